@@ -1,0 +1,1 @@
+"""Raga Studio: the melody of Hindustani and Carnatic music."""

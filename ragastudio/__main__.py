@@ -1,0 +1,3 @@
+from ragastudio.cli.app import main
+
+main()

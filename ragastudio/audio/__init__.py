@@ -1,0 +1,1 @@
+"""Decoding, playback, time stretch, drone, hum and generated sound."""

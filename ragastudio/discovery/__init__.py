@@ -1,0 +1,1 @@
+"""Repeats within a performance, and motifs typical of a raga."""

@@ -1,0 +1,1 @@
+"""Folds, confusion and ROC."""

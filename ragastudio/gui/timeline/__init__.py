@@ -1,0 +1,1 @@
+"""The contour on its svara grid, with the overview, waveform and tiers."""

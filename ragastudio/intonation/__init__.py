@@ -1,0 +1,1 @@
+"""Histograms, svara distributions, comparison and raga naming."""

@@ -1,0 +1,1 @@
+"""Pitch, tonic, held svaras, transcription and the edges of phrases."""

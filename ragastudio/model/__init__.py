@@ -1,0 +1,20 @@
+"""Plain, immutable values. Times are seconds, unvoiced pitch is NaN, and 0 cents is middle Sa."""
+
+from ragastudio.model.contour import HOP_S, Contour, Melody, frame_at
+from ragastudio.model.marks import PHRASE_TIER, SAMA_TIER, SECTION_TIER, SVARA_TIER, Mark, Span, Status
+from ragastudio.model.source import Source
+
+__all__ = [
+    "HOP_S",
+    "PHRASE_TIER",
+    "SAMA_TIER",
+    "SECTION_TIER",
+    "SVARA_TIER",
+    "Contour",
+    "Mark",
+    "Melody",
+    "Source",
+    "Span",
+    "Status",
+    "frame_at",
+]

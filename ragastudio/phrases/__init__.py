@@ -1,0 +1,1 @@
+"""Alignment, templates, HMMs and search."""

@@ -1,0 +1,1 @@
+"""The SQLite project, its undoable edits, and loading what users name."""

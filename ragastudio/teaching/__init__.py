@@ -1,0 +1,1 @@
+"""A student's attempt against a model phrase."""

@@ -1,0 +1,39 @@
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+from ragastudio.cli.app import run
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("quick")
+
+SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(autouse=True)
+def private_home(tmp_path_factory, monkeypatch):
+    """No test touches the user's own project, cache or preferences."""
+    home = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("RAGASTUDIO_HOME", str(home))
+    return home
+
+
+@pytest.fixture
+def shared_data():
+    if not SHARED_DATA.is_dir():
+        pytest.skip("the reference recordings are not beside this checkout")
+    return SHARED_DATA
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command line in this process, and gives its `status`, `out` and `err`."""
+
+    def call(*arguments):
+        status = run([str(argument) for argument in arguments])
+        captured = capsys.readouterr()
+        return SimpleNamespace(status=status, out=captured.out, err=captured.err)
+
+    return call
