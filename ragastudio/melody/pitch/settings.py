@@ -1,0 +1,33 @@
+"""What a user can choose about pitch extraction."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from ragastudio.errors import RagaStudioError
+
+RANGE_LIMITS_HZ = (50.0, 2000.0)
+
+
+class PitchMethod(StrEnum):
+    CONCERT = "concert"
+    PYIN = "pyin"
+
+
+@dataclass(frozen=True)
+class PitchSettings:
+    """No pitch is reported outside `lowest_hz` to `highest_hz`. `PitchSettings(**asdict(settings))` survives JSON."""
+
+    method: PitchMethod = PitchMethod.CONCERT
+    lowest_hz: float = 60.0
+    highest_hz: float = 1600.0
+
+    def __post_init__(self) -> None:
+        if self.method not in list(PitchMethod):
+            raise RagaStudioError(f"There is no pitch method {self.method!r}: choose {' or '.join(PitchMethod)}.")
+        object.__setattr__(self, "method", PitchMethod(self.method))
+        floor_hz, ceiling_hz = RANGE_LIMITS_HZ
+        if not floor_hz <= self.lowest_hz <= self.highest_hz / 2 <= ceiling_hz / 2:
+            raise RagaStudioError(
+                f"The range cannot be {self.lowest_hz:g} to {self.highest_hz:g} Hz: "
+                f"it must span an octave or more, between {floor_hz:g} and {ceiling_hz:g} Hz."
+            )
