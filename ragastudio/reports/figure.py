@@ -1,0 +1,115 @@
+"""What every figure shares: its look, the svara axis, and export. It needs no window."""
+
+import io
+import math
+import threading
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.files import replacing
+from ragastudio.theory.raga import Raga
+from ragastudio.theory.svara import Script
+
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+GREY, LIGHT_GREY = "#777777", "#dddddd"
+FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+PRINT_DPI = 300
+
+_INDIAN_SCRIPTS = ("Devanagari", "Tamil", "Telugu", "Kannada", "Malayalam", "Bengali", "Gujarati", "Gurmukhi")
+_FONTS = (
+    "DejaVu Sans",
+    *(f"Noto Sans {script}" for script in _INDIAN_SCRIPTS),
+    *(f"{script} Sangam MN" for script in _INDIAN_SCRIPTS),  # macOS
+    "Nirmala UI",  # Windows
+)
+# Journals ask for TrueType in PDF. Outlines in SVG look the same where the fonts are missing.
+_EXPORT_SETTINGS = {"pdf.fonttype": 42, "svg.fonttype": "path", "svg.hashsalt": "ragastudio"}
+_DRAWING = threading.Lock()  # matplotlib's settings and caches are shared between threads
+
+
+class _PlainTextFigure(Figure):
+    """Draws each text as it is written, `$` included, in whichever installed font has its letters."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        for text in self.findobj(Text):
+            text.set_parse_math(False)
+            text.set_fontfamily(_installed_fonts())
+        super().draw(renderer)
+
+
+@cache
+def _installed_fonts() -> list[str]:
+    installed = set(font_manager.get_font_names())
+    return [name for name in _FONTS if name in installed]
+
+
+def new_figure(width_in: float = 7.0, height_in: float = 3.5) -> Figure:
+    """An empty figure that lays itself out. The default width is that of a printed page's text."""
+    return _PlainTextFigure(figsize=(width_in, height_in), layout="constrained", facecolor="white")
+
+
+def add_axes(figure: Figure, rows: int = 1, columns: int = 1, **options: object) -> list[Axes]:
+    """A grid of plots in the house style, row by row. `options` are those of `Figure.subplots`."""
+    grid = list(figure.subplots(rows, columns, squeeze=False, **options).flat)  # type: ignore[call-overload]
+    for axes in grid:
+        axes.set_prop_cycle(color=COLOURS)
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.tick_params(labelsize=9)
+        axes.set_axisbelow(True)
+    return grid
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def svara_axis(
+    axes: Axes,
+    raga: Raga,
+    low_cents: float,
+    high_cents: float,
+    *,
+    along: Literal["x", "y"] = "y",
+    script: Script = Script.LATIN,
+) -> None:
+    """Makes one axis show `low_cents` to `high_cents`, with a named line for each svara and Sa and Pa stronger."""
+    steps = range(math.ceil(low_cents / 100), math.floor(high_cents / 100) + 1)
+    semitones = [step for step in steps if step % 12 in raga.semitones]
+    axis, line = (axes.yaxis, axes.axhline) if along == "y" else (axes.xaxis, axes.axvline)
+    for semitone in semitones:
+        line(100 * semitone, color="#aaaaaa" if semitone % 12 in (0, 7) else LIGHT_GREY, linewidth=0.7, zorder=0)
+    axis.set_ticks([100 * step for step in semitones], [raga.svara_name(step, script) for step in semitones])
+    (axes.set_ylim if along == "y" else axes.set_xlim)(low_cents, high_cents)
+
+
+def figure_bytes(figure: Figure, suffix: str, *, dpi: float = PRINT_DPI) -> bytes:
+    """The figure as the content of a file with one of `FIGURE_SUFFIXES`."""
+    undated = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+    content = io.BytesIO()
+    with _DRAWING, matplotlib.rc_context(_EXPORT_SETTINGS):  # type: ignore[arg-type]
+        figure.savefig(content, format=suffix[1:], dpi=dpi, metadata=undated.get(suffix))
+    return content.getvalue()
+
+
+def check_figure_path(path: Path) -> None:
+    """Lets a command refuse a wrong suffix before it starts its work."""
+    if path.suffix.lower() not in FIGURE_SUFFIXES:
+        raise RagaStudioError(f"{path}: a figure's name must end in .png, .svg or .pdf.")
+
+
+def save_figure(figure: Figure, path: Path | str) -> None:
+    """Writes PNG at 300 dots an inch, SVG or PDF, as the suffix says."""
+    path = Path(path)
+    check_figure_path(path)
+    with replacing(path) as temporary:
+        temporary.write_bytes(figure_bytes(figure, path.suffix.lower()))
