@@ -1,0 +1,78 @@
+"""What a search for repeats leaves behind, and the groups that are read from it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ragastudio.model import Mark, Span, Status
+
+MOTIF_TIER = "motifs"
+USUAL_LOOSENESS = 1.0
+LOOSENESS_RANGE = (0.4, 1.4)
+SAME_PLACE = 2 / 3
+
+
+class Link(NamedTuple):
+    """Two phrases, by their places in a list, that are alike. A distance of 1 is the most that usually counts."""
+
+    first: int
+    second: int
+    distance: float
+
+
+@dataclass(frozen=True)
+class MotifGroup:
+    """The occurrences of one phrase, in time order."""
+
+    name: str
+    members: tuple[Span, ...]
+
+    @property
+    def length_s(self) -> float:
+        return sum(member.duration_s for member in self.members) / len(self.members)
+
+    def marks(self) -> list[Mark]:
+        return [Mark(*member, self.name, tier=MOTIF_TIER, status=Status.PROPOSED) for member in self.members]
+
+
+@dataclass(frozen=True)
+class Discovery:
+    """Phrases and the links between them. `made_by` holds the method, its version and its settings."""
+
+    phrases: tuple[Span, ...] = ()
+    links: tuple[Link, ...] = ()
+    made_by: Mapping[str, Any] = field(default_factory=dict, hash=False)
+
+    def groups(self, looseness: float = USUAL_LOOSENESS) -> list[MotifGroup]:
+        """The phrases that links of at most `looseness` join, the most sung first. Nothing is aligned again."""
+        joined = connected(self.phrases, (link for link in self.links if link.distance <= looseness))
+        members = sorted((tuple(sorted(self.phrases[i] for i in group)) for group in joined), key=_most_sung_first)
+        return [MotifGroup(f"Motif {number}", group) for number, group in enumerate(members, 1)]
+
+    def marks(self, looseness: float = USUAL_LOOSENESS) -> list[Mark]:
+        """A mark for each occurrence, labelled with its group's name."""
+        return [mark for group in self.groups(looseness) for mark in group.marks()]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"phrases": self.phrases, "links": self.links, "made_by": dict(self.made_by)}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Discovery":
+        phrases = tuple(Span(*phrase) for phrase in stored["phrases"])
+        return cls(phrases, tuple(Link(*link) for link in stored["links"]), stored["made_by"])
+
+
+def connected(items: Sequence[object], links: Iterable[Link]) -> list[list[int]]:
+    """The sets of two or more items that the links join, directly or through others."""
+    group_of = [[index] for index in range(len(items))]
+    for first, second, _ in links:
+        larger, smaller = sorted((group_of[first], group_of[second]), key=len, reverse=True)
+        if larger is not smaller:
+            larger += smaller
+            for index in smaller:
+                group_of[index] = larger
+    return [group for index, group in enumerate(group_of) if len(group) > 1 and group[0] == index]
+
+
+def _most_sung_first(members: tuple[Span, ...]) -> tuple[int, Span]:
+    return -len(members), members[0]
