@@ -1,0 +1,127 @@
+"""Adds recordings to a project, and analyses many at once. One bad file never stops the rest."""
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from ragastudio import formats
+from ragastudio.audio.decode import open_audio
+from ragastudio.errors import RagaStudioError
+from ragastudio.model import Contour, Mark, Source
+from ragastudio.progress import Progress, silent
+from ragastudio.project.database import StorageError
+from ragastudio.project.edit import Edit
+from ragastudio.project.loading import is_audio_recording
+from ragastudio.project.locating import register_file
+from ragastudio.project.melodies import recording_melody
+from ragastudio.project.store import Project
+
+
+@dataclass(frozen=True)
+class Incoming:
+    """A recording whose files have been read, ready to be added in one quick edit."""
+
+    source: Source
+    file_id: int
+    is_audio: bool
+    contour: Contour | None
+    marks: list[Mark]
+
+
+def read_incoming(
+    project: Project, paths: Sequence[Path], progress: Progress = silent
+) -> tuple[list[Incoming], list[str]]:
+    """Reads recordings, folders and collections. Returns those that can be added, and a line for each that cannot."""
+    sources, incoming, problems = [], [], []
+    for path in paths:
+        try:
+            is_collection = formats.identify(path) is formats.Kind.COLLECTION
+            sources += formats.read_collection(path) if is_collection else [Source(path)]
+        except RagaStudioError as error:
+            problems.append(str(error))
+    for done, source in enumerate(sources):
+        progress(done / len(sources))
+        try:
+            incoming.append(_read(project, source))
+        except StorageError:
+            raise
+        except RagaStudioError as error:
+            problems.append(str(error))
+    return incoming, problems
+
+
+def add_incoming(project: Project, incoming: Sequence[Incoming]) -> list[int]:
+    """The recordings' ids. One that the project already has is left as it is."""
+    with project.edit("Add recording" if len(incoming) == 1 else "Add recordings") as edit:
+        known = {recording.file_id: recording.id for recording in project.recordings()}
+        for each in incoming:
+            if each.file_id not in known:
+                known[each.file_id] = _add(project, edit, each)
+    return [known[each.file_id] for each in incoming]
+
+
+def analyse_recordings(project: Project, recording_ids: Sequence[int], progress: Progress = silent) -> list[str]:
+    """Finds pitch and Sa on every core, and returns a line for each recording that failed.
+
+    Each result is stored as it comes, so after an interruption only the rest is computed.
+    """
+    shares = dict.fromkeys(recording_ids, 0.0)
+
+    def analyse(recording_id: int) -> str | None:
+        def report(share: float) -> None:
+            shares[recording_id] = share
+            if stopping:
+                raise _Stopped
+            progress(sum(shares.values()) / len(shares))
+
+        try:
+            report(0)
+            recording_melody(project, recording_id, report)
+        except RagaStudioError as error:
+            return str(error)
+        finally:
+            shares[recording_id] = 1
+        return None
+
+    stopping = False
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        try:
+            return [problem for problem in pool.map(analyse, shares) if problem]
+        finally:
+            stopping = True
+
+
+class _Stopped(Exception):
+    """Ends the other threads' work when one has failed or Ctrl+C was pressed."""
+
+
+def _read(project: Project, source: Source) -> Incoming:
+    is_audio = is_audio_recording(source.path)
+    if is_audio:
+        open_audio(source.path).read(0, 1)
+    pitch_path = source.pitch_path or (None if is_audio else source.path)
+    contour = formats.read_pitch(pitch_path) if pitch_path else None
+    marks = [mark for path in source.mark_paths for mark in formats.read_marks(path)]
+    return Incoming(source, register_file(project, source.path), is_audio, contour, marks)
+
+
+def _add(project: Project, edit: Edit, incoming: Incoming) -> int:
+    source = incoming.source
+    recording_id = edit.add_recording(incoming.file_id, _title(source), is_audio=incoming.is_audio)
+    name = project.recording(recording_id).name
+    edit.describe_recording(recording_id, name=name, artist=source.artist, composition=source.composition)
+    edit.set_tonic(recording_id, source.tonic_hz)
+    edit.set_raga_name(recording_id, source.raga, source.tradition)
+    edit.import_contour(recording_id, incoming.contour)
+    edit.add_marks(recording_id, incoming.marks)
+    return recording_id
+
+
+def _title(source: Source) -> str:
+    """A file that is only called "audio" or "pitch" is better known by its folder."""
+    title = source.title
+    if title.lower() in ("audio", "pitch"):
+        title = source.path.resolve().parent.name or title
+    return title.encode(errors="replace").decode()

@@ -1,0 +1,88 @@
+"""Rotating backups of a project's work, and copies of it in another place."""
+
+import hashlib
+import shutil
+import sqlite3
+from contextlib import closing
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.files import data_folder, replacing
+from ragastudio.project import database
+
+KEPT_LATEST, KEPT_DAYS = 10, 30
+_STAMP = "%Y%m%d-%H%M%S-%f"
+
+
+class Backup(NamedTuple):
+    path: Path
+    made: datetime
+
+
+def list_backups(project_path: Path) -> list[Backup]:
+    """Newest first."""
+    paths = sorted(_folder(project_path).glob(f"[0-9]*{database.SUFFIX}"), reverse=True)
+    return [Backup(path, datetime.strptime(path.stem, _STAMP).replace(tzinfo=UTC)) for path in paths]
+
+
+def back_up(project_path: Path) -> None:
+    """Adds a backup if the project has changed since the last. Results that can be computed again are left out."""
+    now, backups = datetime.now(UTC), list_backups(project_path)
+    if backups and backups[0].made.timestamp() > project_path.stat().st_mtime:
+        return
+    folder = _folder(project_path)
+    folder.mkdir(parents=True, exist_ok=True)
+    _copy_tables(project_path, folder / f"{now.strftime(_STAMP)}{database.SUFFIX}", database.WORK_TABLES)
+    for backup in expired(list_backups(project_path)):
+        backup.path.unlink(missing_ok=True)
+
+
+def expired(backups: list[Backup]) -> list[Backup]:
+    """All but the latest few and the last of each recent day of work. `backups` are newest first."""
+    last_of_day = {backup.made.date(): backup for backup in reversed(backups)}
+    kept = {*backups[:KEPT_LATEST], *list(last_of_day.values())[-KEPT_DAYS:]}
+    return [backup for backup in backups if backup not in kept]
+
+
+def restore(backup: Backup, project_path: Path) -> Path:
+    """Writes the backup as a new project beside the old one, which is left as it is."""
+    stem = f"{project_path.stem} (restored from {backup.made.astimezone():%Y-%m-%d %H.%M})"
+    target, number = project_path.with_name(stem + database.SUFFIX), 1
+    while target.exists():
+        number += 1
+        target = project_path.with_name(f"{stem} {number}{database.SUFFIX}")
+    with replacing(target) as temporary:
+        shutil.copyfile(backup.path, temporary)
+    return target
+
+
+def copy_project(project_path: Path, target: Path) -> None:
+    if target.exists():
+        raise RagaStudioError(f"{target}: this file already exists. A project never replaces another file.")
+    _copy_tables(project_path, target, (*database.WORK_TABLES, "results"))
+
+
+def _copy_tables(source: Path, target: Path, tables: tuple[str, ...]) -> None:
+    with (
+        replacing(target) as temporary,
+        database.explaining_faults(target),
+        closing(database.connect(temporary, create=True)) as copy,
+    ):
+        _fill(copy, source, tables)
+
+
+def _fill(copy: sqlite3.Connection, source: Path, tables: tuple[str, ...]) -> None:
+    copy.execute("ATTACH ? AS source", [bytes(source)])
+    copy.execute("BEGIN")
+    for table in tables:
+        copy.execute(f"INSERT INTO main.{table} SELECT * FROM source.{table}")
+    # Ids that were used once must stay used, or a new recording would inherit a removed one's results.
+    copy.execute("DELETE FROM main.sqlite_sequence")
+    copy.execute("INSERT INTO main.sqlite_sequence SELECT * FROM source.sqlite_sequence")
+    copy.execute("COMMIT")
+
+
+def _folder(project_path: Path) -> Path:
+    return data_folder() / "backups" / hashlib.sha256(bytes(project_path.resolve())).hexdigest()[:16]

@@ -1,0 +1,126 @@
+"""Where a project's recordings are on disk. A file is known by its content, so it is found again after a move."""
+
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from ragastudio.audio.decode import content_hash
+from ragastudio.errors import RagaStudioError
+from ragastudio.project.database import StorageError
+from ragastudio.project.records import Recording
+from ragastudio.project.store import Project
+
+_MOST_FILES_SEARCHED = 20_000
+
+
+class MissingFileError(RagaStudioError):
+    """A recording's file is neither where it was nor nearby."""
+
+
+@dataclass(frozen=True)
+class Location:
+    """`changed` is true the first time that the file is found with other content than before."""
+
+    path: Path
+    content_hash: str
+    changed: bool = False
+
+
+def register_file(project: Project, path: Path) -> int:
+    """The id of a file: that of the same content, else of the same place, else a new one."""
+    path = path.resolve()
+    digest = content_hash(path)
+    for (file_id,) in project.query("SELECT id FROM files WHERE content_hash = ?", digest):
+        _move(project, file_id, path)
+        return int(file_id)
+    for (file_id,) in project.query("SELECT id FROM files WHERE absolute_path = ?", _text(str(path))):
+        return int(file_id)
+    values = (*_paths(project, path), path.stat().st_size, digest)
+    return int(project.query("INSERT INTO files VALUES (NULL, ?, ?, ?, ?) RETURNING id", *values)[0][0])
+
+
+def stored_hash(project: Project, recording: Recording) -> str:
+    return str(project.query("SELECT content_hash FROM files WHERE id = ?", recording.file_id)[0][0])
+
+
+def locate(project: Project, recording: Recording) -> Location:
+    """Looks beside the project as before, at the old place, then nearby for the same content."""
+    row = project.query("SELECT * FROM files WHERE id = ?", recording.file_id)[0]
+    digest = row["content_hash"]
+    places = [(project.path.parent / os.fsdecode(row[key])).resolve() for key in ("relative_path", "absolute_path")]
+    present = [place for place in dict.fromkeys(places) if place.is_file()]
+    for candidates in (present, _of_size(row["size"], _likely_folders(project, places))):
+        for path in candidates:
+            with suppress(OSError, RagaStudioError):
+                if content_hash(path) == digest:
+                    _move(project, recording.file_id, path)
+                    return Location(path, digest)
+    if present:
+        return point_to(project, recording, present[0])
+    raise MissingFileError(f"{places[1]}: the file of “{recording.name}” has been moved or deleted.")
+
+
+def point_to(project: Project, recording: Recording, path: Path) -> Location:
+    """Takes this file as the recording's from now on, whatever its content."""
+    path = path.resolve()
+    digest = content_hash(path)
+    changed = digest != stored_hash(project, recording)
+    _move(project, recording.file_id, path)
+    with suppress(StorageError):
+        sql = "UPDATE files SET size = ?, content_hash = ? WHERE id = ?"
+        project.query(sql, path.stat().st_size, digest, recording.file_id)
+    return Location(path, digest, changed)
+
+
+def _move(project: Project, file_id: int, path: Path) -> None:
+    paths = _paths(project, path)
+    if tuple(project.query("SELECT relative_path, absolute_path FROM files WHERE id = ?", file_id)[0]) != paths:
+        # A read-only project still opens; the file is then looked for again next time.
+        with suppress(StorageError):
+            project.query("UPDATE files SET relative_path = ?, absolute_path = ? WHERE id = ?", *paths, file_id)
+
+
+def _paths(project: Project, path: Path) -> tuple[str | bytes, str | bytes]:
+    try:
+        relative = Path(os.path.relpath(path, project.path.parent)).as_posix()
+    except ValueError:  # Another drive, on Windows.
+        relative = str(path)
+    return _text(relative), _text(str(path))
+
+
+def _text(path: str) -> str | bytes:
+    """A name in a legacy encoding is no valid text, so it is kept as its bytes."""
+    try:
+        path.encode()
+    except UnicodeEncodeError:
+        return os.fsencode(path)
+    return path
+
+
+def _likely_folders(project: Project, places: list[Path]) -> Iterator[Path]:
+    yield project.path.parent
+    for place in places:
+        yield from (place.parent, place.parent.parent)
+    for (other,) in project.query("SELECT absolute_path FROM files"):
+        yield Path(os.fsdecode(other)).parent
+
+
+def _of_size(size: int, folders: Iterator[Path]) -> Iterator[Path]:
+    for path in islice(_files_under(folders), _MOST_FILES_SEARCHED):
+        with suppress(OSError):
+            if path.stat().st_size == size and path.is_file():
+                yield path
+
+
+def _files_under(folders: Iterator[Path]) -> Iterator[Path]:
+    seen = set()
+    for top in folders:
+        for folder, subfolders, names in os.walk(top):
+            too_deep = len(Path(folder).parts) - len(top.parts) >= 2 or top == top.parent
+            subfolders[:] = [] if too_deep else [name for name in subfolders if not name.startswith(".")]
+            if folder not in seen:
+                seen.add(folder)
+                yield from (Path(folder, name) for name in names)

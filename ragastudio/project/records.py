@@ -1,0 +1,111 @@
+"""The values that a project holds, and how each is written as a row."""
+
+import json
+import math
+import sqlite3
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ragastudio.model import Mark, Status
+from ragastudio.project.journal import Row
+from ragastudio.theory.svara import Tradition
+
+IMPORTED_PITCH = "imported_pitch"
+
+
+@dataclass(frozen=True)
+class Recording:
+    """`tonic_hz` is a person's choice, and None until one is made. `raga_svaras` stands in for a raga that
+    another machine's catalogue lacks."""
+
+    id: int
+    file_id: int
+    is_audio: bool
+    name: str
+    tonic_hz: float | None = None
+    raga: str = ""
+    tradition: Tradition | None = None
+    raga_svaras: str = ""
+    artist: str = ""
+    composition: str = ""
+    pitch_settings: Mapping[str, Any] = field(default_factory=dict, hash=False)
+
+
+class Tier(NamedTuple):
+    name: str
+    hidden: bool
+
+
+class Document(NamedTuple):
+    """A feature's own data: JSON, and perhaps bytes. For a stored result, `key` says what it was computed from."""
+
+    key: str
+    body: Any
+    blob: bytes | None = None
+    recording_id: int | None = None
+
+
+def to_json(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"), default=lambda number: number.tolist())
+
+
+def hz_to_bytes(hz: np.ndarray) -> bytes:
+    return np.asarray(hz, dtype="<f4").tobytes()
+
+
+def bytes_to_hz(blob: bytes) -> np.ndarray:
+    return np.frombuffer(blob, dtype="<f4")
+
+
+def row_to_recording(row: sqlite3.Row) -> Recording:
+    decoded = {
+        "is_audio": bool(row["is_audio"]),
+        "tradition": Tradition(row["tradition"]) if row["tradition"] else None,
+        "pitch_settings": json.loads(row["pitch_settings"]),
+    }
+    return Recording(**dict(row) | decoded)
+
+
+def row_to_document(row: sqlite3.Row) -> Document:
+    return Document(row["key"], json.loads(row["body"]), row["blob"], row["recording_id"] or None)
+
+
+def row_to_mark(row: sqlite3.Row | Row) -> Mark:
+    return Mark(
+        row["start_s"],
+        row["end_s"],
+        row["label"],
+        tier=row["tier"],
+        text=row["text"],
+        status=Status(row["status"]),
+        start_exact=bool(row["start_exact"]),
+        end_exact=bool(row["end_exact"]),
+        confidence=row["confidence"],
+        distance=row["distance"],
+        extra={} if row["extra"] == "{}" else json.loads(row["extra"]),
+        id=row["id"],
+    )
+
+
+def mark_to_row(mark: Mark) -> Row:
+    return {
+        "tier": mark.tier,
+        "start_s": float(mark.start_s),
+        "end_s": float(mark.end_s),
+        "label": str(mark.label),
+        "text": str(mark.text),
+        "status": str(mark.status),
+        "start_exact": bool(mark.start_exact),
+        "end_exact": bool(mark.end_exact),
+        "confidence": _number(mark.confidence),
+        "distance": _number(mark.distance),
+        "extra": to_json(dict(mark.extra)) if mark.extra else "{}",
+    }
+
+
+def _number(value: float | None) -> float | None:
+    """SQLite would store NaN as NULL, and a NumPy float32 as bytes."""
+    return None if value is None or math.isnan(value) else float(value)

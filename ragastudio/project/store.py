@@ -1,0 +1,172 @@
+"""A project: one SQLite file. Each edit is on disk when it returns, and can be undone while the project is open."""
+
+import sqlite3
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.files import data_folder
+from ragastudio.model import Mark, Status
+from ragastudio.project import database, records
+from ragastudio.project.edit import NOT_PHRASE_TIERS, Edit
+from ragastudio.project.journal import Change, ConflictError, Journal
+from ragastudio.project.records import Document, Recording, Tier
+
+_CONFIRMED_PHRASE = "label != '' AND status IN (?, ?) AND tier NOT IN (?, ?, ?)"
+_CONFIRMED_PHRASE_VALUES = (str(Status.MANUAL), str(Status.ACCEPTED), *NOT_PHRASE_TIERS)
+
+
+def default_project_path() -> Path:
+    """Where recordings go that are opened with no project named."""
+    return data_folder() / f"My recordings{database.SUFFIX}"
+
+
+class Project:
+    """Safe to use from several threads, and beside other processes on the same file."""
+
+    def __init__(self, path: str | Path, *, create: bool = False) -> None:
+        self.path = Path(path).resolve()
+        self.on_change: Callable[[Change], None] = lambda change: None
+        self._connection = database.connect(self.path, create=create)
+        self._lock = threading.RLock()
+        self._undo: list[Change] = []
+        self._redo: list[Change] = []
+        self._data_version = self.query("PRAGMA data_version")[0][0]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        with self._lock:
+            self._connection.close()
+
+    def query(self, sql: str, *values: object) -> list[sqlite3.Row]:
+        with self._lock, database.explaining_faults(self.path):
+            return self._connection.execute(sql, values).fetchall()
+
+    def recordings(self) -> list[Recording]:
+        return [records.row_to_recording(row) for row in self.query("SELECT * FROM recordings ORDER BY id")]
+
+    def recording(self, recording_id: int) -> Recording:
+        for row in self.query("SELECT * FROM recordings WHERE id = ?", recording_id):
+            return records.row_to_recording(row)
+        raise RagaStudioError(f"{self.path}: that recording is no longer in the project.")
+
+    def tiers(self, recording_id: int) -> list[Tier]:
+        rows = self.query("SELECT name, hidden FROM tiers WHERE recording_id = ? ORDER BY id", recording_id)
+        return [Tier(name, bool(hidden)) for name, hidden in rows]
+
+    def marks(self, recording_id: int) -> list[Mark]:
+        """In order of time."""
+        rows = self.query("SELECT * FROM marks WHERE recording_id = ? ORDER BY start_s, end_s, id", recording_id)
+        return [records.row_to_mark(row) for row in rows]
+
+    def phrase_counts(self) -> dict[str, int]:
+        """The phrasebook: each label that a person gave or accepted, with its number of instances."""
+        sql = f"SELECT label, count(*) FROM marks WHERE {_CONFIRMED_PHRASE} GROUP BY label"
+        return {row[0]: row[1] for row in self.query(sql, *_CONFIRMED_PHRASE_VALUES)}
+
+    def instances(self, label: str, limit: int = -1) -> list[tuple[int, Mark]]:
+        """The confirmed marks of a phrase, oldest first, each with its recording's id."""
+        sql = f"SELECT * FROM marks WHERE label = ? AND {_CONFIRMED_PHRASE} ORDER BY id LIMIT ?"
+        rows = self.query(sql, label, *_CONFIRMED_PHRASE_VALUES, limit)
+        return [(row["recording_id"], records.row_to_mark(row)) for row in rows]
+
+    def pitch_patches(self, recording_id: int) -> list[tuple[int, np.ndarray]]:
+        """Each correction's first frame and Hz, oldest first."""
+        rows = self.query("SELECT first_frame, hz FROM pitch_patches WHERE recording_id = ? ORDER BY id", recording_id)
+        return [(first_frame, records.bytes_to_hz(hz)) for first_frame, hz in rows]
+
+    def document(self, kind: str, key: str, *, recording_id: int | None = None) -> Document | None:
+        sql = "SELECT * FROM documents WHERE kind = ? AND ifnull(recording_id, 0) = ? AND key = ?"
+        return next(map(records.row_to_document, self.query(sql, kind, recording_id or 0, key)), None)
+
+    def documents(self, kind: str, *, recording_id: int | None = None) -> list[Document]:
+        """Those of one recording, or all of the kind, oldest first and without their blobs."""
+        sql = (
+            "SELECT key, body, NULL AS blob, recording_id FROM documents"
+            " WHERE kind = ? AND ifnull(recording_id = ?, ? IS NULL) ORDER BY id"
+        )
+        return [records.row_to_document(row) for row in self.query(sql, kind, recording_id, recording_id)]
+
+    def result(self, recording_id: int | None, kind: str) -> Document | None:
+        """The last stored analysis of a kind. It is stale if its `key` is not the present one."""
+        rows = self.query("SELECT * FROM results WHERE recording_id = ? AND kind = ?", recording_id or 0, kind)
+        return next(map(records.row_to_document, rows), None)
+
+    def store_result(
+        self, recording_id: int | None, kind: str, key: str, body: object, blob: bytes | None = None
+    ) -> None:
+        """Results can be computed again, so they are outside undo, and one that cannot be stored is still used."""
+        values = (recording_id or 0, kind, key, records.to_json(body), blob)
+        with suppress(database.StorageError):
+            self.query("INSERT OR REPLACE INTO results VALUES (?, ?, ?, ?, ?)", *values)
+
+    @contextmanager
+    def edit(self, title: str) -> Iterator[Edit]:
+        """All or nothing. `title` completes "Undo …"."""
+        with self._transaction() as journal:
+            yield Edit(journal)
+        if journal.changes:
+            self._redo.clear()
+            self._record(self._undo, title, journal)
+
+    @property
+    def undo_title(self) -> str | None:
+        return self._undo[-1].title if self._undo else None
+
+    @property
+    def redo_title(self) -> str | None:
+        return self._redo[-1].title if self._redo else None
+
+    def undo(self) -> None:
+        self._revert_last(self._undo, self._redo)
+
+    def redo(self) -> None:
+        self._revert_last(self._redo, self._undo)
+
+    def notice_outside_changes(self) -> None:
+        """Calls `on_change` if another window or command has written to the file since the last look."""
+        if not self._lock.acquire(blocking=False):
+            return
+        try:
+            version = self.query("PRAGMA data_version")[0][0]
+        finally:
+            self._lock.release()
+        if version != self._data_version:
+            self._data_version = version
+            self.on_change(Change("", None))
+
+    def _revert_last(self, source: list[Change], target: list[Change]) -> None:
+        if not source:
+            return
+        try:
+            with self._transaction() as journal:
+                journal.revert(source[-1])
+        except (ConflictError, sqlite3.IntegrityError) as error:
+            source.pop()
+            raise ConflictError from error
+        self._record(target, source.pop().title, journal)
+
+    def _record(self, stack: list[Change], title: str, journal: Journal) -> None:
+        stack.append(Change(title, tuple(journal.changes)))
+        self.on_change(stack[-1])
+
+    @contextmanager
+    def _transaction(self) -> Iterator[Journal]:
+        with self._lock, database.explaining_faults(self.path):
+            self._connection.execute("BEGIN IMMEDIATE")
+            try:
+                yield Journal(self._connection)
+                self._connection.execute("COMMIT")
+            finally:
+                if self._connection.in_transaction:
+                    self._connection.execute("ROLLBACK")
