@@ -1,0 +1,193 @@
+"""The ragas that ship with the studio, under the user's own corrections and additions."""
+
+import json
+import tomllib
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, lru_cache
+from itertools import pairwise, product
+from pathlib import Path
+from typing import Any
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.files import data_folder, replacing
+from ragastudio.resources import resource_path
+from ragastudio.theory.names import name_sound, name_stem, nearest_names, plain_name
+from ragastudio.theory.notation import read_notation
+from ragastudio.theory.raga import Raga
+from ragastudio.theory.sargam import parse_sargam
+from ragastudio.theory.svara import LETTERS, SEMITONES, Tradition, spell
+
+_LONGEST_NAME = 80
+
+
+def all_ragas() -> list[Raga]:
+    """Every raga, by name. One of the user's replaces the shipped raga of the same name and tradition."""
+    ragas = {_key(raga): raga for raga in (*shipped_ragas(), *own_ragas())}
+    return [ragas[key] for key in sorted(ragas)]
+
+
+def find_ragas(name: str, tradition: Tradition | None = None) -> list[Raga]:
+    """The raga so named, or one for each tradition that has the name. Any usual spelling will do."""
+    ragas = all_ragas()
+    # An ending is overlooked only as a last resort, or Lalit would also name Lalita.
+    for forms in ((plain_name, name_sound), (name_stem,)):
+        matches = (_best_match(name, [raga for raga in ragas if raga.tradition is each], forms) for each in Tradition)
+        found = [raga for raga in matches if raga is not None]
+        if wanted := [raga for raga in found if tradition in (None, raga.tradition)]:
+            return wanted
+    kind = f"{tradition.title()} raga" if tradition else "raga"
+    if found:
+        raise RagaStudioError(f"There is no {kind} {name!r}: {found[0].name} is {found[0].tradition.title()}.")
+    spellings = [(one, raga.name) for raga in ragas if tradition in (None, raga.tradition) for one in _names(raga)]
+    nearest = ", ".join(nearest_names(name, spellings))
+    raise RagaStudioError(f"There is no {kind} {name[:_LONGEST_NAME]!r} in the catalogue. The nearest are {nearest}.")
+
+
+def make_raga(
+    name: str,
+    tradition: Tradition,
+    ascent: str,
+    descent: str,
+    *,
+    other_svaras: str = "",
+    spellings: tuple[str, ...] = (),
+    parent: str = "",
+) -> Raga:
+    """A raga from its ascent and descent in sargam. `other_svaras` are sung in it, but are in neither."""
+    lines = [_full_names(text, tradition) for text in (ascent, descent, other_svaras)]
+    svaras = sorted({"S"} | {svara for line in lines for svara, _ in line}, key=SEMITONES[tradition].__getitem__)
+    up, down = (" ".join(spell(svara, octave, tradition) for svara, octave in line) for line in lines[:2])
+    others = tuple(filter(None, map(str.strip, spellings)))
+    return _checked(Raga(" ".join(name.split()), tradition, tuple(svaras), up, down, others, parent.strip()))
+
+
+def save_raga(raga: Raga) -> None:
+    """Adds a raga to the user's own, or corrects the one with its name and tradition."""
+    _write_own([*(own for own in own_ragas() if _key(own) != _key(raga)), _checked(raga)])
+
+
+def forget_raga(raga: Raga) -> None:
+    """Removes one of the user's own. If it was a correction, the shipped raga comes back."""
+    _write_own([own for own in own_ragas() if _key(own) != _key(raga)])
+
+
+def own_ragas() -> tuple[Raga, ...]:
+    path = _own_path()
+    return _read_own(path, path.read_bytes()) if path.exists() else ()
+
+
+@cache
+def shipped_ragas() -> tuple[Raga, ...]:
+    ragas = _melakartas()
+    for tradition in Tradition:
+        for parent, table in _read_resource(f"{tradition}.toml").items():
+            for name, (ascent, descent, spellings, *others) in table.items():
+                ragas.append(_shipped(name, tradition, ascent, descent, spellings, parent, *others))
+    return tuple(ragas)
+
+
+def _shipped(
+    name: str, tradition: Tradition, ascent: str, descent: str, spellings: list[str], parent: str, others: str = ""
+) -> Raga:
+    """Shipped lines are already in full names, so start-up need not pay for the sargam parser."""
+    lines = [
+        [(word.rstrip("',"), word.count("'") - word.count(",")) for word in line.split()]
+        for line in (ascent, descent, others)
+    ]
+    svaras = sorted({svara for line in lines for svara, _ in line}, key=SEMITONES[tradition].__getitem__)
+    up, down = (" ".join(spell(svara, octave, tradition) for svara, octave in line) for line in lines[:2])
+    return Raga(name, tradition, tuple(svaras), up, down, tuple(spellings), parent)
+
+
+def _melakartas() -> list[Raga]:
+    """A melakarta's number gives its svaras."""
+    varieties = ((1, 1), (1, 2), (1, 3), (2, 2), (2, 3), (3, 3))
+    scales = product((1, 2), varieties, varieties)
+    ragas = []
+    for number, ((name, *spellings), (ma, (ri, ga), (dha, ni))) in enumerate(
+        zip(_read_resource("melakartas.toml")["names"], scales, strict=True), 1
+    ):
+        ascent = f"S R{ri} G{ga} M{ma} P D{dha} N{ni} S'"
+        descent = " ".join(reversed(ascent.split()))
+        ragas.append(_shipped(name, Tradition.CARNATIC, ascent, descent, spellings, f"Melakarta {number}"))
+    return ragas
+
+
+def _read_resource(name: str) -> dict[str, Any]:
+    return tomllib.loads(resource_path(f"ragas/{name}").read_text(encoding="utf-8"))
+
+
+def _full_names(text: str, tradition: Tradition) -> list[tuple[str, int]]:
+    """Each svara's name in the tradition's spelling, and its octave."""
+    if not (written := read_notation(text)):
+        return []
+    names = []
+    for svara, (semitone, _) in zip(written, parse_sargam(text, Raga("", tradition, ("S",))), strict=True):
+        if tradition is Tradition.CARNATIC and svara.letter not in "SP" and not svara.variety:
+            raise RagaStudioError(f"Say which {svara.letter} is meant, as {svara.letter}1 or {svara.letter}2.")
+        octave, position = divmod(semitone, 12)
+        spelt = [name for name, at in SEMITONES[tradition].items() if at == position]
+        names.append((next((name for name in spelt if name[0] == svara.letter), spelt[0]), octave))
+    return names
+
+
+def _checked(raga: Raga) -> Raga:
+    if not 0 < len(raga.name.strip()) <= _LONGEST_NAME or not raga.name.isprintable():
+        raise RagaStudioError(f"A raga needs a name, on one line, of up to {_LONGEST_NAME} letters.")
+    positions = SEMITONES[raga.tradition]
+    if unknown := [svara for svara in raga.svaras if svara not in positions]:
+        raise RagaStudioError(f"{raga.name}: {unknown[0]!r} is not a {raga.tradition.title()} svara.")
+    svaras = sorted(set(raga.svaras), key=lambda svara: (positions[svara], LETTERS.index(svara[0].upper())))
+    if len(svaras) < 3 or svaras[0] != "S":
+        raise RagaStudioError(f"{raga.name} needs Sa and at least two other svaras.")
+    for lower, upper in pairwise(svaras):
+        if positions[lower] == positions[upper]:
+            raise RagaStudioError(f"{raga.name} cannot have both {lower} and {upper}: they are the same pitch.")
+    for line in (raga.ascent, raga.descent):
+        read_notation(line)
+    return replace(raga, svaras=tuple(svaras))
+
+
+def _key(raga: Raga) -> tuple[str, Tradition]:
+    return plain_name(raga.name), raga.tradition
+
+
+def _names(raga: Raga) -> tuple[str, ...]:
+    return raga.name, *raga.spellings
+
+
+def _best_match(name: str, ragas: list[Raga], forms: Sequence[Callable[[str], str]]) -> Raga | None:
+    """A closer spelling wins, and a raga's own name wins over another's second name."""
+    for form in forms:
+        wanted = form(name)
+        if matches := [raga for raga in ragas if wanted in map(form, _names(raga))]:
+            return max(matches, key=lambda raga: form(raga.name) == wanted)
+    return None
+
+
+def _own_path() -> Path:
+    return data_folder() / "ragas.json"
+
+
+@lru_cache(maxsize=1)
+def _read_own(path: Path, content: bytes) -> tuple[Raga, ...]:
+    try:
+        return tuple(_from_entry(entry) for entry in json.loads(content)["ragas"])
+    except (RagaStudioError, ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise RagaStudioError(f"{path}: your ragas cannot be read ({cause}). Mend the file or move it away.") from error
+
+
+def _from_entry(entry: dict[str, Any]) -> Raga:
+    name, ascent, descent, parent = entry["name"], *(entry.get(key, "") for key in ("ascent", "descent", "parent"))
+    svaras, spellings = tuple(entry["svaras"]), tuple(entry.get("spellings", ()))
+    if not all(isinstance(text, str) for text in (name, ascent, descent, parent, *svaras, *spellings)):
+        raise TypeError("names and svaras must be text")
+    return _checked(Raga(name, Tradition(entry["tradition"]), svaras, ascent, descent, spellings, parent))
+
+
+def _write_own(ragas: list[Raga]) -> None:
+    with replacing(_own_path()) as temporary:
+        text = json.dumps({"ragas": [vars(raga) for raga in ragas]}, ensure_ascii=False, indent=1)
+        temporary.write_text(text + "\n", encoding="utf-8")
