@@ -1,0 +1,35 @@
+"""Small operations on arrays of frames, in which unvoiced is NaN."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+
+def runs(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The first frame of each run of True, and the frame after its last."""
+    changes = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return changes[::2], changes[1::2]
+
+
+def bridged(cents: np.ndarray, longest_frames: float = np.inf) -> np.ndarray:
+    """A float64 copy, with straight lines across the unvoiced gaps of up to `longest_frames`."""
+    filled = cents.astype(np.float64)
+    voiced, gaps = np.flatnonzero(~np.isnan(cents)), np.flatnonzero(np.isnan(cents))
+    if len(voiced):
+        starts, stops = runs(np.isnan(cents))
+        short = (stops - starts <= longest_frames) & (np.isinf(longest_frames) | (starts > 0) & (stops < len(cents)))
+        gaps = gaps[np.repeat(short, stops - starts)]
+        filled[gaps] = np.interp(gaps, voiced, filled[voiced])
+    return filled
+
+
+def smoothed(cents: np.ndarray, width_frames: int) -> np.ndarray:
+    """The mean of the voiced frames in a centred window of odd width. Unvoiced frames stay so."""
+    voiced = ~np.isnan(cents)
+    total, count = (windows(values, width_frames, 0.0).sum(axis=1) for values in (np.nan_to_num(cents), voiced * 1.0))
+    return np.where(voiced, total / np.maximum(count, 1), np.nan)
+
+
+def windows(values: np.ndarray, width_frames: int, beyond: float = np.nan) -> np.ndarray:
+    """A view with a row for each frame: the window of odd width that is centred on it."""
+    half = width_frames // 2
+    return sliding_window_view(np.pad(values, (half, half + 1), constant_values=beyond), width_frames)[:-1]
