@@ -137,7 +137,7 @@ class _FromFile(Audio):
     def _blocks_from(self, start: int) -> Iterator[np.ndarray]:
         blocks = downmix(read_blocks(self._path, self._header))
         if self.rate_hz != self._header.rate_hz:
-            blocks = _resampled(blocks, self._header.rate_hz, self.rate_hz)
+            blocks = resampled(blocks, self._header.rate_hz, self.rate_hz)
         return _skipping(blocks, start)
 
 
@@ -209,7 +209,7 @@ def _check_length(path: Path, duration_s: float) -> None:
         raise RagaStudioError(f"{path}: it is longer than the limit of {MAX_HOURS} hours. Split it into parts.")
 
 
-def _resampled(blocks: Iterator[np.ndarray], from_hz: int, to_hz: int) -> Iterator[np.ndarray]:
+def resampled(blocks: Iterator[np.ndarray], from_hz: float, to_hz: int) -> Iterator[np.ndarray]:
     import soxr
 
     stream = soxr.ResampleStream(from_hz, to_hz, 1)
