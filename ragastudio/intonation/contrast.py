@@ -1,0 +1,217 @@
+"""What separates two sets of one phrase, such as G R S in Deshkar and in Bhupali (Ganguli and Rao 2017)."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from itertools import groupby
+
+import numpy as np
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.intonation.describe import common_raga
+from ragastudio.intonation.events import Event, phrase_events
+from ragastudio.intonation.information import cluster, rank_features
+from ragastudio.intonation.performance import Performance
+from ragastudio.model import Span
+from ragastudio.progress import Progress, silent
+from ragastudio.theory.raga import Raga
+
+VERSION = 1
+FEWEST_PHRASES = 8
+SIGNIFICANCE = 0.05
+MOST_SAID = 3
+
+
+class Measure(StrEnum):
+    DURATION = "duration"
+    INTONATION = "intonation"
+    SLOPE = "slope"
+
+
+# Smaller differences may be real, but are not worth a musician's attention.
+LEAST_DIFFERENCE = {Measure.DURATION: 0.03, Measure.INTONATION: 4.0, Measure.SLOPE: 10.0}
+
+
+@dataclass(frozen=True, eq=False)
+class PhraseSet:
+    name: str
+    phrases: Sequence[tuple[Performance, Sequence[Span]]]
+
+    @property
+    def count(self) -> int:
+        return sum(len(spans) for _, spans in self.phrases)
+
+
+@dataclass(frozen=True)
+class ContrastSettings:
+    """`svaras` are the phrase's semitones; if empty they are read from the phrases. `normalised` durations are shares
+    of the phrase's length, and apply to the clustering that is shown."""
+
+    svaras: tuple[int, ...] = ()
+    normalised: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Feature:
+    """`values` are those of each set: seconds, cents from the equal-tempered svara, or cents a second.
+
+    `chance` is Mann and Whitney's p, corrected for the number of features by Holm's method.
+    """
+
+    event: str
+    held: bool
+    measure: Measure
+    values: tuple[np.ndarray, np.ndarray]
+    gain_bits: float
+    chance: float
+
+    @property
+    def name(self) -> str:
+        return f"{self.event} {self.measure}"
+
+    @property
+    def difference(self) -> float:
+        return float(np.median(self.values[0]) - np.median(self.values[1]))
+
+    @property
+    def clear(self) -> bool:
+        return self.chance < SIGNIFICANCE and abs(self.difference) >= LEAST_DIFFERENCE[self.measure]
+
+
+@dataclass(frozen=True, eq=False)
+class Contrast:
+    """`features` are best first. `points` are the phrases on the best two, first set first, and `clusters` follow.
+
+    `purity` is with raw durations and with normalised ones. With too few phrases it is None and `finding` is empty.
+    """
+
+    sets: tuple[PhraseSet, PhraseSet]
+    settings: ContrastSettings
+    raga: Raga
+    svaras: tuple[int, ...]
+    phrases: tuple[list[tuple[Performance, list[Event]]], ...]
+    features: tuple[Feature, ...] = ()
+    points: np.ndarray | None = None
+    clusters: np.ndarray | None = None
+    purity: tuple[float, float] | None = None
+    finding: str = ""
+    warnings: tuple[str, ...] = ()
+
+
+def contrast_phrases(
+    first: PhraseSet, second: PhraseSet, *, settings: ContrastSettings = ContrastSettings(), progress: Progress = silent
+) -> Contrast:
+    sets = (first, second)
+    for each in sets:
+        if not each.count:
+            raise RagaStudioError(f"{each.name} has no phrases to compare.")
+    raga = common_raga([performance for each in sets for performance, _ in each.phrases])
+    svaras = settings.svaras or max((_usual_svaras(each) for each in sets), key=len)
+    if not svaras:
+        raise RagaStudioError("No svara is held in these phrases. Say which svaras to measure, such as G R S.")
+    phrases = tuple(_measured(each, svaras, progress) for each in sets)
+    sizes = [len(found) for found in phrases]
+    warnings = tuple(_warnings(sets, phrases, " ".join(raga.svara_name(semitone) for semitone in svaras)))
+    if not all(sizes):
+        return Contrast(sets, settings, raga, svaras, phrases, warnings=warnings)
+
+    every = [events for found in phrases for _, events in found]
+    labels = ["first"] * sizes[0] + ["second"] * sizes[1]
+    features = _features(every, labels, svaras, raga)
+    progress(0.8)
+    if min(sizes) < FEWEST_PHRASES:
+        return Contrast(sets, settings, raga, svaras, phrases, features, warnings=warnings)
+
+    raw = np.column_stack([np.concatenate(feature.values) for feature in features[:2]])
+    lengths_s = np.array([events[-1].span.end_s - events[0].span.start_s for events in every])
+    normalised = np.where([one.measure is Measure.DURATION for one in features[:2]], raw / lengths_s[:, None], raw)
+    # Seconds and cents are put on one scale, or the cents alone would decide.
+    runs = [cluster(points / np.maximum(points.std(axis=0), 1e-9), labels) for points in (raw, normalised)]
+    points, (clusters, _) = (normalised, runs[1]) if settings.normalised else (raw, runs[0])
+    finding = _finding(features, sets, sizes)
+    purity = (runs[0][1], runs[1][1])
+    return Contrast(sets, settings, raga, svaras, phrases, features, points, clusters, purity, finding, warnings)
+
+
+def _usual_svaras(phrase_set: PhraseSet) -> tuple[int, ...]:
+    """The commonest sequence of held svaras, the longer winning a tie."""
+    sequences: Counter[tuple[int, ...]] = Counter()
+    for performance, spans in phrase_set.phrases:
+        for events in filter(None, phrase_events(performance, spans)):
+            held = (event.semitones[0] % 12 for event in events if event.held)
+            sequences[tuple(semitone for semitone, _ in groupby(held))] += 1
+    return max(sequences, key=lambda sequence: (sequences[sequence], len(sequence)), default=())
+
+
+def _measured(phrases: PhraseSet, svaras: Sequence[int], progress: Progress) -> list[tuple[Performance, list[Event]]]:
+    found = []
+    for performance, spans in phrases.phrases:
+        found += [(performance, events) for events in phrase_events(performance, spans, svaras) if events]
+        progress(0.3)
+    return found
+
+
+def _features(every: list[list[Event]], labels: list[str], svaras: Sequence[int], raga: Raga) -> tuple[Feature, ...]:
+    from scipy.stats import mannwhitneyu
+
+    names = [raga.svara_name(semitone) for semitone in svaras]
+    names = [
+        f"{name} ({names[: index + 1].count(name)})" if names.count(name) > 1 else name
+        for index, name in enumerate(names)
+    ]
+    kinds, columns = [], []
+    for index, events in enumerate(zip(*every, strict=True)):
+        held = events[0].held
+        name = "–".join(names[index // 2 : index // 2 + (1 if held else 2)])
+        measures = {Measure.DURATION: [round(event.span.duration_s, 3) for event in events]}
+        if held:
+            measures[Measure.INTONATION] = [event.cents - 100 * event.semitones[0] for event in events]
+            measures[Measure.SLOPE] = [event.slope_cents_per_s for event in events]
+        kinds += [(name, held, measure) for measure in measures]
+        columns += measures.values()
+
+    table, split = np.array(columns).T, labels.count(labels[0])
+    chances = np.nan_to_num(mannwhitneyu(table[:split], table[split:]).pvalue, nan=1.0)
+    order = np.argsort(chances)
+    chances[order] = np.minimum(np.maximum.accumulate(chances[order] * np.arange(len(order), 0, -1)), 1)
+    return tuple(
+        Feature(*kinds[column], (table[:split, column], table[split:, column]), gain, float(chances[column]))
+        for column, gain in rank_features(table, labels)
+    )
+
+
+def _finding(features: Sequence[Feature], sets: Sequence[PhraseSet], sizes: Sequence[int]) -> str:
+    first, second = (f"{each.name} ({size} phrases)" for each, size in zip(sets, sizes, strict=True))
+    clear = [_in_words(feature) for feature in features if feature.clear][:MOST_SAID]
+    if not clear:
+        return f"Nothing separates {first} from {second} by more than chance would."
+    said = " and ".join(filter(None, [", ".join(clear[:-1]), clear[-1]]))
+    return f"In {first}, {said} than in {second}."
+
+
+def _in_words(feature: Feature) -> str:
+    more, size = feature.difference > 0, abs(feature.difference)
+    if feature.measure is Measure.INTONATION:
+        return f"{feature.event} is {size:.0f} cents {'higher' if more else 'lower'}"
+    if feature.measure is Measure.SLOPE:
+        return f"{feature.event} drifts {size:.0f} cents a second further {'up' if more else 'down'}"
+    if feature.held:
+        return f"{feature.event} is {size:.2f} s {'longer' if more else 'shorter'}"
+    return f"the glide {feature.event} is {size:.2f} s {'slower' if more else 'quicker'}"
+
+
+def _warnings(
+    sets: Sequence[PhraseSet], phrases: Sequence[Sequence[tuple[Performance, list[Event]]]], sargam: str
+) -> list[str]:
+    warnings = []
+    for each, found in zip(sets, phrases, strict=True):
+        if len(found) < each.count:
+            missing = each.count - len(found)
+            warnings.append(f"{each.name}: {missing} of {each.count} phrases do not touch {sargam}, and are left out.")
+        if len(found) < FEWEST_PHRASES:
+            warnings.append(f"{each.name}: too few phrases for a finding ({len(found)}; {FEWEST_PHRASES} are needed).")
+    sources = [{id(performance.melody) for performance, _ in found} for found in phrases]
+    if sources[0] != sources[1] and any(len(source) == 1 for source in sources):
+        warnings.append("A set comes from one recording, so a difference may be the singer's, or an error in Sa.")
+    return warnings

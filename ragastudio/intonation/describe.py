@@ -1,0 +1,111 @@
+"""The intonation of a selection, a section, a recording or a group of recordings."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.intonation import shapes
+from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_histogram
+from ragastudio.intonation.peaks import count_cents, folded_peaks, held_only
+from ragastudio.intonation.performance import Performance
+from ragastudio.intonation.shapes import Approach, SvaraInstance, SvaraShape
+from ragastudio.progress import Progress, silent
+from ragastudio.theory.raga import Raga, all_svaras
+
+VERSION = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Intonation:
+    """Each mapping of shapes is by semitone. `instances` has a list for each performance, in order."""
+
+    performances: tuple[Performance, ...]
+    settings: HistogramSettings
+    histogram: Histogram
+    peaks: Mapping[int, SvaraShape]
+    context: Mapping[int, SvaraShape]
+    rising: Mapping[int, SvaraShape]
+    falling: Mapping[int, SvaraShape]
+    instances: tuple[Sequence[SvaraInstance], ...]
+
+    @property
+    def raga(self) -> Raga:
+        return common_raga(self.performances)
+
+    @property
+    def sung_s(self) -> float:
+        return sum(performance.sung_s for performance in self.performances)
+
+    @property
+    def semitones(self) -> list[int]:
+        """The svaras worth listing: those of the raga that were sung, and any other that has a peak."""
+        own = self.raga.semitones
+        return sorted({*self.peaks, *(semitone for semitone in self.context if semitone % 12 in own)})
+
+    def instances_of(self, semitone: int, performance: int = 0) -> list[SvaraInstance]:
+        """In every octave, if the histogram is folded."""
+        instances = self.instances[performance]
+        return [one for one in instances if (one.semitone % 12 if self.settings.folded else one.semitone) == semitone]
+
+
+def describe_intonation(
+    performances: Performance | Sequence[Performance],
+    *,
+    settings: HistogramSettings = HistogramSettings(),
+    guide: Sequence[Performance] = (),
+    progress: Progress = silent,
+) -> Intonation:
+    """Pools the sung time of the performances. `guide` is other performances of the raga, to say where peaks are."""
+    group = (performances,) if isinstance(performances, Performance) else tuple(performances)
+    if not group:
+        raise RagaStudioError("There is no recording to describe.")
+    counted, semitones, instances = [], [], []
+    for index, performance in enumerate(group):
+        performance.check_sung()
+        counted.append(held_only(performance.cents) if settings.held else performance.cents)
+        semitones.append(shapes.svara_by_context(performance.cents))
+        instances.append(shapes.svara_instances(performance.cents, semitones[-1]))
+        progress(0.7 * (index + 1) / len(group))
+
+    pooled, pooled_semitones = np.concatenate(counted), np.concatenate(semitones)
+    counts = count_cents(pooled, settings.folded)
+
+    def by_context(cents: np.ndarray) -> dict[int, SvaraShape]:
+        progress(0.9)
+        found = shapes.context_shapes(cents, pooled_semitones, settings.folded, int(counts.sum()))
+        return {shape.semitone: shape for shape in found}
+
+    rising, falling = (
+        by_context(np.concatenate([shapes.approached(*pair, side) for pair in zip(counted, instances, strict=True)]))
+        for side in (Approach.RISING, Approach.FALLING)
+    )
+    average = average_counts([*group, *guide], settings.folded) if guide else None
+    return Intonation(
+        group,
+        settings,
+        pitch_histogram(pooled, settings=HistogramSettings(settings.bin_cents, settings.folded)),
+        {shape.semitone: shape for shape in shapes.peak_shapes(counts, settings.folded, average)},
+        by_context(pooled),
+        rising,
+        falling,
+        tuple(instances),
+    )
+
+
+def average_counts(performances: Sequence[Performance], folded: bool) -> np.ndarray:
+    """A raga's average histogram, in which a short performance weighs as much as a long one."""
+    every = (count_cents(performance.cents, folded) for performance in performances)
+    return np.mean([counts / max(counts.sum(), 1) for counts in every], axis=0)
+
+
+def svara_positions(performance: Performance) -> dict[int, float]:
+    """Where this performance puts each svara that it has a peak for: cents above Sa, by semitone 0 to 11."""
+    return {semitone: float(cents) for semitone, cents in folded_peaks(performance.cents).items()}
+
+
+def common_raga(performances: Sequence[Performance]) -> Raga:
+    """A raga whose svaras name those of all the performances."""
+    ragas = [performance.melody.raga for performance in performances]
+    return ragas[0] if len({raga.svaras for raga in ragas}) == 1 else all_svaras(ragas[0].tradition)

@@ -1,0 +1,50 @@
+"""Pitch histograms."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.intonation.peaks import cent_axis, folded_peaks, held_only, stays
+
+
+@dataclass(frozen=True)
+class HistogramSettings:
+    """A bin's width is rounded so that a whole number of them fills an octave. `held` counts held svaras only."""
+
+    bin_cents: float = 10.0
+    folded: bool = True
+    held: bool = False
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.bin_cents <= 100:
+            raise RagaStudioError(f"A bin cannot be {self.bin_cents:g} cents wide: it must be between 1 and 100.")
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram:
+    """`cents` are the bins' centres, one of which is Sa. `shares` sum to 1, or to 0 if nothing was counted."""
+
+    cents: np.ndarray
+    shares: np.ndarray
+
+
+def pitch_histogram(*contours: np.ndarray, settings: HistogramSettings = HistogramSettings()) -> Histogram:
+    """The share of time at each pitch, over one or more arrays of `Performance.cents`."""
+    axis = cent_axis(settings.folded)
+    width = 1200 / round(1200 / settings.bin_cents)
+    first, size = int(np.ceil(axis[0] / width)), round(len(axis) / width)
+    counts = np.zeros(size)
+    for cents in contours:
+        counted = held_only(cents) if settings.held else cents
+        bins = np.rint(counted[np.isfinite(counted)] / width).astype(np.int64) - first
+        counts += np.bincount(bins % size if settings.folded else bins.clip(0, size - 1), minlength=size)
+    return Histogram((first + np.arange(size)) * width, counts / max(counts.sum(), 1))
+
+
+def svara_histogram(cents: np.ndarray) -> Histogram:
+    """Ganguli and Rao's svara salience: how the time spent on held svaras is shared among the twelve."""
+    frames = np.zeros(12)
+    for start, stop, semitone in stays(cents, folded_peaks(cents)):
+        frames[semitone % 12] += stop - start
+    return Histogram(100.0 * np.arange(12), frames / max(frames.sum(), 1))

@@ -1,0 +1,100 @@
+"""Pitch counted cent by cent, its peaks, and the svaras held at them (Ganguli and Rao 2017).
+
+Counts start at `LOWEST_CENTS`, half a semitone under a Sa. Folded counts cover one octave and others four, and both
+are treated as circles.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ragastudio.intonation.performance import HIGHEST_CENTS, LOWEST_CENTS, runs_of
+from ragastudio.model import frame_at
+
+SMOOTHING_CENTS = 10  # several trackers round pitch to 10 cents, which would give a peak at each step
+LEAST_PROMINENCE = 0.01  # as a share of the tallest peak
+HELD_WITHIN_CENTS, HELD_FOR_S, HELD_GAP_S = 35, 0.25, 0.1
+
+
+class Stay(NamedTuple):
+    """Frames `start` to `stop` lie at one svara."""
+
+    start: int
+    stop: int
+    semitone: int
+
+
+def cent_axis(folded: bool) -> np.ndarray:
+    return np.arange(-50, 1150) if folded else np.arange(LOWEST_CENTS, HIGHEST_CENTS)
+
+
+def count_cents(cents: np.ndarray, folded: bool) -> np.ndarray:
+    """The number of frames at each value of `cent_axis`."""
+    axis = cent_axis(folded)
+    bins = (np.rint(cents[np.isfinite(cents)]).astype(np.int64) - axis[0]) % len(axis)
+    return np.bincount(bins, minlength=len(axis)).astype(np.float64)
+
+
+def smoothed(counts: np.ndarray) -> np.ndarray:
+    reach = 4 * SMOOTHING_CENTS
+    bell = np.exp(-0.5 * (np.arange(-reach, reach + 1) / SMOOTHING_CENTS) ** 2)
+    return np.convolve(np.pad(counts, reach, mode="wrap"), bell / bell.sum(), mode="valid")
+
+
+def summits(curve: np.ndarray) -> np.ndarray:
+    """The indices of all local maxima."""
+    return np.flatnonzero((curve > np.roll(curve, 1)) & (curve >= np.roll(curve, -1)))
+
+
+def svara_peaks(counts: np.ndarray, folded: bool) -> dict[int, int]:
+    """For each semitone that has one, the position in cents of its tallest prominent peak."""
+    curve, axis = smoothed(counts), cent_axis(folded)
+    peaks: dict[int, int] = {}
+    for index in sorted(summits(curve), key=lambda index: -curve[index]):
+        below, above = (curve.take(index + side * np.arange(1, 101), mode="wrap") for side in (-1, 1))
+        floor = max(_dip(below, curve[index]), _dip(above, curve[index]))
+        if curve[index] - floor >= LEAST_PROMINENCE * curve.max():
+            peaks.setdefault(int((axis[index] + 50) // 100), int(axis[index]))
+    return dict(sorted(peaks.items()))
+
+
+def _dip(flank: np.ndarray, height: float) -> float:
+    """How low the curve falls before it next rises above `height`."""
+    return float(flank[~np.maximum.accumulate(flank > height)].min(initial=height))
+
+
+def folded_peaks(cents: np.ndarray) -> dict[int, int]:
+    return svara_peaks(count_cents(cents, folded=True), folded=True)
+
+
+def stays(cents: np.ndarray, peaks: dict[int, int], *, least_s: float = HELD_FOR_S) -> list[Stay]:
+    """Where the pitch keeps near one of the folded `peaks`, in any octave, for `least_s` or longer."""
+    if not peaks:
+        return []
+    axis, nowhere = cent_axis(folded=False), np.iinfo(np.int64).min
+    semitones, positions = np.array(list(peaks)), np.array(list(peaks.values()))
+    off = (axis[:, None] - positions + 600) % 1200 - 600
+    nearest = np.abs(off).argmin(axis=1)
+    semitone_at = semitones[nearest] + 12 * np.rint((axis - positions[nearest]) / 1200).astype(np.int64)
+    semitone_at[np.abs(off).min(axis=1) > HELD_WITHIN_CENTS] = nowhere
+
+    sung = np.isfinite(cents)
+    labels = np.full(len(cents), nowhere)
+    labels[sung] = semitone_at.take(np.rint(cents[sung]).astype(np.int64) - axis[0], mode="clip")
+    starts, stops = runs_of(labels)
+    kept = (labels[starts] != nowhere) & (stops - starts >= frame_at(least_s))
+    found: list[Stay] = []
+    for stay in map(Stay, starts[kept].tolist(), stops[kept].tolist(), labels[starts[kept]].tolist()):
+        if found and found[-1].semitone == stay.semitone and stay.start - found[-1].stop < frame_at(HELD_GAP_S):
+            found[-1] = found[-1]._replace(stop=stay.stop)
+        else:
+            found.append(stay)
+    return found
+
+
+def held_only(cents: np.ndarray) -> np.ndarray:
+    """The same frames, with NaN outside held svaras."""
+    held = np.full_like(cents, np.nan)
+    for start, stop, _ in stays(cents, folded_peaks(cents)):
+        held[start:stop] = cents[start:stop]
+    return held
