@@ -1,0 +1,3 @@
+from tests.audio.null_sink import sink
+
+__all__ = ["sink"]

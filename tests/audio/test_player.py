@@ -1,0 +1,144 @@
+"""Real playback, heard through the null sink."""
+
+import ctypes
+import sys
+from contextlib import closing
+
+import numpy as np
+import pytest
+
+from ragastudio.audio.decode import Audio
+from ragastudio.audio.player import Clip, Player
+from tests.audio.null_sink import DEVICE, RATE_HZ, wait_until
+from tests.audio.signals import noise, offset_of, strongest_hz, tone
+
+SAMPLES = noise(20)
+NOISE = Audio.from_samples(SAMPLES, RATE_HZ)
+TONE = Audio.from_samples(tone(330, 20), RATE_HZ)
+
+
+@pytest.fixture
+def player(sink):
+    with closing(Player(DEVICE)) as player:
+        yield player
+
+
+def undisturbed(player, listen):
+    """What `listen` hears in a try with no dropout, since a busy test machine can starve the sound server itself."""
+    for _ in range(8):
+        before = player.dropouts
+        heard = listen()
+        if player.dropouts == before:
+            return heard
+    raise AssertionError("every try had a dropout")
+
+
+def heard_whole(player, sink, clips, meanwhile=lambda: None):
+    def listen():
+        start = sink.now
+        player.play(clips)
+        wait_until(lambda: sink.since(start).any())
+        meanwhile()
+        wait_until(lambda: not player.playing)
+        sink.wait(0.2)
+        return sink.since(start)
+
+    return undisturbed(player, listen)
+
+
+def assert_holds(heard, samples):
+    inner = samples[300:-300]
+    at = offset_of(inner, heard)
+    np.testing.assert_allclose(heard[at : at + len(inner)], inner, atol=1e-4)
+    return at
+
+
+def test_the_right_samples_are_heard_and_nothing_else(player, sink):
+    other = noise(1, seed=1)
+    heard = heard_whole(player, sink, [Clip(NOISE, 2, 2.5), Clip(Audio.from_samples(other, RATE_HZ), 0.5)])
+    first = assert_holds(heard, SAMPLES[88200:110250])
+    assert assert_holds(heard, other[22050:]) == first + 22050
+    assert np.ptp(np.flatnonzero(heard)) < RATE_HZ
+    assert player.problem is None
+    assert player.position is None
+
+
+def test_sound_goes_on_while_the_gil_is_held(player, sink):
+    def hold_the_gil():
+        wait_until(lambda: not player.playing or player.position.time_s > 0.3)
+        ctypes.PyDLL(None).usleep(400_000)
+
+    assert_holds(heard_whole(player, sink, [Clip(NOISE, 0, 1.2)], hold_the_gil), SAMPLES[:52920])
+
+
+def test_stopping_fades_out(player, sink):
+    def listen():
+        player.play([Clip(TONE)])
+        wait_until(lambda: player.position.time_s > 0.3)
+        start = sink.now
+        sink.wait(0.05)
+        player.stop()
+        wait_until(lambda: not sink.wait(0.05).any())
+        return sink.since(start)
+
+    assert np.abs(np.diff(undisturbed(player, listen))).max() < 0.03
+
+
+def test_speed_changes_while_playing_and_keeps_the_pitch(player, sink):
+    player.play([Clip(TONE, 5)])
+    wait_until(lambda: player.position.time_s > 5.2)
+    player.speed = 0.25
+    sink.wait(0.3)
+    before_s = player.position.time_s
+    heard = sink.wait(1.0)
+    assert before_s > 5.2
+    assert player.position.time_s - before_s == pytest.approx(len(heard) / RATE_HZ / 4, abs=0.1)
+    assert strongest_hz(heard) == pytest.approx(330, abs=1.5)
+
+
+def test_a_loop_can_be_let_go(player, sink):
+    player.play([Clip(TONE, 1, 1.1)], loop=True)
+    sink.wait(0.6)
+    assert 1 <= player.position.time_s <= 1.1
+    player.set_loop(False)
+    wait_until(lambda: not player.playing)
+
+
+def test_the_drone_sounds_alone_on_sa_and_pa(player, sink):
+    player.set_drone(200)
+    wait_until(lambda: sink.wait(0.05).any())
+    harmonic = strongest_hz(sink.wait(0.6)) / 50
+    assert harmonic == pytest.approx(round(harmonic), abs=0.03)
+    assert not player.playing
+    player.set_drone(None)
+    wait_until(lambda: not sink.wait(0.05).any())
+
+
+def test_unplugging_is_reported_and_sound_comes_back(player, sink):
+    player.play([Clip(TONE)])
+    wait_until(lambda: player.position.time_s > 0.1)
+    sink.unplug()
+    try:
+        wait_until(lambda: player.problem and not player.playing)
+    finally:
+        sink.plug_in()
+    assert_holds(heard_whole(player, sink, [Clip(NOISE, 0, 0.3)]), SAMPLES[:13230])
+    assert player.problem is None
+
+
+def test_a_device_that_has_gone_gives_way_to_the_default(player, sink):
+    assert DEVICE in player.devices()
+    player.play([Clip(TONE)])
+    wait_until(lambda: player.position.time_s > 0.1)
+    player.device = "headphones left at home"
+    wait_until(lambda: player.position.time_s > 0.5)
+    assert player.problem is None
+
+
+def test_without_portaudio(monkeypatch):
+    monkeypatch.setitem(sys.modules, "sounddevice", None)
+    with closing(Player()) as player:
+        player.play([Clip(TONE)])
+        wait_until(lambda: not player.playing)
+        assert "PortAudio" in player.problem
+        assert player.devices() == []
