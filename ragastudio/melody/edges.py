@@ -1,4 +1,4 @@
-"""Moves the rough edges of marks to where a musician would put them."""
+"""Moves the rough edges of marks to where a musician would put them. `docs/methods/edges.md` says how."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,12 +7,42 @@ from enum import StrEnum
 import numpy as np
 
 from ragastudio.audio.decode import Audio
-from ragastudio.melody.cuts import Cuts, cut_points
-from ragastudio.model import Mark, Melody
-from ragastudio.progress import Progress, silent
+from ragastudio.errors import RagaStudioError
+from ragastudio.melody.edge_beliefs import STEP_S, Belief, confer
+from ragastudio.melody.edge_cues import Cue, named_svaras
+from ragastudio.melody.frames import blurred
+from ragastudio.melody.held import held_svaras
+from ragastudio.melody.svara_events import EventKind, svara_events
+from ragastudio.model import Mark, Melody, Status
+from ragastudio.progress import Progress, part, silent
 
-VERSION = 1
+VERSION = 2
 REACTION_S = 0.2
+REACH_RANGE_S = (0.05, 2.0)
+
+_NEAR_STEPS = 4  # Places this close together are one candidate.
+_MOST_CANDIDATES = 4
+_LEAST_EVIDENCE = 0.5  # In the cues' logarithmic units: the best place must be 1.6 times as likely as the worst.
+_SHORTEST_NYAS_S = 0.4
+_SHORTEST_REMAINDER_S = 0.2
+
+_REASONS = {
+    Cue.PAUSE: ("the voice comes in here", "the voice stops here"),
+    Cue.SILENCE: ("there is a break in the voice here",) * 2,
+    Cue.HELD: ("a held svara begins here", "a held svara ends here"),
+    Cue.NAMED_SVARA: ("the phrase's first svara begins here", "the phrase's last svara ends here"),
+    Cue.DIP: ("the melody turns here",) * 2,
+    Cue.SYLLABLE: ("a syllable begins here", "the next syllable begins here"),
+    Cue.REPEATS: ("this phrase's other marks start at this point", "this phrase's other marks end at this point"),
+    Cue.NEIGHBOUR: ("the mark before ends here", "the next mark starts here"),
+}
+_EVENT_REASONS = {
+    EventKind.FROM_BELOW: "{} is reached from below",
+    EventKind.FROM_ABOVE: "{} is reached from above",
+    EventKind.LEAVING_UP: "{} is left going up",
+    EventKind.LEAVING_DOWN: "{} is left going down",
+}
+_NO_EVIDENCE = "left where it was: nothing near it looks like an edge"
 
 
 class EdgeMethod(StrEnum):
@@ -22,12 +52,24 @@ class EdgeMethod(StrEnum):
 
 @dataclass(frozen=True)
 class EdgeSettings:
-    """`reach_s` is how far an edge may move. `reaction_s` is how late the marks are: `REACTION_S` if made by ear."""
+    """`reach_s` is how far an edge may move. `reaction_s` is how late the marks are: `REACTION_S` if made by ear.
+
+    `start_event` and `end_event` hold Rao's method to one kind of event. Without them it starts a mark at any onset
+    and ends it at any offset.
+    """
 
     method: EdgeMethod = EdgeMethod.AUTO
-    reach_s: float = 0.45
+    reach_s: float = 0.5
     reaction_s: float = 0.0
     leave_out_final_held: bool = False
+    start_event: EventKind | None = None
+    end_event: EventKind | None = None
+
+    def __post_init__(self) -> None:
+        if not REACH_RANGE_S[0] <= self.reach_s <= REACH_RANGE_S[1]:
+            raise RagaStudioError("An edge's reach must lie between {:g} and {:g} s.".format(*REACH_RANGE_S))
+        if not 0 <= self.reaction_s <= 2:
+            raise RagaStudioError("The reaction time must lie between 0 and 2 s.")
 
 
 @dataclass(frozen=True)
@@ -57,24 +99,128 @@ def refine_marks(
     audio: Audio | None = None,
     progress: Progress = silent,
 ) -> list[Refinement]:
-    refined = []
-    for index, mark in enumerate(marks):
+    """The marks in the same order, with their edges settled. Exact edges, points and marks in silence stay.
+
+    Marks with one label inform each other, as do marks that nearly meet. `context` marks inform but are not moved.
+    """
+    for mark in marks:
         melody.check_inside(*mark.span)
-        starts, ends = cut_points(melody, mark.start_s - 2, mark.end_s + 2)
-        reach_s = min(settings.reach_s, mark.duration_s / 2)
-        start, end = (
-            _edge(starts, mark.start_s, mark.start_exact, reach_s),
-            _edge(ends, mark.end_s, mark.end_exact, reach_s),
-        )
-        refined.append(Refinement(replace(mark, start_s=start.time_s, end_s=end.time_s), start, end))
-        progress((index + 1) / len(marks))
-    return refined
+    obstacles = [_obstacle(melody, mark, settings) for mark in marks]
+    sides = [_beliefs(melody, mark, settings, movable=not why) for mark, why in zip(marks, obstacles, strict=True)]
+    if settings.method == EdgeMethod.AUTO:
+        beliefs = [belief for pair, why in zip(sides, obstacles, strict=True) if not why for belief in pair]
+        for index, belief in enumerate(beliefs):
+            if belief.movable:
+                belief.listen()
+            progress(0.3 * index / len(beliefs))
+        for mark in _informative(context, marks, settings.reach_s + settings.reaction_s):
+            beliefs += _beliefs(melody, mark, settings, movable=False)
+        confer(beliefs, part(progress, 0.3, 0.9))
+    refinements = []
+    for mark, why, pair in zip(marks, obstacles, sides, strict=True):
+        start, end = (_settle(belief, why, settings) for belief in pair)
+        if settings.leave_out_final_held and pair[1].movable:
+            end = _before_final_held(melody, start, end, settings)
+        refinements.append(Refinement(replace(mark, start_s=start.time_s, end_s=end.time_s), start, end))
+        progress(0.9 + 0.1 * len(refinements) / len(marks))
+    return refinements
 
 
-def _edge(cuts: Cuts, rough_s: float, exact: bool, reach_s: float) -> Edge:
-    near = np.flatnonzero(np.abs(cuts.times_s - rough_s) < reach_s)
-    if exact or not len(near):
-        return Edge(rough_s, rough_s, "placed exactly" if exact else "nothing here to settle on")
-    times_s = tuple(cuts.times_s[near[np.argsort(-cuts.strengths[near])]].tolist())
-    reason = "at a pause or held svara"
-    return Edge(times_s[0], rough_s, reason, times_s, (reason,) * len(times_s))
+def _obstacle(melody: Melody, mark: Mark, settings: EdgeSettings) -> str:
+    if mark.duration_s == 0:
+        return "left where it was: a point has no edges"
+    if np.isnan(melody.between(mark.start_s - settings.reaction_s, mark.end_s - settings.reaction_s)).all():
+        return "left where it was: the mark is in silence"
+    return ""
+
+
+def _beliefs(melody: Melody, mark: Mark, settings: EdgeSettings, *, movable: bool) -> list[Belief]:
+    free = (movable and not mark.start_exact, movable and not mark.end_exact)
+    start_s, end_s = (
+        min(max(time_s - settings.reaction_s, 0.0), melody.duration_s) if moves else time_s
+        for time_s, moves in zip(mark.span, free, strict=True)
+    )
+    heard = replace(mark, start_s=start_s, end_s=end_s) if movable and start_s < end_s else mark
+    return [
+        Belief(melody, heard, is_end, heard.span[is_end], mark.span[is_end], settings.reach_s, free[is_end])
+        for is_end in (False, True)
+    ]
+
+
+def _informative(context: Sequence[Mark], marks: Sequence[Mark], reach_s: float) -> list[Mark]:
+    """The other marks that share a label with one of these, or lie among them."""
+    if not marks:
+        return []
+    labels, own = {mark.label.strip() for mark in marks} - {""}, {mark.span for mark in marks}
+    first_s, last_s = min(own)[0] - 2 * reach_s, max(end_s for _, end_s in own) + 2 * reach_s
+    return [
+        mark
+        for mark in context
+        if (mark.label.strip() in labels or (mark.end_s > first_s and mark.start_s < last_s))
+        and mark.status is not Status.REJECTED
+        and mark.duration_s > 0
+        and mark.span not in own
+    ]
+
+
+def _settle(belief: Belief, obstacle: str, settings: EdgeSettings) -> Edge:
+    if not belief.movable:
+        exact = belief.mark.end_exact if belief.is_end else belief.mark.start_exact
+        return Edge(belief.given_s, belief.given_s, "placed exactly" if exact else obstacle)
+    candidates = _likeliest(belief) if settings.method == EdgeMethod.AUTO else _nearest_events(belief, settings)
+    if not candidates:
+        allowed = "moved back by your reaction time" if settings.reaction_s else "kept within the recording"
+        return Edge(belief.rough_s, belief.given_s, _NO_EVIDENCE if belief.rough_s == belief.given_s else allowed)
+    times_s, reasons = zip(*candidates[:_MOST_CANDIDATES], strict=True)
+    return Edge(times_s[0], belief.given_s, reasons[0], times_s, reasons)
+
+
+def _likeliest(belief: Belief) -> list[tuple[float, str]]:
+    """The centres of the neighbourhoods that most likely hold the edge, each with the cue that speaks most for it."""
+    if np.ptp(np.sum(list(belief.scores.values()), axis=0)[belief.prior > 0.1]) < _LEAST_EVIDENCE:
+        return []
+    chances = belief.chances()
+    masses = blurred(np.convolve(chances, np.ones(2 * _NEAR_STEPS + 1))[_NEAR_STEPS:-_NEAR_STEPS], 1)
+    masses[belief.prior == 0] = 0
+    lifts = {cue: score - np.average(score, weights=belief.prior) for cue, score in belief.scores.items()}
+    candidates = []
+    while masses.max() > 0.02 and len(candidates) < _MOST_CANDIDATES:
+        at = int(masses.argmax())
+        cue = max(lifts, key=lambda cue: lifts[cue][at])
+        reason = _REASONS[cue][belief.is_end] if lifts[cue][at] > 0.1 else "another place near by"
+        candidates.append((max(0.0, round(float(belief.times_s[at]), 3)), reason))
+        masses[max(0, at - 2 * _NEAR_STEPS) : at + 2 * _NEAR_STEPS + 1] = 0
+    return candidates
+
+
+def _nearest_events(belief: Belief, settings: EdgeSettings) -> list[tuple[float, str]]:
+    """Rao's rule: the nearest event of the wanted kind, on the label's first or last svara if there is one."""
+    melody, wanted = belief.melody, settings.end_event if belief.is_end else settings.start_event
+    possible_s = belief.times_s[belief.prior > 0]
+    named = named_svaras(belief.mark.label, melody.raga)[belief.is_end]
+    events = [
+        event
+        for event in svara_events(melody, possible_s.min() - 1, possible_s.max() + 1)
+        if possible_s.min() <= event.time_s <= possible_s.max()
+        and (event.kind == wanted if wanted else event.kind.is_onset != belief.is_end)
+    ]
+    events.sort(key=lambda event: (event.semitone % 12 not in named, abs(event.time_s - belief.rough_s)))
+    return [
+        (round(event.time_s, 3), _EVENT_REASONS[event.kind].format(melody.raga.svara_name(event.semitone)))
+        for event in events
+    ]
+
+
+def _before_final_held(melody: Melody, start: Edge, end: Edge, settings: EdgeSettings) -> Edge:
+    """A resting svara lasts as long as the singer likes, so phrases compare better without it."""
+    held = held_svaras(melody, start_s=start.time_s, end_s=end.time_s + 2, shortest_s=_SHORTEST_NYAS_S)
+    final = [svara for svara in held if svara.start_s < end.time_s + 0.1 < svara.end_s + settings.reach_s]
+    if not final or final[-1].start_s < start.time_s + _SHORTEST_REMAINDER_S:
+        return end
+    time_s, semitone = final[-1].start_s, round(final[-1].cents / 100)
+    if settings.method == EdgeMethod.RAO:
+        events = svara_events(melody, max(time_s - 0.2, start.time_s + STEP_S), time_s + 0.2)
+        onsets_s = [event.time_s for event in events if event.kind.is_onset and event.semitone == semitone]
+        time_s = min(onsets_s, key=lambda onset_s: abs(onset_s - final[-1].start_s), default=time_s)
+    time_s, reason = round(time_s, 3), f"the final held {melody.raga.svara_name(semitone)} is left out"
+    return Edge(time_s, end.rough_s, reason, (time_s, *end.candidates_s), (reason, *end.reasons))

@@ -33,3 +33,11 @@ def windows(values: np.ndarray, width_frames: int, beyond: float = np.nan) -> np
     """A view with a row for each frame: the window of odd width that is centred on it."""
     half = width_frames // 2
     return sliding_window_view(np.pad(values, (half, half + 1), constant_values=beyond), width_frames)[:-1]
+
+
+def blurred(values: np.ndarray, sigma_frames: float) -> np.ndarray:
+    """Gaussian smoothing of values that have no NaN. The first and last are taken to go on."""
+    half = int(3 * sigma_frames) + 1
+    bell = np.exp(-0.5 * (np.arange(-half, half + 1) / sigma_frames) ** 2)
+    padded = np.concatenate([np.full(half, values[0]), values, np.full(half, values[-1])])
+    return np.convolve(padded, bell / bell.sum(), mode="valid")

@@ -1,0 +1,166 @@
+"""Weighs every place that an edge could go: by its own cues, by repeats of its phrase, and by the mark next to it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ragastudio.melody.edge_cues import Cue, inward_frames, named_svaras, score_cues
+from ragastudio.melody.frames import blurred, bridged
+from ragastudio.model import HOP_S, Mark, Melody, frame_at
+from ragastudio.progress import Progress
+
+STRIDE = 2  # Places are weighed at every other frame.
+STEP_S = STRIDE * HOP_S
+_CUE_MARGIN_FRAMES = 150
+_SETTLED_S = 0.05  # How well an edge is known once it is no longer rough.
+
+_MOST_REPEATS = 10
+_SHAPE_STEPS, _SHAPE_DECAY = 60, 0.97  # About the first second of a phrase is compared, its opening most.
+_CAP_CENTS, _GAP_CENTS, _WARP_CENTS = 300.0, 120.0, 60.0
+_ALIGNMENT_CENTS = 6.0  # A pairing that is this much worse than the best is a third as likely.
+_UNLIKE_CENTS, _MOST_TRUST = 90.0, 0.85
+
+_ABUTTING_ODDS, _OVERLAP_ODDS, _ABUTTING_GAP_S, _ABUTTING_SPREAD_S = 8.0, 0.1, 0.04, 0.06
+
+
+@dataclass(eq=False)
+class Belief:
+    """One edge. `rough_s` is the time given, less any reaction time.
+
+    `offsets_s` run inward from it, and `prior` and each of `scores` have a value for each.
+    """
+
+    melody: Melody
+    mark: Mark
+    is_end: bool
+    rough_s: float
+    given_s: float
+    reach_s: float
+    movable: bool
+    scores: dict[Cue, np.ndarray] = field(default_factory=dict)
+
+    @cached_property
+    def offsets_s(self) -> np.ndarray:
+        steps = round(self.reach_s / STEP_S)
+        return np.arange(-steps, steps + 1) * STEP_S
+
+    @cached_property
+    def times_s(self) -> np.ndarray:
+        return self.rough_s + (-1 if self.is_end else 1) * self.offsets_s
+
+    @cached_property
+    def prior(self) -> np.ndarray:
+        """Nearly level, falling away in the last fifth of the reach. An edge never passes the mark's middle."""
+        if not self.movable:
+            return np.exp(-0.5 * (self.offsets_s / _SETTLED_S) ** 2)
+        spread = np.abs(self.offsets_s) / self.reach_s
+        possible = (self.offsets_s <= 0.45 * self.mark.duration_s) & (self.times_s >= 0)
+        possible &= self.times_s <= self.melody.duration_s
+        return np.exp(-((spread / 0.85) ** 12) - 0.2 * spread**2) * (possible | (spread == 0))
+
+    @cached_property
+    def shape(self) -> np.ndarray:
+        return bridged(self._frames(0, STRIDE * _SHAPE_STEPS), 10)[::STRIDE].astype(np.float32)
+
+    def listen(self) -> None:
+        named = named_svaras(self.mark.label, self.melody.raga)[self.is_end]
+        scores = score_cues(self._frames(_CUE_MARGIN_FRAMES, _CUE_MARGIN_FRAMES), self.is_end, named)
+        self.scores |= {cue: score[_CUE_MARGIN_FRAMES:-_CUE_MARGIN_FRAMES:STRIDE] for cue, score in scores.items()}
+
+    def chances(self, without: Cue | None = None) -> np.ndarray:
+        total = sum((score for cue, score in self.scores.items() if cue is not without), np.zeros(len(self.prior)))
+        weights = self.prior * np.exp(total - total.max())
+        return weights / weights.sum()
+
+    def _frames(self, outside: int, inside: int) -> np.ndarray:
+        reach = STRIDE * (len(self.offsets_s) // 2)
+        return inward_frames(self.melody.cents, frame_at(self.rough_s), self.is_end, reach + outside, reach + inside)
+
+
+def confer(beliefs: Sequence[Belief], progress: Progress) -> None:
+    """Adds to each movable edge what the others say of it: two rounds of belief propagation."""
+    pairs = _neighbours(beliefs)
+    _hear_neighbours(pairs)
+    alike = defaultdict(list)
+    for belief in beliefs:
+        alike[belief.mark.label.strip(), belief.is_end].append(belief)
+    groups = {key: (group, np.array([one.mark.duration_s for one in group])) for key, group in alike.items()}
+    movable = [belief for belief in beliefs if belief.movable and belief.mark.label.strip()]
+    for index, belief in enumerate(movable):
+        group, durations_s = groups[belief.mark.label.strip(), belief.is_end]
+        nearest = np.argsort(np.abs(durations_s - belief.mark.duration_s), kind="stable")[: _MOST_REPEATS + 1]
+        if repeats := [group[at] for at in nearest if group[at] is not belief]:
+            _hear_repeats(belief, repeats)
+        progress((index + 1) / len(movable))
+    _hear_neighbours(pairs)
+
+
+def _neighbours(beliefs: Sequence[Belief]) -> list[tuple[Belief, Belief]]:
+    """Each end, with each start on its tier that it could meet."""
+    ends, starts = ([belief for belief in beliefs if belief.is_end is is_end] for is_end in (True, False))
+    starts.sort(key=lambda start: start.rough_s)
+    starts_s = np.array([start.rough_s for start in starts])
+    rough_s, reach_s = np.array([(end.rough_s, 2 * end.reach_s) for end in ends]).reshape(-1, 2).T
+    firsts, lasts = np.searchsorted(starts_s, [rough_s - reach_s, rough_s + reach_s]).tolist()
+    return [
+        (end, start)
+        for end, first, last in zip(ends, firsts, lasts, strict=True)
+        for start in starts[first:last]
+        if (end.movable or start.movable) and _follows(start.mark, end.mark)
+    ]
+
+
+def _follows(later: Mark, earlier: Mark) -> bool:
+    """False for marks that nest, or that mostly overlap."""
+    middle_s = (earlier.start_s + earlier.end_s) / 2
+    return later.tier == earlier.tier and later.start_s > middle_s and later.start_s + later.end_s > 2 * earlier.end_s
+
+
+def _hear_neighbours(pairs: list[tuple[Belief, Belief]]) -> None:
+    """Marks that nearly meet seldom overlap, and often share their edge."""
+    heard: dict[Belief, np.ndarray] = {}
+    for end, start in pairs:
+        gaps_s = start.times_s - end.times_s[:, None]
+        abutting = np.exp(-0.5 * ((gaps_s - _ABUTTING_GAP_S) / _ABUTTING_SPREAD_S) ** 2)
+        odds = np.where(gaps_s >= 0, 1.0, _OVERLAP_ODDS) + _ABUTTING_ODDS * abutting
+        for listener, other, table in ((end, start, odds), (start, end, odds.T)):
+            heard[listener] = heard.get(listener, 0.0) + np.log(table @ other.chances(without=Cue.NEIGHBOUR))
+    for listener, score in heard.items():
+        if listener.movable:
+            listener.scores[Cue.NEIGHBOUR] = score
+
+
+def _hear_repeats(belief: Belief, repeats: list[Belief]) -> None:
+    """Each repeat's belief is carried over to the same point of the gesture, and trusted as far as the two agree."""
+    places = len(belief.offsets_s)
+    costs = _onward_costs(belief.shape, np.array([repeat.shape for repeat in repeats]))[:places, :places]
+    least = costs.min(axis=1, keepdims=True)
+    pairing = np.exp((least - costs) / _ALIGNMENT_CENTS)
+    theirs = np.array([blurred(repeat.chances(without=Cue.REPEATS), 2) for repeat in repeats])
+    carried = np.einsum("abk,kb->ak", pairing, theirs) / pairing.sum(axis=1) * belief.prior.sum()
+    trust = _MOST_TRUST / (1 + np.exp((np.median(least, axis=(0, 1)) - _UNLIKE_CENTS) / 15))
+    # One musician's errors are not independent, so many repeats count for less than their number.
+    belief.scores[Cue.REPEATS] = np.log(1 - trust + trust * carried).sum(axis=1) / max(1.0, trust.sum()) ** 0.25
+
+
+def _onward_costs(shape: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """`[a, b, k]`: the mean distance in cents of the best warp onward from `shape[a]` and `others[k, b]`.
+
+    A single warping path would not do: this needs the cost from every pair of starting points.
+    """
+    length, silent, others_silent = len(shape), np.isnan(shape), np.isnan(others)
+    levels = np.nansum(others, axis=1) / np.maximum((~others_silent).sum(axis=1), 1)
+    octaves = np.round((levels - np.nansum(shape) / max((~silent).sum(), 1)) / 1200).astype(np.float32)
+    costs = np.minimum(np.abs(shape[:, None, None] - (others.T - 1200 * octaves)), _CAP_CENTS)
+    costs[:, others_silent.T] = _GAP_CENTS
+    costs[silent] = np.where(others_silent.T, _GAP_CENTS / 2, _GAP_CENTS)
+    costs *= 1 - _SHAPE_DECAY
+    onward = np.full((length + 1, length + 2, len(others)), _UNLIKE_CENTS, np.float32)
+    for row in range(length - 1, -1, -1):
+        after = onward[row + 1]
+        warped = np.minimum(after[:-2], after[2:]) + _WARP_CENTS * (1 - _SHAPE_DECAY)
+        onward[row, :length] = costs[row] + _SHAPE_DECAY * np.minimum(after[1:-1], warped)
+    return onward

@@ -1,0 +1,105 @@
+"""What the melody around one rough edge says about where that edge belongs.
+
+Everything here runs inward: the phrase lies to the right, so the frames round an end are reversed.
+A cue's score for a frame is the logarithm of how much likelier it makes an edge there.
+"""
+
+from enum import Enum, auto
+from functools import lru_cache
+
+import numpy as np
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.melody.frames import blurred, bridged, runs
+from ragastudio.melody.held import held_frames
+from ragastudio.theory.notation import read_notation
+from ragastudio.theory.raga import Raga
+from ragastudio.theory.sargam import parse_sargam
+from ragastudio.theory.svara import HINDUSTANI_SEMITONES
+
+_LOWEST_CENTS = -2000.0  # Some trackers write a floor value instead of unvoiced.
+_FULL_PAUSE_FRAMES, _FULL_VOICE_FRAMES = 60, 30
+_SHORTEST_HELD_FRAMES, _FULL_HELD_FRAMES = 20, 80
+_SVARA_FRAMES, _SVARA_CENTS = 30, 50.0
+
+
+class Cue(Enum):
+    PAUSE = auto()
+    SILENCE = auto()
+    HELD = auto()
+    NAMED_SVARA = auto()
+    DIP = auto()
+    SYLLABLE = auto()
+    REPEATS = auto()
+    NEIGHBOUR = auto()
+
+
+def inward_frames(cents: np.ndarray, frame: int, is_end: bool, outside: int, inside: int) -> np.ndarray:
+    """The cents round a frame, which lands at index `outside`. Beyond the recording is silence."""
+    frames = frame + (-1 if is_end else 1) * np.arange(-outside, inside + 1)
+    within = (frames >= 0) & (frames < len(cents))
+    window = np.full(len(frames), np.nan)
+    window[within] = cents[frames[within]]
+    window[window < _LOWEST_CENTS] = np.nan
+    return window
+
+
+def pause_strength(pause_frames: np.ndarray, voice_frames: np.ndarray) -> np.ndarray:
+    """From 0 to 1: a long pause parts phrases more surely than a consonant does, and a blip is no phrase."""
+    pause = np.log1p(np.minimum(pause_frames, _FULL_PAUSE_FRAMES) / 5) / np.log1p(_FULL_PAUSE_FRAMES / 5)
+    return pause * np.minimum(voice_frames / _FULL_VOICE_FRAMES, 1)
+
+
+def score_cues(cents: np.ndarray, is_end: bool, named: tuple[int, ...]) -> dict[Cue, np.ndarray]:
+    """`named` are the positions that the label's first (or last) svara could have."""
+    voiced = ~np.isnan(cents)
+    if not voiced.any():
+        return {Cue.PAUSE: np.zeros(len(cents))}
+    filled = bridged(cents)
+    starts, stops = runs(voiced)
+    pauses = pause_strength(starts - np.append(0, stops[:-1]), stops - starts)
+
+    held = np.array([svara[:2] for svara in held_frames(cents, _SHORTEST_HELD_FRAMES, 35.0)]).reshape(-1, 2)
+    lengths = held[:, 1] - held[:, 0]
+    nyas = np.minimum((lengths - _SHORTEST_HELD_FRAMES) / (_FULL_HELD_FRAMES - _SHORTEST_HELD_FRAMES), 1)
+    # Amid gamakas a break in the pitch is often a syllable's start; in slow singing only the voice's edge tells.
+    slowness = min(1.0, 2 * lengths[lengths >= 2 * _SHORTEST_HELD_FRAMES].sum() / voiced.sum())
+
+    scores = {
+        Cue.PAUSE: (2 + slowness) * _peaks(len(cents), starts, pauses, 9),
+        Cue.SILENCE: (1.5 - slowness) * blurred(~voiced * 1.0, 3),
+        Cue.HELD: (1.0 if is_end else 0.5) * _peaks(len(cents), held[:, 0] - 3, nyas, 7),
+        Cue.DIP: 0.3 * np.tanh((blurred(filled, 18) - blurred(filled, 3)) / 150),
+    }
+    if named:
+        off_cents = np.abs((filled[:, None] - 100 * np.array(named) + 600) % 1200 - 600).min(axis=1)
+        on_svara = np.exp(-0.5 * (off_cents / _SVARA_CENTS) ** 2) * voiced
+        shares = np.convolve(on_svara, np.ones(_SVARA_FRAMES) / _SVARA_FRAMES)
+        inside, outside = shares[_SVARA_FRAMES - 1 :], shares[: len(cents)]
+        scores[Cue.NAMED_SVARA] = (2.0 if is_end else 1.0) * inside - 0.7 * outside
+    return scores
+
+
+@lru_cache(maxsize=1024)
+def named_svaras(label: str, raga: Raga) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """The positions that a label in sargam begins and ends on. Any other label names none."""
+    try:
+        written = read_notation(label)
+        # A lone letter, or one with a number, is more likely a tag such as `m3` than a phrase.
+        if len(written) < 2:
+            return (), ()
+        if raga.name:
+            svaras = parse_sargam(label, raga)
+            return (svaras[0].semitone % 12,), (svaras[-1].semitone % 12,)
+    except RagaStudioError:
+        return (), ()
+    first, last = (
+        tuple(at for name, at in HINDUSTANI_SEMITONES.items() if name.upper() == svara.letter)
+        for svara in (written[0], written[-1])
+    )
+    return first, last
+
+
+def _peaks(length: int, frames: np.ndarray, heights: np.ndarray, width_frames: float) -> np.ndarray:
+    bells = np.exp(-0.5 * ((np.arange(length) - frames[:, None]) / width_frames) ** 2)
+    return (heights[:, None] * bells).max(axis=0, initial=0.0)
