@@ -10,7 +10,7 @@ def command(
     audio: Annotated[Path, typer.Argument(metavar="AUDIO", help="Audio or video, or a recording as PROJECT#NAME.")],
     output: OutputOption = None,
     method: Annotated[
-        Literal["concert", "pyin"], typer.Option(help="pyin is much slower, and suits only clean solo recordings.")
+        Literal["concert", "swiftf0", "pyin"], typer.Option(help="swiftf0 and pyin (slow) suit clean solo recordings.")
     ] = "concert",
     lowest: Annotated[float | None, typer.Option(metavar="HZ", help="No pitch is reported below this.")] = None,
     highest: Annotated[float | None, typer.Option(metavar="HZ", help="No pitch is reported above this.")] = None,

@@ -1,51 +1,100 @@
-"""Runs a pitch tracker over a recording, block by block."""
+"""Runs a pitch method over a recording, block by block, so that memory does not grow with its length."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+import math
+import os
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 import numpy as np
 
+from ragastudio.audio.decode import Audio
 from ragastudio.melody.pitch.settings import PitchSettings
+from ragastudio.melody.pitch.spectra import HOP, RATE_HZ
+from ragastudio.melody.pitch.trackers import TRACKERS, Tracker
 from ragastudio.model import HOP_S, Contour
 from ragastudio.progress import Progress, silent
 
-if TYPE_CHECKING:
-    from ragastudio.audio.decode import Audio
-
-VERSION = 1
-BLOCK_FRAMES = 1000
-MARGIN_FRAMES = 20
+VERSION = 2
+_WORKERS = min(4, os.cpu_count() or 1)
+_PATIENCE_S = 0.2
 
 
 def extract_pitch(
     audio: Audio,
     *,
-    settings: PitchSettings = PitchSettings(),  # noqa: B008
+    settings: PitchSettings = PitchSettings(),
     progress: Progress = silent,
     on_block: Callable[[int, np.ndarray], None] | None = None,
     focus: Callable[[], float] | None = None,
 ) -> Contour:
-    """The lead melody. `on_block(first_frame, hz)` is called as each block is done."""
-    from swift_f0 import SwiftF0
+    """The lead melody.
 
-    detector = SwiftF0(threads=1, spin=False)
-    blocks: list[np.ndarray] = []
-    while True:
-        first = len(blocks) * BLOCK_FRAMES
-        left = max(0, first - MARGIN_FRAMES)
-        samples_per_frame = HOP_S * audio.rate_hz
-        stop = first + BLOCK_FRAMES + MARGIN_FRAMES
-        samples = audio.read(round(left * samples_per_frame), round(stop * samples_per_frame))
-        count = min(BLOCK_FRAMES, int(len(samples) / samples_per_frame) - (first - left))
-        if count <= 0:
-            break
-        found = detector.detect(samples, audio.rate_hz, settings.lowest_hz, settings.highest_hz)
-        times_s = (first - left + np.arange(count)) * HOP_S
-        hz = np.interp(times_s, found.timestamps, np.where(found.confidence >= 0.5, found.pitch_hz, np.nan))
-        blocks.append(hz.astype(np.float32))
-        if on_block:
-            on_block(first, blocks[-1])
-        progress(min(1.0, (first + count) * HOP_S / max(audio.duration_s, HOP_S)))
-    return Contour(np.concatenate(blocks) if blocks else np.empty(0))
+    `on_block(first_frame, hz)` is called as each block is done, from the time that `focus()` names outward. The order
+    does not change the result. Every callback runs on the caller's thread.
+    """
+    tracker = TRACKERS[settings.method]
+    blocks: dict[int, np.ndarray] = {}
+    running: deque[tuple[int, Future[np.ndarray]]] = deque()
+
+    def report(_: float = 0) -> None:
+        progress(min(1.0, len(blocks) * tracker.block_frames / max(1, frame_count(audio))))
+
+    def collect() -> None:
+        first, future = running.popleft()
+        while not wait([future], _PATIENCE_S).done:
+            report()
+        blocks[first] = future.result()
+        if on_block and len(blocks[first]):
+            on_block(first, blocks[first])
+        report()
+
+    with ThreadPoolExecutor(_WORKERS, "pitch") as pool:
+        for first in _block_order(audio, tracker.block_frames, focus):
+            audio.decode_all(report, until_s=(first + tracker.block_frames + tracker.margin_frames) * HOP_S)
+            running.append((first, pool.submit(_track_block, audio, first, tracker, settings)))
+            while running and (len(running) > _WORKERS or running[0][1].done() or not blocks):
+                collect()
+        while running:
+            collect()
+    progress(1.0)
+    return Contour(np.concatenate([np.empty(0, np.float32), *(blocks[first] for first in sorted(blocks))]))
+
+
+def frame_count(audio: Audio) -> int:
+    return math.floor(audio.duration_s / HOP_S + 1e-6)
+
+
+def read_frames(audio: Audio, start: int, stop: int) -> np.ndarray:
+    """The samples of these frames at `RATE_HZ`, with silence beyond the recording's ends."""
+    import soxr
+
+    samples = audio.read_padded(round(start * HOP_S * audio.rate_hz), round(stop * HOP_S * audio.rate_hz) + 1)
+    return soxr.resample(samples, audio.rate_hz, RATE_HZ)[: (stop - start) * HOP]
+
+
+def with_context(audio: Audio, first: int, stop: int, tracker: Tracker) -> tuple[np.ndarray, slice]:
+    """The samples of at least a whole block around these frames, and where in its frames they lie."""
+    start = max(0, min(first, stop - tracker.block_frames))
+    end = min(frame_count(audio), max(stop, start + tracker.block_frames)) + tracker.margin_frames
+    start -= tracker.margin_frames
+    return read_frames(audio, start, end), slice(first - start, stop - start)
+
+
+def _track_block(audio: Audio, first: int, tracker: Tracker, settings: PitchSettings) -> np.ndarray:
+    stop = min(first + tracker.block_frames, frame_count(audio))
+    if stop <= first:
+        return np.empty(0, np.float32)
+    samples, wanted = with_context(audio, first, stop, tracker)
+    hz = tracker.track(samples, settings)[wanted]
+    return np.where(settings.allows(hz), hz, np.nan).astype(np.float32)
+
+
+def _block_order(audio: Audio, block_frames: int, focus: Callable[[], float] | None) -> Iterator[int]:
+    """First frames, nearest to the focus first and ahead of it by preference. The length may change meanwhile."""
+    begun: list[int] = []
+    # One block is always tried, since a header may give no length at all.
+    while len(waiting := np.setdiff1d(np.arange(0, max(1, frame_count(audio)), block_frames), begun)):
+        ahead = waiting + block_frames - 1 - (focus() / HOP_S if focus else 0)
+        begun.append(int(waiting[np.where(ahead >= 0, ahead, block_frames - 3 * ahead).argmin()]))
+        yield begun[-1]

@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+import numpy as np
+
 from ragastudio.errors import RagaStudioError
 
-RANGE_LIMITS_HZ = (50.0, 2000.0)
+RANGE_LIMITS_HZ = (55.0, 1700.0)
 
 
 class PitchMethod(StrEnum):
     CONCERT = "concert"
+    SWIFTF0 = "swiftf0"
     PYIN = "pyin"
 
 
@@ -23,7 +26,7 @@ class PitchSettings:
 
     def __post_init__(self) -> None:
         if self.method not in list(PitchMethod):
-            raise RagaStudioError(f"There is no pitch method {self.method!r}: choose {' or '.join(PitchMethod)}.")
+            raise RagaStudioError(f"There is no pitch method {self.method!r}: choose {', '.join(PitchMethod)}.")
         object.__setattr__(self, "method", PitchMethod(self.method))
         floor_hz, ceiling_hz = RANGE_LIMITS_HZ
         if not floor_hz <= self.lowest_hz <= self.highest_hz / 2 <= ceiling_hz / 2:
@@ -31,3 +34,6 @@ class PitchSettings:
                 f"The range cannot be {self.lowest_hz:g} to {self.highest_hz:g} Hz: "
                 f"it must span an octave or more, between {floor_hz:g} and {ceiling_hz:g} Hz."
             )
+
+    def allows(self, hz: np.ndarray) -> np.ndarray:
+        return (hz >= self.lowest_hz) & (hz <= self.highest_hz)

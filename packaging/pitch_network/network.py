@@ -1,0 +1,71 @@
+"""The network: a fine path that places the pitch, and a coarse one with a second of context that picks the lead."""
+
+import math
+
+import torch
+from torch import nn
+from torch.nn import functional
+
+from ragastudio.melody.pitch.spectra import BINS_PER_OCTAVE, PITCH_BINS, SPECTRUM_HZ
+
+# For each pitch, the multiples of it at which the long and the short spectrum are read.
+LONG_HARMONICS = (0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9, 10, 11, 12, 14, 16)
+SHORT_HARMONICS = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9, 10, 12)
+POOL = (4, 3)
+WIDE, NARROW = 32, 16
+
+
+def _stack(layer, harmonics):
+    starts = [round(BINS_PER_OCTAVE * math.log2(2 * harmonic)) for harmonic in harmonics]
+    layer = functional.pad(layer, (0, max(starts) + PITCH_BINS - len(SPECTRUM_HZ)))
+    return [layer[..., start : start + PITCH_BINS] for start in starts]
+
+
+def _conv(inputs, outputs, kernel=1, dilation=1):
+    conv = nn.Conv2d(inputs, outputs, kernel, padding=dilation if kernel > 1 else 0, dilation=dilation, bias=False)
+    return nn.Sequential(conv, nn.BatchNorm2d(outputs))
+
+
+class Network(nn.Module):
+    """Takes batch × 3 × frames × bins, with frames a multiple of 4. Gives logits of each pitch, and of sounding."""
+
+    def __init__(self):
+        super().__init__()
+        self.harmonics = nn.Conv2d(len(LONG_HARMONICS) + len(SHORT_HARMONICS), WIDE, 1)
+        self.background = nn.Conv2d(len(LONG_HARMONICS), WIDE, 1)
+        self.register = nn.Linear(1, WIDE)
+        self.fine = nn.Conv2d(WIDE, NARROW, 1)
+        self.coarse = _conv(WIDE, WIDE)
+        self.context = nn.ModuleList(_conv(WIDE, WIDE, 3, step) for step in ((1, 1), (2, 12), (4, 1), (8, 2)))
+        self.rivals = nn.ModuleList(nn.Conv2d(WIDE, WIDE, 1) for _ in self.context)
+        self.advice = _conv(WIDE, NARROW)
+        self.join = nn.Conv2d(NARROW, NARROW, 3, padding=1)
+        self.pitch = nn.Conv2d(NARROW, 1, 1)
+        self.presence = nn.Sequential(
+            nn.Conv1d(NARROW + WIDE, WIDE, 5, padding=2), nn.ReLU(), nn.Conv1d(WIDE, 1, 5, padding=2)
+        )
+
+    def forward(self, layers):
+        layers = 4 * (layers - 0.5)
+        stacked = torch.cat(_stack(layers[:, :1], LONG_HARMONICS) + _stack(layers[:, 1:2], SHORT_HARMONICS), 1)
+        steady = self.background(torch.cat(_stack(layers[:, 2:, :1], LONG_HARMONICS), 1))
+        steady = steady + self.register(torch.linspace(-2, 2, PITCH_BINS)[:, None]).T[None, :, None]
+        heard = torch.relu_(self.harmonics(_interleaved(stacked)) + _interleaved(steady))
+        coarse = torch.relu(self.coarse(functional.max_pool2d(heard, POOL)))
+        for context, rivals in zip(self.context, self.rivals, strict=True):
+            coarse = coarse + torch.relu(context(coarse) + rivals(_strongest(coarse)))
+        fine = torch.relu_(self.fine(heard) + functional.interpolate(self.advice(coarse), scale_factor=POOL))
+        fine = torch.relu_(self.join(fine))
+        summary = torch.cat(
+            [_strongest(fine), functional.interpolate(_strongest(coarse), scale_factor=(POOL[0], 1))], 1
+        )
+        return self.pitch(fine).squeeze(1), self.presence(summary.squeeze(3)).squeeze(1)
+
+
+def _strongest(maps):
+    return _interleaved(functional.max_pool2d(maps, (1, int(maps.shape[3]))))
+
+
+def _interleaved(maps):
+    """Training on a CPU is much quicker while every map keeps its channels last."""
+    return maps.contiguous(memory_format=torch.channels_last)

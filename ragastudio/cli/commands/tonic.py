@@ -1,0 +1,31 @@
+from typing import Annotated
+
+import typer
+
+from ragastudio.cli.options import RecordingArgument
+
+
+def command(
+    recording: RecordingArgument,
+    as_json: Annotated[bool, typer.Option("--json", help="Print tonic_hz, alternatives and sure as JSON.")] = False,
+) -> None:
+    """Find Sa, with ranked alternatives."""
+    import json
+
+    from ragastudio.cli import console
+    from ragastudio.progress import part
+    from ragastudio.project.loading import load_audio, load_contour
+    from ragastudio.project.melodies import estimate_tonic_of
+    from ragastudio.theory.shruti import describe_tonic
+
+    with console.progress_bar(f"Listening to {recording.name}") as progress:
+        contour = load_contour(recording, progress=part(progress, 0, 0.9))
+        estimate = estimate_tonic_of(str(recording), contour, load_audio(recording), part(progress, 0.9, 1))
+    if as_json:
+        alternatives = [round(hz, 2) for hz in estimate.alternatives]
+        print(
+            json.dumps({"tonic_hz": round(estimate.tonic_hz, 2), "alternatives": alternatives, "sure": estimate.sure})
+        )
+        return
+    print(f"Sa: {describe_tonic(estimate.tonic_hz)}{'' if estimate.sure else ' (unsure: check it by ear)'}")
+    print(f"Alternatives: {', '.join(map(describe_tonic, estimate.alternatives))}")

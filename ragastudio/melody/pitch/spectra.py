@@ -1,0 +1,78 @@
+"""What the network hears: two spectra on a scale of 36 bins an octave, and the steady background under them."""
+
+from functools import cache
+
+import numpy as np
+
+from ragastudio.model import HOP_S
+
+RATE_HZ = 12_000
+HOP = round(RATE_HZ * HOP_S)
+BINS_PER_OCTAVE = 36
+LOWEST_PITCH_HZ = 55.0
+PITCH_BINS = 5 * BINS_PER_OCTAVE
+# The spectrum starts an octave under the lowest pitch, for the evidence against hearing an octave too high.
+SPECTRUM_HZ = LOWEST_PITCH_HZ / 2 * 2 ** (np.arange(276) / BINS_PER_OCTAVE)
+# 64 ms parts a low voice's harmonics; 32 ms follows a fast gamaka.
+LONG_WINDOW, SHORT_WINDOW = 768, 384
+_SILENT_LEVEL = 3e-5
+_FLOOR = 10 ** (-60 / 20)
+
+
+def bin_of(hz: np.ndarray) -> np.ndarray:
+    return BINS_PER_OCTAVE * np.log2(hz / LOWEST_PITCH_HZ)
+
+
+def hz_of(pitch_bin: np.ndarray) -> np.ndarray:
+    return LOWEST_PITCH_HZ * 2 ** (pitch_bin / BINS_PER_OCTAVE)
+
+
+def magnitudes(frames: np.ndarray, size: int) -> np.ndarray:
+    """The Hann-windowed spectrum of each row, padded to `size` samples. A full-scale sine reads 0.5."""
+    window = np.hanning(frames.shape[1] + 1)[:-1]
+    # With a norm, NumPy stays in single precision and is three times as fast.
+    return np.abs(np.fft.rfft(frames * (window * size / window.sum()).astype(np.float32), size, norm="forward"))
+
+
+def log_frequency_filters(linear_hz: np.ndarray, centres_hz: np.ndarray) -> np.ndarray:
+    """Triangular weights that carry a spectrum to bins evenly spaced in pitch, as linear × log."""
+    widths_hz = np.maximum(centres_hz * (centres_hz[1] / centres_hz[0] - 1), linear_hz[1])
+    weights = np.maximum(0, 1 - np.abs(linear_hz[:, None] - centres_hz) / widths_hz)
+    return (weights / np.maximum(weights.sum(axis=0), 1e-9)).astype(np.float32)
+
+
+class Spectra:
+    """A block of samples at `RATE_HZ`, analysed every 10 ms. `long` is frames × bins, evenly spaced in Hz."""
+
+    def __init__(self, samples: np.ndarray) -> None:
+        self.long, short = (magnitudes(_frames(samples, width), LONG_WINDOW) for width in (LONG_WINDOW, SHORT_WINDOW))
+        self._layers = self.long @ _filters(), short @ _filters()
+        self._level = self._layers[1].max(axis=1)
+        self.audible = self._level > _SILENT_LEVEL
+
+    def network_input(self) -> np.ndarray:
+        """Three layers × frames × bins, from 0 at the floor to about 1 at the block's loudest."""
+        long, short = self._layers
+        if not self.audible.any():
+            return np.zeros((3, *long.shape), np.float32)
+        loud = _quantile(self._level[self.audible], 0.9)
+        layers = np.stack([long, short, np.broadcast_to(_quantile(long[self.audible][::4], 0.25), long.shape)])
+        layers *= 1 / (loud * _FLOOR)
+        layers += 1
+        np.log(layers, out=layers)
+        layers *= np.float32(-1 / np.log(_FLOOR))
+        return layers
+
+
+def _frames(samples: np.ndarray, width: int) -> np.ndarray:
+    padded = np.pad(samples, width // 2)
+    return np.lib.stride_tricks.sliding_window_view(padded, width)[::HOP][: len(samples) // HOP]
+
+
+@cache
+def _filters() -> np.ndarray:
+    return log_frequency_filters(np.fft.rfftfreq(LONG_WINDOW, 1 / RATE_HZ), SPECTRUM_HZ)
+
+
+def _quantile(values: np.ndarray, share: float) -> np.ndarray:
+    return np.sort(values, axis=0)[int(share * len(values))]
