@@ -31,14 +31,13 @@ class Incoming:
 
 
 def read_incoming(
-    project: Project, paths: Sequence[Path], progress: Progress = silent
+    project: Project, paths: Sequence[Path | Source], progress: Progress = silent
 ) -> tuple[list[Incoming], list[str]]:
     """Reads recordings, folders and collections. Returns those that can be added, and a line for each that cannot."""
     sources, incoming, problems = [], [], []
     for path in paths:
         try:
-            is_collection = formats.identify(path) is formats.Kind.COLLECTION
-            sources += formats.read_collection(path) if is_collection else [Source(path)]
+            sources += _sources(path)
         except RagaStudioError as error:
             problems.append(str(error))
     for done, source in enumerate(sources):
@@ -95,6 +94,12 @@ def analyse_recordings(project: Project, recording_ids: Sequence[int], progress:
 
 class _Stopped(Exception):
     """Ends the other threads' work when one has failed or Ctrl+C was pressed."""
+
+
+def _sources(path: Path | Source) -> list[Source]:
+    if isinstance(path, Source):
+        return [path]
+    return formats.read_collection(path) if formats.identify(path) is formats.Kind.COLLECTION else [Source(path)]
 
 
 def _read(project: Project, source: Source) -> Incoming:

@@ -46,6 +46,11 @@ def stored_hash(project: Project, recording: Recording) -> str:
     return str(project.query("SELECT content_hash FROM files WHERE id = ?", recording.file_id)[0][0])
 
 
+def known_paths(project: Project) -> set[Path]:
+    """The project's own file and those of its recordings, which an export must never replace."""
+    return {project.path, *(Path(os.fsdecode(path)) for (path,) in project.query("SELECT absolute_path FROM files"))}
+
+
 def locate(project: Project, recording: Recording) -> Location:
     """Looks beside the project as before, at the old place, then nearby for the same content."""
     row = project.query("SELECT * FROM files WHERE id = ?", recording.file_id)[0]
@@ -104,8 +109,7 @@ def _likely_folders(project: Project, places: list[Path]) -> Iterator[Path]:
     yield project.path.parent
     for place in places:
         yield from (place.parent, place.parent.parent)
-    for (other,) in project.query("SELECT absolute_path FROM files"):
-        yield Path(os.fsdecode(other)).parent
+    yield from sorted({path.parent for path in known_paths(project)})
 
 
 def _of_size(size: int, folders: Iterator[Path]) -> Iterator[Path]:

@@ -111,13 +111,19 @@ class Project:
             self.query("INSERT OR REPLACE INTO results VALUES (?, ?, ?, ?, ?)", *values)
 
     @contextmanager
-    def edit(self, title: str) -> Iterator[Edit]:
-        """All or nothing. `title` completes "Undo …"."""
+    def edit(self, title: str, *, joining: str | None = None) -> Iterator[Edit]:
+        """All or nothing. `title` completes "Undo …". If the last step's title is `joining`, the two become one."""
         with self._transaction() as journal:
             yield Edit(journal)
-        if journal.changes:
-            self._redo.clear()
-            self._record(self._undo, title, journal)
+        if not journal.changes:
+            return
+        self._redo.clear()
+        change = Change(title, tuple(journal.changes))
+        if joining is not None and joining == self.undo_title:
+            self._undo[-1] = Change(joining, (*(self._undo[-1].rows or ()), *journal.changes))
+        else:
+            self._undo.append(change)
+        self.on_change(change)
 
     @property
     def undo_title(self) -> str | None:
@@ -154,11 +160,8 @@ class Project:
         except (ConflictError, sqlite3.IntegrityError) as error:
             source.pop()
             raise ConflictError from error
-        self._record(target, source.pop().title, journal)
-
-    def _record(self, stack: list[Change], title: str, journal: Journal) -> None:
-        stack.append(Change(title, tuple(journal.changes)))
-        self.on_change(stack[-1])
+        target.append(Change(source.pop().title, tuple(journal.changes)))
+        self.on_change(target[-1])
 
     @contextmanager
     def _transaction(self) -> Iterator[Journal]:

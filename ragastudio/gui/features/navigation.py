@@ -1,0 +1,85 @@
+"""Moving about the timeline: zoom, scroll, the right-click menu, and what is under the pointer."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject, QPoint, Qt
+from PySide6.QtWidgets import QWidget
+
+from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.text import clock
+
+ORDER = 15
+_ZOOM_STEP, _SCROLL_STEP = 1.5, 0.2
+
+
+class Navigation(QObject):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
+        self._studio, self._timeline, self._view = studio, studio.timeline, studio.timeline.view
+        add = partial(studio.actions.add, menu="View", enabled=lambda: studio.session.recording)
+        step = partial(add, repeats=True)
+        step("zoom-in", "Zoom &in", partial(self._zoom, 1 / _ZOOM_STEP), group=0, keys=("Up", "Ctrl++"))
+        step("zoom-out", "Zoom &out", partial(self._zoom, _ZOOM_STEP), group=0, keys=("Down", "Ctrl+-"))
+        add(
+            "zoom-selection", "Zoom to the &selection", self._zoom_to_selection, group=0, keys="Z", context=True,
+            enabled=lambda: studio.session.selection,
+        )  # fmt: skip
+        add("zoom-whole", "Show the &whole recording", self._zoom_to_whole, group=0, keys="Ctrl+0", context=True)
+        add("fit-height", "&Fit the height to what is shown", self._fit_height, group=0, keys="F")
+        step("scroll-left", "Scroll &left", partial(self._view.scroll, -_SCROLL_STEP), group=10, keys="Left")
+        step("scroll-right", "Scroll &right", partial(self._view.scroll, _SCROLL_STEP), group=10, keys="Right")
+        studio.actions.add("deselect", "Select &nothing", self._escape, menu="Edit", group=10, keys="Esc")
+        self._timeline.gestures.pointed.connect(self._describe)
+        self._timeline.gestures.tool_changed.connect(self._explain_tool)
+        self._timeline.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self._timeline.plot.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        for widget in (self._timeline, self._timeline.plot):
+            widget.customContextMenuRequested.connect(partial(self._show_menu, widget))
+
+    def _zoom(self, factor: float) -> None:
+        """About the selection or the cursor, if one is in view."""
+        view, selection = self._view, self._studio.session.selection
+        points_s = [sum(selection) / 2] if selection else []
+        points_s += [self._timeline.scene.cursor_s, sum(view.span) / 2]
+        view.zoom(factor, next(time_s for time_s in points_s if view.start_s <= time_s <= view.end_s))
+
+    def _zoom_to_selection(self) -> None:
+        if span := self._studio.session.selection:
+            margin_s = max(0.1, 0.12 * span.duration_s)
+            self._view.show(span.start_s - margin_s, span.end_s + margin_s)
+            self._fit_height()
+
+    def _zoom_to_whole(self) -> None:
+        self._view.show(0, self._view.duration_s)
+        self._timeline.fit_height()
+
+    def _fit_height(self) -> None:
+        self._timeline.fit_height(self._view.span)
+
+    def _escape(self) -> None:
+        if self._timeline.gestures.tool:
+            self._timeline.gestures.use_tool(None)
+        else:
+            self._studio.session.select_span(None)
+        self._timeline.setFocus()
+
+    def _explain_tool(self) -> None:
+        tool = self._timeline.gestures.tool
+        self._studio.say(tool.hint if tool else "")
+
+    def _show_menu(self, widget: QWidget, at: QPoint) -> None:
+        self._studio.actions.context_menu(self._studio.window).popup(widget.mapToGlobal(at))
+
+    def _describe(self, time_s: float, cents: float | None) -> None:
+        scene, words = self._timeline.scene, [clock(time_s, 2)]
+        if cents is not None and scene.tonic_hz:
+            semitone = min((step for step, _ in scene.grid()), key=lambda step: abs(100 * step - cents), default=0)
+            words += [
+                f"{scene.raga.svara_name(semitone, scene.script)} {round(cents - 100 * semitone):+d} cents",
+                f"{scene.tonic_hz * 2 ** (cents / 1200):.1f} Hz",
+            ]
+        self._studio.status.pointer.setText(" " + "   ".join(words))
+
+
+def install(studio: Studio) -> Navigation:
+    return Navigation(studio)

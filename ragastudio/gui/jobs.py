@@ -1,0 +1,148 @@
+"""Background work. One owner starts, cancels and joins it, and drops results that come too late."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from ragastudio.errors import Cancelled
+from ragastudio.progress import Progress
+
+T = TypeVar("T")
+# More than there are cores, so that a quick job never waits behind long ones.
+_THREADS = 8
+
+
+@dataclass(eq=False)
+class Job:
+    title: str
+    key: str | None
+    whole_project: bool
+    on_done: Callable[[Any], object] | None
+    on_stop: Callable[[], object] | None
+    share: float = 0.0
+    cancelled: bool = False
+    began: float = field(default_factory=time.monotonic)
+
+    def report(self, share: float) -> None:
+        if self.cancelled:
+            raise Cancelled
+        self.share = share
+
+    @property
+    def seconds_left(self) -> float | None:
+        spent_s = time.monotonic() - self.began
+        return spent_s * (1 - self.share) / self.share if spent_s > 3 and self.share > 0.01 else None
+
+
+class Jobs(QObject):
+    changed = Signal()
+    failed = Signal(object)
+    _delivered = Signal(object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.running: list[Job] = []
+        self._futures: set[Future[Any]] = set()
+        self._pool = ThreadPoolExecutor(_THREADS, thread_name_prefix="job")
+        self._turns: dict[str, object] = {}
+        self._closed = False
+        self._delivered.connect(self._receive, Qt.ConnectionType.QueuedConnection)
+
+    def start(
+        self,
+        title: str,
+        work: Callable[[Progress], T],
+        on_done: Callable[[T], object] | None = None,
+        *,
+        on_stop: Callable[[], object] | None = None,
+        key: str | None = None,
+        whole_project: bool = False,
+    ) -> Job:
+        """Runs `work` on another thread, then `on_done` on the window's; or `on_stop` if it fails or is cancelled.
+
+        A job with no title is not shown. Starting a job cancels an earlier one of the same `key`. Opening another
+        recording cancels every job that is not for the `whole_project`.
+        """
+        if key is not None:
+            self.cancel_key(key)
+        job = Job(title, key, whole_project, on_done, on_stop, cancelled=self._closed)
+        if not self._closed:
+            self.running.append(job)
+            self._futures = {future for future in self._futures if not future.done()}
+            self._futures.add(self._pool.submit(self._run, job, work))
+            self.changed.emit()
+        return job
+
+    def relay(self, receiver: Callable[..., object], *, key: str) -> Callable[..., None]:
+        """Wraps `receiver` so that the next job started with this `key` can hand it early results, from any thread.
+
+        It runs on the window's thread, and not at all once that job is cancelled.
+        """
+        self.cancel_key(key)
+        self._turns[key] = turn = object()
+
+        def receive(*values: object) -> None:
+            if self._turns[key] is turn and self.is_running(key):
+                self._guarded(lambda: receiver(*values))
+
+        return lambda *values: self._delivered.emit(lambda: receive(*values))
+
+    def is_running(self, key: str) -> bool:
+        return any(job.key == key for job in self.running)
+
+    def cancel(self, job: Job) -> None:
+        job.cancelled = True
+        self._finish(job, job.on_stop)
+
+    def cancel_key(self, key: str) -> None:
+        for job in [job for job in self.running if job.key == key]:
+            self.cancel(job)
+
+    def cancel_recording_jobs(self) -> None:
+        for job in [job for job in self.running if not job.whole_project]:
+            self.cancel(job)
+
+    def cancel_and_join(self) -> None:
+        while self.running:
+            self.cancel(self.running[0])
+        wait(self._futures)
+
+    def close(self) -> None:
+        self._closed = True
+        self.cancel_and_join()
+        self._pool.shutdown()
+
+    def _run(self, job: Job, work: Callable[[Progress], Any]) -> None:
+        try:
+            job.report(0)
+            result = work(job.report)
+        except Exception as error:
+            failure = error
+            self._delivered.emit(lambda: self._fail(job, failure))
+        else:
+            self._delivered.emit(lambda: self._finish(job, lambda: job.on_done and job.on_done(result)))
+
+    def _receive(self, call: Callable[[], object]) -> None:
+        call()
+
+    def _fail(self, job: Job, error: Exception) -> None:
+        if job in self.running and not isinstance(error, Cancelled):
+            self.failed.emit(error)
+        self._finish(job, job.on_stop)
+
+    def _finish(self, job: Job, callback: Callable[[], object] | None) -> None:
+        if job in self.running:
+            self.running.remove(job)
+            if callback is not None:
+                self._guarded(callback)
+            self.changed.emit()
+
+    def _guarded(self, call: Callable[[], object]) -> None:
+        try:
+            call()
+        except Exception as error:
+            self.failed.emit(error)

@@ -1,0 +1,77 @@
+"""Starts the application and runs it until the window closes."""
+
+import gc
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer
+from PySide6.QtWidgets import QApplication
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.files import data_folder
+from ragastudio.gui.faults import FaultReporter
+from ragastudio.gui.studio import Studio
+from ragastudio.project.database import SUFFIX
+from ragastudio.project.store import Project, default_project_path
+
+_SWITCH_INTERVAL_S = 0.0005
+_COLLECT_EVERY_MS = 200
+_ROUNDS_BEFORE_FULL_PASS = 500
+
+
+def run_window(paths: Sequence[Path] = (), *, demo: bool = False) -> int:
+    application = QApplication.instance() or QApplication(["ragastudio"])
+    studio = start_studio(paths)
+    if demo:
+        studio.actions.trigger("demo")
+    FaultReporter(studio).install()
+    return application.exec()
+
+
+def start_studio(paths: Sequence[Path]) -> Studio:
+    """Shows the window on the files named, or else as it was left."""
+    QApplication.setApplicationName("Raga Studio")
+    QApplication.setDesktopFileName("ragastudio")
+    # Qt gives up the interpreter lock on many calls, and waits this long to get it back from a busy job each time.
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    gc.disable()
+    try:
+        project, problem = Project(default_project_path(), create=True), None
+    except RagaStudioError as error:
+        # The window must open even so: it is where a backup is restored.
+        project, problem = Project(data_folder() / f"Spare project{SUFFIX}", create=True), error
+    studio = Studio(project)
+    _Collector(studio)
+    studio.window.show()
+    if problem is not None:
+        studio.report(problem)
+    opening = studio.features["opening"]
+    QTimer.singleShot(0, studio, studio.actions.guarded(lambda: opening.open(paths) if paths else opening.resume()))
+    QTimer.singleShot(300, studio, studio.playback.player.prepare)
+    return studio
+
+
+class _Collector(QObject):
+    """Collects garbage on the window's thread: a Qt object that a job's thread happened to collect would crash.
+
+    It looks only at recent objects, as a full pass over the scientific libraries stalls for a tenth of a second.
+    The full pass waits until the window is in the background.
+    """
+
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
+        self._studio, self._rounds = studio, 0
+        gc.freeze()
+        timer = QTimer(self, interval=_COLLECT_EVERY_MS)
+        timer.timeout.connect(self._collect)
+        timer.start()
+
+    def _collect(self) -> None:
+        self._rounds += 1
+        idle = not (self._studio.jobs.running or self._studio.playback.playing)
+        if idle and self._rounds > _ROUNDS_BEFORE_FULL_PASS and QApplication.activeWindow() is None:
+            self._rounds = 0
+            gc.collect()
+        else:
+            gc.collect(1 if idle else 0)

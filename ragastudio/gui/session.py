@@ -1,0 +1,143 @@
+"""What the window is showing: the project, one recording of it, and the selection. Views listen to its signals."""
+
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+
+from PySide6.QtCore import QObject, Signal
+
+from ragastudio.audio.decode import Audio
+from ragastudio.errors import RagaStudioError
+from ragastudio.melody.tonic import TonicEstimate
+from ragastudio.model import PHRASE_TIER, Mark, Melody, Span
+from ragastudio.project.edit import Edit
+from ragastudio.project.journal import Change
+from ragastudio.project.melodies import melody_key
+from ragastudio.project.records import Recording, Tier, row_to_mark
+from ragastudio.project.store import Project
+
+
+class Session(QObject):
+    project_changed = Signal()
+    edited = Signal(object)  # A Change, after every edit, undo and redo, once this object is up to date.
+    recording_changed = Signal()  # Another recording, or none, was opened.
+    audio_changed = Signal()
+    melody_changed = Signal()  # Its contour, Sa or raga.
+    marks_changed = Signal()  # This recording's marks or tiers.
+    selection_changed = Signal()
+
+    def __init__(self, project: Project, parent: QObject) -> None:
+        super().__init__(parent)
+        self.project = project
+        project.on_change = self._absorb
+        self._clear()
+
+    def _clear(self) -> None:
+        self.recording: Recording | None = None
+        self.audio: Audio | None = None
+        self.melody: Melody | None = None  # None until the pitch is whole and Sa is known.
+        self.melody_key = ""
+        self.tonic_estimate: TonicEstimate | None = None
+        self.tiers: list[Tier] = []
+        self.active_tier = PHRASE_TIER
+        self.marks: list[Mark] = []  # In order of time.
+        self.selection: Span | None = None
+        self._marks_by_id: dict[int | None, Mark] = {}
+        self._selected_ids: list[int | None] = []
+
+    @property
+    def recording_id(self) -> int:
+        if self.recording is None:
+            raise RagaStudioError("Open a recording first.")
+        return self.recording.id
+
+    @property
+    def duration_s(self) -> float:
+        return max(self.audio.duration_s if self.audio else 0, self.melody.duration_s if self.melody else 0)
+
+    @property
+    def selected_marks(self) -> list[Mark]:
+        return [self._marks_by_id[mark_id] for mark_id in self._selected_ids]
+
+    @property
+    def current_mark(self) -> Mark | None:
+        """The mark selected last."""
+        return self._marks_by_id[self._selected_ids[-1]] if self._selected_ids else None
+
+    def mark(self, mark_id: int | None) -> Mark | None:
+        return self._marks_by_id.get(mark_id)
+
+    def edit(self, title: str, *, joining: str | None = None) -> AbstractContextManager[Edit]:
+        """Call it on the window's thread only."""
+        return self.project.edit(title, joining=joining)
+
+    def set_project(self, project: Project) -> None:
+        self.open_recording(None)
+        self.project.close()
+        self.project = project
+        project.on_change = self._absorb
+        self.project_changed.emit()
+
+    def open_recording(self, recording_id: int | None) -> None:
+        recording = None if recording_id is None else self.project.recording(recording_id)
+        self._clear()
+        self.recording = recording
+        if recording is not None:
+            self._read_marks(None)
+        for signal in (
+            self.recording_changed,
+            self.audio_changed,
+            self.melody_changed,
+            self.marks_changed,
+            self.selection_changed,
+        ):
+            signal.emit()
+
+    def set_audio(self, audio: Audio | None) -> None:
+        self.audio = audio
+        self.audio_changed.emit()
+
+    def set_melody(self, melody: Melody | None) -> None:
+        self.melody, self.melody_key = melody, melody_key(melody) if melody else ""
+        self.melody_changed.emit()
+
+    def select_span(self, span: Span | None) -> None:
+        self._selected_ids, self.selection = [], span
+        self.selection_changed.emit()
+
+    def select_marks(self, marks: Iterable[Mark]) -> None:
+        """The selection becomes the span of the last."""
+        self._select_ids(mark.id for mark in marks)
+
+    def _select_ids(self, ids: Iterable[int | None]) -> None:
+        self._selected_ids = [mark_id for mark_id in ids if mark_id in self._marks_by_id]
+        self.selection = self.current_mark.span if self.current_mark else None
+        self.selection_changed.emit()
+
+    def _absorb(self, change: Change) -> None:
+        if self.recording is not None and change.touches("recordings", self.recording.id):
+            try:
+                self.recording = self.project.recording(self.recording.id)
+            except RagaStudioError:
+                self.open_recording(None)
+        if self.recording and any(change.touches(table, self.recording.id) for table in ("marks", "tiers")):
+            self._read_marks(change)
+            had_selected, self._selected_ids = self._selected_ids, [i for i in self._selected_ids if self.mark(i)]
+            self.marks_changed.emit()
+            if had_selected:
+                self._select_ids(self._selected_ids)
+        self.edited.emit(change)
+
+    def _read_marks(self, change: Change | None) -> None:
+        if change is None or change.rows is None:
+            self._marks_by_id = {mark.id: mark for mark in self.project.marks(self.recording_id)}
+        else:
+            for row in change.rows:
+                if row.table == "marks" and row.recording_id == self.recording_id:
+                    if row.after is None:
+                        self._marks_by_id.pop(row.row["id"], None)
+                    else:
+                        self._marks_by_id[row.row["id"]] = row_to_mark(row.after)
+        self.marks = sorted(self._marks_by_id.values(), key=lambda mark: (mark.start_s, mark.end_s, mark.id))
+        self.tiers = self.project.tiers(self.recording_id)
+        if self.active_tier not in (tier.name for tier in self.tiers):
+            self.active_tier = PHRASE_TIER

@@ -1,0 +1,131 @@
+"""The parts that every feature is handed. Features talk to each other through the session and the actions."""
+
+import importlib
+import pkgutil
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QApplication, QFileDialog
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.gui import features
+from ragastudio.gui.actions import Actions
+from ragastudio.gui.jobs import Jobs
+from ragastudio.gui.keys import KeyRouter
+from ragastudio.gui.loader import Loader
+from ragastudio.gui.playback import Playback
+from ragastudio.gui.preferences import Preferences
+from ragastudio.gui.session import Session
+from ragastudio.gui.status import Remedy, StatusLine
+from ragastudio.gui.theme import apply_theme
+from ragastudio.gui.timeline.timeline import Timeline
+from ragastudio.gui.window import MainWindow
+from ragastudio.project.locating import known_paths
+from ragastudio.project.store import Project
+
+
+class Studio(QObject):
+    ready = Signal()  # Every feature is installed, and the menus are built.
+    closing = Signal()  # Close your own windows, timers and streams.
+    marked = Signal(object)  # A person's new mark, once its edges have settled.
+    annotations_dropped = Signal(list)  # Paths of annotation files that were dropped or opened.
+
+    def __init__(self, project: Project, *, only: Collection[str] | None = None) -> None:
+        """`only` names the features to install, for tests that need few."""
+        super().__init__()
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        self.preferences = Preferences(self)
+        apply_theme(self.preferences.get("theme", "system"))
+        self.window = MainWindow(self.preferences)
+        self.session = Session(project, self)
+        self.jobs = Jobs(self)
+        self.actions = Actions(self.window)
+        self.loader = Loader(self.session, self.jobs)
+        self.timeline = Timeline(self.session, self.loader, self.jobs)
+        self.playback = Playback(self.session, self.timeline.scene, self.jobs, self.preferences.get("sound_device"))
+        self.status = StatusLine(self.jobs)
+        self.remedies: dict[type[Exception], Callable[[Any], Remedy]] = {}
+        self.features: dict[str, Any] = {}
+        KeyRouter(self.actions, application)
+        self.window.middle.addWidget(self.timeline, 1)
+        self.window.setStatusBar(self.status)
+        self._install_features(only)
+        self._connect()
+        self.window.restore_layout()
+        self.ready.emit()
+
+    def say(self, text: str) -> None:
+        """A passing remark on the status line."""
+        self.status.say(text)
+
+    def warn(self, text: str, remedy: Remedy | None = None) -> None:
+        """A problem. It stays in view until it is closed."""
+        self.window.notice.tell(text, remedy and (remedy[0], self.actions.guarded(remedy[1])))
+
+    def report(self, error: Exception) -> None:
+        """Shows a user's mistake. Anything else is our fault, and is raised so that it is logged."""
+        if not isinstance(error, RagaStudioError):
+            raise error
+        offer = self.remedies.get(type(error))
+        self.warn(str(error), offer(error) if offer else None)
+
+    def ask_open_paths(self, title: str, filters: str = "") -> list[Path]:
+        names, _ = QFileDialog.getOpenFileNames(self.window, title, self.preferences.get("folder", ""), filters)
+        if names:
+            self.preferences.set("folder", str(Path(names[0]).parent))
+        return [Path(name) for name in names]
+
+    def ask_folder(self, title: str) -> Path | None:
+        name = QFileDialog.getExistingDirectory(self.window, title, self.preferences.get("folder", ""))
+        return Path(name) if name else None
+
+    def ask_save_path(self, title: str, name: str, filters: str) -> Path | None:
+        """`filters` is like "Table (*.csv);;Excel (*.xlsx)". It refuses the project and its recordings' files."""
+        start = Path(self.preferences.get("folder", str(Path.home()))) / name
+        chosen, chosen_filter = QFileDialog.getSaveFileName(self.window, title, str(start), filters)
+        if not chosen:
+            return None
+        path = Path(chosen)
+        if "*." in chosen_filter and f"*{path.suffix.lower() or '?'}" not in filters.lower():
+            path = path.with_name(f"{path.name}.{chosen_filter.split('*.')[1].split()[0].rstrip(')')}")
+            if path.exists():  # The dialog asked about replacing another name.
+                raise RagaStudioError(f"{path}: this file exists. To replace it, choose it by its whole name.")
+        if path.resolve() in known_paths(self.session.project):
+            raise RagaStudioError(f"{path}: the project needs this file. Choose another name.")
+        self.preferences.set("folder", str(path.parent))
+        return path
+
+    def _install_features(self, only: Collection[str] | None) -> None:
+        names = [module.name for module in pkgutil.iter_modules(features.__path__)]
+        modules = {
+            name: importlib.import_module(f"{features.__name__}.{name}")
+            for name in names
+            if only is None or name in only
+        }
+        for name, module in sorted(modules.items(), key=lambda item: getattr(item[1], "ORDER", 50)):
+            self.features[name] = module.install(self)
+        self.actions.build_menus()
+        self.actions.refresh()
+
+    def _connect(self) -> None:
+        session = self.session
+        for source in (self.jobs, self.actions, self.loader):
+            source.failed.connect(self.report)
+        for signal in (session.edited, session.melody_changed, session.selection_changed, session.audio_changed):
+            signal.connect(self._refresh_actions)
+        self.jobs.changed.connect(self._refresh_actions)
+        self.window.closing.connect(self._close)
+
+    def _refresh_actions(self) -> None:
+        self.actions.refresh()
+
+    def _close(self) -> None:
+        self.window.closing.disconnect(self._close)
+        self.closing.emit()
+        self.playback.close()
+        self.jobs.close()
+        self.preferences.save()
+        self.session.project.close()

@@ -1,0 +1,37 @@
+"""Quick ways to paint thousands of things: as one image, where a call for each would be too slow."""
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QImage, QPainter
+
+from ragastudio.model import Span
+
+
+def paint_mask(painter: QPainter, area: QRectF, mask: np.ndarray, colour: QColor | str) -> None:
+    """Fills the cells of a rows-by-columns mask, stretched over `area`."""
+    if mask.size:
+        pixels = np.multiply(mask, np.uint32(_premultiplied(QColor(colour))), dtype=np.uint32, order="C")
+        rows, columns = pixels.shape
+        painter.drawImage(area, QImage(pixels.data, columns, rows, QImage.Format.Format_ARGB32_Premultiplied))
+
+
+def paint_columns(painter: QPainter, area: QRectF, top: np.ndarray, bottom: np.ndarray, colour: QColor | str) -> None:
+    """Fills each pixel column from `top` to `bottom`, both measured from the top of `area`. NaN leaves it empty."""
+    rows = np.arange(max(0, int(area.height())), dtype=np.int16)[:, None]
+    first = np.nan_to_num(top, nan=len(rows)).clip(-1, len(rows)).astype(np.int16)
+    last = np.nan_to_num(bottom, nan=-1).clip(-1, len(rows)).astype(np.int16)
+    paint_mask(painter, area, (rows >= first) & (rows <= last), colour)
+
+
+def paint_coverage(painter: QPainter, area: QRectF, shown: Span, spans_s: np.ndarray, colour: QColor | str) -> None:
+    """Fills the whole height wherever any of the (start, end) rows lies, each at least a pixel wide."""
+    width = max(1, int(area.width()))
+    x = (spans_s - shown.start_s) * (width / shown.duration_s)
+    x = x[(x[:, 1] >= 0) & (x[:, 0] < width)].clip(0, width - 1).astype(int)
+    steps = np.bincount(x[:, 0], minlength=width + 1) - np.bincount(x[:, 1] + 1, minlength=width + 1)
+    paint_mask(painter, area, np.cumsum(steps[:-1])[None, :] > 0, colour)
+
+
+def _premultiplied(colour: QColor) -> int:
+    red, green, blue = (part * colour.alpha() // 255 for part in (colour.red(), colour.green(), colour.blue()))
+    return colour.alpha() << 24 | red << 16 | green << 8 | blue

@@ -1,0 +1,163 @@
+"""Puts the timeline's parts together, and feeds them the session's melody and sound."""
+
+import numpy as np
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QScrollArea, QWidget
+
+from ragastudio.audio.waveform import waveform_peaks
+from ragastudio.gui.jobs import Jobs
+from ragastudio.gui.loader import Loader
+from ragastudio.gui.session import Session
+from ragastudio.gui.timeline.gestures import Gestures
+from ragastudio.gui.timeline.overview import Overview
+from ragastudio.gui.timeline.plot import ContourPlot, SvaraAxis
+from ragastudio.gui.timeline.pyramid import Pyramid
+from ragastudio.gui.timeline.scene import Scene
+from ragastudio.gui.timeline.strips import Ruler, Waveform
+from ragastudio.gui.timeline.tiers import Tiers
+from ragastudio.gui.timeline.view import FIRST_WIDTH_S, View
+from ragastudio.model import Contour, Span, frame_at
+from ragastudio.progress import Progress
+from ragastudio.project.locating import stored_hash
+from ragastudio.project.melodies import raga_choices
+
+_WAVEFORM = "waveform"
+_MOST_TIER_HEIGHT = 150
+_LEAST_HEIGHT_CENTS = 1500
+
+
+class Timeline(QWidget):
+    def __init__(self, session: Session, loader: Loader, jobs: Jobs) -> None:
+        super().__init__()
+        self._session, self._loader, self._jobs = session, loader, jobs
+        self.view = View(self)
+        self.scene = Scene(session, self.view)
+        self.gestures = Gestures(self.scene)
+        self.plot = ContourPlot(self.scene, self.gestures)
+        self.tiers = Tiers(self.scene, self.gestures)
+        self.overview = Overview(self.scene)
+        self._waveform = Waveform(self.scene, self.gestures)
+        self._drawn: Contour | None = None
+        self._fitted_to: tuple[float | None, bool] | None = None
+        self._lay_out()
+        loader.focus = lambda: self.view.start_s
+        session.recording_changed.connect(self._start_afresh)
+        session.audio_changed.connect(self._load_waveform)
+        session.marks_changed.connect(self._fit_tiers)
+        loader.state_changed.connect(self._follow_loader)
+        loader.block_arrived.connect(self._fill_pitch)
+
+    def add_beside(self, widget: QWidget) -> None:
+        """Puts a widget to the right of the plot and as tall, so that the view's `y_of` holds for it too."""
+        self._beside.addWidget(widget)
+
+    def fit_height(self, span: Span | None = None) -> None:
+        """To the melody of one stretch, or with room to spare for the whole recording."""
+        low, high = self.scene.range_of(span or Span(0, self.view.duration_s))
+        spare = 0 if span else max(60, (_LEAST_HEIGHT_CENTS - (high - low)) / 2)
+        self.view.show_cents(low - spare, high + spare)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self.plot.restyle()
+            self.scene.changed.emit()
+
+    def _lay_out(self) -> None:
+        self._tier_area = QScrollArea(widgetResizable=True)
+        self._tier_area.setFrameShape(QFrame.Shape.NoFrame)
+        self._tier_area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._tier_area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._tier_area.setWidget(self.tiers)
+        self._beside = QHBoxLayout()
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 4, 2, 0)
+        grid.setHorizontalSpacing(0)
+        grid.setVerticalSpacing(2)
+        grid.addWidget(self.overview, 0, 0, 1, 3)
+        grid.addWidget(Ruler(self.scene, self.gestures), 1, 0, 1, 2)
+        grid.addWidget(SvaraAxis(self.scene), 2, 0)
+        grid.addWidget(self.plot, 2, 1)
+        grid.addLayout(self._beside, 2, 2)
+        grid.addWidget(self._waveform, 3, 0, 1, 2)
+        grid.addWidget(self._tier_area, 4, 0, 1, 2)
+        grid.setRowStretch(2, 1)
+        grid.setColumnStretch(1, 1)
+        self.setFocusProxy(self.plot)
+
+    def _start_afresh(self) -> None:
+        self.scene.clear()
+        self._drawn = self._fitted_to = None
+        self.view.duration_s = 0
+        self.view.show(0, FIRST_WIDTH_S)
+        self.scene.move_cursor(0)
+        self._waveform.setVisible(self._session.recording is not None and self._session.recording.is_audio)
+        self._follow_loader()
+
+    def _fit_tiers(self) -> None:
+        height = self.tiers.wanted_height()
+        self.tiers.setFixedHeight(height)
+        self._tier_area.setFixedHeight(min(height, _MOST_TIER_HEIGHT))
+
+    def _follow_loader(self) -> None:
+        session, loader, scene = self._session, self._loader, self.scene
+        if loader.contour is not self._drawn:
+            self._drawn = loader.contour
+            cents = _cents_above_1_hz(self._drawn.hz if self._drawn else np.zeros(0, np.float32))
+            scene.pitch = Pyramid.of(cents, cents)
+        scene.tonic_hz = loader.tonic_hz
+        if session.recording is not None:
+            scene.raga = session.melody.raga if session.melody else raga_choices(session.recording)[0]
+        duration_s = max(session.duration_s, self._drawn.duration_s if self._drawn else 0)
+        if duration_s != self.view.duration_s:
+            self.view.set_duration(duration_s)
+        scene.message = self._message()
+        if self._fitted_to != (basis := (loader.tonic_hz, self._drawn is not None)):
+            self._fitted_to = basis
+            self.fit_height()
+        scene.changed.emit()
+
+    def _message(self) -> str:
+        if self._loader.busy:
+            return "" if len(self.scene.pitch.values) else "Listening for the melody…"
+        if self._drawn is None:
+            return "The melody has not been found yet. Choose Melody ▸ Find the melody."
+        return "" if self._session.melody else "Sa is not known. Type it in the Sa box above."
+
+    def _fill_pitch(self, first_frame: int, hz: np.ndarray) -> None:
+        if not len(self.scene.pitch.values):
+            self.scene.pitch, self.scene.message = Pyramid(frame_at(self._session.duration_s) + 1), ""
+        cents = _cents_above_1_hz(hz)
+        self.scene.pitch.fill(first_frame, cents, cents)
+        self.scene.changed.emit()
+
+    def _load_waveform(self) -> None:
+        project, recording, audio = self._session.project, self._session.recording, self._session.audio
+        if recording is None or audio is None:
+            return
+        self.scene.waveform = Pyramid(frame_at(audio.duration_s) + 1)
+        on_block = self._jobs.relay(self._fill_waveform, key=_WAVEFORM)
+
+        def work(progress: Progress) -> Pyramid:
+            key, stored = stored_hash(project, recording), project.result(recording.id, _WAVEFORM)
+            if stored is not None and stored.key == key and stored.blob:
+                return Pyramid.of(*np.frombuffer(stored.blob, np.int8).reshape(-1, 2).T / np.float32(127))
+            peaks = waveform_peaks(audio, progress=progress, on_block=on_block)
+            coarse = np.rint(peaks.clip(-1, 1) * 127).astype(np.int8)
+            project.store_result(recording.id, _WAVEFORM, key, {}, coarse.tobytes())
+            return Pyramid.of(*peaks.T)
+
+        def take(waveform: Pyramid) -> None:
+            self.scene.waveform = waveform
+            self._waveform.update()
+            # Decoding is also what makes a far seek prompt, so do it even when the outline was stored.
+            self._jobs.start("", audio.decode_all, key=_WAVEFORM)
+
+        self._jobs.start("", work, take, key=_WAVEFORM)
+
+    def _fill_waveform(self, first_frame: int, peaks: np.ndarray) -> None:
+        self.scene.waveform.fill(first_frame, *peaks.T)
+        self._waveform.update()
+
+
+def _cents_above_1_hz(hz: np.ndarray) -> np.ndarray:
+    return 1200 * np.log2(np.where(hz > 0, hz, np.float32(np.nan)))

@@ -1,0 +1,44 @@
+"""A collection's recordings as performances, for the analyses of intonation."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from ragastudio.audio.decode import Audio
+from ragastudio.errors import RagaStudioError
+from ragastudio.intonation.performance import Performance
+from ragastudio.model import Mark, Melody, Source
+from ragastudio.progress import Progress, part, silent
+from ragastudio.project.loading import load_audio, load_marks, load_melody
+
+
+@dataclass
+class Loaded:
+    """Performances in the order of their sources, with the way back to each one's marks and sound."""
+
+    performances: list[Performance] = field(default_factory=list)
+    sources: dict[Melody, Source] = field(default_factory=dict)
+    marks: dict[Melody, list[Mark]] = field(default_factory=dict)
+
+    def add(self, source: Source, melody: Melody, marks: list[Mark]) -> None:
+        self.performances.append(Performance.from_source(source, melody, marks))
+        self.sources[melody], self.marks[melody] = source, marks
+
+    def audio_of(self, melody: Melody) -> Audio | None:
+        """None if there is only pitch, or the sound file has gone."""
+        try:
+            return load_audio(self.sources[melody])
+        except (RagaStudioError, OSError):
+            return None
+
+
+def load_performances(
+    sources: Sequence[Source], *, progress: Progress = silent, remark: Callable[[str], None] = warnings.warn
+) -> Loaded:
+    """Pitch is extracted, and Sa estimated, for any recording that lacks them."""
+    loaded = Loaded()
+    for index, source in enumerate(sources):
+        step = part(progress, index / len(sources), (index + 1) / len(sources))
+        loaded.add(source, load_melody(source, progress=step, remark=remark), load_marks(source))
+        step(1)
+    return loaded

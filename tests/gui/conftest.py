@@ -1,0 +1,54 @@
+import gc
+import os
+import threading
+
+import pytest
+
+if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+from ragastudio.audio.demo import write_demo
+from ragastudio.gui.studio import Studio
+from ragastudio.project.store import Project
+from tests.gui.driver import Driver
+
+
+@pytest.fixture(scope="session")
+def concert(tmp_path_factory):
+    """The generated concert, with its true contour, Sa and marks."""
+    return write_demo(tmp_path_factory.mktemp("concert"))
+
+
+@pytest.fixture
+def start_window(qapp, tmp_path):
+    """Shows real windows on one project, and fails the test if a thread outlives them."""
+    drivers, threads_before = [], set(threading.enumerate())
+    # As in the application, garbage is collected on this thread alone.
+    gc.disable()
+
+    def start(only=None):
+        drivers.append(Driver(Studio(Project(tmp_path / "test.ragastudio", create=True), only=only)))
+        return drivers[-1]
+
+    yield start
+    for driver in drivers:
+        driver.close()
+    drivers.clear()
+    gc.collect()
+    gc.enable()
+    assert (
+        not {thread for thread in threading.enumerate() if thread.name.startswith(("job", "player"))} - threads_before
+    )
+
+
+@pytest.fixture
+def user(start_window):
+    """A window with nothing open."""
+    return start_window()
+
+
+@pytest.fixture
+def singing(user, concert):
+    """A window on the generated concert, with its true pitch, Sa and raga, so that nothing has to be extracted."""
+    user.open_analysed(concert.path, concert.contour, concert.tonic_hz, concert.raga)
+    return user
