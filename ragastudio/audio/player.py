@@ -21,7 +21,7 @@ from ragastudio.errors import RagaStudioError
 __all__ = ["SPEED_RANGE", "Clip", "Player", "Position"]
 
 SPEED_RANGE = (0.25, 2.0)
-_LATENCY_S, _MOST_LATENCY_S = 0.025, 0.1
+_LATENCY_S, _MOST_LATENCY_S = 0.03, 0.1
 _DROPOUTS_BORNE = 3
 _BUSY_POLL_S, _IDLE_POLL_S = 0.02, 0.5
 _RETRY_S = 2.0

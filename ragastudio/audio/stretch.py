@@ -10,21 +10,21 @@ from collections.abc import Iterator
 import numpy as np
 
 _WINDOW_S = 0.07  # Shorter than the library's preset, which blurs a fast gamaka.
-_MARGIN_S, _JOIN_S, _SLIDE_S = 0.08, 0.03, 0.006
-_FIRST_PIECE_S, _LONGEST_PIECE_S = 0.2, 1.0
+_MARGIN_S, _JOIN_S, _SLIDE_S = 0.055, 0.03, 0.006
+_FIRST_PIECE_S, _LONGEST_PIECE_S = 0.15, 1.0
 
 
 def stretched(blocks: Iterator[np.ndarray], rate_hz: int, speed: float) -> Iterator[np.ndarray]:
     """Sample `i` of the result is sample `i * speed` of `blocks`. Empty blocks are passed on."""
     join, slide = round(_JOIN_S * rate_hz), round(_SLIDE_S * rate_hz)
-    margin = round(_MARGIN_S * rate_hz / min(1.0, speed))
-    held_from = -math.ceil(margin * speed) - 1
-    held = np.zeros(-held_from, np.float32)
+    margin = round(_MARGIN_S * rate_hz / min(0.7, speed))
+    held, held_from = np.zeros(0, np.float32), 0
     total: float = math.inf
     done, piece = 0, round(_FIRST_PIECE_S * rate_hz)
     tail = None
     while done < total:
-        start, stop = round((done - margin) * speed), round((done + piece + join + margin) * speed)
+        lead = min(done, margin)
+        start, stop = round((done - lead) * speed), round((done + piece + join + margin) * speed)
         while held_from + len(held) < stop:
             block = next(blocks, None)
             if block is None:
@@ -36,10 +36,9 @@ def stretched(blocks: Iterator[np.ndarray], rate_hz: int, speed: float) -> Itera
         held, held_from = held[start - held_from :], start
         sound = _stretch(held[: stop - start], rate_hz, speed)
         if tail is None:
-            sound = sound[margin:]
             sound[:slide] *= np.linspace(0, 1, slide, dtype=np.float32)
         else:
-            sound = _continuing(tail, sound[margin - slide :], 2 * slide)
+            sound = _continuing(tail, sound[lead - slide :], 2 * slide)
         count = int(max(0, min(piece, total - done)))
         if done + count >= total:
             sound[max(0, count - slide) : count] *= np.linspace(1, 0, min(count, slide), dtype=np.float32)
