@@ -1,0 +1,144 @@
+"""`ragastudio convert`: marks or pitch from any format to any other."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ragastudio.cli.options import OutputOption
+
+if TYPE_CHECKING:
+    from ragastudio.formats import Contents, Reading
+
+Content = StrEnum("Content", ["marks", "pitch", "tonic"])
+Separator = StrEnum("Separator", ["tab", "comma", "semicolon", "spaces"])
+SecondColumn = StrEnum("SecondColumn", ["end", "duration", "value"])
+TimeUnit = StrEnum("TimeUnit", ["s", "ms"])
+PitchUnit = StrEnum("PitchUnit", ["hz", "cents", "midi"])
+
+
+def command(
+    file: Annotated[
+        Path, typer.Argument(metavar="IN", help="Marks, pitch or a tonic; PROJECT#NAME; or a collection, to list it.")
+    ],
+    output: OutputOption = None,
+    format: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Where the suffix is not enough: textgrid-short, elan-tab, sv-csv, saraga-phrases…"
+        ),
+    ] = None,
+    content: Annotated[Content | None, typer.Option(case_sensitive=False, help="What to take from IN.")] = None,
+    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="IN's code page, such as cp1252.")] = None,
+    separator: Annotated[Separator | None, typer.Option(case_sensitive=False, help="What parts IN's columns.")] = None,
+    second_column: Annotated[
+        SecondColumn | None, typer.Option(case_sensitive=False, help="What the number after each start is.")
+    ] = None,
+    time_unit: Annotated[TimeUnit | None, typer.Option(case_sensitive=False, help="Of a table's times.")] = None,
+    pitch_unit: Annotated[PitchUnit | None, typer.Option(case_sensitive=False, help="Of a table's pitch.")] = None,
+    tonic: Annotated[str | None, typer.Option(metavar="HZ", help="The pitch that IN's cents are counted from.")] = None,
+    layer: Annotated[str | None, typer.Option(metavar="NAME", help="The pitch layer or the sheet to read.")] = None,
+    tier: Annotated[str | None, typer.Option(metavar="NAME", help="The tier for marks that name none.")] = None,
+    recording: Annotated[
+        Path | None,
+        typer.Option(metavar="AUDIO", help="The marks' audio: ELAN links to it, Sonic Visualiser needs its rate."),
+    ] = None,
+) -> None:
+    """Convert marks or pitch between CSV, Excel, Praat, ELAN, Sonic Visualiser, Audacity, JAMS and Saraga."""
+    from ragastudio.cli.console import protect_inputs
+    from ragastudio.formats import Reading
+    from ragastudio.theory.shruti import parse_tonic
+
+    protect_inputs(output, file, recording)
+    reading = Reading(
+        content=content,
+        encoding=encoding,
+        separator=separator,
+        second_column=second_column,
+        time_unit=time_unit,
+        pitch_unit=pitch_unit,
+        tonic_hz=None if tonic is None else parse_tonic(tonic),
+        layer=layer,
+        tier=tier,
+        recording=recording,
+    )
+    _convert(file, reading, output, format)
+
+
+def _convert(file: Path, reading: "Reading", output: Path | None, format: str | None) -> None:
+    from dataclasses import replace
+
+    from ragastudio.cli.console import progress_bar, remark
+    from ragastudio.errors import RagaStudioError
+    from ragastudio.formats import Kind, read_file
+    from ragastudio.formats.detect import kinds_in
+    from ragastudio.formats.export import only_content
+
+    kinds = kinds_in(file) if file.exists() or "#" not in str(file) else (Kind.PROJECT,)
+    if Kind.AUDIO in kinds:
+        raise RagaStudioError(
+            f"{file}: this is not marks or pitch. If it is audio, `ragastudio pitch` finds its pitch."
+        )
+    if Kind.COLLECTION in kinds:
+        _list_collection(file, reading, output)
+        return
+    if reading.content is None and (len(kinds) > 1 or Kind.PROJECT in kinds):
+        reading = replace(reading, content=(output and only_content(output, format)) or "marks")
+        if len(kinds) > 1 and reading.content == "marks":
+            remark(f"{file}: It holds pitch as well as these marks. Take that with --content pitch.")
+    with progress_bar(f"Reading {file.name}") as progress:
+        if Kind.PROJECT in kinds:
+            contents = _from_project(file, reading)
+        else:
+            contents = read_file(file, reading, progress=progress)
+    for note in contents.notes:
+        remark(f"{file}: {note}")
+    if output is None:
+        _show(contents)
+        return
+    for loss in _write(contents, output, format, reading.recording):
+        remark(f"{output}: {loss}")
+
+
+def _from_project(file: Path, reading: "Reading") -> "Contents":
+    from ragastudio.formats import Contents
+    from ragastudio.project.loading import load_contour, load_marks, load_melody
+
+    marks = load_marks(file) if reading.content == "marks" else []
+    contour = load_contour(file) if reading.content == "pitch" else None
+    tonic_hz = load_melody(file).tonic_hz if reading.content == "tonic" else None
+    return Contents("Project", marks, contour, tonic_hz, [])
+
+
+def _list_collection(file: Path, reading: "Reading", output: Path | None) -> None:
+    from ragastudio.cli.console import protect_inputs, show_table
+    from ragastudio.formats import read_collection
+    from ragastudio.formats.collection import collection_table
+
+    sources = read_collection(file, reading)
+    protect_inputs(output, *(path for s in sources for path in (s.path, s.pitch_path, *s.mark_paths)))
+    show_table(*collection_table(sources, output.parent if output else file if file.is_dir() else file.parent), output)
+
+
+def _show(contents: "Contents") -> None:
+    from ragastudio.cli.console import show_marks, show_table
+    from ragastudio.formats.writing import pitch_rows
+
+    if contents.tonic_hz is not None:
+        show_table(["tonic_hz"], [[contents.tonic_hz]], None)
+    elif contents.contour is not None:
+        show_table(["time", "hz"], pitch_rows(contents.contour, voiced_only=False), None)
+    else:
+        show_marks(contents.marks, None)
+
+
+def _write(contents: "Contents", output: Path, format: str | None, recording: Path | None) -> list[str]:
+    from ragastudio.formats import write_marks, write_pitch, write_tonic
+
+    if contents.tonic_hz is not None:
+        write_tonic(output, contents.tonic_hz)
+        return []
+    if contents.contour is not None:
+        return write_pitch(output, contents.contour, format=format, recording=recording)
+    return write_marks(output, contents.marks, format=format, recording=recording)

@@ -1,0 +1,231 @@
+"""Tables of marks with no header, told apart by their numbers.
+
+Audacity            start, end, label; a line that begins with a backslash holds the label's frequencies
+ELAN                tier, participant, begin, end, duration, label; each time in up to four ways
+Sonic Visualiser    time, value, duration, level, label; instants have only a time and a label
+Saraga              start, flag, duration, label; sama has only a time
+"""
+
+import re
+
+import numpy as np
+
+from ragastudio.formats.cells import is_numeric, is_timecode, to_number, to_numbers, to_times, unguard_formula
+from ragastudio.formats.grid import Grid, Row
+from ragastudio.formats.limits import MAX_MARKS, Unreadable, check_time, quoted
+from ragastudio.formats.reading import Intake, clean_text
+from ragastudio.formats.time_units import TIME_UNITS, seconds_in
+from ragastudio.model import SAMA_TIER, SECTION_TIER
+
+SECOND_COLUMN = {"end": "The end of each mark", "duration": "Its duration", "value": "Neither: a value"}
+POINT_TIER = "points"
+_AUDACITY_TIME = re.compile(r"-?\d+[.,]\d{6}")
+_SONIC_VISUALISER_TIME = re.compile(r"\d+\.\d{9}")
+_MAX_COLUMNS_SEARCHED = 16
+_SURE_ROWS = 10
+_SHORTEST_SECTION_S = 20
+_ROUNDING_S = 0.0025
+
+
+def number_columns(rows: list[Row]) -> range:
+    """The longest run of columns that hold numbers in most rows."""
+    rows = [row for row in rows if row.cells[0] != "\\"]
+    numeric = [
+        sum(is_numeric(row.cell(column)) for row in rows) > len(rows) / 2 for column in range(_MAX_COLUMNS_SEARCHED)
+    ]
+    runs = re.finditer("1+", "".join("01"[flag] for flag in numeric))
+    return max((range(*run.span()) for run in runs), key=len, default=range(0))
+
+
+def crowding(starts: np.ndarray, ends: np.ndarray) -> float:
+    """The share of marks that the next one would overlap."""
+    order = np.argsort(starts, kind="stable")
+    return float(np.mean(ends[order][:-1] > starts[order][1:] + _ROUNDING_S)) if len(starts) > 1 else 0.0
+
+
+def read_bare_marks(grid: Grid, intake: Intake) -> None:
+    rows, bands = _without_bands(grid.listed(2 * MAX_MARKS if "\n\\" in grid.text else MAX_MARKS, "marks"))
+    run = number_columns(grid.sample)
+    is_audacity = run.start == 0 and (
+        bool(bands) or (_written_as(_AUDACITY_TIME, rows, 0, 1) and grid.separator == "\t")
+    )
+    ways = 1 if is_audacity else _ways_of_writing(rows, run)
+    columns = [0, 1] if is_audacity else _time_columns(rows, run, ways)
+    starts, ends, used, values = _spans(rows, columns, is_audacity, intake)
+    scale = seconds_in(_time_unit(rows, columns[: len(used)], starts, ends, intake), intake)
+    if columns[0] == 0 and len(rows) == 1 and starts[0] == -1:
+        return  # Saraga's way to say that a recording has no sama.
+    tier = intake.reading.tier or _tier(starts * scale, ends * scale, intake)
+    after = used[-1] + ways
+    labels_lead = run.start > 0 and not any(row.cell(after).strip() for row in rows) and len(used) < 3
+    as_typed = grid.separator == "\t"
+    intake.format = "Audacity labels" if is_audacity else "ELAN tab export" if run.start and as_typed else intake.format
+    for row, start_s, end_s in zip(rows, (starts * scale).tolist(), (ends * scale).tolist(), strict=True):
+        extra = {name: row.cell(column).strip() for name, column in values.items()} | bands.get(row.line, {})
+        if labels_lead:
+            label, row_tier = row.cell(run.start - 1), row.cell(0) if run.start > 1 else tier
+        else:
+            label, row_tier = _label(row, after, grid.separator, extra), row.cell(0) if run.start else tier
+            if run.start > 1 and row.cell(1).strip():
+                extra["participant"] = clean_text(row.cell(1))
+        intake.add(start_s, end_s, label if as_typed else unguard_formula(label), row_tier, row.line, extra=extra)
+
+
+def _label(row: Row, column: int, separator: str, extra: dict[str, str]) -> str:
+    """Programs that write no header seldom quote, so a label runs to the end of its line. Tabs do end it."""
+    if separator in ("\t", ""):
+        further = enumerate(row.cells[column + 1 :], column + 2)
+        extra |= {f"column {number}": clean_text(cell) for number, cell in further if cell.strip()}
+        return row.cell(column)
+    cells = row.cells[column:]
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return (separator.strip() + " ").join(cells)
+
+
+def _without_bands(rows: list[Row]) -> tuple[list[Row], dict[int, dict[str, str]]]:
+    kept: list[Row] = []
+    bands = {}
+    for row in rows:
+        if row.cells[0] == "\\" and kept:
+            edges = {"low_hz": row.cell(1), "high_hz": row.cell(2)}
+            bands[kept[-1].line] = {
+                name: f"{to_number(cell):.6f}" for name, cell in edges.items() if to_number(cell) >= 0
+            }
+        elif not row.cells[0].startswith("#") or any(map(is_numeric, row.cells[1:4])) or not kept:
+            kept.append(row)
+    return kept, bands
+
+
+def _written_as(style: re.Pattern[str], rows: list[Row], *columns: int) -> bool:
+    return all(style.fullmatch(row.cell(column).strip()) for row in rows[:50] for column in columns)
+
+
+def _ways_of_writing(rows: list[Row], run: range) -> int:
+    """How many columns give the start: ELAN can write it as a clock, seconds, milliseconds and a timecode."""
+
+    def style(cell: str) -> tuple[int, bool]:
+        return cell.count(":"), "." in cell or "," in cell
+
+    def repeats_start(column: int) -> bool:
+        pairs = [(row.cell(run.start), row.cell(column)) for row in rows[:50]]
+        return all(
+            style(first) != style(other)
+            and (
+                is_timecode(other) or abs(to_number(other) / (1 if style(other)[1] else 1000) - to_number(first)) < 1e-4
+            )
+            for first, other in pairs
+        )
+
+    return next((ways for ways in range(1, len(run) // 2 + 1) if not repeats_start(run.start + ways)), 1)
+
+
+def _time_columns(rows: list[Row], run: range, ways: int) -> list[int]:
+    columns = list(run[::ways])
+    if len(columns) > 2 and len(rows) > 2:
+        counter, starts, ends = (to_numbers([row.cell(column) for row in rows[:50]]) for column in columns[:3])
+        if (
+            counter[0] in (0, 1)
+            and (np.diff(counter) == 1).all()
+            and (np.diff(starts) > 0).all()
+            and (starts % 1).any()
+        ):
+            return columns[1:] if (ends >= starts).all() else columns
+    return columns
+
+
+def _spans(
+    rows: list[Row], columns: list[int], is_audacity: bool, intake: Intake
+) -> tuple[np.ndarray, np.ndarray, list[int], dict[str, int]]:
+    """Starts and ends in the file's unit, the columns that were used, and those of them that hold values."""
+    lines = [row.line for row in rows]
+
+    def times(place: int, what: str) -> np.ndarray:
+        column = to_times([row.cell(columns[place]) for row in rows], lines, what)
+        check_time(float(abs(column).max()) / 1e6)
+        return column
+
+    starts = times(0, "start")
+    if len(columns) == 1:
+        if np.mean(np.diff(starts, prepend=-np.inf) <= 0) > 0.25 and all(len(row.cells) == 1 for row in rows):
+            raise Unreadable("its one column does not rise, so it is not times. Pitch needs a column of times too.")
+        return starts, starts, columns, {}
+    seconds = times(1, "second number")
+    thirds = to_numbers([row.cell(columns[2]) for row in rows]).clip(-1e12, 1e12) if len(columns) > 2 else None
+    meaning = intake.reading.second_column
+    if meaning not in SECOND_COLUMN:
+        meaning = "end" if is_audacity else _second_column(rows, columns, starts, seconds, thirds, intake)
+    if meaning == "value":
+        if thirds is None:
+            return starts, starts, columns[:2], {"value": columns[1]}
+        values = {"value": columns[1]}
+        if len(columns) > 3 and all(0 <= to_number(row.cell(columns[3])) <= 1 for row in rows):
+            values["level"] = columns[3]
+        return starts, starts + times(2, "duration"), columns[: 2 + len(values)], values
+    ends = seconds if meaning == "end" else starts + seconds
+    if thirds is not None and (_same(thirds, ends - starts) or _same(thirds, ends)):
+        return starts, ends, columns[:3], {}
+    if thirds is not None and not np.isnan(thirds).any() and any(row.cell(columns[2] + 1).strip() for row in rows):
+        return starts, ends, columns[:3], {"value": columns[2]}
+    return starts, ends, columns[:2], {}
+
+
+def _same(first: np.ndarray, second: np.ndarray) -> bool:
+    return bool((abs(first - second) < _ROUNDING_S).all())
+
+
+def _second_column(
+    rows: list[Row],
+    columns: list[int],
+    starts: np.ndarray,
+    seconds: np.ndarray,
+    thirds: np.ndarray | None,
+    intake: Intake,
+) -> str:
+    """A reading is taken only if a program's way of writing shows it, or if the numbers rule the others out."""
+    could_end = bool((seconds >= starts).all())
+    counts = not (seconds % 1).any() and bool((starts % 1).any())
+    possible = {"end": crowding(starts, seconds) if could_end else 1.0, "duration": crowding(starts, starts + seconds)}
+    if thirds is not None and np.isnan(thirds).mean() < 0.5:
+        if _written_as(_SONIC_VISUALISER_TIME, rows, columns[0], columns[2]) and not _same(thirds, seconds - starts):
+            return "value"
+        if np.mean(abs(seconds - starts - thirds) < _ROUNDING_S) > 0.75 and not (counts and len(rows) == 1):
+            return "end"
+        if _same(thirds, starts + seconds) and not counts:
+            return "duration"
+        if columns[0] == 0 and (counts or (seconds.max() <= 2 < starts.max() and not (seconds % 1).any())):
+            return "value"
+        if columns[0] == 0:
+            possible["value"] = crowding(starts, starts + thirds)
+            if len(fitting := [meaning for meaning, share in possible.items() if share < 0.5]) == 1:
+                return fitting[0]
+            return _ask_second_column(rows[0], columns, intake)
+    if could_end and (possible["end"] < possible["duration"] or (len(rows) >= _SURE_ROWS and possible["end"] < 0.9)):
+        return "end"
+    if np.mean(seconds < starts) >= 0.5 and possible["duration"] < 0.5 and not counts:
+        intake.note("Its second number is smaller than the start, so it was read as a duration.")
+        return "duration"
+    return _ask_second_column(rows[0], columns, intake)
+
+
+def _ask_second_column(row: Row, columns: list[int], intake: Intake) -> str:
+    question = f"It has no header. Is {quoted(row.cell(columns[1]).strip())} on line {row.line} an end or a duration?"
+    return intake.ask(question, "second_column", SECOND_COLUMN)
+
+
+def _time_unit(rows: list[Row], columns: list[int], starts: np.ndarray, ends: np.ndarray, intake: Intake) -> str:
+    whole = all(row.cell(column).strip().isdigit() for row in rows for column in columns[:3])
+    if not whole or ends.max() < 1000 or 0 < np.median(ends - starts) < 50:
+        return "s"
+    if len(columns) > 2 and columns[0] > 0:
+        return "ms"  # ELAN writes seconds with three decimals, always.
+    return intake.ask("Its times are whole numbers. Are they seconds or milliseconds?", "time_unit", TIME_UNITS)
+
+
+def _tier(starts_s: np.ndarray, ends_s: np.ndarray, intake: Intake) -> str:
+    name = intake.path.name.casefold()
+    if (starts_s == ends_s).all():
+        return SAMA_TIER if re.search(r"(?<![a-z])sama?(?![a-z])", name) else POINT_TIER
+    abut = len(starts_s) > 1 and _same(ends_s[:-1], starts_s[1:])
+    is_long = abut and np.median(ends_s - starts_s) > _SHORTEST_SECTION_S
+    return SECTION_TIER if "section" in name or (is_long and "phrase" not in name) else ""

@@ -1,0 +1,92 @@
+"""Numbers and times as people and spreadsheets write them, and text that a spreadsheet must not run."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ragastudio.formats.limits import Unreadable, quoted
+
+_MAX_NUMBER_LETTERS = 60
+_CLOCK = re.compile(r"(?:(\d+):)?(\d+):([0-5]?\d(?:[.,]\d*)?)")
+_TIMECODE = re.compile(r"\d+:\d\d:\d\d[:;]\d\d")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,'’ \xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
+_HARMLESS = re.compile(r"[-+]?[\d.]*")
+
+
+def to_number(cell: str) -> float:
+    """A number, or a clock time as seconds. NaN if the cell is neither."""
+    if len(cell) > _MAX_NUMBER_LETTERS or "_" in cell or cell.endswith(",") or cell.startswith(","):
+        return math.nan
+    try:
+        number = float(cell.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        cell = cell.strip()
+        if clock := _CLOCK.fullmatch(cell):
+            return int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
+        if grouped := _GROUPED.fullmatch(cell):
+            return float(cell.replace(grouped[1], "").replace(",", "."))
+        return math.nan
+    return number if math.isfinite(number) else math.nan
+
+
+def is_timecode(cell: str) -> bool:
+    """Hours, minutes, seconds and video frames, which say nothing of the frame rate."""
+    return _TIMECODE.fullmatch(cell.strip()) is not None
+
+
+def is_numeric(cell: str) -> bool:
+    return not math.isnan(to_number(cell)) or is_timecode(cell)
+
+
+def to_numbers(cells: Sequence[str]) -> np.ndarray:
+    """A column. `1,234` has a decimal comma unless the column's other cells have decimal points, and the reverse."""
+    numbers = np.array([to_number(cell) for cell in cells], dtype=float)
+    if not any("," in cell for cell in cells):
+        return numbers
+    unsure = {row for row, cell in enumerate(cells) if len(cell) < 12 and _EITHER.fullmatch(cell.strip())}
+    signs = {_last_sign(cell) for row, cell in enumerate(cells) if row not in unsure and not math.isnan(numbers[row])}
+    if len(signs := signs - {""}) == 1:
+        for row in unsure:
+            if _last_sign(cells[row]) not in signs:
+                numbers[row] = round(numbers[row] * 1000)
+    return numbers
+
+
+def _last_sign(cell: str) -> str:
+    place = max(cell.rfind("."), cell.rfind(","))
+    return cell[place] if place >= 0 else ""
+
+
+def to_times(cells: Sequence[str], lines: Sequence[int], what: str) -> np.ndarray:
+    """A column in which every cell must be a time."""
+    times = to_numbers(cells)
+    for row in np.flatnonzero(np.isnan(times))[:1]:
+        cell = cells[row].strip()
+        if is_timecode(cell):
+            raise Unreadable(f"{quoted(cell)} counts video frames. Export the times as seconds instead.", lines[row])
+        cause = (
+            f"the {what} {quoted(cell)} is not a time, such as 75.5 or 1:15.5." if cell else f"the {what} is missing."
+        )
+        raise Unreadable(cause, lines[row])
+    return times
+
+
+def number_text(number: float) -> str:
+    return f"{number:.14g}"
+
+
+def guard_formula(text: str) -> str:
+    """Puts an apostrophe before what a spreadsheet would run. `unguard_formula` undoes it exactly."""
+    return "'" + text if _is_formula(text) else text
+
+
+def unguard_formula(text: str) -> str:
+    return text[1:] if text.startswith("'") and _is_formula(text[1:]) else text
+
+
+def _is_formula(text: str) -> bool:
+    return _FORMULA.match(text) is not None and _HARMLESS.fullmatch(text) is None

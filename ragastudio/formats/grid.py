@@ -1,0 +1,195 @@
+"""Delimited text or a sheet as rows of cells, with its separator and header found."""
+
+import csv
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import NamedTuple
+
+from ragastudio.formats.cells import is_numeric
+from ragastudio.formats.headers import Header, find_header, unit_of
+from ragastudio.formats.limits import MAX_COLUMNS, MAX_VALUES, Unreadable, check_count
+from ragastudio.formats.reading import Intake
+from ragastudio.formats.text import chunks
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "spaces": " "}
+SAMPLE_ROWS = 200
+_HEADER_ROWS = 30
+_SAMPLE_LETTERS = 1 << 17
+# Audacity and ELAN never quote, so a quotation mark in their labels is the user's own.
+_NEVER_QUOTED = re.compile(r'-?\d+[.,]\d{6}\t-?\d+[.,]\d{6}\t|[^\t\n"]*\t[^\t\n"]*\t\d\d:\d\d:\d\d\.\d{3}\t')
+_ONE_COMMA = re.compile(r"\s*\d+,(\d+)\s*")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def cell(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`sample` is the first rows below the header, and `rows()` all of them. Empty rows are in neither.
+
+    `text` and `separator` are empty for a sheet. `skipped` are the rows above the data of a table with no header.
+    """
+
+    header: Header | None
+    sample: list[Row]
+    all_rows: Callable[[], Iterable[Row]]
+    text: str = ""
+    separator: str = ""
+    skipped: tuple[Row, ...] = ()
+
+    def rows(self) -> Iterator[Row]:
+        if self.sample:
+            yield from (row for row in self.all_rows() if row.line >= self.sample[0].line)
+
+    def listed(self, limit: int, things: str) -> list[Row]:
+        if self.text:
+            check_count(self.text.count(self.separator) / (4 if self.separator == " " else 1), MAX_VALUES, "cells")
+        rows = list(islice(self.rows(), limit + 1))
+        check_count(len(rows), limit, things)
+        return rows
+
+
+def split_rows(text: str, separator: str, quoted: bool = True, first_line: int = 1) -> Iterator[Row]:
+    """A row's line is the one on which it begins."""
+    reader = csv.reader(
+        _lines(text, separator),
+        delimiter=separator,
+        skipinitialspace=True,
+        strict=True,
+        quoting=csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE,
+    )
+    line = first_line
+    try:
+        for cells in reader:
+            check_count(len(cells), MAX_COLUMNS * (10 if separator == " " else 1), "columns")
+            if "".join(cells).strip() and not (len(cells) == 1 and cells[0].startswith("```")):
+                yield Row(line, cells)
+            line = first_line + reader.line_num
+    except csv.Error as error:
+        cause = "a cell is too long" if "limit" in str(error) else "a quotation mark is not closed, or text follows it"
+        raise Unreadable(f"{cause}.", line) from error
+
+
+def _lines(text: str, separator: str) -> Iterator[str]:
+    for chunk in chunks(text):
+        if len(chunk) > 16 * _SAMPLE_LETTERS:
+            raise Unreadable("a line is too long for a table.")
+        for line in chunk.removesuffix("\n").split("\n"):
+            yield (line.replace("\t", " ").strip(" ") if separator == " " else line) + "\n"
+
+
+def _sample(text: str, separator: str) -> list[Row]:
+    """Tolerant, since it only serves to find the layout; reading the rows reports what is wrong."""
+    rows: list[Row] = []
+    try:
+        rows.extend(islice(split_rows(text, separator), SAMPLE_ROWS))
+    except Unreadable:
+        if len(rows) < _HEADER_ROWS:
+            return list(islice(split_rows(text, separator, quoted=False), SAMPLE_ROWS))
+    return rows
+
+
+def _fitness(rows: list[Row], separator: str) -> float:
+    rows = rows[:_HEADER_ROWS]
+    numbers = sum(min(2, sum(map(is_numeric, row.cells[:12]))) for row in rows)
+    found = find_header([row.cells for row in rows])
+    named = len(found[1].columns) if found else 0
+    if separator != " ":
+        return numbers + (100 * named if named > 1 else named)
+    # Labels hold spaces and numbers too, so spaces separate only where a header or a number leads the rows.
+    leading = sum(is_numeric(row.cells[0]) for row in rows)
+
+    commas = sum("," in row.cells[0] for row in rows)
+    return numbers + 0.5 * (commas > 0) if leading > len(rows) / 2 else min(numbers - 0.5, len(rows) * named)
+
+
+def _separator(head: str, intake: Intake) -> str:
+    if intake.reading.separator in SEPARATORS:
+        return SEPARATORS[intake.reading.separator]
+    if declared := re.match(r'"?sep=([\t;,|])', head):
+        return declared[1]
+    pairs = [_ONE_COMMA.fullmatch(line) for line in head.split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS] if line.strip()]
+    if pairs and all(pairs):
+        if any(re.match(r"0\d|\d{6}", pair[1]) for pair in pairs if pair):
+            return " "
+        choices = {"spaces": "A decimal comma: one number a line", "comma": "It separates two numbers"}
+        return SEPARATORS[intake.ask("Is the comma on each line a decimal comma?", "separator", choices)]
+    fitness = {}
+    for separator in SEPARATORS.values():
+        if separator in head or separator == " ":
+            try:
+                fitness[separator] = _fitness(_sample(head, separator), separator)
+            except Unreadable:
+                fitness[separator] = -1
+    if "\t" in fitness and fitness[" "] <= fitness["\t"] + 0.5:
+        del fitness[" "]
+    return max(fitness, key=fitness.__getitem__)
+
+
+def text_grid(text: str, intake: Intake) -> Grid:
+    head = next(chunks(text[: 4 * _SAMPLE_LETTERS]), "")
+    head = head if len(head) == len(text) else head[: head.rfind("\n") + 1] or head
+    separator = _separator(head, intake)
+    sample = _sample(head, separator)
+    quoted = not (separator == "\t" and _NEVER_QUOTED.match(head))
+    if separator == " ":
+        sample = [Row(row.line, _join_units(row.cells)) for row in sample]
+
+    def all_rows() -> Iterator[Row]:
+        lines = text.count("\n") + 1
+        for count, row in enumerate(split_rows(text, separator, quoted)):
+            if count % 8192 == 0:
+                intake.report(0.5 * row.line / lines)
+            yield row
+
+    return replace(sheet_grid(sample, all_rows), text=text, separator=separator)
+
+
+def _join_units(cells: list[str]) -> list[str]:
+    """In `time (s) f0 (Hz)`, the spaces before the brackets separate nothing."""
+    joined: list[str] = []
+    for cell in cells:
+        if joined and cell.startswith(("(", "[")) and unit_of(cell):
+            joined[-1] += " " + cell
+        elif joined or cell not in ("#", "%"):
+            joined.append(cell)
+    return joined or cells
+
+
+def sheet_grid(sample: list[Row], all_rows: Callable[[], Iterable[Row]]) -> Grid:
+    found = find_header([row.cells for row in sample[:_HEADER_ROWS]])
+    if found is None:
+        first = _first_data_row(sample)
+        return Grid(None, sample[first:], all_rows, skipped=tuple(sample[:first]))
+    place, header = found
+    below = sample[place + 1 :]
+    if below and "start" in header.columns and unit_of(below[0].cell(header.columns["start"])):
+        units = {role: unit for role, column in header.columns.items() if (unit := unit_of(below[0].cell(column)))}
+        header, below = replace(header, units=header.units | units), below[1:]
+    return Grid(header, below, all_rows)
+
+
+def _first_data_row(rows: list[Row]) -> int:
+    """Titles and export details come first. A row with a number where the later rows have theirs is data."""
+    later = rows[len(rows) // 2 :]
+    numeric = [
+        column for column in range(12) if sum(is_numeric(row.cell(column)) for row in later) >= max(1, len(later) / 2)
+    ]
+    for place, row in enumerate(rows):
+        is_detail = not is_numeric(row.cells[0]) and (row.cells[0].startswith("#") or _is_detail(row, later))
+        if not is_detail and any(is_numeric(row.cell(column)) for column in numeric):
+            return place
+    return 0
+
+
+def _is_detail(row: Row, later: list[Row]) -> bool:
+    """Such as `Rows: 12`."""
+    filled = sum(bool(cell.strip()) for cell in row.cells)
+    return row.cells[0].rstrip().endswith(":") or filled == 2 < min(len(other.cells) for other in later)

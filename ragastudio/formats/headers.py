@@ -1,0 +1,136 @@
+"""What the names of a table's columns mean."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import PurePath
+
+from ragastudio.formats.cells import is_numeric
+
+# For each role, its names from the surest to the loosest. Units and the word "time" are taken off first.
+_NAMES = {
+    "start": "start begin onset beginning starts tmin xmin from t0 time timestamp times t",
+    "end": "end stop finish offset ends tmax xmax to until",
+    "duration": "duration dur length",
+    "label": "label labels annotation phrase svara swara name text title note mark marker word comment description",
+    "tier": "tier tiername layer track",
+    "text": "text",
+    "status": "status",
+    "exact": "exact",
+    "confidence": "confidence",
+    "distance": "distance",
+    "pitch": "hz f0 frequency freq pitch cents cent midi fundamental",
+    "voiced": "voiced voicing voicedflag",
+    "file": "file path filename filepath audio audiofile recording",
+    "tonic": "tonic sa shruti sruti",
+    "raga": "raga raag raaga ragam rag",
+    "artist": "artist singer performer",
+    "tradition": "tradition",
+    "composition": "composition kriti bandish",
+    "pitch_file": "pitchfile",
+    "marks_file": "marksfile marks",
+}
+_ROLES = {role: names.split() for role, names in _NAMES.items()}
+_UNITS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), "s"),
+    **dict.fromkeys(("ms", "msec", "millisecond", "milliseconds"), "ms"),
+    **dict.fromkeys(("min", "mins", "minutes"), "min"),
+    **dict.fromkeys(("sample", "samples", "frame", "frames"), "frames"),
+    **dict.fromkeys(("hz", "hertz"), "hz"),
+    **dict.fromkeys(("cent", "cents"), "cents"),
+    "midi": "midi",
+}
+_CLOCK_UNIT = re.compile(r"(h+:)?m+:ss(\.\w+)?|ss\.msec")
+_ELAN_TIME = re.compile(r"(.+) - (hh:mm:ss\.ms|ss\.msec|msec|hh:mm:ss:ff|PAL.*|NTSC.*)")
+_ELAN_FORMATS = ("ss.msec", "hh:mm:ss.ms", "msec")
+_MAX_NAME_LETTERS = 80
+
+
+@dataclass(frozen=True)
+class Header:
+    """`columns` gives the column of each role that was found, and `units` the unit of those that name one.
+
+    `elan_columns` are all the time columns of ELAN's export, which may give each time in several ways.
+    """
+
+    names: list[str]
+    columns: dict[str, int]
+    units: dict[str, str]
+    elan_columns: frozenset[int] = frozenset()
+
+
+def _parse(name: str) -> tuple[str, str | None]:
+    """`Begin Time (ms)` gives `begin` and `ms`."""
+    name = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", name[:_MAX_NAME_LETTERS]))
+    words = re.findall(r"[^\W_]+", _CLOCK_UNIT.sub(" s ", name.casefold()))
+    unit = next((_UNITS[word] for word in words if word in _UNITS), None)
+    kept = [word for word in words if word not in _UNITS and word not in ("time", "in")]
+    if not kept:
+        return ("time" if "time" in words or unit in ("s", "ms") else unit or ""), unit
+    return "".join(kept), unit
+
+
+def unit_of(cell: str) -> str | None:
+    """The unit that a cell names, if it says nothing else."""
+    name, unit = _parse(cell)
+    return unit if name in ("time", unit) else None
+
+
+def has_role(name: str, roles: Iterable[str] = _ROLES) -> bool:
+    key = _parse(name)[0]
+    return any(key in _ROLES[role] for role in roles)
+
+
+def read_header(cells: Sequence[str]) -> Header:
+    names = [cell.strip() for cell in cells]
+    if header := _elan_header(names):
+        return header
+    parsed = [_parse(name) for name in names]
+    keys = [key for key, _ in parsed]
+    columns: dict[str, int] = {}
+    for role, known in _ROLES.items():
+        found = (column for name in known if name in keys for column, key in enumerate(keys) if key == name)
+        if (column := next((column for column in found if column not in columns.values()), None)) is not None:
+            columns[role] = column
+    return Header(names, columns, {role: unit for role, column in columns.items() if (unit := parsed[column][1])})
+
+
+def _elan_header(names: list[str]) -> Header | None:
+    """ELAN names its time columns in the user's language, but always as begin, end, duration, each with a format."""
+    times: dict[str, dict[str, int]] = {}
+    for column, name in enumerate(names):
+        if found := _ELAN_TIME.fullmatch(name[:_MAX_NAME_LETTERS]):
+            times.setdefault(found[1], {})[found[2]] = column
+    if not times:
+        return None
+    elan_columns = frozenset(column for formats in times.values() for column in formats.values())
+    others = read_header(["" if column in elan_columns else name for column, name in enumerate(names)]).columns
+    columns = {role: others[role] for role in ("tier", "label") if role in others and "tier" in others}
+    units = {}
+    for role, (name, formats) in zip(("start", "end", "duration"), times.items(), strict=False):
+        role = "duration" if name.casefold().startswith(("dur", "dauer", "duur")) else role
+        best = next((style for style in _ELAN_FORMATS if style in formats), next(iter(formats)))
+        columns[role], units[role] = formats[best], "ms" if best == "msec" else "s"
+    return Header(names, columns, units, elan_columns)
+
+
+def is_file_name(cell: str) -> bool:
+    return re.fullmatch(r"\.[A-Za-z][A-Za-z\d]{1,11}", PurePath(cell.strip()).suffix) is not None
+
+
+def find_header(rows: Sequence[Sequence[str]]) -> tuple[int, Header] | None:
+    """The row that names the most known columns, which may lie under a title."""
+    best, best_count = None, 1
+    for place, row in enumerate(rows):
+        numeric = sum(map(is_numeric, row))
+        if numeric > 1:
+            continue
+        header = read_header(row)
+        count = len(header.columns)
+        if list(header.columns) == ["file"] and not numeric:
+            below = [cells for cells in rows[place + 1 :] if len(cells) > header.columns["file"]]
+            count += bool(below) and is_file_name(below[0][header.columns["file"]])
+        if count > best_count + numeric and ("start" in header.columns or "file" in header.columns):
+            best, best_count = (place, header), count
+    return best

@@ -1,0 +1,101 @@
+"""Rows of time and pitch, however spaced and in whatever unit, to a contour."""
+
+import numpy as np
+
+from ragastudio.formats.limits import Unreadable, check_time
+from ragastudio.formats.reading import Ambiguous, Intake
+from ragastudio.model import HOP_S, Contour
+from ragastudio.model.contour import check_tonic
+
+PITCH_UNITS = {"hz": "Hz", "cents": "Cents above Sa", "midi": "MIDI note numbers"}
+_LOWEST_HZ, _HIGHEST_MEDIAN_HZ, _HIGHEST_MIDI, _HIGHEST_HZ = 25, 1500, 90, 1e5
+_WIDEST_RATIO = 10
+_LEAP_OCTAVES = 0.25
+_SLACK_S = 1e-6
+
+
+def to_hz(values: np.ndarray, unit: str | None, intake: Intake) -> np.ndarray:
+    """`unit` is the one that the file names, if it does. Unvoiced is NaN or not above 0."""
+    unit = intake.reading.pitch_unit or unit
+    if unit not in PITCH_UNITS:
+        doubt = _doubt_about_hz(values)
+        unit = intake.ask(f"{doubt} Is its pitch in Hz or cents?", "pitch_unit", PITCH_UNITS) if doubt else "hz"
+    if unit == "hz":
+        return values
+    with np.errstate(over="ignore"):
+        if unit == "midi":
+            return np.where(values > 0, 440 * 2 ** ((values - 69) / 12), np.nan)
+        if intake.reading.tonic_hz is None:
+            raise Ambiguous(
+                intake.path, "Its pitch is in cents. From what Sa, in Hz, are they counted?", "tonic_hz", {}
+            )
+        return check_tonic(intake.reading.tonic_hz) * 2 ** (_without_zero_filler(values, intake) / 1200)
+
+
+def _without_zero_filler(cents: np.ndarray, intake: Intake) -> np.ndarray:
+    """0 cents is Sa, but a sung Sa wavers about it. Exact zeros that far outnumber their neighbours are silence."""
+    zeros = cents == 0
+    if np.isnan(cents).any() or zeros.sum() <= np.count_nonzero(~zeros & (abs(cents) < 20)) or not (cents % 1).any():
+        return cents
+    if zeros.any():
+        intake.note("Rows of exactly 0 cents were read as unvoiced.")
+    return np.where(zeros, np.nan, cents)
+
+
+def _doubt_about_hz(values: np.ndarray) -> str:
+    # Trackers write unvoiced as 0, as -1, or as their best guess with a minus sign.
+    sounding = values[np.isfinite(values) & (values != 0)]
+    if len(np.unique(sounding[sounding < 0])) == 1:
+        sounding = sounding[sounding > 0]
+    if not len(sounding):
+        return ""
+    sizes = abs(sounding)
+    low, middle, high = np.percentile(sizes, [5, 50, 95])
+    in_doubt = (
+        np.mean(sizes < _LOWEST_HZ) > 0.01
+        or middle > _HIGHEST_MEDIAN_HZ
+        or sizes.max() < _HIGHEST_MIDI
+        or high > _WIDEST_RATIO * low
+    )
+    return f"Its values run from {sounding.min():g} to {sounding.max():g}, unlike a melody in Hz." if in_doubt else ""
+
+
+def to_contour(times_s: np.ndarray, hz: np.ndarray, duration_s: float = 0.0) -> Contour:
+    """Pitch is interpolated between neighbouring rows. Where rows are left out, it is unvoiced."""
+    if not len(times_s) and not duration_s > 0:
+        raise Unreadable("it has no rows of pitch.")
+    check_time(duration_s)
+    if not len(times_s):
+        return Contour(np.zeros(round(duration_s / HOP_S)))
+    check_time(float(abs(times_s).max()))
+    hz = np.where((hz > 0) & (hz < _HIGHEST_HZ), hz, np.nan)
+    if (np.diff(times_s) <= 0).any():
+        order = np.lexsort((np.isnan(hz), times_s))
+        times_s, first = np.unique(times_s[order], return_index=True)
+        hz = hz[order][first]
+    frames_s = np.arange(max(1, round(times_s[-1] / HOP_S) + 1, round(duration_s / HOP_S))) * HOP_S
+    step_s, longest_s = _spacing(times_s)
+    after = np.searchsorted(times_s, frames_s - _SLACK_S).clip(max=len(times_s) - 1)
+    before = (after - 1).clip(min=0)
+    since_s, until_s = frames_s - times_s[before], times_s[after] - frames_s
+    joined = (since_s > 0) & (until_s > _SLACK_S) & (since_s + until_s <= longest_s)
+    near = np.minimum(abs(since_s), abs(until_s)) <= max(min(step_s, 0.05), HOP_S) / 2 + _SLACK_S
+    pitch = np.where(joined | near, hz[np.where(abs(since_s) < abs(until_s), before, after)], np.nan)
+    octaves = np.log2(hz[after]) - np.log2(hz[before])
+    # A leap between close rows is a change of note or a tracker's slip, and nothing between them was sung.
+    glides = joined & (abs(octaves) < _LEAP_OCTAVES * max(1, step_s / HOP_S))
+    share = since_s[glides] / (since_s + until_s)[glides]
+    pitch[glides] = hz[before[glides]] * 2 ** (share * octaves[glides])
+    return Contour(pitch)
+
+
+def _spacing(times_s: np.ndarray) -> tuple[float, float]:
+    """The usual step between rows, and the longest that is not a gap."""
+    if len(times_s) < 2:
+        return HOP_S, HOP_S
+    steps_s = np.diff(times_s)
+    step_s = max(float(np.median(steps_s)), _SLACK_S)
+    if np.mean(abs(steps_s / HOP_S - np.rint(steps_s / HOP_S)) < 1e-3) == 1 and steps_s.min() < 1.5 * HOP_S:
+        return HOP_S, 1.5 * HOP_S
+    regular = np.mean(abs(steps_s / step_s - np.rint(steps_s / step_s)) < 0.1) > 0.9
+    return step_s, max((1.5 if regular else 3) * step_s, 1.5 * HOP_S)

@@ -1,0 +1,118 @@
+"""Excel workbooks (.xlsx)."""
+
+import datetime
+import io
+import math
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import Any
+
+from ragastudio.errors import Cancelled, RagaStudioError
+from ragastudio.files import replacing
+from ragastudio.formats.cells import guard_formula, number_text
+from ragastudio.formats.grid import SAMPLE_ROWS, Grid, Row, sheet_grid
+from ragastudio.formats.limits import MAX_COLUMNS, MAX_LABEL_LETTERS, MAX_VALUES, Unreadable, check_count, check_size
+from ragastudio.formats.reading import Intake
+from ragastudio.formats.writing import Export, printable
+
+ZIP_MAGIC = b"PK\x03\x04"
+_SHEET_ROWS = 1_048_576
+# openpyxl holds every part but the sheets in memory as objects, many times their size.
+_MAX_OTHER_PART_BYTES = 10_000_000
+_MAX_SWELLING = 200
+
+
+def workbook_grid(data: bytes, intake: Intake, *, whole: bool = True) -> Grid:
+    """The sheet that holds something. With `whole` false, only the first rows of the first such sheet are read."""
+    try:
+        rows = _read_rows(data, intake, whole)
+    except (RagaStudioError, Cancelled):
+        raise
+    except Exception as error:  # zipfile and openpyxl raise errors of a dozen kinds on a damaged file.
+        raise Unreadable("it is not an Excel workbook (.xlsx), or it is damaged.") from error
+    return sheet_grid(rows[:SAMPLE_ROWS], lambda: rows)
+
+
+def _check_swelling(data: bytes) -> None:
+    """zipfile never gives more than the size that a part declares, so the declared sizes can be trusted."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = archive.infolist()
+    check_size(sum(part.file_size for part in parts), "unpacks to")
+    for part in parts:
+        is_bulk = any(name in part.filename for name in ("worksheets/", "sharedStrings", "media/", "calcChain"))
+        if part.file_size > _MAX_OTHER_PART_BYTES and (
+            not is_bulk or part.file_size > _MAX_SWELLING * part.compress_size
+        ):
+            raise Unreadable("a part of it swells far more than a workbook's does when it is unpacked.")
+
+
+def _read_rows(data: bytes, intake: Intake, whole: bool) -> list[Row]:
+    _check_swelling(data)
+    import openpyxl
+
+    with warnings.catch_warnings(action="ignore"):
+        workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+        filled = {sheet.title: sheet for sheet in workbook.worksheets if next(_rows(sheet, intake), None)}
+        if not filled:
+            raise Unreadable("the workbook is empty.")
+        name = next(iter(filled))
+        if whole and len(filled) > 1:
+            name = intake.ask("Which of its sheets should be read?", "layer", {title: title for title in filled})
+        return list(islice(_rows(filled[name], intake), None if whole else SAMPLE_ROWS))
+
+
+def _rows(sheet: Any, intake: Intake) -> Iterator[Row]:
+    # Some programs declare a wrong size for the sheet.
+    sheet.reset_dimensions()
+    cells = 0
+    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        check_count(line, _SHEET_ROWS, "rows")
+        check_count(cells := cells + len(values), MAX_VALUES, "cells")
+        if line % 2048 == 0:
+            intake.report()
+        texts = [_cell_text(value) for value in values]
+        while texts and not texts[-1].strip():
+            texts.pop()
+        check_count(len(texts), MAX_COLUMNS, "columns")
+        if texts:
+            yield Row(line, texts)
+
+
+def _cell_text(value: Any) -> str:
+    """The cell as it would stand in a CSV file of ours."""
+    if isinstance(value, datetime.time):
+        return value.isoformat()
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes:.0f}:{seconds:09.6f}"
+    if isinstance(value, float):
+        return number_text(value)
+    return "" if value is None else guard_formula(str(value))
+
+
+def write_workbook(header: Sequence[str], rows: Iterable[Sequence[Any]], export: Export) -> None:
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+
+    def cell(value: Any) -> Any:
+        if not isinstance(value, str):
+            return None if isinstance(value, float) and not math.isfinite(value) else value
+        if len(value) > MAX_LABEL_LETTERS:
+            export.lose(f"Text was cut to {MAX_LABEL_LETTERS:,} letters, which is all that a cell holds.")
+        text = WriteOnlyCell(sheet, printable(value, export))
+        # Otherwise openpyxl writes `=1+1` as a formula and `#N/A` as an error.
+        text.data_type = "s"
+        return text
+
+    table = list(islice(chain([header], rows), _SHEET_ROWS + 1))
+    if len(table) > _SHEET_ROWS:
+        raise RagaStudioError(f"{export.path}: a sheet holds only {_SHEET_ROWS:,} rows. Write CSV instead.")
+    with replacing(export.path) as temporary, temporary.open("wb") as file:
+        workbook = openpyxl.Workbook(write_only=True)
+        sheet = workbook.create_sheet("Raga Studio")
+        sheet.freeze_panes = "A2"
+        for row in table:
+            sheet.append([cell(value) for value in row])
+        workbook.save(file)
