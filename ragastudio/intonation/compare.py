@@ -13,6 +13,7 @@ from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_
 from ragastudio.intonation.information import cluster
 from ragastudio.intonation.performance import Performance, raga_labels
 from ragastudio.progress import Progress, silent
+from ragastudio.theory.names import name_sound
 
 VERSION = 1
 SWEPT_BINS_CENTS = (1, 5, 12.5, 20, 25, 30, 40, 50, 100)
@@ -48,6 +49,11 @@ class CompareSettings:
     bin_cents: float = 12.5
     distance: Distance = Distance.CORRELATION
     most_parts: int = 5
+
+    def __post_init__(self) -> None:
+        HistogramSettings(self.bin_cents)
+        if self.most_parts < 1:
+            raise RagaStudioError("A concert cannot be cut into fewer than one part.")
 
 
 class Roc(NamedTuple):
@@ -103,13 +109,13 @@ def compare_performances(
     groups, ordered = [group for group, _ in pairs], [performance for _, performance in pairs]
 
     whole, separations = {}, []
-    for parts in range(1, max(settings.most_parts, 1) + 1):
+    for parts in range(1, settings.most_parts + 1):
         histograms: dict[Counted, list[Histogram]] = {counted: [] for counted in Counted}
         for index, performance in enumerate(ordered):
             for piece in _pieces(performance.cents, parts):
                 histograms[Counted.PITCH].append(pitch_histogram(piece, settings=HistogramSettings(settings.bin_cents)))
                 histograms[Counted.SVARAS].append(svara_histogram(piece))
-            progress(0.2 + 0.7 * (parts - 1 + index / len(ordered)) / max(settings.most_parts, 1))
+            progress(0.2 + 0.7 * (parts - 1 + index / len(ordered)) / settings.most_parts)
         if parts == 1:
             whole = histograms
         for counted in Counted:
@@ -145,6 +151,17 @@ def group_labels(performances: Sequence[Performance], group_by: GroupBy) -> list
         return names
     labels = raga_labels(performances) if group_by is GroupBy.RAGA else [one.artist for one in performances]
     return [label or name for label, name in zip(labels, names, strict=True)]
+
+
+def of_groups(performances: Sequence[Performance], group_by: GroupBy, wanted: Sequence[str]) -> list[Performance]:
+    """Those in the groups named, group by group."""
+    labels, found = group_labels(performances, group_by), []
+    for name in dict.fromkeys(wanted):
+        members = [one for one, own in zip(performances, labels, strict=True) if name_sound(own) == name_sound(name)]
+        if not members:
+            raise RagaStudioError(f"There is no group {name!r}. The groups: {', '.join(sorted(set(labels))[:20])}.")
+        found += members
+    return found
 
 
 def histogram_distances(shares: np.ndarray, distance: Distance) -> np.ndarray:

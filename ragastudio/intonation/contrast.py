@@ -9,13 +9,15 @@ from itertools import groupby
 import numpy as np
 
 from ragastudio.errors import RagaStudioError
+from ragastudio.intonation.compare import GroupBy, group_labels
 from ragastudio.intonation.describe import common_raga
 from ragastudio.intonation.events import Event, phrase_events
 from ragastudio.intonation.information import cluster, rank_features
-from ragastudio.intonation.performance import Performance
-from ragastudio.model import Span
+from ragastudio.intonation.performance import Performance, phrase_marks
+from ragastudio.model import Mark, Span
 from ragastudio.progress import Progress, silent
 from ragastudio.theory.raga import Raga
+from ragastudio.theory.sargam import parse_sargam
 
 VERSION = 1
 FEWEST_PHRASES = 8
@@ -97,6 +99,32 @@ class Contrast:
     purity: tuple[float, float] | None = None
     finding: str = ""
     warnings: tuple[str, ...] = ()
+
+
+def phrase_sets(
+    marked: Sequence[tuple[Performance, Sequence[Mark]]], labels: Sequence[str], group_by: GroupBy
+) -> tuple[PhraseSet, PhraseSet]:
+    """With one label, that phrase in each of two groups. With two, the one phrase and the other."""
+    if len(labels) > 2:
+        raise RagaStudioError("Phrases are compared two sets at a time.")
+    sets: dict[str, list[tuple[Performance, list[Span]]]] = {}
+    for (performance, marks), group in zip(marked, group_labels([one for one, _ in marked], group_by), strict=True):
+        for label in labels:
+            if spans := [mark.span for mark in phrase_marks(marks) if mark.label.strip() == label.strip()]:
+                sets.setdefault(group if len(labels) == 1 else label, []).append((performance, spans))
+    if len(sets) != 2:
+        where = ", ".join(sets) or "none"
+        if len(labels) == 2:
+            raise RagaStudioError(f"Two different marked phrases are needed. Of those named, marked are: {where}.")
+        raise RagaStudioError(f"The phrase {labels[0]!r} must be marked in just two groups, and is in: {where}.")
+    first, second = (PhraseSet(name, sets[name]) for name in (labels if len(labels) == 2 else sets))
+    return first, second
+
+
+def svaras_named(sargam: str, sets: Sequence[PhraseSet]) -> tuple[int, ...]:
+    """Sargam as `ContrastSettings.svaras`, read in the first set's raga. Blank text gives none."""
+    raga = sets[0].phrases[0][0].melody.raga
+    return tuple(svara.semitone % 12 for svara in parse_sargam(sargam, raga)) if sargam.strip() else ()
 
 
 def contrast_phrases(

@@ -15,6 +15,8 @@ from ragastudio.progress import Progress, silent
 from ragastudio.theory.raga import Raga, all_svaras
 
 VERSION = 1
+FOREIGN_PEAK_SHARE = 0.25
+FURTHEST_POSITION_CENTS = 35  # a peak further off is the edge of a gamaka, not the svara's place
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +42,10 @@ class Intonation:
 
     @property
     def semitones(self) -> list[int]:
-        """The svaras worth listing: those of the raga that were sung, and any other that has a peak."""
-        own = self.raga.semitones
-        return sorted({*self.peaks, *(semitone for semitone in self.context if semitone % 12 in own)})
+        """The svaras worth listing: those of the raga that were sung, and any other that has a tall peak."""
+        tall = FOREIGN_PEAK_SHARE * max((shape.height for shape in self.peaks.values()), default=0)
+        own = {semitone for semitone in (*self.peaks, *self.context) if semitone % 12 in self.raga.semitones}
+        return sorted(own | {semitone for semitone, shape in self.peaks.items() if shape.height >= tall})
 
     def instances_of(self, semitone: int, performance: int = 0) -> list[SvaraInstance]:
         """In every octave, if the histogram is folded."""
@@ -102,7 +105,8 @@ def average_counts(performances: Sequence[Performance], folded: bool) -> np.ndar
 
 def svara_positions(performance: Performance) -> dict[int, float]:
     """Where this performance puts each svara that it has a peak for: cents above Sa, by semitone 0 to 11."""
-    return {semitone: float(cents) for semitone, cents in folded_peaks(performance.cents).items()}
+    peaks = folded_peaks(performance.cents).items()
+    return {at: float(cents) for at, cents in peaks if abs(cents - 100 * at) <= FURTHEST_POSITION_CENTS}
 
 
 def common_raga(performances: Sequence[Performance]) -> Raga:

@@ -11,12 +11,11 @@ from enum import StrEnum
 import numpy as np
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.intonation.movement import MOVE_BINS, Move, Movement, find_movement
+from ragastudio.intonation.movement import MOVE_BINS, SURFACE_WEIGHT, Move, Movement, find_movement
 from ragastudio.intonation.performance import Performance, raga_labels
 from ragastudio.progress import Progress, silent
 
 VERSION = 1
-SURFACE_WEIGHT = 0.25
 SURE_LEAD, SURE_SUNG_S = 2.0, 20.0
 _RIDGE = 1e-4  # lets the same recording be in a library twice
 
@@ -105,7 +104,8 @@ def name_raga(performance: Performance, library: Library, *, leave_out: Collecti
     moves: list[Move] = []
     if len(candidates) > 1:
         first, second = (_move_density(library.profiles[kept[labels == one.raga]]) for one in candidates[:2])
-        moves = movement.moves.telling(movement.moves.favour(first, second), count=3)
+        svaras = candidates[0].nearest.melody.raga.semitones
+        moves = movement.moves.telling(movement.moves.favour(first, second), svaras, count=3)
     return Naming(performance, tuple(candidates), tuple(moves))
 
 
@@ -113,8 +113,7 @@ def _related(performance: Performance, known: Performance, leave_out: Collection
     shared = (getattr(performance, field).casefold() for field in leave_out)
     if any(mine and mine == getattr(known, field).casefold() for mine, field in zip(shared, leave_out, strict=True)):
         return True
-    same_part = performance.within == known.within
-    return same_part and np.array_equal(performance.melody.contour.hz, known.melody.contour.hz, equal_nan=True)
+    return performance.same_as(known)
 
 
 def _profile(movement: Movement) -> np.ndarray:

@@ -5,6 +5,7 @@ gamakas and phrases whatever their speed. The surface (Gulati et al.'s time-dela
 with the one a moment later, and so describes where the voice dwells. Both are folded into one octave.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -20,6 +21,7 @@ BREATH_S = 0.5
 MOVE_BINS, MOVE_BLUR_CENTS = 24, 35
 SURFACE_BINS, SURFACE_BLUR_CENTS, SURFACE_DELAY_S = 60, 20, 0.3
 MOST_SA_ERROR_CENTS, PA_CENTS = 40, 702
+SURFACE_WEIGHT = 0.25  # beside the moves, wherever the two are combined
 UNSEEN_SHARE = 0.05
 
 
@@ -52,14 +54,16 @@ class Gestures:
         cells, unseen = self.cells(), UNSEEN_SHARE / len(one)
         return np.log((one[cells] + unseen) / (other[cells] + unseen))
 
-    def telling(self, weights: np.ndarray, count: int) -> list["Move"]:
-        """The sequences of svaras whose rows add up to the most weight, where that is positive."""
-        semitones = np.rint(self.cents / 100).astype(np.int64)
+    def telling(self, weights: np.ndarray, svaras: Collection[int], count: int) -> list["Move"]:
+        """The sequences of `svaras` (semitones, 0 to 11) whose rows add up to the most weight, if that is positive."""
+        grid = np.array([semitone for semitone in range(-24, 48) if semitone % 12 in svaras])
+        semitones = grid[np.searchsorted(50 * (grid[1:] + grid[:-1]), self.cents)]
+        weights = weights * (np.ptp(semitones, axis=1) > 0)
         _, kinds = np.unique(semitones % 12, axis=0, return_inverse=True)
         totals = np.bincount(kinds, weights)
         moves = []
         for kind in [kind for kind in np.argsort(-totals)[:count] if totals[kind] > 0]:
-            rows = np.flatnonzero(kinds == kind)
+            rows = np.flatnonzero((kinds == kind) & (weights != 0))
             best = rows[weights[rows].argmax()]
             example = Span(float(self.frames[best, 0] * HOP_S), float(self.frames[best, -1] * HOP_S))
             moves.append(Move(tuple(semitones[best].tolist()), len(rows), example))

@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.melody.frames import windows
-from ragastudio.model import HOP_S, SECTION_TIER, Mark, Melody, Source, Span, Status, frame_at
-from ragastudio.theory.names import name_sound
+from ragastudio.model import HOP_S, SAMA_TIER, SECTION_TIER, SVARA_TIER, Mark, Melody, Source, Span, Status, frame_at
+from ragastudio.theory.names import name_sound, plain_name
 from ragastudio.theory.svara import Tradition
 
 LOWEST_CENTS, HIGHEST_CENTS = -1250, 3550  # four octaves, from the lower Sa
@@ -74,6 +74,20 @@ class Performance:
     def sung_s(self) -> float:
         return np.count_nonzero(np.isfinite(self.cents)) * HOP_S
 
+    def between(self, start_s: float | None, end_s: float | None) -> "Performance":
+        """The part of it in one stretch, which may be open at either end."""
+        start_s, end_s = start_s or 0.0, self.melody.duration_s if end_s is None else end_s
+        self.melody.check_inside(start_s, end_s)
+        if not -np.inf < start_s < end_s < np.inf:
+            raise RagaStudioError(f"A stretch cannot start at {start_s:g} s and end at {end_s:g} s.")
+        spans = self.within or [Span(start_s, end_s)]
+        return replace(self, within=tuple(Span(max(one.start_s, start_s), min(one.end_s, end_s)) for one in spans))
+
+    def same_as(self, other: "Performance") -> bool:
+        """True for the same part of the same contour, whatever it is called."""
+        same_part = self.within == other.within
+        return same_part and np.array_equal(self.melody.contour.hz, other.melody.contour.hz, equal_nan=True)
+
     def check_sung(self) -> None:
         if not self.sung_s:
             where = "the chosen part of " if self.within else ""
@@ -84,6 +98,12 @@ def unsung_sections(marks: Iterable[Mark]) -> tuple[Span, ...]:
     """The sections whose names say that the singer rests."""
     sections = (mark for mark in marks if mark.tier == SECTION_TIER and mark.status is not Status.REJECTED)
     return tuple(section.span for section in sections if _UNSUNG.search(section.label))
+
+
+def phrase_marks(marks: Iterable[Mark]) -> list[Mark]:
+    """The named phrases that a person made or accepted."""
+    others = (SECTION_TIER, SVARA_TIER, SAMA_TIER)
+    return [mark for mark in marks if mark.label and mark.duration_s and mark.confirmed and mark.tier not in others]
 
 
 def raga_labels(performances: Sequence[Performance]) -> list[str]:
@@ -109,6 +129,14 @@ def of_raga(performances: Sequence[Performance], name: str) -> list[Performance]
     if not found:
         known = ", ".join(sorted(filter(None, set(labels)))[:20]) or "none"
         raise RagaStudioError(f"No recording is labelled {name!r}. The ragas that there are: {known}.")
+    return found
+
+
+def of_artist(performances: Sequence[Performance], name: str) -> list[Performance]:
+    found = [one for one in performances if plain_name(one.artist) == plain_name(name)]
+    if not found:
+        known = ", ".join(sorted({one.artist for one in performances if one.artist})[:20]) or "none"
+        raise RagaStudioError(f"No recording is by {name!r}. The artists that there are: {known}.")
     return found
 
 

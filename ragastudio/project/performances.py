@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ragastudio.audio.decode import Audio
 from ragastudio.errors import RagaStudioError
@@ -10,6 +10,7 @@ from ragastudio.intonation.performance import Performance
 from ragastudio.model import Mark, Melody, Source
 from ragastudio.progress import Progress, part, silent
 from ragastudio.project.loading import load_audio, load_marks, load_melody
+from ragastudio.theory.names import plain_name
 
 
 @dataclass
@@ -23,6 +24,20 @@ class Loaded:
     def add(self, source: Source, melody: Melody, marks: list[Mark]) -> None:
         self.performances.append(Performance.from_source(source, melody, marks))
         self.sources[melody], self.marks[melody] = source, marks
+
+    def marked(self, performances: Sequence[Performance]) -> list[tuple[Performance, list[Mark]]]:
+        return [(performance, self.marks[performance.melody]) for performance in performances]
+
+    def within_marks(self, performances: Sequence[Performance], label: str) -> list[Performance]:
+        """The parts that carry a label, such as a section's name. A performance that has none is dropped."""
+        parts = []
+        for performance, marks in self.marked(performances):
+            if spans := tuple(mark.span for mark in marks if plain_name(mark.label) == plain_name(label)):
+                parts.append(replace(performance, within=spans, without=()))
+        if not parts:
+            known = dict.fromkeys(mark.label for marks in self.marks.values() for mark in marks if mark.label)
+            raise RagaStudioError(f"No mark is labelled {label!r}. The labels: {', '.join([*known][:20]) or 'none'}.")
+        return parts
 
     def audio_of(self, melody: Melody) -> Audio | None:
         """None if there is only pitch, or the sound file has gone."""

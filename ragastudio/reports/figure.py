@@ -1,23 +1,21 @@
 """What every figure shares: its look, the svara axis, and export. It needs no window."""
 
+from __future__ import annotations
+
 import io
 import math
 import threading
-from functools import cache
 from pathlib import Path
-from typing import Literal
-
-import matplotlib
-from matplotlib import font_manager
-from matplotlib.axes import Axes
-from matplotlib.backend_bases import RendererBase
-from matplotlib.figure import Figure
-from matplotlib.text import Text
+from typing import TYPE_CHECKING, Literal
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import replacing
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Script
+
+if TYPE_CHECKING:  # matplotlib is slow to import, and a command that only prints a table does not need it
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -25,37 +23,16 @@ GREY, LIGHT_GREY = "#777777", "#dddddd"
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 PRINT_DPI = 300
 
-_INDIAN_SCRIPTS = ("Devanagari", "Tamil", "Telugu", "Kannada", "Malayalam", "Bengali", "Gujarati", "Gurmukhi")
-_FONTS = (
-    "DejaVu Sans",
-    *(f"Noto Sans {script}" for script in _INDIAN_SCRIPTS),
-    *(f"{script} Sangam MN" for script in _INDIAN_SCRIPTS),  # macOS
-    "Nirmala UI",  # Windows
-)
 # Journals ask for TrueType in PDF. Outlines in SVG look the same where the fonts are missing.
 _EXPORT_SETTINGS = {"pdf.fonttype": 42, "svg.fonttype": "path", "svg.hashsalt": "ragastudio"}
 _DRAWING = threading.Lock()  # matplotlib's settings and caches are shared between threads
 
 
-class _PlainTextFigure(Figure):
-    """Draws each text as it is written, `$` included, in whichever installed font has its letters."""
-
-    def draw(self, renderer: RendererBase) -> None:
-        for text in self.findobj(Text):
-            text.set_parse_math(False)
-            text.set_fontfamily(_installed_fonts())
-        super().draw(renderer)
-
-
-@cache
-def _installed_fonts() -> list[str]:
-    installed = set(font_manager.get_font_names())
-    return [name for name in _FONTS if name in installed]
-
-
 def new_figure(width_in: float = 7.0, height_in: float = 3.5) -> Figure:
     """An empty figure that lays itself out. The default width is that of a printed page's text."""
-    return _PlainTextFigure(figsize=(width_in, height_in), layout="constrained", facecolor="white")
+    from ragastudio.reports.lettering import PlainTextFigure
+
+    return PlainTextFigure(figsize=(width_in, height_in), layout="constrained", facecolor="white")
 
 
 def add_axes(figure: Figure, rows: int = 1, columns: int = 1, **options: object) -> list[Axes]:
@@ -94,6 +71,8 @@ def svara_axis(
 
 def figure_bytes(figure: Figure, suffix: str, *, dpi: float = PRINT_DPI) -> bytes:
     """The figure as the content of a file with one of `FIGURE_SUFFIXES`."""
+    import matplotlib
+
     undated = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
     content = io.BytesIO()
     with _DRAWING, matplotlib.rc_context(_EXPORT_SETTINGS):  # type: ignore[arg-type]

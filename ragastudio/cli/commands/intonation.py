@@ -1,0 +1,61 @@
+"""`ragastudio intonation`."""
+
+from typing import Annotated
+
+import typer
+
+from ragastudio.cli.options import TonicOption, TraditionOption
+from ragastudio.cli.report_options import BinOption, ExportOption, MarksOption, ResultOption, SubjectArgument
+
+
+def command(
+    subject: SubjectArgument,
+    tonic: TonicOption = None,
+    raga: Annotated[str | None, typer.Option(metavar="NAME", help="Its raga; in a collection, only this raga.")] = None,
+    tradition: TraditionOption = None,
+    artist: Annotated[str | None, typer.Option(metavar="NAME", help="In a collection, only this artist.")] = None,
+    start: Annotated[float | None, typer.Option("--from", metavar="S", help="Only from this second.")] = None,
+    end: Annotated[float | None, typer.Option("--to", metavar="S", help="Only up to this second.")] = None,
+    section: Annotated[str | None, typer.Option(metavar="LABEL", help="Only the marks with this label.")] = None,
+    marks: MarksOption = None,
+    bin_cents: BinOption = 10,
+    folded: Annotated[bool, typer.Option("--folded/--unfolded", help="Fold all octaves into one.")] = True,
+    held: Annotated[bool, typer.Option("--held", help="Count held svaras only.")] = False,
+    experiment: Annotated[
+        bool, typer.Option("--experiment", help="Rank features and classify a collection's ragas, as Koduri et al. do.")
+    ] = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="In the experiment, pick features in training only.")
+    ] = False,
+    output: ResultOption = None,
+    export: ExportOption = None,
+) -> None:
+    """Measure where each svara is sung, and how it is spread: in a recording, a part of one, or a collection."""
+    from ragastudio.cli import console, reporting
+    from ragastudio.intonation.describe import describe_intonation
+    from ragastudio.intonation.experiment import ExperimentSettings, run_experiment
+    from ragastudio.intonation.histogram import HistogramSettings
+    from ragastudio.intonation.performance import of_artist, of_raga
+    from ragastudio.reports.intonation_report import experiment_report, intonation_report
+
+    settings = HistogramSettings(bin_cents, folded, held)
+    loaded = reporting.read_recordings(subject, output, tonic=tonic, raga=raga, tradition=tradition, marks=marks)
+    performances = loaded.performances
+    if raga and len(performances) > 1:
+        performances = of_raga(performances, raga)
+    if artist:
+        performances = of_artist(performances, artist)
+    if section is not None:
+        performances = loaded.within_marks(performances, section)
+    if start is not None or end is not None:
+        performances = [performance.between(start, end) for performance in performances]
+    with console.progress_bar("Measuring intonation") as progress:
+        if experiment or strict:
+            result = run_experiment(performances, settings=ExperimentSettings(strict=strict), progress=progress)
+            report, shown = experiment_report(result), 2
+        else:
+            report, shown = (
+                intonation_report(describe_intonation(performances, settings=settings, progress=progress)),
+                1,
+            )
+    reporting.show_report(report, loaded, output, export, shown=shown)

@@ -1,0 +1,70 @@
+"""`ragastudio raga`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ragastudio.cli.options import RagaOption, TonicOption, TraditionOption
+from ragastudio.cli.report_options import ExportOption, MarksOption, ResultOption, SubjectArgument
+
+
+def command(
+    subject: SubjectArgument,
+    library: Annotated[
+        Path | None, typer.Option(metavar="KNOWN", help="A collection with ragas. Without it, the catalogue suggests.")
+    ] = None,
+    other_artists: Annotated[bool, typer.Option("--other-artists", help="Use no recording by its artist.")] = False,
+    other_compositions: Annotated[
+        bool, typer.Option("--other-compositions", help="Use no recording of its composition.")
+    ] = False,
+    allied: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Show where it leans from its own raga toward this one.")
+    ] = None,
+    raga: RagaOption = None,
+    tonic: TonicOption = None,
+    tradition: TraditionOption = None,
+    marks: MarksOption = None,
+    output: ResultOption = None,
+    export: ExportOption = None,
+) -> None:
+    """Name the raga of each recording, with runners-up and evidence; or show where one leans toward an allied raga."""
+    from ragastudio.cli import console, reporting
+    from ragastudio.errors import RagaStudioError
+    from ragastudio.intonation.leaning import find_leaning
+    from ragastudio.intonation.library import LeaveOut, build_library, name_raga
+    from ragastudio.intonation.naming import suggest_ragas
+    from ragastudio.intonation.performance import of_raga, phrase_marks
+    from ragastudio.reports.raga_report import leaning_report, naming_report, suggestion_report
+
+    if library is None and (allied or other_artists or other_compositions):
+        raise RagaStudioError("Give --library: a collection of recordings whose ragas are known.")
+    sources = [source for source in reporting.read_sources([library], output) if source.raga] if library else []
+    loaded = reporting.read_recordings(subject, output, tonic=tonic, raga=raga, tradition=tradition, marks=marks)
+    performances = loaded.performances
+    if library is None:
+        suggested = [(one, suggest_ragas(one, tradition=tradition or one.tradition)) for one in performances]
+        reporting.show_report(suggestion_report(suggested), loaded, output, export, shown=1 + (len(suggested) == 1))
+        return
+    if not sources:
+        raise RagaStudioError(f"{library}: none of its recordings has a raga.")
+
+    known = reporting.read_performances(sources).performances
+    with console.progress_bar("Comparing with the library") as progress:
+        if allied:
+            performance = performances[0]
+            if len(performances) > 1 or not (raga or performance.raga_label):
+                raise RagaStudioError("--allied is for one recording, whose own raga is given with --raga.")
+            own, phrases = (
+                of_raga(known, raga or performance.raga_label),
+                phrase_marks(loaded.marks[performance.melody]),
+            )
+            leaning = find_leaning(performance, own, of_raga(known, allied), marks=phrases, progress=progress)
+            report = leaning_report(leaning)
+        else:
+            built = build_library(known, progress=progress)
+            leave_out = [LeaveOut.ARTIST] * other_artists + [LeaveOut.COMPOSITION] * other_compositions
+            report = naming_report(
+                [name_raga(one, built, leave_out=leave_out) if one.sung_s else one for one in performances]
+            )
+    reporting.show_report(report, loaded, output, export)

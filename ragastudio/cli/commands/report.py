@@ -1,0 +1,44 @@
+"""`ragastudio report`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from ragastudio.cli.options import RagaOption, TonicOption, TraditionOption
+from ragastudio.cli.report_options import ExportOption, MarksOption, SubjectArgument
+
+
+def command(
+    subject: SubjectArgument,
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="PAGE.html", help="The web page.")] = None,
+    phrasebook: Annotated[bool, typer.Option("--phrasebook", help="Report on the named phrases.")] = False,
+    by: Annotated[Literal["raga", "artist", "recording"], typer.Option(help="A comparison's groups.")] = "raga",
+    tonic: TonicOption = None,
+    raga: RagaOption = None,
+    tradition: TraditionOption = None,
+    marks: MarksOption = None,
+    export: ExportOption = None,
+) -> None:
+    """Write one self-contained web page on a recording, on a phrasebook, or comparing a collection's recordings."""
+    from ragastudio.cli import console, reporting
+    from ragastudio.errors import RagaStudioError
+    from ragastudio.intonation.compare import CompareSettings, GroupBy, compare_performances
+    from ragastudio.reports.comparison_report import comparison_report
+    from ragastudio.reports.recording_report import phrasebook_report, recording_report
+
+    if output is None and export is None:
+        raise RagaStudioError("Say where the report goes: -o report.html, or --export FOLDER.")
+    if output is not None and output.suffix.lower() not in reporting.PAGE_SUFFIXES:
+        raise RagaStudioError(f"{output}: a report's name must end in .html.")
+    loaded = reporting.read_recordings(subject, output, tonic=tonic, raga=raga, tradition=tradition, marks=marks)
+    marked = loaded.marked(loaded.performances)
+    with console.progress_bar("Analysing") as progress:
+        if phrasebook:
+            report = phrasebook_report(marked, title=f"Phrasebook of {subject.stem}", progress=progress)
+        elif len(marked) == 1:
+            report = recording_report(*marked[0], progress=progress)
+        else:
+            settings = CompareSettings(GroupBy(by))
+            report = comparison_report(compare_performances(loaded.performances, settings=settings, progress=progress))
+    reporting.show_report(report, loaded, output, export)

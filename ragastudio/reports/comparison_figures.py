@@ -1,0 +1,168 @@
+"""Figures that compare histograms or phrases."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ragastudio.intonation.compare import Comparison, Counted
+from ragastudio.intonation.contrast import Contrast, Feature, Measure
+from ragastudio.intonation.describe import common_raga
+from ragastudio.model import HOP_S
+from ragastudio.reports.document import Sound
+from ragastudio.reports.figure import COLOURS, GREY, add_axes, colour, new_figure, svara_axis
+from ragastudio.reports.intonation_figures import TIME_SHARE, sung_range
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+LINE_STYLES = ("-", "--", ":", "-.")
+MOST_NAMED, MOST_BOX_PLOTS, LONGEST_NAME = 28, 8, 26
+UNITS = {Measure.DURATION: "s", Measure.INTONATION: "cents", Measure.SLOPE: "cents/s"}
+
+
+def overlay_figure(comparison: Comparison, counted: Counted) -> Figure:
+    """Each group's average histogram. With few groups, each of their recordings is drawn faintly too."""
+    figure = new_figure(7, 3.6)
+    (axes,) = add_axes(figure)
+    groups, handles = list(dict.fromkeys(comparison.groups)), []
+    for index, group in enumerate(groups):
+        average = comparison.average(counted, group)
+        if counted is Counted.SVARAS:
+            width = 80 / len(groups)
+            places = average.cents + width * (index + 0.5) - 40
+            handles.append(axes.bar(places, 100 * average.shares, width, color=colour(index)))
+            continue
+        style = LINE_STYLES[index // len(COLOURS) % len(LINE_STYLES)]
+        handles += axes.plot(average.cents, 100 * average.shares, style, color=colour(index), linewidth=1.5)
+        for histogram, own in zip(comparison.histograms[counted], comparison.groups, strict=True):
+            if own == group and len(groups) <= 2:
+                axes.plot(histogram.cents, 100 * histogram.shares, color=colour(index), linewidth=0.6, alpha=0.35)
+    svara_axis(axes, common_raga(comparison.performances), -50, 1150, along="x")
+    axes.set(ylabel=TIME_SHARE if counted is Counted.PITCH else "Share of held time (%)", ylim=(0, None))
+    _legend(figure, handles[:MOST_NAMED], groups[:MOST_NAMED])
+    return figure
+
+
+def matrix_figure(comparison: Comparison) -> Figure:
+    figure = new_figure(7, 5.6)
+    (axes,) = add_axes(figure)
+    distance = comparison.settings.distance
+    image = axes.imshow(comparison.distances[Counted.PITCH, distance], cmap="cividis", interpolation="none")
+    figure.colorbar(image, label=f"Distance ({distance})", shrink=0.8)
+    groups, firsts, sizes = np.unique(comparison.groups, return_index=True, return_counts=True)
+    for first in firsts[1:] if len(groups) <= MOST_NAMED else ():
+        axes.axhline(first - 0.5, color="white", linewidth=1)
+        axes.axvline(first - 0.5, color="white", linewidth=1)
+    step = -(-len(groups) // MOST_NAMED)
+    middles, names = (firsts + (sizes - 1) / 2)[::step], [_short(group) for group in groups[::step]]
+    axes.set_xticks(middles, names, rotation=45, horizontalalignment="right", rotation_mode="anchor")
+    axes.set_yticks(middles, names)
+    return figure
+
+
+def roc_figure(comparison: Comparison) -> Figure:
+    """Of whole recordings, or of their halves if each group is only one."""
+    figure = new_figure(7, 3.5)
+    for axes, counted in zip(add_axes(figure, 1, 2, sharey=True), Counted, strict=True):
+        separation = next(one for one in comparison.separations if one.counted is counted and one.rocs)
+        for style, (distance, roc) in zip(LINE_STYLES, separation.rocs.items(), strict=True):
+            axes.plot(roc.false_alarms, roc.hits, style, label=f"{distance} ({roc.area:.2f})")
+        axes.set_title(counted.capitalize() + (", halves" if separation.parts > 1 else ""), fontsize=10)
+        axes.set(xlabel="False alarms", ylabel="Hits")
+        axes.label_outer()
+        axes.legend(title="Distance (area)", loc="lower right", frameon=False, fontsize=9)
+    return figure
+
+
+def parts_figure(comparison: Comparison) -> Figure:
+    figure = new_figure(7, 3.2)
+    area, purity = add_axes(figure, 1, 2)
+    distance = comparison.settings.distance
+    for index, counted in enumerate(Counted):
+        for first_only, style, which in ((False, "o-", "every part"), (True, "s--", "first part")):
+            own = [one for one in comparison.separations if one.counted is counted and one.rocs]
+            own = [one for one in own if one.first_only == first_only or one.parts == 1]
+            if own:
+                parts, label = [one.parts for one in own], f"{counted.capitalize()}, {which}"
+                area.plot(parts, [one.rocs[distance].area for one in own], style, color=colour(index), label=label)
+                purity.plot(parts, [one.purity for one in own], style, color=colour(index))
+    every = range(1, comparison.settings.most_parts + 1)
+    for axes, label in ((area, f"Area under ROC ({distance})"), (purity, "Purity of clusters")):
+        axes.set_xticks(every, ["whole" if parts == 1 else f"1/{parts}" for parts in every])
+        axes.set(xlabel="Part of each concert", ylabel=label, ylim=(0, 1.05))
+    figure.legend(loc="outside upper center", ncols=2, frameon=False, fontsize=9)
+    return figure
+
+
+def box_figure(contrast: Contrast) -> Figure:
+    """The best features, best first."""
+    features = contrast.features[:MOST_BOX_PLOTS]
+    columns = min(len(features), 4)
+    rows = -(-len(features) // columns)
+    figure = new_figure(7, 0.6 + 2.1 * rows)
+    grid = add_axes(figure, rows, columns)
+    for axes, feature in zip(grid, features, strict=False):
+        boxes = axes.boxplot(
+            feature.values, widths=0.6, patch_artist=True, medianprops={"color": "black"}, flierprops={"markersize": 3}
+        )["boxes"]
+        for index, box in enumerate(boxes):
+            box.set_facecolor(colour(index))
+        axes.set_title(_axis_name(feature), fontsize=9)
+        axes.set_xticks([])
+    for axes in grid[len(features) :]:
+        axes.remove()
+    _legend(figure, boxes, [each.name for each in contrast.sets])
+    return figure
+
+
+def cluster_figure(contrast: Contrast) -> Figure:
+    """Colour is the set that a phrase belongs to, and shape is the cluster that it fell in."""
+    assert contrast.points is not None and contrast.clusters is not None
+    figure = new_figure(7, 4)
+    (axes,) = add_axes(figure)
+    colours = np.repeat(COLOURS[:2], [len(found) for found in contrast.phrases])
+    for cluster, marker in enumerate("o^"):
+        inside = contrast.clusters == cluster
+        axes.scatter(*contrast.points[inside].T, c=colours[inside].tolist(), marker=marker, s=24, alpha=0.8)
+    across, up = (_axis_name(feature, contrast.settings.normalised) for feature in contrast.features[:2])
+    axes.set(xlabel=across, ylabel=up)
+    keys = [("s", colour(0)), ("s", colour(1)), ("o", GREY), ("^", GREY)]
+    handles = [axes.plot([], [], marker, color=shade)[0] for marker, shade in keys]
+    _legend(figure, handles, [*(each.name for each in contrast.sets), "Cluster 1", "Cluster 2"])
+    return figure
+
+
+def phrases_figure(sets: Sequence[tuple[str, Sequence[Sound]]]) -> Figure:
+    """Instances laid over each other from their starts, with a plot for each named set."""
+    figure = new_figure(7, 2.8)
+    shapes = [[melody.between(*span) for melody, span in sounds] for _, sounds in sets]
+    low, high = sung_range(np.concatenate([cents for instances in shapes for cents in instances]))
+    for index, axes in enumerate(add_axes(figure, 1, len(sets), sharex=True)):
+        name, sounds = sets[index]
+        for cents in shapes[index]:
+            opacity = max(0.25, len(sounds) ** -0.5)
+            axes.plot(np.arange(len(cents)) * HOP_S, cents, color=colour(index), linewidth=1, alpha=opacity)
+        svara_axis(axes, sounds[0].melody.raga, low, high)
+        axes.set_title(_short(name) if len(sets) > 1 else "", fontsize=10)
+        axes.set_xlabel("Time (s)")
+    return figure
+
+
+def _axis_name(feature: Feature, normalised: bool = False) -> str:
+    unit = "share of the phrase" if normalised and feature.measure is Measure.DURATION else UNITS[feature.measure]
+    return f"{feature.name} ({unit})"
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= LONGEST_NAME else textwrap.wrap(name, LONGEST_NAME - 1)[0] + "…"
+
+
+def _legend(figure: Figure, handles: Sequence[object], names: Sequence[str]) -> None:
+    # The leading space keeps a name that starts with `_`, which matplotlib would take as hidden.
+    labels = [f" {_short(name)}" for name in names]
+    columns = 4 if max(map(len, labels)) < 18 else 3
+    figure.legend(handles, labels, loc="outside upper center", ncols=columns, frameon=False, fontsize=9)  # type: ignore[call-overload]

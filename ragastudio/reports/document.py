@@ -1,0 +1,94 @@
+"""A result set out for people. The command line prints it, the window shows it, and `page` makes it a web page."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ragastudio.model import Melody, Span
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+KODURI = "Koduri et al., on describing intonation by context-based svara distributions."
+GANGULI = (
+    "Ganguli, K. K. and Rao, P. (2017). Towards computational modeling of the ungrammatical in a raga performance. "
+    "18th International Society for Music Information Retrieval Conference, Suzhou."
+)
+GULATI = "Gulati et al., for the idea of the time-delayed melody surface."
+
+
+class Sound(NamedTuple):
+    melody: Melody
+    span: Span
+
+
+@dataclass(frozen=True)
+class Table:
+    """`sounds`, if any, has something to hear, or None, for each row."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    note: str = ""
+    sounds: Sequence[Sound | None] = ()
+
+
+@dataclass(frozen=True)
+class Plot:
+    """It is drawn only when it is looked at."""
+
+    title: str
+    draw: Callable[[], Figure]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Report:
+    """The first table and the first plot are the main ones."""
+
+    title: str
+    parts: Sequence[Table | Plot]
+    findings: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    settings: Mapping[str, object] = field(default_factory=dict)
+    citations: Sequence[str] = ()
+
+    @property
+    def tables(self) -> list[Table]:
+        return [part for part in self.parts if isinstance(part, Table)]
+
+    @property
+    def plots(self) -> list[Plot]:
+        return [part for part in self.parts if isinstance(part, Plot)]
+
+
+def joined(title: str, reports: Sequence[Report]) -> Report:
+    return Report(
+        title,
+        [part for report in reports for part in report.parts],
+        [finding for report in reports for finding in report.findings],
+        [warning for report in reports for warning in report.warnings],
+        {name: value for report in reports for name, value in report.settings.items()},
+        list(dict.fromkeys(citation for report in reports for citation in report.citations)),
+    )
+
+
+def settings_of(settings: Any, melodies: Iterable[Melody] = ()) -> dict[str, object]:
+    """The fields of a settings dataclass, and each recording's Sa."""
+    return {name.replace("_", " "): value for name, value in asdict(settings).items()} | tonics_of(melodies)
+
+
+def tonics_of(melodies: Iterable[Melody]) -> dict[str, object]:
+    return {f"Sa of {melody.name or 'the recording'}": f"{melody.tonic_hz:.2f} Hz" for melody in melodies}
+
+
+def clock(time_s: float) -> str:
+    """As `12:05.3`."""
+    minutes, tenths = divmod(round(10 * time_s), 600)
+    return f"{minutes}:{tenths / 10:04.1f}"
+
+
+def cell_text(value: object) -> str:
+    return "" if value is None else f"{value:g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,119 @@
+"""Figures of one recording's or one group's intonation."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ragastudio.intonation.describe import Intonation
+from ragastudio.intonation.experiment import Experiment
+from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_histogram
+from ragastudio.intonation.leaning import Leaning
+from ragastudio.intonation.performance import Performance
+from ragastudio.model import HOP_S
+from ragastudio.reports.figure import GREY, add_axes, colour, new_figure, svara_axis
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MOST_VECTOR_FRAMES = 6000  # a longer contour is drawn as an image, or its SVG would take megabytes
+TIME_SHARE = "Share of sung time (%)"
+
+
+def sung_range(cents: np.ndarray) -> tuple[float, float]:
+    """The pitches to show: all but stray frames, with a margin."""
+    sung = cents[np.isfinite(cents)]
+    low, high = np.percentile(sung, (0.5, 99.5)) if len(sung) else (0, 1200)
+    return float(low) - 110, float(high) + 110
+
+
+def draw_histogram(axes: Axes, histogram: Histogram, **style: object) -> None:
+    half = (histogram.cents[1] - histogram.cents[0]) / 2
+    axes.stairs(100 * histogram.shares, np.r_[histogram.cents - half, histogram.cents[-1] + half], **style)  # type: ignore[arg-type]
+
+
+def histogram_figure(intonation: Intonation) -> Figure:
+    figure = new_figure(7, 3)
+    (axes,) = add_axes(figure)
+    draw_histogram(axes, intonation.histogram, fill=True, color=colour(0))
+    every = np.concatenate([performance.cents for performance in intonation.performances])
+    svara_axis(axes, intonation.raga, *((-50, 1150) if intonation.settings.folded else sung_range(every)), along="x")
+    axes.set_ylabel(TIME_SHARE)
+    return figure
+
+
+def contour_figure(performance: Performance, settings: HistogramSettings) -> Figure:
+    """The contour, with its histogram beside it on the same svara axis."""
+    figure = new_figure(7, 4.2)
+    contour, beside = add_axes(figure, 1, 2, width_ratios=(4, 1))
+    sung = np.flatnonzero(np.isfinite(performance.cents))
+    _draw_contour(contour, performance, np.arange(sung[0], sung[-1] + 1))
+    contour.set_xlabel("Time (s)")
+    histogram = pitch_histogram(performance.cents, settings=HistogramSettings(settings.bin_cents, False, settings.held))
+    draw_histogram(beside, histogram, fill=True, color=colour(0), orientation="horizontal")
+    svara_axis(beside, performance.melody.raga, *sung_range(performance.cents))
+    beside.tick_params(labelleft=False, left=False)
+    beside.set_xlabel("Share (%)")
+    return figure
+
+
+def approach_figure(intonation: Intonation) -> Figure:
+    """How far each svara lies from equal temperament, coming up to it and coming down."""
+    figure = new_figure(7, 3)
+    (axes,) = add_axes(figure)
+    semitones = intonation.semitones
+    sides = (("Rising", intonation.rising, "^", -0.13), ("Falling", intonation.falling, "v", 0.13))
+    for index, (label, shapes, marker, shift) in enumerate(sides):
+        found = [(place, shapes[semitone]) for place, semitone in enumerate(semitones) if semitone in shapes]
+        places = [place + shift for place, _ in found]
+        means = [shape.mean_cents - 100 * shape.semitone for _, shape in found]
+        spreads = [shape.variance**0.5 for _, shape in found]
+        axes.errorbar(places, means, spreads, fmt=marker, color=colour(index), label=label, linewidth=1)
+    axes.axhline(0, color=GREY, linewidth=0.7, zorder=0)
+    axes.set_xticks(range(len(semitones)), [intonation.raga.svara_name(semitone) for semitone in semitones])
+    axes.set_ylabel("Cents from equal temperament")
+    figure.legend(loc="outside upper right", ncols=2, frameon=False)
+    return figure
+
+
+def experiment_figure(experiment: Experiment) -> Figure:
+    figure = new_figure(7, 3)
+    (axes,) = add_axes(figure)
+    for index, (method, scores) in enumerate(experiment.f_measures.items()):
+        places = np.arange(len(scores)) + 0.36 * (index - 0.5)
+        means, spreads = ([measure(trials) for trials in scores.values()] for measure in (np.mean, np.std))
+        axes.bar(places, means, 0.34, yerr=spreads, color=colour(index), label=method.capitalize(), ecolor=GREY)
+        axes.set_xticks(range(len(scores)), ["\n".join(name.rsplit(" ", 1)) for name in scores])
+    axes.set(ylabel="F-measure", ylim=(0, 1.05))
+    figure.legend(loc="outside upper right", ncols=2, frameon=False)
+    return figure
+
+
+def leaning_figure(leaning: Leaning) -> Figure:
+    figure = new_figure(7, 4.4)
+    contour, axes = add_axes(figure, 2, 1, sharex=True, height_ratios=(2, 1))
+    _draw_contour(contour, leaning.performance, np.arange(len(leaning.curve)))
+    step = max(1, len(leaning.curve) // 2000)
+    times_s, curve = np.arange(0, len(leaning.curve), step) * HOP_S, leaning.curve[::step]
+    axes.fill_between(times_s, np.maximum(curve, 0), color=colour(1), linewidth=0, label=f"Toward {leaning.allied}")
+    axes.fill_between(times_s, np.minimum(curve, 0), color=colour(0), linewidth=0, label=f"Toward {leaning.own}")
+    axes.axhline(leaning.settings.threshold, color=GREY, linewidth=0.7, linestyle="--")
+    for lean in leaning.leans:
+        contour.axvspan(*lean.span, color=colour(1), alpha=0.2, linewidth=0)
+    axes.set(xlabel="Time (s)", ylabel="Lean")
+    figure.legend(loc="outside upper right", ncols=2, frameon=False)
+    return figure
+
+
+def _draw_contour(axes: Axes, performance: Performance, frames: np.ndarray) -> None:
+    long = len(frames) > MOST_VECTOR_FRAMES
+    times_s, cents = frames * HOP_S, performance.cents[frames]
+    if long:  # lines between so many points would fill the plot, and hide where the voice dwells
+        opacity = float(np.clip(12_000 / len(frames), 0.03, 0.5))
+        axes.plot(times_s, cents, ".", markersize=1.5, markeredgewidth=0, alpha=opacity, rasterized=True)
+    else:
+        axes.plot(times_s, cents, linewidth=0.9)
+    svara_axis(axes, performance.melody.raga, *sung_range(cents))
+    axes.margins(x=0)

@@ -1,0 +1,103 @@
+"""Reports on a whole recording, and on a phrasebook."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.intonation.describe import describe_intonation
+from ragastudio.intonation.events import phrase_events
+from ragastudio.intonation.histogram import HistogramSettings
+from ragastudio.intonation.performance import Performance, phrase_marks
+from ragastudio.melody.transcription import sargam_of
+from ragastudio.model import SECTION_TIER, Mark, Melody
+from ragastudio.progress import Progress, part, silent
+from ragastudio.reports.comparison_figures import phrases_figure
+from ragastudio.reports.comparison_report import EVENT_HEADER, event_cells
+from ragastudio.reports.document import Plot, Report, Sound, Table, clock, joined, tonics_of
+from ragastudio.reports.intonation_report import intonation_report
+from ragastudio.theory.shruti import describe_tonic
+
+MOST_PHRASES_IN_RECORDING = 30
+MOST_HEARD, MOST_DRAWN = 6, 30
+
+
+def recording_report(
+    performance: Performance,
+    marks: Sequence[Mark] = (),
+    *,
+    settings: HistogramSettings = HistogramSettings(),
+    progress: Progress = silent,
+) -> Report:
+    """Its intonation, its sections, and its most frequent phrases."""
+    melody = performance.melody
+    facts = [performance.composition, performance.artist, performance.raga_label and f"raga {performance.raga_label}"]
+    facts += [f"Sa {describe_tonic(melody.tonic_hz)}", f"{clock(melody.duration_s)} long"]
+    intonation = describe_intonation(performance, settings=settings, progress=part(progress, 0, 0.3))
+    reports = [Report("", [], [" · ".join(filter(None, facts))]), intonation_report(intonation)]
+    if sections := [mark for mark in marks if mark.tier == SECTION_TIER]:
+        rows = [(mark.label, clock(mark.start_s), clock(mark.end_s)) for mark in sections]
+        sounds = [Sound(melody, mark.span) for mark in sections]
+        reports.append(Report("", [Table("Sections", ("section", "start", "end"), rows, sounds=sounds)]))
+    if phrase_marks(marks):
+        marked = [(performance, marks)]
+        reports.append(phrasebook_report(marked, most=MOST_PHRASES_IN_RECORDING, progress=part(progress, 0.3, 1)))
+    return joined(performance.name, reports)
+
+
+def phrasebook_report(
+    marked: Sequence[tuple[Performance, Sequence[Mark]]],
+    *,
+    title: str = "Phrasebook",
+    most: int | None = None,
+    progress: Progress = silent,
+) -> Report:
+    """Each named phrase, most sung first, with its instances laid over each other and some of them to hear."""
+    book: dict[str, list[tuple[Melody, Mark]]] = {}
+    for performance, marks in marked:
+        for mark in phrase_marks(marks):
+            performance.melody.check_inside(*mark.span)
+            book.setdefault(mark.label, []).append((performance.melody, mark))
+    if not book:
+        raise RagaStudioError("There is no named phrase to report on. Mark a phrase and name it first.")
+    labels = sorted(book, key=lambda label: -len(book[label]))
+    summary = [
+        (label, len(book[label]), len({melody for melody, _ in book[label]}), _sargam(*book[label][0]))
+        for label in labels
+    ]
+    parts: list[Table | Plot] = [Table("Phrases", ("phrase", "instances", "recordings", "first sung as"), summary)]
+    for index, label in enumerate(labels[:most]):
+        parts += _phrase_parts(label, book[label])
+        progress(0.8 * index / len(labels[:most]))
+    parts.append(_event_table(marked))
+    count = f"{len(book)} phrases, marked {sum(map(len, book.values()))} times."
+    shown = f" The {most} most frequent are shown in full." if most and most < len(book) else ""
+    melodies = [performance.melody for performance, marks in marked if phrase_marks(marks)]
+    return Report(title, parts, [count + shown], settings=tonics_of(melodies))
+
+
+def _sargam(melody: Melody, mark: Mark) -> str:
+    return sargam_of(melody, mark.start_s, mark.end_s)
+
+
+def _phrase_parts(label: str, instances: Sequence[tuple[Melody, Mark]]) -> list[Table | Plot]:
+    sounds = [Sound(melody, mark.span) for melody, mark in instances]
+    rows = [
+        (melody.name, clock(mark.start_s), round(mark.duration_s, 2), mark.text, _sargam(melody, mark))
+        for melody, mark in instances
+    ]
+    heard = [sound if index < MOST_HEARD else None for index, sound in enumerate(sounds)]
+    header = ("recording", "start", "duration_s", "text", "svaras")
+    return [
+        Plot(label, partial(phrases_figure, [(label, sounds[:MOST_DRAWN])])),
+        Table(f"Instances of {label}", header, rows, sounds=heard),
+    ]
+
+
+def _event_table(marked: Sequence[tuple[Performance, Sequence[Mark]]]) -> Table:
+    rows = []
+    for performance, marks in marked:
+        phrases = phrase_marks(marks)
+        for mark, events in zip(phrases, phrase_events(performance, [mark.span for mark in phrases]), strict=True):
+            where = [mark.label, performance.name, clock(mark.start_s)]
+            rows += [[*where, *event_cells(event, performance.melody.raga)] for event in events]
+    return Table("Phrases as events", ("phrase", "recording", "phrase_at", *EVENT_HEADER), rows)
