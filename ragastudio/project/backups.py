@@ -2,7 +2,6 @@
 
 import hashlib
 import shutil
-import sqlite3
 from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import NamedTuple
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import data_folder, replacing
 from ragastudio.project import database
+from ragastudio.project.store import Project
 
 KEPT_LATEST, KEPT_DAYS = 10, 30
 _STAMP = "%Y%m%d-%H%M%S-%f"
@@ -34,7 +34,7 @@ def back_up(project_path: Path) -> None:
         return
     folder = _folder(project_path)
     folder.mkdir(parents=True, exist_ok=True)
-    _copy_tables(project_path, folder / f"{now.strftime(_STAMP)}{database.SUFFIX}", database.WORK_TABLES)
+    _copy_work(project_path, folder / f"{now.strftime(_STAMP)}{database.SUFFIX}")
     for backup in expired(list_backups(project_path)):
         backup.path.unlink(missing_ok=True)
 
@@ -58,30 +58,25 @@ def restore(backup: Backup, project_path: Path) -> Path:
     return target
 
 
-def copy_project(project_path: Path, target: Path) -> None:
+def copy_project(project: Project, target: Path) -> None:
+    """Through the open connection, so that it works even after the project's own file was moved or deleted."""
     if target.exists():
         raise RagaStudioError(f"{target}: this file already exists. A project never replaces another file.")
-    _copy_tables(project_path, target, (*database.WORK_TABLES, "results"))
+    with replacing(target) as temporary, database.explaining_faults(target):
+        project.copy_into(temporary)
 
 
-def _copy_tables(source: Path, target: Path, tables: tuple[str, ...]) -> None:
+def _copy_work(source: Path, target: Path) -> None:
     with (
         replacing(target) as temporary,
         database.explaining_faults(target),
         closing(database.connect(temporary, create=True)) as copy,
     ):
-        _fill(copy, source, tables)
-
-
-def _fill(copy: sqlite3.Connection, source: Path, tables: tuple[str, ...]) -> None:
-    copy.execute("ATTACH ? AS source", [bytes(source)])
-    copy.execute("BEGIN")
-    for table in tables:
-        copy.execute(f"INSERT INTO main.{table} SELECT * FROM source.{table}")
-    # Ids that were used once must stay used, or a new recording would inherit a removed one's results.
-    copy.execute("DELETE FROM main.sqlite_sequence")
-    copy.execute("INSERT INTO main.sqlite_sequence SELECT * FROM source.sqlite_sequence")
-    copy.execute("COMMIT")
+        copy.execute("ATTACH ? AS source", [bytes(source)])
+        copy.execute("BEGIN")
+        for table in database.WORK_TABLES:
+            copy.execute(f"INSERT INTO main.{table} SELECT * FROM source.{table}")
+        copy.execute("COMMIT")
 
 
 def _folder(project_path: Path) -> Path:

@@ -3,7 +3,7 @@
 import sqlite3
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
@@ -47,6 +47,10 @@ class Project:
     def close(self) -> None:
         with self._lock:
             self._connection.close()
+
+    def copy_into(self, path: Path) -> None:
+        with self._lock, closing(sqlite3.connect(path)) as copy:
+            self._connection.backup(copy)
 
     def query(self, sql: str, *values: object) -> list[sqlite3.Row]:
         with self._lock, database.explaining_faults(self.path):

@@ -155,20 +155,23 @@ class SvaraAxis(QWidget):
         self._view.changed.connect(self.update)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        scene, metrics, taken = self._scene, self.fontMetrics(), list[float]()
+        scene, metrics, taken = self._scene, self.fontMetrics(), list[tuple[float, int]]()
         with QPainter(self) as painter:
-            # Sa and Pa first, so that they keep their names when the lines are too close for all.
+            # Sa and Pa first, so that they keep the near column when the lines are too close for one.
             for semitone, cents in sorted(scene.grid(), key=lambda line: (line[0] % 12 != 0, line[0] % 12 != 7)):
                 y, strong = self._view.y_of(cents), semitone % 12 in (0, 7)
-                if not 6 <= y <= self.height() - 6 or any(abs(y - other) < metrics.ascent() - 1 for other in taken):
+                crowded = {column for other_y, column in taken if abs(y - other_y) < metrics.height() - 3}
+                if not 6 <= y <= self.height() - 6 or len(crowded) == 2:
                     continue
-                taken.append(y)
+                column = int(0 in crowded)
+                taken.append((y, column))
                 font = self.font()
                 font.setBold(strong)
                 painter.setFont(font)
                 painter.setPen(QColor(colours().text if strong else colours().muted))
                 name = scene.raga.svara_name(semitone, scene.script)
-                left = min(GUTTER - 30, GUTTER - 5 - painter.fontMetrics().horizontalAdvance(name))
+                left = min(GUTTER - 27, GUTTER - 4 - painter.fontMetrics().horizontalAdvance(name))
+                left = max(1, left - 28) if column else left
                 painter.drawText(QPointF(left, y + metrics.capHeight() / 2), name)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

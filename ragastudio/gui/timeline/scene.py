@@ -115,10 +115,10 @@ class Scene(QObject):
         self.dragged = span
         self.changed.emit()
 
-    def range_of(self, span: Span) -> tuple[float, float]:
-        """The cents that hold the melody of a stretch."""
+    def range_of(self, span: Span, stray_percent: float) -> tuple[float, float]:
+        """The cents that hold the melody of a stretch, less that share of its frames at each extreme."""
         values = self.pitch.values[frame_at(span.start_s) : frame_at(span.end_s)]
-        return cents_range([values[:: max(1, len(values) // 50_000)] - self.sa_cents], 0.5)
+        return cents_range([values[:: max(1, len(values) // 50_000)] - self.sa_cents], stray_percent)
 
     def _forget_lanes(self) -> None:
         self._lanes = None

@@ -53,8 +53,8 @@ class Timeline(QWidget):
 
     def fit_height(self, span: Span | None = None) -> None:
         """To the melody of one stretch, or with room to spare for the whole recording."""
-        low, high = self.scene.range_of(span or Span(0, self.view.duration_s))
-        spare = 0 if span else max(60, (_LEAST_HEIGHT_CENTS - (high - low)) / 2)
+        low, high = self.scene.range_of(span or Span(0, self.view.duration_s), 0.3 if span else 2)
+        spare = 0 if span else max(120, (_LEAST_HEIGHT_CENTS - (high - low)) / 2)
         self.view.show_cents(low - spare, high + spare)
 
     def changeEvent(self, event: QEvent) -> None:

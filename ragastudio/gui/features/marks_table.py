@@ -1,0 +1,184 @@
+"""The open recording's marks as a table that can be sorted, filtered and renamed in bulk."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, QModelIndex, Qt, QTimer
+from PySide6.QtGui import QColor, QShowEvent
+from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QLineEdit, QPushButton, QTableView, QVBoxLayout, QWidget
+
+from ragastudio.gui.studio import Studio
+from ragastudio.gui.theme import colours
+from ragastudio.gui.widgets.prompts import ask_text
+from ragastudio.gui.widgets.text import ElidedLabel, clock, counted, empty_hint, plain_tooltip
+from ragastudio.model import Mark, Status
+
+ORDER = 40
+_Role = Qt.ItemDataRole
+# Each column's title, the value that it sorts by, and how that is shown.
+_COLUMNS: tuple[tuple[str, Callable[[Mark], Any], Callable[[Any], str]], ...] = (
+    ("Start", lambda mark: mark.start_s, clock),
+    ("Length", lambda mark: mark.duration_s, "{:.1f} s".format),
+    ("Name", lambda mark: mark.label, str),
+    ("Tier", lambda mark: mark.tier, str),
+)
+
+
+class _Rows(QAbstractTableModel):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.marks: list[Mark] = []
+
+    def show(self, marks: list[Mark]) -> None:
+        self.beginResetModel()
+        self.marks = marks
+        self.endResetModel()
+
+    def rowCount(self, parent: Any = None) -> int:
+        return len(self.marks)
+
+    def columnCount(self, parent: Any = None) -> int:
+        return len(_COLUMNS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> object:
+        return _COLUMNS[section][0] if role == _Role.DisplayRole and orientation == Qt.Orientation.Horizontal else None
+
+    def data(self, index: Any, role: int = _Role.DisplayRole) -> object:
+        mark, (_, value, text) = self.marks[index.row()], _COLUMNS[index.column()]
+        if role == _Role.DisplayRole:
+            return text(value(mark))
+        if role == _Role.ForegroundRole and not mark.confirmed:
+            return QColor(colours().proposal)
+        if role == _Role.ToolTipRole:
+            return plain_tooltip("\n".join(filter(None, (mark.label, mark.text, mark.status))))
+        return None
+
+
+class MarksTable(QWidget):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__()
+        self._studio, self._session = studio, studio.session
+        self._syncing = False
+        self.rows = _Rows(self)
+        self.filter = QLineEdit(placeholderText="Filter by name, tier or “proposed”", clearButtonEnabled=True)
+        self.filter.setAccessibleName("Filter the marks")
+        self.table = self._make_table()
+        self.rename_button, self._count = QPushButton("Rename…"), ElidedLabel(muted=True)
+        self.rename_button.setToolTip("Give one name to the selected marks, or to all that are listed")
+        self._hint = empty_hint("Marks are listed here. Drag over a phrase and press Enter, or import annotations.")
+        self._lay_out()
+        self._soon = QTimer(self, singleShot=True, interval=30)
+        self._soon.timeout.connect(self._refill)
+        self._session.marks_changed.connect(self._soon.start)
+        self._session.selection_changed.connect(self._follow_session)
+        self.filter.textChanged.connect(self._refill)
+        self.rename_button.clicked.connect(self._ask_name)
+
+    def _make_table(self) -> QTableView:
+        table = QTableView(showGrid=False, wordWrap=False, tabKeyNavigation=False, accessibleName="Table of marks")
+        table.setModel(self.rows)
+        table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        table.verticalHeader().hide()
+        table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
+        header = table.horizontalHeader()
+        header.setDefaultSectionSize(self.fontMetrics().horizontalAdvance("0:00:00.0") + 14)
+        header.setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
+        header.setHighlightSections(False)
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        header.setSortIndicatorShown(True)
+        header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
+        header.sortIndicatorChanged.connect(self._refill)
+        table.selectionModel().selectionChanged.connect(self._follow_table)
+        table.activated.connect(self._play)
+        table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        table.customContextMenuRequested.connect(
+            lambda at: self._studio.actions.context_menu(self).popup(table.viewport().mapToGlobal(at))
+        )
+        return table
+
+    def _lay_out(self) -> None:
+        foot = QHBoxLayout()
+        foot.addWidget(self._count, 1)
+        foot.addWidget(self.rename_button)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(4, 6, 4, 4)
+        column.addWidget(self.filter)
+        column.addWidget(self.table, 1)
+        column.addWidget(self._hint, 1)
+        column.addLayout(foot)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refill()
+
+    def rename(self, name: str) -> None:
+        marks = self._targets()
+        with self._session.edit(f"Rename {counted(len(marks), 'mark')}") as edit:
+            edit.update_marks(replace(mark, label=name, confidence=None) for mark in marks)
+
+    def _targets(self) -> list[Mark]:
+        listed = [mark for row in self.rows.marks if (mark := self._session.mark(row.id))]
+        selected = {mark.id for mark in self._session.selected_marks}
+        return [mark for mark in listed if mark.id in selected] or listed
+
+    def _ask_name(self) -> None:
+        if marks := self._targets():
+            title = f"Rename {counted(len(marks), 'mark')}"
+            ask_text(self, title, "New name", marks[0].label, self._studio.actions.guarded(self.rename))
+
+    def _refill(self) -> None:
+        if not self.isVisible():
+            return
+        words, header = self.filter.text().casefold().split(), self.table.horizontalHeader()
+        every = marks = [mark for mark in self._session.marks if mark.status is not Status.REJECTED]
+        for word in words:
+            marks = [mark for mark in marks if word in f"{mark.label} {mark.text} {mark.tier} {mark.status}".casefold()]
+        descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+        scrolled = self.table.verticalScrollBar().value()
+        self.rows.show(sorted(marks, key=_COLUMNS[header.sortIndicatorSection()][1], reverse=descending))
+        self.table.verticalScrollBar().setValue(scrolled)
+        self.table.setVisible(bool(every))
+        self._hint.setVisible(not every)
+        self._count.setText((f"{len(marks):,} of " if words else "") + counted(len(every), "mark"))
+        self.rename_button.setEnabled(bool(marks))
+        self._follow_session()
+
+    def _follow_table(self) -> None:
+        if self._syncing:
+            return
+        ranges = self.table.selectionModel().selection()
+        rows = {row for part in ranges.toList() for row in range(part.top(), part.bottom() + 1)}
+        current = self.table.currentIndex().row()
+        self._syncing = True
+        self._session.select_marks(self.rows.marks[row] for row in sorted(rows, key=lambda row: row == current))
+        self._syncing = False
+        if self._session.selection is not None:
+            self._studio.timeline.view.reveal(self._session.selection)
+
+    def _follow_session(self) -> None:
+        if self._syncing or not self.isVisible():
+            return
+        ids, runs = {mark.id for mark in self._session.selected_marks}, list[list[int]]()
+        for row in (row for row, mark in enumerate(self.rows.marks) if mark.id in ids) if ids else ():
+            if runs and runs[-1][1] == row - 1:
+                runs[-1][1] = row
+            else:
+                runs.append([row, row])
+        selection = QItemSelection()
+        for first, last in runs:
+            selection.select(self.rows.index(first, 0), self.rows.index(last, len(_COLUMNS) - 1))
+        self._syncing = True
+        self.table.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        if len(ids) == len(runs) == 1:
+            index = self.rows.index(runs[0][0], 0)
+            self.table.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.NoUpdate)
+        self._syncing = False
+
+    def _play(self, index: QModelIndex) -> None:
+        self._studio.actions.trigger("play-selection")
+
+
+def install(studio: Studio) -> MarksTable:
+    panel = MarksTable(studio)
+    studio.window.add_right_panel("Marks", panel)
+    return panel

@@ -1,0 +1,100 @@
+"""The first screen, shown while no recording is open."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+
+from ragastudio.gui.studio import Studio
+from ragastudio.gui.theme import application_icon
+from ragastudio.gui.widgets.text import menu_text, plain_label
+
+ORDER = 21
+_MOST_RECENT = 5
+_CENTRE = Qt.AlignmentFlag.AlignCenter
+
+
+class Welcome(QWidget):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__()
+        self._studio = studio
+        logo = QLabel()
+        logo.setPixmap(application_icon().pixmap(72, 72))
+        self._recent_title = plain_label("Recent work", muted=True)
+        self._recent = [QPushButton(flat=True) for _ in range(_MOST_RECENT)]
+        column = QVBoxLayout(self)
+        column.addStretch(2)
+        for widget in (
+            logo,
+            _sized("Raga Studio", 2.0),
+            plain_label("See the melody on its svaras. Mark a phrase, find it again, hear it.", muted=True),
+        ):
+            column.addWidget(widget, alignment=_CENTRE)
+        column.addSpacing(16)
+        column.addWidget(self._drop_zone(), alignment=_CENTRE)
+        column.addSpacing(12)
+        column.addWidget(self._recent_title, alignment=_CENTRE)
+        for index, button in enumerate(self._recent):
+            button.setFixedWidth(420)
+            button.setCursor(Qt.CursorShape.PointingHandCursor)
+            button.clicked.connect(studio.actions.guarded(partial(self._open_recent, index), takes=0))
+            column.addWidget(button, alignment=_CENTRE)
+        column.addStretch(3)
+        studio.window.pages.addWidget(self)
+        studio.session.recording_changed.connect(self._choose_page)
+        studio.preferences.changed.connect(self._list_recent)
+        self._choose_page()
+
+    def _drop_zone(self) -> QFrame:
+        zone = QFrame(objectName="zone")
+        zone.setStyleSheet("#zone { border: 2px dashed #8a949f; border-radius: 12px; }")
+        zone.setMinimumSize(560, 170)
+        buttons = QHBoxLayout()
+        buttons.addStretch()
+        for title, action in (("Open a recording…", "open"), ("Add a folder…", "add-folder"), ("Try the demo", "demo")):
+            button = QPushButton(title, minimumHeight=32, minimumWidth=140)
+            button.clicked.connect(self._studio.actions[action].trigger)
+            buttons.addWidget(button)
+        buttons.addStretch()
+        column = QVBoxLayout(zone)
+        column.addStretch()
+        column.addWidget(_sized("Drop a recording here", 1.35), alignment=_CENTRE)
+        column.addWidget(
+            plain_label("Audio, video, a pitch file, a folder or a project", muted=True), alignment=_CENTRE
+        )
+        column.addSpacing(10)
+        column.addLayout(buttons)
+        column.addStretch()
+        return zone
+
+    def _choose_page(self) -> None:
+        window, empty = self._studio.window, self._studio.session.recording is None
+        window.pages.setCurrentWidget(self if empty else window.workspace)
+        window.toolbar.setVisible(not empty)
+        self._list_recent()
+
+    def _list_recent(self) -> None:
+        entries = self._studio.features["opening"].recent()[:_MOST_RECENT]
+        self._recent_title.setVisible(bool(entries))
+        for index, button in enumerate(self._recent):
+            button.setVisible(index < len(entries))
+            if index < len(entries):
+                name = self.fontMetrics().elidedText(entries[index]["name"], Qt.TextElideMode.ElideMiddle, 390)
+                button.setText(menu_text(name))
+
+    def _open_recent(self, index: int) -> None:
+        opening = self._studio.features["opening"]
+        for entry in opening.recent()[index : index + 1]:
+            opening.open_recent(entry)
+
+
+def _sized(text: str, scale: float) -> QLabel:
+    label = plain_label(text)
+    font = label.font()
+    font.setPointSizeF(font.pointSizeF() * scale)
+    label.setFont(font)
+    return label
+
+
+def install(studio: Studio) -> Welcome:
+    return Welcome(studio)
