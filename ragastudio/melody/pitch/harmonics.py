@@ -1,18 +1,19 @@
-"""Tunes a contour to the peaks of its own harmonics, for the last few cents that intonation studies need."""
+"""A contour's own harmonics: tuning it to them, and taking them out of the sound."""
 
 import numpy as np
 
-from ragastudio.melody.pitch.spectra import LONG_WINDOW, RATE_HZ
+from ragastudio.melody.pitch.spectra import HOP, LONG_WINDOW, RATE_HZ
 
 _HARMONICS = np.arange(1, 9)
 _BIN_HZ = RATE_HZ / LONG_WINDOW
 _TRUSTED_CENTS = 20
 # A pitch that moves this far within the window smears its harmonics, and is left as the network heard it.
 _SMEARING_CENTS = 80
+_MOST_REMOVED, _REMOVAL_FRAMES = 30, 5
 
 
 def sharpened(hz: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
-    """`spectrum` is `Spectra.long`. A peak that is far from its expected place is another instrument's."""
+    """The contour, moved the last few cents to its peaks in `Spectra.long`. A far peak is another instrument's."""
     moved_cents = np.full(len(hz), np.inf)
     moved_cents[2:-2] = 1200 * np.abs(np.log2(hz[4:] / hz[:-4]))
     frames = np.flatnonzero((moved_cents < _SMEARING_CENTS) & np.isfinite(hz))
@@ -28,3 +29,16 @@ def sharpened(hz: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
     tuned = hz.copy()
     tuned[frames] *= 2 ** (shift_cents * (1 - (moved_cents[frames] / _SMEARING_CENTS) ** 2) / 1200)
     return tuned
+
+
+def without_harmonics(samples: np.ndarray, hz: np.ndarray) -> np.ndarray:
+    """Subtracts each harmonic of a line, at the strength and phase that it has over a few frames."""
+    frames, at = np.arange(len(hz)), (np.arange(len(samples)) - HOP / 2) / HOP
+    phase = 2 * np.pi / RATE_HZ * np.cumsum(np.interp(at, frames - 0.5, np.nan_to_num(hz)))
+    turn, carrier, left = np.exp(1j * phase), np.ones(len(samples), complex), samples.copy()
+    window = np.hanning(_REMOVAL_FRAMES + 2)[1:-1]
+    for number in range(1, _MOST_REMOVED + 1):
+        carrier *= turn
+        strength = np.convolve((left * carrier.conj()).reshape(-1, HOP).mean(axis=1), window / window.sum(), "same")
+        left -= 2 * (np.interp(at, frames, strength * (number * hz < RATE_HZ / 2)) * carrier).real
+    return left

@@ -6,7 +6,6 @@ import numpy as np
 
 from ragastudio.melody.pitch.spectra import BINS_PER_OCTAVE
 
-PEAKS = 4
 _PEAK_REACH = np.arange(-2, 3)
 _CENTS_PER_BIN = 1200 / BINS_PER_OCTAVE
 # Costs are in nats, as the network's log probabilities are.
@@ -23,14 +22,14 @@ class Peaks(NamedTuple):
     scores: np.ndarray
 
 
-def find_peaks(logits: np.ndarray) -> Peaks:
+def find_peaks(logits: np.ndarray, count: int = 4) -> Peaks:
     """The tallest peaks of frames × bins."""
     weights = np.exp(np.maximum(logits - logits.max(axis=1, keepdims=True), -40))
     weights = np.pad(weights / weights.sum(axis=1, keepdims=True), ((0, 0), (2, 2)))
     inner, frames = weights[:, 2:-2], np.arange(len(logits))
     heights = inner * ((inner > weights[:, 1:-3]) & (inner >= weights[:, 3:-1]))
-    bins, scores = np.empty((2, len(logits), PEAKS), np.float32)
-    for rank in range(PEAKS):
+    bins, scores = np.empty((2, len(logits), count), np.float32)
+    for rank in range(count):
         tallest = heights.argmax(axis=1)
         around = weights[frames[:, None], tallest[:, None] + 2 + _PEAK_REACH]
         mass = around.sum(axis=1)
@@ -43,9 +42,9 @@ def best_path(peaks: Peaks, sounding: np.ndarray) -> np.ndarray:
     """The bin of each frame by Viterbi, NaN in pauses. `sounding` is the log odds that the lead is heard."""
     costs = np.column_stack([-peaks.scores, sounding + _SOUNDING_BIAS])
     steps_cents = _CENTS_PER_BIN * np.abs(peaks.bins[1:, :, None] - peaks.bins[:-1, None, :])
-    moves = np.full((len(costs) - 1, PEAKS + 1, PEAKS + 1), _VOICING_COST, float)
-    moves[:, :PEAKS, :PEAKS] = np.clip((steps_cents - _FREE_STEP_CENTS) / _CENTS_PER_NAT, 0, _LEAP_COST)
-    moves[:, PEAKS, PEAKS] = 0
+    moves = np.full((len(costs) - 1, costs.shape[1], costs.shape[1]), _VOICING_COST, float)
+    moves[:, :-1, :-1] = np.clip((steps_cents - _FREE_STEP_CENTS) / _CENTS_PER_NAT, 0, _LEAP_COST)
+    moves[:, -1, -1] = 0
     moves += costs[1:, :, None]
     total = costs[0]
     for move in moves:

@@ -34,13 +34,6 @@ def magnitudes(frames: np.ndarray, size: int) -> np.ndarray:
     return np.abs(np.fft.rfft(frames * (window * size / window.sum()).astype(np.float32), size, norm="forward"))
 
 
-def log_frequency_filters(linear_hz: np.ndarray, centres_hz: np.ndarray) -> np.ndarray:
-    """Triangular weights that carry a spectrum to bins evenly spaced in pitch, as linear × log."""
-    widths_hz = np.maximum(centres_hz * (centres_hz[1] / centres_hz[0] - 1), linear_hz[1])
-    weights = np.maximum(0, 1 - np.abs(linear_hz[:, None] - centres_hz) / widths_hz)
-    return (weights / np.maximum(weights.sum(axis=0), 1e-9)).astype(np.float32)
-
-
 class Spectra:
     """A block of samples at `RATE_HZ`, analysed every 10 ms. `long` is frames × bins, evenly spaced in Hz."""
 
@@ -71,7 +64,11 @@ def _frames(samples: np.ndarray, width: int) -> np.ndarray:
 
 @cache
 def _filters() -> np.ndarray:
-    return log_frequency_filters(np.fft.rfftfreq(LONG_WINDOW, 1 / RATE_HZ), SPECTRUM_HZ)
+    """Triangular weights that carry a spectrum to bins evenly spaced in pitch, as linear × log."""
+    linear_hz = np.fft.rfftfreq(LONG_WINDOW, 1 / RATE_HZ)
+    widths_hz = np.maximum(SPECTRUM_HZ * (2 ** (1 / BINS_PER_OCTAVE) - 1), linear_hz[1])
+    weights = np.maximum(0, 1 - np.abs(linear_hz[:, None] - SPECTRUM_HZ) / widths_hz)
+    return (weights / weights.sum(axis=0)).astype(np.float32)
 
 
 def _quantile(values: np.ndarray, share: float) -> np.ndarray:
