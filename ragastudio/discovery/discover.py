@@ -1,17 +1,72 @@
 """The repeated phrases of one performance, found with no example given."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
 from ragastudio.audio.decode import Audio
 from ragastudio.discovery.groups import Discovery
-from ragastudio.discovery.settings import Method
+from ragastudio.discovery.settings import AudioRepeatSettings, Method, PitchRepeatSettings
+from ragastudio.errors import RagaStudioError
 from ragastudio.model import Melody
-from ragastudio.progress import Progress, silent
+from ragastudio.progress import Progress, part, silent
+
+if TYPE_CHECKING:
+    from ragastudio.discovery.autoencoder import Autoencoder
+
+Settings = PitchRepeatSettings | AudioRepeatSettings
 
 
 def discover(
-    melody: Melody, *, method: Method = Method.PITCH, audio: Audio | None = None, progress: Progress = silent
+    melody: Melody,
+    *,
+    method: Method | str = Method.PITCH,
+    settings: Settings | None = None,
+    audio: Audio | None = None,
+    autoencoder: "Autoencoder | None" = None,
+    on_trained: Callable[["Autoencoder"], object] = lambda autoencoder: None,
+    progress: Progress = silent,
 ) -> Discovery:
-    """Read the result with `.groups()` or `.marks()`. With no repeats, both are empty."""
-    from ragastudio.discovery import from_pitch
+    """Read the result with `.groups()` or `.marks()`. With no repeats, both are empty.
 
-    phrases, links = from_pitch.repeats_in_pitch(melody, progress)
-    return Discovery(tuple(phrases), tuple(links), {"method": str(method), "version": from_pitch.VERSION})
+    Settings, if given, choose the method by their type. The audio method needs `audio`. Without an `autoencoder` it
+    trains one on this recording, and hands it to `on_trained` to be kept.
+    """
+    if method not in list(Method):
+        raise RagaStudioError(f"There is no method “{method}”: choose {' or '.join(Method)}.")
+    settings = settings or (PitchRepeatSettings() if method == Method.PITCH else AudioRepeatSettings())
+    if isinstance(settings, PitchRepeatSettings):
+        from ragastudio.discovery.from_pitch import VERSION, repeats_in_pitch
+
+        method, version, (phrases, links) = Method.PITCH, VERSION, repeats_in_pitch(melody, settings, progress)
+    elif audio is None:
+        raise RagaStudioError(
+            f"{melody.name or 'This recording'}: the audio method needs audio, and this is only pitch."
+        )
+    else:
+        from ragastudio.discovery.from_audio import VERSION, repeats_in_audio
+
+        phrases, links = repeats_in_audio(melody, audio, autoencoder, on_trained, settings, progress)
+        method, version = Method.AUDIO, VERSION
+    made_by = {"method": str(method), "version": version, "tonic_hz": round(melody.tonic_hz, 3), **asdict(settings)}
+    return Discovery(tuple(phrases), tuple(links), made_by)
+
+
+def learn_sound(
+    recordings: Sequence[tuple[Melody, Audio]],
+    *,
+    steps: int = AudioRepeatSettings.training_steps,
+    progress: Progress = silent,
+) -> "Autoencoder":
+    """Trains the audio method's autoencoder on the singing of several recordings."""
+    from ragastudio.discovery.autoencoder import train_autoencoder
+    from ragastudio.discovery.from_audio import sung_spectrogram
+
+    share = 0.5 / max(1, len(recordings))
+    sung = [
+        sung_spectrogram(melody, audio, part(progress, done * share, (done + 1) * share))
+        for done, (melody, audio) in enumerate(recordings)
+    ]
+    if not any(len(frames) for _, frames in sung):
+        raise RagaStudioError("There is no singing to learn from. Add a recording that has audio.")
+    return train_autoencoder(sung, steps, part(progress, 0.5, 1))

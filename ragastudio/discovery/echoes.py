@@ -3,31 +3,33 @@
 Memory grows with the length of the melody, since no table of all pairs of steps is ever held.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numba
 import numpy as np
 
 from ragastudio.discovery.outline import Outline
-from ragastudio.progress import Progress
+from ragastudio.progress import Progress, part
 
-CAP_CENTS = 300.0
-WARP_CENTS = 60.0
-SEED_STEPS = 30
-SEED_HOP = 20
-HITS_PER_SEED = 16
-SEED_RANGE_CENTS = 120.0
-MATCH_CENTS = 110.0
-GIVE_UP_CENTS = 3000.0
-NEAREST_STEPS = 16
-LONGEST_STEPS = 1200
-HALF_BAND = 12
-MARGIN_STEPS = 20
-_FAR = np.float32(1e9)
+MATCH_CENTS = 110.0  # A step that differs by less speaks for a repeat, and one that differs by more, against.
+_CAP_CENTS = 300.0
+_WARP_CENTS = 60.0
+_GIVE_UP_CENTS = 3000.0
+_SEED_STEPS = 30
+_SEED_HOP = 20
+_SEED_RANGE_CENTS = 120.0
+_HITS_PER_SEED = 16
+_CLOSE_HIT_CENTS = 60.0
+_MOST_PASSING = 80
+_APART_STEPS = 16
+_HALF_BAND = 12
+_DOUBLE_SPEED_GAIN_CENTS = 4000.0
+_FAR = 1e9
+Steps = np.ndarray | int
 
 
-@dataclass(frozen=True, eq=False)
-class Echo:
+class Echo(NamedTuple):
     """Step `start + k` is sung again at step `targets[k]`, and `costs[k]` cents differently."""
 
     start: int
@@ -39,98 +41,131 @@ class Echo:
         return self.start + len(self.targets)
 
 
-def find_echoes(outline: Outline, progress: Progress) -> list[Echo]:
-    cents = np.ascontiguousarray(outline.cents, np.float32)
-    backwards, last = cents[::-1].copy(), len(cents) - 1
-    echoes: list[Echo] = []
-    passing: list[Echo] = []
-    for start in range(0, len(cents) - SEED_STEPS + 1, SEED_HOP):
-        progress(start / len(cents))
-        row = start + SEED_STEPS - 1
-        seed = cents[start : row + 1]
-        if outline.voiced[start : row + 1].mean() < 0.5 or np.ptp(seed) < SEED_RANGE_CENTS:
-            continue
-        passing = [echo for echo in passing if echo.stop > row]
-        known = [int(echo.targets[row - echo.start]) for echo in passing]
-        for column in _seed_hits(seed, cents, np.array([row, *known]), HITS_PER_SEED, MATCH_CENTS, WARP_CENTS):
-            after = _follow(cents, row, column, MATCH_CENTS, WARP_CENTS, GIVE_UP_CENTS)
-            before = last - _follow(backwards, last - row, last - column, MATCH_CENTS, WARP_CENTS, GIVE_UP_CENTS)
-            targets = np.concatenate([before[:0:-1], after])
-            if len(targets) >= SEED_STEPS * 2 // 3:
-                passing.append(_echo(cents, row - len(before) + 1, targets))
-                echoes.append(passing[-1])
+class Echoes:
+    """Echoes laid end to end, so that all can be read at once. Echo `e` begins at place `offsets[e]`."""
+
+    def __init__(self, echoes: Sequence[Echo]) -> None:
+        self.starts = np.array([echo.start for echo in echoes])
+        self.stops = np.array([echo.stop for echo in echoes])
+        self.offsets = np.cumsum(self.stops - self.starts) - (self.stops - self.starts)
+        self.targets = np.concatenate([echo.targets for echo in echoes], dtype=np.int32)
+        self._summed = np.cumsum(np.concatenate([[0.0], *(echo.costs for echo in echoes)]))
+
+    def mean_cost(self, which: np.ndarray, start: Steps, stop: Steps, beyond_cents: float) -> np.ndarray:
+        """Cents a step from `start` to `stop` along some echoes. A step outside an echo costs `beyond_cents`."""
+        first, last = self._place(which, start), self._place(which, stop)
+        return beyond_cents + (self._summed[last] - self._summed[first] - beyond_cents * (last - first)) / (
+            stop - start
+        )
+
+    def target(self, which: np.ndarray, step: Steps) -> np.ndarray:
+        """Where some echoes lead from a step. Beyond its ends, an echo goes on at an even pace."""
+        inside = np.clip(step, self.starts[which], self.stops[which] - 1)
+        return self.targets[self._place(which, inside)] + step - inside
+
+    def _place(self, which: np.ndarray, step: Steps) -> np.ndarray:
+        return self.offsets[which] + np.clip(step, self.starts[which], self.stops[which]) - self.starts[which]
+
+
+def find_echoes(outline: Outline, double_speed: bool, progress: Progress) -> list[Echo]:
+    """Each repeat appears twice, once from either of its passages."""
+    share = 2 / 3 if double_speed else 1.0
+    echoes = list(_align(outline, outline.cents, _APART_STEPS, part(progress, 0, share)))
+    if double_speed:
+        hurried = outline.cents[: len(outline) // 2 * 2].reshape(-1, 2).mean(axis=1)
+        for start, targets, costs in _align(outline, hurried, 0, part(progress, share, 1)):
+            slow = np.arange(2 * targets[0], 2 * targets[-1] + 1)
+            elsewhere = slow[0] > start + len(targets) or slow[-1] < start
+            if elsewhere and (MATCH_CENTS - costs).sum() > _DOUBLE_SPEED_GAIN_CENTS:
+                fast = np.searchsorted(2 * targets, slow)
+                echoes += [Echo(start, 2 * targets, costs), Echo(int(slow[0]), start + fast, costs[fast])]
     return echoes
 
 
-def _echo(cents: np.ndarray, start: int, targets: np.ndarray) -> Echo:
-    warped = np.diff(targets, prepend=targets[0] - 1) != 1
-    costs = np.minimum(np.abs(cents[start : start + len(targets)] - cents[targets]), CAP_CENTS)
-    return Echo(start, targets, costs + np.float32(WARP_CENTS) * warped)
+def _align(outline: Outline, other: np.ndarray, apart: int, progress: Progress) -> Iterator[Echo]:
+    cents = outline.cents
+    cents_back, other_back = cents[::-1].copy(), other[::-1].copy()
+    passing: list[Echo] = []
+    for row in range(_SEED_STEPS - 1, len(cents), _SEED_HOP):
+        progress(row / len(cents))
+        seed = slice(row + 1 - _SEED_STEPS, row + 1)
+        passing = [echo for echo in passing if echo.stop > row]
+        if outline.voiced[seed].mean() < 0.5 or np.ptp(cents[seed]) < _SEED_RANGE_CENTS:
+            continue
+        known = np.array([row, *(echo.targets[row - echo.start] for echo in passing)])
+        hits = _best_ends(_seed_costs(cents[seed], other))
+        hits = hits[np.abs(hits[:, None] - known).min(axis=1) > _APART_STEPS]
+        for column in hits[: max(0, _MOST_PASSING - len(passing))].tolist():
+            before = _follow(cents_back, other_back, len(cents) - 1 - row, len(other) - 1 - column, apart)
+            targets = np.concatenate([len(other) - 1 - before[:0:-1], _follow(cents, other, row, column, apart)])
+            if len(targets) >= _APART_STEPS:
+                start = row + 1 - len(before)
+                costs = np.minimum(np.abs(cents[start : start + len(targets)] - other[targets]), _CAP_CENTS)
+                costs[1:][np.diff(targets) != 1] += _WARP_CENTS
+                passing.append(Echo(start, targets, costs))
+                yield passing[-1]
+
+
+def _best_ends(costs: np.ndarray) -> np.ndarray:
+    """The lowest dips of a seed's costs, best first: a few of any quality, and every close one."""
+    blocks = np.pad(costs, (0, -len(costs) % _APART_STEPS), constant_values=_FAR).reshape(-1, _APART_STEPS)
+    ends = blocks.argmin(axis=1) + _APART_STEPS * np.arange(len(blocks))
+    around = np.concatenate([[_FAR], costs[ends], [_FAR]])
+    ends = ends[around[1:-1] <= np.minimum(np.minimum(around[:-2], around[2:]), MATCH_CENTS)]
+    ends = ends[np.argsort(costs[ends], kind="stable")]
+    return ends[: max(_HITS_PER_SEED, np.count_nonzero(costs[ends] < _CLOSE_HIT_CENTS))]
 
 
 @numba.njit(nogil=True, cache=True, fastmath=True)
-def _seed_hits(
-    seed: np.ndarray, cents: np.ndarray, known: np.ndarray, most: int, match_cents: float, warp_cents: float
-) -> np.ndarray:
-    """Where the best matches of the seed end, away from each other and from the `known` places."""
-    cap, warp = np.float32(CAP_CENTS), np.float32(warp_cents)
-    above, totals = np.zeros(len(cents) + 2, np.float32), np.zeros(len(cents) + 2, np.float32)
+def _seed_costs(seed: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Cents a step of the seed's best match that ends at each step.
+
+    Every move goes down a row, so the cells of a row do not depend on each other and are computed side by side.
+    """
+    cap, warp = np.float32(_CAP_CENTS), np.float32(_WARP_CENTS)
+    above, totals = np.zeros(len(other) + 2, np.float32), np.zeros(len(other) + 2, np.float32)
     above[0] = above[1] = totals[0] = totals[1] = _FAR
     for pitch in seed:
-        for j in range(len(cents)):
-            totals[j + 2] = min(above[j + 1], min(above[j], above[j + 2]) + warp) + min(abs(pitch - cents[j]), cap)
+        for j in range(len(other)):
+            totals[j + 2] = min(above[j + 1], min(above[j], above[j + 2]) + warp) + min(abs(pitch - other[j]), cap)
         above, totals = totals, above
-    ends = above[2:]
-    hits, count = np.empty(most, np.int64), 0
-    for _ in range(most):
-        best, least = -1, match_cents * len(seed)
-        for j in range(len(ends)):
-            if ends[j] < least:
-                best, least = j, ends[j]
-        if best < 0:
-            break
-        for j in range(max(0, best - NEAREST_STEPS), min(len(ends), best + NEAREST_STEPS + 1)):
-            ends[j] = _FAR
-        new = True
-        for place in known:
-            new = new and abs(place - best) > NEAREST_STEPS
-        if new:
-            hits[count] = best
-            count += 1
-    return hits[:count]
+    for j in range(len(above)):
+        above[j] /= len(seed)
+    return above[2:]
 
 
 @numba.njit(nogil=True, cache=True)
-def _follow(
-    cents: np.ndarray, row: int, column: int, match_cents: float, warp_cents: float, give_up_cents: float
-) -> np.ndarray:
-    """The columns of the best path onward from one cell, in a band that moves with the path."""
-    width = 2 * HALF_BAND + 1
-    most = min(LONGEST_STEPS, len(cents) - row)
+def _follow(cents: np.ndarray, other: np.ndarray, row: int, column: int, apart: int) -> np.ndarray:
+    """The columns of the best path onward from one cell, in a band that moves with the path.
+
+    The path stays `apart` steps from the diagonal, where a melody matches itself.
+    """
+    width = 2 * _HALF_BAND + 1
+    most = len(cents) - row
     moves, lefts = np.empty((most, width), np.int8), np.empty(most, np.int64)
     above, scores = np.empty(width), np.empty(width)
     for k in range(width):
-        above[k] = 0.0 if k == HALF_BAND else -_FAR
-    lefts[0] = column - HALF_BAND
-    best, best_row, best_k, leader = 0.0, 0, HALF_BAND, HALF_BAND
+        above[k] = 0.0 if k == _HALF_BAND else -_FAR
+    lefts[0] = column - _HALF_BAND
+    best, best_row, best_k, leader = 0.0, 0, _HALF_BAND, _HALF_BAND
     for i in range(1, most):
-        shift = min(max(leader - HALF_BAND + 1, 0), 2)
+        shift = min(max(leader - _HALF_BAND + 1, 0), 2)
         lefts[i] = lefts[i - 1] + shift
         for k in range(width):
-            j, score = lefts[i] + k, -float(_FAR)
-            if 0 <= j < len(cents) and abs(j - row - i) >= NEAREST_STEPS:
+            j, score = lefts[i] + k, -_FAR
+            if 0 <= j < len(other) and abs(j - row - i) >= apart:
                 for move in range(3):
                     if 0 <= k + shift - move < width:
-                        arriving = above[k + shift - move] - (0.0 if move == 1 else warp_cents)
+                        arriving = above[k + shift - move] - (0.0 if move == 1 else _WARP_CENTS)
                         if arriving > score:
                             score, moves[i, k] = arriving, move
-                score += match_cents - min(abs(cents[row + i] - cents[j]), CAP_CENTS)
+                score += MATCH_CENTS - min(abs(cents[row + i] - other[j]), _CAP_CENTS)
             scores[k] = score
             if k == 0 or score > scores[leader]:
                 leader = k
         if scores[leader] > best:
             best, best_row, best_k = scores[leader], i, leader
-        elif scores[leader] < best - give_up_cents:
+        elif scores[leader] < best - _GIVE_UP_CENTS:
             break
         above, scores = scores, above
     path = np.empty(best_row + 1, np.int64)

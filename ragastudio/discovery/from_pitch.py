@@ -1,59 +1,103 @@
-"""Repeats from pitch: align the melody with itself, cut it where its repeats agree, and link the pieces."""
+"""Repeats from pitch: align the melody with itself, cut it where its repeats agree, and group the pieces."""
 
 import numpy as np
+from scipy.cluster.hierarchy import linkage
 
-from ragastudio.discovery.echoes import MATCH_CENTS, Echo, find_echoes
-from ragastudio.discovery.groups import SAME_PLACE, Link
-from ragastudio.discovery.outline import STEP_S, Outline, outline_of, runs, singable
-from ragastudio.model import HOP_S, Melody, Span
+from ragastudio.discovery.cutting import cut_phrases, overlaps, with_new
+from ragastudio.discovery.echoes import Echoes, find_echoes
+from ragastudio.discovery.groups import LOOSENESS_RANGE, SAME_PLACE, Link
+from ragastudio.discovery.outline import Outline, outline_of
+from ragastudio.discovery.settings import PitchRepeatSettings
+from ragastudio.model import Melody, Span
 from ragastudio.progress import Progress, part
 
-VERSION = 1
+VERSION = 2
+_LEAST_COVER = 0.75
+_WHOLE_COVER = 0.9
+_CERTAIN_CENTS = 58.0
+_CLASH = 0.1
+_CONTEXT_STEPS = 60
+_UNMATCHED_CENTS = 160.0
+_OTHER_CONTEXT_CENTS = 140.0
+_UNLINKED_CENTS = 135.0
+_NEVER_CENTS = 1e6
 
 
-def repeats_in_pitch(melody: Melody, progress: Progress) -> tuple[list[Span], list[Link]]:
-    outline = outline_of(melody)
-    echoes = find_echoes(outline, part(progress, 0, 0.9))
-    if not echoes:
+def repeats_in_pitch(
+    melody: Melody, settings: PitchRepeatSettings, progress: Progress
+) -> tuple[list[Span], list[Link]]:
+    outline = outline_of(melody, part(progress, 0, 0.1))
+    echoes = find_echoes(outline, settings.double_speed, part(progress, 0.1, 0.8))
+    return phrases_from_echoes(outline, Echoes(echoes), settings, part(progress, 0.8, 1)) if echoes else ([], [])
+
+
+def phrases_from_echoes(
+    outline: Outline, echoes: Echoes, settings: PitchRepeatSettings, progress: Progress
+) -> tuple[list[Span], list[Link]]:
+    phrases = cut_phrases(outline, echoes, settings, part(progress, 0, 0.4))
+    phrases = _with_missed_repeats(phrases, outline, echoes, part(progress, 0.4, 0.7))
+    if len(phrases) < 2:
         return [], []
-    own = np.zeros(len(outline) + 1)
-    for start, stop in runs(np.isnan(singable(melody))):
-        step = np.searchsorted(outline.times_s[:-1], stop * HOP_S)
-        own += min(1.0, (stop - start) * HOP_S / 0.4) * np.maximum(0, 1 - np.abs(np.arange(len(own)) - step) / 4)
-    total, weight = own.copy(), np.ones(len(own))
-    for echo in echoes:
-        trust = np.maximum(MATCH_CENTS - echo.costs.mean(), 0) * len(echo.costs) / 5000
-        total[echo.start : echo.stop] += min(trust, 1) * own[echo.targets]
-        weight[echo.start : echo.stop] += min(trust, 1)
-    strength = total / weight
-    best, back = np.zeros(len(own)), np.zeros(len(own), int)
-    lengths = np.arange(20, 161)
-    prior = -0.2 - 1.5 * np.log(lengths * STEP_S / 3.2) ** 2
-    for stop in range(20, len(own)):
-        scores = best[stop - lengths[: stop - 19]] + prior[: stop - 19]
-        back[stop] = stop - lengths[scores.argmax()]
-        best[stop] = scores.max() + strength[stop]
-    cuts = [len(own) - 1]
-    while cuts[-1] > 0:
-        cuts.append(back[cuts[-1]])
-    pieces = np.array([cuts[:0:-1], cuts[-2::-1]]).T
-    pieces = pieces[[outline.voiced[a:b].mean() > 0.6 and np.ptp(outline.cents[a:b]) > 150 for a, b in pieces]]
-    return [_sung(outline, *piece) for piece in pieces], _links(pieces, echoes)
+    distances, nearest = _distances(phrases, echoes, part(progress, 0.7, 1))
+    return [outline.span(*phrase) for phrase in phrases], _links(distances, nearest, settings)
 
 
-def _sung(outline: Outline, start: int, stop: int) -> Span:
-    sung = start + np.flatnonzero(outline.voiced[start:stop])
-    return Span(round(float(outline.times_s[sung[0]]), 2), round(float(outline.times_s[sung[-1] + 1]), 2))
+def _repeats_of(start: int, stop: int, echoes: Echoes, least_cover: float) -> tuple[np.ndarray, np.ndarray]:
+    """Where the echoes lead from a phrase, and how far each of those places is from it in cents.
+
+    Half of a distance is that of the phrases with their surroundings. A variation (sangati) may be far from the plain
+    phrase, but it is sung in the same place in the line.
+    """
+    covered = np.minimum(echoes.stops, stop) - np.maximum(echoes.starts, start)
+    which = np.flatnonzero(covered >= least_cover * (stop - start))
+    alone = echoes.mean_cost(which, start, stop, _UNMATCHED_CENTS)
+    in_context = echoes.mean_cost(which, start - _CONTEXT_STEPS, stop + _CONTEXT_STEPS, _OTHER_CONTEXT_CENTS)
+    return np.column_stack([echoes.target(which, start), echoes.target(which, stop - 1) + 1]), (alone + in_context) / 2
 
 
-def _links(pieces: np.ndarray, echoes: list[Echo]) -> list[Link]:
-    links = []
-    for echo in echoes:
-        for index in np.flatnonzero((pieces[:, 0] > echo.start - 10) & (pieces[:, 1] < echo.stop + 10)):
-            inside = slice(max(0, pieces[index, 0] - echo.start), pieces[index, 1] - echo.start)
-            start, stop = echo.targets[inside][[0, -1]]
-            shared = np.minimum(pieces[:, 1], stop) - np.maximum(pieces[:, 0], start)
-            overlap = shared / np.maximum(pieces[:, 1] - pieces[:, 0], stop - start)
-            if overlap.max() > SAME_PLACE:
-                links.append(Link(int(index), int(overlap.argmax()), float(echo.costs[inside].mean() / 70)))
+def _with_missed_repeats(phrases: np.ndarray, outline: Outline, echoes: Echoes, progress: Progress) -> np.ndarray:
+    """Adds each very close repeat of a phrase that lies across the cuts of its own surroundings."""
+    found = phrases
+    for index, (start, stop) in enumerate(phrases):
+        progress(index / len(phrases))
+        landings, cents = _repeats_of(start, stop, echoes, _WHOLE_COVER)
+        close = landings[cents < _CERTAIN_CENTS].clip(0, len(outline))
+        missed = overlaps(found, *close.T).max(axis=1) <= SAME_PLACE
+        found = with_new(found, close[missed], outline, SAME_PLACE)
+    return found
+
+
+def _distances(phrases: np.ndarray, echoes: Echoes, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
+    """Cents between all pairs, in scipy's condensed order, and from each phrase to its nearest."""
+    count = len(phrases)
+    distances, nearest = np.full(count * (count - 1) // 2, _UNLINKED_CENTS), np.full(count, _UNLINKED_CENTS)
+
+    def places(index: int, others: np.ndarray) -> np.ndarray:
+        low, high = np.minimum(index, others), np.maximum(index, others)
+        return count * low - low * (low + 1) // 2 + high - low - 1
+
+    for index, (start, stop) in enumerate(phrases):
+        progress(index / count)
+        landings, cents = _repeats_of(start, stop, echoes, _LEAST_COVER)
+        clashing = overlaps(phrases, start, stop)[0] > _CLASH
+        shared = overlaps(phrases, *landings.T) * ~clashing
+        lands = shared.max(axis=1) > SAME_PLACE
+        others, cents = shared.argmax(axis=1)[lands], cents[lands]
+        np.minimum.at(distances, places(index, others), cents)
+        np.minimum.at(nearest, others, cents)
+        nearest[index] = cents.min(initial=nearest[index])
+        clashing[index] = False
+        distances[places(index, np.flatnonzero(clashing))] = _NEVER_CENTS
+    return distances, nearest
+
+
+def _links(distances: np.ndarray, nearest: np.ndarray, settings: PitchRepeatSettings) -> list[Link]:
+    """Average linkage. Each merge is a link between the best-matched member of either side."""
+    best_members, links = list(range(len(nearest))), []
+    for left, right, cents, _ in linkage(distances, "average"):
+        better, worse = sorted((best_members[int(left)], best_members[int(right)]), key=nearest.__getitem__)
+        best_members.append(better)
+        distance = max(cents / settings.group_cents, nearest[worse] / settings.partner_cents)
+        if distance <= LOOSENESS_RANGE[1]:
+            links.append(Link(better, worse, round(float(distance), 3)))
     return links

@@ -8,7 +8,7 @@ from ragastudio.model import Mark, Span, Status
 
 MOTIF_TIER = "motifs"
 USUAL_LOOSENESS = 1.0
-LOOSENESS_RANGE = (0.4, 1.4)
+LOOSENESS_RANGE = (0.5, 1.3)
 SAME_PLACE = 2 / 3
 
 

@@ -1,0 +1,167 @@
+"""Cuts a melody into phrases. The repeats of a passage share their evidence, so a breath in one cuts them all."""
+
+import numba
+import numpy as np
+from scipy import sparse
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
+
+from ragastudio.discovery.echoes import MATCH_CENTS, Echoes
+from ragastudio.discovery.outline import STEP_S, Outline
+from ragastudio.discovery.settings import PitchRepeatSettings
+from ragastudio.progress import Progress, part
+
+# What a silence of at least so many seconds adds to the evidence for a cut; a shorter one adds its share.
+_GAP_WEIGHTS = ((0.1, 2.0), (0.4, 2.5))
+_HOLD_WEIGHT = 0.5
+_VALLEY_WEIGHT = 1.5
+_VALLEY_CENTS = 600.0
+_ECHO_END_WEIGHT = 1.5
+_ECHO_START_WEIGHT = 0.5
+_FULL_ECHO_GAIN_CENTS = 8000.0
+_TRUST_REACH_STEPS = 40
+_FULL_TRUST_CENTS = 50.0
+_BLUR_STEPS = 2.5
+
+_SHORTEST_STEPS = 16
+_LONGEST_STEPS = 340
+_LINE_PHRASES = 1.7
+_CUT_PRICE = 1.0
+_WORST_PRIOR = -12.0
+_REST_S = 1.5
+_REST_WEIGHT = 30.0
+_BREATH_S = 0.5
+_ROUNDS = 3
+_SAME_PHRASE = 0.8
+_WHOLE_REPEAT_CENTS = 55.0
+_FAIR_REPEAT_CENTS = 70.0
+
+
+def cut_phrases(outline: Outline, echoes: Echoes, settings: PitchRepeatSettings, progress: Progress) -> np.ndarray:
+    """A row of first step and stop for each phrase: short ones, the lines that hold them, and whole repeats."""
+    shared = _sharing(echoes, len(outline) + 1)
+    evidence = shared @ (shared @ (_melodic_evidence(outline) + _echo_evidence(echoes, len(outline) + 1)))
+    rests = _pauses(outline, _REST_S)
+    found = np.empty((0, 2), np.int64)
+    for level, weight in enumerate((1, 2)):
+        progress(0.2 + 0.2 * level)
+        usual_steps = settings.phrase_s * _LINE_PHRASES**level / STEP_S
+        lengths = np.maximum(np.arange(_LONGEST_STEPS + 1), 1)
+        prior = np.maximum(
+            -weight * (_CUT_PRICE + settings.firmness * np.log(lengths / usual_steps) ** 2), _WORST_PRIOR
+        )
+        prior[:_SHORTEST_STEPS] = _WORST_PRIOR
+        cuts = _agreed_cuts(evidence, shared, rests, prior, settings.agreement)
+        found = with_new(found, np.column_stack([cuts[:-1], cuts[1:]]), outline)
+    breaths = np.unique([0, *_pauses(outline, _BREATH_S), len(outline)])
+    found = with_new(found, np.column_stack([breaths[:-1], breaths[1:]]), outline)
+    whole = _whole_repeats(echoes, part(progress, 0.6, 1))
+    return with_new(found, whole[np.equal(*np.searchsorted(rests, whole + np.array([5, -5])).T)], outline)
+
+
+def overlaps(spans: np.ndarray, start: np.ndarray | float, stop: np.ndarray | float) -> np.ndarray:
+    """What each of `spans` (columns) shares with each stretch (rows), as a part of the longer of the two."""
+    starts, stops = np.atleast_1d(start)[:, None], np.atleast_1d(stop)[:, None]
+    shared = np.minimum(spans[:, 1], stops) - np.maximum(spans[:, 0], starts)
+    return shared / np.maximum(spans[:, 1] - spans[:, 0], stops - starts)
+
+
+def with_new(found: np.ndarray, more: np.ndarray, outline: Outline, same: float = _SAME_PHRASE) -> np.ndarray:
+    """`found`, and those of `more` that could be phrases and overlap none before them by more than `same`."""
+    for start, stop in more:
+        fits = _SHORTEST_STEPS <= stop - start <= _LONGEST_STEPS
+        if fits and overlaps(found, start, stop).max(initial=0) <= same and outline.is_melodic(start, stop):
+            found = np.vstack([found, (start, stop)])
+    return found
+
+
+def _whole_repeats(echoes: Echoes, progress: Progress) -> np.ndarray:
+    """The passages that come again closely and are no part of a longer repeat."""
+    costs = echoes.mean_cost(np.arange(len(echoes.starts)), echoes.starts, echoes.stops, 0.0)
+    spans = np.column_stack([echoes.starts, echoes.stops])
+    fair = np.unique(spans[costs < _FAIR_REPEAT_CENTS], axis=0)
+    lengths = fair[:, 1] - fair[:, 0]
+    whole = []
+    for start, stop in np.unique(spans[costs < _WHOLE_REPEAT_CENTS], axis=0):
+        progress(start / fair[-1, 1])
+        holding = np.minimum(fair[:, 1], stop) - np.maximum(fair[:, 0], start) > (stop - start) / 2
+        if not (holding & (lengths > 1.5 * (stop - start))).any():
+            whole.append((start, stop))
+    return np.array(whole, np.int64).reshape(-1, 2)
+
+
+def _pauses(outline: Outline, shortest_s: float) -> np.ndarray:
+    """The middle step of each silence of `shortest_s` or more."""
+    gaps_s = outline.gaps_s[np.diff(outline.gaps_s)[:, 0] >= shortest_s]
+    return outline.steps_at(gaps_s).sum(axis=1) // 2
+
+
+def _melodic_evidence(outline: Outline) -> np.ndarray:
+    peaks = np.zeros(len(outline) + 1)
+    gaps_s = np.diff(outline.gaps_s)[:, 0]
+    weights = sum(weight * np.minimum(gaps_s / full_s, 1) for full_s, weight in _GAP_WEIGHTS)
+    # Breaths differ in length, but the voice comes back at the same point of the phrase.
+    resuming_s = np.maximum(outline.gaps_s[:, 1] - 0.1, outline.gaps_s.mean(axis=1))
+    np.maximum.at(peaks, outline.steps_at(resuming_s), weights)
+    holds_s = np.diff(outline.holds_s)[:, 0]
+    np.add.at(peaks, outline.steps_at(outline.holds_s[:, 1]), _HOLD_WEIGHT * np.minimum(holds_s, 1))
+    # Phrases are arches: they meet where the melody lies below its surroundings.
+    cents = np.append(outline.cents, outline.cents[-1])
+    valley = np.clip((uniform_filter1d(cents, 60) - uniform_filter1d(cents, 5)) / _VALLEY_CENTS, -1, 1)
+    return _blurred(peaks) + _VALLEY_WEIGHT * valley
+
+
+def _echo_evidence(echoes: Echoes, size: int) -> np.ndarray:
+    """The share of the echoes near each step that begin or end there."""
+    every = np.arange(len(echoes.starts))
+    gains = (MATCH_CENTS - echoes.mean_cost(every, echoes.starts, echoes.stops, 0.0)) * (echoes.stops - echoes.starts)
+    weights = np.clip(gains / _FULL_ECHO_GAIN_CENTS, 0, 1) ** 2
+    starting, stopping = np.bincount(echoes.starts, weights, size), np.bincount(echoes.stops, weights, size)
+    passing = 1 + maximum_filter1d(np.cumsum(starting - stopping), 15)
+    return 2 * _blurred(_ECHO_START_WEIGHT * starting + _ECHO_END_WEIGHT * stopping, 4) / passing
+
+
+def _sharing(echoes: Echoes, size: int) -> sparse.csr_array:
+    """The matrix that averages a value of each step with those of the steps where it is sung again."""
+    which = np.repeat(np.arange(len(echoes.starts), dtype=np.int32), echoes.stops - echoes.starts)
+    trust = np.empty(len(which), np.float32)
+    steps = (np.arange(len(which)) - (echoes.offsets - echoes.starts)[which]).astype(np.int32)
+    for first in range(0, len(which), size):
+        block = slice(first, first + size)
+        start, stop = steps[block] - _TRUST_REACH_STEPS, steps[block] + _TRUST_REACH_STEPS
+        gain = MATCH_CENTS - echoes.mean_cost(which[block], start, stop, MATCH_CENTS)
+        trust[block] = np.clip(gain / _FULL_TRUST_CENTS, 0, 1) ** 2
+    matrix = sparse.csr_array((trust, (steps, echoes.targets)), (size, size)) + sparse.eye_array(size)
+    return sparse.diags_array(1 / matrix.sum(axis=1)) @ matrix
+
+
+def _agreed_cuts(
+    evidence: np.ndarray, shared: sparse.csr_array, rests: np.ndarray, prior: np.ndarray, agreement: float
+) -> np.ndarray:
+    """Cuts again and again, each time drawn towards where the repeats were cut the time before."""
+    forced = _REST_WEIGHT * np.bincount(rests, minlength=len(evidence))
+    chosen = np.zeros(len(evidence))
+    for _ in range(_ROUNDS):
+        chosen = _best_cuts(evidence + forced + agreement * (shared @ _blurred(chosen)), prior)
+    return np.flatnonzero(chosen)
+
+
+def _blurred(peaks: np.ndarray, width_steps: float = _BLUR_STEPS) -> np.ndarray:
+    """Each peak spread over its neighbours, at its own height."""
+    return gaussian_filter1d(peaks, width_steps) * width_steps * np.sqrt(2 * np.pi)
+
+
+@numba.njit(nogil=True, cache=True)
+def _best_cuts(evidence: np.ndarray, prior: np.ndarray) -> np.ndarray:
+    """1 at the cuts that give the greatest sum of their evidence and of `prior[length]` for the pieces between."""
+    totals, previous = np.zeros(len(evidence)), np.zeros(len(evidence), np.int64)
+    for stop in range(1, len(evidence)):
+        best = -np.inf
+        for length in range(1, min(len(prior) - 1, stop) + 1):
+            if totals[stop - length] + prior[length] > best:
+                best, previous[stop] = totals[stop - length] + prior[length], stop - length
+        totals[stop] = best + evidence[stop]
+    chosen, cut = np.zeros(len(evidence)), len(evidence) - 1
+    chosen[0] = 1
+    while cut > 0:
+        chosen[cut], cut = 1, previous[cut]
+    return chosen
