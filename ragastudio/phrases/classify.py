@@ -1,38 +1,143 @@
-"""Names marks after the labelled examples that they resemble."""
+"""Names marks after the labelled examples that they resemble, with a confidence, or as none of them."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol
+
+import numpy as np
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Mark, Melody, Status
-from ragastudio.phrases.alignment import dtw_distance
-from ragastudio.phrases.example import Example, example_of
+from ragastudio.phrases import likeness
+from ragastudio.phrases.example import Example, by_label, examples_of, fault_of, lifted
+from ragastudio.phrases.settings import ClassifySettings, Method
 from ragastudio.progress import Progress, silent
 
-VERSION = 1
+VERSION = 2
+BATCH = 32
+
+
+class Calibration(NamedTuple):
+    """The odds of a phrase against "none of these" are `(reject_above / distance) ** sharpness`."""
+
+    reject_above: float
+    sharpness: float
+
+
+CALIBRATIONS = {
+    Method.AUTO: Calibration(85, 8.5),
+    Method.TEMPLATE: Calibration(60, 2.5),
+    Method.HMM: Calibration(120, 6.5),
+}
+
+
+class PhraseModel(Protocol):
+    def distances(self, examples: Sequence[Example]) -> np.ndarray: ...
 
 
 @dataclass(frozen=True)
+class _NearestExamples:
+    known: Sequence[Example]
+
+    def distances(self, examples: Sequence[Example]) -> np.ndarray:
+        others = likeness.together([example.portrait for example in examples])
+        return likeness.nearest(np.array([likeness.distances(one.portrait, others, cut=True) for one in self.known]))
+
+
+@dataclass(frozen=True, eq=False)
 class Classifier:
+    """A model for each phrase. It knows only cents above Sa, so it serves any singer."""
+
+    settings: ClassifySettings
     examples: tuple[Example, ...]
+    models: dict[str, PhraseModel]
+
+    @property
+    def labels(self) -> list[str]:
+        return list(self.models)
+
+    def distances(self, examples: Sequence[Example], progress: Progress = silent) -> np.ndarray:
+        """A row for each example and a column for each of `labels`."""
+        table = np.empty((len(examples), len(self.models)))
+        for first in range(0, len(examples), BATCH):
+            for column, model in enumerate(self.models.values()):
+                progress(first / len(examples))
+                table[first : first + BATCH, column] = model.distances(examples[first : first + BATCH])
+        return table
+
+    def chances(self, distances: np.ndarray) -> np.ndarray:
+        """From `distances`, the probability of each phrase and, in a last column, of none of them."""
+        reject_above, sharpness = CALIBRATIONS[self.settings.method]
+        none = np.full((len(distances), 1), self.settings.reject_above or reject_above)
+        scores = -sharpness * np.log(np.hstack([distances, none]) + 1)
+        odds = np.exp(scores - scores.max(axis=1, keepdims=True))
+        return odds / odds.sum(axis=1, keepdims=True)
 
 
-def train(labelled: Sequence[tuple[Melody, Sequence[Mark]]], *, progress: Progress = silent) -> Classifier:
-    """Learns the phrases that the marks name, from any number of recordings."""
-    examples = tuple(example_of(melody, mark) for melody, marks in labelled for mark in marks if mark.label)
+def train(
+    labelled: Iterable[tuple[Melody, Sequence[Mark]]],
+    *,
+    settings: ClassifySettings = ClassifySettings(),
+    progress: Progress = silent,
+    remark: Callable[[str], None] = warnings.warn,
+) -> Classifier:
+    """Learns the phrases that the marks name, from any number of recordings. `remark` hears of unusable marks."""
+    named = ((melody, [mark for mark in marks if mark.label.strip()]) for melody, marks in labelled)
+    return fit(examples_of(named, remark), settings=settings, progress=progress)
+
+
+def fit(
+    examples: Sequence[Example], *, settings: ClassifySettings = ClassifySettings(), progress: Progress = silent
+) -> Classifier:
+    """As `train`, from examples."""
     if not examples:
-        raise RagaStudioError("There are no named marks to learn from.")
-    return Classifier(examples)
+        raise RagaStudioError("There are no named marks to learn from. Mark and name a phrase first.")
+    phrases, models = by_label(examples), {}
+    for done, (label, own) in enumerate(phrases.items()):
+        progress(done / len(phrases))
+        models[label] = _model(own, settings)
+    return Classifier(settings, tuple(examples), models)
 
 
 def classify(
-    classifier: Classifier, melody: Melody, marks: Sequence[Mark], *, progress: Progress = silent
+    classifier: Classifier, melody: Melody, marks: Sequence[Mark], *, reject: bool = True, progress: Progress = silent
 ) -> list[Mark]:
-    """The marks in the same order, each proposed as its closest phrase."""
-    named = []
-    for done, mark in enumerate(marks):
-        progress(done / len(marks))
-        cents = melody.between(mark.start_s, mark.end_s)[::3]
-        distance, label = min((dtw_distance(cents, known.cents[::3]), known.label) for known in classifier.examples)
-        named.append(replace(mark, label=label, status=Status.PROPOSED, distance=distance))
+    """The marks in the same order, each PROPOSED with a label, a distance and the chance that the label is right.
+
+    "None of these" is an empty label, with the closest phrase under `extra["closest"]`. A mark that is silent, too
+    short or too long gets an empty label and no confidence, with the cause under `extra["fault"]`.
+    """
+    for mark in marks:
+        melody.check_inside(*mark.span)
+    faults = [fault_of(melody, mark) for mark in marks]
+    examples = [lifted(melody, mark) for mark, fault in zip(marks, faults, strict=True) if not fault]
+    table = classifier.distances(examples, progress)
+    rows, named = zip(table, classifier.chances(table), strict=True), []
+    for mark, fault in zip(marks, faults, strict=True):
+        extra = {key: value for key, value in mark.extra.items() if key not in ("closest", "fault")}
+        blank = replace(mark, label="", status=Status.PROPOSED, confidence=None, distance=None, extra=extra)
+        if fault:
+            named.append(replace(blank, extra=extra | {"fault": fault}))
+            continue
+        distances, chances = next(rows)
+        best = int(distances.argmin())
+        label, blank = classifier.labels[best], replace(blank, distance=float(distances[best]))
+        if reject and chances[-1] > chances[best]:
+            named.append(replace(blank, confidence=float(chances[-1]), extra=extra | {"closest": label}))
+        else:
+            among = chances if reject else chances[:-1]
+            named.append(replace(blank, label=label, confidence=float(chances[best] / among.sum())))
     return named
+
+
+def _model(examples: list[Example], settings: ClassifySettings) -> PhraseModel:
+    if settings.method is Method.HMM:
+        from ragastudio.phrases.hmm import PhraseHmm
+
+        return PhraseHmm(examples, settings.hmm)
+    if settings.method is Method.TEMPLATE:
+        from ragastudio.phrases.templates import PhraseTemplates
+
+        return PhraseTemplates(examples, settings.template)
+    return _NearestExamples(examples)

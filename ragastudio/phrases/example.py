@@ -1,28 +1,83 @@
 """A sung instance of a phrase, lifted out of its recording so that it can be compared with any other."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import HOP_S, Mark, Melody
+from ragastudio.model import HOP_S, SAMA_TIER, SECTION_TIER, SVARA_TIER, Mark, Melody, Status, frame_at
+
+if TYPE_CHECKING:  # They are slow to import, and showing or storing an example does not need them.
+    from ragastudio.phrases.likeness import Portraits
+    from ragastudio.phrases.track import Track
 
 SHORTEST_S = 0.2
 LONGEST_S = 60.0
 LEAST_SUNG_S = 0.1
+SUNG_RANGE_CENTS = (-1500.0, 3000.0)
+# The melody on either side of an example is kept for this many times its own length.
+CONTEXT_LENGTHS = 2
+LEAST_CONTEXT_FRAMES = 100
 
 
 @dataclass(frozen=True, eq=False)
 class Example:
-    """`cents` are above its own singer's Sa, a frame every 10 ms, with NaN for silence."""
+    """`cents` are above its own singer's Sa, a frame every 10 ms, with NaN for silence.
+
+    `before` and `after` are the melody around it. A `written` example was drawn from sargam, not sung.
+    """
 
     label: str
     cents: np.ndarray
+    _: KW_ONLY
+    before: np.ndarray = field(default_factory=lambda: np.empty(0, np.float32))
+    after: np.ndarray = field(default_factory=lambda: np.empty(0, np.float32))
+    written: bool = False
 
     @property
     def duration_s(self) -> float:
         return len(self.cents) * HOP_S
+
+    @cached_property
+    def track(self) -> "Track":
+        from ragastudio.phrases.track import Track
+
+        return Track(np.concatenate([self.before, self.cents, self.after]))
+
+    @cached_property
+    def sung_frames(self) -> tuple[int, int]:
+        """Where it lies in `track`, without the silence at its ends."""
+        return self.track.sung_part(len(self.before), len(self.before) + len(self.cents))
+
+    @cached_property
+    def portrait(self) -> "Portraits":
+        from ragastudio.phrases.likeness import portray
+
+        return portray(self.track, *np.array(self.sung_frames)[:, None])
+
+    def to_json(self) -> dict[str, Any]:
+        """Whole cents, with null for silence."""
+        curves = {name: cents_to_json(getattr(self, name)) for name in ("cents", "before", "after")}
+        return {"label": self.label, "written": self.written, **curves}
+
+    @staticmethod
+    def from_json(record: dict[str, Any]) -> "Example":
+        cents, before, after = (np.array(record[name], np.float32) for name in ("cents", "before", "after"))
+        return Example(record["label"], cents, before=before, after=after, written=record["written"])
+
+
+def cents_to_json(cents: np.ndarray) -> list[int | None]:
+    return np.where(np.isnan(cents), np.array(None), np.nan_to_num(cents).round().astype(int)).tolist()
+
+
+def sung_cents(cents: np.ndarray) -> np.ndarray:
+    """A copy without the frames that no voice could have sung, which trackers leave beside silences."""
+    lowest, highest = SUNG_RANGE_CENTS
+    return np.where((cents > lowest) & (cents < highest), cents, np.nan)
 
 
 def fault_of(melody: Melody, mark: Mark) -> str:
@@ -33,16 +88,54 @@ def fault_of(melody: Melody, mark: Mark) -> str:
         return f"The stretch at {where} is too short to compare: a phrase needs at least {SHORTEST_S:g} s."
     if mark.duration_s > LONGEST_S:
         return f"The stretch at {where} is too long to compare: a phrase may last at most {LONGEST_S:g} s."
-    if np.isfinite(cents).sum() * HOP_S < LEAST_SUNG_S:
+    if np.isfinite(sung_cents(cents)).sum() * HOP_S < LEAST_SUNG_S:
         return f"The stretch at {where} is silent: there is no melody to compare."
     return ""
 
 
-def example_of(melody: Melody, mark: Mark) -> Example:
-    melody.check_inside(mark.start_s, mark.end_s)
-    if fault := fault_of(melody, mark):
-        raise RagaStudioError(fault)
-    return Example(mark.label, melody.between(mark.start_s, mark.end_s).copy())
+def examples_of(
+    marked: Iterable[tuple[Melody, Sequence[Mark]]], remark: Callable[[str], None] = warnings.warn
+) -> list[Example]:
+    """An example for each mark. One that cannot serve is left out with a remark, unless none can: that is an error."""
+    examples, faults = [], []
+    for melody, marks in marked:
+        for mark in marks:
+            melody.check_inside(*mark.span)
+            if fault := fault_of(melody, mark):
+                faults.append(fault)
+            else:
+                examples.append(lifted(melody, mark))
+    if faults and not examples:
+        raise RagaStudioError(faults[0])
+    for fault in faults:
+        remark(f"{fault} It is left out.")
+    return examples
+
+
+def wanted_and_unwanted(
+    melody: Melody, marks: Sequence[Mark], remark: Callable[[str], None] = warnings.warn
+) -> tuple[list[Example], list[Example]]:
+    """The examples at the marks that stand for their phrases, and at those that a person rejected."""
+    wanted = examples_of([(melody, [mark for mark in marks if mark.status is not Status.REJECTED])], remark)
+    rejected = [mark for mark in marks if mark.status is Status.REJECTED and not fault_of(melody, mark)]
+    return wanted, [lifted(melody, mark) for mark in rejected]
+
+
+def phrase_marks(marks: Sequence[Mark], tier: str | None = None) -> list[Mark]:
+    """The marks of one tier; with none named, every stretch that is not a svara or a section."""
+    if tier is None:
+        return [mark for mark in marks if mark.tier not in (SVARA_TIER, SAMA_TIER, SECTION_TIER) and mark.duration_s]
+    if tier not in (tiers := dict.fromkeys(mark.tier for mark in marks)):
+        raise RagaStudioError(f"There is no tier called “{tier}”. The tiers are: {', '.join(tiers) or 'none'}.")
+    return [mark for mark in marks if mark.tier == tier]
+
+
+def lifted(melody: Melody, mark: Mark) -> Example:
+    """The example at a mark that has no fault. It copies, so the recording can be let go."""
+    start, stop = frame_at(mark.start_s), frame_at(mark.end_s)
+    reach = max(CONTEXT_LENGTHS * (stop - start), LEAST_CONTEXT_FRAMES)
+    before, after = melody.cents[max(0, start - reach) : start], melody.cents[stop : stop + reach]
+    return Example(mark.label, melody.cents[start:stop].copy(), before=before.copy(), after=after.copy())
 
 
 def by_label(examples: Iterable[Example]) -> dict[str, list[Example]]:

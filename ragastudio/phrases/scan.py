@@ -1,34 +1,82 @@
-"""The quick first pass of a search: subsequence DTW of one query along a whole recording."""
+"""The quick first pass of a search: every place in a recording where an example might be sung again."""
 
-import numba
 import numpy as np
 
-from ragastudio.melody.warping import CAP_CENTS
+from ragastudio.phrases.example import Example
+from ragastudio.phrases.kernels import NEVER, apart, subsequence_costs
+from ragastudio.phrases.track import EVENTS, MIXED, SILENCE, Pace, Series, Track
 
-SILENCE = np.float32(1e5)
+STEP_FRAMES = 2.5
+# Each pass is a clock, and the steps at which the example and the recording are sampled on it. The unequal steps
+# find the phrase at double and half speed; the last clock finds it with its svaras held for any time.
+PASSES = (
+    (MIXED, STEP_FRAMES, STEP_FRAMES),
+    (MIXED, 2 * STEP_FRAMES, STEP_FRAMES),
+    (MIXED, STEP_FRAMES, 2 * STEP_FRAMES),
+    (EVENTS, STEP_FRAMES, STEP_FRAMES),
+)
+CAP_CENTS = 400.0
+SILENCE_WEIGHT = 0.4
+# What a match pays, in cents a sample, for running on where the example pauses.
+MISSING_PAUSE_CENTS = 15.0
+# A match also stands with its edges at breaths that lie within this share of its length.
+BREATH_REACH = 0.4
+# Small enough for the kernel's rows to stay in the processor's cache.
+BLOCK_SAMPLES = 8192
+LEAST_FRAMES = 10
 
 
-def scan(query: np.ndarray, series: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each frame of `series`, the cost a query frame of the best match that ends there, and where it starts."""
-    return _scan(np.nan_to_num(query, nan=SILENCE), np.nan_to_num(series, nan=SILENCE), np.float32(CAP_CENTS))
+def candidates(track: Track, example: Example, count: int) -> np.ndarray:
+    """Rows of first frame and frame after the last: about `count` from each pass. They may overlap."""
+    found = [_scan(track.series(pace, step), example, pace, own_step, count) for pace, own_step, step in PASSES]
+    spans = np.concatenate([*found, _at_breaths(track, np.concatenate([found[0], found[-1]]))])
+    spans = spans[spans[:, 1] - spans[:, 0] >= LEAST_FRAMES]
+    voiced = track.totals[0, spans[:, 1]] - track.totals[0, spans[:, 0]]
+    return np.unique(spans[voiced >= LEAST_FRAMES], axis=0)
 
 
-@numba.njit(nogil=True, cache=True)
-def _scan(query: np.ndarray, series: np.ndarray, cap: np.float32) -> tuple[np.ndarray, np.ndarray]:
-    width = len(series)
-    costs = np.full((3, width + 2), np.inf, np.float32)
-    starts = np.zeros((3, width + 2), np.int32)
-    for column in range(width):
-        costs[0, column + 2], starts[0, column + 2] = min(abs(series[column] - query[0]), cap), column
-    for row in range(1, len(query)):
-        here, above, before = row % 3, (row - 1) % 3, (row + 1) % 3
-        for column in range(width):
-            cost = min(abs(series[column] - query[row]), cap)
-            best, start = costs[above, column + 1], starts[above, column + 1]
-            if costs[above, column] < best:
-                best, start = costs[above, column], starts[above, column]
-            if costs[before, column + 1] + cost < best:
-                best, start = costs[before, column + 1] + cost, starts[before, column + 1]
-            costs[here, column + 2], starts[here, column + 2] = best + cost, start
-    last = (len(query) - 1) % 3
-    return costs[last, 2:] / np.float32(len(query)), starts[last, 2:]
+def _scan(series: Series, example: Example, pace: Pace, step_frames: float, count: int) -> np.ndarray:
+    own, (start, stop) = example.track, example.sung_frames
+    first, last = own.clock(pace)[[start, stop]]
+    pitch, slope = own.sample(
+        own.frames_at(pace, np.linspace(first, last, max(3, round((last - first) / step_frames)), endpoint=False))
+    )
+    weights = np.where(pitch == SILENCE, SILENCE_WEIGHT, 1.0)
+    query = np.array([pitch, slope, weights / weights.sum()], np.float32)
+    entry, leaving = (
+        MISSING_PAUSE_CENTS * np.maximum(own.near_pause[edge] - series.pause, 0) for edge in (start, stop - 1)
+    )
+    costs, starts = _in_blocks(query, series, entry)
+    padded = np.r_[np.inf, costs + leaving, np.inf]
+    ends = np.flatnonzero((padded[1:-1] <= padded[:-2]) & (padded[1:-1] < padded[2:]) & (costs < NEVER / 2))
+    firsts, stops = series.frames[starts[ends]], series.frames[ends] + 1
+    kept = apart(firsts, stops, np.argsort(padded[ends + 1]), count, 0.5)
+    return np.column_stack([firsts[kept], stops[kept]])
+
+
+def _in_blocks(query: np.ndarray, series: Series, entry: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each block begins a longest match early, so the result is that of one pass over the whole."""
+    costs, starts = np.empty(len(entry), np.float32), np.empty(len(entry), np.int64)
+    for first in range(0, len(entry), BLOCK_SAMPLES):
+        block = slice(max(0, first - 2 * query.shape[1]), min(len(entry), first + BLOCK_SAMPLES))
+        work = np.full((8, block.stop - block.start + 2), NEVER, np.float32)
+        own_costs, own_starts = subsequence_costs(
+            query, series.pitch[block], series.slope[block], entry[block], np.float32(CAP_CENTS), work
+        )
+        costs[first : block.stop] = own_costs[first - block.start :]
+        starts[first : block.stop] = own_starts[first - block.start :] + block.start
+    return costs, starts
+
+
+def _at_breaths(track: Track, spans: np.ndarray) -> np.ndarray:
+    """A slow phrase's last svara is held until the breath ends, however long the example held it."""
+    clock = track.clock(EVENTS)
+    reach = BREATH_REACH * (clock[spans[:, 1]] - clock[spans[:, 0]])
+
+    def snapped(edges: np.ndarray, breaths: np.ndarray) -> np.ndarray:
+        times = clock[breaths]
+        closest = breaths[np.searchsorted((times[1:] + times[:-1]) / 2, clock[edges])]
+        return np.where(np.abs(clock[closest] - clock[edges]) < reach, closest, edges)
+
+    starts, stops = (snapped(edges, breaths) for edges, breaths in zip(spans.T, track.breaths, strict=True))
+    return np.concatenate([np.column_stack([starts, stops]), np.column_stack([spans[:, 0], stops])])

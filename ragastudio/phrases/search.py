@@ -1,34 +1,148 @@
-"""Finds phrases in uncut recordings."""
+"""Finds phrases in an uncut recording: a quick scan for candidates, then a closer look at each."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ragastudio.model import HOP_S, Mark, Melody, Status
-from ragastudio.phrases.example import by_label, example_of
-from ragastudio.phrases.scan import scan
-from ragastudio.progress import Progress, silent
+from ragastudio.errors import RagaStudioError
+from ragastudio.melody.edges import refine_marks
+from ragastudio.model import HOP_S, Mark, Melody, Span, Status, frame_at
+from ragastudio.phrases import likeness
+from ragastudio.phrases.example import Example, by_label, fault_of, wanted_and_unwanted
+from ragastudio.phrases.feedback import Ranking, chance_of, distance_at
+from ragastudio.phrases.kernels import apart
+from ragastudio.phrases.scan import candidates
+from ragastudio.phrases.track import Track
+from ragastudio.progress import Progress, part, silent
 
-VERSION = 1
-STRIDE = 3
+VERSION = 2
+LEAST_CANDIDATES = 50
+# Two hits of one phrase share at most this part of the shorter.
+MOST_SHARED = 0.3
+# Spans that overlap by this much of the longer are one occurrence.
+SAME_OCCURRENCE = 0.5
+MOST_EDGE_GUIDES = 3
+MOST_PROPOSALS = 100
 
 
-def search(melody: Melody, queries: Sequence[Mark], *, top: int = 20, progress: Progress = silent) -> list[Mark]:
-    """For each label among `queries`, its `top` closest other occurrences, closest first."""
-    phrases, hits = by_label(example_of(melody, query) for query in queries), []
-    for done, (label, examples) in enumerate(phrases.items()):
-        progress(done / len(phrases))
-        scans = [scan(example.cents[::STRIDE], melody.cents[::STRIDE]) for example in examples]
-        costs, starts = (np.array(values) for values in zip(*scans, strict=True))
-        starts, costs = starts[costs.argmin(axis=0), np.arange(costs.shape[1])], costs.min(axis=0)
-        taken = [query for query in queries if query.label == label]
-        known = len(taken)
-        for end in np.argsort(costs)[: 100 * top]:
-            span = (float(starts[end] * STRIDE * HOP_S), float((end + 1) * STRIDE * HOP_S))
-            hit = Mark(*span, label, status=Status.PROPOSED, distance=float(costs[end]))
-            if np.isfinite(costs[end]) and all(hit.span.overlap(other.span) < 0.3 for other in taken):
-                taken.append(hit)
-            if len(taken) == known + top:
-                break
-        hits += taken[known:]
+def search(
+    melody: Melody,
+    queries: Sequence[Mark],
+    *,
+    top: int = 20,
+    progress: Progress = silent,
+    remark: Callable[[str], None] = warnings.warn,
+) -> list[Mark]:
+    """For each label among `queries`, its `top` closest other occurrences in the same recording, closest first.
+
+    Hits are PROPOSED marks with a distance and a confidence. REJECTED queries are examples of what is not wanted.
+    """
+    wanted, unwanted = wanted_and_unwanted(melody, queries, remark)
+    return find(melody, wanted, unwanted=unwanted, known=queries, top=top, progress=progress)
+
+
+def find(
+    melody: Melody,
+    examples: Iterable[Example],
+    *,
+    unwanted: Iterable[Example] = (),
+    known: Sequence[Mark] = (),
+    top: int = 20,
+    within: Callable[[str], float] = lambda label: np.inf,
+    progress: Progress = silent,
+) -> list[Mark]:
+    """As `search`, with examples from any recording or from sargam.
+
+    No hit lies on a `known` mark of its own label, or further from its phrase than `within(label)`.
+    """
+    phrases, refused = by_label(examples), by_label(unwanted)
+    if not phrases:
+        raise RagaStudioError("There is nothing to search for: give at least one mark or some sargam.")
+    if np.isnan(melody.cents).all():
+        return []
+    track, hits = Track(melody.cents), []
+    for done, (label, own) in enumerate(phrases.items()):
+        step = part(progress, done / len(phrases), (done + 1) / len(phrases))
+        taken = [mark for mark in known if mark.label == label]
+        rough = _closest(track, own, refused.get(label, []), taken, top, part(step, 0, 0.6))
+        close = [hit for hit in rough if (hit.distance or 0) < within(label) and not fault_of(melody, hit)]
+        hits += _settled(melody, close, taken, part(step, 0.6, 1))
     return hits
+
+
+def label_recording(
+    melody: Melody,
+    examples: Iterable[Example],
+    *,
+    unwanted: Iterable[Example] = (),
+    known: Sequence[Mark] = (),
+    least_chance: float = 0.5,
+    progress: Progress = silent,
+) -> list[Mark]:
+    """Proposes every likely occurrence of every phrase, in order of time.
+
+    Where phrases compete for a stretch the closest wins, and a stretch that a person has named is left alone.
+    """
+    furthest = distance_at(least_chance)
+    hits = find(
+        melody,
+        examples,
+        unwanted=unwanted,
+        known=known,
+        top=MOST_PROPOSALS,
+        within=lambda _: furthest,
+        progress=progress,
+    )
+    taken, proposals = [mark.span for mark in known if mark.confirmed and mark.label], []
+    for hit in sorted(hits, key=lambda hit: hit.distance or 0):
+        if all(hit.span.overlap(span) < SAME_OCCURRENCE for span in taken):
+            taken.append(hit.span)
+            proposals.append(hit)
+    return sorted(proposals, key=lambda hit: hit.span)
+
+
+def _closest(
+    track: Track, examples: list[Example], unwanted: list[Example], known: list[Mark], top: int, progress: Progress
+) -> list[Mark]:
+    found = []
+    for done, example in enumerate(examples):
+        progress(done / len(examples))
+        found.append(candidates(track, example, max(top + len(known), LEAST_CANDIDATES)))
+    spans = np.unique(np.concatenate(found), axis=0)
+    taken = np.array([[frame_at(mark.start_s), frame_at(mark.end_s)] for mark in known]).reshape(-1, 2)
+    starts, stops = spans[~_crowding(spans, taken).any(axis=1)].T.copy()
+    if not len(starts):
+        return []
+    distances = Ranking(likeness.portray(track, starts, stops)).distances(examples, unwanted, lambda _: progress(1))
+    kept = apart(starts, stops, np.argsort(distances, kind="stable"), min(top, len(starts)), MOST_SHARED)
+    rows = zip((starts[kept] * HOP_S).tolist(), (stops[kept] * HOP_S).tolist(), distances[kept].tolist(), strict=True)
+    return [
+        Mark(
+            start_s, end_s, examples[0].label, status=Status.PROPOSED, distance=distance, confidence=chance_of(distance)
+        )
+        for start_s, end_s, distance in rows
+    ]
+
+
+def _settled(melody: Melody, hits: list[Mark], known: list[Mark], progress: Progress) -> list[Mark]:
+    """Each hit is refined alone, guided by a person's marks, since the other hits may be wrong."""
+    guides = [mark for mark in known if mark.confirmed][:MOST_EDGE_GUIDES]
+    spans: list[Span] = [mark.span for mark in (*hits, *known)]
+    for index, hit in enumerate(hits):
+        progress(index / len(hits))
+        refined = refine_marks(melody, [hit], context=guides)[0].mark
+        crowds = _crowding(np.array([refined.span]), np.delete(spans, index, axis=0)).any()
+        if not crowds and refined.span.overlap(hit.span) > SAME_OCCURRENCE and not fault_of(melody, refined):
+            spans[index] = refined.span
+    return [
+        replace(hit, start_s=round(span.start_s, 3), end_s=round(span.end_s, 3))
+        for hit, span in zip(hits, spans, strict=False)
+    ]
+
+
+def _crowding(spans: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """For each of `spans` (rows) and `others`, whether the two share too much to be separate hits."""
+    shared = np.minimum(spans[:, 1:], others[:, 1]) - np.maximum(spans[:, :1], others[:, 0])
+    return shared > MOST_SHARED * np.minimum(np.diff(spans), np.diff(others).T)

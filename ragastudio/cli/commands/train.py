@@ -1,0 +1,33 @@
+"""`ragastudio train`: writes a model file from named marks."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ragastudio.cli.naming_options import MarkedArgument, MarksOption, TierOption, read_marked, with_settings
+from ragastudio.cli.options import RagaOption, TonicOption, TraditionOption
+from ragastudio.phrases.settings import ClassifySettings
+
+
+@with_settings
+def command(
+    source: MarkedArgument,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The model file to write, such as phrases.json.")],
+    marks: MarksOption = None,
+    tier: TierOption = None,
+    tonic: TonicOption = None,
+    raga: RagaOption = None,
+    tradition: TraditionOption = None,
+    settings: ClassifySettings = ClassifySettings(),
+) -> None:
+    """Learn phrases from named marks, and write a model file that serves any singer at any Sa."""
+    from ragastudio.cli import console
+    from ragastudio.phrases.classify import train
+    from ragastudio.phrases.model_file import save_model
+
+    console.protect_inputs(output, source, marks)
+    marked = ((melody, own) for _, melody, own in read_marked(source, marks, tier, tonic, raga, tradition, output))
+    classifier = train(marked, settings=settings, remark=console.remark)
+    save_model(classifier, output)
+    console.remark(f"{output}: {len(classifier.labels)} phrases, from {len(classifier.examples)} marks.")

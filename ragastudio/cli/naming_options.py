@@ -1,0 +1,131 @@
+"""The options and inputs that `search`, `classify`, `train` and `evaluate` share."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.phrases.settings import ClassifySettings, Constraint, HmmSettings, Method, TemplateSettings
+from ragastudio.theory.svara import Tradition
+
+if TYPE_CHECKING:
+    from ragastudio.model import Mark, Melody, Source
+
+TierOption = Annotated[
+    str | None, typer.Option("--tier", metavar="NAME", help="Use only this tier of the marks. Else every phrase tier.")
+]
+MarkedArgument = Annotated[
+    Path, typer.Argument(metavar="SOURCE", help="A collection whose recordings have marks, or one REC with --marks.")
+]
+MarksOption = Annotated[Path | None, typer.Option("--marks", metavar="MARKS", help="The named marks of one REC.")]
+
+
+def _settings(
+    method: Annotated[Method, typer.Option(case_sensitive=False, help="How marks are named.")] = Method.AUTO,
+    reject_above: Annotated[
+        float | None, typer.Option(metavar="DISTANCE", help="Beyond this, a mark is none of the phrases.")
+    ] = None,
+    templates: Annotated[int, typer.Option(help="Templates: how many for each phrase.")] = TemplateSettings.templates,
+    fill_gaps: Annotated[bool, typer.Option(help="Templates: bridge silences, or else drop them.")] = True,
+    smooth: Annotated[bool, typer.Option(help="Templates: average over three frames.")] = True,
+    normalise_length: Annotated[bool, typer.Option(help="Templates: stretch marks to the template's length.")] = True,
+    octave_shifts: Annotated[bool, typer.Option(help="Templates: also try an octave up and down.")] = True,
+    levels: Annotated[int, typer.Option(help="Templates: quantise to 12 or 24 steps an octave; 0 does not.")] = 0,
+    dead_cents: Annotated[
+        float, typer.Option(help="Templates: differences within this cost nothing.")
+    ] = TemplateSettings.dead_cents,
+    constraint: Annotated[Constraint, typer.Option(help="Templates: the learnt bound on the path.")] = Constraint.NONE,
+    states: Annotated[int, typer.Option(help="HMM: the number of states; 0 counts the phrase's turns.")] = 0,
+    mixtures: Annotated[int, typer.Option(help="HMM: Gaussians in a state.")] = HmmSettings.mixtures,
+    shape: Annotated[bool, typer.Option(help="HMM: observe pitch class and slope, or else plain cents.")] = True,
+    durations: Annotated[bool, typer.Option(help="HMM: count how long each state lasts.")] = True,
+) -> ClassifySettings:
+    template = TemplateSettings(
+        templates, fill_gaps, smooth, normalise_length, octave_shifts, levels, dead_cents, constraint
+    )
+    return ClassifySettings(method, template, HmmSettings(states, mixtures, shape, durations), reject_above)
+
+
+def with_settings(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows the options of `_settings` in place of a command's `settings` parameter, and hands it their result.
+
+    If none of them is given, the command keeps its own default.
+    """
+    shared = inspect.signature(_settings).parameters
+    context = inspect.Parameter("context", inspect.Parameter.POSITIONAL_OR_KEYWORD, annotation=typer.Context)
+    own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "settings"]
+
+    @functools.wraps(command)
+    def wrapper(context: typer.Context, **values: Any) -> None:
+        chosen = {name: values.pop(name) for name in shared}
+        if any(getattr(context.get_parameter_source(name), "name", "") == "COMMANDLINE" for name in shared):
+            values["settings"] = _settings(**chosen)
+        command(**values)
+
+    parameters = [context, *own, *shared.values()]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper
+
+
+def read_phrase_marks(path: Path, tier: str | None, *, rejected: bool = False) -> "list[Mark]":
+    """With `rejected`, the marks that a person turned down are kept."""
+    from ragastudio.formats import read_marks
+    from ragastudio.model import Status
+    from ragastudio.phrases.example import phrase_marks
+
+    marks = read_marks(path)
+    try:
+        marks = [mark for mark in phrase_marks(marks, tier) if rejected or mark.status is not Status.REJECTED]
+    except RagaStudioError as error:
+        raise RagaStudioError(f"{path}: {error}") from error
+    if not marks:
+        raise RagaStudioError(f"{path}: there are no marks of phrases in it.")
+    return marks
+
+
+def protect_sources(output: Path | None, sources: "list[Source]") -> None:
+    from ragastudio.cli.console import protect_inputs
+
+    protect_inputs(output, *(path for each in sources for path in (each.path, each.pitch_path, *each.mark_paths)))
+
+
+def read_marked(
+    source: Path,
+    marks: Path | None,
+    tier: str | None,
+    tonic: str | None,
+    raga: str | None,
+    tradition: Tradition | None,
+    output: Path | None,
+) -> "Iterator[tuple[Source, Melody, list[Mark]]]":
+    """One recording with a marks file, or each recording of a collection that has marks which a person confirmed."""
+    from ragastudio.cli import console
+    from ragastudio.formats import Kind, identify
+    from ragastudio.phrases.example import phrase_marks
+    from ragastudio.project import loading
+
+    if marks is not None:
+        named = read_phrase_marks(marks, tier)
+        yield loading.as_source(source), console.read_melody(source, tonic, raga, tradition), named
+        return
+    path, name = loading.split_reference(source)
+    if identify(path) not in (Kind.COLLECTION, Kind.PROJECT):
+        raise RagaStudioError(f"{source}: this is not a collection. For one recording, give its marks with --marks.")
+    if tonic is not None or raga is not None:
+        raise RagaStudioError("--tonic and --raga describe one recording. A collection gives its own for each.")
+    sources = [loading.as_source(source)] if name else loading.load_collection(path)
+    protect_sources(output, sources)
+    for each in sources:
+        try:
+            own = [mark for mark in loading.load_marks(each) if mark.confirmed and tier in (None, mark.tier)]
+            if own := own if tier else phrase_marks(own):
+                with console.progress_bar(f"Reading {each.title}") as progress:
+                    melody = loading.load_melody(each, tradition=tradition, progress=progress, remark=console.remark)
+                yield each, melody, own
+        except RagaStudioError as error:
+            console.remark(f"{error} It is left out.")

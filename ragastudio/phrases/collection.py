@@ -1,0 +1,104 @@
+"""Searches many recordings, one on each core, holding only those being searched and the best hits so far."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from threading import Event
+
+import numpy as np
+
+from ragastudio.errors import Cancelled, RagaStudioError
+from ragastudio.model import Mark, Melody
+from ragastudio.phrases.example import Example, lifted
+from ragastudio.phrases.search import find
+from ragastudio.progress import Progress, silent
+
+MOST_WORKERS = 4
+Loader = Callable[[int, Progress], tuple[Melody, Sequence[Mark]]]
+
+
+@dataclass(frozen=True, eq=False)
+class Hit:
+    """`recording` is its place in the collection."""
+
+    recording: int
+    mark: Mark
+    example: Example
+
+    @property
+    def distance(self) -> float:
+        return self.mark.distance or 0.0
+
+
+@dataclass(frozen=True)
+class Found:
+    """Each phrase's hits, closest first, and a line for each recording that could not be searched."""
+
+    hits: list[Hit]
+    faults: list[str]
+
+
+def search_collection(
+    count: int,
+    load: Loader,
+    examples: Sequence[Example],
+    *,
+    unwanted: Sequence[Example] = (),
+    top: int = 20,
+    on_found: Callable[[Found], None] | None = None,
+    progress: Progress = silent,
+) -> Found:
+    """The `top` hits of each phrase in `count` recordings. `on_found` is given the best so far whenever they change.
+
+    `load(index, progress)` gives a recording's melody, and marks on which no hit of their label may lie. It runs on
+    other threads; the two callbacks run on the caller's.
+    """
+    if not examples:
+        raise RagaStudioError("There is nothing to search for: give at least one mark or some sargam.")
+    best: dict[str, list[Hit]] = {example.label: [] for example in examples}
+    faults: list[str] = []
+    shares, stopped = np.zeros(count), Event()
+
+    def within(label: str) -> float:
+        """Hits that cannot make the list are not worth refining. Ties are kept, so that order does not matter."""
+        hits = best[label]
+        return np.nextafter(hits[-1].distance, np.inf) if len(hits) == top else np.inf
+
+    def search_one(index: int) -> list[Hit]:
+        def report(share: float) -> None:
+            if stopped.is_set():
+                raise Cancelled
+            shares[index] = share
+
+        melody, known = load(index, lambda share: report(share / 2))
+        marks = find(
+            melody, examples, unwanted=unwanted, known=known, top=top, within=within,
+            progress=lambda share: report(0.5 + share / 2),
+        )  # fmt: skip
+        return [Hit(index, mark, lifted(melody, mark)) for mark in marks]
+
+    def found() -> Found:
+        return Found([hit for hits in best.values() for hit in hits], list(faults))
+
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_WORKERS), thread_name_prefix="search")
+    try:
+        waiting = {pool.submit(search_one, index): index for index in range(count)}
+        while waiting:
+            progress(float(shares.mean()))
+            for future in wait(waiting, timeout=0.2, return_when=FIRST_COMPLETED).done:
+                shares[waiting.pop(future)] = 1
+                try:
+                    hits = future.result()
+                except (RagaStudioError, OSError) as error:
+                    faults.append(str(error))
+                    continue
+                for label, earlier in best.items():
+                    merged = earlier + [hit for hit in hits if hit.mark.label == label]
+                    best[label] = sorted(merged, key=lambda hit: (hit.distance, hit.recording))[:top]
+                if hits and on_found:
+                    on_found(found())
+    finally:
+        stopped.set()
+        pool.shutdown(cancel_futures=True)
+    return found()

@@ -1,0 +1,171 @@
+"""How alike two sung stretches are, by several cues at once. Search, feedback and `auto` naming all rest on it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import numpy as np
+
+from ragastudio.phrases.example import CONTEXT_LENGTHS
+from ragastudio.phrases.kernels import batch_costs
+from ragastudio.phrases.track import EVEN, EVENTS, MIXED, OCTAVE_CENTS, Pace, Track
+
+SAMPLES = 96
+CONTEXT_SAMPLES = 48
+# Added to each cost, since differences below it are tracking noise.
+FLOOR_CENTS = 10.0
+# Between these shares of moving pitch, a phrase counts as partly held and partly ornamented.
+HELD_BELOW, ORNAMENTED_ABOVE = 0.5, 0.7
+
+
+class Weights(NamedTuple):
+    """What a cue counts for in a phrase of held svaras, in an ornamented one, and in one written as sargam."""
+
+    held: float
+    ornamented: float
+    written: float
+
+
+# Alignment costs, of which the distance is a weighted geometric mean.
+SHAPE_WEIGHTS = {
+    "even": Weights(4, 4, 4),
+    "mixed": Weights(2, 4, 0),
+    "events": Weights(1, 3, 3),
+    "slope": Weights(1, 3, 0),
+    "before": Weights(0.5, 3.5, 0),
+    "after": Weights(0.5, 4, 0),
+}
+# Mismatches that multiply it.
+MISMATCH_WEIGHTS = {
+    "ending": Weights(2, 1, 1),
+    "octave": Weights(1, 1.5, 0),
+    "travel": Weights(0, 1, 0),
+    "brevity": Weights(2, 0.5, 0),
+    "broken": Weights(1, 0, 1),
+    "runs_in": Weights(0.5, 0.5, 0.5),
+    "runs_on": Weights(0.5, 0.5, 0.5),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Portraits:
+    """Stretches in the forms that are compared. The last axis of every array runs over the stretches."""
+
+    even: np.ndarray
+    mixed: np.ndarray
+    events: np.ndarray
+    before: np.ndarray
+    after: np.ndarray
+    ending: np.ndarray
+    frames: np.ndarray
+    mean_cents: np.ndarray
+    travel_cents: np.ndarray
+    moving_share: np.ndarray
+    broken: np.ndarray
+    runs_in: np.ndarray
+    runs_on: np.ndarray
+
+    def take(self, indices: Sequence[int] | np.ndarray) -> "Portraits":
+        return Portraits(*(np.take(getattr(self, field.name), indices, axis=-1) for field in fields(self)))
+
+
+def together(portraits: Sequence[Portraits]) -> Portraits:
+    names = [field.name for field in fields(Portraits)]
+    return Portraits(*(np.concatenate([getattr(one, name) for one in portraits], axis=-1) for name in names))
+
+
+def portray(track: Track, starts: np.ndarray, stops: np.ndarray) -> Portraits:
+    frames, last = stops - starts, len(track) - 1
+
+    def steps(count: int) -> np.ndarray:
+        return (np.arange(count)[:, None] + 0.5) / count
+
+    def paced(pace: Pace, count: int) -> np.ndarray:
+        clock = track.clock(pace)
+        return np.array(
+            track.sample(track.frames_at(pace, clock[starts] + steps(count) * (clock[stops] - clock[starts])))
+        )
+
+    def context(edges: np.ndarray, direction: int) -> np.ndarray:
+        reach = direction * CONTEXT_LENGTHS * frames * steps(CONTEXT_SAMPLES)
+        return np.array(track.sample(np.clip(edges + reach.astype(int), 0, last)))
+
+    even = paced(EVEN, SAMPLES)
+    voiced, cents, travel = track.totals[:, stops] - track.totals[:, starts]
+    return Portraits(
+        even=even,
+        mixed=paced(MIXED, SAMPLES),
+        events=paced(EVENTS, SAMPLES * 2 // 3),
+        before=context(starts, -1),
+        after=context(stops, 1),
+        ending=_pitch_profile(even[0, -SAMPLES // 4 :]),
+        frames=frames,
+        mean_cents=cents / np.maximum(voiced, 1),
+        travel_cents=travel,
+        moving_share=(track.clock(EVENTS)[stops] - track.clock(EVENTS)[starts]) / frames,
+        broken=np.log(np.maximum(_longest_inner_gap(track, starts, stops) / 30, 1)),
+        runs_in=1 - track.near_pause[starts],
+        runs_on=1 - track.near_pause[np.minimum(stops, last)],
+    )
+
+
+def cues(query: Portraits, others: Portraits, names: Sequence[str]) -> dict[str, np.ndarray]:
+    """The named cues between one stretch and many, each smaller for a closer likeness."""
+
+    def aligned(form: str, slope: float, cap: float, penalty: float, band: float, open_from: float = 1) -> np.ndarray:
+        own = getattr(query, form)
+        length = own.shape[1]
+        limits = round(band * length), round(open_from * (length - 1))
+        costs = batch_costs(own, getattr(others, form), *np.array([slope, cap, penalty], np.float32), *limits)
+        return np.log(costs + FLOOR_CENTS)
+
+    makers = {
+        "even": lambda: aligned("even", slope=0, cap=300, penalty=10, band=0.6),
+        "mixed": lambda: aligned("mixed", slope=1, cap=400, penalty=60, band=0.4),
+        "events": lambda: aligned("events", slope=0.7, cap=300, penalty=10, band=0.6),
+        "slope": lambda: aligned("mixed", slope=1, cap=0, penalty=10, band=0.3),
+        "before": lambda: aligned("before", slope=0.3, cap=300, penalty=10, band=0.3, open_from=0.7),
+        "after": lambda: aligned("after", slope=0.3, cap=300, penalty=10, band=0.3, open_from=0.7),
+        "ending": lambda: np.sqrt(np.maximum(1 - (query.ending * others.ending).sum(axis=0), 0)),
+        "octave": lambda: 1.0 * (np.abs(others.mean_cents - query.mean_cents) > OCTAVE_CENTS / 2),
+        "travel": lambda: np.abs(np.log((others.travel_cents + 100) / (query.travel_cents + 100))),
+        "brevity": lambda: np.log(query.frames / others.frames),
+        "broken": lambda: others.broken,
+        "runs_in": lambda: others.runs_in,
+        "runs_on": lambda: others.runs_on,
+    }
+    return {name: makers[name]() for name in names}
+
+
+def distances(query: Portraits, others: Portraits, *, written: bool = False, cut: bool = False) -> np.ndarray:
+    """From one stretch to many, in about cents: near 30 for a close repeat, and over 100 for another phrase.
+
+    `cut` says that a person chose the others' edges, so the cues for a well-cut hit are left out.
+    """
+    ornamented = np.interp(query.moving_share[0], [HELD_BELOW, ORNAMENTED_ABOVE], [0, 1])
+    blend = (0, 0, 1) if written else (1 - ornamented, ornamented, 0)
+    weights = {name: float(np.dot(blend, weight)) for name, weight in (SHAPE_WEIGHTS | MISMATCH_WEIGHTS).items()}
+    left_out = ("brevity", "broken", "runs_in", "runs_on") if cut else ()
+    values = cues(query, others, [name for name, weight in weights.items() if weight and name not in left_out])
+    return np.exp(
+        sum(weights[name] * cue for name, cue in values.items()) / sum(map(weights.__getitem__, SHAPE_WEIGHTS))
+    )
+
+
+def nearest(table: np.ndarray) -> np.ndarray:
+    """One distance for each column from a row for each example: the least, softened so that agreement counts."""
+    softness = 12
+    return np.mean(table.astype(np.float64) ** -softness, axis=0) ** (-1 / softness)
+
+
+def _pitch_profile(pitch: np.ndarray) -> np.ndarray:
+    """The square root of each stretch's smoothed pitch-class histogram, so that a dot product compares two."""
+    apart = np.abs(pitch - np.arange(0, OCTAVE_CENTS, 50, dtype=np.float32)[:, None, None])
+    counts = np.maximum(1 - np.minimum(apart, np.abs(OCTAVE_CENTS - apart)) / 75, 0).sum(axis=1) + 1e-6
+    return np.sqrt(counts / counts.sum(axis=0))
+
+
+def _longest_inner_gap(track: Track, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    margins = np.minimum(20, (stops - starts - 1) // 2)
+    inner = zip((starts + margins).tolist(), (stops - margins).tolist(), strict=True)
+    return np.array([track.gap_frames[start:stop].max() for start, stop in inner], dtype=float)
