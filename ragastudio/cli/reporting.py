@@ -10,7 +10,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.model import Source
 from ragastudio.project.loading import as_source, load_collection, load_marks, split_reference
 from ragastudio.project.performances import Loaded, load_performances
-from ragastudio.reports.document import Report, cell_text
+from ragastudio.reports.document import Report
 from ragastudio.reports.figure import FIGURE_SUFFIXES, save_figure
 from ragastudio.theory.shruti import parse_tonic
 from ragastudio.theory.svara import Tradition
@@ -102,7 +102,7 @@ def show_report(report: Report, loaded: Loaded, output: Path | None, export: Pat
     elif not export:
         for table in [table for table in report.tables[:shown] if table.rows]:
             print(f"\n{table.title}")
-            console.show_table(table.header, [list(map(cell_text, row)) for row in table.rows], None)
+            console.show_table(table.header, table.texts(), None)
     if export:
         from ragastudio.reports.page import write_folder
 

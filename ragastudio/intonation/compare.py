@@ -11,6 +11,7 @@ import numpy as np
 from ragastudio.errors import RagaStudioError
 from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_histogram, svara_histogram
 from ragastudio.intonation.information import cluster
+from ragastudio.intonation.peaks import sung_sa_cents
 from ragastudio.intonation.performance import Performance, raga_labels
 from ragastudio.progress import Progress, silent
 from ragastudio.theory.names import name_sound
@@ -43,12 +44,16 @@ class GroupBy(StrEnum):
 
 @dataclass(frozen=True)
 class CompareSettings:
-    """`distance` is the one that the matrix is shown in. Each concert is cut into 1 to `most_parts` parts."""
+    """`distance` is the one that the matrix is shown in. Each concert is cut into 1 to `most_parts` parts.
+
+    `from_sung_sa` keeps a small error in a stated tonic from passing for a difference between performances.
+    """
 
     group_by: GroupBy = GroupBy.RAGA
     bin_cents: float = 12.5
     distance: Distance = Distance.CORRELATION
     most_parts: int = 5
+    from_sung_sa: bool = True
 
     def __post_init__(self) -> None:
         HistogramSettings(self.bin_cents)
@@ -108,11 +113,12 @@ def compare_performances(
     pairs = sorted(zip(group_labels(performances, settings.group_by), performances, strict=True), key=lambda p: p[0])
     groups, ordered = [group for group, _ in pairs], [performance for _, performance in pairs]
 
+    contours = [one.cents - (sung_sa_cents(one.cents) if settings.from_sung_sa else 0) for one in ordered]
     whole, separations = {}, []
     for parts in range(1, settings.most_parts + 1):
         histograms: dict[Counted, list[Histogram]] = {counted: [] for counted in Counted}
-        for index, performance in enumerate(ordered):
-            for piece in _pieces(performance.cents, parts):
+        for index, cents in enumerate(contours):
+            for piece in _pieces(cents, parts):
                 histograms[Counted.PITCH].append(pitch_histogram(piece, settings=HistogramSettings(settings.bin_cents)))
                 histograms[Counted.SVARAS].append(svara_histogram(piece))
             progress(0.2 + 0.7 * (parts - 1 + index / len(ordered)) / settings.most_parts)
@@ -126,7 +132,7 @@ def compare_performances(
 
     purity_by_bin = {}
     for index, bin_cents in enumerate(SWEPT_BINS_CENTS if _can_cluster(groups) else ()):
-        swept = [pitch_histogram(one.cents, settings=HistogramSettings(bin_cents)) for one in ordered]
+        swept = [pitch_histogram(cents, settings=HistogramSettings(bin_cents)) for cents in contours]
         purity_by_bin[float(bin_cents)] = cluster(_shares(swept), groups)[1]
         progress(0.9 + 0.1 * index / len(SWEPT_BINS_CENTS))
     distances = {

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from itertools import groupby
 
@@ -13,6 +13,7 @@ from ragastudio.intonation.compare import GroupBy, group_labels
 from ragastudio.intonation.describe import common_raga
 from ragastudio.intonation.events import Event, phrase_events
 from ragastudio.intonation.information import cluster, rank_features
+from ragastudio.intonation.peaks import sung_sa_cents
 from ragastudio.intonation.performance import Performance, phrase_marks
 from ragastudio.model import Mark, Span
 from ragastudio.progress import Progress, silent
@@ -48,10 +49,11 @@ class PhraseSet:
 @dataclass(frozen=True)
 class ContrastSettings:
     """`svaras` are the phrase's semitones; if empty they are read from the phrases. `normalised` durations are shares
-    of the phrase's length, and apply to the clustering that is shown."""
+    of the phrase's length, and apply to the clustering that is shown. `from_sung_sa` is as in `CompareSettings`."""
 
     svaras: tuple[int, ...] = ()
     normalised: bool = False
+    from_sung_sa: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +140,7 @@ def contrast_phrases(
     svaras = settings.svaras or max((_usual_svaras(each) for each in sets), key=len)
     if not svaras:
         raise RagaStudioError("No svara is held in these phrases. Say which svaras to measure, such as G R S.")
-    phrases = tuple(_measured(each, svaras, progress) for each in sets)
+    phrases = tuple(_measured(each, svaras, settings.from_sung_sa, progress) for each in sets)
     sizes = [len(found) for found in phrases]
     warnings = tuple(_warnings(sets, phrases, " ".join(raga.svara_name(semitone) for semitone in svaras)))
     if not all(sizes):
@@ -172,10 +174,14 @@ def _usual_svaras(phrase_set: PhraseSet) -> tuple[int, ...]:
     return max(sequences, key=lambda sequence: (sequences[sequence], len(sequence)), default=())
 
 
-def _measured(phrases: PhraseSet, svaras: Sequence[int], progress: Progress) -> list[tuple[Performance, list[Event]]]:
+def _measured(
+    phrases: PhraseSet, svaras: Sequence[int], from_sung_sa: bool, progress: Progress
+) -> list[tuple[Performance, list[Event]]]:
     found = []
     for performance, spans in phrases.phrases:
-        found += [(performance, events) for events in phrase_events(performance, spans, svaras) if events]
+        sa_cents = sung_sa_cents(performance.cents) if from_sung_sa else 0
+        for events in filter(None, phrase_events(performance, spans, svaras)):
+            found.append((performance, [replace(event, cents=event.cents - sa_cents) for event in events]))
         progress(0.3)
     return found
 
@@ -241,5 +247,5 @@ def _warnings(
             warnings.append(f"{each.name}: too few phrases for a finding ({len(found)}; {FEWEST_PHRASES} are needed).")
     sources = [{id(performance.melody) for performance, _ in found} for found in phrases]
     if sources[0] != sources[1] and any(len(source) == 1 for source in sources):
-        warnings.append("A set comes from one recording, so a difference may be the singer's, or an error in Sa.")
+        warnings.append("A set comes from one recording, so a difference may be only the singer's.")
     return warnings

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.intonation.peaks import cent_axis, folded_peaks, held_only, stays
+from ragastudio.intonation.peaks import cent_axis, count_cents, folded_peaks, held_only, stays
+
+_TRACKER_STEP = np.r_[0.5, np.ones(9), 0.5] / 10
+_MARGIN_CENTS = 110
 
 
 @dataclass(frozen=True)
@@ -29,17 +32,18 @@ class Histogram:
     shares: np.ndarray
 
 
-def pitch_histogram(*contours: np.ndarray, settings: HistogramSettings = HistogramSettings()) -> Histogram:
-    """The share of time at each pitch, over one or more arrays of `Performance.cents`."""
+def pitch_histogram(cents: np.ndarray, *, settings: HistogramSettings = HistogramSettings()) -> Histogram:
+    """The share of time at each pitch, in `Performance.cents`."""
     axis = cent_axis(settings.folded)
     width = 1200 / round(1200 / settings.bin_cents)
     first, size = int(np.ceil(axis[0] / width)), round(len(axis) / width)
-    counts = np.zeros(size)
-    for cents in contours:
-        counted = held_only(cents) if settings.held else cents
-        bins = np.rint(counted[np.isfinite(counted)] / width).astype(np.int64) - first
-        counts += np.bincount(bins % size if settings.folded else bins.clip(0, size - 1), minlength=size)
-    return Histogram((first + np.arange(size)) * width, counts / max(counts.sum(), 1))
+    counts = count_cents(held_only(cents) if settings.held else cents, settings.folded)
+    # Trackers that round pitch to 10 cents would fill some bins twice as often as others, unless it is spread back.
+    spread = np.convolve(np.pad(counts, _MARGIN_CENTS, mode="wrap"), _TRACKER_STEP, mode="same")
+    below = np.r_[0, np.cumsum(spread)]
+    edges = (first + np.arange(size + 1) - 0.5) * width
+    binned = np.diff(np.interp(edges, axis[0] - _MARGIN_CENTS - 0.5 + np.arange(len(below)), below))
+    return Histogram((first + np.arange(size)) * width, binned / max(counts.sum(), 1))
 
 
 def svara_histogram(cents: np.ndarray) -> Histogram:

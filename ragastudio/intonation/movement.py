@@ -11,7 +11,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ragastudio.intonation.peaks import folded_peaks, stays
+from ragastudio.intonation.peaks import folded_peaks, stays, sung_sa_cents
 from ragastudio.intonation.performance import runs_of
 from ragastudio.model import HOP_S, Span, frame_at
 from ragastudio.theory.raga import Raga
@@ -20,7 +20,6 @@ TURN_CENTS = 40
 BREATH_S = 0.5
 MOVE_BINS, MOVE_BLUR_CENTS = 24, 35
 SURFACE_BINS, SURFACE_BLUR_CENTS, SURFACE_DELAY_S = 60, 20, 0.3
-MOST_SA_ERROR_CENTS, PA_CENTS = 40, 702
 SURFACE_WEIGHT = 0.25  # beside the moves, wherever the two are combined
 UNSEEN_SHARE = 0.05
 
@@ -89,14 +88,8 @@ class Movement:
 
 
 def find_movement(cents: np.ndarray) -> Movement:
-    cents = above_sung_sa(cents)
+    cents = cents - sung_sa_cents(cents)
     return Movement(_moves(cents), _surface(cents))
-
-
-def above_sung_sa(cents: np.ndarray) -> np.ndarray:
-    """Measured from where Sa and Pa were in fact sung, since a stated tonic is often 10 or 20 cents off."""
-    sa_cents = folded_peaks(np.r_[cents, cents - PA_CENTS]).get(0, 0)
-    return cents - sa_cents if abs(sa_cents) <= MOST_SA_ERROR_CENTS else cents
 
 
 def _surface(cents: np.ndarray) -> Gestures:

@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from ragastudio.intonation.histogram import HistogramSettings, pitch_histogram
-from ragastudio.intonation.movement import above_sung_sa, find_movement
-from ragastudio.intonation.peaks import held_only
+from ragastudio.intonation.movement import find_movement
+from ragastudio.intonation.peaks import held_only, sung_sa_cents
 from ragastudio.intonation.performance import Performance
 from ragastudio.model import Melody
 from ragastudio.progress import Progress, silent
@@ -41,7 +41,7 @@ def suggest_ragas(
     performance = melody if isinstance(melody, Performance) else Performance(melody)
     if performance.sung_s < LEAST_SUNG_S:
         return []
-    cents = above_sung_sa(performance.cents)
+    cents = performance.cents - sung_sa_cents(performance.cents)
     histogram = pitch_histogram(cents, settings=HistogramSettings(bin_cents=20))
     by_semitone = pitch_histogram(cents, settings=HistogramSettings(bin_cents=100)).shares
     steps = _steps_sung(find_movement(performance.cents).moves.cents)

@@ -13,6 +13,7 @@ from ragastudio.model import frame_at
 
 SMOOTHING_CENTS = 10  # several trackers round pitch to 10 cents, which would give a peak at each step
 LEAST_PROMINENCE = 0.01  # as a share of the tallest peak
+MOST_SA_ERROR_CENTS, PA_CENTS = 40, 702
 HELD_WITHIN_CENTS, HELD_FOR_S, HELD_GAP_S = 35, 0.25, 0.1
 
 
@@ -65,6 +66,12 @@ def _dip(flank: np.ndarray, height: float) -> float:
 
 def folded_peaks(cents: np.ndarray) -> dict[int, int]:
     return svara_peaks(count_cents(cents, folded=True), folded=True)
+
+
+def sung_sa_cents(cents: np.ndarray) -> int:
+    """Where Sa was in fact sung, judged by Sa and Pa together. A stated tonic is often 10 or 20 cents off."""
+    sa_cents = folded_peaks(np.r_[cents, cents - PA_CENTS]).get(0, 0)
+    return sa_cents if abs(sa_cents) <= MOST_SA_ERROR_CENTS else 0
 
 
 def stays(cents: np.ndarray, peaks: dict[int, int], *, least_s: float = HELD_FOR_S) -> list[Stay]:

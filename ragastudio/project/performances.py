@@ -7,9 +7,11 @@ from dataclasses import dataclass, field, replace
 from ragastudio.audio.decode import Audio
 from ragastudio.errors import RagaStudioError
 from ragastudio.intonation.performance import Performance
-from ragastudio.model import Mark, Melody, Source
+from ragastudio.model import Mark, Melody, Source, Status
 from ragastudio.progress import Progress, part, silent
-from ragastudio.project.loading import load_audio, load_marks, load_melody
+from ragastudio.project.loading import load_audio, load_marks, load_melody, project_source
+from ragastudio.project.melodies import recording_melody
+from ragastudio.project.store import Project
 from ragastudio.theory.names import plain_name
 
 
@@ -18,8 +20,9 @@ class Loaded:
     """Performances in the order of their sources, with the way back to each one's marks and sound."""
 
     performances: list[Performance] = field(default_factory=list)
-    sources: dict[Melody, Source] = field(default_factory=dict)
+    sources: dict[Melody, Source, Status] = field(default_factory=dict)
     marks: dict[Melody, list[Mark]] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
 
     def add(self, source: Source, melody: Melody, marks: list[Mark]) -> None:
         self.performances.append(Performance.from_source(source, melody, marks))
@@ -55,5 +58,24 @@ def load_performances(
     for index, source in enumerate(sources):
         step = part(progress, index / len(sources), (index + 1) / len(sources))
         loaded.add(source, load_melody(source, progress=step, remark=remark), load_marks(source))
+        step(1)
+    return loaded
+
+
+def project_performances(project: Project, recording_ids: Sequence[int], progress: Progress = silent) -> Loaded:
+    """Of several recordings, one that is silent or cannot be read is noted in `problems`, and the rest go on."""
+    loaded = Loaded()
+    for index, recording_id in enumerate(recording_ids):
+        step = part(progress, index / len(recording_ids), (index + 1) / len(recording_ids))
+        try:
+            melody = recording_melody(project, recording_id, step)
+            marks = [mark for mark in project.marks(recording_id) if mark.status is not Status.REJECTED]
+            loaded.add(project_source(project, project.recording(recording_id)), melody, marks)
+            if not loaded.performances[-1].sung_s:
+                loaded.performances.pop().check_sung()
+        except RagaStudioError as error:
+            if len(recording_ids) == 1:
+                raise
+            loaded.problems.append(f"Left out: {error}")
         step(1)
     return loaded

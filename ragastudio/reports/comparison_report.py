@@ -98,7 +98,7 @@ def _recording_table(comparison: Comparison, names: list[str]) -> Table:
         cluster = None if clusters is None else int(clusters[index]) + 1
         peaks = [positions.get(semitone) for semitone in raga.semitones]
         rows.append([names[index], comparison.groups[index], cluster, round(performance.sung_s, 1), *peaks])
-    note = "Under each svara is its peak, in cents above Sa."
+    note = "Under each svara is its peak, in cents above the Sa that was given."
     return Table("Recordings", ("recording", "group", "cluster", "sung_s", *raga.svaras), rows, note)
 
 

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ragastudio.formats import write_table
 from ragastudio.model import Melody, Span
 
 if TYPE_CHECKING:
@@ -17,6 +21,7 @@ GANGULI = (
     "18th International Society for Music Information Retrieval Conference, Suzhou."
 )
 GULATI = "Gulati et al., for the idea of the time-delayed melody surface."
+_MOST_PLACES, _ROWS_SAMPLED = 4, 200
 
 
 class Sound(NamedTuple):
@@ -33,6 +38,29 @@ class Table:
     rows: Sequence[Sequence[object]]
     note: str = ""
     sounds: Sequence[Sound | None] = ()
+
+    @cached_property
+    def decimals(self) -> list[int | None]:
+        """For each column, the places that its numbers are shown to, so that they line up. None for text."""
+        columns = ([row[column] for row in self.rows[:_ROWS_SAMPLED]] for column in range(len(self.header)))
+        numbers = ([value for value in column if isinstance(value, int | float)] for column in columns)
+        return [max(map(_places, column), default=None) for column in numbers]
+
+    def text(self, row: int, column: int) -> str:
+        value, places = self.rows[row][column], self.decimals[column]
+        if isinstance(value, float) and places is not None:
+            return f"{value:.1e}" if 0 < abs(value) < 10**-_MOST_PLACES / 2 else f"{value:z.{places}f}"
+        return "" if value is None else str(value)
+
+    def texts(self) -> list[list[str]]:
+        return [[self.text(row, column) for column in range(len(self.header))] for row in range(len(self.rows))]
+
+    def encoded(self, suffix: str) -> bytes:
+        """As the content of a `.csv` or `.tsv` file, safe to open in a spreadsheet."""
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / f"table{suffix}"
+            write_table(path, self.header, self.rows)
+            return path.read_bytes()
 
 
 @dataclass(frozen=True)
@@ -90,5 +118,5 @@ def clock(time_s: float) -> str:
     return f"{minutes}:{tenths / 10:04.1f}"
 
 
-def cell_text(value: object) -> str:
-    return "" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+def _places(number: float) -> int:
+    return len(f"{number:.{_MOST_PLACES}f}".partition(".")[2].rstrip("0"))

@@ -23,6 +23,7 @@ GREY, LIGHT_GREY = "#777777", "#dddddd"
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 PRINT_DPI = 300
 
+_NAME_ROOM_PT = {"x": 14, "y": 9}
 # Journals ask for TrueType in PDF. Outlines in SVG look the same where the fonts are missing.
 _EXPORT_SETTINGS = {"pdf.fonttype": 42, "svg.fonttype": "path", "svg.hashsalt": "ragastudio"}
 _DRAWING = threading.Lock()  # matplotlib's settings and caches are shared between threads
@@ -65,8 +66,26 @@ def svara_axis(
     axis, line = (axes.yaxis, axes.axhline) if along == "y" else (axes.xaxis, axes.axvline)
     for semitone in semitones:
         line(100 * semitone, color="#aaaaaa" if semitone % 12 in (0, 7) else LIGHT_GREY, linewidth=0.7, zorder=0)
-    axis.set_ticks([100 * step for step in semitones], [raga.svara_name(step, script) for step in semitones])
+
+    def name(cents: float, place: object) -> str:
+        """Blank where it would run into a neighbour, which is known only once the figure is laid out."""
+        low, high = axis.get_view_interval()
+        length_pt = 72 / axes.figure.dpi * (axes.bbox.height if along == "y" else axes.bbox.width)
+        named = _spaced(semitones, _NAME_ROOM_PT[along] / max(length_pt, 1) * abs(high - low) / 100)
+        return raga.svara_name(round(cents / 100), script) if round(cents / 100) in named else ""
+
+    axis.set_ticks([100 * step for step in semitones])
+    axis.set_major_formatter(name)
     (axes.set_ylim if along == "y" else axes.set_xlim)(low_cents, high_cents)
+
+
+def _spaced(semitones: list[int], least_apart: float) -> list[int]:
+    """As many as fit, Sa and Pa first."""
+    kept: list[int] = []
+    for semitone in sorted(semitones, key=lambda step: (step % 12 != 0, step % 12 != 7)):
+        if all(abs(semitone - other) >= least_apart for other in kept):
+            kept.append(semitone)
+    return kept
 
 
 def figure_bytes(figure: Figure, suffix: str, *, dpi: float = PRINT_DPI) -> bytes:

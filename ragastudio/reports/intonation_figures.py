@@ -111,7 +111,7 @@ def _draw_contour(axes: Axes, performance: Performance, frames: np.ndarray) -> N
     long = len(frames) > MOST_VECTOR_FRAMES
     times_s, cents = frames * HOP_S, performance.cents[frames]
     if long:  # lines between so many points would fill the plot, and hide where the voice dwells
-        opacity = float(np.clip(12_000 / len(frames), 0.03, 0.5))
+        opacity = float(np.clip(25_000 / len(frames), 0.06, 0.7))
         axes.plot(times_s, cents, ".", markersize=1.5, markeredgewidth=0, alpha=opacity, rasterized=True)
     else:
         axes.plot(times_s, cents, linewidth=0.9)

@@ -1,7 +1,6 @@
 """A report as one web page that needs no other file and no network, or as a folder of tables and figures."""
 
 import base64
-import tempfile
 from collections.abc import Callable
 from html import escape
 from pathlib import Path
@@ -14,13 +13,13 @@ from ragastudio.files import replacing, safe_file_name
 from ragastudio.formats import write_table
 from ragastudio.model import Melody, Span
 from ragastudio.progress import Progress, part, silent
-from ragastudio.reports.document import Plot, Report, Sound, Table, cell_text
+from ragastudio.reports.document import Plot, Report, Sound, Table
 from ragastudio.reports.figure import FIGURE_SUFFIXES, figure_bytes, save_figure
 from ragastudio.version import __version__
 
 AudioOf = Callable[[Melody], Audio | None]
 MOST_CLIPS_IN_TABLE, LONGEST_CLIP_S, SHORTEST_CLIP_S = 40, 20.0, 0.6
-MOST_OPEN_ROWS, MOST_LISTED_PARTS = 25, 40
+MOST_OPEN_ROWS, MOST_LISTED_PARTS = 50, 40
 
 _POLICY = "default-src 'none'; img-src data:; media-src data:; style-src 'unsafe-inline'"
 _STYLE = """
@@ -118,13 +117,12 @@ def _plot(plot: Plot) -> str:
 
 
 def _table(table: Table, clips: _Clips, progress: Progress) -> str:
-    numeric = [any(isinstance(row[column], int | float) for row in table.rows) for column in range(len(table.header))]
-    kinds = [' class="number"' if is_number else "" for is_number in numeric]
+    kinds = ["" if places is None else ' class="number"' for places in table.decimals]
     head = "".join(f"<th{kind}>{escape(name)}</th>" for kind, name in zip(kinds, table.header, strict=True))
     rows = [f"<tr>{head}{'<th>listen</th>' if table.sounds else ''}</tr>"]
     heard = [index for index, sound in enumerate(table.sounds) if sound][:MOST_CLIPS_IN_TABLE]
-    for index, row in enumerate(table.rows):
-        cells = "".join(f"<td{kind}>{escape(cell_text(value))}</td>" for kind, value in zip(kinds, row, strict=True))
+    for index, row in enumerate(table.texts()):
+        cells = "".join(f"<td{kind}>{escape(text)}</td>" for kind, text in zip(kinds, row, strict=True))
         if table.sounds:
             sound = table.sounds[index]
             cells += f"<td>{clips.player(sound) if sound and index in heard else ''}</td>"
@@ -133,12 +131,5 @@ def _table(table: Table, clips: _Clips, progress: Progress) -> str:
     body = f'<div class="wide"><table>{"".join(rows)}</table></div>'
     if len(table.rows) > MOST_OPEN_ROWS:
         body = f"<details><summary>Show all {len(table.rows)} rows</summary>{body}</details>"
-    name, content = escape(safe_file_name(table.title)), _data("text/csv", _csv(table))
+    name, content = escape(safe_file_name(table.title)), _data("text/csv", table.encoded(".csv"))
     return f'{body}<p class="note"><a download="{name}.csv" href="{content}">Save as CSV</a></p>'
-
-
-def _csv(table: Table) -> bytes:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "table.csv"
-        write_table(path, table.header, table.rows)
-        return path.read_bytes()

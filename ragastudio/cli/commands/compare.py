@@ -32,6 +32,9 @@ def command(
     ] = None,
     svaras: Annotated[str | None, typer.Option(metavar="SARGAM", help="The phrase's svaras, as 'G R S'.")] = None,
     normalised: Annotated[bool, typer.Option("--normalised", help="Cluster on shares of the phrase's length.")] = False,
+    sung_sa: Annotated[
+        bool, typer.Option("--sung-sa/--given-sa", help="Measure from where Sa was sung, or from the tonic as given.")
+    ] = True,
     output: ResultOption = None,
     export: ExportOption = None,
 ) -> None:
@@ -43,7 +46,7 @@ def command(
     from ragastudio.intonation.contrast import ContrastSettings, contrast_phrases, phrase_sets, svaras_named
     from ragastudio.reports.comparison_report import comparison_report, contrast_report
 
-    settings = CompareSettings(GroupBy(by), bin_cents, Distance(distance), parts)
+    settings = CompareSettings(GroupBy(by), bin_cents, Distance(distance), parts, sung_sa)
     console.protect_inputs(output, *marks or ())
     sources = reporting.described(reporting.read_sources(subjects, output), tonic, raga, marks)
     loaded = reporting.read_performances(sources)
@@ -51,7 +54,7 @@ def command(
     with console.progress_bar("Comparing") as progress:
         if phrase:
             sets = phrase_sets(loaded.marked(performances), phrase, settings.group_by)
-            chosen = ContrastSettings(svaras_named(svaras or "", sets), normalised)
+            chosen = ContrastSettings(svaras_named(svaras or "", sets), normalised, sung_sa)
             report = contrast_report(contrast_phrases(*sets, settings=chosen, progress=progress))
         else:
             report = comparison_report(compare_performances(performances, settings=settings, progress=progress))

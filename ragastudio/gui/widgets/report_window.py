@@ -1,0 +1,115 @@
+"""A window on one report: its findings, each figure and table, and saving it all."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QPushButton, QStackedWidget, QVBoxLayout
+
+from ragastudio.audio.decode import Audio
+from ragastudio.files import safe_file_name
+from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.figure_view import FigureView
+from ragastudio.gui.widgets.table_view import TableView
+from ragastudio.gui.widgets.text import plain_label
+from ragastudio.model import Melody
+from ragastudio.progress import Progress
+from ragastudio.reports.document import Plot, Report
+from ragastudio.reports.page import write_folder, write_page
+
+_MOST_WARNINGS = 3
+
+
+class ReportWindow(QDialog):
+    """It deletes itself when closed. `buttons` takes further buttons, at the left."""
+
+    sound_chosen = Signal(object)
+
+    def __init__(
+        self, studio: Studio, report: Report, audio_of: Callable[[Melody], Audio | None] = lambda melody: None
+    ) -> None:
+        super().__init__(studio.window)
+        self._studio, self._audio_of, self.report = studio, audio_of, report
+        self.setWindowTitle(report.title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.parts = QListWidget()
+        self.parts.setAccessibleName("Figures and tables")
+        self.parts.setFixedWidth(190)
+        self.parts.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.parts.addItems([part.title for part in report.parts])
+        self.figure_view, self.table_view = FigureView(studio), TableView(studio)
+        self._note = plain_label(muted=True, wrap=True)
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.figure_view)
+        self._stack.addWidget(self.table_view)
+        self.buttons = QHBoxLayout()
+        self._lay_out()
+        self.parts.currentRowChanged.connect(self._show_part)
+        self.table_view.grid.row_chosen.connect(self._choose_row)
+        self.parts.setCurrentRow(0)
+        studio.closing.connect(self.close)
+        studio.session.project_changed.connect(self.close)
+        self.resize(960, 600)
+
+    def add_button(self, text: str, run: Callable[[], object]) -> QPushButton:
+        button = QPushButton(text, autoDefault=False)
+        button.clicked.connect(self._studio.actions.guarded(run, takes=0))
+        self.buttons.insertWidget(0, button)
+        return button
+
+    def _lay_out(self) -> None:
+        column = QVBoxLayout(self)
+        warnings = [f"⚠ {warning}" for warning in self.report.warnings]
+        if len(warnings) > _MOST_WARNINGS + 1:
+            warnings[_MOST_WARNINGS:] = [f"⚠ The web page has {len(warnings) - _MOST_WARNINGS} more warnings."]
+        self.words = plain_label("\n".join([*self.report.findings, *warnings]), wrap=True)
+        self.words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        column.addWidget(self.words)
+        shown, middle = QVBoxLayout(), QHBoxLayout()
+        shown.addWidget(self._note)
+        shown.addWidget(self._stack, 1)
+        middle.addWidget(self.parts)
+        middle.addLayout(shown, 1)
+        column.addLayout(middle, 1)
+        self.close_button = self.add_button("Close", self.close)
+        self.folder_button = self.add_button("Save all figures and tables…", self._save_folder)
+        self.page_button = self.add_button("Save as a web page…", self._save_page)
+        self.buttons.insertStretch(0)
+        column.addLayout(self.buttons)
+
+    def _show_part(self, index: int) -> None:
+        part = self.report.parts[index]
+        if isinstance(part, Plot):
+            self._stack.setCurrentWidget(self.figure_view)
+            self.figure_view.show_figure(part.draw, part.title)
+            self._note.setText(part.note)
+        else:
+            self._stack.setCurrentWidget(self.table_view)
+            self.table_view.show_table(part)
+            self._note.setText(f"{part.note} Click a row to hear it.".strip() if any(part.sounds) else part.note)
+        self._note.setVisible(bool(self._note.text()))
+
+    def _choose_row(self, row: int) -> None:
+        # A row with no sound of its own belongs to the nearest one above that has.
+        sounds = self.table_view.grid.table.sounds[: row + 1]
+        if sound := next(filter(None, reversed(sounds)), None):
+            self.sound_chosen.emit(sound)
+
+    def _save_page(self) -> None:
+        report, audio_of = self.report, self._audio_of
+        if path := self._studio.ask_save_path("Save as a web page", safe_file_name(report.title), "Web page (*.html)"):
+            self._save(path, lambda progress: write_page(report, path, audio_of=audio_of, progress=progress))
+
+    def _save_folder(self) -> None:
+        report = self.report
+        if parent := self._studio.ask_folder("Choose where to put the new folder"):
+            name = safe_file_name(report.title)
+            folder, copies = parent / name, 1
+            while folder.exists():
+                copies += 1
+                folder = parent / f"{name} {copies}"
+            self._save(folder, lambda progress: write_folder(report, folder, progress=progress))
+
+    def _save(self, path: Path, work: Callable[[Progress], None]) -> None:
+        studio = self._studio
+        studio.jobs.start("Saving the report", work, lambda _: studio.say(f"Saved {path.name}."), whole_project=True)

@@ -1,0 +1,139 @@
+"""Shows a table of `reports`, which can be sorted, copied and saved as CSV."""
+
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QPushButton, QTableView, QVBoxLayout, QWidget
+
+from ragastudio.files import safe_file_name
+from ragastudio.formats import write_table
+from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.text import plain_tooltip
+from ragastudio.reports.document import Table
+
+TABLE_FILTERS = "Table (*.csv);;Excel (*.xlsx);;Tab-separated (*.tsv)"
+_ROWS_MEASURED, _WIDEST_COLUMN, _LONG_TEXT = 40, 420, 30
+_Index = QModelIndex | QPersistentModelIndex
+
+
+class TableGrid(QTableView):
+    """The bare grid. Rows are always numbered as in the table, however they are sorted."""
+
+    row_chosen = Signal(int)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._model = _Model(self)
+        self.setModel(self._model)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setAlternatingRowColors(True)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
+        header = self.horizontalHeader()
+        header.setResizeContentsPrecision(_ROWS_MEASURED)
+        header.setMaximumSectionSize(_WIDEST_COLUMN)
+        header.setHighlightSections(False)
+        header.setSectionsClickable(True)
+        header.sectionClicked.connect(self._model.sort_by)
+        self.clicked.connect(self._choose)
+        self.activated.connect(self._choose)
+
+    @property
+    def table(self) -> Table:
+        return self._model.table
+
+    def show_table(self, table: Table) -> None:
+        self._model.show(table)
+        self.setAccessibleName(table.title)
+        self.resizeColumnsToContents()
+
+    def select(self, row: int) -> None:
+        self.selectRow(self._model.order.index(row))
+
+    def _choose(self, index: QModelIndex) -> None:
+        self.row_chosen.emit(self._model.order[index.row()])
+
+
+class TableView(QWidget):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__()
+        self._studio = studio
+        self.grid = TableGrid()
+        self.copy_button = QPushButton("Copy", autoDefault=False)
+        self.copy_button.clicked.connect(self._copy)
+        self.save_button = QPushButton("Save the table…", autoDefault=False)
+        self.save_button.clicked.connect(studio.actions.guarded(self._save, takes=0))
+        self.buttons = QHBoxLayout()
+        self.buttons.addStretch()
+        self.buttons.addWidget(self.copy_button)
+        self.buttons.addWidget(self.save_button)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(self.grid, 1)
+        column.addLayout(self.buttons)
+
+    def show_table(self, table: Table) -> None:
+        self.grid.show_table(table)
+
+    def _copy(self) -> None:
+        QApplication.clipboard().setText(self.grid.table.encoded(".tsv").decode("utf-8-sig"))
+
+    def _save(self) -> None:
+        studio, table = self._studio, self.grid.table
+        if path := studio.ask_save_path("Save the table", safe_file_name(table.title), TABLE_FILTERS):
+            studio.jobs.start(
+                "Saving the table",
+                lambda _: write_table(path, table.header, table.rows),
+                lambda _: studio.say(f"Saved {path.name}."),
+                whole_project=True,
+            )
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.show(Table("", (), ()))
+
+    def show(self, table: Table) -> None:
+        self.beginResetModel()
+        self.table, self.order = table, list(range(len(table.rows)))
+        self._sorted_by: int | None = None
+        self.endResetModel()
+
+    def sort_by(self, column: int) -> None:
+        """A second click turns the order round. Numbers come before text."""
+
+        def key(row: int) -> tuple[bool, Any]:
+            value = self.table.rows[row][column]
+            return (False, value) if isinstance(value, int | float) else (True, str(value or "").casefold())
+
+        self.beginResetModel()
+        self.order.sort(key=key, reverse=self._sorted_by == column)
+        self._sorted_by = None if self._sorted_by == column else column
+        self.endResetModel()
+
+    def rowCount(self, parent: _Index = QModelIndex()) -> int:
+        return 0 if parent.isValid() else len(self.order)
+
+    def columnCount(self, parent: _Index = QModelIndex()) -> int:
+        return 0 if parent.isValid() else len(self.table.header)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole:
+            return self.table.header[section]
+        return None
+
+    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role == Qt.ItemDataRole.DisplayRole:
+            return self.table.text(self.order[index.row()], index.column())
+        if role == Qt.ItemDataRole.ToolTipRole:
+            text = self.table.text(self.order[index.row()], index.column())
+            return plain_tooltip(text) if len(text) > _LONG_TEXT else None
+        if role == Qt.ItemDataRole.TextAlignmentRole and self.table.decimals[index.column()] is not None:
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        return None
