@@ -21,10 +21,11 @@ FURTHEST_POSITION_CENTS = 35  # a peak further off is the edge of a gamaka, not 
 
 @dataclass(frozen=True, eq=False)
 class Intonation:
-    """Each mapping of shapes is by semitone. `instances` has a list for each performance, in order."""
+    """`counted` is the cents of all, end to end. Shapes are by semitone. `instances` has a list a performance."""
 
     performances: tuple[Performance, ...]
     settings: HistogramSettings
+    counted: np.ndarray
     histogram: Histogram
     peaks: Mapping[int, SvaraShape]
     context: Mapping[int, SvaraShape]
@@ -88,6 +89,7 @@ def describe_intonation(
     return Intonation(
         group,
         settings,
+        pooled,
         pitch_histogram(pooled, settings=HistogramSettings(settings.bin_cents, settings.folded)),
         {shape.semitone: shape for shape in shapes.peak_shapes(counts, settings.folded, average)},
         by_context(pooled),

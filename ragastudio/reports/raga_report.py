@@ -22,6 +22,12 @@ def naming_report(namings: Sequence[Naming | Performance]) -> Report:
     rows = [_naming_row(one) if isinstance(one, Naming) else [one.name, *[None] * 7] for one in namings]
     note = "Share is the raga's part of the library's recordings that best add up to this one's movement."
     parts = [Table("Ragas", NAMING_HEADER, rows, note)]
+    candidates = [
+        (naming.performance.name, one.raga, round(one.share, 2), one.nearest.name, round(one.likeness, 2))
+        for naming in named
+        for one in naming.candidates
+    ]
+    parts.append(Table("Candidates", ("recording", "raga", "share", "nearest", "likeness"), candidates, note))
     moves = [(naming, move) for naming in named for move in naming.moves]
     if moves:
         evidence = [

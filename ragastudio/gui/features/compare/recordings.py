@@ -1,0 +1,129 @@
+"""Asks which recordings to compare, or to run the experiment on."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDoubleSpinBox,
+    QFormLayout,
+    QSpinBox,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.gui.analysing import analyse
+from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.prompts import ask_form
+from ragastudio.gui.widgets.text import plain_label
+from ragastudio.intonation.compare import CompareSettings, Distance, GroupBy, compare_performances
+from ragastudio.intonation.experiment import FEWEST_RECORDINGS, ExperimentSettings, run_experiment
+from ragastudio.project.records import Recording
+from ragastudio.reports.comparison_report import comparison_report
+from ragastudio.reports.intonation_report import experiment_report
+
+_DISTANCES = {
+    Distance.CORRELATION: "Correlation",
+    Distance.EUCLIDEAN: "Euclidean",
+    Distance.CITYBLOCK: "City block",
+    Distance.KL: "Kullback–Leibler",
+}
+
+
+class RecordingChooser(QTreeWidget):
+    """Recordings under their ragas, so that one tick takes or leaves a whole raga."""
+
+    def __init__(self, recordings: list[Recording]) -> None:
+        super().__init__()
+        self.setHeaderLabels(["Recording", "Artist"])
+        self.setAccessibleName("Recordings")
+        self.setMinimumSize(480, 260)
+        self.setColumnWidth(0, 280)
+        self._items: dict[int, QTreeWidgetItem] = {}
+        ragas: dict[str, QTreeWidgetItem] = {}
+        for recording in sorted(recordings, key=lambda one: (not one.raga, one.raga, one.name)):
+            if recording.raga not in ragas:
+                parent = ragas[recording.raga] = QTreeWidgetItem(self, [recording.raga or "No raga given"])
+                parent.setFlags(parent.flags() | Qt.ItemFlag.ItemIsAutoTristate)
+                parent.setExpanded(True)
+            self._items[recording.id] = QTreeWidgetItem(ragas[recording.raga], [recording.name, recording.artist])
+            self._items[recording.id].setCheckState(0, Qt.CheckState.Checked)
+
+    def chosen(self) -> list[int]:
+        return [key for key, item in self._items.items() if item.checkState(0) == Qt.CheckState.Checked]
+
+
+def advanced(fields: dict[str, QWidget]) -> QWidget:
+    """Settings that stay out of sight until they are asked for."""
+    whole, hidden, switch = QWidget(), QWidget(), QCheckBox("Advanced")
+    form, column = QFormLayout(hidden), QVBoxLayout(whole)
+    for name, field in fields.items():
+        form.addRow(name, field)
+    column.setContentsMargins(0, 0, 0, 0)
+    column.addWidget(switch)
+    column.addWidget(hidden)
+    hidden.hide()
+    switch.toggled.connect(hidden.setVisible)
+    return whole
+
+
+def sung_sa_switch() -> QCheckBox:
+    return QCheckBox("Measure from where Sa was sung", checked=True, toolTip="So that a slightly wrong Sa does no harm")
+
+
+def ask_comparison(studio: Studio) -> QDialog:
+    recordings = studio.session.project.recordings()
+    if len(recordings) < 2:
+        raise RagaStudioError("A comparison needs two or more recordings. Open another, and it joins this project.")
+    chooser, group_by, distance, sung_sa = RecordingChooser(recordings), QComboBox(), QComboBox(), sung_sa_switch()
+    group_by.addItems(["Ragas", "Artists", "Performances"])
+    distance.addItems(list(_DISTANCES.values()))
+    bin_cents = QDoubleSpinBox(minimum=1, maximum=100, decimals=1, value=CompareSettings.bin_cents, suffix=" cents")
+    parts = QSpinBox(minimum=1, maximum=20, value=CompareSettings.most_parts, prefix="up to ", suffix=" parts")
+
+    def run() -> None:
+        settings = CompareSettings(
+            list(GroupBy)[group_by.currentIndex()],
+            bin_cents.value(),
+            list(_DISTANCES)[distance.currentIndex()],
+            parts.value(),
+            sung_sa.isChecked(),
+        )
+        analyse(
+            studio,
+            "Comparing",
+            chooser.chosen(),
+            lambda loaded, progress: compare_performances(loaded.performances, settings=settings, progress=progress),
+            comparison_report,
+        )
+
+    more = advanced({"Bin width": bin_cents, "Distance": distance, "Cut each into": parts, "": sung_sa})
+    return ask_form(studio.window, "Compare", {"Compare": group_by, "": chooser, " ": more}, run, "Compare")
+
+
+def ask_experiment(studio: Studio) -> QDialog:
+    recordings = [recording for recording in studio.session.project.recordings() if recording.raga]
+    needs = f"This needs two or more ragas, with {FEWEST_RECORDINGS} recordings of each."
+    if len(recordings) < 2 * FEWEST_RECORDINGS:
+        raise RagaStudioError(f"{needs} Open more recordings, and choose their ragas.")
+    about = plain_label(f"Finds which svaras' shapes tell these ragas apart, and how well. {needs}", wrap=True)
+    chooser = RecordingChooser(recordings)
+    strict = QCheckBox("Strict: pick features without the test recordings")
+    per_raga = QSpinBox(minimum=FEWEST_RECORDINGS, maximum=999, value=ExperimentSettings.recordings_per_raga)
+    features = QSpinBox(minimum=1, maximum=192, value=ExperimentSettings.features)
+
+    def run() -> None:
+        settings = ExperimentSettings(per_raga.value(), features.value(), strict=strict.isChecked())
+        analyse(
+            studio,
+            "Telling ragas apart",
+            chooser.chosen(),
+            lambda loaded, progress: run_experiment(loaded.performances, settings=settings, progress=progress),
+            experiment_report,
+        )
+
+    more = advanced({"Recordings of each raga": per_raga, "Features kept": features, "": strict})
+    return ask_form(studio.window, "Tell ragas apart", {"": about, " ": chooser, "  ": more}, run, "Run")

@@ -1,0 +1,66 @@
+"""What the panel measures: the recording, a part of it, or a group that it belongs to."""
+
+from dataclasses import dataclass, replace
+
+from ragastudio.gui.session import Session
+from ragastudio.gui.widgets.text import clock
+from ragastudio.intonation.describe import Intonation, describe_intonation
+from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_histogram
+from ragastudio.model import SECTION_TIER, Span, Status
+from ragastudio.progress import Progress, part
+from ragastudio.project.performances import Loaded, project_performances
+from ragastudio.project.store import Project
+
+
+@dataclass(frozen=True)
+class Scope:
+    """`key` stays the same while the selection moves or the list is rebuilt."""
+
+    key: str
+    title: str
+    recording_ids: tuple[int, ...]
+    within: tuple[Span, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    loaded: Loaded
+    intonation: Intonation
+    unfolded: Histogram
+
+
+def scopes_of(session: Session) -> list[Scope]:
+    recording, selection = session.recording, session.selection
+    if recording is None:
+        return []
+    own = (recording.id,)
+    scopes = [
+        Scope("whole", "The whole recording", own),
+        Scope("selection", "The selection", own if selection else (), (selection,) if selection else ()),
+    ]
+    for mark in session.marks:
+        if mark.tier == SECTION_TIER and mark.duration_s and mark.status is not Status.REJECTED:
+            title = f"{mark.label or 'Section'}, from {clock(mark.start_s, 0)}"
+            scopes.append(Scope(f"section {mark.id}", title, own, (mark.span,)))
+    every = session.project.recordings()
+    in_raga = tuple(one.id for one in every if (one.raga, one.tradition) == (recording.raga, recording.tradition))
+    by_artist = tuple(one.id for one in every if one.artist == recording.artist)
+    for key, name, word, ids in (
+        ("raga", recording.raga, "in", in_raga),
+        ("artist", recording.artist, "by", by_artist),
+    ):
+        if name and len(ids) > 1:
+            scopes.append(Scope(key, f"All {len(ids)} recordings {word} {name}", ids))
+    return scopes
+
+
+def measure(project: Project, scope: Scope, settings: HistogramSettings, progress: Progress) -> Measured:
+    loaded = project_performances(project, scope.recording_ids, part(progress, 0, 0.6))
+    # A part that was picked on purpose counts even if its section is named for an instrument.
+    performances = [
+        replace(one, within=scope.within, without=()) if scope.within else one for one in loaded.performances
+    ]
+    intonation = describe_intonation(performances, settings=settings, progress=part(progress, 0.6, 1))
+    return Measured(
+        loaded, intonation, pitch_histogram(intonation.counted, settings=HistogramSettings(settings.bin_cents, False))
+    )
