@@ -4,7 +4,7 @@ import numpy as np
 
 from ragastudio.audio.decode import Audio
 from ragastudio.melody.frames import windows
-from ragastudio.melody.pitch.extraction import read_frames
+from ragastudio.melody.pitch.blocks import read_excerpts
 from ragastudio.melody.pitch.spectra import RATE_HZ, magnitudes
 from ragastudio.model import HOP_S, Contour
 from ragastudio.progress import Progress, part
@@ -27,7 +27,7 @@ def steady_peaks_db(audio: Audio, contour: Contour, progress: Progress) -> np.nd
     sung = np.flatnonzero(np.isfinite(contour.hz))[:_SINGING_HEARD_FRAMES]
     audio.decode_all(part(progress, 0, 0.8), until_s=(sung[-1] + _EXCERPT_FRAMES) * HOP_S)
     starts = sung[np.linspace(0, len(sung) - 1, _EXCERPTS).astype(int)] - _EXCERPT_FRAMES // 2
-    excerpts = np.stack([read_frames(audio, start, start + _EXCERPT_FRAMES) for start in starts.tolist()])
+    excerpts = read_excerpts(audio, starts, _EXCERPT_FRAMES)
     steady_db = 20 * np.log10(np.quantile(magnitudes(excerpts, RATE_HZ)[:, :_HIGHEST_HZ], 0.3, axis=0) + 1e-8)
     return np.clip(steady_db - np.median(windows(steady_db, _SURROUNDINGS_HZ), axis=1), 0, _TALLEST_DB)
 

@@ -21,10 +21,13 @@ def command(
     from ragastudio.cli import console
     from ragastudio.errors import RagaStudioError
     from ragastudio.formats import write_pitch
+    from ragastudio.formats.export import choose_format
     from ragastudio.melody.pitch import PitchMethod, PitchSettings, extract_pitch
     from ragastudio.project.loading import load_audio
 
     console.protect_inputs(output, audio)
+    if output is not None:
+        choose_format(output, "pitch")
     settings = PitchSettings(
         PitchMethod(method),
         PitchSettings.lowest_hz if lowest is None else lowest,

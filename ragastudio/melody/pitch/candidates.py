@@ -4,9 +4,9 @@ import numpy as np
 
 from ragastudio.audio.decode import Audio
 from ragastudio.errors import RagaStudioError
-from ragastudio.melody.pitch.extraction import frame_count, with_context
+from ragastudio.melody.pitch.blocks import SURROUNDINGS_FRAMES, frame_count, read_block
 from ragastudio.melody.pitch.harmonics import sharpened, without_harmonics
-from ragastudio.melody.pitch.network import RULED_OUT, listen
+from ragastudio.melody.pitch.network import RULED_OUT, listen, within_range
 from ragastudio.melody.pitch.path import best_path, find_peaks
 from ragastudio.melody.pitch.settings import PitchMethod, PitchSettings
 from ragastudio.melody.pitch.spectra import BINS_PER_OCTAVE, PITCH_BINS, Spectra, hz_of
@@ -30,21 +30,19 @@ def pitch_candidates(
     """
     if span.duration_s > _LONGEST_S:
         raise RagaStudioError(f"Choose a stretch of at most {_LONGEST_S} s to look for other pitches in.")
-    tracker = TRACKERS[PitchMethod.CONCERT]
-    audio.decode_all(
-        part(progress, 0, 0.5), until_s=span.end_s + (tracker.block_frames + tracker.margin_frames) * HOP_S
-    )
+    audio.decode_all(part(progress, 0, 0.5), until_s=span.end_s + SURROUNDINGS_FRAMES * HOP_S)
     first, stop = frame_at(span.start_s), min(frame_at(span.end_s), frame_count(audio))
     if stop <= first:
         return []
-    samples, wanted = with_context(audio, first, stop, tracker)
+    samples, wanted, surroundings = read_block(audio, first, stop, TRACKERS[PitchMethod.CONCERT].margin_frames)
     sounding = np.where(Spectra(samples).audible, -RULED_OUT, RULED_OUT)
     lines: list[np.ndarray] = []
     taken = np.zeros((len(sounding), PITCH_BINS), bool)
     while len(lines) < count and (sounding[wanted] > 0).any():
         progress(0.5 + 0.5 * len(lines) / count)
         spectra = Spectra(samples)
-        peaks = find_peaks(np.where(taken, RULED_OUT, listen(spectra, settings)[0]), _PEAKS)
+        logits = within_range(listen(spectra, surroundings)[0], settings)
+        peaks = find_peaks(np.where(taken, RULED_OUT, logits), _PEAKS)
         bins = best_path(peaks._replace(scores=peaks.scores * (_FAINT_TRUST if lines else 1)), sounding)
         hz = sharpened(hz_of(bins), spectra.long)
         lines.append(np.where(settings.allows(hz), hz, np.nan)[wanted].astype(np.float32))

@@ -1,6 +1,5 @@
 """Runs a pitch method over a recording, block by block, so that memory does not grow with its length."""
 
-import math
 import os
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -9,8 +8,8 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 import numpy as np
 
 from ragastudio.audio.decode import Audio
+from ragastudio.melody.pitch.blocks import SURROUNDINGS_FRAMES, frame_count, read_block
 from ragastudio.melody.pitch.settings import PitchSettings
-from ragastudio.melody.pitch.spectra import HOP, RATE_HZ
 from ragastudio.melody.pitch.trackers import TRACKERS, Tracker
 from ragastudio.model import HOP_S, Contour
 from ragastudio.progress import Progress, silent
@@ -51,7 +50,7 @@ def extract_pitch(
 
     with ThreadPoolExecutor(_WORKERS, "pitch") as pool:
         for first in _block_order(audio, tracker.block_frames, focus):
-            audio.decode_all(report, until_s=(first + tracker.block_frames + tracker.margin_frames) * HOP_S)
+            audio.decode_all(report, until_s=(first + tracker.block_frames + SURROUNDINGS_FRAMES) * HOP_S)
             running.append((first, pool.submit(_track_block, audio, first, tracker, settings)))
             while running and (len(running) > _WORKERS or running[0][1].done() or not blocks):
                 collect()
@@ -61,32 +60,12 @@ def extract_pitch(
     return Contour(np.concatenate([np.empty(0, np.float32), *(blocks[first] for first in sorted(blocks))]))
 
 
-def frame_count(audio: Audio) -> int:
-    return math.floor(audio.duration_s / HOP_S + 1e-6)
-
-
-def read_frames(audio: Audio, start: int, stop: int) -> np.ndarray:
-    """The samples of these frames at `RATE_HZ`, with silence beyond the recording's ends."""
-    import soxr
-
-    samples = audio.read_padded(round(start * HOP_S * audio.rate_hz), round(stop * HOP_S * audio.rate_hz) + 1)
-    return soxr.resample(samples, audio.rate_hz, RATE_HZ)[: (stop - start) * HOP]
-
-
-def with_context(audio: Audio, first: int, stop: int, tracker: Tracker) -> tuple[np.ndarray, slice]:
-    """The samples of at least a whole block around these frames, and where in its frames they lie."""
-    start = max(0, min(first, stop - tracker.block_frames))
-    end = min(frame_count(audio), max(stop, start + tracker.block_frames)) + tracker.margin_frames
-    start -= tracker.margin_frames
-    return read_frames(audio, start, end), slice(first - start, stop - start)
-
-
 def _track_block(audio: Audio, first: int, tracker: Tracker, settings: PitchSettings) -> np.ndarray:
     stop = min(first + tracker.block_frames, frame_count(audio))
     if stop <= first:
         return np.empty(0, np.float32)
-    samples, wanted = with_context(audio, first, stop, tracker)
-    hz = tracker.track(samples, settings)[wanted]
+    block = read_block(audio, first, stop, tracker.margin_frames)
+    hz = tracker.track(block, settings)[block.wanted]
     return np.where(settings.allows(hz), hz, np.nan).astype(np.float32)
 
 

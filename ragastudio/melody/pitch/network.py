@@ -23,17 +23,17 @@ def _session() -> Any:
     return onnxruntime.InferenceSession(resource_path("pitch.onnx").read_bytes(), options, ["CPUExecutionProvider"])
 
 
-def listen(spectra: Spectra, settings: PitchSettings) -> tuple[np.ndarray, np.ndarray]:
-    """Logits of the lead's pitch, as frames × bins, and the log odds that it sounds within the range."""
+def listen(spectra: Spectra, surroundings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Logits of the lead's pitch, as frames × bins, and the log odds that it sounds."""
     count = len(spectra.audible)
     if not spectra.audible.any():
         return np.zeros((count, PITCH_BINS), np.float32), np.full(count, RULED_OUT)
-    layers = spectra.network_input()
+    layers = spectra.network_input(surroundings)
     if count % _POOLED_FRAMES:
         layers = np.pad(layers, ((0, 0), (0, -count % _POOLED_FRAMES), (0, 0)), "edge")
     logits, sounding = (output[0, :count] for output in _session().run(["pitch", "sounding"], {"layers": layers[None]}))
-    tallest = logits.max(axis=1)
-    logits[:, ~settings.allows(hz_of(np.arange(PITCH_BINS)))] = RULED_OUT
-    # What is heard only outside the range is no evidence of singing inside it.
-    sounding = sounding + logits.max(axis=1) - tallest
     return logits, np.where(spectra.audible, sounding, RULED_OUT)
+
+
+def within_range(logits: np.ndarray, settings: PitchSettings) -> np.ndarray:
+    return np.where(settings.allows(hz_of(np.arange(PITCH_BINS))), logits, np.float32(RULED_OUT))

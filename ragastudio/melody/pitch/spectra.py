@@ -38,28 +38,32 @@ class Spectra:
     """A block of samples at `RATE_HZ`, analysed every 10 ms. `long` is frames × bins, evenly spaced in Hz."""
 
     def __init__(self, samples: np.ndarray) -> None:
-        self.long, short = (magnitudes(_frames(samples, width), LONG_WINDOW) for width in (LONG_WINDOW, SHORT_WINDOW))
-        self._layers = self.long @ _filters(), short @ _filters()
-        self._level = self._layers[1].max(axis=1)
-        self.audible = self._level > _SILENT_LEVEL
+        frames = np.lib.stride_tricks.sliding_window_view(np.pad(samples, LONG_WINDOW // 2), LONG_WINDOW)
+        self.long, *self._layers = _analysed(frames[::HOP][: len(samples) // HOP])
+        self.audible = self._layers[1].max(axis=1) > _SILENT_LEVEL
 
-    def network_input(self) -> np.ndarray:
-        """Three layers × frames × bins, from 0 at the floor to about 1 at the block's loudest."""
-        long, short = self._layers
-        if not self.audible.any():
-            return np.zeros((3, *long.shape), np.float32)
-        loud = _quantile(self._level[self.audible], 0.9)
-        layers = np.stack([long, short, np.broadcast_to(_quantile(long[self.audible][::4], 0.25), long.shape)])
-        layers *= 1 / (loud * _FLOOR)
+    def network_input(self, surroundings: np.ndarray | None = None) -> np.ndarray:
+        """Three layers × frames × bins, from 0 at the floor to about 1 where it is loud.
+
+        What counts as loud, and as background, is judged from the windows of `surroundings`, or else from the block.
+        """
+        long, short = self._layers if surroundings is None else _analysed(surroundings)[1:]
+        level = short.max(axis=1)
+        if not (audible := level > _SILENT_LEVEL).any():
+            return np.zeros((3, *long.shape), np.float32) if surroundings is None else self.network_input()
+        layers = np.stack([*self._layers, np.broadcast_to(_quantile(long[audible], 0.25), self._layers[0].shape)])
+        layers *= 1 / (_quantile(level[audible], 0.9) * _FLOOR)
         layers += 1
         np.log(layers, out=layers)
         layers *= np.float32(-1 / np.log(_FLOOR))
         return layers
 
 
-def _frames(samples: np.ndarray, width: int) -> np.ndarray:
-    padded = np.pad(samples, width // 2)
-    return np.lib.stride_tricks.sliding_window_view(padded, width)[::HOP][: len(samples) // HOP]
+def _analysed(windows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The long spectrum by Hz, and the long and the short one by pitch."""
+    edge = (LONG_WINDOW - SHORT_WINDOW) // 2
+    long, short = magnitudes(windows, LONG_WINDOW), magnitudes(windows[:, edge:-edge], LONG_WINDOW)
+    return long, long @ _filters(), short @ _filters()
 
 
 @cache

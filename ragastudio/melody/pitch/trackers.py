@@ -1,4 +1,4 @@
-"""The pitch methods. Each turns samples at `RATE_HZ` into Hz every 10 ms, with NaN in pauses."""
+"""The pitch methods. Each turns a block's samples into Hz every 10 ms, with NaN in pauses."""
 
 from collections.abc import Callable
 from functools import cache
@@ -6,26 +6,38 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ragastudio.melody.pitch.harmonics import sharpened
-from ragastudio.melody.pitch.network import listen
+from ragastudio.melody.pitch.blocks import Block
+from ragastudio.melody.pitch.harmonics import sharpened, without_harmonics
+from ragastudio.melody.pitch.network import listen, within_range
 from ragastudio.melody.pitch.path import best_path, find_peaks
 from ragastudio.melody.pitch.settings import PitchMethod, PitchSettings
 from ragastudio.melody.pitch.spectra import HOP, LONG_WINDOW, RATE_HZ, Spectra, hz_of
 from ragastudio.model import HOP_S
 
+_LEAST_OUTSIDE_FRAMES = 10
+
 
 class Tracker(NamedTuple):
     """It is given `block_frames` at a time, and `margin_frames` more on each side as context."""
 
-    track: Callable[[np.ndarray, PitchSettings], np.ndarray]
+    track: Callable[[Block, PitchSettings], np.ndarray]
     block_frames: int
     margin_frames: int
 
 
-def _concert(samples: np.ndarray, settings: PitchSettings) -> np.ndarray:
-    spectra = Spectra(samples)
-    logits, sounding = listen(spectra, settings)
-    return sharpened(hz_of(best_path(find_peaks(logits), sounding)), spectra.long)
+def _concert(block: Block, settings: PitchSettings) -> np.ndarray:
+    spectra = Spectra(block.samples)
+    logits, sounding = listen(spectra, block.surroundings)
+    hz = sharpened(hz_of(best_path(find_peaks(logits), sounding)), spectra.long)
+    outside = np.isfinite(hz) & ~settings.allows(hz)
+    if outside.sum() < _LEAST_OUTSIDE_FRAMES:
+        return hz
+    # The range says that this is not the lead, so listen for who is heard without it.
+    spectra = Spectra(without_harmonics(block.samples, np.where(outside, hz, np.nan)))
+    logits, sounding = listen(spectra, block.surroundings)
+    inside = within_range(logits, settings)
+    sounding = sounding + inside.max(axis=1) - logits.max(axis=1)
+    return sharpened(hz_of(best_path(find_peaks(inside), sounding)), spectra.long)
 
 
 @cache
@@ -35,9 +47,9 @@ def _swift() -> Any:
     return SwiftF0(threads=1, spin=False)
 
 
-def _swift_f0(samples: np.ndarray, settings: PitchSettings) -> np.ndarray:
-    found = _swift().detect(samples, RATE_HZ, settings.lowest_hz, settings.highest_hz)
-    times_s = np.arange(len(samples) // HOP) * HOP_S
+def _swift_f0(block: Block, settings: PitchSettings) -> np.ndarray:
+    found = _swift().detect(block.samples, RATE_HZ, settings.lowest_hz, settings.highest_hz)
+    times_s = np.arange(len(block.samples) // HOP) * HOP_S
     hz = np.interp(times_s, found.timestamps, found.pitch_hz)
     # Between two frames on either side of a leap there is no glide to interpolate.
     nearest_hz = found.pitch_hz[np.searchsorted((found.timestamps[1:] + found.timestamps[:-1]) / 2, times_s)]
@@ -45,12 +57,12 @@ def _swift_f0(samples: np.ndarray, settings: PitchSettings) -> np.ndarray:
     return np.where(np.interp(times_s, found.timestamps, found.confidence) >= 0.5, hz, np.nan)
 
 
-def _pyin(samples: np.ndarray, settings: PitchSettings) -> np.ndarray:
+def _pyin(block: Block, settings: PitchSettings) -> np.ndarray:
     import librosa
 
-    spectra = Spectra(samples)
+    spectra = Spectra(block.samples)
     hz = librosa.pyin(
-        samples,
+        block.samples,
         fmin=settings.lowest_hz,
         fmax=settings.highest_hz,
         sr=RATE_HZ,
