@@ -50,3 +50,13 @@ def clip_bytes(audio: Audio, span: Span, suffix: str = ".mp3") -> bytes:
         for start in range(0, len(samples), _BLOCK_SAMPLES):
             file.write(samples[start : start + _BLOCK_SAMPLES].clip(-1, 1))
     return content.getvalue()
+
+
+def clip_audio(content: bytes, name: str = "") -> Audio:
+    """What `clip_bytes` made, as sound again."""
+    import soundfile
+
+    try:
+        return Audio.from_samples(*soundfile.read(io.BytesIO(content), dtype="float32"), name)
+    except soundfile.SoundFileError as error:
+        raise RagaStudioError(f"{name or 'A clip'}: its sound is damaged.") from error

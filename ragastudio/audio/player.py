@@ -28,6 +28,10 @@ _RETRY_S = 2.0
 _STALLED_S = 4.0
 
 
+def _allowed(speed: float) -> float:
+    return min(max(speed, SPEED_RANGE[0]), SPEED_RANGE[1])
+
+
 @dataclass(eq=False)
 class _Request:
     """One call of `play`. `sounding` is set by the thread."""
@@ -74,15 +78,26 @@ class Player:
         self._wake.set()
 
     def play(
-        self, clips: Sequence[Clip], *, loop: bool = False, gap_s: float = 0.0, from_s: float | None = None
+        self,
+        clips: Sequence[Clip],
+        *,
+        loop: bool = False,
+        gap_s: float = 0.0,
+        from_s: float | None = None,
+        speed: float | None = None,
     ) -> None:
-        """Plays the clips in turn, in place of whatever was playing. `from_s` starts the first one part-way."""
+        """Plays the clips in turn, in place of whatever was playing.
+
+        `from_s` starts the first one part-way. `speed` stands in for the player's own, this once.
+        """
         if not clips or self._closed:
             self.stop()
             return
         start = Position(0, max(0.0, clips[0].start_s if from_s is None else from_s))
         with self._lock:
-            self._request = _Request(Programme(tuple(clips), loop, gap_s, self._speed, self._hum), start)
+            self._request = _Request(
+                Programme(tuple(clips), loop, gap_s, _allowed(speed or self._speed), self._hum), start
+            )
         self.prepare()
 
     def stop(self) -> None:
@@ -113,7 +128,7 @@ class Player:
 
     @speed.setter
     def speed(self, speed: float) -> None:
-        self._speed = min(max(speed, SPEED_RANGE[0]), SPEED_RANGE[1])
+        self._speed = _allowed(speed)
         self._amend(speed=self._speed)
 
     @property

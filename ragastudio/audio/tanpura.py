@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ragastudio.audio.synthesis import oscillate, wavetables
+from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import JUST_RATIOS
 
-_CYCLE_S = 5.0
+CYCLE_S = 5.0
 _PLUCKS_S = (0.0, 1.4, 2.25, 3.1)
 _ROWS, _HARMONICS = 200, 48
 _FIRST_BLOCK_S, _BLOCK_S = 0.15, 0.5
@@ -24,9 +25,9 @@ class Tanpura:
 
     @property
     def strings_hz(self) -> tuple[float, ...]:
-        """The two middle strings are a cent apart, so that they beat gently."""
-        ratios = (JUST_RATIOS[self.first_string % 12] / 2, 0.9997, 1.0003, 0.5)
-        return tuple(self.tonic_hz * ratio for ratio in ratios)
+        """The two middle strings beat once in a round, so that every round sounds alike to a microphone."""
+        sa_hz = self.tonic_hz
+        return sa_hz * JUST_RATIOS[self.first_string % 12] / 2, sa_hz, sa_hz + 1 / CYCLE_S, sa_hz / 2
 
     def blocks(self, rate_hz: int) -> Iterator[np.ndarray]:
         """Its sound, without end."""
@@ -36,7 +37,7 @@ class Tanpura:
             times_s = np.arange(start, start + count) / rate_hz
             block = np.zeros(count, np.float32)
             for table, hz, pluck_s in zip(tables, self.strings_hz, _PLUCKS_S, strict=True):
-                turns = (times_s - pluck_s) / _CYCLE_S
+                turns = (times_s - pluck_s) / CYCLE_S
                 block += oscillate(table, (turns - np.floor(turns)) * _ROWS, times_s * hz)
             if start == 0:
                 block *= np.minimum(1, times_s / 0.03)
@@ -50,9 +51,14 @@ class Tanpura:
         return np.concatenate(parts)[:count]
 
 
+def first_string_for(raga: Raga) -> int:
+    """Pa; or in a raga without it Ma, or failing that Ni."""
+    return next((semitone for semitone in (7, 5, 11) if semitone in raga.semitones), 7)
+
+
 def _string_spectra(hz: float, rate_hz: int) -> np.ndarray:
     """Harmonic amplitudes from one pluck to the next. The pluck rises out of what is still ringing."""
-    age_s = np.linspace(0, _CYCLE_S, _ROWS + 1)[:, None]
+    age_s = np.linspace(0, CYCLE_S, _ROWS + 1)[:, None]
     numbers = np.arange(1, _HARMONICS + 1)
     partials_hz = numbers * hz
     body = np.exp(-age_s * (0.22 + partials_hz / 5000)) / numbers**0.9
