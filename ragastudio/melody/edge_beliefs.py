@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ragastudio.melody.edge_cues import Cue, inward_frames, named_svaras, score_cues
+from ragastudio.audio.decode import Audio
+from ragastudio.melody.edge_cues import Cue, inward_frames, named_svaras, score_cues, score_syllables
 from ragastudio.melody.frames import blurred, bridged
 from ragastudio.model import HOP_S, Mark, Melody, frame_at
 from ragastudio.progress import Progress
@@ -41,6 +42,7 @@ class Belief:
     reach_s: float
     movable: bool
     scores: dict[Cue, np.ndarray] = field(default_factory=dict)
+    slowness: float = 0.0
 
     @cached_property
     def offsets_s(self) -> np.ndarray:
@@ -65,10 +67,13 @@ class Belief:
     def shape(self) -> np.ndarray:
         return bridged(self._frames(0, STRIDE * _SHAPE_STEPS), 10)[::STRIDE].astype(np.float32)
 
-    def listen(self) -> None:
+    def listen(self, audio: Audio | None) -> None:
         named = named_svaras(self.mark.label, self.melody.raga)[self.is_end]
-        scores = score_cues(self._frames(_CUE_MARGIN_FRAMES, _CUE_MARGIN_FRAMES), self.is_end, named)
+        scores, self.slowness = score_cues(self._frames(_CUE_MARGIN_FRAMES, _CUE_MARGIN_FRAMES), self.is_end, named)
         self.scores |= {cue: score[_CUE_MARGIN_FRAMES:-_CUE_MARGIN_FRAMES:STRIDE] for cue, score in scores.items()}
+        # An edge is never kept waiting for the decoder.
+        if audio is not None and audio.decoded_s >= min(self.times_s.max() + STEP_S, audio.duration_s):
+            self.scores[Cue.SYLLABLE] = score_syllables(audio, self.times_s)
 
     def chances(self, without: Cue | None = None) -> np.ndarray:
         total = sum((score for cue, score in self.scores.items() if cue is not without), np.zeros(len(self.prior)))
@@ -143,7 +148,9 @@ def _hear_repeats(belief: Belief, repeats: list[Belief]) -> None:
     carried = np.einsum("abk,kb->ak", pairing, theirs) / pairing.sum(axis=1) * belief.prior.sum()
     trust = _MOST_TRUST / (1 + np.exp((np.median(least, axis=(0, 1)) - _UNLIKE_CENTS) / 15))
     # One musician's errors are not independent, so many repeats count for less than their number.
-    belief.scores[Cue.REPEATS] = np.log(1 - trust + trust * carried).sum(axis=1) / max(1.0, trust.sum()) ** 0.25
+    score = np.log(1 - trust + trust * carried).sum(axis=1) / max(1.0, trust.sum()) ** 0.25
+    # Slow phrases say less of each other: a held svara has no landmarks, and no fixed length.
+    belief.scores[Cue.REPEATS] = 1.5 * (1 - belief.slowness) * score
 
 
 def _onward_costs(shape: np.ndarray, others: np.ndarray) -> np.ndarray:

@@ -9,18 +9,19 @@ from functools import lru_cache
 
 import numpy as np
 
+from ragastudio.audio.decode import Audio
 from ragastudio.errors import RagaStudioError
-from ragastudio.melody.frames import blurred, bridged, runs
+from ragastudio.melody.frames import LOWEST_CENTS, blurred, bridged, runs
 from ragastudio.melody.held import held_frames
 from ragastudio.theory.notation import read_notation
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.sargam import parse_sargam
 from ragastudio.theory.svara import HINDUSTANI_SEMITONES
 
-_LOWEST_CENTS = -2000.0  # Some trackers write a floor value instead of unvoiced.
 _FULL_PAUSE_FRAMES, _FULL_VOICE_FRAMES = 60, 30
 _SHORTEST_HELD_FRAMES, _FULL_HELD_FRAMES = 20, 80
 _SVARA_FRAMES, _SVARA_CENTS = 30, 50.0
+_SYLLABLE_WINDOW_S, _VOWEL_BAND_HZ = 0.025, (700, 3500)
 
 
 class Cue(Enum):
@@ -40,7 +41,7 @@ def inward_frames(cents: np.ndarray, frame: int, is_end: bool, outside: int, ins
     within = (frames >= 0) & (frames < len(cents))
     window = np.full(len(frames), np.nan)
     window[within] = cents[frames[within]]
-    window[window < _LOWEST_CENTS] = np.nan
+    window[window < LOWEST_CENTS] = np.nan
     return window
 
 
@@ -50,11 +51,14 @@ def pause_strength(pause_frames: np.ndarray, voice_frames: np.ndarray) -> np.nda
     return pause * np.minimum(voice_frames / _FULL_VOICE_FRAMES, 1)
 
 
-def score_cues(cents: np.ndarray, is_end: bool, named: tuple[int, ...]) -> dict[Cue, np.ndarray]:
-    """`named` are the positions that the label's first (or last) svara could have."""
+def score_cues(cents: np.ndarray, is_end: bool, named: tuple[int, ...]) -> tuple[dict[Cue, np.ndarray], float]:
+    """The scores, and how slow the singing is, from 0 to 1.
+
+    `named` are the positions that the label's first (or last) svara could have.
+    """
     voiced = ~np.isnan(cents)
     if not voiced.any():
-        return {Cue.PAUSE: np.zeros(len(cents))}
+        return {Cue.PAUSE: np.zeros(len(cents))}, 0.0
     filled = bridged(cents)
     starts, stops = runs(voiced)
     pauses = pause_strength(starts - np.append(0, stops[:-1]), stops - starts)
@@ -77,7 +81,18 @@ def score_cues(cents: np.ndarray, is_end: bool, named: tuple[int, ...]) -> dict[
         shares = np.convolve(on_svara, np.ones(_SVARA_FRAMES) / _SVARA_FRAMES)
         inside, outside = shares[_SVARA_FRAMES - 1 :], shares[: len(cents)]
         scores[Cue.NAMED_SVARA] = (2.0 if is_end else 1.0) * inside - 0.7 * outside
-    return scores
+    return scores, float(slowness)
+
+
+def score_syllables(audio: Audio, times_s: np.ndarray) -> np.ndarray:
+    """A consonant shows as a dip in the vowels' band. `times_s` are evenly spaced."""
+    size = round(_SYLLABLE_WINDOW_S * audio.rate_hz)
+    firsts = np.rint(times_s * audio.rate_hz).astype(np.int64) - size // 2
+    samples = audio.read_padded(int(firsts.min()), int(firsts.max()) + size)
+    power = np.abs(np.fft.rfft(samples[(firsts - firsts.min())[:, None] + np.arange(size)] * np.hanning(size))) ** 2
+    hz = np.fft.rfftfreq(size, 1 / audio.rate_hz)
+    level_db = 10 * np.log10(power[:, (hz > _VOWEL_BAND_HZ[0]) & (hz < _VOWEL_BAND_HZ[1])].sum(axis=1) + 1e-4)
+    return np.tanh((blurred(level_db, 10) - blurred(level_db, 1.5)) / 5)
 
 
 @lru_cache(maxsize=1024)

@@ -20,7 +20,7 @@ VERSION = 2
 REACTION_S = 0.2
 REACH_RANGE_S = (0.05, 2.0)
 
-_NEAR_STEPS = 4  # Places this close together are one candidate.
+_NEAR_STEPS = 5  # Places this close together are one candidate.
 _MOST_CANDIDATES = 4
 _LEAST_EVIDENCE = 0.5  # In the cues' logarithmic units: the best place must be 1.6 times as likely as the worst.
 _SHORTEST_NYAS_S = 0.4
@@ -111,7 +111,7 @@ def refine_marks(
         beliefs = [belief for pair, why in zip(sides, obstacles, strict=True) if not why for belief in pair]
         for index, belief in enumerate(beliefs):
             if belief.movable:
-                belief.listen()
+                belief.listen(audio)
             progress(0.3 * index / len(beliefs))
         for mark in _informative(context, marks, settings.reach_s + settings.reaction_s):
             beliefs += _beliefs(melody, mark, settings, movable=False)

@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+LOWEST_CENTS = -2500.0  # Below this is no melody: some trackers write a floor value instead of unvoiced.
+
 
 def runs(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The first frame of each run of True, and the frame after its last."""
