@@ -1,3 +1,7 @@
+import os
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -10,6 +14,20 @@ settings.register_profile("quick", derandomize=True, deadline=None, max_examples
 settings.load_profile("quick")
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def qapp_args():
+    """Gives each test process a screen of its own, so that windows never take each other's focus.
+
+    Xvfb is preferred, since Qt's offscreen platform hides faults of the real one.
+    """
+    if sys.platform != "linux" or os.environ.get("QT_QPA_PLATFORM") or not shutil.which("Xvfb"):
+        return ["tests", "-platform", "offscreen"]
+    # With -terminate it ends when this process does: stopping it sooner would abort Qt.
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp", "-terminate"]
+    server = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
+    return ["tests", "-platform", "xcb", "-display", f":{server.stdout.readline().strip()}"]
 
 
 @pytest.fixture(autouse=True)

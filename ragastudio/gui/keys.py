@@ -1,7 +1,7 @@
 """Decides whether a key belongs to the widget in focus or to the window's actions."""
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
@@ -47,7 +47,7 @@ class KeyRouter(QObject):
                 return True
         elif event.type() == QEvent.Type.KeyRelease and not event.isAutoRepeat():
             for entry in self._actions.entries.values():
-                if entry.on_release and entry.action.shortcut()[0].key() == event.key():
+                if entry.on_release and entry.action.shortcut() == QKeySequence(event.key()):
                     self._actions.guarded(entry.on_release)()
         return False
 

@@ -12,6 +12,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.files import data_folder
 from ragastudio.gui.faults import FaultReporter
 from ragastudio.gui.studio import Studio
+from ragastudio.project import kernels
 from ragastudio.project.database import SUFFIX
 from ragastudio.project.store import Project, default_project_path
 
@@ -25,6 +26,8 @@ def run_window(paths: Sequence[Path] = (), *, demo: bool = False) -> int:
     studio = start_studio(paths)
     if demo:
         studio.actions.trigger("demo")
+    if not kernels.are_compiled():
+        studio.jobs.start("Getting ready for first use", kernels.compile_in_another_process, whole_project=True)
     FaultReporter(studio).install()
     return application.exec()
 

@@ -51,6 +51,7 @@ class StatusLine(QStatusBar):
         self.pointer.setMinimumWidth(self.fontMetrics().horizontalAdvance(" 0:00:00.00   N3 +00 cents   000.0 Hz"))
         self.sound.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.sound.hide()
+        self.setContentsMargins(2, 0, 8, 0)
         self.setMinimumHeight(self.fontMetrics().height() + 15)
         self.addPermanentWidget(self.pointer)
         self.addPermanentWidget(self.said, 3)
@@ -90,7 +91,8 @@ class Notice(QFrame):
     """A bar across the window that stays until it is closed, or until its remedy is taken."""
 
     def __init__(self) -> None:
-        super().__init__(objectName="notice")
+        super().__init__()
+        self.setObjectName("notice")
         self.setStyleSheet("#notice { background: rgba(230, 159, 0, 22%); border-bottom: 1px solid #e69f00; }")
         self.label, self.button = plain_label(wrap=True), QPushButton()
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)

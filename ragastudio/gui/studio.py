@@ -94,7 +94,7 @@ class Studio(QObject):
             if path.exists():  # The dialog asked about replacing another name.
                 raise RagaStudioError(f"{path}: this file exists. To replace it, choose it by its whole name.")
         if path.resolve() in known_paths(self.session.project):
-            raise RagaStudioError(f"{path}: the project needs this file. Choose another name.")
+            raise RagaStudioError(f"{path}: the project was made from this file. Choose another name.")
         self.preferences.set("folder", str(path.parent))
         return path
 

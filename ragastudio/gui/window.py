@@ -45,8 +45,8 @@ class MainWindow(QMainWindow):
             self.workspace.setCollapsible(index, False)
         self.pages = QStackedWidget()
         self.pages.addWidget(self.workspace)
-        self.setCentralWidget(QWidget())
-        column = _column(self.centralWidget())
+        self.setCentralWidget(central := QWidget())
+        column = _column(central)
         column.addWidget(self.notice)
         column.addWidget(self.pages, 1)
 

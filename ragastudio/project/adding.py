@@ -32,14 +32,14 @@ class Incoming:
 
 def read_incoming(
     project: Project, paths: Sequence[Path | Source], progress: Progress = silent
-) -> tuple[list[Incoming], list[str]]:
-    """Reads recordings, folders and collections. Returns those that can be added, and a line for each that cannot."""
+) -> tuple[list[Incoming], list[RagaStudioError]]:
+    """Reads recordings, folders and collections. Returns those that can be added, and why each other cannot."""
     sources, incoming, problems = [], [], []
     for path in paths:
         try:
             sources += _sources(path)
         except RagaStudioError as error:
-            problems.append(str(error))
+            problems.append(error)
     for done, source in enumerate(sources):
         progress(done / len(sources))
         try:
@@ -47,28 +47,32 @@ def read_incoming(
         except StorageError:
             raise
         except RagaStudioError as error:
-            problems.append(str(error))
+            problems.append(error)
     return incoming, problems
 
 
 def add_incoming(project: Project, incoming: Sequence[Incoming]) -> list[int]:
-    """The recordings' ids. One that the project already has is left as it is."""
+    """The recordings' ids. One that the project already has keeps its work; a pitch file is read anew."""
     with project.edit("Add recording" if len(incoming) == 1 else "Add recordings") as edit:
         known = {recording.file_id: recording.id for recording in project.recordings()}
         for each in incoming:
             if each.file_id not in known:
                 known[each.file_id] = _add(project, edit, each)
+            elif not each.is_audio:
+                edit.import_contour(known[each.file_id], each.contour)
     return [known[each.file_id] for each in incoming]
 
 
-def analyse_recordings(project: Project, recording_ids: Sequence[int], progress: Progress = silent) -> list[str]:
-    """Finds pitch and Sa on every core, and returns a line for each recording that failed.
+def analyse_recordings(
+    project: Project, recording_ids: Sequence[int], progress: Progress = silent
+) -> list[RagaStudioError]:
+    """Finds pitch and Sa on every core, and returns the error of each recording that failed.
 
     Each result is stored as it comes, so after an interruption only the rest is computed.
     """
     shares = dict.fromkeys(recording_ids, 0.0)
 
-    def analyse(recording_id: int) -> str | None:
+    def analyse(recording_id: int) -> RagaStudioError | None:
         def report(share: float) -> None:
             shares[recording_id] = share
             if stopping:
@@ -79,7 +83,7 @@ def analyse_recordings(project: Project, recording_ids: Sequence[int], progress:
             report(0)
             recording_melody(project, recording_id, report)
         except RagaStudioError as error:
-            return str(error)
+            return error
         finally:
             shares[recording_id] = 1
         return None
@@ -107,7 +111,7 @@ def _read(project: Project, source: Source) -> Incoming:
     if is_audio:
         open_audio(source.path).read(0, 1)
     pitch_path = source.pitch_path or (None if is_audio else source.path)
-    contour = formats.read_pitch(pitch_path) if pitch_path else None
+    contour = formats.read_pitch(pitch_path, formats.Reading(tonic_hz=source.tonic_hz)) if pitch_path else None
     marks = [mark for path in source.mark_paths for mark in formats.read_marks(path)]
     return Incoming(source, register_file(project, source.path), is_audio, contour, marks)
 

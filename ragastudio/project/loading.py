@@ -24,6 +24,7 @@ from ragastudio.theory.raga import Raga, all_svaras
 from ragastudio.theory.svara import Tradition
 
 Reference = str | Path | Source
+_CONTENTS = {Kind.MARKS: "annotations", Kind.COLLECTION: "a collection", Kind.PROJECT: "a project"}
 
 
 def split_reference(reference: str | Path) -> tuple[Path, str | None]:
@@ -85,7 +86,7 @@ def load_contour(reference: Reference, *, progress: Progress = silent) -> Contou
             return melodies.corrected(project, recording, melodies.ensure_contour(project, recording, progress))
     if source.pitch_path is None and is_audio_recording(source.path):
         return _extracted_once(source.path, progress)
-    return formats.read_pitch(source.pitch_path or source.path)
+    return formats.read_pitch(source.pitch_path or source.path, formats.Reading(tonic_hz=source.tonic_hz))
 
 
 def load_melody(
@@ -110,7 +111,7 @@ def load_melody(
         contour, tonic_hz = stored.contour, stored.tonic_hz
         ragas = ragas or [stored.raga]
     else:
-        contour = load_contour(source, progress=part(progress, 0, 0.95))
+        contour = load_contour(replace(source, tonic_hz=tonic_hz), progress=part(progress, 0, 0.95))
     name = source.name or source.path.name
     if tonic_hz is None:
         estimate = melodies.estimate_tonic_of(name, contour, load_audio(source), part(progress, 0.95, 1))
@@ -129,7 +130,7 @@ def is_audio_recording(path: Path) -> bool:
     """True for audio and false for a pitch file. Anything else is refused."""
     kind = formats.identify(path)
     if kind not in (Kind.AUDIO, Kind.PITCH):
-        raise RagaStudioError(f"{path}: this is a {kind.name.lower()} file, where audio or a pitch file is needed.")
+        raise RagaStudioError(f"{path}: this holds {_CONTENTS[kind]}, where audio or a pitch file is needed.")
     return kind is Kind.AUDIO
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from ragastudio.audio.decode import content_hash
 from ragastudio.errors import RagaStudioError
 from ragastudio.project.database import StorageError
-from ragastudio.project.records import Recording
+from ragastudio.project.records import IMPORTED_FILE, Recording
 from ragastudio.project.store import Project
 
 _MOST_FILES_SEARCHED = 20_000
@@ -47,8 +47,9 @@ def stored_hash(project: Project, recording: Recording) -> str:
 
 
 def known_paths(project: Project) -> set[Path]:
-    """The project's own file and those of its recordings, which an export must never replace."""
-    return {project.path, *(Path(os.fsdecode(path)) for (path,) in project.query("SELECT absolute_path FROM files"))}
+    """The project's own file and those that it was made from, which an export must never replace."""
+    recordings = (Path(os.fsdecode(path)) for (path,) in project.query("SELECT absolute_path FROM files"))
+    return {project.path, *recordings, *(Path(document.body) for document in project.documents(IMPORTED_FILE))}
 
 
 def locate(project: Project, recording: Recording) -> Location:

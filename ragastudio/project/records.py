@@ -13,7 +13,7 @@ from ragastudio.model import Mark, Status
 from ragastudio.project.journal import Row
 from ragastudio.theory.svara import Tradition
 
-IMPORTED_PITCH = "imported_pitch"
+IMPORTED_PITCH, IMPORTED_FILE = "imported_pitch", "imported_file"
 
 
 @dataclass(frozen=True)

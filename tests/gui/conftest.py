@@ -1,11 +1,7 @@
 import gc
-import os
 import threading
 
 import pytest
-
-if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
-    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 from ragastudio.audio.demo import write_demo
 from ragastudio.gui.studio import Studio

@@ -24,9 +24,15 @@ class Driver:
         studio.window.show()
         self.activate()
 
-    def activate(self):
-        self.studio.window.activateWindow()
-        QTest.qWaitForWindowActive(self.studio.window, 2000)
+    def activate(self, window=None):
+        """With no window manager, nothing else gives a window the keyboard, and a request made too early is lost."""
+        window = window or self.studio.window
+        for _ in range(200):
+            window.activateWindow()
+            self.pause(0.02)
+            if QApplication.activeWindow() is window:
+                return
+        raise AssertionError("the window did not get the keyboard")
 
     def wait(self, condition, timeout_s=180):
         deadline = time.monotonic() + timeout_s
@@ -64,6 +70,14 @@ class Driver:
 
     def type(self, text):
         QTest.keyClicks(self._focused(), text)
+
+    def answer(self, text=""):
+        """Types into the open dialog, and presses Enter."""
+        dialog = QApplication.activeModalWidget()
+        self.activate(dialog)
+        self.type(text)
+        self.press("Return")
+        self.activate()
 
     def drag(self, start_s, end_s, modifier=PLAIN, cents=(None, None)):
         """Across the contour."""

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QDialog, QHeaderView, QLineEdit, QTreeWidget, QTre
 
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.theme import colours
+from ragastudio.gui.widgets.properties import configured
 
 ORDER = 90
 _NAME = Qt.ItemDataRole.UserRole
@@ -14,12 +15,15 @@ _MOVING_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_Pa
 
 class CommandList(QDialog):
     def __init__(self, studio: Studio) -> None:
-        super().__init__(studio.window, windowTitle="Commands and keys")
+        super().__init__(studio.window)
+        self.setWindowTitle("Commands and keys")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(640, 480)
         self._actions = studio.actions
-        self.search = QLineEdit(placeholderText="Type what you want to do", accessibleName="Search the commands")
-        self.list = QTreeWidget(rootIsDecorated=False, uniformRowHeights=True, accessibleName="Commands")
+        self.search = configured(
+            QLineEdit(), placeholderText="Type what you want to do", accessibleName="Search the commands"
+        )
+        self.list = configured(QTreeWidget(), rootIsDecorated=False, uniformRowHeights=True, accessibleName="Commands")
         self.list.setHeaderLabels(["Command", "Key", "Menu"])
         self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)

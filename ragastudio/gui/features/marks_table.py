@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QLineEdit, QPushButton, 
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.theme import colours
 from ragastudio.gui.widgets.prompts import ask_text
+from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import ElidedLabel, clock, counted, empty_hint, plain_tooltip
 from ragastudio.model import Mark, Status
 
@@ -76,7 +77,9 @@ class MarksTable(QWidget):
         self.rename_button.clicked.connect(self._ask_name)
 
     def _make_table(self) -> QTableView:
-        table = QTableView(showGrid=False, wordWrap=False, tabKeyNavigation=False, accessibleName="Table of marks")
+        table = configured(
+            QTableView(), showGrid=False, wordWrap=False, tabKeyNavigation=False, accessibleName="Table of marks"
+        )
         table.setModel(self.rows)
         table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         table.verticalHeader().hide()

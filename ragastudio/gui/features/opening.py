@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject
 
 from ragastudio import formats
 from ragastudio.errors import RagaStudioError
+from ragastudio.formats.detect import kinds_in
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.text import counted, menu_text
 from ragastudio.model import Source
@@ -92,7 +93,7 @@ class Opening(QObject):
     def _add(self, paths: Sequence[Path | Source], annotations: list[Path]) -> None:
         studio, project = self._studio, self._session.project
 
-        def finish(read: tuple[list[Incoming], list[str]]) -> None:
+        def finish(read: tuple[list[Incoming], list[RagaStudioError]]) -> None:
             incoming, problems = read
             if ids := add_incoming(project, incoming):
                 self.show_recording(ids[0])
@@ -112,10 +113,12 @@ class Opening(QObject):
         title = f"Analysing {counted(len(recording_ids), 'recording')}"
         self._studio.jobs.start(title, work, self._tell, whole_project=True)
 
-    def _tell(self, problems: list[str]) -> None:
+    def _tell(self, problems: list[RagaStudioError]) -> None:
         more = [f"…and {len(problems) - 3} more."] if len(problems) > 3 else []
-        if problems:
-            self._studio.warn("\n".join(problems[:3] + more))
+        if len(problems) == 1:
+            self._studio.report(problems[0])
+        elif problems:
+            self._studio.warn("\n".join([*map(str, problems[:3]), *more]))
 
     def _ask_files(self) -> None:
         if paths := self._studio.ask_open_paths("Open", _RECORDING_FILTER):
@@ -188,9 +191,14 @@ class Opening(QObject):
 def _kind(path: Path) -> formats.Kind | None:
     """None if it cannot be told. Adding it as a recording then gives the reason."""
     try:
-        return formats.Kind.PROJECT if path.suffix == SUFFIX else formats.identify(path)
+        kinds = (formats.Kind.PROJECT,) if path.suffix == SUFFIX else kinds_in(path)
+        if kinds == (formats.Kind.PITCH,):
+            formats.read_file(path)
+    except formats.Ambiguous:
+        return formats.Kind.MARKS  # Importing shows a preview and asks.
     except RagaStudioError:
         return None
+    return formats.Kind.MARKS if formats.Kind.MARKS in kinds else kinds[0]
 
 
 def install(studio: Studio) -> Opening:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QMenu, QV
 
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.prompts import ask_form
+from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_tooltip
 from ragastudio.project.journal import Change
 from ragastudio.project.locating import MissingFileError, point_to
@@ -23,10 +24,10 @@ class RecordingsPanel(QWidget):
         super().__init__()
         self._studio, self._session = studio, studio.session
         self._items: dict[int, QListWidgetItem] = {}
-        self.filter = QLineEdit(
-            placeholderText="Name, raga or artist", clearButtonEnabled=True, accessibleName="Filter"
+        self.filter = configured(
+            QLineEdit(), placeholderText="Name, raga or artist", clearButtonEnabled=True, accessibleName="Filter"
         )
-        self.list = QListWidget(uniformItemSizes=True, accessibleName="Recordings")
+        self.list = configured(QListWidget(), uniformItemSizes=True, accessibleName="Recordings")
         self.list.setFrameShape(QListWidget.Shape.NoFrame)
         self.list.setSpacing(2)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

@@ -12,6 +12,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.gui.features.opening import PROJECT_FILTER
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.prompts import ask_form
+from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.project import backups
 from ragastudio.project.database import DamagedProjectError, StorageError
@@ -53,7 +54,9 @@ class Safekeeping(QObject):
                 return f"No backup could be made. {error}"
             return ""
 
-        self._studio.jobs.start("", work, lambda problem: problem and self._studio.say(problem), whole_project=True)
+        self._studio.jobs.start(
+            "", work, lambda problem: self._studio.say(problem) if problem else None, whole_project=True
+        )
 
     def _look(self) -> None:
         # A project that cannot be read just now is reported when the user next edits it.
@@ -79,7 +82,7 @@ class Safekeeping(QObject):
         found = backups.list_backups(path)
         if not found:
             raise RagaStudioError(f"{path}: there is no backup of this project on this computer.")
-        choices = QListWidget(accessibleName="Backups")
+        choices = configured(QListWidget(), accessibleName="Backups")
         choices.addItems([f"{backup.made.astimezone():%A %d %B %Y, %H:%M:%S}" for backup in found])
         choices.setCurrentRow(0)
 

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QVBoxLay
 
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.theme import application_icon
+from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import menu_text, plain_label
 
 ORDER = 21
@@ -46,13 +47,13 @@ class Welcome(QWidget):
         self._choose_page()
 
     def _drop_zone(self) -> QFrame:
-        zone = QFrame(objectName="zone")
+        zone = configured(QFrame(), objectName="zone")
         zone.setStyleSheet("#zone { border: 2px dashed #8a949f; border-radius: 12px; }")
         zone.setMinimumSize(560, 170)
         buttons = QHBoxLayout()
         buttons.addStretch()
         for title, action in (("Open a recording…", "open"), ("Add a folder…", "add-folder"), ("Try the demo", "demo")):
-            button = QPushButton(title, minimumHeight=32, minimumWidth=140)
+            button = configured(QPushButton(title), minimumHeight=32, minimumWidth=140)
             button.clicked.connect(self._studio.actions[action].trigger)
             buttons.addWidget(button)
         buttons.addStretch()

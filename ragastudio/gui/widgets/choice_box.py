@@ -21,6 +21,8 @@ class ChoiceBox(QComboBox):
         self._shown = ""
         self.field = QLineEdit()
         self.setLineEdit(self.field)
+        # Qt would count merely leaving the box as choosing the item whose text it shows.
+        self.field.editingFinished.disconnect()
         self.setAccessibleName(name)
         self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -60,7 +62,7 @@ class ChoiceBox(QComboBox):
         super().focusInEvent(event)
         if event.reason() != Qt.FocusReason.PopupFocusReason:
             self.entered.emit()
-            QTimer.singleShot(0, self, lambda: self.field.isModified() or self.field.selectAll())
+            QTimer.singleShot(0, self, lambda: None if self.field.isModified() else self.field.selectAll())
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         if event.reason() != Qt.FocusReason.PopupFocusReason:
@@ -76,6 +78,8 @@ class ChoiceBox(QComboBox):
             self._leave()
 
     def _leave(self) -> None:
+        if (completer := self.completer()) and (popup := completer.popup()):
+            popup.hide()
         self._restore()
         self.left.emit()
 

@@ -5,14 +5,19 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
+from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_label
 
 
 def ask_form(
-    parent: QWidget, title: str, fields: dict[str, QWidget], on_accept: Callable[[], object], accept: str = "OK"
+    parent: QWidget,
+    title: str,
+    fields: dict[str, QWidget],
+    on_accept: Callable[[], object] | None = None,
+    accept: str = "OK",
 ) -> QDialog:
     """Opens a dialog with a row for each field. One whose name is empty takes the whole width."""
-    dialog = QDialog(parent, windowTitle=title, minimumWidth=380)
+    dialog = configured(QDialog(parent), windowTitle=title, minimumWidth=380)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     form = QFormLayout(dialog)
     for name, field in fields.items():
@@ -26,7 +31,10 @@ def ask_form(
     buttons.accepted.connect(dialog.accept)
     buttons.rejected.connect(dialog.reject)
     form.addRow(buttons)
-    dialog.accepted.connect(lambda: on_accept())
+    if on_accept is None:
+        buttons.setStandardButtons(QDialogButtonBox.StandardButton.Close)
+    else:
+        dialog.accepted.connect(lambda: on_accept())
     dialog.open()
     return dialog
 

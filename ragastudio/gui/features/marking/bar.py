@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCompleter, QGridLayout, QLineEdit, QStackedWidget
 
 from ragastudio.gui.features.marking.edges import Edges
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import ElidedLabel, clock, empty_hint, plain_label
 from ragastudio.model import Mark, Status
 
@@ -35,7 +36,7 @@ class MarkBar(QStackedWidget):
         edges.explained.connect(self._show)
 
     def _field(self, title: str, attribute: str) -> QLineEdit:
-        field = QLineEdit(accessibleName=title)
+        field = configured(QLineEdit(), accessibleName=title)
         field.installEventFilter(self)
         field.editingFinished.connect(self._studio.actions.guarded(lambda: self._store(field, attribute)))
         field.returnPressed.connect(self._studio.timeline.setFocus)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from PySide6.QtCore import QEasingCurve, QLineF, QObject, QPointF, Qt, QVariantAnimation, Signal
 from PySide6.QtGui import QColor, QPainter, QPen
@@ -17,6 +17,7 @@ from ragastudio.progress import Progress
 if TYPE_CHECKING:
     from ragastudio.melody.edges import Edge, Refinement
 
+Value = TypeVar("Value", Mark, "Refinement")
 SETTLING = "Settle the edges"
 _GLIDE_MS = 320
 _METHODS = {"auto": "By pauses, held svaras and repeats", "rao": "By svara onsets and offsets (Rao et al. 2014)"}
@@ -31,8 +32,8 @@ class Edges(QObject):
         self._refinements: dict[int | None, Refinement] = {}
         self._glide = QVariantAnimation(self, startValue=0.0, endValue=1.0, duration=_GLIDE_MS)
         self._glide.setEasingCurve(QEasingCurve.Type.OutCubic)
-        self._glide.valueChanged.connect(lambda share: self._layer.update())
         self._layer = studio.timeline.plot.add_layer(self._draw)
+        self._glide.valueChanged.connect(lambda share: self._layer.update())
         self._add_actions()
         self._session.recording_changed.connect(self._refinements.clear)
         self._session.melody_changed.connect(self._warm_up)
@@ -77,7 +78,7 @@ class Edges(QObject):
         context = [mark for mark in session.marks if mark.tier in tiers and mark.id not in ids and mark.confirmed]
         method, leave_out = preferences.get("edge_method", "auto"), preferences.get("leave_out_final_held", False)
         speed = self._studio.playback.player.speed
-        rough = [replace(mark, **{f"{fixed}_exact": True}) for mark in marks] if fixed else marks  # type: ignore[arg-type]
+        rough = [_with(mark, f"{fixed}_exact", True) for mark in marks] if fixed else marks
 
         def work(progress: Progress) -> list["Refinement"]:
             from ragastudio.melody import edges
@@ -105,7 +106,7 @@ class Edges(QObject):
             if now is None or now.span != rough.span:
                 continue
             if fixed and (earlier := self.edge(now, fixed)):
-                refinement = replace(refinement, **{fixed: earlier})  # type: ignore[arg-type]
+                refinement = _with(refinement, fixed, earlier)
             self._refinements[rough.id] = refinement
             label = settled.label if now.label == rough.label else now.label
             moved.append(replace(now, start_s=settled.start_s, end_s=settled.end_s, label=label))
@@ -130,7 +131,7 @@ class Edges(QObject):
         side, fixed = ("end", "start") if span.start_s == kept else ("start", "end")
         if mark.duration_s == 0:
             span = Span(*[getattr(span, f"{side}_s")] * 2)
-        moved = replace(mark, start_s=span.start_s, end_s=span.end_s, **{f"{side}_exact": exact})  # type: ignore[arg-type]
+        moved = _with(replace(mark, start_s=span.start_s, end_s=span.end_s), f"{side}_exact", exact)
         moved = moved if moved.confirmed else replace(moved, status=Status.ACCEPTED)
         with self._session.edit("Move an edge") as edit:
             edit.update_marks([moved])
@@ -158,9 +159,9 @@ class Edges(QObject):
             return
         time_s = times_s[(times_s.index(edge.time_s) + 1) % len(times_s)] if edge.time_s in times_s else times_s[0]
         stepped = replace(edge, time_s=time_s, reason=places[time_s])
-        self._refinements[mark.id] = replace(self._refinements[mark.id], **{side: stepped})  # type: ignore[arg-type]
+        self._refinements[mark.id] = _with(self._refinements[mark.id], side, stepped)
         with self._session.edit(f"Try another {side}") as edit:
-            edit.update_marks([replace(mark, **{f"{side}_s": time_s})])  # type: ignore[arg-type]
+            edit.update_marks([_with(mark, f"{side}_s", time_s)])
 
     def _warm_up(self) -> None:
         """Settles a throwaway mark, so that the first real one does not wait for kernels to load."""
@@ -197,3 +198,8 @@ class Edges(QObject):
             painter.drawPolyline([QPointF(x + barb, y - 4), QPointF(x, y), QPointF(x + barb, y + 4)])
             if gliding:
                 painter.drawLine(QLineF(x, 0, x, view.height))
+
+
+def _with(value: Value, field: str, content: Any) -> Value:
+    """`replace` for a field that depends on the side."""
+    return replace(value, **{field: content})

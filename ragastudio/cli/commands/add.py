@@ -1,0 +1,36 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Recordings, folders or collections.")],
+    project: Annotated[
+        Path | None, typer.Option(help="Made if it does not exist. Else the project that the window starts with.")
+    ] = None,
+) -> None:
+    """Add recordings to a project, and find their pitch and Sa on every core.
+
+    A bad file is reported and the rest go on. After an interruption, the same command does only what is left.
+    """
+    from ragastudio.cli.console import progress_bar, remark
+    from ragastudio.errors import RagaStudioError
+    from ragastudio.project.adding import add_incoming, analyse_recordings, read_incoming
+    from ragastudio.project.backups import back_up
+    from ragastudio.project.store import Project, default_project_path
+
+    with Project(project or default_project_path(), create=True) as opened:
+        with progress_bar("Reading") as progress:
+            incoming, unread = read_incoming(opened, files, progress)
+        ids = list(dict.fromkeys(add_incoming(opened, incoming)))
+        with progress_bar("Analysing") as progress:
+            failed = analyse_recordings(opened, ids, progress)
+        back_up(opened.path)
+    if not ids and len(unread) == 1:
+        raise unread[0]
+    for problem in unread + failed:
+        remark(str(problem))
+    if not ids:
+        raise RagaStudioError("None of these files could be added.")
+    typer.echo(f"{opened.path}: {len(ids) - len(failed)} of {len(ids) + len(unread)} recordings are ready.")

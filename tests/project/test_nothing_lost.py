@@ -1,0 +1,111 @@
+import shutil
+import sqlite3
+from contextlib import closing
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.model import Mark, Status
+from ragastudio.project import backups
+from ragastudio.project.database import MIGRATIONS, DamagedProjectError, StorageError
+from ragastudio.project.melodies import recording_melody
+from ragastudio.project.store import Project
+from tests.project.crashing import kill_repeatedly
+from tests.project.helpers import work_in
+
+SAMPLES = Path(__file__).parent / "samples"
+MANY = [Mark(index, index + 1, "x" * 50) for index in range(2000)]
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_killed_processes_lose_no_edit_that_had_returned(tmp_path, workers):
+    returned, _ = kill_repeatedly(tmp_path, kills=4, workers=workers)
+    assert returned >= 4 * workers
+
+
+@pytest.mark.parametrize(
+    ("pragma", "cause"), [("max_page_count = 1", "the disk is full"), ("query_only = ON", "read-only")]
+)
+def test_a_disk_that_refuses_keeps_the_last_state_which_can_be_saved_elsewhere(project, recording_id, pragma, cause):
+    before = work_in(project.path)
+    project.query(f"PRAGMA {pragma}")
+    with pytest.raises(StorageError, match=f"work.ragastudio.*{cause}"), project.edit("Import") as edit:
+        edit.add_marks(recording_id, MANY)
+    assert project.undo_title == "Add recording"
+    backups.copy_project(project, elsewhere := project.path.with_name("elsewhere.ragastudio"))
+    assert work_in(project.path) == work_in(elsewhere) == before
+
+
+def test_a_project_deleted_while_open_can_still_be_saved_elsewhere(project, recording_id, tmp_path):
+    before = work_in(project.path)
+    project.path.unlink()
+    with pytest.raises(StorageError), project.edit("Mark") as edit:
+        edit.add_marks(recording_id, MANY[:1])
+    backups.copy_project(project, tmp_path / "rescued.ragastudio")
+    assert work_in(tmp_path / "rescued.ragastudio") == before
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: data[: len(data) // 2],
+        lambda data: b"",
+        lambda data: b"x" * 100 + data[100:],
+        lambda data: data[:4096] + b"\xff" * 8192 + data[12288:],
+        lambda data: data[:-8192] + b"\0" * 8192,
+    ],
+)
+def test_damage_is_found_on_opening_and_a_backup_restores_beside_it(project, recording_id, damage):
+    with project.edit("Import") as edit:
+        edit.add_marks(recording_id, MANY)
+    before = work_in(project.path)
+    backups.back_up(project.path)
+    project.close()
+    project.path.write_bytes(damaged := damage(project.path.read_bytes()))
+    with pytest.raises(DamagedProjectError, match=r"work\.ragastudio"):
+        Project(project.path)
+    restored = backups.restore(backups.list_backups(project.path)[0], project.path)
+    assert work_in(restored) == before
+    assert project.path.read_bytes() == damaged
+
+
+@pytest.mark.parametrize(("pragma", "message"), [("user_version = 99", "newer"), ("application_id = 5", "another")])
+def test_a_newer_or_foreign_file_is_refused_untouched(project, pragma, message):
+    with closing(sqlite3.connect(project.path)) as connection:
+        connection.execute(f"PRAGMA {pragma}")
+    before = project.path.read_bytes()
+    with pytest.raises(RagaStudioError, match=message):
+        Project(project.path, create=True)
+    assert project.path.read_bytes() == before
+
+
+def test_an_unchanged_project_is_not_backed_up_again(project, recording_id):
+    for _ in range(2):
+        backups.back_up(project.path)
+    assert len(backups.list_backups(project.path)) == 1
+
+
+def test_rotation_keeps_the_latest_and_the_last_of_each_day():
+    latest = datetime(2026, 6, 1, 23, tzinfo=UTC)
+    made = [backups.Backup(Path(str(hours)), latest - timedelta(hours=hours)) for hours in range(24 * 40)]
+    kept = sorted({int(backup.path.name) for backup in set(made) - set(backups.expired(made))})
+    assert kept == [*range(10), *range(24, 24 * 30, 24)]
+
+
+@pytest.mark.parametrize("version", range(1, len(MIGRATIONS) + 1))
+def test_the_sample_of_each_format_version_opens_whole(tmp_path, version):
+    with Project(shutil.copy(SAMPLES / f"version-{version}.ragastudio", tmp_path)) as project:
+        [recording] = project.recordings()
+        melody = recording_melody(project, recording.id)
+        assert (recording.name, recording.artist, recording.composition) == ("scale", "generated", "exercise")
+        assert (melody.tonic_hz, melody.raga.name, melody.raga.tradition) == (140, "Mohanam", "carnatic")
+        np.testing.assert_allclose(melody.cents[[0, 1, 2, 240]], [1200, np.nan, 0, 700], atol=1)
+        assert project.tiers(recording.id) == [("phrases", False), ("svaras", True)]
+        assert project.marks(recording.id) == [
+            Mark(1.2, 3.6, "ரிகப", text="R G P", start_exact=True),
+            Mark(2.4, 3.6, "P", tier="svaras", status=Status.PROPOSED, confidence=0.5, extra={"held": "yes"}),
+        ]
+        assert project.document("note", "a", recording_id=recording.id)[1:3] == ({"text": "kept"}, b"\0\1")
