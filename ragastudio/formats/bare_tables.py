@@ -10,7 +10,15 @@ import re
 
 import numpy as np
 
-from ragastudio.formats.cells import is_numeric, is_timecode, to_number, to_numbers, to_times, unguard_formula
+from ragastudio.formats.cells import (
+    is_numeric,
+    is_timecode,
+    number_text,
+    to_number,
+    to_numbers,
+    to_times,
+    unguard_formula,
+)
 from ragastudio.formats.grid import Grid, Row
 from ragastudio.formats.limits import MAX_MARKS, Unreadable, check_time, quoted
 from ragastudio.formats.reading import Intake, clean_text
@@ -23,6 +31,7 @@ _AUDACITY_TIME = re.compile(r"-?\d+[.,]\d{6}")
 _SONIC_VISUALISER_TIME = re.compile(r"\d+\.\d{9}")
 _MAX_COLUMNS_SEARCHED = 16
 _SURE_ROWS = 10
+_LONG_MARK_S = 60
 _SHORTEST_SECTION_S = 20
 _ROUNDING_S = 0.0025
 
@@ -31,7 +40,8 @@ def number_columns(rows: list[Row]) -> range:
     """The longest run of columns that hold numbers in most rows."""
     rows = [row for row in rows if row.cells[0] != "\\"]
     numeric = [
-        sum(is_numeric(row.cell(column)) for row in rows) > len(rows) / 2 for column in range(_MAX_COLUMNS_SEARCHED)
+        sum(is_numeric(row.cell(column)) for row in rows) >= (len(rows) or 1) / 2
+        for column in range(_MAX_COLUMNS_SEARCHED)
     ]
     runs = re.finditer("1+", "".join("01"[flag] for flag in numeric))
     return max((range(*run.span()) for run in runs), key=len, default=range(0))
@@ -61,7 +71,7 @@ def read_bare_marks(grid: Grid, intake: Intake) -> None:
     as_typed = grid.separator == "\t"
     intake.format = "Audacity labels" if is_audacity else "ELAN tab export" if run.start and as_typed else intake.format
     for row, start_s, end_s in zip(rows, (starts * scale).tolist(), (ends * scale).tolist(), strict=True):
-        extra = {name: row.cell(column).strip() for name, column in values.items()} | bands.get(row.line, {})
+        extra = {name: _value(row.cell(column)) for name, column in values.items()} | bands.get(row.line, {})
         if labels_lead:
             label, row_tier = row.cell(run.start - 1), row.cell(0) if run.start > 1 else tier
         else:
@@ -69,6 +79,10 @@ def read_bare_marks(grid: Grid, intake: Intake) -> None:
             if run.start > 1 and row.cell(1).strip():
                 extra["participant"] = clean_text(row.cell(1))
         intake.add(start_s, end_s, label if as_typed else unguard_formula(label), row_tier, row.line, extra=extra)
+
+
+def _value(cell: str) -> str:
+    return number_text(to_number(cell)) if is_numeric(cell) else clean_text(cell)
 
 
 def _label(row: Row, column: int, separator: str, extra: dict[str, str]) -> str:
@@ -92,7 +106,7 @@ def _without_bands(rows: list[Row]) -> tuple[list[Row], dict[int, dict[str, str]
             bands[kept[-1].line] = {
                 name: f"{to_number(cell):.6f}" for name, cell in edges.items() if to_number(cell) >= 0
             }
-        elif not row.cells[0].startswith("#") or any(map(is_numeric, row.cells[1:4])) or not kept:
+        elif not row.is_comment or not kept:
             kept.append(row)
     return kept, bands
 
@@ -152,6 +166,8 @@ def _spans(
         return starts, starts, columns, {}
     seconds = times(1, "second number")
     thirds = to_numbers([row.cell(columns[2]) for row in rows]).clip(-1e12, 1e12) if len(columns) > 2 else None
+    if thirds is not None and len(rows) > 3 and (np.diff(thirds) > 0).all() and np.mean(np.diff(starts) < 0) > 0.25:
+        raise Unreadable("its first number does not look like the start. Name the columns in a header: start, end…")
     meaning = intake.reading.second_column
     if meaning not in SECOND_COLUMN:
         meaning = "end" if is_audacity else _second_column(rows, columns, starts, seconds, thirds, intake)
@@ -184,7 +200,7 @@ def _second_column(
 ) -> str:
     """A reading is taken only if a program's way of writing shows it, or if the numbers rule the others out."""
     could_end = bool((seconds >= starts).all())
-    counts = not (seconds % 1).any() and bool((starts % 1).any())
+    counts = not (seconds % 1).any() and bool((starts % 1).any()) and ":" not in rows[0].cell(columns[1])
     possible = {"end": crowding(starts, seconds) if could_end else 1.0, "duration": crowding(starts, starts + seconds)}
     if thirds is not None and np.isnan(thirds).mean() < 0.5:
         if _written_as(_SONIC_VISUALISER_TIME, rows, columns[0], columns[2]) and not _same(thirds, seconds - starts):
@@ -202,6 +218,9 @@ def _second_column(
             return _ask_second_column(rows[0], columns, intake)
     if could_end and (possible["end"] < possible["duration"] or (len(rows) >= _SURE_ROWS and possible["end"] < 0.9)):
         return "end"
+    abut_as_durations = _same((starts + seconds)[:-1], starts[1:])
+    if could_end and not possible["end"] and not abut_as_durations and starts.max() > _LONG_MARK_S:
+        return "end"  # As a duration, a late mark would outlast all that came before it.
     if np.mean(seconds < starts) >= 0.5 and possible["duration"] < 0.5 and not counts:
         intake.note("Its second number is smaller than the start, so it was read as a duration.")
         return "duration"

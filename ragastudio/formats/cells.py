@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,7 +12,7 @@ from ragastudio.formats.limits import Unreadable, quoted
 _MAX_NUMBER_LETTERS = 60
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):([0-5]?\d(?:[.,]\d*)?)")
 _TIMECODE = re.compile(r"\d+:\d\d:\d\d[:;]\d\d")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,'’ \xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,'’ ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 _HARMLESS = re.compile(r"[-+]?[\d.]*")
@@ -21,8 +22,10 @@ def to_number(cell: str) -> float:
     """A number, or a clock time as seconds. NaN if the cell is neither."""
     if len(cell) > _MAX_NUMBER_LETTERS or "_" in cell or cell.endswith(",") or cell.startswith(","):
         return math.nan
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
     try:
-        number = float(cell.replace(",", ".").replace("−", "-"))
+        number = float(cell.replace(",", "."))
     except ValueError:
         cell = cell.strip()
         if clock := _CLOCK.fullmatch(cell):

@@ -15,7 +15,7 @@ from ragastudio.formats.detect import kinds_in, log_notes, naming, read_bytes, r
 from ragastudio.formats.grid import Grid, Row
 from ragastudio.formats.limits import MAX_RECORDINGS, Unreadable, check_count, quoted
 from ragastudio.formats.reading import Intake, Kind, Reading, clean_text
-from ragastudio.formats.tables import table_kinds
+from ragastudio.formats.tables import is_table, table_kinds
 from ragastudio.formats.text import decode
 from ragastudio.model import Source
 from ragastudio.model.contour import check_tonic
@@ -35,7 +35,9 @@ def read_collection(path: Path | str, reading: Reading | None = None, *, progres
     intake = Intake(path, reading or Reading(), progress)
     with naming(path):
         sources = (
-            _read_folders(path, progress) if path.is_dir() else read_listing(table_grid(read_bytes(path), intake), path)
+            _read_folders(path, progress)
+            if path.is_dir()
+            else _read_listing(table_grid(read_bytes(path), intake), path)
         )
         if not sources:
             raise Unreadable("there are no recordings in it.")
@@ -60,12 +62,8 @@ def collection_table(sources: Sequence[Source], folder: Path) -> tuple[list[str]
     ]
 
 
-def read_listing(grid: Grid, path: Path) -> list[Source]:
-    try:
-        is_listing = table_kinds(grid) == (Kind.COLLECTION,)
-    except Unreadable:
-        is_listing = False
-    if not is_listing:
+def _read_listing(grid: Grid, path: Path) -> list[Source]:
+    if not is_table(grid) or table_kinds(grid) != (Kind.COLLECTION,):
         raise Unreadable("a collection needs a column called file; its header is file,tonic_hz,raga,artist.")
     columns = grid.header.columns if grid.header else _PLAIN_COLUMNS
     width = len(grid.header.names) if grid.header else len(_PLAIN_COLUMNS)

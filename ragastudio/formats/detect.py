@@ -56,6 +56,15 @@ def read_bytes(path: Path, count: int | None = None) -> bytes:
     return data
 
 
+def first_lines(path: Path, encoding: str | None = None, count: int = 100) -> str:
+    """The start of a text file, to show beside a question about it. Empty for any other file."""
+    with naming(path):
+        head = read_bytes(path, _HEAD_BYTES)
+    if not is_text(head) or head.startswith(ZIP_MAGIC) or _BZIP_MAGIC.match(head):
+        return ""
+    return "\n".join(line[:200] for line in peek(head, encoding).split("\n")[:count])
+
+
 def _unpack(data: bytes, intake: Intake) -> bytes:
     """Sonic Visualiser and Tony compress their sessions."""
     parts, size = [], 0

@@ -17,8 +17,9 @@ SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "spaces": " "}
 SAMPLE_ROWS = 200
 _HEADER_ROWS = 30
 _SAMPLE_LETTERS = 1 << 17
-# Audacity and ELAN never quote, so a quotation mark in their labels is the user's own.
-_NEVER_QUOTED = re.compile(r'-?\d+[.,]\d{6}\t-?\d+[.,]\d{6}\t|[^\t\n"]*\t[^\t\n"]*\t\d\d:\d\d:\d\d\.\d{3}\t')
+# Audacity, Saraga and ELAN never quote, so a quotation mark in their labels is the user's own.
+_NEVER_QUOTED = re.compile(r'-?\d+[.,]\d{6,9}\t[-\d.,]+\t|[^\t\n"]*\t[^\t\n"]*\t\d\d:\d\d:\d\d\.\d{3}\t')
+_SPREADSHEET_ERROR = re.compile(r"#(DIV/0|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|###)")
 _ONE_COMMA = re.compile(r"\s*\d+,(\d+)\s*")
 
 
@@ -28,6 +29,14 @@ class Row(NamedTuple):
 
     def cell(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+    @property
+    def is_comment(self) -> bool:
+        """`#DIV/0!` and a label such as `#1` before its times begin with the same sign, and are data."""
+        first = self.cells[0]
+        if not first.startswith("#") or _SPREADSHEET_ERROR.match(first):
+            return False
+        return first == "#" or sum(map(is_numeric, self.cells)) < 2
 
 
 @dataclass(frozen=True)
@@ -123,12 +132,12 @@ def _separator(head: str, intake: Intake) -> str:
         return SEPARATORS[intake.ask("Is the comma on each line a decimal comma?", "separator", choices)]
     fitness = {}
     for separator in SEPARATORS.values():
-        if separator in head or separator == " ":
+        if separator in head or separator in " \t":
             try:
                 fitness[separator] = _fitness(_sample(head, separator), separator)
             except Unreadable:
                 fitness[separator] = -1
-    if "\t" in fitness and fitness[" "] <= fitness["\t"] + 0.5:
+    if fitness[" "] <= fitness["\t"] + 0.5:
         del fitness[" "]
     return max(fitness, key=fitness.__getitem__)
 
@@ -138,7 +147,7 @@ def text_grid(text: str, intake: Intake) -> Grid:
     head = head if len(head) == len(text) else head[: head.rfind("\n") + 1] or head
     separator = _separator(head, intake)
     sample = _sample(head, separator)
-    quoted = not (separator == "\t" and _NEVER_QUOTED.match(head))
+    quoted = separator != "\t" or (not _NEVER_QUOTED.match(head) and _quotes_pair_up(text, intake))
     if separator == " ":
         sample = [Row(row.line, _join_units(row.cells)) for row in sample]
 
@@ -150,6 +159,17 @@ def text_grid(text: str, intake: Intake) -> Grid:
             yield row
 
     return replace(sheet_grid(sample, all_rows), text=text, separator=separator)
+
+
+def _quotes_pair_up(text: str, intake: Intake) -> bool:
+    """A spreadsheet's quotation marks always do. Where they do not, they are part of the labels."""
+    try:
+        for row in split_rows(text, "\t") if '"' in text else ():
+            if row.line % 8192 == 0:
+                intake.report()
+    except Unreadable:
+        return False
+    return True
 
 
 def _join_units(cells: list[str]) -> list[str]:
@@ -170,7 +190,7 @@ def sheet_grid(sample: list[Row], all_rows: Callable[[], Iterable[Row]]) -> Grid
         return Grid(None, sample[first:], all_rows, skipped=tuple(sample[:first]))
     place, header = found
     below = sample[place + 1 :]
-    if below and "start" in header.columns and unit_of(below[0].cell(header.columns["start"])):
+    if below and all(unit_of(cell) or not cell.strip(" -–") for cell in below[0].cells):
         units = {role: unit for role, column in header.columns.items() if (unit := unit_of(below[0].cell(column)))}
         header, below = replace(header, units=header.units | units), below[1:]
     return Grid(header, below, all_rows)
@@ -183,7 +203,7 @@ def _first_data_row(rows: list[Row]) -> int:
         column for column in range(12) if sum(is_numeric(row.cell(column)) for row in later) >= max(1, len(later) / 2)
     ]
     for place, row in enumerate(rows):
-        is_detail = not is_numeric(row.cells[0]) and (row.cells[0].startswith("#") or _is_detail(row, later))
+        is_detail = not is_numeric(row.cells[0]) and (row.is_comment or _is_detail(row, later))
         if not is_detail and any(is_numeric(row.cell(column)) for column in numeric):
             return place
     return 0
@@ -192,4 +212,5 @@ def _first_data_row(rows: list[Row]) -> int:
 def _is_detail(row: Row, later: list[Row]) -> bool:
     """Such as `Rows: 12`."""
     filled = sum(bool(cell.strip()) for cell in row.cells)
-    return row.cells[0].rstrip().endswith(":") or filled == 2 < min(len(other.cells) for other in later)
+    name = row.cells[0].strip()
+    return name.endswith(":") or (name[:1].isalpha() and filled == 2 < min(len(other.cells) for other in later))

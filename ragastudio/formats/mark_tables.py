@@ -86,7 +86,7 @@ def _extra_name(name: str, column: int) -> str:
 def _data_rows(grid: Grid, header: Header) -> list[Row]:
     rows, width, start = [], len(header.names), header.columns["start"]
     for row in grid.listed(MAX_MARKS, "marks"):
-        if row.cells[0].startswith("#") and len(row.cells) < width and not is_numeric(row.cell(start)):
+        if row.is_comment and not is_numeric(row.cell(start)):
             continue
         if len(row.cells) > width and "".join(row.cells[width:]).strip():
             if grid.separator != " ":

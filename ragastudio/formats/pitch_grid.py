@@ -7,7 +7,7 @@ from ragastudio.formats.reading import Ambiguous, Intake
 from ragastudio.model import HOP_S, Contour
 from ragastudio.model.contour import check_tonic
 
-PITCH_UNITS = {"hz": "Hz", "cents": "Cents above Sa", "midi": "MIDI note numbers"}
+PITCH_UNITS = {"cents": "Cents above Sa", "hz": "Hz", "midi": "MIDI note numbers"}
 _LOWEST_HZ, _HIGHEST_MEDIAN_HZ, _HIGHEST_MIDI, _HIGHEST_HZ = 25, 1500, 90, 1e5
 _WIDEST_RATIO = 10
 _LEAP_OCTAVES = 0.25

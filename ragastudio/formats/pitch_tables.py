@@ -70,7 +70,7 @@ def _quick(chunk: str, separator: str, columns: tuple[int, int], width: int | No
 
 
 def _careful(rows: Sequence[Row], columns: tuple[int, int], voiced: int | None, width: int | None) -> np.ndarray:
-    rows = [row for row in rows if not row.cells[0].startswith("#") or row.cells[0][1:2].isupper()]
+    rows = [row for row in rows if not row.is_comment]
     for row in rows:
         if width and "".join(row.cells[width:]).strip():
             raise Unreadable(f"it has more cells than the header's {width}. Are there decimal commas?", row.line)

@@ -94,7 +94,7 @@ def _document(layers: Sequence[tuple[str, str, str, Iterable[str]]]) -> Iterator
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE sonic-visualiser>\n<sv>\n<data>\n'
     for place, (name, model, _, points) in enumerate(layers):
         dimensions = model.split()[0]
-        yield f'<model id="{3 * place + 1}" name="{name}" type="sparse" {model} notifyOnAdd="true" dataset="{3 * place}"/>\n'
+        yield f'<model id="{3 * place + 1}" name="{name}" type="sparse" {model} dataset="{3 * place}"/>\n'
         yield f'<dataset id="{3 * place}" {dimensions}>\n'
         yield from points
         yield "</dataset>\n"

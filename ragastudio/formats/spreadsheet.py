@@ -15,6 +15,7 @@ from ragastudio.formats.cells import guard_formula, number_text
 from ragastudio.formats.grid import SAMPLE_ROWS, Grid, Row, sheet_grid
 from ragastudio.formats.limits import MAX_COLUMNS, MAX_LABEL_LETTERS, MAX_VALUES, Unreadable, check_count, check_size
 from ragastudio.formats.reading import Intake
+from ragastudio.formats.tables import is_table
 from ragastudio.formats.writing import Export, printable
 
 ZIP_MAGIC = b"PK\x03\x04"
@@ -25,7 +26,7 @@ _MAX_SWELLING = 200
 
 
 def workbook_grid(data: bytes, intake: Intake, *, whole: bool = True) -> Grid:
-    """The sheet that holds something. With `whole` false, only the first rows of the first such sheet are read."""
+    """The sheet that holds a table. With `whole` false, only the first rows of the first such sheet are read."""
     try:
         rows = _read_rows(data, intake, whole)
     except (RagaStudioError, Cancelled):
@@ -54,13 +55,18 @@ def _read_rows(data: bytes, intake: Intake, whole: bool) -> list[Row]:
 
     with warnings.catch_warnings(action="ignore"):
         workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-        filled = {sheet.title: sheet for sheet in workbook.worksheets if next(_rows(sheet, intake), None)}
+        filled = {sheet.title: sheet for sheet in workbook.worksheets if _holds_table(sheet, intake)}
         if not filled:
-            raise Unreadable("the workbook is empty.")
+            raise Unreadable("none of its sheets holds marks, pitch or a list of recordings.")
         name = next(iter(filled))
         if whole and len(filled) > 1:
             name = intake.ask("Which of its sheets should be read?", "layer", {title: title for title in filled})
         return list(islice(_rows(filled[name], intake), None if whole else SAMPLE_ROWS))
+
+
+def _holds_table(sheet: Any, intake: Intake) -> bool:
+    sample = list(islice(_rows(sheet, intake), SAMPLE_ROWS))
+    return is_table(sheet_grid(sample, lambda: sample))
 
 
 def _rows(sheet: Any, intake: Intake) -> Iterator[Row]:

@@ -1,5 +1,9 @@
 """Tells what a table holds, and hands it to the reader for that."""
 
+import unicodedata
+from collections import Counter
+from dataclasses import replace
+
 import numpy as np
 
 from ragastudio.formats.bare_tables import crowding, number_columns, read_bare_marks
@@ -41,6 +45,13 @@ def table_kinds(grid: Grid) -> tuple[Kind, ...]:
     return _kinds_by_numbers(grid, time_column, value_column)
 
 
+def is_table(grid: Grid) -> bool:
+    try:
+        return bool(table_kinds(grid))
+    except Unreadable:
+        return False
+
+
 def _kinds_by_numbers(grid: Grid, time_column: int, value_column: int) -> tuple[Kind, ...]:
     rows = [row for row in grid.sample if row.cells[0] != "\\"]
     times, values = (to_numbers([row.cell(column) for row in rows]) for column in (time_column, value_column))
@@ -76,7 +87,7 @@ def read_table(grid: Grid, intake: Intake) -> None:
         content = intake.wanted if intake.wanted in kinds else kinds[0]
         if len(kinds) > 1 and intake.wanted is None:
             content = intake.ask("Does it hold pitch or marks?", "content", _CONTENTS)
-    if titles := [row for row in grid.skipped if not row.cells[0].startswith("#")]:
+    if titles := [row for row in grid.skipped if not row.is_comment]:
         intake.note(f"Line {titles[-1].line}, {quoted(' '.join(titles[-1].cells))}, was taken for a title.")
     if content == Kind.PITCH:
         intake.add_pitch("pitch", lambda: read_pitch_table(grid, intake))
@@ -84,6 +95,20 @@ def read_table(grid: Grid, intake: Intake) -> None:
         read_named_marks(grid, grid.header, intake)
     else:
         read_bare_marks(grid, intake)
+    _unify_tiers(intake)
+
+
+def _unify_tiers(intake: Intake) -> None:
+    """In a table the tier is typed again on every row, so `Phrases` among many `phrases` is a slip."""
+    usual: dict[str, str] = {}
+    slips = {}
+    for tier, _ in Counter(mark.tier for mark in intake.marks).most_common():
+        spelling = usual.setdefault(unicodedata.normalize("NFKC", tier).casefold().rstrip("."), tier)
+        if spelling != tier:
+            slips[tier] = spelling
+    if slips:
+        intake.note("The tier {} was read as {}.".format(*map(quoted, next(iter(slips.items())))))
+        intake.marks = [replace(mark, tier=slips[mark.tier]) if mark.tier in slips else mark for mark in intake.marks]
 
 
 def _read_tonic(grid: Grid, intake: Intake) -> bool:

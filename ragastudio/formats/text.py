@@ -75,9 +75,9 @@ def decode(data: bytes, intake: Intake) -> str:
     return _unify(text)
 
 
-def peek(data: bytes) -> str:
+def peek(data: bytes, encoding: str | None = None) -> str:
     """The start of a file, good enough to tell its format by."""
-    return _unify(data.decode(_marked_encoding(data) or "utf-8", errors="replace"))
+    return _unify(data.decode(_marked_encoding(data) or encoding or "utf-8", errors="replace"))
 
 
 def chunks(text: str, start: int = 0) -> Iterator[str]:
@@ -113,7 +113,8 @@ def _decode_code_page(data: bytes, line: int, intake: Intake) -> str:
     from charset_normalizer import from_bytes
 
     likely = [match.encoding for match in from_bytes(sample, cp_isolation=possible) if match.encoding in possible]
-    choices = {encoding: CODE_PAGES[encoding] for encoding in [*likely, *possible]}
+    words = sample[:24].partition(b"\n")[0]
+    choices = {name: f"{CODE_PAGES[name]}: {words.decode(name, 'ignore')}" for name in [*likely, *possible]}
     raise Ambiguous(
         intake.path, f"Line {line} is not Unicode. Which encoding (code page) is it in?", "encoding", choices
     )

@@ -1,0 +1,168 @@
+"""Writes the open recording's marks, melody or Sa for other programs, and says what could not be carried."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QListWidget,
+    QListWidgetItem,
+    QWidget,
+)
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.files import safe_file_name
+from ragastudio.formats import write_marks, write_pitch, write_tonic
+from ragastudio.formats.export import Format, formats_for
+from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.text import counted, plain_label
+from ragastudio.model import Mark, Status
+from ragastudio.progress import Progress
+from ragastudio.project.locating import locate
+
+_OTHER_STATUSES = {Status.PROPOSED: "Suggestions not yet reviewed", Status.REJECTED: "Rejected suggestions"}
+
+
+class ExportDialog(QDialog):
+    """Chooses the format and, if there are marks, which of them."""
+
+    chosen = Signal(object, list)
+
+    def __init__(self, parent: QWidget, content: str, marks: Sequence[Mark], format_name: str) -> None:
+        super().__init__(parent)
+        self._formats, self._marks = formats_for(content), marks
+        self.setWindowTitle(f"Export {content}")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(420)
+        self.format = QComboBox(maxVisibleItems=len(self._formats))
+        for format in self._formats:
+            self.format.addItem(f"{format.title} ({Path('_' + format.suffix).suffix})", format.name)
+        self.format.setCurrentIndex(max(0, self.format.findData(format_name)))
+        self._form = QFormLayout(self)
+        self._form.addRow("&Format", self.format)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.export_button = buttons.addButton("Export…", QDialogButtonBox.ButtonRole.AcceptRole)
+        if marks:
+            self._offer_marks()
+        self._form.addRow(buttons)
+        self.export_button.setDefault(True)
+        buttons.accepted.connect(self._choose)
+        buttons.rejected.connect(self.reject)
+
+    def _offer_marks(self) -> None:
+        self._tier_counts = Counter(mark.tier for mark in self._marks)
+        self.tiers, self.count = QListWidget(), plain_label(muted=True)
+        for tier, count in self._tier_counts.items():
+            QListWidgetItem(f"{tier}  ({count:,})", self.tiers).setCheckState(Qt.CheckState.Checked)
+        self.tiers.setFixedHeight(self.tiers.sizeHintForRow(0) * min(8, self.tiers.count()) + 8)
+        self.tiers.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.tiers.itemChanged.connect(self._recount)
+        self._form.addRow("&Tiers", self.tiers)
+        counts = Counter(mark.status for mark in self._marks)
+        self.statuses: dict[Status, QCheckBox] = {}
+        for status in filter(counts.get, _OTHER_STATUSES):
+            box = QCheckBox(f"{_OTHER_STATUSES[status]} ({counts[status]:,})")
+            box.setChecked(status is Status.PROPOSED)
+            box.toggled.connect(self._recount)
+            self._form.addRow("" if self.statuses else "Include", box)
+            self.statuses[status] = box
+        self._form.addRow("", self.count)
+        self._recount()
+
+    def _chosen_marks(self) -> list[Mark]:
+        if not self._marks:
+            return []
+        ticked = (self.tiers.item(row).checkState() == Qt.CheckState.Checked for row in range(self.tiers.count()))
+        tiers = {tier for tier, wanted in zip(self._tier_counts, ticked, strict=True) if wanted}
+        unwanted = {status for status, box in self.statuses.items() if not box.isChecked()}
+        return [mark for mark in self._marks if mark.tier in tiers and mark.status not in unwanted]
+
+    def _recount(self) -> None:
+        count = len(self._chosen_marks())
+        self.count.setText(f"{counted(count, 'mark')} will be written.")
+        self.export_button.setEnabled(count > 0)
+
+    def _choose(self) -> None:
+        format, marks = self._formats[self.format.currentIndex()], self._chosen_marks()
+        self.accept()
+        self.chosen.emit(format, marks)
+
+
+class Exporter(QObject):
+    def __init__(self, studio: Studio, is_input: Callable[[Path], bool], parent: QObject) -> None:
+        super().__init__(parent)
+        self._studio, self._session, self._is_input = studio, studio.session, is_input
+        self.dialog: ExportDialog | None = None
+        add = partial(studio.actions.add, menu="File/&Export", group=30)
+        ask_marks, ask_pitch = partial(self._ask, "marks"), partial(self._ask, "pitch")
+        add("export-marks", "Export &marks…", ask_marks, keys="Ctrl+E", enabled=lambda: self._session.marks)
+        add("export-pitch", "Export &pitch…", ask_pitch, enabled=lambda: studio.loader.contour)
+        add("export-tonic", "Export &Sa…", self._export_tonic, enabled=lambda: self._session.melody)
+        for signal in (self._session.recording_changed, studio.closing):
+            signal.connect(self._close_dialog)
+
+    def export(self, path: Path, format: Format, marks: Sequence[Mark] = ()) -> None:
+        """Writes these marks, or with none the melody."""
+        project, recording = self._session.project, self._session.recording
+        has_sound, contour = self._session.audio is not None, self._studio.loader.contour
+        self._refuse_input(path)
+
+        def work(progress: Progress) -> list[str]:
+            sound = locate(project, recording).path if recording and recording.is_audio and has_sound else None
+            if marks or contour is None:
+                return write_marks(path, marks, format=format.name, recording=sound)
+            return write_pitch(path, contour, format=format.name, recording=sound)
+
+        def done(losses: list[str]) -> None:
+            written = f"Exported {counted(len(marks), 'mark') if marks else 'the pitch'} to {path.name}."
+            if losses:
+                self._studio.warn(" ".join([written, *losses]))
+            else:
+                self._studio.say(written)
+
+        self._studio.jobs.start(f"Writing {path.name}", work, done, whole_project=True)
+
+    def _ask(self, content: str) -> None:
+        self._close_dialog()
+        marks = self._session.marks if content == "marks" else []
+        self.dialog = ExportDialog(
+            self._studio.window, content, marks, self._studio.preferences.get(content + "_format", "")
+        )
+        self.dialog.finished.connect(self._drop_dialog)
+        self.dialog.chosen.connect(self._studio.actions.guarded(partial(self._ask_path, content)))
+        self.dialog.open()
+
+    def _ask_path(self, content: str, format: Format, marks: list[Mark]) -> None:
+        self._studio.preferences.set(content + "_format", format.name)
+        suffix = Path("_" + format.suffix).suffix
+        name = self._name() + (".pitch" if content == "pitch" and suffix != ".PitchTier" else "") + format.suffix
+        if path := self._studio.ask_save_path(f"Export {content}", name, f"{format.title} (*{suffix})"):
+            self.export(path, format, marks)
+
+    def _export_tonic(self) -> None:
+        melody = self._session.melody
+        if melody and (path := self._studio.ask_save_path("Export Sa", f"{self._name()}.ctonic.txt", "Tonic (*.txt)")):
+            self._refuse_input(path)
+            write_tonic(path, melody.tonic_hz)
+            self._studio.say(f"Exported Sa to {path.name}.")
+
+    def _name(self) -> str:
+        return safe_file_name(self._session.project.recording(self._session.recording_id).name)
+
+    def _refuse_input(self, path: Path) -> None:
+        if self._is_input(path):
+            raise RagaStudioError(f"{path}: this file was imported, so it is kept as it is. Choose another name.")
+
+    def _close_dialog(self) -> None:
+        if self.dialog is not None:
+            self.dialog.reject()
+
+    def _drop_dialog(self) -> None:
+        self.dialog = None

@@ -1,0 +1,122 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from ragastudio.formats import read_marks, read_pitch
+from ragastudio.model import Contour, Mark, Status
+from tests.formats import samples
+
+TWO_MARKS = "start,end,label\n1,2,<b>ga\n3,4,=1+1\n"
+
+
+@pytest.fixture
+def user(start_window):
+    return start_window(only=["opening", "history", "exchange"])
+
+
+@pytest.fixture
+def drop(user, tmp_path):
+    def drop(*contents, content=None):
+        paths = [tmp_path / f"file{place}.csv" for place in range(len(contents))]
+        for path, each in zip(paths, contents, strict=True):
+            path.write_bytes(each if isinstance(each, bytes) else each.encode())
+        if content:
+            user.studio.features["exchange"].importer.import_files(paths, content)
+        else:
+            user.studio.annotations_dropped.emit(paths)
+        user.settle()
+        return user.studio.features["exchange"].importer.dialog
+
+    return drop
+
+
+def export(user, action, path):
+    user.studio.ask_save_path = lambda *_: path
+    user.studio.actions.trigger(action)
+    QTest.keyClick(user.studio.features["exchange"].exporter.dialog, Qt.Key.Key_Return)
+    user.settle()
+
+
+def test_dropped_files_are_one_step_of_undo_and_are_not_doubled(singing, drop):
+    drop(TWO_MARKS, samples.eaf())
+    assert len(singing.session.marks) == 11
+    drop(TWO_MARKS)
+    assert (len(singing.session.marks), "already" in singing.notice) == (11, True)
+    singing.session.project.undo()
+    assert (singing.session.marks, [tier.name for tier in singing.session.tiers]) == ([], ["phrases"])
+
+
+@pytest.mark.parametrize(("bad", "cause"), [("start,end\n1,x\n", "line 2"), ("start,end\n900,901\n", "outside")])
+def test_one_bad_file_imports_nothing(singing, drop, bad, cause):
+    drop(TWO_MARKS, bad)
+    assert (singing.session.marks, cause in singing.notice) == ([], True)
+
+
+def test_marks_need_a_recording(user, drop):
+    drop(TWO_MARKS)
+    assert "open the recording" in user.notice
+
+
+def test_the_preview_shows_each_answer_and_enter_imports_it(singing, drop):
+    dialog = drop("0,5,a\n5,6,b\n")
+    assert (dialog.table.item(1, 1).text(), singing.session.marks) == ("0:06.00", [])
+    dialog.questions[0].buttons.button(1).click()
+    singing.settle()
+    assert dialog.table.item(1, 1).text() == "0:11.00"
+    QTest.keyClick(dialog, Qt.Key.Key_Return)
+    singing.settle()
+    assert samples.spans(singing.session.marks) == [(0, 5, "a"), (5, 11, "b")]
+
+
+def test_cancelling_the_preview_imports_none_of_the_files(singing, drop):
+    drop(TWO_MARKS, "0,5,a\n5,6,b\n").reject()
+    singing.settle()
+    assert singing.session.marks == []
+
+
+def test_cents_are_counted_from_the_recordings_sa(singing, drop, concert):
+    dialog = drop("".join(f"{frame / 100},{frame * 12 - 600}\n" for frame in range(101)), content="pitch")
+    assert [question.setting for question in dialog.questions] == ["pitch_unit", "tonic_hz"]
+    dialog.import_button.click()
+    singing.settle()
+    assert singing.session.melody.cents[100] == pytest.approx(600, abs=1)
+    assert singing.session.melody.duration_s == pytest.approx(singing.session.audio.duration_s, abs=0.01)
+    assert singing.studio.actions["forget-pitch"].isEnabled()
+
+
+def test_a_session_replaces_the_melody_only_if_asked_to(singing, drop):
+    melody = singing.session.melody
+    drop(samples.session()).import_button.click()
+    singing.settle()
+    assert (len(singing.session.marks), singing.session.melody) == (1, melody)
+
+
+def test_a_session_opens_as_a_recording_when_there_is_none(user, drop):
+    drop(samples.session())
+    assert (user.session.recording.name, len(user.session.marks)) == ("file0", 1)
+    assert user.studio.loader.contour.hz[50] == 220
+
+
+def test_a_tonic_file_sets_sa(singing, drop):
+    drop("138.5\n", content="tonic")
+    assert singing.session.melody.tonic_hz == 138.5
+
+
+def test_export_leaves_out_rejected_marks(singing, tmp_path):
+    marks = [Mark(1, 2, "=1+1"), Mark(3, 4, "b", status=Status.PROPOSED), Mark(5, 6, "c", status=Status.REJECTED)]
+    with singing.session.edit("Mark") as edit:
+        edit.add_marks(singing.session.recording_id, marks)
+    export(singing, "export-marks", tmp_path / "out.csv")
+    assert read_marks(tmp_path / "out.csv") == marks[:2]
+
+
+def test_export_of_pitch(singing, tmp_path, concert):
+    export(singing, "export-pitch", tmp_path / "out.csv")
+    np.testing.assert_allclose(read_pitch(tmp_path / "out.csv").hz, Contour(concert.contour.hz).hz, rtol=1e-5)
+
+
+def test_export_never_replaces_an_imported_file(singing, drop, tmp_path):
+    drop(TWO_MARKS)
+    export(singing, "export-marks", tmp_path / "file0.csv")
+    assert ((tmp_path / "file0.csv").read_text(), "was imported" in singing.notice) == (TWO_MARKS, True)
