@@ -2,23 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from enum import StrEnum
 
 import numpy as np
 
 from ragastudio.audio.decode import Audio
-from ragastudio.errors import RagaStudioError
 from ragastudio.melody.edge_beliefs import STEP_S, Belief, confer
 from ragastudio.melody.edge_cues import Cue, named_svaras
+from ragastudio.melody.edge_settings import EdgeMethod, EdgeSettings, EventKind
 from ragastudio.melody.frames import blurred
 from ragastudio.melody.held import held_svaras
-from ragastudio.melody.svara_events import EventKind, svara_events
+from ragastudio.melody.svara_events import svara_events
 from ragastudio.model import Mark, Melody, Status
 from ragastudio.progress import Progress, part, silent
 
 VERSION = 2
 REACTION_S = 0.2
-REACH_RANGE_S = (0.05, 2.0)
+IN_SILENCE = "left where it was: the mark is in silence"
 
 _NEAR_STEPS = 5  # Places this close together are one candidate.
 _MOST_CANDIDATES = 4
@@ -43,33 +42,6 @@ _EVENT_REASONS = {
     EventKind.LEAVING_DOWN: "{} is left going down",
 }
 _NO_EVIDENCE = "left where it was: nothing near it looks like an edge"
-
-
-class EdgeMethod(StrEnum):
-    AUTO = "auto"
-    RAO = "rao"
-
-
-@dataclass(frozen=True)
-class EdgeSettings:
-    """`reach_s` is how far an edge may move. `reaction_s` is how late the marks are: `REACTION_S` if made by ear.
-
-    `start_event` and `end_event` hold Rao's method to one kind of event. Without them it starts a mark at any onset
-    and ends it at any offset.
-    """
-
-    method: EdgeMethod = EdgeMethod.AUTO
-    reach_s: float = 0.5
-    reaction_s: float = 0.0
-    leave_out_final_held: bool = False
-    start_event: EventKind | None = None
-    end_event: EventKind | None = None
-
-    def __post_init__(self) -> None:
-        if not REACH_RANGE_S[0] <= self.reach_s <= REACH_RANGE_S[1]:
-            raise RagaStudioError("An edge's reach must lie between {:g} and {:g} s.".format(*REACH_RANGE_S))
-        if not 0 <= self.reaction_s <= 2:
-            raise RagaStudioError("The reaction time must lie between 0 and 2 s.")
 
 
 @dataclass(frozen=True)
@@ -130,7 +102,7 @@ def _obstacle(melody: Melody, mark: Mark, settings: EdgeSettings) -> str:
     if mark.duration_s == 0:
         return "left where it was: a point has no edges"
     if np.isnan(melody.between(mark.start_s - settings.reaction_s, mark.end_s - settings.reaction_s)).all():
-        return "left where it was: the mark is in silence"
+        return IN_SILENCE
     return ""
 
 

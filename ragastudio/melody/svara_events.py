@@ -1,25 +1,14 @@
 """Onsets and offsets of svaras by hysteresis, after Rao et al. 2014."""
 
-from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
 
+from ragastudio.melody.edge_settings import EventKind
 from ragastudio.melody.frames import runs, smoothed
 from ragastudio.model import HOP_S, Melody, frame_at
 
 ENTER_CENTS, LEAVE_CENTS = 20.0, 50.0
-
-
-class EventKind(StrEnum):
-    FROM_BELOW = "from-below"
-    FROM_ABOVE = "from-above"
-    LEAVING_UP = "leaving-up"
-    LEAVING_DOWN = "leaving-down"
-
-    @property
-    def is_onset(self) -> bool:
-        return self in (EventKind.FROM_BELOW, EventKind.FROM_ABOVE)
 
 
 class SvaraEvent(NamedTuple):

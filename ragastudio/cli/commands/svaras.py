@@ -1,0 +1,48 @@
+"""`ragastudio svaras`."""
+
+from typing import Annotated
+
+import typer
+
+from ragastudio.cli.options import OutputOption, RagaOption, RecordingArgument, TonicOption, TraditionOption
+from ragastudio.cli.sama import SamaOption, TalaOption, read_sama
+from ragastudio.theory.svara import Script
+
+
+def command(
+    recording: RecordingArgument,
+    tonic: TonicOption = None,
+    raga: RagaOption = None,
+    tradition: TraditionOption = None,
+    sama: SamaOption = None,
+    tala: TalaOption = None,
+    script: Annotated[Script, typer.Option(case_sensitive=False, help="The letters to write in.")] = Script.LATIN,
+    sargam: Annotated[bool, typer.Option("--sargam", help="Write lines of sargam text instead of marks.")] = False,
+    output: OutputOption = None,
+) -> None:
+    """Write the melody as svaras: a mark for each, saying whether it is held."""
+    from ragastudio.cli import console
+    from ragastudio.files import replacing
+    from ragastudio.formats.export import choose_format
+    from ragastudio.melody.cycles import place_in_cycle
+    from ragastudio.melody.svara_tier import sargam_text
+    from ragastudio.melody.transcription import transcribe
+
+    console.protect_inputs(output, recording, sama)
+    if output is not None and not sargam:
+        choose_format(output, "marks")
+    sama_s, chosen_tala = read_sama(sama, tala)
+    melody = console.read_melody(recording, tonic, raga, tradition)
+    if not melody.raga.name:
+        console.remark("With no --raga, all twelve positions are used and oscillations are not recognised.")
+    with console.progress_bar("Writing the svaras") as progress:
+        marks = transcribe(melody, script=script, progress=progress)
+    if not marks:
+        console.remark(f"{recording}: nothing is sung.")
+    if not sargam:
+        console.show_marks(place_in_cycle(marks, sama_s, chosen_tala), output)
+    elif output is None:
+        print(sargam_text(marks, melody.raga, sama_s=sama_s), end="")
+    else:
+        with replacing(output) as temporary:
+            temporary.write_text(sargam_text(marks, melody.raga, sama_s=sama_s), encoding="utf-8")
