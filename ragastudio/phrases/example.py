@@ -18,6 +18,8 @@ if TYPE_CHECKING:  # They are slow to import, and showing or storing an example 
 SHORTEST_S = 0.2
 LONGEST_S = 60.0
 LEAST_SUNG_S = 0.1
+# Spans that overlap by this much of the longer are one occurrence.
+SAME_OCCURRENCE = 0.5
 SUNG_RANGE_CENTS = (-1500.0, 3000.0)
 # The melody on either side of an example is kept for this many times its own length.
 CONTEXT_LENGTHS = 2

@@ -10,7 +10,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.melody.edges import refine_marks
 from ragastudio.model import HOP_S, Mark, Melody, Span, Status, frame_at
 from ragastudio.phrases import likeness
-from ragastudio.phrases.example import Example, by_label, fault_of, wanted_and_unwanted
+from ragastudio.phrases.example import SAME_OCCURRENCE, Example, by_label, fault_of, wanted_and_unwanted
 from ragastudio.phrases.feedback import Ranking, chance_of, distance_at
 from ragastudio.phrases.kernels import apart
 from ragastudio.phrases.scan import candidates
@@ -21,8 +21,6 @@ VERSION = 2
 LEAST_CANDIDATES = 50
 # Two hits of one phrase share at most this part of the shorter.
 MOST_SHARED = 0.3
-# Spans that overlap by this much of the longer are one occurrence.
-SAME_OCCURRENCE = 0.5
 MOST_EDGE_GUIDES = 3
 MOST_PROPOSALS = 100
 

@@ -1,0 +1,111 @@
+"""The method of naming and its settings, as the user's preferences and as a form."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QFormLayout,
+    QGroupBox,
+    QHBoxLayout,
+    QSpinBox,
+    QWidget,
+)
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.gui.preferences import Preferences
+from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.prompts import ask_form
+from ragastudio.phrases.settings import (
+    ClassifySettings,
+    Constraint,
+    HmmSettings,
+    Method,
+    TemplateSettings,
+    settings_from_json,
+)
+
+PREFERENCE = "naming"
+METHODS = {
+    Method.AUTO: "By shape and surroundings (best)",
+    Method.TEMPLATE: "By templates (DTW, Rao et al. 2014)",
+    Method.HMM: "By hidden Markov models (Rao et al. 2014)",
+}
+_CONSTRAINTS = {Constraint.NONE: "None", Constraint.LEARNT: "Learnt outline", Constraint.BAND: "Learnt band"}
+_LEVELS = {0: "None", 12: "12 steps", 24: "24 steps"}
+
+
+def preferred_settings(preferences: Preferences) -> ClassifySettings:
+    try:
+        return settings_from_json(preferences.get(PREFERENCE))
+    except (KeyError, TypeError, ValueError, RagaStudioError):
+        return ClassifySettings()
+
+
+def prefer_method(preferences: Preferences, method: str) -> None:
+    """A threshold is on its own method's scale, so it does not carry over to another."""
+    settings = preferred_settings(preferences)
+    if method != settings.method:
+        preferences.set(PREFERENCE, asdict(replace(settings, method=Method(method), reject_above=None)))
+
+
+def ask_settings(studio: Studio, parent: QWidget) -> QDialog:
+    now = preferred_settings(studio.preferences)
+    method = choice_box(METHODS, now.method)
+    threshold = _number(round(now.reject_above or 0), 0, 10_000, "The method's own")
+    method.activated.connect(lambda: threshold.setValue(0))
+    template: dict[str, tuple[str, QWidget]] = {
+        "templates": ("Templates for each phrase", _number(now.template.templates, 1, 20)),
+        "dead_cents": ("Dead zone, in cents", _number(round(now.template.dead_cents), 0, 600)),
+        "levels": ("Quantisation", choice_box(_LEVELS, now.template.levels)),
+        "constraint": ("Path constraint", choice_box(_CONSTRAINTS, now.template.constraint)),
+        "fill_gaps": ("", QCheckBox("Fill gaps", checked=now.template.fill_gaps)),
+        "smooth": ("", QCheckBox("Smooth", checked=now.template.smooth)),
+        "normalise_length": ("", QCheckBox("Normalise length", checked=now.template.normalise_length)),
+        "octave_shifts": ("", QCheckBox("Try other octaves", checked=now.template.octave_shifts)),
+    }
+    hmm: dict[str, tuple[str, QWidget]] = {
+        "states": ("States", _number(now.hmm.states, 0, 48, "By its turns")),
+        "mixtures": ("Gaussians in a state", _number(now.hmm.mixtures, 1, 8)),
+        "shape": ("", QCheckBox("Observe pitch class and slope", checked=now.hmm.shape)),
+        "durations": ("", QCheckBox("Count state durations", checked=now.hmm.durations)),
+    }
+    groups = QWidget()
+    row = QHBoxLayout(groups)
+    row.setContentsMargins(0, 0, 0, 0)
+    for title, fields in (("Templates", template), ("Hidden Markov models", hmm)):
+        row.addWidget(group := QGroupBox(title))
+        form = QFormLayout(group)
+        for name, field in fields.values():
+            form.addRow(name, field) if name else form.addRow(field)
+
+    def keep() -> None:
+        values, own = ({key: _value(field) for key, (_, field) in fields.items()} for fields in (template, hmm))
+        templates = TemplateSettings(**values | {"constraint": Constraint(values["constraint"])})
+        chosen = ClassifySettings(Method(_value(method)), templates, HmmSettings(**own), threshold.value() or None)
+        studio.preferences.set(PREFERENCE, asdict(chosen))
+
+    rows: dict[str, QWidget] = {"Method": method, "None of these beyond a distance of": threshold, "": groups}
+    return ask_form(parent, "How marks are named", rows, studio.actions.guarded(keep))
+
+
+def choice_box(titles: dict[Any, str], chosen: object) -> QComboBox:
+    box = QComboBox()
+    for value, title in titles.items():
+        box.addItem(title, value)
+    box.setCurrentIndex(list(titles).index(chosen))
+    return box
+
+
+def _number(value: int, lowest: int, highest: int, lowest_means: str = "") -> QSpinBox:
+    box = QSpinBox(minimum=lowest, maximum=highest, specialValueText=lowest_means)
+    box.setValue(value)
+    return box
+
+
+def _value(field: QWidget) -> Any:
+    if isinstance(field, QComboBox):
+        return field.currentData()
+    return field.property("checked" if isinstance(field, QCheckBox) else "value")
