@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,7 +13,8 @@ from ragastudio.phrases.settings import ClassifySettings, Constraint, HmmSetting
 from ragastudio.theory.svara import Tradition
 
 if TYPE_CHECKING:
-    from ragastudio.model import Mark, Melody, Source
+    from ragastudio.model import Mark
+    from ragastudio.project.performances import Loaded
 
 TierOption = Annotated[
     str | None, typer.Option("--tier", metavar="NAME", help="Use only this tier of the marks. Else every phrase tier.")
@@ -21,7 +22,6 @@ TierOption = Annotated[
 MarkedArgument = Annotated[
     Path, typer.Argument(metavar="SOURCE", help="A collection whose recordings have marks, or one REC with --marks.")
 ]
-MarksOption = Annotated[Path | None, typer.Option("--marks", metavar="MARKS", help="The named marks of one REC.")]
 
 
 def _settings(
@@ -88,12 +88,6 @@ def read_phrase_marks(path: Path, tier: str | None, *, rejected: bool = False) -
     return marks
 
 
-def protect_sources(output: Path | None, sources: "list[Source]") -> None:
-    from ragastudio.cli.console import protect_inputs
-
-    protect_inputs(output, *(path for each in sources for path in (each.path, each.pitch_path, *each.mark_paths)))
-
-
 def read_marked(
     source: Path,
     marks: Path | None,
@@ -102,30 +96,39 @@ def read_marked(
     raga: str | None,
     tradition: Tradition | None,
     output: Path | None,
-) -> "Iterator[tuple[Source, Melody, list[Mark]]]":
+) -> "Loaded":
     """One recording with a marks file, or each recording of a collection that has marks which a person confirmed."""
-    from ragastudio.cli import console
-    from ragastudio.formats import Kind, identify
+    from ragastudio.cli import console, reporting
     from ragastudio.phrases.example import phrase_marks
-    from ragastudio.project import loading
+    from ragastudio.project.loading import load_marks, load_melody
+    from ragastudio.project.performances import Loaded
+    from ragastudio.theory.shruti import parse_tonic
 
+    console.protect_inputs(output, marks)
+    sources, loaded = reporting.read_sources([source], output), Loaded()
+    if len(sources) > 1 and (marks or tonic or raga):
+        raise RagaStudioError(f"{source}: --marks, --tonic and --raga are for one recording, and this is a collection.")
     if marks is not None:
         named = read_phrase_marks(marks, tier)
-        yield loading.as_source(source), console.read_melody(source, tonic, raga, tradition), named
-        return
-    path, name = loading.split_reference(source)
-    if identify(path) not in (Kind.COLLECTION, Kind.PROJECT):
-        raise RagaStudioError(f"{source}: this is not a collection. For one recording, give its marks with --marks.")
-    if tonic is not None or raga is not None:
-        raise RagaStudioError("--tonic and --raga describe one recording. A collection gives its own for each.")
-    sources = [loading.as_source(source)] if name else loading.load_collection(path)
-    protect_sources(output, sources)
+        loaded.add(sources[0], console.read_melody(sources[0], tonic, raga, tradition), named)
+        return loaded
+    tonic_hz = parse_tonic(tonic) if tonic else None
     for each in sources:
         try:
-            own = [mark for mark in loading.load_marks(each) if mark.confirmed and tier in (None, mark.tier)]
+            own = [mark for mark in load_marks(each) if mark.confirmed and tier in (None, mark.tier)]
             if own := own if tier else phrase_marks(own):
                 with console.progress_bar(f"Reading {each.title}") as progress:
-                    melody = loading.load_melody(each, tradition=tradition, progress=progress, remark=console.remark)
-                yield each, melody, own
+                    melody = load_melody(
+                        each,
+                        tonic_hz=tonic_hz,
+                        raga=raga,
+                        tradition=tradition,
+                        progress=progress,
+                        remark=console.remark,
+                    )
+                loaded.add(each, melody, own)
         except RagaStudioError as error:
-            console.remark(f"{error} It is left out.")
+            console.remark(f"Left out: {error}")
+    if not loaded.marks:
+        raise RagaStudioError(f"{source}: it has no named marks. For one recording, give them with --marks.")
+    return loaded

@@ -66,13 +66,12 @@ class Classifier:
                 table[first : first + BATCH, column] = model.distances(examples[first : first + BATCH])
         return table
 
-    def chances(self, distances: np.ndarray) -> np.ndarray:
-        """From `distances`, the probability of each phrase and, in a last column, of none of them."""
+    def answers(self, distances: np.ndarray, *, reject: bool = True) -> tuple[np.ndarray, np.ndarray]:
+        """For each row of `distances`, the likeliest column and its probability. One past the last is none of them."""
         reject_above, sharpness = CALIBRATIONS[self.settings.method]
-        none = np.full((len(distances), 1), self.settings.reject_above or reject_above)
+        none = np.full((len(distances), int(reject)), self.settings.reject_above or reject_above)
         scores = -sharpness * np.log(np.hstack([distances, none]) + 1)
-        odds = np.exp(scores - scores.max(axis=1, keepdims=True))
-        return odds / odds.sum(axis=1, keepdims=True)
+        return scores.argmax(axis=1), 1 / np.exp(scores - scores.max(axis=1, keepdims=True)).sum(axis=1)
 
 
 def train(
@@ -113,21 +112,18 @@ def classify(
     faults = [fault_of(melody, mark) for mark in marks]
     examples = [lifted(melody, mark) for mark, fault in zip(marks, faults, strict=True) if not fault]
     table = classifier.distances(examples, progress)
-    rows, named = zip(table, classifier.chances(table), strict=True), []
+    rows, named = zip(table, *classifier.answers(table, reject=reject), strict=True), []
     for mark, fault in zip(marks, faults, strict=True):
         extra = {key: value for key, value in mark.extra.items() if key not in ("closest", "fault")}
         blank = replace(mark, label="", status=Status.PROPOSED, confidence=None, distance=None, extra=extra)
         if fault:
             named.append(replace(blank, extra=extra | {"fault": fault}))
             continue
-        distances, chances = next(rows)
-        best = int(distances.argmin())
-        label, blank = classifier.labels[best], replace(blank, distance=float(distances[best]))
-        if reject and chances[-1] > chances[best]:
-            named.append(replace(blank, confidence=float(chances[-1]), extra=extra | {"closest": label}))
-        else:
-            among = chances if reject else chances[:-1]
-            named.append(replace(blank, label=label, confidence=float(chances[best] / among.sum())))
+        distances, answer, confidence = next(rows)
+        closest = classifier.labels[distances.argmin()]
+        found = replace(blank, distance=float(distances.min()), confidence=float(confidence))
+        is_none = answer == len(distances)
+        named.append(replace(found, extra=extra | {"closest": closest}) if is_none else replace(found, label=closest))
     return named
 
 

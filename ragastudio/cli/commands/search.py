@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ragastudio.cli.naming_options import TierOption, protect_sources, read_phrase_marks
+from ragastudio.cli.naming_options import TierOption, read_phrase_marks
 from ragastudio.cli.options import OutputOption, RagaOption, TonicOption, TraditionOption
 from ragastudio.errors import RagaStudioError
 
@@ -100,14 +100,13 @@ def _search_in(
 
     import numpy as np
 
-    from ragastudio.cli import console
+    from ragastudio.cli import console, reporting
     from ragastudio.formats import marks_table
     from ragastudio.phrases.collection import search_collection
     from ragastudio.progress import Progress
-    from ragastudio.project.loading import load_collection, load_melody
+    from ragastudio.project.loading import load_melody
 
-    sources = load_collection(collection)
-    protect_sources(output, sources)
+    sources = reporting.read_sources([collection], output)
 
     def load(index: int, progress: Progress) -> "tuple[Melody, list[Mark]]":
         melody = load_melody(sources[index], progress=progress, remark=console.remark)

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from ragastudio.cli.naming_options import MarkedArgument, MarksOption, TierOption, read_marked, with_settings
+from ragastudio.cli.naming_options import MarkedArgument, TierOption, read_marked, with_settings
 from ragastudio.cli.options import RagaOption, TonicOption, TraditionOption
+from ragastudio.cli.report_options import MarksOption
 from ragastudio.phrases.settings import ClassifySettings
 
 
@@ -26,8 +27,7 @@ def command(
     from ragastudio.phrases.classify import train
     from ragastudio.phrases.model_file import save_model
 
-    console.protect_inputs(output, source, marks)
-    marked = ((melody, own) for _, melody, own in read_marked(source, marks, tier, tonic, raga, tradition, output))
+    marked = read_marked(source, marks, tier, tonic, raga, tradition, output).marks.items()
     classifier = train(marked, settings=settings, remark=console.remark)
     save_model(classifier, output)
     console.remark(f"{output}: {len(classifier.labels)} phrases, from {len(classifier.examples)} marks.")

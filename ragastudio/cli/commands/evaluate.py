@@ -1,0 +1,43 @@
+"""`ragastudio evaluate`: measures naming on marks that it did not learn from."""
+
+from typing import Annotated
+
+import typer
+
+from ragastudio.cli.naming_options import MarkedArgument, TierOption, read_marked, with_settings
+from ragastudio.cli.options import RagaOption, TonicOption, TraditionOption
+from ragastudio.cli.report_options import ExportOption, MarksOption, ResultOption
+from ragastudio.phrases.settings import ClassifySettings, Folds
+
+
+@with_settings
+def command(
+    source: MarkedArgument,
+    marks: MarksOption = None,
+    folds: Annotated[Folds, typer.Option(case_sensitive=False, help="What is left out together.")] = Folds.MARK,
+    fold_count: Annotated[int, typer.Option(help="The number of folds by mark.")] = 2,
+    false_alarms: Annotated[float, typer.Option(metavar="RATE", help="Hits are given at this rate, 0 to 1.")] = 0.1,
+    same_ending: Annotated[
+        bool, typer.Option("--same-ending/--all-negatives", help="Negatives end on the phrase's own last svara.")
+    ] = True,
+    reject: Annotated[bool, typer.Option(help="Allow the answer 'none of these'.")] = False,
+    tier: TierOption = None,
+    tonic: TonicOption = None,
+    raga: RagaOption = None,
+    tradition: TraditionOption = None,
+    output: ResultOption = None,
+    export: ExportOption = None,
+    settings: ClassifySettings = ClassifySettings(),
+) -> None:
+    """Measure how well marks are named: confusions, ROC curves and distance distributions."""
+    from ragastudio.cli import console, reporting
+    from ragastudio.evaluation.naming import EvaluationSettings, evaluate
+    from ragastudio.evaluation.trials import Marked
+    from ragastudio.reports.evaluation_report import evaluation_report
+
+    chosen = EvaluationSettings(settings, folds, fold_count, false_alarms, same_ending, reject)
+    loaded = read_marked(source, marks, tier, tonic, raga, tradition, output)
+    recordings = [Marked(melody, own, loaded.sources[melody].artist) for melody, own in loaded.marks.items()]
+    with console.progress_bar("Evaluating") as progress:
+        evaluation = evaluate(recordings, settings=chosen, progress=progress)
+    reporting.show_report(evaluation_report(evaluation), loaded, output, export, shown=2)

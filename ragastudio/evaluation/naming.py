@@ -1,0 +1,146 @@
+"""Measures naming on marks that it did not learn from: confusions, and detection as in Rao et al. 2014, section 6."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.evaluation.trials import Marked, Trial, folds_of, trials_of
+from ragastudio.phrases.classify import fit
+from ragastudio.phrases.settings import ClassifySettings, Folds
+from ragastudio.progress import Progress, part, silent
+
+
+@dataclass(frozen=True)
+class EvaluationSettings:
+    """`fold_count` is for folds by mark. Without `same_ending`, every other phrase's marks are negatives."""
+
+    naming: ClassifySettings = ClassifySettings()
+    folds: Folds = Folds.MARK
+    fold_count: int = 2
+    false_alarm_rate: float = 0.1
+    same_ending: bool = True
+    reject: bool = False
+
+    def __post_init__(self) -> None:
+        if self.fold_count < 2:
+            raise RagaStudioError(f"There must be at least 2 folds, not {self.fold_count}.")
+        if not 0 <= self.false_alarm_rate <= 1:
+            raise RagaStudioError(f"The false-alarm rate must be from 0 to 1, not {self.false_alarm_rate:g}.")
+
+
+@dataclass(frozen=True, eq=False)
+class Detection:
+    """The distances to one phrase of its own marks and of its negatives, and the svara that they end on."""
+
+    phrase: str
+    ending: int
+    positives: np.ndarray
+    negatives: np.ndarray
+
+    def curve(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """False-alarm rates, hit rates and the thresholds that give them, from accepting nothing to accepting all."""
+        thresholds = np.r_[-np.inf, np.unique(np.r_[self.positives, self.negatives])]
+        false_alarms, hits = (
+            np.searchsorted(np.sort(distances), thresholds, side="right") / len(distances)
+            for distances in (self.negatives, self.positives)
+        )
+        return false_alarms, hits, thresholds
+
+    def at(self, false_alarm_rate: float) -> tuple[float, float, float]:
+        """The best hit rate within this rate, with its own false-alarm rate and the least threshold that gives it."""
+        false_alarms, hits, thresholds = self.curve()
+        best = int(np.argmax(hits[false_alarms <= false_alarm_rate + 1e-12]))
+        return float(hits[best]), float(false_alarms[best]), max(float(thresholds[best]), 0.0)
+
+    @property
+    def area(self) -> float:
+        false_alarms, hits, _ = self.curve()
+        return float(np.trapezoid(hits, false_alarms))
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """`distances` has a row for each trial and a column for each phrase; NaN where its fold had no example to learn.
+
+    `answers` index `phrases`, with `len(phrases)` for "none of these".
+    """
+
+    settings: EvaluationSettings
+    trials: list[Trial]
+    phrases: list[str]
+    distances: np.ndarray
+    answers: np.ndarray
+    confidences: np.ndarray
+    faults: list[str]
+
+    @cached_property
+    def truths(self) -> np.ndarray:
+        columns = {phrase: column for column, phrase in enumerate(self.phrases)}
+        return np.array([columns[trial.example.label] for trial in self.trials])
+
+    @cached_property
+    def scored(self) -> np.ndarray:
+        """The trials whose phrase had been learnt. The others serve only as negatives."""
+        return ~np.isnan(self.distances[np.arange(len(self.trials)), self.truths])
+
+    @property
+    def accuracy(self) -> float:
+        return float(np.mean((self.answers == self.truths)[self.scored]))
+
+    @cached_property
+    def confusion(self) -> np.ndarray:
+        """Counts by true phrase (rows) and answer (columns, with "none of these" last)."""
+        counts = np.zeros((len(self.phrases), len(self.phrases) + 1), int)
+        np.add.at(counts, (self.truths[self.scored], self.answers[self.scored]), 1)
+        return counts
+
+    def cell(self, truth: int, answer: int) -> list[Trial]:
+        return [
+            self.trials[at] for at in np.flatnonzero(self.scored & (self.truths == truth) & (self.answers == answer))
+        ]
+
+    @cached_property
+    def detections(self) -> list[Detection]:
+        """For each phrase that has both positives and negatives."""
+        endings, found = np.array([trial.ending for trial in self.trials]), []
+        for column, phrase in enumerate(self.phrases):
+            own, measured = self.truths == column, ~np.isnan(self.distances[:, column])
+            ending = Counter(endings[own].tolist()).most_common(1)[0][0]
+            others = ~own & measured & ((endings == ending) | (not self.settings.same_ending))
+            if (own & measured).any() and others.any():
+                found.append(
+                    Detection(phrase, ending, *(self.distances[rows, column] for rows in (own & measured, others)))
+                )
+        return found
+
+
+def evaluate(
+    recordings: Iterable[Marked], *, settings: EvaluationSettings = EvaluationSettings(), progress: Progress = silent
+) -> Evaluation:
+    """Names each fold's marks after learning from the other folds."""
+    trials, faults = trials_of(recordings)
+    counts = Counter(trial.example.label for trial in trials)
+    if len(counts) < 2 or max(counts.values()) < 2:
+        raise RagaStudioError("An evaluation needs at least two named phrases, one of them marked twice or more.")
+    phrases, folds = (
+        [phrase for phrase, _ in counts.most_common()],
+        folds_of(trials, settings.folds, settings.fold_count),
+    )
+    distances = np.full((len(trials), len(phrases)), np.nan)
+    answers, confidences = np.zeros(len(trials), int), np.zeros(len(trials))
+    for fold in range(total := folds.max() + 1):
+        step, rows = part(progress, fold / total, (fold + 1) / total), np.flatnonzero(folds == fold)
+        training = [trials[at].example for at in np.flatnonzero(folds != fold)]
+        classifier = fit(training, settings=settings.naming, progress=part(step, 0, 0.3))
+        table = classifier.distances([trials[at].example for at in rows], part(step, 0.3, 1))
+        columns = np.array([*map(phrases.index, classifier.labels), len(phrases)])
+        chosen, confidences[rows] = classifier.answers(table, reject=settings.reject)
+        distances[np.ix_(rows, columns[:-1])], answers[rows] = table, columns[chosen]
+    evaluation = Evaluation(settings, trials, phrases, distances, answers, confidences, faults)
+    if not evaluation.scored.any():
+        raise RagaStudioError(f"No phrase is marked for more than one {settings.folds}. Use folds by mark.")
+    return evaluation
