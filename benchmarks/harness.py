@@ -1,5 +1,6 @@
 """What every benchmark shares. A benchmark is a module here with `measure(data) -> Iterator[Row]`."""
 
+import itertools
 import subprocess
 import time
 from dataclasses import dataclass
@@ -41,3 +42,20 @@ def run_measured(command, **options):
     if process.wait():
         raise subprocess.CalledProcessError(process.returncode, command)
     return time.perf_counter() - began, peak / 1e6
+
+
+def repeat_mp3(source, path, duration_s):
+    """Makes a long recording by repeating an mp3's packets, which takes no encoding."""
+    import av
+
+    with av.open(source) as original, av.open(path, "w") as output:
+        stream = output.add_stream_from_template(original.streams.audio[0])
+        packets = [(bytes(each), each.duration, each.time_base) for each in original.demux(audio=0) if each.size]
+        at = 0
+        for content, duration, time_base in itertools.cycle(packets):
+            if at * time_base >= duration_s:
+                break
+            packet = av.Packet(content)
+            packet.stream, packet.time_base, packet.pts, packet.dts = stream, time_base, at, at
+            output.mux(packet)
+            at += duration

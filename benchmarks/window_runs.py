@@ -1,0 +1,159 @@
+"""The measurements of window.py that need a process of their own: `python -m benchmarks.window_runs NAME [PATH]`."""
+
+import json
+import os
+import sys
+import time
+from itertools import pairwise
+from pathlib import Path
+
+SIZE = (1366, 740)
+WIDTHS_S = (1, 5, 20, 100, 600, 3000, 9000)
+
+
+def _start(*paths):
+    from PySide6.QtWidgets import QApplication
+
+    from ragastudio.gui.launch import start_studio
+
+    return QApplication([]), start_studio([Path(path) for path in paths])
+
+
+def _driven(*paths):
+    from tests.gui.driver import Driver
+
+    _, studio = _start(*paths)
+    user = Driver(studio, SIZE)
+    user.pause(0.5)
+    user.settle()
+    return user
+
+
+def _spin_until(application, condition):
+    while application.processEvents() or not condition():
+        time.sleep(0.001)
+    application.processEvents()
+
+
+def _frame_ms(application, change):
+    began = time.perf_counter()
+    change()
+    application.processEvents()
+    application.processEvents()
+    return 1000 * (time.perf_counter() - began)
+
+
+def empty_peer():
+    import pyqtgraph
+
+    application, plot = pyqtgraph.mkQApp(), pyqtgraph.PlotWidget()
+    plot.resize(*SIZE)
+    plot.show()
+    _spin_until(application, plot.windowHandle().isExposed)
+
+
+def start():
+    application, studio = _start()
+    _spin_until(application, studio.window.windowHandle().isExposed)
+
+
+def reopen(project):
+    application, studio = _start(project)
+    _spin_until(application, lambda: studio.session.melody)
+
+
+def analyse(recording):
+    """Opens a long recording and waits for its melody, then gives it 5,000 marks."""
+    from ragastudio.model import Mark
+
+    user, first_block = _driven(), []
+    began = time.perf_counter()
+    user.studio.loader.block_arrived.connect(lambda *block: first_block.append(time.perf_counter() - began))
+    user.studio.window.dropped.emit([recording])
+    user.wait(lambda: not user.studio.jobs.running, 1800)
+    whole_s, step_s = time.perf_counter() - began, user.session.duration_s / 5000
+    with user.session.edit("Import") as edit:
+        marks = [Mark(index * step_s, index * step_s + 1.9, f"phrase {index % 40}") for index in range(5000)]
+        edit.add_marks(user.session.recording_id, marks)
+    return {"first_s": first_block[0], "whole_s": whole_s, "project": str(user.session.project.path)}
+
+
+def pan_and_zoom(project):
+    from PySide6.QtWidgets import QApplication
+
+    user = _driven(project)
+    user.studio.actions.trigger("spectrogram")
+    view, frames = user.timeline.view, {}
+    for width_s in WIDTHS_S:
+        view.show(900, 900 + width_s)
+        user.pause(0.3)
+        changes = [lambda: view.scroll(0.004 if view.span.duration_s > 5000 else 0.02)] * 40
+        changes += [lambda factor=factor: view.zoom(factor, sum(view.span) / 2) for factor in [0.96] * 20 + [1.04] * 20]
+        frames[width_s] = []
+        for change in changes:
+            frames[width_s].append(_frame_ms(QApplication, change))
+            time.sleep(max(0, 16 - frames[width_s][-1]) / 1000)
+    return frames
+
+
+def pan_peer(project):
+    import pyqtgraph
+
+    from ragastudio.project.loading import load_melody
+
+    melody, application, plot = load_melody(project), pyqtgraph.mkQApp(), pyqtgraph.PlotWidget()
+    plot.plot(melody.contour.times_s, melody.cents, connect="finite")
+    plot.resize(800, 480)
+    plot.show()
+    _spin_until(application, plot.windowHandle().isExposed)
+    ranges = [(900 + 36 * step, 900 + 36 * step + WIDTHS_S[-1]) for step in range(12)]
+    return [_frame_ms(application, lambda shown=shown: plot.setXRange(*shown, padding=0)) for shown in ranges]
+
+
+def stalls(recording):
+    """The longest gap between the ticks of a 1 ms timer, during each step of the main job."""
+    from PySide6.QtCore import Qt, QTimer
+
+    from ragastudio.model import Span
+
+    user, ticks, longest = _driven(), [], {}
+    timer = QTimer(timerType=Qt.TimerType.PreciseTimer, interval=1)
+    timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
+    timer.start()
+    mark = user.studio.features["marking"].mark
+    for name, step in (
+        ("opening", lambda: user.studio.window.dropped.emit([recording])),
+        ("marking", lambda: mark(Span(15.4, 20.4))),
+        ("search", lambda: user.studio.actions.trigger("find")),
+        ("a second phrase", lambda: mark(Span(92.3, 96.0))),
+        ("naming", lambda: mark(Span(21.0, 25.5))),
+        ("discovery", lambda: user.studio.actions.trigger("discover")),
+    ):
+        ticks[:] = [time.perf_counter()]
+        step()
+        user.settle()
+        user.pause(0.4)
+        longest[name] = 1000 * max(later - earlier for earlier, later in pairwise(ticks))
+    return longest
+
+
+def edit_large(project):
+    from PySide6.QtWidgets import QApplication
+
+    from ragastudio.model import Mark
+
+    user, times_ms = _driven(project), []
+
+    def add(start_s):
+        with user.session.edit("Mark") as edit:
+            edit.add_marks(user.session.recording_id, [Mark(start_s, start_s + 1, "phrase 1")])
+
+    for step in range(40):
+        times_ms.append(_frame_ms(QApplication, lambda step=step: add(step / 3)))
+        user.pause(0.15)
+    return times_ms
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])), flush=True)
+    os._exit(0)
