@@ -89,7 +89,7 @@ def forms_of(raga: Raga) -> Forms:
     unusual = _UNUSUAL_MOVE_COST + _LEAP_COST * np.clip(np.abs(steps) - 1, 0, _WIDEST_LEAP)
     changes = np.where(usual | (steps == 0), 0.0, unusual)
     changes += _CHANGE_COST if gamakas else _CHANGE_COST_WITHOUT_GAMAKAS
-    changes[(steps == 0) if gamakas else (semitones == semitones[:, None])] = _SAME_SVARA_COST
+    changes[semitones == semitones[:, None]] = _SAME_SVARA_COST
     np.fill_diagonal(changes, 0.0)
 
     passed = {}

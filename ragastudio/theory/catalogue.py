@@ -55,21 +55,29 @@ def make_raga(
     parent: str = "",
 ) -> Raga:
     """A raga from its ascent and descent in sargam. `other_svaras` are sung in it, but are in neither."""
-    lines = [_full_names(text, tradition) for text in (ascent, descent, other_svaras)]
-    svaras = sorted({"S"} | {svara for line in lines for svara, _ in line}, key=SEMITONES[tradition].__getitem__)
-    up, down = (" ".join(spell(svara, octave, tradition) for svara, octave in line) for line in lines[:2])
-    others = tuple(filter(None, map(str.strip, spellings)))
-    return _checked(Raga(" ".join(name.split()), tradition, tuple(svaras), up, down, others, parent.strip()))
+    lines = []
+    for title, text in (("Ascent", ascent), ("Descent", descent), ("Other svaras", other_svaras)):
+        try:
+            lines.append(_full_names(text, tradition))
+        except RagaStudioError as error:
+            raise RagaStudioError(f"{title}: {error}") from error
+    others = list(filter(None, map(str.strip, spellings)))
+    return _checked(_from_lines(" ".join(name.split()), tradition, lines, others, parent.strip()))
 
 
 def save_raga(raga: Raga) -> None:
     """Adds a raga to the user's own, or corrects the one with its name and tradition."""
-    _write_own([*(own for own in own_ragas() if _key(own) != _key(raga)), _checked(raga)])
+    _write_own([*(own for own in own_ragas() if not same_raga(own, raga)), _checked(raga)])
 
 
 def forget_raga(raga: Raga) -> None:
     """Removes one of the user's own. If it was a correction, the shipped raga comes back."""
-    _write_own([own for own in own_ragas() if _key(own) != _key(raga)])
+    _write_own([own for own in own_ragas() if not same_raga(own, raga)])
+
+
+def same_raga(first: Raga, second: Raga) -> bool:
+    """True if saving one would replace the other."""
+    return _key(first) == _key(second)
 
 
 def own_ragas() -> tuple[Raga, ...]:
@@ -95,7 +103,14 @@ def _shipped(
         [(word.rstrip("',"), word.count("'") - word.count(",")) for word in line.split()]
         for line in (ascent, descent, others)
     ]
-    svaras = sorted({svara for line in lines for svara, _ in line}, key=SEMITONES[tradition].__getitem__)
+    return _from_lines(name, tradition, lines, spellings, parent)
+
+
+def _from_lines(
+    name: str, tradition: Tradition, lines: list[list[tuple[str, int]]], spellings: list[str], parent: str
+) -> Raga:
+    """`lines` are the ascent, the descent and the other svaras, as names with their octaves."""
+    svaras = sorted({"S"} | {svara for line in lines for svara, _ in line}, key=SEMITONES[tradition].__getitem__)
     up, down = (" ".join(spell(svara, octave, tradition) for svara, octave in line) for line in lines[:2])
     return Raga(name, tradition, tuple(svaras), up, down, tuple(spellings), parent)
 
