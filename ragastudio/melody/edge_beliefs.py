@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ragastudio.audio.decode import Audio
-from ragastudio.melody.edge_cues import Cue, inward_frames, named_svaras, score_cues, score_syllables
+from ragastudio.melody.edge_cues import Cue, inward_frames, score_cues, score_syllables
 from ragastudio.melody.frames import blurred, bridged
 from ragastudio.model import HOP_S, Mark, Melody, frame_at
 from ragastudio.progress import Progress
@@ -29,7 +29,7 @@ _ABUTTING_ODDS, _OVERLAP_ODDS, _ABUTTING_GAP_S, _ABUTTING_SPREAD_S = 8.0, 0.1, 0
 
 @dataclass(eq=False)
 class Belief:
-    """One edge. `rough_s` is the time given, less any reaction time.
+    """One edge. `rough_s` is the time given, less any reaction time; `named` is the label's svara on this side.
 
     `offsets_s` run inward from it, and `prior` and each of `scores` have a value for each.
     """
@@ -41,6 +41,7 @@ class Belief:
     given_s: float
     reach_s: float
     movable: bool
+    named: tuple[int, ...]
     scores: dict[Cue, np.ndarray] = field(default_factory=dict)
     slowness: float = 0.0
 
@@ -68,8 +69,9 @@ class Belief:
         return bridged(self._frames(0, STRIDE * _SHAPE_STEPS), 10)[::STRIDE].astype(np.float32)
 
     def listen(self, audio: Audio | None) -> None:
-        named = named_svaras(self.mark.label, self.melody.raga)[self.is_end]
-        scores, self.slowness = score_cues(self._frames(_CUE_MARGIN_FRAMES, _CUE_MARGIN_FRAMES), self.is_end, named)
+        scores, self.slowness = score_cues(
+            self._frames(_CUE_MARGIN_FRAMES, _CUE_MARGIN_FRAMES), self.is_end, self.named
+        )
         self.scores |= {cue: score[_CUE_MARGIN_FRAMES:-_CUE_MARGIN_FRAMES:STRIDE] for cue, score in scores.items()}
         # An edge is never kept waiting for the decoder.
         if audio is not None and audio.decoded_s >= min(self.times_s.max() + STEP_S, audio.duration_s):

@@ -12,6 +12,7 @@ from ragastudio.melody.edge_settings import EdgeMethod, EdgeSettings, EventKind
 from ragastudio.melody.frames import blurred
 from ragastudio.melody.held import held_svaras
 from ragastudio.melody.svara_events import svara_events
+from ragastudio.melody.transcription import sargam_of
 from ragastudio.model import Mark, Melody, Status
 from ragastudio.progress import Progress, part, silent
 
@@ -24,6 +25,7 @@ _MOST_CANDIDATES = 4
 _LEAST_EVIDENCE = 0.5  # In the cues' logarithmic units: the best place must be 1.6 times as likely as the worst.
 _SHORTEST_NYAS_S = 0.4
 _SHORTEST_REMAINDER_S = 0.2
+_LONGEST_NAMED_S = 30.0
 
 _REASONS = {
     Cue.PAUSE: ("the voice comes in here", "the voice stops here"),
@@ -113,10 +115,16 @@ def _beliefs(melody: Melody, mark: Mark, settings: EdgeSettings, *, movable: boo
         for time_s, moves in zip(mark.span, free, strict=True)
     )
     heard = replace(mark, start_s=start_s, end_s=end_s) if movable and start_s < end_s else mark
+    named = named_svaras(mark.label, melody.raga) if movable and not _names_itself(melody, mark) else ((), ())
     return [
-        Belief(melody, heard, is_end, heard.span[is_end], mark.span[is_end], settings.reach_s, free[is_end])
-        for is_end in (False, True)
+        Belief(melody, heard, end, heard.span[end], mark.span[end], settings.reach_s, free[end], named[end])
+        for end in (False, True)
     ]
+
+
+def _names_itself(melody: Melody, mark: Mark) -> bool:
+    """A label that was read off the rough mark would only pull the edges back to where they were."""
+    return " " in mark.label and mark.duration_s < _LONGEST_NAMED_S and mark.label == sargam_of(melody, *mark.span)
 
 
 def _informative(context: Sequence[Mark], marks: Sequence[Mark], reach_s: float) -> list[Mark]:
@@ -169,14 +177,13 @@ def _nearest_events(belief: Belief, settings: EdgeSettings) -> list[tuple[float,
     """Rao's rule: the nearest event of the wanted kind, on the label's first or last svara if there is one."""
     melody, wanted = belief.melody, settings.end_event if belief.is_end else settings.start_event
     possible_s = belief.times_s[belief.prior > 0]
-    named = named_svaras(belief.mark.label, melody.raga)[belief.is_end]
     events = [
         event
         for event in svara_events(melody, possible_s.min() - 1, possible_s.max() + 1)
         if possible_s.min() <= event.time_s <= possible_s.max()
         and (event.kind == wanted if wanted else event.kind.is_onset != belief.is_end)
     ]
-    events.sort(key=lambda event: (event.semitone % 12 not in named, abs(event.time_s - belief.rough_s)))
+    events.sort(key=lambda event: (event.semitone % 12 not in belief.named, abs(event.time_s - belief.rough_s)))
     return [
         (round(event.time_s, 3), _EVENT_REASONS[event.kind].format(melody.raga.svara_name(event.semitone)))
         for event in events
