@@ -93,7 +93,6 @@ class Notice(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("notice")
-        self.setStyleSheet("#notice { background: rgba(230, 159, 0, 22%); border-bottom: 1px solid #e69f00; }")
         self.label, self.button = plain_label(wrap=True), QPushButton()
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.label.setMinimumWidth(200)

@@ -69,9 +69,30 @@ def apply_theme(name: str) -> None:
             palette.setColor(each, QColor(colour))
     for each in (role.Text, role.WindowText, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(chosen.strong_line))
-    if QApplication.style().name() != "fusion":
+    if not _application().styleSheet():
         QApplication.setStyle("Fusion")
-    QApplication.setPalette(palette)
+    if palette != QApplication.palette() or not _application().styleSheet():
+        QApplication.setPalette(palette)
+        _application().setStyleSheet(_style_sheet(chosen))
+
+
+def _application() -> QApplication:
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    return application
+
+
+def _style_sheet(chosen: Colours) -> str:
+    """Fusion draws a switch that is on, and an empty check box, too faintly to see on a dark window."""
+    return f"""
+        QToolBar QToolButton:checked {{ background: {tint(chosen.accent, 0.25).name(QColor.NameFormat.HexArgb)};
+            border: 1px solid {chosen.accent}; border-radius: 3px; padding: 2px; }}
+        QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{
+            border: 1px solid {chosen.strong_line}; background: {chosen.paper}; }}
+        #notice {{ background: rgba(230, 159, 0, 22%); border-bottom: 1px solid #e69f00; }}
+        #tour {{ background: rgba(86, 180, 233, 22%); border-radius: 4px; margin: 4px 2px 0 0; }}
+        #drop-zone {{ border: 2px dashed {chosen.strong_line}; border-radius: 12px; }}
+    """
 
 
 @cache

@@ -13,6 +13,7 @@ from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.text import counted, menu_text
 from ragastudio.model import Source
 from ragastudio.progress import Progress
+from ragastudio.project import sharing
 from ragastudio.project.adding import Incoming, add_incoming, analyse_recordings, read_incoming
 from ragastudio.project.database import SUFFIX
 from ragastudio.project.demo import demo_source
@@ -22,7 +23,7 @@ ORDER = 0
 PROJECT_FILTER = f"Raga Studio project (*{SUFFIX})"
 _RECORDING_FILTER = (
     "Recordings and projects (*.wav *.flac *.ogg *.opus *.mp3 *.m4a *.aac *.aif *.aiff *.wma *.mp4 *.mov *.mkv *.webm"
-    f" *.avi *.txt *.csv *.tsv *.PitchTier *{SUFFIX});;All files (*)"
+    f" *.avi *.txt *.csv *.tsv *.PitchTier *{SUFFIX} *{sharing.SUFFIX});;All files (*)"
 )
 _MOST_RECENT = 8
 
@@ -51,6 +52,9 @@ class Opening(QObject):
     def open(self, paths: Sequence[Path]) -> None:
         """Each is opened as what its content shows it to be."""
         self._studio.window.notice.dismiss()
+        for path in (path for path in paths if path.suffix == sharing.SUFFIX):
+            self._studio.features["teaching"].open_phrasebook(path)
+        paths = [path for path in paths if path.suffix != sharing.SUFFIX]
 
         def sort(progress: Progress) -> list[formats.Kind | None]:
             return [_kind(path) for path in paths]

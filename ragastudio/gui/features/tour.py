@@ -26,7 +26,6 @@ class Tour(QFrame):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self.setObjectName("tour")
-        self.setStyleSheet("#tour { background: rgba(86, 180, 233, 22%); border-radius: 4px; margin: 4px 2px 0 0; }")
         self._studio, self.step = studio, 0
         self._count, self.label, self._next = plain_label(muted=True), plain_label(wrap=True), QPushButton()
         self._next.clicked.connect(self._skip)

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QComboBox
 
+from ragastudio.audio.tanpura import first_string_for
 from ragastudio.gui import theme
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.text import clock, plain_label
@@ -13,7 +14,6 @@ from ragastudio.model import Span
 ORDER = 10
 SPEEDS = (0.25, 0.35, 0.5, 0.6, 0.75, 0.9, 1.0, 1.25, 1.5, 2.0)
 _SKIP_S = 3.0
-_PA, _MA, _NI = 7, 5, 11
 
 
 class Transport(QObject):
@@ -88,10 +88,8 @@ class Transport(QObject):
         self._playback.player.hum = on
 
     def _tune_drone(self) -> None:
-        """A raga without Pa has its first string on Ma, or failing that on Ni."""
         tonic_hz = self._studio.loader.tonic_hz if self._studio.actions["drone"].isChecked() else None
-        first_string = next((step for step in (_PA, _MA, _NI) if step in self._scene.raga.semitones), _PA)
-        self._playback.player.set_drone(tonic_hz, first_string=first_string)
+        self._playback.player.set_drone(tonic_hz, first_string=first_string_for(self._scene.raga))
 
     def _show_time(self) -> None:
         self._clock.setText(clock(self._scene.cursor_s))

@@ -47,8 +47,7 @@ class Welcome(QWidget):
         self._choose_page()
 
     def _drop_zone(self) -> QFrame:
-        zone = configured(QFrame(), objectName="zone")
-        zone.setStyleSheet("#zone { border: 2px dashed #8a949f; border-radius: 12px; }")
+        zone = configured(QFrame(), objectName="drop-zone")
         zone.setMinimumSize(560, 170)
         buttons = QHBoxLayout()
         buttons.addStretch()

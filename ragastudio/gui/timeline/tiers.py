@@ -21,6 +21,7 @@ from ragastudio.theory.svara import Script
 
 _MOST_DRAWN_SINGLY = 130
 _REACH = 4
+_DASHED_FROM = 60  # Dashes around a row of narrow marks are only noise.
 
 
 class Tiers(Strip):
@@ -109,7 +110,10 @@ class Tiers(Strip):
         box = QRectF(round(left), top + 2, max(2, round(right) - round(left) - 1), self._row_height - 5)
         colour = theme.accent if selected else theme.mark if mark.confirmed else theme.proposal
         strong = mark.confirmed or mark.extra.get("held") == "yes"
-        painter.setPen(QPen(QColor(colour), 1, Qt.PenStyle.SolidLine if mark.confirmed else Qt.PenStyle.DashLine))
+        if mark.confirmed or selected or box.width() > _DASHED_FROM:
+            painter.setPen(QPen(QColor(colour), 1, Qt.PenStyle.SolidLine if mark.confirmed else Qt.PenStyle.DashLine))
+        else:
+            painter.setPen(tint(colour, 0.5))
         painter.setBrush(tint(colour, 0.36 if selected else 0.22 if strong else 0.05))
         painter.drawRect(box)
         for exact, x in ((mark.start_exact, box.left()), (mark.end_exact, box.right() - 2)):
@@ -121,6 +125,8 @@ class Tiers(Strip):
         if mark.label and room.width() > 7:
             names = _svara_names(self._scene.raga, self._scene.script) if mark.tier == SVARA_TIER else {}
             label = names.get(mark.label, mark.label)
+            if names and mark.text and self.fontMetrics().horizontalAdvance(f"{label} {mark.text}") < room.width():
+                label = f"{label} {mark.text}"
             text = self.fontMetrics().elidedText(label, Qt.TextElideMode.ElideRight, int(room.width()))
             across = Qt.AlignmentFlag.AlignLeft if is_point else Qt.AlignmentFlag.AlignHCenter
             painter.setPen(QColor(theme.text))

@@ -11,6 +11,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.theme import colours
 from ragastudio.gui.widgets.text import counted
+from ragastudio.melody.edge_settings import EdgeMethod, EdgeSettings
 from ragastudio.model import Mark, Span, Status
 from ragastudio.progress import Progress
 
@@ -76,20 +77,18 @@ class Edges(QObject):
             return
         ids, tiers, audio = {mark.id for mark in marks}, {mark.tier for mark in marks}, session.audio
         context = [mark for mark in session.marks if mark.tier in tiers and mark.id not in ids and mark.confirmed]
-        method, leave_out = preferences.get("edge_method", "auto"), preferences.get("leave_out_final_held", False)
-        speed = self._studio.playback.player.speed
+        settings = EdgeSettings(
+            EdgeMethod(preferences.get("edge_method", "auto")),
+            leave_out_final_held=preferences.get("leave_out_final_held", False),
+        )
+        lateness = self._studio.playback.player.speed * by_ear
         rough = [_with(mark, f"{fixed}_exact", True) for mark in marks] if fixed else marks
 
         def work(progress: Progress) -> list["Refinement"]:
-            from ragastudio.melody import edges
+            from ragastudio.melody.edges import REACTION_S, refine_marks
 
-            reaction_s = edges.REACTION_S * speed if by_ear else 0.0
-            settings = edges.EdgeSettings(
-                edges.EdgeMethod(method), reaction_s=reaction_s, leave_out_final_held=leave_out
-            )
-            found = edges.refine_marks(
-                melody, rough, settings=settings, context=context, audio=audio, progress=progress
-            )
+            late = replace(settings, reaction_s=REACTION_S * lateness)
+            found = refine_marks(melody, rough, settings=late, context=context, audio=audio, progress=progress)
             return [replace(refinement, mark=then(refinement.mark)) for refinement in found]
 
         def finish(refinements: list["Refinement"]) -> None:
