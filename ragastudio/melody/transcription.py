@@ -22,7 +22,7 @@ _SHORTEST_FRAMES = 5
 _HIGHEST_CENTS = 4500.0
 _MOVING_CENTS_A_FRAME = 8.0
 _CHANGE_AT_A_BREAK = 0.4  # A break in the voice is a likely place for a new svara, so changing there costs less.
-_LEAD_IN_FRAMES, _PASSING_FRAMES, _MOST_GIVEN_UP = 16, 28, 0.4
+_LEAD_IN_FRAMES, _PASSING_FRAMES, _MOST_GIVEN_UP = 12, 28, 0.4
 _LEAD_IN_BREAK_FRAMES = 8
 _NYAS_FRAMES, _OSCILLATING_NYAS_FRAMES = 50, 120
 _KAMPITA_CENTS = 80.0
@@ -134,7 +134,7 @@ def _with_approaches(breath: list[_Svara], forms: Forms) -> list[_Svara]:
             before.stop -= min(_PASSING_FRAMES, spare)
             svaras.append(_Svara(before.stop, svara.start, passed))
         elif svara.semitone % 12 not in (0, 7) and svara.start - before.stop <= _LEAD_IN_BREAK_FRAMES:
-            before.stop -= min(_LEAD_IN_FRAMES // (1 if svara.semitone < before.semitone else 2), spare)
+            before.stop -= min(_LEAD_IN_FRAMES * (2 if svara.oscillates else 1), spare)
             svara.start = before.stop
         svaras.append(svara)
     return svaras
