@@ -16,6 +16,7 @@ from ragastudio.theory.shruti import parse_tonic
 from ragastudio.theory.svara import Tradition
 
 PAGE_SUFFIXES = (".html", ".htm")
+RESULT_SUFFIXES = (".csv", ".tsv", ".xlsx", *FIGURE_SUFFIXES, *PAGE_SUFFIXES)
 
 
 def is_collection(path: Path) -> bool:
@@ -25,6 +26,8 @@ def is_collection(path: Path) -> bool:
 
 def read_sources(paths: Sequence[Path], output: Path | None) -> list[Source]:
     """Each path is a recording or a collection. The output may not be one of their files."""
+    if output is not None and output.suffix.lower() not in RESULT_SUFFIXES:
+        raise RagaStudioError(f"{output}: the name must end in one of {', '.join(RESULT_SUFFIXES)}.")
     sources = [
         source for path in paths for source in (load_collection(path) if is_collection(path) else [as_source(path)])
     ]

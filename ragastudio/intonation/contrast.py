@@ -217,7 +217,10 @@ def _features(every: list[list[Event]], labels: list[str], svaras: Sequence[int]
 
 def _finding(features: Sequence[Feature], sets: Sequence[PhraseSet], sizes: Sequence[int]) -> str:
     first, second = (f"{each.name} ({size} phrases)" for each, size in zip(sets, sizes, strict=True))
-    clear = [_in_words(feature) for feature in features if feature.clear][:MOST_SAID]
+    # The ends of the glides weigh more in a short svara, so its slope differs whenever its length does.
+    timed = {feature.event for feature in features if feature.clear and feature.measure is Measure.DURATION}
+    said_of = [one for one in features if one.clear and not (one.measure is Measure.SLOPE and one.event in timed)]
+    clear = [_in_words(feature) for feature in said_of[:MOST_SAID]]
     if not clear:
         return f"Nothing separates {first} from {second} by more than chance would."
     said = " and ".join(filter(None, [", ".join(clear[:-1]), clear[-1]]))

@@ -21,11 +21,11 @@ FURTHEST_POSITION_CENTS = 35  # a peak further off is the edge of a gamaka, not 
 
 @dataclass(frozen=True, eq=False)
 class Intonation:
-    """`counted` is the cents of all, end to end. Shapes are by semitone. `instances` has a list a performance."""
+    """Shapes are by semitone. `counted`, the cents that were used, and `instances` follow the performances."""
 
     performances: tuple[Performance, ...]
     settings: HistogramSettings
-    counted: np.ndarray
+    counted: tuple[np.ndarray, ...]
     histogram: Histogram
     peaks: Mapping[int, SvaraShape]
     context: Mapping[int, SvaraShape]
@@ -89,8 +89,8 @@ def describe_intonation(
     return Intonation(
         group,
         settings,
-        pooled,
-        pitch_histogram(pooled, settings=HistogramSettings(settings.bin_cents, settings.folded)),
+        tuple(counted),
+        pitch_histogram(*counted, settings=HistogramSettings(settings.bin_cents, settings.folded)),
         {shape.semitone: shape for shape in shapes.peak_shapes(counts, settings.folded, average)},
         by_context(pooled),
         rising,

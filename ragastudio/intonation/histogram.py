@@ -7,7 +7,8 @@ import numpy as np
 from ragastudio.errors import RagaStudioError
 from ragastudio.intonation.peaks import cent_axis, count_cents, folded_peaks, held_only, stays
 
-_TRACKER_STEP = np.r_[0.5, np.ones(9), 0.5] / 10
+TRACKER_STEPS_CENTS = (20, 10)
+_LEAST_COMB = 0.15
 _MARGIN_CENTS = 110
 
 
@@ -32,18 +33,31 @@ class Histogram:
     shares: np.ndarray
 
 
-def pitch_histogram(cents: np.ndarray, *, settings: HistogramSettings = HistogramSettings()) -> Histogram:
-    """The share of time at each pitch, in `Performance.cents`."""
+def pitch_histogram(*contours: np.ndarray, settings: HistogramSettings = HistogramSettings()) -> Histogram:
+    """The share of time at each pitch, over one or more arrays of `Performance.cents`."""
     axis = cent_axis(settings.folded)
     width = 1200 / round(1200 / settings.bin_cents)
     first, size = int(np.ceil(axis[0] / width)), round(len(axis) / width)
-    counts = count_cents(held_only(cents) if settings.held else cents, settings.folded)
-    # Trackers that round pitch to 10 cents would fill some bins twice as often as others, unless it is spread back.
-    spread = np.convolve(np.pad(counts, _MARGIN_CENTS, mode="wrap"), _TRACKER_STEP, mode="same")
-    below = np.r_[0, np.cumsum(spread)]
+    counts = np.sum([_counts(cents, settings) for cents in contours], axis=0)
+    below = np.r_[0, np.cumsum(np.pad(counts, _MARGIN_CENTS, mode="wrap"))]
     edges = (first + np.arange(size + 1) - 0.5) * width
     binned = np.diff(np.interp(edges, axis[0] - _MARGIN_CENTS - 0.5 + np.arange(len(below)), below))
     return Histogram((first + np.arange(size)) * width, binned / max(counts.sum(), 1))
+
+
+def _counts(cents: np.ndarray, settings: HistogramSettings) -> np.ndarray:
+    """Pitch that a tracker rounded to a step is spread back over it, or the histogram would be a comb."""
+    counts = count_cents(held_only(cents) if settings.held else cents, settings.folded)
+    for step in TRACKER_STEPS_CENTS:
+        # Very steady svaras make a comb too, but theirs is as strong at 25 cents, which also divides a semitone.
+        if _comb(counts, step) > max(_LEAST_COMB * counts.sum(), 2 * _comb(counts, 25)):
+            box = np.r_[0.5, np.ones(step - 1), 0.5] / step
+            return np.convolve(np.pad(counts, step // 2, mode="wrap"), box, mode="valid")
+    return counts
+
+
+def _comb(counts: np.ndarray, step_cents: int) -> float:
+    return float(abs(counts @ np.exp(2j * np.pi * np.arange(len(counts)) / step_cents)))
 
 
 def svara_histogram(cents: np.ndarray) -> Histogram:

@@ -2,22 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.intonation.movement import SURFACE_WEIGHT, Gestures, Move, Movement, find_movement
+from ragastudio.intonation.holding import Habit, Holds, favour_holds, find_holds, habit_of
+from ragastudio.intonation.movement import SURFACE_WEIGHT, Gestures, Move, find_movement
 from ragastudio.intonation.performance import Performance, moving_sum
 from ragastudio.melody.frames import runs
 from ragastudio.model import HOP_S, Mark, Span, frame_at
-from ragastudio.progress import Progress, silent
-from ragastudio.theory.raga import Raga
+from ragastudio.progress import Progress, part, silent
 
 VERSION = 1
 MOST_FAVOUR = 2.0  # so that one slip of the pitch tracker cannot carry a window
 DOUBT_MOVES, DOUBT_FRAMES = 3, 100  # a window with little in it is drawn toward neither raga
 ENOUGH_EXAMPLES, ENOUGH_EXAMPLE_S = 2, 120.0
-LEAST_SHIFT_CENTS, LEAST_DWELLING_RATIO = 8, 1.3
+HOLD_WEIGHT = 0.5
+TELLING_FAVOUR, LEAST_TIME_RATIO = 2.0, 1.2
 
 
 @dataclass(frozen=True)
@@ -29,13 +31,21 @@ class LeaningSettings:
     shortest_s: float = 3.0
 
 
+class Aspect(StrEnum):
+    TIME = "time"  # the share of sung time that a svara takes
+    HEIGHT = "height"  # cents from the equal-tempered svara, where it is held
+    LENGTH = "length"  # seconds for which it is held
+
+
 @dataclass(frozen=True)
 class SvaraUse:
-    """A svara's share of sung time and its median cents: in a stretch, in the own raga and in the allied one."""
+    """One aspect of a svara: in a stretch, and in the examples of the own raga and of the allied one."""
 
     semitone: int
-    shares: tuple[float, float, float]
-    cents: tuple[float, float, float]
+    aspect: Aspect
+    here: float
+    own: float
+    allied: float
 
 
 @dataclass(frozen=True)
@@ -44,25 +54,9 @@ class Lean:
 
     span: Span
     strength: float
-    svara: SvaraUse | None
+    svaras: tuple[SvaraUse, ...]
     moves: tuple[Move, ...]
     phrases: tuple[str, ...]
-
-    def reason(self, raga: Raga, own: str, allied: str) -> str:
-        parts = []
-        if self.svara:
-            name, (share, own_share, allied_share) = raga.svara_name(self.svara.semitone), self.svara.shares
-            shift = self.svara.cents[0] - self.svara.cents[1]
-            if share >= LEAST_DWELLING_RATIO * own_share and allied_share > own_share:
-                shares = f"{own_share:.0%} in {own}, {allied_share:.0%} in {allied}"
-                parts.append(f"{name} takes {share:.0%} of the time ({shares})")
-            elif abs(shift) >= LEAST_SHIFT_CENTS:
-                parts.append(f"{name} is {abs(shift):.0f} cents {'higher' if shift > 0 else 'lower'} than in {own}")
-        if self.moves:
-            parts.append("the voice moves " + " and ".join(move.sargam(raga) for move in self.moves))
-        if self.phrases:
-            parts.append("in the phrase " + ", ".join(self.phrases))
-        return "; ".join(parts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +72,22 @@ class Leaning:
     warnings: tuple[str, ...]
 
     def reason(self, lean: Lean) -> str:
-        return lean.reason(self.performance.melody.raga, self.own, self.allied)
+        """Why a stretch leans, in a musician's words."""
+        raga = self.performance.melody.raga
+        parts = [f"{raga.svara_name(use.semitone)} {self._in_words(use)}" for use in lean.svaras]
+        if lean.moves:
+            parts.append("the voice moves " + " and ".join(move.sargam(raga) for move in lean.moves))
+        if lean.phrases:
+            parts.append("in the phrase " + ", ".join(lean.phrases))
+        return "; ".join(parts)
+
+    def _in_words(self, use: SvaraUse) -> str:
+        if use.aspect is Aspect.HEIGHT:
+            shift = use.here - use.own
+            return f"is {abs(shift):.0f} cents {'higher' if shift > 0 else 'lower'} than in {self.own}"
+        if use.aspect is Aspect.LENGTH:
+            return f"lasts {use.here:.2f} s ({use.own:.2f} in {self.own}, {use.allied:.2f} in {self.allied})"
+        return f"takes {use.here:.0%} of the time ({use.own:.0%} in {self.own}, {use.allied:.0%} in {self.allied})"
 
 
 def find_leaning(
@@ -95,33 +104,37 @@ def find_leaning(
     names = [side[0].raga_label if side else "" for side in (own, allied)]
     names = [names[0] or "its own raga", names[1] or "the allied raga"]
     sides = [[one for one in side if one.sung_s and not one.same_as(performance)] for side in (own, allied)]
-    examples: list[list[Movement]] = []
     for name, side in zip(names, sides, strict=True):
         if not side:
             raise RagaStudioError(f"There is no other recording of {name} to compare {performance.name} with.")
-        examples.append([])
-        for example in side:
-            examples[-1].append(find_movement(example.cents))
-            progress(0.9 * sum(map(len, examples)) / sum(map(len, sides)))
+    usual, other = (_learn(side, part(progress, 0.45 * at, 0.45 * (at + 1))) for at, side in enumerate(sides))
 
-    movement, frames = find_movement(performance.cents), len(performance.cents)
-    move_favour = _favour(movement.moves, [[one.moves for one in side] for side in examples])
-    pitch_favour = _favour(movement.surface, [[one.surface for one in side] for side in examples])
-    reach = frame_at(settings.window_s / 2)
-    curve = (1 - SURFACE_WEIGHT) * _running_mean(movement.moves, move_favour, frames, reach, DOUBT_MOVES)
-    curve += SURFACE_WEIGHT * _running_mean(movement.surface, pitch_favour, frames, reach, DOUBT_FRAMES)
+    movement, holds, frames = find_movement(performance.cents), find_holds(performance.cents), len(performance.cents)
+    moves, surface = movement.moves, movement.surface
+    move_favour = moves.favour(other.moves, usual.moves).clip(-MOST_FAVOUR, MOST_FAVOUR)
+    pitch_favour = surface.favour(other.surface, usual.surface).clip(-MOST_FAVOUR, MOST_FAVOUR)
+    hold_favour = favour_holds(holds, other.habit, usual.habit).clip(-MOST_FAVOUR, MOST_FAVOUR)
+    reach, curve = frame_at(settings.window_s / 2), np.zeros(frames)
+    for weight, at, favour, doubt in (
+        (1 - SURFACE_WEIGHT, moves.frames[:, 1], move_favour, DOUBT_MOVES),
+        (SURFACE_WEIGHT, surface.frames[:, 1], pitch_favour, DOUBT_FRAMES),
+        (HOLD_WEIGHT, holds.frames, hold_favour.sum(axis=1), DOUBT_MOVES),
+    ):
+        totals, counts = (moving_sum(np.bincount(at, each, frames), reach) for each in (favour, None))
+        curve += weight * totals / (counts + doubt)
 
-    usual = [_svara_use([one.surface.cents[:, 0] for one in side]) for side in examples]
     svaras = {semitone for side in sides for semitone in side[0].melody.raga.semitones}
     leans = []
     for start, stop in zip(*runs(curve > settings.threshold), strict=True):
         sung = start + np.flatnonzero(np.isfinite(performance.cents[start:stop]))
         if len(sung) >= max(frame_at(settings.shortest_s), 1):
             span = Span(float(sung[0] * HOP_S), float((sung[-1] + 1) * HOP_S))
-            moves = movement.moves.telling(move_favour * _inside(movement.moves, span), svaras, count=2)
-            svara = _telling_svara(movement, pitch_favour, span, usual)
-            phrases = _telling_phrases(marks, span, movement.moves, move_favour)
-            leans.append(Lean(span, float(curve[sung].mean()), svara, tuple(moves), phrases))
+            uses = _telling_holds(holds, hold_favour, span, usual, other)
+            uses = uses or _telling_time(surface, pitch_favour, span, usual, other)
+            telling = moves.telling(move_favour * _inside(moves.frames[:, 1], span), svaras, count=2)
+            phrases = _telling_phrases(marks, span, curve)
+            leans.append(Lean(span, float(curve[sung].mean()), tuple(uses), tuple(telling), phrases))
+        progress(0.95)
     curve[np.isnan(performance.cents)] = np.nan
     warnings = tuple(
         f"The examples of {name} are few or short, so a lean may only show a different singer or composition."
@@ -131,43 +144,61 @@ def find_leaning(
     return Leaning(performance, names[0], names[1], settings, curve, tuple(leans), warnings)
 
 
-def _favour(gestures: Gestures, sides: Sequence[Sequence[Gestures]]) -> np.ndarray:
-    own, allied = (np.mean([example.density() for example in side], axis=0) for side in sides)
-    return gestures.favour(allied, own).clip(-MOST_FAVOUR, MOST_FAVOUR)
+@dataclass(frozen=True, eq=False)
+class _Examples:
+    moves: np.ndarray
+    surface: np.ndarray
+    time_shares: np.ndarray
+    habit: Habit
 
 
-def _running_mean(gestures: Gestures, favour: np.ndarray, frames: int, reach: int, doubt: int) -> np.ndarray:
-    totals, counts = (np.bincount(gestures.frames[:, 1], weights, frames) for weights in (favour, None))
-    return moving_sum(totals, reach) / (moving_sum(counts, reach) + doubt)
+def _learn(performances: Sequence[Performance], progress: Progress) -> _Examples:
+    moves, surfaces, shares, holds = [], [], [], []
+    for performance in performances:
+        movement = find_movement(performance.cents)
+        moves.append(movement.moves.density())
+        surfaces.append(movement.surface.density())
+        shares.append(_by_svara(movement.surface.cents[:, 0]) / max(len(movement.surface.cents), 1))
+        holds.append(find_holds(performance.cents))
+        progress(len(holds) / len(performances))
+    return _Examples(np.mean(moves, axis=0), np.mean(surfaces, axis=0), np.mean(shares, axis=0), habit_of(holds))
 
 
-def _inside(gestures: Gestures, span: Span) -> np.ndarray:
-    return (gestures.frames[:, 1] >= frame_at(span.start_s)) & (gestures.frames[:, 1] < frame_at(span.end_s))
+def _inside(frames: np.ndarray, span: Span) -> np.ndarray:
+    return (frames >= frame_at(span.start_s)) & (frames < frame_at(span.end_s))
 
 
-def _svara_use(contours: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """Each semitone's share of the frames, and their median pitch."""
-    folded = (np.concatenate(contours) + 50) % 1200 - 50
-    nearest = np.rint(folded / 100).astype(np.int64) % 12
-    counts = np.bincount(nearest, minlength=12)
-    medians = [np.median(folded[nearest == at]) if counts[at] else 100 * at for at in range(12)]
-    return counts / max(counts.sum(), 1), np.array(medians)
+def _by_svara(cents: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
+    return np.bincount(np.rint(cents / 100).astype(np.int64) % 12, weights, minlength=12)
 
 
-def _telling_svara(
-    movement: Movement, favour: np.ndarray, span: Span, usual: Sequence[tuple[np.ndarray, np.ndarray]]
-) -> SvaraUse | None:
-    inside = _inside(movement.surface, span)
-    cents = movement.surface.cents[inside, 0]
-    totals = np.bincount(np.rint(cents / 100).astype(np.int64) % 12, favour[inside], minlength=12)
-    semitone = int(totals.argmax())
-    if totals[semitone] <= 0:
-        return None
-    here, own, allied = ([float(values[semitone]) for values in use] for use in (_svara_use([cents]), *usual))
-    return SvaraUse(semitone, (here[0], own[0], allied[0]), (here[1], own[1], allied[1]))
+def _telling_holds(holds: Holds, favour: np.ndarray, span: Span, own: _Examples, allied: _Examples) -> list[SvaraUse]:
+    """The svara whose height tells most, and the one whose length does, if they tell enough."""
+    inside, uses = _inside(holds.frames, span), []
+    for column, aspect in enumerate((Aspect.HEIGHT, Aspect.LENGTH)):
+        totals = np.bincount(holds.semitones[inside], favour[inside, column], minlength=12)
+        semitone = int(totals.argmax())
+        if totals[semitone] >= TELLING_FAVOUR:
+            here = holds.manner[inside & (holds.semitones == semitone), column].mean()
+            values = np.array([here, *(side.habit.middle[semitone, column] for side in (own, allied))])
+            uses.append(SvaraUse(semitone, aspect, *(np.exp(values) if aspect is Aspect.LENGTH else values).tolist()))
+    return uses
 
 
-def _telling_phrases(marks: Sequence[Mark], span: Span, moves: Gestures, favour: np.ndarray) -> tuple[str, ...]:
+def _telling_time(
+    surface: Gestures, favour: np.ndarray, span: Span, own: _Examples, allied: _Examples
+) -> list[SvaraUse]:
+    inside = _inside(surface.frames[:, 1], span)
+    cents = surface.cents[inside, 0]
+    semitone = int(_by_svara(cents, favour[inside]).argmax())
+    shares = _by_svara(cents) / max(len(cents), 1), own.time_shares, allied.time_shares
+    use = SvaraUse(semitone, Aspect.TIME, *(float(each[semitone]) for each in shares))
+    return [use] if min(use.here, use.allied) > LEAST_TIME_RATIO * use.own else []
+
+
+def _telling_phrases(marks: Sequence[Mark], span: Span, curve: np.ndarray) -> tuple[str, ...]:
     near = [mark for mark in marks if mark.label and mark.span.overlap(span)]
-    weighed = sorted(((favour[_inside(moves, mark.span)].sum(), mark.label) for mark in near), reverse=True)
+    weighed = sorted(
+        ((curve[frame_at(one.start_s) : frame_at(one.end_s)].sum(), one.label) for one in near), reverse=True
+    )
     return tuple(dict.fromkeys(label for weight, label in weighed if weight > 0))[:2]

@@ -1,7 +1,7 @@
 """Naming a raga from the user's labelled recordings.
 
 A recording's movement is explained as a mixture of the library's recordings, and each raga gets the weight of its
-own. Unlike a nearest neighbour, one mislabelled recording does not take over, and what all ragas share cancels out.
+own. Several recordings of a raga thus add up, where a nearest neighbour would use only one of them.
 """
 
 from collections.abc import Collection, Sequence

@@ -11,7 +11,7 @@ import numpy as np
 from ragastudio.intonation.performance import HIGHEST_CENTS, LOWEST_CENTS, runs_of
 from ragastudio.model import frame_at
 
-SMOOTHING_CENTS = 10  # several trackers round pitch to 10 cents, which would give a peak at each step
+SMOOTHING_CENTS = 10  # several trackers round pitch to 10 or 20 cents, which would give a peak at each step
 LEAST_PROMINENCE = 0.01  # as a share of the tallest peak
 MOST_SA_ERROR_CENTS, PA_CENTS = 40, 702
 HELD_WITHIN_CENTS, HELD_FOR_S, HELD_GAP_S = 35, 0.25, 0.1

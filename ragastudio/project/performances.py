@@ -31,6 +31,12 @@ class Loaded:
     def marked(self, performances: Sequence[Performance]) -> list[tuple[Performance, list[Mark]]]:
         return [(performance, self.marks[performance.melody]) for performance in performances]
 
+    def in_raga_of(self, performance: Performance, other: Performance) -> Performance:
+        """The same performance, with its svaras named as the other's are."""
+        melody = replace(performance.melody, raga=other.melody.raga)
+        self.sources[melody], self.marks[melody] = self.sources[performance.melody], self.marks[performance.melody]
+        return replace(performance, melody=melody)
+
     def within_marks(self, performances: Sequence[Performance], label: str) -> list[Performance]:
         """The parts that carry a label, such as a section's name. A performance that has none is dropped."""
         parts = []

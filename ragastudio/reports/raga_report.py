@@ -132,7 +132,7 @@ def leaning_report(leaning: Leaning) -> Report:
         f"{performance.name}: {leaning.own} or {leaning.allied}",
         [
             Plot("Along the recording", partial(leaning_figure, leaning)),
-            Table("Stretches that lean", ("start", "end", "strength", "label"), rows, sounds=sounds),
+            Table("Stretches that lean", ("start", "end", "strength", "why"), rows, sounds=sounds),
         ],
         [finding],
         leaning.warnings,

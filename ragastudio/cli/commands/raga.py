@@ -40,7 +40,9 @@ def command(
     if library is None and (allied or other_artists or other_compositions):
         raise RagaStudioError("Give --library: a collection of recordings whose ragas are known.")
     sources = [source for source in reporting.read_sources([library], output) if source.raga] if library else []
-    loaded = reporting.read_recordings(subject, output, tonic=tonic, raga=raga, tradition=tradition, marks=marks)
+    # A library may hold a raga that the catalogue lacks, so with --allied the name is only looked up there.
+    named = None if allied else raga
+    loaded = reporting.read_recordings(subject, output, tonic=tonic, raga=named, tradition=tradition, marks=marks)
     performances = loaded.performances
     if library is None:
         suggested = [(one, suggest_ragas(one, tradition=tradition or one.tradition)) for one in performances]
@@ -59,6 +61,7 @@ def command(
                 of_raga(known, raga or performance.raga_label),
                 phrase_marks(loaded.marks[performance.melody]),
             )
+            performance = loaded.in_raga_of(performance, own[0])
             leaning = find_leaning(performance, own, of_raga(known, allied), marks=phrases, progress=progress)
             report = leaning_report(leaning)
         else:

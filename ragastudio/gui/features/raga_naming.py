@@ -27,7 +27,9 @@ from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Tradition
 
 _LEANING = "leaning"
+_OWN_COLOUR, _ALLIED_COLOUR = 0, 3
 _CURVE_HEIGHT, _FULL_LEAN = 24, 0.6
+_LEAST_EXPLAINED_WIDTH, _WORDS_WIDTH = 40, 270
 _RagaKey = tuple[str, Tradition | None]
 
 
@@ -149,7 +151,7 @@ class RagaNaming(QObject):
         def show(window: ReportWindow, leaning: Leaning) -> None:
             if self._session.recording and self._session.recording.id == recording_id:
                 self.leaning = leaning
-                self._scene.highlight(_LEANING, [lean.span for lean in leaning.leans], 1)
+                self._scene.highlight(_LEANING, [lean.span for lean in leaning.leans], _ALLIED_COLOUR)
 
         analyse(self._studio, "Following the raga", [recording_id, *own, *allied], work, leaning_report, show)
 
@@ -166,19 +168,30 @@ class RagaNaming(QObject):
         frames = (view.time_at(np.arange(view.width, dtype=float)) / HOP_S).astype(int)
         rise = _CURVE_HEIGHT * np.clip(leaning.curve.take(frames, mode="clip") / _FULL_LEAN, -1, 1)
         area = QRectF(0, 0, view.width, view.height)
-        for series, side in ((1, np.where(rise > 0, rise, np.nan)), (0, np.where(rise < 0, rise, np.nan))):
+        for series, side in (
+            (_ALLIED_COLOUR, np.where(rise > 0, rise, np.nan)),
+            (_OWN_COLOUR, np.where(rise < 0, rise, np.nan)),
+        ):
             paint_columns(
                 painter, area, middle - np.maximum(side, 0), middle - np.minimum(side, 0), theme.series[series]
             )
+        free_from = 0.0
         for lean in leaning.leans:
             left, right = (min(max(view.x_of(time_s), 0), view.width) for time_s in lean.span)
             if left < right:
-                painter.fillRect(QRectF(left, 0, right - left, view.height), tint(theme.series[1], 0.1))
-            if right - left > 120:
+                painter.fillRect(QRectF(left, 0, right - left, view.height), tint(theme.series[_ALLIED_COLOUR], 0.1))
+            if right - left > _LEAST_EXPLAINED_WIDTH and left >= free_from:
                 words = f"Toward {leaning.allied}: {leaning.reason(lean)}"
+                room = QRectF(min(left + 4, view.width - _WORDS_WIDTH), 16, _WORDS_WIDTH, 90)
+                room = painter.boundingRect(room, Qt.TextFlag.TextWordWrap, words)
+                painter.fillRect(room.adjusted(-3, 0, 3, 0), tint(theme.paper, 0.85))
                 painter.setPen(QColor(theme.text))
-                painter.drawText(QRectF(left + 4, 14, right - left - 8, 70), Qt.TextFlag.TextWordWrap, words)
-        for series, name, y in ((1, f"▲ {leaning.allied}", middle - 3), (0, f"▼ {leaning.own}", middle + 15)):
+                painter.drawText(room.adjusted(0, 0, 1, 0), Qt.TextFlag.TextWordWrap, words)
+                free_from = room.right()
+        for series, name, y in (
+            (_ALLIED_COLOUR, f"▲ {leaning.allied}", middle - 3),
+            (_OWN_COLOUR, f"▼ {leaning.own}", middle + 15),
+        ):
             label = QRectF(painter.fontMetrics().boundingRect(name)).translated(4, y).adjusted(-4, 0, 5, 0)
             painter.fillRect(label, tint(theme.paper, 0.85))
             painter.setPen(QColor(theme.series[series]))

@@ -12,7 +12,7 @@ from ragastudio.gui.widgets.text import plain_tooltip
 from ragastudio.reports.document import Table
 
 TABLE_FILTERS = "Table (*.csv);;Excel (*.xlsx);;Tab-separated (*.tsv)"
-_ROWS_MEASURED, _WIDEST_COLUMN, _LONG_TEXT = 40, 420, 30
+_ROWS_MEASURED, _WIDEST_COLUMN, _LONG_TEXT, _PADDING = 40, 760, 30, 16
 _Index = QModelIndex | QPersistentModelIndex
 
 
@@ -21,8 +21,9 @@ class TableGrid(QTableView):
 
     row_chosen = Signal(int)
 
-    def __init__(self) -> None:
+    def __init__(self, *, roomy: bool = False) -> None:
         super().__init__()
+        self._roomy = roomy
         self._model = _Model(self)
         self.setModel(self._model)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -51,6 +52,9 @@ class TableGrid(QTableView):
         self._model.show(table)
         self.setAccessibleName(table.title)
         self.resizeColumnsToContents()
+        for column in range(len(table.header) if self._roomy else 0):
+            self.setColumnWidth(column, self.columnWidth(column) + _PADDING)
+        self.horizontalHeader().setStretchLastSection(bool(table.header) and table.decimals[-1] is None)
 
     def select(self, row: int) -> None:
         self.selectRow(self._model.order.index(row))
@@ -63,7 +67,7 @@ class TableView(QWidget):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self._studio = studio
-        self.grid = TableGrid()
+        self.grid = TableGrid(roomy=True)
         self.copy_button = QPushButton("Copy", autoDefault=False)
         self.copy_button.clicked.connect(self._copy)
         self.save_button = QPushButton("Save the table…", autoDefault=False)
@@ -126,14 +130,19 @@ class _Model(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole:
             return self.table.header[section]
+        if orientation == Qt.Orientation.Horizontal and role == Qt.ItemDataRole.TextAlignmentRole:
+            return self._alignment(section)
         return None
 
     def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role == Qt.ItemDataRole.DisplayRole:
-            return self.table.text(self.order[index.row()], index.column())
+            # The space parts text from a number that is set to the right of the column before.
+            return f" {self.table.text(self.order[index.row()], index.column())}"
         if role == Qt.ItemDataRole.ToolTipRole:
             text = self.table.text(self.order[index.row()], index.column())
             return plain_tooltip(text) if len(text) > _LONG_TEXT else None
-        if role == Qt.ItemDataRole.TextAlignmentRole and self.table.decimals[index.column()] is not None:
-            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-        return None
+        return self._alignment(index.column()) if role == Qt.ItemDataRole.TextAlignmentRole else None
+
+    def _alignment(self, column: int) -> Qt.AlignmentFlag:
+        side = Qt.AlignmentFlag.AlignLeft if self.table.decimals[column] is None else Qt.AlignmentFlag.AlignRight
+        return side | Qt.AlignmentFlag.AlignVCenter

@@ -62,5 +62,5 @@ def measure(project: Project, scope: Scope, settings: HistogramSettings, progres
     ]
     intonation = describe_intonation(performances, settings=settings, progress=part(progress, 0.6, 1))
     return Measured(
-        loaded, intonation, pitch_histogram(intonation.counted, settings=HistogramSettings(settings.bin_cents, False))
+        loaded, intonation, pitch_histogram(*intonation.counted, settings=HistogramSettings(settings.bin_cents, False))
     )

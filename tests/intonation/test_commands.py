@@ -1,0 +1,134 @@
+import csv
+
+import numpy as np
+import pytest
+
+from ragastudio.formats import write_marks, write_pitch
+from ragastudio.model import Mark
+from tests.intonation.singing import (
+    LEAPING,
+    STEPWISE,
+    TONIC_HZ,
+    descents,
+    line,
+    performance,
+    same_scale_library,
+    wander,
+    write_collection,
+)
+
+
+def rows_of(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.fixture(scope="module")
+def library(tmp_path_factory):
+    return write_collection(tmp_path_factory.mktemp("library"), same_scale_library(duration_s=40))
+
+
+def pitch_file(path, cents):
+    write_pitch(path, performance(cents).melody.contour)
+    return path
+
+
+def test_intonation_of_a_stretch_and_of_a_section(cli, tmp_path):
+    recording, out = pitch_file(tmp_path / "a.csv", line([(0, 2), (None, 1), (712, 2)])), tmp_path / "out.csv"
+    write_marks(tmp_path / "marks.csv", [Mark(3, 5, "Pallavi", tier="sections")])
+    for part in (["--from", 2.5], ["--section", "pallavi", "--marks", tmp_path / "marks.csv"]):
+        assert cli("intonation", recording, "--tonic", TONIC_HZ, *part, "-o", out).status == 0
+        assert {(row["svara"], float(row["position"])) for row in rows_of(out)} == {("P", 712)}
+
+
+def test_intonation_of_one_raga_of_a_collection(cli, library):
+    result = cli("intonation", library, "--raga", "leaping", "--held", "--unfolded")
+    assert "Measured on 1:4" in result.out
+    assert "falling" in result.out
+
+
+def test_raga_names_each_recording_in_order_and_survives_a_silent_one(cli, library, tmp_path):
+    contours = {"b": wander(LEAPING, 25, 98), "quiet": np.full(500, np.nan), "a": wander(STEPWISE, 25, 99)}
+    unknown = write_collection(tmp_path, [performance(cents, name) for name, cents in contours.items()])
+    result = cli("raga", unknown, "--library", library, "-o", tmp_path / "out.csv")
+    rows = rows_of(tmp_path / "out.csv")
+    assert [row["raga"] for row in rows] == ["Leaping", "", "Stepwise"]
+    assert rows[0]["runners_up"].startswith("Stepwise")
+    assert "Nothing is sung in quiet" in result.err
+
+
+def test_raga_tests_a_library_on_itself_and_suggests_without_one(cli, library):
+    assert "Of 6 recordings labelled with a raga of the library, 6 get it." in (
+        cli("raga", library, "--library", library, "--other-artists").out
+    )
+    assert "Bhupali" in cli("raga", library.parent / "Stepwise0.csv", "--tonic", TONIC_HZ).out
+
+
+def test_raga_shows_where_a_recording_leans_even_in_a_raga_that_the_catalogue_lacks(cli, library, tmp_path):
+    recording = pitch_file(tmp_path / "a.csv", np.r_[wander(STEPWISE, 30, 98), wander(LEAPING, 20, 99)])
+    options = ["--tonic", TONIC_HZ, "--library", library, "--raga", "Stepwise", "--allied", "Leaping"]
+    assert cli("raga", recording, *options, "-o", tmp_path / "out.csv").status == 0
+    [row] = rows_of(tmp_path / "out.csv")
+    assert float(row["start"]) == pytest.approx(30, abs=2)
+
+
+def test_compare_writes_every_pairs_four_distances(cli, library, tmp_path):
+    assert (
+        cli(
+            "compare", library, "--only", "A0", "--only", "A1", "--by", "artist", "--parts", 1, "-o", tmp_path / "d.csv"
+        ).status
+        == 0
+    )
+    rows = rows_of(tmp_path / "d.csv")
+    assert len(rows) == 6 * 2
+    assert all(float(row[name]) > 0 for row in rows for name in ("correlation", "euclidean", "cityblock", "kl"))
+
+
+def test_compare_puts_a_difference_between_phrases_in_words(cli, tmp_path):
+    arguments = []
+    for raga, r_s in (("Deshkar", 0.15), ("Bhupali", 0.6)):
+        sung, spans = descents(10, r_s=r_s, g_cents=400, seed=0)
+        write_pitch(tmp_path / f"{raga}.csv", sung.melody.contour)
+        write_marks(tmp_path / f"{raga} marks.csv", [Mark(*span, "GRS") for span in spans])
+        arguments += [
+            tmp_path / f"{raga}.csv",
+            "--tonic",
+            TONIC_HZ,
+            "--raga",
+            raga,
+            "--marks",
+            tmp_path / f"{raga} marks.csv",
+        ]
+    result = cli("compare", *arguments, "--phrase", "GRS", "--svaras", "G R S")
+    assert "In Deshkar (10 phrases), R is 0.4" in result.out
+    assert "one recording" in result.err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        (["intonation", "ALL", "--bin", "0"], "between 1 and 100"),
+        (["intonation", "ALL", "--bin", "nan"], "between 1 and 100"),
+        (["intonation", "ALL", "--raga", "Todi"], "No recording is labelled 'Todi'"),
+        (["intonation", "ALL", "--tonic", "150"], "for one recording"),
+        (["intonation", "ONE", "--tonic", "150", "--from", "900"], "outside"),
+        (["intonation", "ONE", "--tonic", "150", "--from", "9", "--to", "3"], "cannot start at 9 s"),
+        (["intonation", "ONE", "--tonic", "150", "--section", "x"], "No mark is labelled"),
+        (["intonation", "ALL", "-o", "ONE"], "one of the inputs"),
+        (["intonation", "ALL", "-o", "out.mp3"], "must end in"),
+        (["compare", "ONE", "--tonic", "150"], "two or more"),
+        (["compare", "ALL", "--tonic", "150"], "once for each of the 6"),
+        (["compare", "ALL", "--phrase", "x"], "just two groups"),
+        (["raga", "ONE", "--allied", "Todi"], "--library"),
+        (["raga", "ONE", "--tonic", "150", "-o", "out.png"], "no figure"),
+        (["report", "ONE"], "Say where"),
+        (["report", "ALL", "--phrasebook", "-o", "out.html"], "no named phrase"),
+    ],
+)
+def test_a_mistake_gets_one_line(cli, library, arguments, complaint, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    paths = {"ALL": library, "ONE": library.parent / "Stepwise0.csv"}
+    result = cli(*(paths.get(word, word) for word in arguments))
+    assert result.status == 2
+    assert complaint in result.err.splitlines()[-1]
+    assert not list(tmp_path.iterdir())
