@@ -57,6 +57,7 @@ def clip_audio(content: bytes, name: str = "") -> Audio:
     import soundfile
 
     try:
-        return Audio.from_samples(*soundfile.read(io.BytesIO(content), dtype="float32"), name)
+        samples, rate_hz = soundfile.read(io.BytesIO(content), dtype="float32")
     except soundfile.SoundFileError as error:
         raise RagaStudioError(f"{name or 'A clip'}: its sound is damaged.") from error
+    return Audio.from_samples(samples, rate_hz, name)

@@ -9,6 +9,7 @@ _RING_SAMPLES = 1 << 16
 # numpy keeps the GIL for arrays under 500 items, so the callback cannot run far on while the fade is written.
 _FADE = np.linspace(1, 0, 420, dtype=np.float32)
 _FADE_LEAD_SAMPLES = 64
+_HEAD_START_SAMPLES = 4096
 
 
 class Feed:
@@ -41,7 +42,12 @@ class Feed:
     @property
     def dropouts(self) -> int:
         """The times that the ring ran dry, or that the device did."""
-        return max(0, len(self._actions) - 1) + sum(action.stats.output_underflows for action in self._actions)
+        return max(0, len(self._actions) - 1) + self.underflows
+
+    @property
+    def underflows(self) -> int:
+        """The times that the device ran dry, which only a longer buffer can mend."""
+        return sum(action.stats.output_underflows for action in self._actions)
 
     def top_up(self) -> bool:
         """Does one step of work, and says whether there is more to do at once."""
@@ -55,7 +61,7 @@ class Feed:
             count = self._ring.write(self._waiting)
             self._waiting, self._written = self._waiting[count:], self._written + count
         running = self._actions and self._actions[-1] in self._stream.actions
-        if not running and self.queued:
+        if not running and self.queued >= (_HEAD_START_SAMPLES if self._blocks is not None else 1):
             self._actions.append(self._stream.play_ringbuffer(self._ring))
         return self._blocks is not None and not len(self._waiting)
 

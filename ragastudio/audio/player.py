@@ -21,8 +21,8 @@ from ragastudio.errors import RagaStudioError
 __all__ = ["SPEED_RANGE", "Clip", "Player", "Position"]
 
 SPEED_RANGE = (0.25, 2.0)
-_LATENCY_S, _MOST_LATENCY_S = 0.03, 0.1
-_DROPOUTS_BORNE = 3
+_LATENCY_S, _MOST_LATENCY_S = 0.03, 0.12
+_UNDERFLOWS_BORNE = 2
 _BUSY_POLL_S, _IDLE_POLL_S = 0.02, 0.5
 _RETRY_S = 2.0
 _STALLED_S = 4.0
@@ -65,7 +65,7 @@ class Player:
         self._latency_s = _LATENCY_S
         self._served: _Request | None = None
         self._drone: tuple[Tanpura, Feed] | None = None
-        self._past_dropouts = self._dropouts_at_opening = 0
+        self._past_dropouts = 0
         self._last_progress = (0, 0.0)
 
     def prepare(self) -> None:
@@ -230,7 +230,7 @@ class Player:
             self._retry_at = time.monotonic() + _RETRY_S if self._tanpura else math.inf
             self._finish(request)
             return False
-        self.problem, self._dropouts_at_opening = None, self.dropouts
+        self.problem = None
         self._last_progress = (0, time.monotonic())
         return True
 
@@ -246,7 +246,7 @@ class Player:
             self._retry_at = 0.0 if self._request else now + _RETRY_S
         elif self._device != self._stream_device:
             self._close_stream()
-        elif self.dropouts - self._dropouts_at_opening > _DROPOUTS_BORNE and self._latency_s < _MOST_LATENCY_S:
+        elif any(feed.underflows > _UNDERFLOWS_BORNE for feed in feeds) and self._latency_s < _MOST_LATENCY_S:
             self._latency_s *= 2  # This machine cannot keep so short a buffer full.
             self._close_stream()
 

@@ -58,7 +58,7 @@ def _stretch(samples: np.ndarray, rate_hz: int, speed: float) -> np.ndarray:
         stretch = Stretch(0)
         stretch.configure(1, window, window // 4)
         stretch.timeFactor = speed ** (1 / passes)
-        sound = stretch.process(sound)
+        sound = np.asarray(stretch.process(sound))
     return sound[0]
 
 

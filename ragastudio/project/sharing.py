@@ -165,7 +165,7 @@ def _cut_reel(project: Project, recording_id: int, marks: list[Mark], progress: 
         ]
         length += frames
     progress(0.8)
-    mp3 = audio and clip_bytes(Audio.from_samples(np.concatenate(samples), audio.rate_hz), Span(0, math.inf))
+    mp3 = clip_bytes(Audio.from_samples(np.concatenate(samples), audio.rate_hz), Span(0, math.inf)) if audio else None
     return Reel(replace(melody, contour=Contour(np.concatenate(hz))), tuple(moved), recording.artist, mp3)
 
 

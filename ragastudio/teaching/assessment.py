@@ -9,9 +9,10 @@ from ragastudio.model import HOP_S, Mark, Melody, frame_at
 from ragastudio.teaching.matching import match
 from ragastudio.teaching.phrase import ModelPhrase
 
-IN_TUNE_CENTS = 20
+IN_TUNE_CENTS = 25
+# The centre of a gamaka is less sharply defined than a held pitch, so it is allowed this share of its spread too.
+_SPREAD_ALLOWED = 1 / 3
 _IN_TIME_RATIO, _IN_TIME_S = 1.3, 0.08
-_PASSING_S = 0.15
 _MISSED_SHARE = 0.2
 _LEAST_SUNG_S = 0.2
 _UNLIKE_CENTS = 120
@@ -26,12 +27,11 @@ class SvaraVerdict:
     cents: float | None
     sung_s: float
     due_s: float
+    allowed_cents: float
 
     @property
     def in_tune(self) -> bool:
-        """A passing svara is allowed twice the error, since neither an ear nor a tracker can place it as well."""
-        allowed_cents = IN_TUNE_CENTS * (2 if self.svara.duration_s < _PASSING_S else 1)
-        return self.cents is not None and abs(round(self.cents)) <= allowed_cents
+        return self.cents is not None and abs(round(self.cents)) <= self.allowed_cents
 
     @property
     def in_time(self) -> bool:
@@ -40,7 +40,10 @@ class SvaraVerdict:
 
     @property
     def cents_text(self) -> str:
-        return "left out" if self.cents is None else f"{round(self.cents):+}".replace("-", "−")
+        if self.cents is None:
+            return "left out"
+        excused = self.in_tune and abs(round(self.cents)) > IN_TUNE_CENTS
+        return f"{round(self.cents):+}{' (gamaka)' if excused else ''}".replace("-", "−")
 
     @property
     def length_text(self) -> str:
@@ -121,6 +124,7 @@ def assess(model: ModelPhrase, attempt: Melody) -> Assessment:
             _level(theirs) - _level(ours) - 1200 * matched.octaves if ratio > _MISSED_SHARE * slowness else None,
             len(theirs) * HOP_S,
             len(ours) * HOP_S * slowness,
+            IN_TUNE_CENTS + _SPREAD_ALLOWED * float(_middle(ours).std()),
         )
         for svara, ours, theirs, ratio in zip(svaras, models, attempts, ratios, strict=True)
     )
@@ -133,7 +137,12 @@ def _voiced(cents: np.ndarray) -> np.ndarray:
     return cents[np.isfinite(cents)]
 
 
+def _middle(cents: np.ndarray) -> np.ndarray:
+    """A svara without the glides at its ends."""
+    return cents[len(cents) // 8 : len(cents) - len(cents) // 8]
+
+
 def _level(cents: np.ndarray) -> float:
-    """The centre of a svara or of its gamaka: the glides at its ends and its outlying frames are left out."""
-    middle = np.sort(cents[len(cents) // 8 : len(cents) - len(cents) // 8])
+    """The centre of a svara or of its gamaka, with outlying frames left out."""
+    middle = np.sort(_middle(cents))
     return float(middle[len(middle) // 5 : len(middle) - len(middle) // 5].mean())

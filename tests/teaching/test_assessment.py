@@ -13,7 +13,7 @@ from tests.teaching.classroom import imitation, melody_of
 
 @pytest.mark.parametrize(("slowness", "octaves"), [(1, 0), (2.5, 0), (0.8, 1)])
 def test_each_svaras_error_is_found_at_any_pace_sa_and_octave(model, slowness, octaves):
-    errors, stretches = [0, 45, -35, 0, 0, 10], np.array([1, 1, 1, 1.8, 1, 1]) * slowness
+    errors, stretches = [0, 45, -65, 0, 0, 10], np.array([1, 1, 1, 1.8, 1, 1]) * slowness
     result = assess(model, melody_of(imitation(model, errors, stretches) + 1200 * octaves, 220))
     assert [verdict.svara.label for verdict in result.verdicts] == ["G3", "P", "D2", "S", "D2", "S"]
     assert [verdict.cents for verdict in result.verdicts] == pytest.approx(errors, abs=5)

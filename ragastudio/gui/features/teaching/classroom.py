@@ -14,7 +14,7 @@ from ragastudio.gui import theme
 from ragastudio.gui.features.teaching import exchange
 from ragastudio.gui.features.teaching.conductor import Conductor, Repeat
 from ragastudio.gui.features.teaching.lesson import Example, Lesson
-from ragastudio.gui.features.teaching.panels import ComparePanel, StudentPanel, choice_box
+from ragastudio.gui.features.teaching.panels import ComparePanel, StudentPanel, choice_box, control
 from ragastudio.gui.features.teaching.stage import Stage
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.text import plain_label
@@ -36,12 +36,11 @@ class Classroom(QWidget):
         self.conductor = Conductor(studio, self.lesson, self.stage)
         self.student, self.compare = StudentPanel(self.lesson, studio.preferences), ComparePanel(self.lesson)
         self.phrases, self.examples = choice_box("Phrase"), choice_box("Example")
-        self.speed = QComboBox(accessibleName="Speed", focusPolicy=Qt.FocusPolicy.TabFocus)
-        self.repeat = QComboBox(accessibleName="Repeat", focusPolicy=Qt.FocusPolicy.TabFocus)
-        self.tonic, self.caption = QLineEdit(accessibleName="The student's Sa"), plain_label(wrap=True)
+        self.speed, self.repeat = control(QComboBox(), "Speed"), control(QComboBox(), "Repeat")
+        self.tonic, self.caption = QLineEdit(), plain_label(wrap=True)
         self.commands: dict[str, QAction] = {}
         self._examples: list[Example] = []
-        self._side = QTabWidget(focusPolicy=Qt.FocusPolicy.TabFocus)
+        self._side = control(QTabWidget(), "Student and comparison")
         self._refresh_soon = QTimer(self, singleShot=True, interval=150)
         self._add_commands()
         self._lay_out()
@@ -105,7 +104,7 @@ class Classroom(QWidget):
         self.commands["aligned"].setChecked(True)
 
     def _button(self, name: str, *, text: bool = True) -> QToolButton:
-        button = QToolButton(focusPolicy=Qt.FocusPolicy.TabFocus, accessibleName=self.commands[name].text())
+        button = control(QToolButton(), self.commands[name].text())
         button.setDefaultAction(self.commands[name])
         if text:
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
@@ -122,6 +121,7 @@ class Classroom(QWidget):
         self.repeat.addItems(list(Repeat))
         self.speed.setToolTip("Speed, with the pitch kept (− and +)")
         self.repeat.setToolTip("Loop (L)")
+        self.tonic.setAccessibleName("The student's Sa")
         self.tonic.setToolTip("The phrase and the drone move to this Sa: 207.7, G#3, 5.5 kattai or kali 4")
         self.tonic.setText(self._studio.preferences.get("student_tonic", ""))
         self.tonic.setFixedWidth(self.tonic.fontMetrics().horizontalAdvance("C♯3 138.6 Hz") + 40)
@@ -218,8 +218,8 @@ class Classroom(QWidget):
             self.commands[name].setIcon(theme.icon("stop" if active else name))
         for name in ("previous", "next", "record", "open", "export"):
             self.commands[name].setEnabled(board is not None)
-        for control in (self.commands["play"], self.commands["drone"], self.tonic):
-            control.setEnabled(board is not None and not recording)
+        for each in (self.commands["play"], self.commands["drone"], self.tonic):
+            each.setEnabled(board is not None and not recording)
         self.commands["aligned"].setEnabled(board is not None and len(board.tracks) > 1)
         self._show_caption()
 

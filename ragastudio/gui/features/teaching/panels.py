@@ -1,5 +1,7 @@
 """The classroom's side panels: the student's attempts, and the examples to lay over the model."""
 
+from typing import TypeVar
+
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
@@ -21,12 +23,19 @@ from ragastudio.gui.preferences import Preferences
 from ragastudio.gui.theme import colours
 from ragastudio.gui.widgets.text import counted, empty_hint, plain_label, plain_tooltip
 
+W = TypeVar("W", bound=QWidget)
+
+
+def control(widget: W, name: str) -> W:
+    """Names it for screen readers, and lets the keys stay with the stage when it is clicked."""
+    widget.setAccessibleName(name)
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return widget
+
 
 def choice_box(name: str) -> QComboBox:
-    """One that long names cannot widen, and that leaves the keys with the stage when it is clicked."""
-    box = QComboBox()
-    box.setAccessibleName(name)
-    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    """One that long names cannot widen."""
+    box = control(QComboBox(), name)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(12)
     return box
@@ -38,11 +47,12 @@ class StudentPanel(QWidget):
         self._lesson, self._preferences = lesson, preferences
         self.name = QLineEdit(preferences.get("student", ""), placeholderText="Kept with each attempt")
         self.microphone, self.attempts = choice_box("Microphone"), choice_box("Attempt")
-        self.verdicts = QTreeWidget(rootIsDecorated=False, alternatingRowColors=True, accessibleName="Each svara")
-        self.verdicts.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.verdicts = control(QTreeWidget(), "Each svara")
+        self.verdicts.setRootIsDecorated(False)
+        self.verdicts.setAlternatingRowColors(True)
         self.verdicts.setHeaderLabels(["Svara", "Cents", "Length"])
         self.verdicts.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.delete = QPushButton("Delete this attempt", focusPolicy=Qt.FocusPolicy.TabFocus)
+        self.delete = control(QPushButton("Delete this attempt"), "Delete this attempt")
         self._hint = empty_hint(
             "Press Record and sing the phrase, or open a recording of it. Each svara is then judged here."
         )
@@ -97,11 +107,10 @@ class ComparePanel(QWidget):
         self._lesson = lesson
         self._model_label: str | None = None
         self._shown: list[Example] = []
-        self.phrases, self.examples = choice_box("Phrase to compare"), QListWidget(accessibleName="Examples to compare")
-        self.examples.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.phrases, self.examples = choice_box("Phrase to compare"), control(QListWidget(), "Examples to compare")
         self.examples.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.examples.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.clear = QPushButton("Show the model alone", focusPolicy=Qt.FocusPolicy.TabFocus)
+        self.clear = control(QPushButton("Show the model alone"), "Show the model alone")
         hint = f"Tick up to {MOST_OVERLAYS} examples to lay over the model: another singer's, or another raga's phrase."
         layout = QVBoxLayout(self)
         for widget in (plain_label(hint, muted=True, wrap=True), self.phrases, self.examples, self.clear):
