@@ -10,7 +10,7 @@ from ragastudio.discovery.autoencoder import Autoencoder, train_autoencoder
 from ragastudio.discovery.constant_q import FRAME_S, constant_q
 from ragastudio.discovery.cutting import overlaps
 from ragastudio.discovery.diagonals import Segment, find_diagonals
-from ragastudio.discovery.groups import LOOSENESS_RANGE, Link, connected
+from ragastudio.discovery.groups import LOOSENESS_RANGE, USUAL_LOOSENESS, Link, connected
 from ragastudio.discovery.outline import FRAMES_PER_STEP, singable
 from ragastudio.discovery.settings import AudioRepeatSettings
 from ragastudio.melody.frames import bridged, runs
@@ -73,14 +73,20 @@ def repeats_in_features(
     melody: Melody, frames: np.ndarray, features: np.ndarray, settings: AudioRepeatSettings, progress: Progress
 ) -> tuple[list[Span], list[Link]]:
     """`features` has a row for each of the unmasked `frames`."""
-    diagonals = find_diagonals(features, settings.threshold, part(progress, 0, 0.8))
+    # Magnitudes are all positive, so without this every excerpt resembles every other.
+    scaled = (features - features.mean(axis=0)) / (features.std(axis=0) + np.float32(1e-8))
+    diagonals = find_diagonals(scaled, settings.threshold, part(progress, 0, 0.8))
     walls = np.concatenate([[0], np.flatnonzero(np.diff(frames) > 1) + 1, [len(frames)]])
     shortest = settings.shortest_s / FRAME_S
     segments = [piece for diagonal in diagonals for piece in _fitted_to_mask(diagonal, walls, shortest)]
     patterns, links = _patterns(segments, shortest, part(progress, 0.8, 0.9))
     ends = frames[np.rint(patterns - (0, 1)).astype(int).clip(0, len(frames) - 1)] + (0, 1)
     phrases = [Span(*span) for span in (ends * FRAME_S).round(2).tolist()]
-    return phrases, links + list(_merges(melody, phrases, links, settings, part(progress, 0.9, 1)))
+    cents = bridged(singable(melody.cents))
+    shapes = [cents[frame_at(start_s) : frame_at(end_s) : FRAMES_PER_STEP] for start_s, end_s in phrases]
+    if settings.check_cents:
+        links = list(_checked(shapes, links, settings.check_cents, part(progress, 0.9, 0.95)))
+    return phrases, links + list(_merges(shapes, links, settings.merge_cents, part(progress, 0.95, 1)))
 
 
 def _fitted_to_mask(diagonal: Segment, walls: np.ndarray, shortest: float) -> Iterator[Segment]:
@@ -132,18 +138,24 @@ def _patterns(segments: list[Segment], shortest: float, progress: Progress) -> t
                 for x0, x1 in pairwise((side.x0, max(start, side.x0), min(stop, side.x1), side.x1)):
                     if min(1, side.slope) * (x1 - x0) >= shortest:
                         add(side.between(x0, x1))
-    return patterns, links
+    strongest = {(min(link[:2]), max(link[:2])): link for link in reversed(links) if link.first != link.second}
+    return patterns, list(strongest.values())
 
 
-def _merges(
-    melody: Melody, phrases: list[Span], links: list[Link], settings: AudioRepeatSettings, progress: Progress
-) -> Iterator[Link]:
+def _checked(shapes: list[np.ndarray], links: list[Link], check_cents: float, progress: Progress) -> Iterator[Link]:
+    """One false link joins two whole groups, and features that ignore transposition make many."""
+    for done, (first, second, distance) in enumerate(links):
+        progress(done / len(links))
+        distance = max(distance, round(dtw_distance(shapes[first], shapes[second]) / check_cents, 3))
+        if distance <= LOOSENESS_RANGE[1]:
+            yield Link(first, second, distance)
+
+
+def _merges(shapes: list[np.ndarray], links: list[Link], merge_cents: float, progress: Progress) -> Iterator[Link]:
     """A link between each two groups whose sampled members are close in pitch, under dynamic time warping."""
-    cents = bridged(singable(melody.cents))
-    shapes = [cents[frame_at(start_s) : frame_at(end_s) : FRAMES_PER_STEP] for start_s, end_s in phrases]
-    groups = connected(phrases, links)
+    groups = connected(shapes, (link for link in links if link.distance <= USUAL_LOOSENESS))
     levels = np.array([np.mean([shapes[member].mean() for member in group]) for group in groups])
-    random, limit = np.random.default_rng(0), settings.merge_cents * LOOSENESS_RANGE[1]
+    random, limit = np.random.default_rng(0), merge_cents * LOOSENESS_RANGE[1]
     for index, group in enumerate(groups):
         progress(index / len(groups))
         for other in (
@@ -155,4 +167,4 @@ def _merges(
                 if total > limit:
                     break
             else:
-                yield Link(group[0], other[0], round(total / settings.merge_cents, 3))
+                yield Link(group[0], other[0], round(total / merge_cents, 3))

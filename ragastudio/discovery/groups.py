@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ragastudio.errors import RagaStudioError
 from ragastudio.model import Mark, Span, Status
 
 MOTIF_TIER = "motifs"
@@ -22,10 +23,12 @@ class Link(NamedTuple):
 
 @dataclass(frozen=True)
 class MotifGroup:
-    """The occurrences of one phrase, in time order."""
+    """The occurrences of one phrase, in time order. A group that a person `edited` outlasts every new search."""
 
     name: str
     members: tuple[Span, ...]
+    edited: bool = False
+    made_by: Mapping[str, Any] = field(default_factory=dict, compare=False)
 
     @property
     def length_s(self) -> float:
@@ -45,9 +48,11 @@ class Discovery:
 
     def groups(self, looseness: float = USUAL_LOOSENESS) -> list[MotifGroup]:
         """The phrases that links of at most `looseness` join, the most sung first. Nothing is aligned again."""
+        check_looseness(looseness)
         joined = connected(self.phrases, (link for link in self.links if link.distance <= looseness))
         members = sorted((tuple(sorted(self.phrases[i] for i in group)) for group in joined), key=_most_sung_first)
-        return [MotifGroup(f"Motif {number}", group) for number, group in enumerate(members, 1)]
+        made_by = {**self.made_by, "looseness": looseness}
+        return [MotifGroup(f"Motif {number}", group, made_by=made_by) for number, group in enumerate(members, 1)]
 
     def marks(self, looseness: float = USUAL_LOOSENESS) -> list[Mark]:
         """A mark for each occurrence, labelled with its group's name."""
@@ -60,6 +65,12 @@ class Discovery:
     def from_json(cls, stored: Mapping[str, Any]) -> "Discovery":
         phrases = tuple(Span(*phrase) for phrase in stored["phrases"])
         return cls(phrases, tuple(Link(*link) for link in stored["links"]), stored["made_by"])
+
+
+def check_looseness(looseness: float) -> None:
+    closest, loosest = LOOSENESS_RANGE
+    if not closest <= looseness <= loosest:
+        raise RagaStudioError(f"The looseness cannot be {looseness:g}: choose from {closest:g} to {loosest:g}.")
 
 
 def connected(items: Sequence[object], links: Iterable[Link]) -> list[list[int]]:

@@ -1,11 +1,13 @@
 """The choices that discovery offers. Nothing heavy is imported here, since the command line reads them."""
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
 
 from ragastudio.errors import RagaStudioError
 
 PHRASE_RANGE_S = (1.0, 10.0)
+LINK_CENTS = 50.0
 
 
 class Method(StrEnum):
@@ -40,14 +42,33 @@ class PitchRepeatSettings:
 class AudioRepeatSettings:
     """`threshold` is the edge strength that marks a diagonal, as a multiple of the recording's median similarity.
 
-    Groups merge when sampled pairs of their members lie within `merge_cents` on average.
+    The two passages of a diagonal must lie within `check_cents` of each other in pitch; the paper has no such check,
+    and 0 leaves it out. Groups merge when sampled pairs of their members lie within `merge_cents` on average.
     """
 
     threshold: float = 1.0
+    check_cents: float = 110.0
     merge_cents: float = 45.0
     shortest_s: float = 2.0
     training_steps: int = 300
 
     def __post_init__(self) -> None:
-        if not (self.threshold > 0 and self.training_steps > 0):
-            raise RagaStudioError("The threshold and the number of training steps must be above 0.")
+        if not all(0 < value < math.inf for value in (self.threshold, self.training_steps, self.merge_cents)):
+            raise RagaStudioError("The audio method's thresholds and training steps must be numbers above 0.")
+
+
+@dataclass(frozen=True)
+class TypicalSettings:
+    """The first five are Dutta and Murthy's. `one_liner_tier` names the tier on which a user marks one-liners."""
+
+    least_similarity: float = 0.45
+    least_score: float = 0.6
+    shortest_s: float = 2.0
+    density_weight: float = 0.6
+    best_matches: int = 3
+    most_motifs: int = 20
+    one_liner_tier: str = "one-liners"
+
+    def __post_init__(self) -> None:
+        if not (0 < self.least_score <= 1 and self.most_motifs > 0 and self.best_matches > 0):
+            raise RagaStudioError("The least score must lie between 0 and 1, and the counts must be 1 or more.")

@@ -1,10 +1,41 @@
 """`ragastudio discover`."""
 
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
 from ragastudio.cli.options import OutputOption, RagaOption, RecordingArgument, TonicOption, TraditionOption
+from ragastudio.discovery.settings import AudioRepeatSettings, Method, PitchRepeatSettings
+
+if TYPE_CHECKING:
+    from ragastudio.discovery.autoencoder import Autoencoder
 
 
 def command(
     recording: RecordingArgument,
+    method: Annotated[
+        Method, typer.Option(case_sensitive=False, help="From the pitch, or from the audio as Nuttall et al. do.")
+    ] = Method.PITCH,
+    looseness: Annotated[float, typer.Option(help="From 0.5, fewer and closer, to 1.3, more and looser.")] = 1.0,
+    phrase: Annotated[
+        float, typer.Option(metavar="SECONDS", help="Pitch method: the length of a usual phrase.")
+    ] = PitchRepeatSettings.phrase_s,
+    double_speed: Annotated[
+        bool, typer.Option("--double-speed", help="Pitch method: also find repeats at twice the speed, as in a varnam.")
+    ] = False,
+    threshold: Annotated[
+        float, typer.Option(help="Audio method: how strong a diagonal must be.")
+    ] = AudioRepeatSettings.threshold,
+    pitch_check: Annotated[
+        bool, typer.Option(help="Audio method: drop repeats whose pitch differs. The paper does not.")
+    ] = True,
+    model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Audio method: the autoencoder; trained and saved if missing.")
+    ] = None,
+    export: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Write each group's table, figure, clips and settings here.")
+    ] = None,
     tonic: TonicOption = None,
     raga: RagaOption = None,
     tradition: TraditionOption = None,
@@ -12,12 +43,65 @@ def command(
 ) -> None:
     """Find the phrases that a performance repeats. Each occurrence is a mark, labelled with its group."""
     from ragastudio.cli import console
-    from ragastudio.discovery.discover import discover
+    from ragastudio.discovery.discover import Settings, discover
+    from ragastudio.discovery.groups import check_looseness
+    from ragastudio.errors import RagaStudioError
+    from ragastudio.formats.export import choose_format
+    from ragastudio.project.loading import as_source, load_audio
+    from ragastudio.project.motifs import discover_and_store, stored_curation
+    from ragastudio.project.store import Project
 
-    console.protect_inputs(output, recording)
+    check_looseness(looseness)
+    console.protect_inputs(output, recording, model)
+    if output is not None:
+        choose_format(output, "marks")
+    settings: Settings = PitchRepeatSettings(phrase, double_speed)
+    if method is Method.AUDIO:
+        settings = AudioRepeatSettings(threshold, AudioRepeatSettings.check_cents if pitch_check else 0.0)
+    elif model is not None:
+        raise RagaStudioError("--model is for the audio method. Add --method audio.")
+    source, autoencoder = as_source(recording), _read_model(model)
     melody = console.read_melody(recording, tonic, raga, tradition)
+    audio = load_audio(source) if method is Method.AUDIO or export else None
     with console.progress_bar("Finding repeats") as progress:
-        marks = discover(melody, progress=progress).marks()
-    if not marks:
+        if source.recording_id is not None and model is None:
+            with Project(source.path) as project:
+                found = discover_and_store(
+                    project, source.recording_id, melody, settings=settings, audio=audio, progress=progress
+                )
+                groups = stored_curation(project, source.recording_id).over(found.groups(looseness))
+        else:
+            groups = discover(
+                melody,
+                settings=settings,
+                audio=audio,
+                autoencoder=autoencoder,
+                on_trained=lambda trained: _write_model(model, trained),
+                progress=progress,
+            ).groups(looseness)
+    if not groups:
         console.remark(f"{recording}: no phrase is repeated.")
-    console.show_marks(marks, output)
+    console.show_marks([mark for group in groups for mark in group.marks()], output)
+    if export is not None:
+        from ragastudio.reports.motif_report import export_group
+
+        with console.progress_bar("Exporting") as progress:
+            for done, group in enumerate(groups):
+                progress(done / len(groups))
+                export_group(melody, group, export, audio=audio)
+
+
+def _read_model(path: Path | None) -> "Autoencoder | None":
+    if path is None or not path.exists():
+        return None
+    from ragastudio.discovery.autoencoder import Autoencoder
+
+    return Autoencoder.from_bytes(path.read_bytes(), str(path))
+
+
+def _write_model(path: Path | None, autoencoder: "Autoencoder") -> None:
+    from ragastudio.files import replacing
+
+    if path is not None:
+        with replacing(path) as temporary:
+            temporary.write_bytes(autoencoder.to_bytes())

@@ -1,0 +1,74 @@
+"""The reference recordings and the scores that the benchmarks of discovery share."""
+
+import argparse
+import csv
+from collections import Counter
+from functools import cache
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+
+from ragastudio.formats import read_marks, read_pitch
+from ragastudio.model import Mark, Melody
+
+LABELLED = ("koti_janmani", "sharanu_janakana", "vanajaksha_ninne_kori")
+MATCHING_OVERLAP = 0.66
+
+
+def parser_for(description):
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--data", type=Path, default=Path(__file__).resolve().parents[2] / "shared" / "data")
+    return parser
+
+
+@cache
+def catalogue(data):
+    with (data / "recordings.csv").open(encoding="utf-8", newline="") as file:
+        return {row["id"]: row for row in csv.DictReader(file)}
+
+
+@cache
+def melody_of(data, name):
+    contour = read_pitch(data / "recordings" / name / "pitch.txt")
+    return Melody(contour, float(catalogue(data)[name]["tonic_hz"]), name=name)
+
+
+def repeated(marks):
+    counts = Counter(mark.label for mark in marks)
+    return [mark for mark in marks if counts[mark.label] > 1]
+
+
+def sancaras(data, name):
+    """The underlying phrases of 2 s or more that come twice or more. One that is on both tiers counts once."""
+    marks = read_marks(data / "recordings" / name / "sancaras.txt")
+    marks = [mark for mark in marks if mark.tier.startswith(("underlying", "root")) and mark.duration_s >= 2]
+    marks = repeated([Mark(mark.start_s, mark.end_s, mark.label.strip()) for mark in marks])
+    return list({(round(mark.start_s, 1), round(mark.end_s, 1)): mark for mark in reversed(marks)}.values())
+
+
+def agreement(groups, truth):
+    """Precision and recall of the phrases, then of the pairs of true phrases that a group puts together."""
+    places = [
+        [[k for k, true in enumerate(truth) if true.span.overlap(span) >= MATCHING_OVERLAP] for span in group.members]
+        for group in groups
+    ]
+    every = [hits for group in places for hits in group]
+    alike = {pair for pair in combinations(range(len(truth)), 2) if truth[pair[0]].label == truth[pair[1]].label}
+    pairs = [
+        {(min(a, b), max(a, b)) for a in first for b in second} & alike
+        for group in places
+        for first, second in combinations(filter(None, group), 2)
+    ]
+    return (
+        sum(map(bool, every)) / max(1, len(every)),
+        len(set().union(*every)) / len(truth),
+        sum(map(bool, pairs)) / max(1, len(pairs)),
+        len(set().union(*pairs)) / len(alike),
+    )
+
+
+def f_scores(groups, truth):
+    """F1 and pair F1."""
+    precisions, recalls = np.reshape(agreement(groups, truth), (2, 2)).T
+    return 2 * precisions * recalls / np.maximum(precisions + recalls, 1e-9)

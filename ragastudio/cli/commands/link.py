@@ -1,0 +1,33 @@
+"""`ragastudio link`."""
+
+from typing import Annotated
+
+import typer
+
+from ragastudio.cli.options import CollectionArgument
+from ragastudio.cli.report_options import ExportOption, ResultOption
+from ragastudio.discovery.settings import LINK_CENTS
+
+
+def command(
+    collection: CollectionArgument,
+    cents: Annotated[float, typer.Option(min=0, help="How far apart two linked motifs may lie.")] = LINK_CENTS,
+    output: ResultOption = None,
+    export: ExportOption = None,
+) -> None:
+    """Link the motifs of different recordings: who else sings a phrase, and in which ragas."""
+    from ragastudio.cli import console, reporting
+    from ragastudio.discovery.linking import link_groups
+    from ragastudio.errors import RagaStudioError
+    from ragastudio.progress import part
+    from ragastudio.project.motif_collection import collection_groups
+    from ragastudio.reports.motif_report import linking_report
+
+    sources = reporting.read_sources([collection], output)
+    if len(sources) < 2:
+        raise RagaStudioError(f"{collection}: linking needs two or more recordings.")
+    loaded = reporting.read_performances(sources)
+    with console.progress_bar("Linking motifs") as progress:
+        groups = collection_groups(loaded, part(progress, 0, 0.8))
+        families = link_groups(groups, link_cents=cents, progress=part(progress, 0.8, 1))
+    reporting.show_report(linking_report(families, loaded.sources, cents), loaded, output, export)

@@ -1,0 +1,36 @@
+"""`ragastudio typical`."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+from ragastudio.cli.options import CollectionArgument
+from ragastudio.cli.report_options import ExportOption, ResultOption
+from ragastudio.discovery.settings import TypicalSettings
+
+
+def command(
+    collection: CollectionArgument,
+    tier: Annotated[
+        str,
+        typer.Option(metavar="NAME", help="The tier that holds one-liners. Where there is none, they are proposed."),
+    ] = TypicalSettings.one_liner_tier,
+    score: Annotated[float, typer.Option(help="The least score of a match.")] = TypicalSettings.least_score,
+    most: Annotated[int, typer.Option(help="The most motifs to try for each raga.")] = TypicalSettings.most_motifs,
+    output: ResultOption = None,
+    export: ExportOption = None,
+) -> None:
+    """Find the motifs that a raga's compositions share, and that other ragas lack."""
+    from ragastudio.cli import console, reporting
+    from ragastudio.discovery.typical import typical_motifs
+    from ragastudio.project.motif_collection import collection_renditions
+    from ragastudio.reports.motif_report import typical_report
+
+    settings = TypicalSettings(least_score=score, most_motifs=most, one_liner_tier=tier)
+    loaded = reporting.read_performances(reporting.read_sources([collection], output))
+    renditions = collection_renditions(loaded)
+    with console.progress_bar("Finding typical motifs") as progress:
+        motifs = typical_motifs(renditions, settings=settings, progress=progress)
+    report = typical_report(motifs, [rendition.raga for rendition in renditions], settings)
+    reporting.show_report(replace(report, warnings=loaded.problems), loaded, output, export)
