@@ -31,11 +31,11 @@ def _options(
     """The melody of Hindustani and Carnatic music. With files, or with no arguments, it opens the window."""
 
 
-def _command_names() -> list[str]:
+def command_names() -> list[str]:
     return [module.name for module in pkgutil.iter_modules(commands.__path__)]
 
 
-def _build(names: Sequence[str]) -> typer.Typer:
+def build_app(names: Sequence[str]) -> typer.Typer:
     app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_options)
     for name in names:
@@ -48,7 +48,7 @@ def _opens_window(arguments: Sequence[str]) -> bool:
     if not arguments:
         return True
     first = arguments[0]
-    if first.startswith("-") or first in _command_names():
+    if first.startswith("-") or first in command_names():
         return False
     return not first.isalpha() or Path(first).exists()
 
@@ -56,9 +56,9 @@ def _opens_window(arguments: Sequence[str]) -> bool:
 def run(arguments: Sequence[str]) -> int:
     """Runs one command line and returns its exit status."""
     arguments = ["open", *arguments] if _opens_window(arguments) else list(arguments)
-    names = _command_names()
+    names = command_names()
     try:
-        _build(arguments[:1] if arguments[0] in names else names)(arguments, prog_name="ragastudio")
+        build_app(arguments[:1] if arguments[0] in names else names)(arguments, prog_name="ragastudio")
     except SystemExit as stop:
         return int(stop.code or 0)
     except RagaStudioError as error:
