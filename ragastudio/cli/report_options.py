@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from ragastudio.theory.svara import Script
+
 SubjectArgument = Annotated[
     Path,
     typer.Argument(
@@ -21,4 +23,5 @@ ExportOption = Annotated[
     Path | None, typer.Option("--export", metavar="FOLDER", help="Write every table as CSV, and every figure.")
 ]
 MarksOption = Annotated[Path | None, typer.Option("--marks", help="The recording's phrases and sections.")]
+ScriptOption = Annotated[Script, typer.Option(case_sensitive=False, help="The letters of svaras in figures.")]
 BinOption = Annotated[float, typer.Option("--bin", metavar="CENTS", help="The width of a histogram's bins.")]

@@ -16,7 +16,6 @@ from ragastudio.intonation.performance import Performance, raga_labels
 from ragastudio.progress import Progress, silent
 from ragastudio.theory.names import name_sound
 
-VERSION = 1
 SWEPT_BINS_CENTS = (1, 5, 12.5, 20, 25, 30, 40, 50, 100)
 FEWEST_IN_GROUP = 3
 _UNSEEN_SHARE = 1e-3  # spread over the bins, so that an empty one does not make the divergence infinite

@@ -20,7 +20,6 @@ from ragastudio.progress import Progress, silent
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.sargam import parse_sargam
 
-VERSION = 1
 FEWEST_PHRASES = 8
 SIGNIFICANCE = 0.05
 MOST_SAID = 3
@@ -194,7 +193,8 @@ def _features(every: list[list[Event]], labels: list[str], svaras: Sequence[int]
         f"{name} ({names[: index + 1].count(name)})" if names.count(name) > 1 else name
         for index, name in enumerate(names)
     ]
-    kinds, columns = [], []
+    kinds: list[tuple[str, bool, Measure]] = []
+    columns: list[list[float]] = []
     for index, events in enumerate(zip(*every, strict=True)):
         held = events[0].held
         name = "–".join(names[index // 2 : index // 2 + (1 if held else 2)])

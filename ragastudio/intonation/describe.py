@@ -14,7 +14,6 @@ from ragastudio.intonation.shapes import Approach, SvaraInstance, SvaraShape
 from ragastudio.progress import Progress, silent
 from ragastudio.theory.raga import Raga, all_svaras
 
-VERSION = 1
 FOREIGN_PEAK_SHARE = 0.25
 FURTHEST_POSITION_CENTS = 35  # a peak further off is the edge of a gamaka, not the svara's place
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -99,7 +100,7 @@ def _feature_tables(
     performances: Sequence[Performance], labels: np.ndarray, strict: bool, progress: Progress
 ) -> dict[ShapeMethod, np.ndarray]:
     guides = {
-        label: average_counts([performances[index] for index in np.flatnonzero(labels == label)], folded=False)
+        label: average_counts(list(compress(performances, labels == label)), folded=False)
         for label in ([] if strict else set(labels))
     }
     peaks, context = [], []

@@ -14,7 +14,6 @@ from ragastudio.melody.frames import runs
 from ragastudio.model import HOP_S, Mark, Span, frame_at
 from ragastudio.progress import Progress, part, silent
 
-VERSION = 1
 MOST_FAVOUR = 2.0  # so that one slip of the pitch tracker cannot carry a window
 DOUBT_MOVES, DOUBT_FRAMES = 3, 100  # a window with little in it is drawn toward neither raga
 ENOUGH_EXAMPLES, ENOUGH_EXAMPLE_S = 2, 120.0

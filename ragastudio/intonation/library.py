@@ -15,7 +15,6 @@ from ragastudio.intonation.movement import MOVE_BINS, SURFACE_WEIGHT, Move, Move
 from ragastudio.intonation.performance import Performance, raga_labels
 from ragastudio.progress import Progress, silent
 
-VERSION = 1
 SURE_LEAD, SURE_SUNG_S = 2.0, 20.0
 _RIDGE = 1e-4  # lets the same recording be in a library twice
 

@@ -95,7 +95,7 @@ def find_movement(cents: np.ndarray) -> Movement:
 def _surface(cents: np.ndarray) -> Gestures:
     delay = frame_at(SURFACE_DELAY_S)
     now = np.flatnonzero(np.isfinite(cents[:-delay] + cents[delay:]))
-    frames = now[:, None] + [0, delay]
+    frames = np.column_stack([now, now + delay])
     return Gestures(frames, cents[frames], SURFACE_BINS, SURFACE_BLUR_CENTS)
 
 

@@ -20,7 +20,7 @@ class Loaded:
     """Performances in the order of their sources, with the way back to each one's marks and sound."""
 
     performances: list[Performance] = field(default_factory=list)
-    sources: dict[Melody, Source, Status] = field(default_factory=dict)
+    sources: dict[Melody, Source] = field(default_factory=dict)
     marks: dict[Melody, list[Mark]] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
 

@@ -15,6 +15,7 @@ from ragastudio.model import HOP_S
 from ragastudio.reports.document import Sound
 from ragastudio.reports.figure import COLOURS, GREY, add_axes, colour, new_figure, svara_axis
 from ragastudio.reports.intonation_figures import TIME_SHARE, sung_range
+from ragastudio.theory.svara import Script
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,11 +25,12 @@ MOST_NAMED, MOST_BOX_PLOTS, LONGEST_NAME = 28, 8, 26
 UNITS = {Measure.DURATION: "s", Measure.INTONATION: "cents", Measure.SLOPE: "cents/s"}
 
 
-def overlay_figure(comparison: Comparison, counted: Counted) -> Figure:
+def overlay_figure(comparison: Comparison, counted: Counted, script: Script = Script.LATIN) -> Figure:
     """Each group's average histogram. With few groups, each of their recordings is drawn faintly too."""
     figure = new_figure(7, 3.6)
     (axes,) = add_axes(figure)
-    groups, handles = list(dict.fromkeys(comparison.groups)), []
+    groups = list(dict.fromkeys(comparison.groups))
+    handles: list[object] = []
     for index, group in enumerate(groups):
         average = comparison.average(counted, group)
         if counted is Counted.SVARAS:
@@ -41,7 +43,7 @@ def overlay_figure(comparison: Comparison, counted: Counted) -> Figure:
         for histogram, own in zip(comparison.histograms[counted], comparison.groups, strict=True):
             if own == group and len(groups) <= 2:
                 axes.plot(histogram.cents, 100 * histogram.shares, color=colour(index), linewidth=0.6, alpha=0.35)
-    svara_axis(axes, common_raga(comparison.performances), -50, 1150, along="x")
+    svara_axis(axes, common_raga(comparison.performances), -50, 1150, along="x", script=script)
     axes.set(ylabel=TIME_SHARE if counted is Counted.PITCH else "Share of held time (%)", ylim=(0, None))
     _legend(figure, handles[:MOST_NAMED], groups[:MOST_NAMED])
     return figure
@@ -89,7 +91,7 @@ def parts_figure(comparison: Comparison) -> Figure:
             if own:
                 parts, label = [one.parts for one in own], f"{counted.capitalize()}, {which}"
                 area.plot(parts, [one.rocs[distance].area for one in own], style, color=colour(index), label=label)
-                purity.plot(parts, [one.purity for one in own], style, color=colour(index))
+                purity.plot(parts, [one.purity or 0 for one in own], style, color=colour(index))
     every = range(1, comparison.settings.most_parts + 1)
     for axes, label in ((area, f"Area under ROC ({distance})"), (purity, "Purity of clusters")):
         axes.set_xticks(every, ["whole" if parts == 1 else f"1/{parts}" for parts in every])
@@ -127,7 +129,14 @@ def cluster_figure(contrast: Contrast) -> Figure:
     colours = np.repeat(COLOURS[:2], [len(found) for found in contrast.phrases])
     for cluster, marker in enumerate("o^"):
         inside = contrast.clusters == cluster
-        axes.scatter(*contrast.points[inside].T, c=colours[inside].tolist(), marker=marker, s=24, alpha=0.8)
+        axes.scatter(
+            contrast.points[inside, 0],
+            contrast.points[inside, 1],
+            c=colours[inside].tolist(),
+            marker=marker,
+            s=24,
+            alpha=0.8,
+        )
     across, up = (_axis_name(feature, contrast.settings.normalised) for feature in contrast.features[:2])
     axes.set(xlabel=across, ylabel=up)
     keys = [("s", colour(0)), ("s", colour(1)), ("o", GREY), ("^", GREY)]
@@ -136,7 +145,7 @@ def cluster_figure(contrast: Contrast) -> Figure:
     return figure
 
 
-def phrases_figure(sets: Sequence[tuple[str, Sequence[Sound]]]) -> Figure:
+def phrases_figure(sets: Sequence[tuple[str, Sequence[Sound]]], script: Script = Script.LATIN) -> Figure:
     """Instances laid over each other from their starts, with a plot for each named set."""
     figure = new_figure(7, 2.8)
     shapes = [[melody.between(*span) for melody, span in sounds] for _, sounds in sets]
@@ -146,7 +155,7 @@ def phrases_figure(sets: Sequence[tuple[str, Sequence[Sound]]]) -> Figure:
         for cents in shapes[index]:
             opacity = max(0.25, len(sounds) ** -0.5)
             axes.plot(np.arange(len(cents)) * HOP_S, cents, color=colour(index), linewidth=1, alpha=opacity)
-        svara_axis(axes, sounds[0].melody.raga, low, high)
+        svara_axis(axes, sounds[0].melody.raga, low, high, script=script)
         axes.set_title(_short(name) if len(sets) > 1 else "", fontsize=10)
         axes.set_xlabel("Time (s)")
     return figure

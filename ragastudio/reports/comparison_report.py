@@ -14,21 +14,24 @@ from ragastudio.model import Span
 from ragastudio.reports import comparison_figures as figures
 from ragastudio.reports.document import GANGULI, Plot, Report, Sound, Table, clock, settings_of
 from ragastudio.theory.raga import Raga
+from ragastudio.theory.svara import Script
 
 LEAST_SAID_SHARE = 0.05
 EVENT_HEADER = ("event", "duration_s", "cents", "slope_cents_per_s")
 
 
-def comparison_report(comparison: Comparison) -> Report:
+def comparison_report(comparison: Comparison, script: Script = Script.LATIN) -> Report:
     groups = list(dict.fromkeys(comparison.groups))
     names = group_labels(comparison.performances, GroupBy.RECORDING)
     distance = comparison.settings.distance
     matrix = comparison.distances[Counted.PITCH, distance].round(4).tolist()
     parts: list[Table | Plot] = [
         Plot(
-            "Histograms", partial(figures.overlay_figure, comparison, Counted.PITCH), "All sung pitch, in one octave."
+            "Histograms",
+            partial(figures.overlay_figure, comparison, Counted.PITCH, script),
+            "All sung pitch, in one octave.",
         ),
-        Plot("Held svaras", partial(figures.overlay_figure, comparison, Counted.SVARAS)),
+        Plot("Held svaras", partial(figures.overlay_figure, comparison, Counted.SVARAS, script)),
         Plot("Distance matrix", partial(figures.matrix_figure, comparison)),
         _pair_table(comparison, names),
         Table(
@@ -118,7 +121,7 @@ def _separation_table(comparison: Comparison) -> Table:
     return Table("Purity and ROC", header, rows, "Each concert is cut into parts with the same sung time.")
 
 
-def contrast_report(contrast: Contrast) -> Report:
+def contrast_report(contrast: Contrast, script: Script = Script.LATIN) -> Report:
     first, second = (each.name for each in contrast.sets)
     sargam = " ".join(contrast.raga.svara_name(semitone) for semitone in contrast.svaras)
     marked = [
@@ -148,7 +151,7 @@ def contrast_report(contrast: Contrast) -> Report:
         best = " and ".join(feature.name for feature in contrast.features[:2])
         findings.append(f"Clustered on {best}, purity is {raw:.2f}, or {normalised:.2f} with durations normalised.")
         parts.append(Plot("Clusters", partial(figures.cluster_figure, contrast)))
-    parts += [Plot("The phrases", partial(figures.phrases_figure, marked)), _event_table(contrast)]
+    parts += [Plot("The phrases", partial(figures.phrases_figure, marked, script)), _event_table(contrast)]
     melodies = dict.fromkeys(sound.melody for _, sounds in marked for sound in sounds)
     settings = settings_of(contrast.settings, melodies) | {"svaras": sargam}
     return Report(f"{sargam} in {first} and in {second}", parts, findings, contrast.warnings, settings, [GANGULI])

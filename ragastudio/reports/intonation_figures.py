@@ -13,6 +13,7 @@ from ragastudio.intonation.leaning import Leaning
 from ragastudio.intonation.performance import Performance
 from ragastudio.model import HOP_S
 from ragastudio.reports.figure import GREY, add_axes, colour, new_figure, svara_axis
+from ragastudio.theory.svara import Script
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,32 +35,38 @@ def draw_histogram(axes: Axes, histogram: Histogram, **style: object) -> None:
     axes.stairs(100 * histogram.shares, np.r_[histogram.cents - half, histogram.cents[-1] + half], **style)  # type: ignore[arg-type]
 
 
-def histogram_figure(intonation: Intonation) -> Figure:
+def histogram_figure(intonation: Intonation, script: Script = Script.LATIN) -> Figure:
     figure = new_figure(7, 3)
     (axes,) = add_axes(figure)
     draw_histogram(axes, intonation.histogram, fill=True, color=colour(0))
     every = np.concatenate([performance.cents for performance in intonation.performances])
-    svara_axis(axes, intonation.raga, *((-50, 1150) if intonation.settings.folded else sung_range(every)), along="x")
+    svara_axis(
+        axes,
+        intonation.raga,
+        *((-50, 1150) if intonation.settings.folded else sung_range(every)),
+        along="x",
+        script=script,
+    )
     axes.set_ylabel(TIME_SHARE)
     return figure
 
 
-def contour_figure(performance: Performance, settings: HistogramSettings) -> Figure:
+def contour_figure(performance: Performance, settings: HistogramSettings, script: Script = Script.LATIN) -> Figure:
     """The contour, with its histogram beside it on the same svara axis."""
     figure = new_figure(7, 4.2)
     contour, beside = add_axes(figure, 1, 2, width_ratios=(4, 1))
     sung = np.flatnonzero(np.isfinite(performance.cents))
-    _draw_contour(contour, performance, np.arange(sung[0], sung[-1] + 1))
+    _draw_contour(contour, performance, np.arange(sung[0], sung[-1] + 1), script)
     contour.set_xlabel("Time (s)")
     histogram = pitch_histogram(performance.cents, settings=HistogramSettings(settings.bin_cents, False, settings.held))
     draw_histogram(beside, histogram, fill=True, color=colour(0), orientation="horizontal")
-    svara_axis(beside, performance.melody.raga, *sung_range(performance.cents))
+    svara_axis(beside, performance.melody.raga, *sung_range(performance.cents), script=script)
     beside.tick_params(labelleft=False, left=False)
     beside.set_xlabel("Share (%)")
     return figure
 
 
-def approach_figure(intonation: Intonation) -> Figure:
+def approach_figure(intonation: Intonation, script: Script = Script.LATIN) -> Figure:
     """How far each svara lies from equal temperament, coming up to it and coming down."""
     figure = new_figure(7, 3)
     (axes,) = add_axes(figure)
@@ -72,7 +79,7 @@ def approach_figure(intonation: Intonation) -> Figure:
         spreads = [shape.variance**0.5 for _, shape in found]
         axes.errorbar(places, means, spreads, fmt=marker, color=colour(index), label=label, linewidth=1)
     axes.axhline(0, color=GREY, linewidth=0.7, zorder=0)
-    axes.set_xticks(range(len(semitones)), [intonation.raga.svara_name(semitone) for semitone in semitones])
+    axes.set_xticks(range(len(semitones)), [intonation.raga.svara_name(semitone, script) for semitone in semitones])
     axes.set_ylabel("Cents from equal temperament")
     figure.legend(loc="outside upper right", ncols=2, frameon=False)
     return figure
@@ -91,10 +98,10 @@ def experiment_figure(experiment: Experiment) -> Figure:
     return figure
 
 
-def leaning_figure(leaning: Leaning) -> Figure:
+def leaning_figure(leaning: Leaning, script: Script = Script.LATIN) -> Figure:
     figure = new_figure(7, 4.4)
     contour, axes = add_axes(figure, 2, 1, sharex=True, height_ratios=(2, 1))
-    _draw_contour(contour, leaning.performance, np.arange(len(leaning.curve)))
+    _draw_contour(contour, leaning.performance, np.arange(len(leaning.curve)), script)
     step = max(1, len(leaning.curve) // 2000)
     times_s, curve = np.arange(0, len(leaning.curve), step) * HOP_S, leaning.curve[::step]
     axes.fill_between(times_s, np.maximum(curve, 0), color=colour(1), linewidth=0, label=f"Toward {leaning.allied}")
@@ -107,7 +114,7 @@ def leaning_figure(leaning: Leaning) -> Figure:
     return figure
 
 
-def _draw_contour(axes: Axes, performance: Performance, frames: np.ndarray) -> None:
+def _draw_contour(axes: Axes, performance: Performance, frames: np.ndarray, script: Script) -> None:
     long = len(frames) > MOST_VECTOR_FRAMES
     times_s, cents = frames * HOP_S, performance.cents[frames]
     if long:  # lines between so many points would fill the plot, and hide where the voice dwells
@@ -115,5 +122,5 @@ def _draw_contour(axes: Axes, performance: Performance, frames: np.ndarray) -> N
         axes.plot(times_s, cents, ".", markersize=1.5, markeredgewidth=0, alpha=opacity, rasterized=True)
     else:
         axes.plot(times_s, cents, linewidth=0.9)
-    svara_axis(axes, performance.melody.raga, *sung_range(cents))
+    svara_axis(axes, performance.melody.raga, *sung_range(cents), script=script)
     axes.margins(x=0)

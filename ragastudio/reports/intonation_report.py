@@ -10,6 +10,7 @@ from ragastudio.intonation.performance import HOW_SUNG_IS_CHOSEN
 from ragastudio.intonation.shapes import SvaraShape
 from ragastudio.reports import intonation_figures as figures
 from ragastudio.reports.document import GANGULI, KODURI, Plot, Report, Sound, Table, clock, settings_of
+from ragastudio.theory.svara import Script
 
 SHAPE_HEADER = ("position", "height", "mean", "variance", "skew", "kurtosis", "seconds")
 SHAPE_NOTE = (
@@ -18,19 +19,21 @@ SHAPE_NOTE = (
 )
 
 
-def intonation_report(intonation: Intonation) -> Report:
+def intonation_report(intonation: Intonation, script: Script = Script.LATIN) -> Report:
     performances, histogram = intonation.performances, intonation.histogram
     first = performances[0]
     single = len(performances) == 1
-    parts: list[Table | Plot] = [Plot("Pitch histogram", partial(figures.histogram_figure, intonation))]
+    parts: list[Table | Plot] = [Plot("Pitch histogram", partial(figures.histogram_figure, intonation, script))]
     if single:
-        parts.append(Plot("Contour and histogram", partial(figures.contour_figure, first, intonation.settings)))
+        parts.append(Plot("Contour and histogram", partial(figures.contour_figure, first, intonation.settings, script)))
     bins = [
         (round(float(at), 2), round(float(share), 6))
         for at, share in zip(histogram.cents, histogram.shares, strict=True)
     ]
     parts += [
-        Plot("Rising and falling", partial(figures.approach_figure, intonation), "Mean and standard deviation."),
+        Plot(
+            "Rising and falling", partial(figures.approach_figure, intonation, script), "Mean and standard deviation."
+        ),
         _svara_table(intonation),
         Table("Histogram values", ("cents", "share"), bins),
     ]
@@ -46,7 +49,7 @@ def intonation_report(intonation: Intonation) -> Report:
     )
 
 
-def shape_cells(shape: SvaraShape) -> list[float]:
+def _shape_cells(shape: SvaraShape) -> list[float]:
     """In the order of `SHAPE_HEADER`."""
     return [
         shape.position_cents,
@@ -77,7 +80,7 @@ def _svara_table(intonation: Intonation) -> Table:
         longest = max(instances, key=lambda sound: sound.span.duration_s, default=None)
         for way, shapes in ways.items():
             if semitone in shapes:
-                rows.append([intonation.raga.svara_name(semitone), way, *shape_cells(shapes[semitone])])
+                rows.append([intonation.raga.svara_name(semitone), way, *_shape_cells(shapes[semitone])])
                 sounds.append(longest if way == "context" else None)
     return Table("Svaras", ("svara", "method", *SHAPE_HEADER), rows, SHAPE_NOTE, sounds)
 
@@ -100,7 +103,9 @@ def experiment_report(experiment: Experiment) -> Report:
     if experiment.recordings_per_raga < settings.recordings_per_raga:
         warnings.append(f"The smallest raga has fewer than the {settings.recordings_per_raga} recordings asked for.")
     if not settings.strict:
-        warnings.append("Features were picked with every raga known, which flatters. The strict test does not do so.")
+        warnings.append(
+            "Peaks and features were picked with the test recordings' ragas known. This flatters: try strict."
+        )
     return Report(
         "Telling ragas apart by intonation",
         [

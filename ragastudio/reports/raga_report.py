@@ -10,6 +10,7 @@ from ragastudio.intonation.performance import Performance
 from ragastudio.reports.document import GANGULI, GULATI, Plot, Report, Sound, Table, clock, settings_of, tonics_of
 from ragastudio.reports.intonation_figures import leaning_figure
 from ragastudio.theory.names import name_sound
+from ragastudio.theory.svara import Script
 
 RUNNERS_UP = 3
 NAMING_HEADER = ("recording", "raga", "share", "sure", "runners_up", "nearest", "likeness", "evidence")
@@ -116,7 +117,7 @@ def _names(found: Sequence[Suggestion]) -> list[str]:
     ]
 
 
-def leaning_report(leaning: Leaning) -> Report:
+def leaning_report(leaning: Leaning, script: Script = Script.LATIN) -> Report:
     performance, count = leaning.performance, len(leaning.leans)
     rows = [
         (round(lean.span.start_s, 2), round(lean.span.end_s, 2), round(lean.strength, 2), leaning.reason(lean))
@@ -131,7 +132,7 @@ def leaning_report(leaning: Leaning) -> Report:
     return Report(
         f"{performance.name}: {leaning.own} or {leaning.allied}",
         [
-            Plot("Along the recording", partial(leaning_figure, leaning)),
+            Plot("Along the recording", partial(leaning_figure, leaning, script)),
             Table("Stretches that lean", ("start", "end", "strength", "why"), rows, sounds=sounds),
         ],
         [finding],

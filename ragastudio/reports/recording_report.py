@@ -16,6 +16,7 @@ from ragastudio.reports.comparison_report import EVENT_HEADER, event_cells
 from ragastudio.reports.document import Plot, Report, Sound, Table, clock, joined, tonics_of
 from ragastudio.reports.intonation_report import intonation_report
 from ragastudio.theory.shruti import describe_tonic
+from ragastudio.theory.svara import Script
 
 MOST_PHRASES_IN_RECORDING = 30
 MOST_HEARD, MOST_DRAWN = 6, 30
@@ -26,6 +27,7 @@ def recording_report(
     marks: Sequence[Mark] = (),
     *,
     settings: HistogramSettings = HistogramSettings(),
+    script: Script = Script.LATIN,
     progress: Progress = silent,
 ) -> Report:
     """Its intonation, its sections, and its most frequent phrases."""
@@ -33,14 +35,16 @@ def recording_report(
     facts = [performance.composition, performance.artist, performance.raga_label and f"raga {performance.raga_label}"]
     facts += [f"Sa {describe_tonic(melody.tonic_hz)}", f"{clock(melody.duration_s)} long"]
     intonation = describe_intonation(performance, settings=settings, progress=part(progress, 0, 0.3))
-    reports = [Report("", [], [" · ".join(filter(None, facts))]), intonation_report(intonation)]
+    reports = [Report("", [], [" · ".join(filter(None, facts))]), intonation_report(intonation, script)]
     if sections := [mark for mark in marks if mark.tier == SECTION_TIER]:
         rows = [(mark.label, clock(mark.start_s), clock(mark.end_s)) for mark in sections]
         sounds = [Sound(melody, mark.span) for mark in sections]
         reports.append(Report("", [Table("Sections", ("section", "start", "end"), rows, sounds=sounds)]))
     if phrase_marks(marks):
         marked = [(performance, marks)]
-        reports.append(phrasebook_report(marked, most=MOST_PHRASES_IN_RECORDING, progress=part(progress, 0.3, 1)))
+        reports.append(
+            phrasebook_report(marked, most=MOST_PHRASES_IN_RECORDING, script=script, progress=part(progress, 0.3, 1))
+        )
     return joined(performance.name, reports)
 
 
@@ -49,6 +53,7 @@ def phrasebook_report(
     *,
     title: str = "Phrasebook",
     most: int | None = None,
+    script: Script = Script.LATIN,
     progress: Progress = silent,
 ) -> Report:
     """Each named phrase, most sung first, with its instances laid over each other and some of them to hear."""
@@ -61,12 +66,12 @@ def phrasebook_report(
         raise RagaStudioError("There is no named phrase to report on. Mark a phrase and name it first.")
     labels = sorted(book, key=lambda label: -len(book[label]))
     summary = [
-        (label, len(book[label]), len({melody for melody, _ in book[label]}), _sargam(*book[label][0]))
+        (label, len(book[label]), len({melody for melody, _ in book[label]}), _sargam(*book[label][0], script))
         for label in labels
     ]
     parts: list[Table | Plot] = [Table("Phrases", ("phrase", "instances", "recordings", "first sung as"), summary)]
     for index, label in enumerate(labels[:most]):
-        parts += _phrase_parts(label, book[label])
+        parts += _phrase_parts(label, book[label], script)
         progress(0.8 * index / len(labels[:most]))
     parts.append(_event_table(marked))
     count = f"{len(book)} phrases, marked {sum(map(len, book.values()))} times."
@@ -75,20 +80,20 @@ def phrasebook_report(
     return Report(title, parts, [count + shown], settings=tonics_of(melodies))
 
 
-def _sargam(melody: Melody, mark: Mark) -> str:
-    return sargam_of(melody, mark.start_s, mark.end_s)
+def _sargam(melody: Melody, mark: Mark, script: Script) -> str:
+    return sargam_of(melody, mark.start_s, mark.end_s, script)
 
 
-def _phrase_parts(label: str, instances: Sequence[tuple[Melody, Mark]]) -> list[Table | Plot]:
+def _phrase_parts(label: str, instances: Sequence[tuple[Melody, Mark]], script: Script) -> list[Table | Plot]:
     sounds = [Sound(melody, mark.span) for melody, mark in instances]
     rows = [
-        (melody.name, clock(mark.start_s), round(mark.duration_s, 2), mark.text, _sargam(melody, mark))
+        (melody.name, clock(mark.start_s), round(mark.duration_s, 2), mark.text, _sargam(melody, mark, script))
         for melody, mark in instances
     ]
     heard = [sound if index < MOST_HEARD else None for index, sound in enumerate(sounds)]
     header = ("recording", "start", "duration_s", "text", "svaras")
     return [
-        Plot(label, partial(phrases_figure, [(label, sounds[:MOST_DRAWN])])),
+        Plot(label, partial(phrases_figure, [(label, sounds[:MOST_DRAWN])], script)),
         Table(f"Instances of {label}", header, rows, sounds=heard),
     ]
 

@@ -75,7 +75,7 @@ def test_the_panel_follows_the_selection_a_section_and_the_raga(user, add, panel
     recording_id = add("a", line([(0, 2), (None, 1), (700, 2)]), "Bhupali")
     with user.session.edit("Add") as edit:
         edit.add_marks(recording_id, [Mark(0, 2, "Alap", tier="sections")])
-    user.wait(lambda: panel.scope.count() == 4)
+    user.wait(lambda: panel.scope.count() == 5)
     user.session.select_span(Span(3, 5))
     for index, names in ((1, ["P"]), (2, ["S"]), (3, ["S", "P", "D"])):
         panel.scope.setCurrentIndex(index)

@@ -47,6 +47,18 @@ def test_intonation_of_one_raga_of_a_collection(cli, library):
     assert "falling" in result.out
 
 
+def test_intonation_takes_a_guide_and_a_script(cli, library, tmp_path):
+    guide = write_collection(tmp_path, [performance(wander(STEPWISE, 20, 0), raga="Bhupali")])
+    options = [library.parent / "Leaping0.csv", "--tonic", TONIC_HZ, "--raga", "Bhupali", "--guide", guide]
+    assert cli("intonation", *options).out.count(" peak ") == 5
+    for script in ("latin", "tamil"):
+        assert cli("intonation", *options, "--script", script, "-o", tmp_path / f"{script}.svg").status == 0
+    assert ["ஸ" in (tmp_path / f"{name}.svg").read_text(encoding="utf-8") for name in ("latin", "tamil")] == [
+        False,
+        True,
+    ]
+
+
 def test_raga_names_each_recording_in_order_and_survives_a_silent_one(cli, library, tmp_path):
     contours = {"b": wander(LEAPING, 25, 98), "quiet": np.full(500, np.nan), "a": wander(STEPWISE, 25, 99)}
     unknown = write_collection(tmp_path, [performance(cents, name) for name, cents in contours.items()])

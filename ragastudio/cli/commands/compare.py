@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from ragastudio.cli.report_options import BinOption, ExportOption, ResultOption
+from ragastudio.cli.report_options import BinOption, ExportOption, ResultOption, ScriptOption
+from ragastudio.theory.svara import Script
 
 MOST_PRINTED_RECORDINGS = 4
 
@@ -37,6 +38,7 @@ def command(
     ] = True,
     output: ResultOption = None,
     export: ExportOption = None,
+    script: ScriptOption = Script.LATIN,
 ) -> None:
     """Compare ragas, artists or performances by their histograms, or two sets of phrases by their svaras and glides."""
     from dataclasses import replace
@@ -55,9 +57,9 @@ def command(
         if phrase:
             sets = phrase_sets(loaded.marked(performances), phrase, settings.group_by)
             chosen = ContrastSettings(svaras_named(svaras or "", sets), normalised, sung_sa)
-            report = contrast_report(contrast_phrases(*sets, settings=chosen, progress=progress))
+            report = contrast_report(contrast_phrases(*sets, settings=chosen, progress=progress), script)
         else:
-            report = comparison_report(compare_performances(performances, settings=settings, progress=progress))
+            report = comparison_report(compare_performances(performances, settings=settings, progress=progress), script)
     if not (phrase or output or export) and len(performances) > MOST_PRINTED_RECORDINGS:
         # The tables of every pair would fill many screens.
         reporting.show_report(replace(report, parts=report.tables[2:]), loaded, None, None, shown=3)

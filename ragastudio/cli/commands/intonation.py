@@ -1,11 +1,20 @@
 """`ragastudio intonation`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ragastudio.cli.options import TonicOption, TraditionOption
-from ragastudio.cli.report_options import BinOption, ExportOption, MarksOption, ResultOption, SubjectArgument
+from ragastudio.cli.report_options import (
+    BinOption,
+    ExportOption,
+    MarksOption,
+    ResultOption,
+    ScriptOption,
+    SubjectArgument,
+)
+from ragastudio.theory.svara import Script
 
 
 def command(
@@ -21,14 +30,18 @@ def command(
     bin_cents: BinOption = 10,
     folded: Annotated[bool, typer.Option("--folded/--unfolded", help="Fold all octaves into one.")] = True,
     held: Annotated[bool, typer.Option("--held", help="Count held svaras only.")] = False,
+    guide: Annotated[
+        Path | None, typer.Option(metavar="COLLECTION", help="Its recordings of this raga say where to look for peaks.")
+    ] = None,
     experiment: Annotated[
         bool, typer.Option("--experiment", help="Rank features and classify a collection's ragas, as Koduri et al. do.")
     ] = False,
     strict: Annotated[
-        bool, typer.Option("--strict", help="In the experiment, pick features in training only.")
+        bool, typer.Option("--strict", help="In the experiment, keep the test recordings' ragas unseen.")
     ] = False,
     output: ResultOption = None,
     export: ExportOption = None,
+    script: ScriptOption = Script.LATIN,
 ) -> None:
     """Measure where each svara is sung, and how it is spread: in a recording, a part of one, or a collection."""
     from ragastudio.cli import console, reporting
@@ -49,13 +62,15 @@ def command(
         performances = loaded.within_marks(performances, section)
     if start is not None or end is not None:
         performances = [performance.between(start, end) for performance in performances]
+    others = []
+    if guide:
+        known = reporting.read_performances(reporting.read_sources([guide], output)).performances
+        others = of_raga(known, performances[0].raga_label)
     with console.progress_bar("Measuring intonation") as progress:
         if experiment or strict:
             result = run_experiment(performances, settings=ExperimentSettings(strict=strict), progress=progress)
             report, shown = experiment_report(result), 2
         else:
-            report, shown = (
-                intonation_report(describe_intonation(performances, settings=settings, progress=progress)),
-                1,
-            )
+            intonation = describe_intonation(performances, settings=settings, guide=others, progress=progress)
+            report, shown = intonation_report(intonation, script), 1
     reporting.show_report(report, loaded, output, export, shown=shown)

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from ragastudio.cli.options import RagaOption, TonicOption, TraditionOption
-from ragastudio.cli.report_options import ExportOption, MarksOption, ResultOption, SubjectArgument
+from ragastudio.cli.report_options import ExportOption, MarksOption, ResultOption, ScriptOption, SubjectArgument
+from ragastudio.theory.svara import Script
 
 
 def command(
@@ -27,6 +28,7 @@ def command(
     marks: MarksOption = None,
     output: ResultOption = None,
     export: ExportOption = None,
+    script: ScriptOption = Script.LATIN,
 ) -> None:
     """Name the raga of each recording, with runners-up and evidence; or show where one leans toward an allied raga."""
     from ragastudio.cli import console, reporting
@@ -63,7 +65,7 @@ def command(
             )
             performance = loaded.in_raga_of(performance, own[0])
             leaning = find_leaning(performance, own, of_raga(known, allied), marks=phrases, progress=progress)
-            report = leaning_report(leaning)
+            report = leaning_report(leaning, script)
         else:
             built = build_library(known, progress=progress)
             leave_out = [LeaveOut.ARTIST] * other_artists + [LeaveOut.COMPOSITION] * other_compositions

@@ -6,7 +6,8 @@ from typing import Annotated, Literal
 import typer
 
 from ragastudio.cli.options import RagaOption, TonicOption, TraditionOption
-from ragastudio.cli.report_options import ExportOption, MarksOption, SubjectArgument
+from ragastudio.cli.report_options import ExportOption, MarksOption, ScriptOption, SubjectArgument
+from ragastudio.theory.svara import Script
 
 
 def command(
@@ -19,6 +20,7 @@ def command(
     tradition: TraditionOption = None,
     marks: MarksOption = None,
     export: ExportOption = None,
+    script: ScriptOption = Script.LATIN,
 ) -> None:
     """Write one self-contained web page on a recording, on a phrasebook, or comparing a collection's recordings."""
     from ragastudio.cli import console, reporting
@@ -35,10 +37,12 @@ def command(
     marked = loaded.marked(loaded.performances)
     with console.progress_bar("Analysing") as progress:
         if phrasebook:
-            report = phrasebook_report(marked, title=f"Phrasebook of {subject.stem}", progress=progress)
+            report = phrasebook_report(marked, title=f"Phrasebook of {subject.stem}", script=script, progress=progress)
         elif len(marked) == 1:
-            report = recording_report(*marked[0], progress=progress)
+            report = recording_report(*marked[0], script=script, progress=progress)
         else:
             settings = CompareSettings(GroupBy(by))
-            report = comparison_report(compare_performances(loaded.performances, settings=settings, progress=progress))
+            report = comparison_report(
+                compare_performances(loaded.performances, settings=settings, progress=progress), script
+            )
     reporting.show_report(report, loaded, output, export)

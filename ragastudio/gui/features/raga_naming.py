@@ -1,5 +1,7 @@
 """Naming the open recording's raga, and showing where it leans toward an allied one."""
 
+from functools import partial
+
 import numpy as np
 from PySide6.QtCore import QObject, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
@@ -153,7 +155,8 @@ class RagaNaming(QObject):
                 self.leaning = leaning
                 self._scene.highlight(_LEANING, [lean.span for lean in leaning.leans], _ALLIED_COLOUR)
 
-        analyse(self._studio, "Following the raga", [recording_id, *own, *allied], work, leaning_report, show)
+        report_of = partial(leaning_report, script=self._studio.preferences.script)
+        analyse(self._studio, "Following the raga", [recording_id, *own, *allied], work, report_of, show)
 
     def _hide_leaning(self) -> None:
         self.leaning = None

@@ -30,7 +30,8 @@ class FigureView(QWidget):
         self._draw: Callable[[], Figure] | None = None
         self._title = ""
         self.canvas = _Canvas()
-        self.save_button = QPushButton("Save the figure…", autoDefault=False, enabled=False)
+        self.save_button = QPushButton("Save the figure…", autoDefault=False)
+        self.save_button.setEnabled(False)
         self.save_button.clicked.connect(studio.actions.guarded(self._save, takes=0))
         self._redraw_soon = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._redraw_soon.timeout.connect(self._redraw)

@@ -1,6 +1,7 @@
 """Asks for two sets of phrases, and says what separates them."""
 
 from collections import Counter
+from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QHBoxLayout, QLineEdit, QWidget
@@ -10,6 +11,7 @@ from ragastudio.gui.analysing import analyse
 from ragastudio.gui.features.compare.recordings import advanced, sung_sa_switch
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.prompts import ask_form
+from ragastudio.gui.widgets.properties import configured
 from ragastudio.intonation.contrast import Contrast, ContrastSettings, PhraseSet, contrast_phrases, svaras_named
 from ragastudio.intonation.performance import phrase_marks
 from ragastudio.progress import Progress
@@ -31,7 +33,10 @@ class SetChooser(QWidget):
         super().__init__()
         self._project = project
         self._choices: list[Choice] = []
-        self.phrase, self.where = QComboBox(accessibleName="Phrase"), QComboBox(accessibleName="Where it is sung")
+        self.phrase, self.where = (
+            configured(QComboBox(), accessibleName="Phrase"),
+            configured(QComboBox(), accessibleName="Where it is sung"),
+        )
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         for box, letters in ((self.phrase, 14), (self.where, 26)):
@@ -83,7 +88,9 @@ def ask_phrases(studio: Studio) -> QDialog:
             )
 
         recording_ids = sorted(choices[0].recording_ids | choices[1].recording_ids)
-        analyse(studio, "Comparing phrases", recording_ids, work, contrast_report)
+        analyse(
+            studio, "Comparing phrases", recording_ids, work, partial(contrast_report, script=studio.preferences.script)
+        )
 
     fields = {"Compare": first, "With": second, "Svaras": svaras, "": advanced({"": normalised, " ": sung_sa})}
     return ask_form(studio.window, "Compare two sets of phrases", fields, run, "Compare")

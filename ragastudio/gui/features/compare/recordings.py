@@ -1,5 +1,7 @@
 """Asks which recordings to compare, or to run the experiment on."""
 
+from functools import partial
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -18,6 +20,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.gui.analysing import analyse
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.prompts import ask_form
+from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.intonation.compare import CompareSettings, Distance, GroupBy, compare_performances
 from ragastudio.intonation.experiment import FEWEST_RECORDINGS, ExperimentSettings, run_experiment
@@ -71,7 +74,9 @@ def advanced(fields: dict[str, QWidget]) -> QWidget:
 
 
 def sung_sa_switch() -> QCheckBox:
-    return QCheckBox("Measure from where Sa was sung", checked=True, toolTip="So that a slightly wrong Sa does no harm")
+    return configured(
+        QCheckBox("Measure from where Sa was sung"), checked=True, toolTip="So that a slightly wrong Sa does no harm"
+    )
 
 
 def ask_comparison(studio: Studio) -> QDialog:
@@ -97,7 +102,7 @@ def ask_comparison(studio: Studio) -> QDialog:
             "Comparing",
             chooser.chosen(),
             lambda loaded, progress: compare_performances(loaded.performances, settings=settings, progress=progress),
-            comparison_report,
+            partial(comparison_report, script=studio.preferences.script),
         )
 
     more = advanced({"Bin width": bin_cents, "Distance": distance, "Cut each into": parts, "": sung_sa})
@@ -111,7 +116,7 @@ def ask_experiment(studio: Studio) -> QDialog:
         raise RagaStudioError(f"{needs} Open more recordings, and choose their ragas.")
     about = plain_label(f"Finds which svaras' shapes tell these ragas apart, and how well. {needs}", wrap=True)
     chooser = RecordingChooser(recordings)
-    strict = QCheckBox("Strict: pick features without the test recordings")
+    strict = QCheckBox("Strict: keep the test recordings' ragas unseen")
     per_raga = QSpinBox(minimum=FEWEST_RECORDINGS, maximum=999, value=ExperimentSettings.recordings_per_raga)
     features = QSpinBox(minimum=1, maximum=192, value=ExperimentSettings.features)
 

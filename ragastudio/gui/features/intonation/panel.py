@@ -6,18 +6,16 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QPushButton, QSpinBox, QVBoxLayout, QWidget
 
-from ragastudio.errors import RagaStudioError
 from ragastudio.gui.analysing import hear, show_report
 from ragastudio.gui.features.intonation.histograms import HistogramAcross, HistogramBeside
 from ragastudio.gui.features.intonation.scope import Measured, Scope, measure, scopes_of
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.table_view import TableGrid
 from ragastudio.gui.widgets.text import ElidedLabel, clock, counted, empty_hint, plain_tooltip
 from ragastudio.intonation.histogram import HistogramSettings
 from ragastudio.intonation.performance import HOW_SUNG_IS_CHOSEN
 from ragastudio.intonation.shapes import Approach, SvaraInstance
-from ragastudio.progress import Progress
-from ragastudio.project.store import Project
 from ragastudio.reports.document import Sound, Table
 from ragastudio.reports.intonation_report import intonation_report
 
@@ -52,23 +50,27 @@ class IntonationPanel(QWidget):
         self._connect()
 
     def _build(self) -> None:
-        self.scope, self.way = QComboBox(accessibleName="What to measure"), QComboBox(accessibleName="How to measure")
+        self.scope, self.way = (
+            configured(QComboBox(), accessibleName="What to measure"),
+            configured(QComboBox(), accessibleName="How to measure"),
+        )
         self.way.addItems([title for title, _, _ in _WAYS])
         for box in (self.scope, self.way):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.folded = QCheckBox("One octave", checked=True, toolTip="Count a svara in every octave as one")
-        self.held = QCheckBox("Held", toolTip="Count only svaras that are held steady")
-        self.bin_cents = QSpinBox(minimum=1, maximum=100, value=10, suffix=" cents", accessibleName="Width of a bin")
+        self.folded = configured(QCheckBox("One octave"), checked=True, toolTip="Count a svara in every octave as one")
+        self.held = configured(QCheckBox("Held"), toolTip="Count only svaras that are held steady")
+        self.bin_cents = QSpinBox(minimum=1, maximum=100, value=10, suffix=" cents")
+        self.bin_cents.setAccessibleName("Width of a bin")
         self.bin_cents.setToolTip("The width of the histogram's bins")
         self.across, self.beside = HistogramAcross(self._scene), HistogramBeside(self._scene)
         self.beside.hide()
         self.svaras, self.instances = TableGrid(), TableGrid()
         self.svaras.horizontalHeader().setToolTip(plain_tooltip(_SVARA_HELP))
         self.summary = ElidedLabel(muted=True)
-        self.play_button = QPushButton("Play", toolTip="Play this svara's longest instances")
-        self.grid_button = QPushButton("Grid at peaks", checkable=True)
+        self.play_button = configured(QPushButton("Play"), toolTip="Play this svara's longest instances")
+        self.grid_button = configured(QPushButton("Grid at peaks"), checkable=True)
         self.grid_button.setToolTip("Move the grid's lines to where this performance puts its svaras")
-        self.report_button = QPushButton("Figures…", toolTip="Figures and tables to look at and save")
+        self.report_button = configured(QPushButton("Figures…"), toolTip="Figures and tables to look at and save")
         self.hint = empty_hint("")
         self._results = QWidget()
 
@@ -146,9 +148,9 @@ class IntonationPanel(QWidget):
         else:
             if self.measured is None:
                 self._take("Measuring…")
-            work, title = partial(_measure, session.project, scope, settings), "Measuring intonation"
+            work, title = partial(measure, session.project, scope, settings), "Measuring intonation"
             self._studio.jobs.start(
-                title * (len(scope.recording_ids) > 1), work, self._take, on_stop=self._stop, key=_JOB
+                title * (len(scope.recording_ids + scope.guide_ids) > 1), work, self._take, on_stop=self._stop, key=_JOB
             )
         self._basis = basis
 
@@ -272,17 +274,9 @@ class IntonationPanel(QWidget):
 
     def _open_report(self) -> None:
         if measured := self.measured:
-            studio = self._studio
+            studio, script = self._studio, self._studio.preferences.script
             studio.jobs.start(
                 "",
-                lambda _: intonation_report(measured.intonation),
+                lambda _: intonation_report(measured.intonation, script),
                 lambda report: show_report(studio, report, measured.loaded),
             )
-
-
-def _measure(project: Project, scope: Scope, settings: HistogramSettings, progress: Progress) -> Measured | str:
-    """A selection over a pause is no mistake, so it is explained in the panel and not in the notice bar."""
-    try:
-        return measure(project, scope, settings, progress)
-    except RagaStudioError as error:
-        return str(error)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from ragastudio.errors import RagaStudioError
 from ragastudio.gui.session import Session
 from ragastudio.gui.widgets.text import clock
 from ragastudio.intonation.describe import Intonation, describe_intonation
@@ -20,6 +21,7 @@ class Scope:
     title: str
     recording_ids: tuple[int, ...]
     within: tuple[Span, ...] = ()
+    guide_ids: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,16 +53,20 @@ def scopes_of(session: Session) -> list[Scope]:
     ):
         if name and len(ids) > 1:
             scopes.append(Scope(key, f"All {len(ids)} recordings {word} {name}", ids))
+    if recording.raga and (others := tuple(other for other in in_raga if other != recording.id)):
+        scopes.append(Scope("guided", f"This recording, at the usual peaks of {recording.raga}", own, (), others))
     return scopes
 
 
-def measure(project: Project, scope: Scope, settings: HistogramSettings, progress: Progress) -> Measured:
-    loaded = project_performances(project, scope.recording_ids, part(progress, 0, 0.6))
-    # A part that was picked on purpose counts even if its section is named for an instrument.
-    performances = [
-        replace(one, within=scope.within, without=()) if scope.within else one for one in loaded.performances
-    ]
-    intonation = describe_intonation(performances, settings=settings, progress=part(progress, 0.6, 1))
-    return Measured(
-        loaded, intonation, pitch_histogram(*intonation.counted, settings=HistogramSettings(settings.bin_cents, False))
-    )
+def measure(project: Project, scope: Scope, settings: HistogramSettings, progress: Progress) -> Measured | str:
+    """A selection over a pause is no mistake, so the reason is given back for the panel to show."""
+    try:
+        loaded = project_performances(project, scope.recording_ids, part(progress, 0, 0.3))
+        guide = project_performances(project, scope.guide_ids, part(progress, 0.3, 0.6)).performances
+        # A part that was picked on purpose counts even if its section is named for an instrument.
+        parts = [replace(one, within=scope.within, without=()) if scope.within else one for one in loaded.performances]
+        intonation = describe_intonation(parts, settings=settings, guide=guide, progress=part(progress, 0.6, 1))
+    except RagaStudioError as error:
+        return str(error)
+    unfolded = pitch_histogram(*intonation.counted, settings=HistogramSettings(settings.bin_cents, folded=False))
+    return Measured(loaded, intonation, unfolded)
