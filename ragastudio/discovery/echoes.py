@@ -93,7 +93,7 @@ def _align(outline: Outline, other: np.ndarray, apart: int, progress: Progress) 
         if outline.voiced[seed].mean() < 0.5 or np.ptp(cents[seed]) < _SEED_RANGE_CENTS:
             continue
         known = np.array([row, *(echo.targets[row - echo.start] for echo in passing)])
-        hits = _best_ends(_seed_costs(cents[seed], other))
+        hits = _best_ends(match_costs(cents[seed], other))
         hits = hits[np.abs(hits[:, None] - known).min(axis=1) > _APART_STEPS]
         for column in hits[: max(0, _MOST_PASSING - len(passing))].tolist():
             before = _follow(cents_back, other_back, len(cents) - 1 - row, len(other) - 1 - column, apart)
@@ -117,7 +117,7 @@ def _best_ends(costs: np.ndarray) -> np.ndarray:
 
 
 @numba.njit(nogil=True, cache=True, fastmath=True)
-def _seed_costs(seed: np.ndarray, other: np.ndarray) -> np.ndarray:
+def match_costs(seed: np.ndarray, other: np.ndarray) -> np.ndarray:
     """Cents a step of the seed's best match that ends at each step.
 
     Every move goes down a row, so the cells of a row do not depend on each other and are computed side by side.

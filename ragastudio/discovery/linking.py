@@ -1,95 +1,110 @@
 """Links the groups of different recordings, to tell who else sings a phrase, and in which ragas."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from ragastudio.discovery.echoes import match_costs
 from ragastudio.discovery.groups import MotifGroup
-from ragastudio.discovery.outline import singable
+from ragastudio.discovery.outline import Outline, outline_of
 from ragastudio.discovery.settings import LINK_CENTS
-from ragastudio.discovery.shapes import shape_distances, shape_of, typical_member
-from ragastudio.melody.frames import bridged
+from ragastudio.discovery.shapes import typical_member
 from ragastudio.model import Melody, Span
-from ragastudio.phrases.alignment import dtw_distance
 from ragastudio.progress import Progress, part, silent
 
 VERSION = 1
-_POINTS = 64
-_SHORTLIST = 30
-_MOST_LENGTH_RATIO = 2.2
-# A plain shape is near to many others, so a link must also be much closer than a flat line would be.
-_SHARE_OF_SPREAD = 0.35
-
-
-@dataclass(frozen=True, eq=False)
-class SungMotif:
-    """A group, with the melody that it is of and its typical member."""
-
-    melody: Melody
-    group: MotifGroup
-    typical: Span
+_STRETCHES = (0.7, 1.0, 1.4)
+_LEAST_STEPS = 30
+_SAME_PLACE = 0.5
+# A plain shape is found everywhere, so a link must also be much closer than a flat line would be.
+_SHARE_OF_SPREAD = 0.45
 
 
 class Kin(NamedTuple):
-    motif: SungMotif
+    """Where a recording has a phrase, how many cents away, and its group there. One sung only once has no group."""
+
+    melody: Melody
+    span: Span
     cents: float
+    group: MotifGroup | None
 
 
 class MotifIndex:
-    """The groups of many recordings, ready to be compared."""
+    """Recordings with their groups, ready to be searched. No two singers cut a phrase alike, so all is searched."""
 
     def __init__(self, groups: Mapping[Melody, Sequence[MotifGroup]], progress: Progress = silent) -> None:
-        self.motifs: list[SungMotif] = []
-        for done, (melody, own) in enumerate(groups.items()):
-            progress(done / len(groups))
-            self.motifs += [SungMotif(melody, group, typical_member(melody, group.members)) for group in own]
-        self._shapes = np.array([shape_of(motif.melody, motif.typical) for motif in self.motifs])
-        self._lengths_s = np.array([motif.typical.duration_s for motif in self.motifs])
-        self._owners = np.array([id(motif.melody) for motif in self.motifs])
+        self._groups = groups
+        self._outlines = {
+            melody: outline_of(melody, part(progress, done / len(groups), (done + 1) / len(groups)))
+            for done, melody in enumerate(groups)
+        }
 
-    def kin_of(self, melody: Melody, span: Span, *, link_cents: float = LINK_CENTS) -> list[Kin]:
-        """The groups of other recordings that are like a phrase, at any tempo down to half, closest first."""
-        if not self.motifs:
-            return []
-        ratios = self._lengths_s / span.duration_s
-        able = np.flatnonzero((self._owners != id(melody)) & (np.maximum(ratios, 1 / ratios) < _MOST_LENGTH_RATIO))
-        rough = shape_distances(shape_of(melody, span)[None], self._shapes[able])[0]
-        curve, found = _curve(melody, span), []
-        limit = min(link_cents, _SHARE_OF_SPREAD * float(np.abs(curve - np.median(curve)).mean()))
-        for motif in (self.motifs[index] for index in able[rough.argsort()[:_SHORTLIST]]):
-            if (cents := dtw_distance(curve, _curve(motif.melody, motif.typical))) <= limit:
-                found.append(Kin(motif, cents))
-        return sorted(found, key=lambda kin: kin.cents)
+    def family_of(self, melody: Melody, group: MotifGroup, *, link_cents: float = LINK_CENTS) -> list[Kin]:
+        """The group's typical member, then its best match in each other recording that has one, closest first."""
+        typical, outline = typical_member(melody, group.members), self._outlines[melody]
+        phrase = outline.cents[slice(*outline.steps_at(np.array(typical)))]
+        family = [Kin(melody, typical, 0.0, group)]
+        if len(phrase) < _LEAST_STEPS:
+            return family
+        limit = min(link_cents, _SHARE_OF_SPREAD * float(np.abs(phrase - np.median(phrase)).mean()))
+        queries = [_stretched(phrase, stretch) for stretch in _STRETCHES]
+        for other, theirs in self._outlines.items():
+            if other is not melody and (match := _best_match(queries, theirs, limit)):
+                family.append(Kin(other, *match, self._group_at(other, match[0])))
+        return sorted(family, key=lambda kin: kin.cents)
+
+    def _group_at(self, melody: Melody, span: Span) -> MotifGroup | None:
+        shared = [max(map(span.overlap, group.members)) for group in self._groups[melody]]
+        return self._groups[melody][int(np.argmax(shared))] if max(shared, default=0) > _SAME_PLACE else None
 
 
 def link_groups(
     groups: Mapping[Melody, Sequence[MotifGroup]], *, link_cents: float = LINK_CENTS, progress: Progress = silent
 ) -> list[list[Kin]]:
-    """Families of groups from two or more recordings, the most widely sung first.
+    """Families that span two or more recordings, the most widely sung first.
 
     Every member is close to its family's first, so that no chain of small differences joins unlike phrases.
     """
     index = MotifIndex(groups, part(progress, 0, 0.2))
-    stars = []
-    for done, motif in enumerate(index.motifs):
-        progress(0.2 + 0.8 * done / len(index.motifs))
-        stars.append([Kin(motif, 0.0), *index.kin_of(motif.melody, motif.typical, link_cents=link_cents)])
-    placed: set[SungMotif] = set()
+    every, candidates = [(melody, group) for melody, own in groups.items() for group in own], []
+    for done, (melody, group) in enumerate(every):
+        progress(0.2 + 0.8 * done / len(every))
+        candidates.append(index.family_of(melody, group, link_cents=link_cents))
+    placed: dict[Melody, list[Kin]] = {melody: [] for melody in groups}
+
+    def is_placed(kin: Kin) -> bool:
+        return any(
+            (kin.group and kin.group is other.group) or kin.span.overlap(other.span) > _SAME_PLACE
+            for other in placed[kin.melody]
+        )
+
     families = []
-    for star in sorted(stars, key=_widest_first):
-        family = [kin for kin in star if kin.motif not in placed]
-        if len(family) > 1 and star[0].motif not in placed:
+    for candidate in sorted(candidates, key=_widest_first):
+        family = [kin for kin in candidate if not is_placed(kin)]
+        if len(family) > 1 and family[0] is candidate[0]:
             families.append(family)
-            placed.update(kin.motif for kin in family)
+            for kin in family:
+                placed[kin.melody].append(kin)
     return sorted(families, key=_widest_first)
 
 
+def _best_match(queries: Sequence[np.ndarray], outline: Outline, limit_cents: float) -> tuple[Span, float] | None:
+    query, costs = min(
+        ((query, match_costs(query, outline.cents)) for query in queries), key=lambda pair: pair[1].min(initial=np.inf)
+    )
+    if costs.min(initial=np.inf) > limit_cents:
+        return None
+    stop = int(costs.argmin()) + 1
+    backwards = outline.cents[max(0, stop - 2 * len(query)) : stop][::-1].copy()
+    start = stop - 1 - int(match_costs(query[::-1].copy(), backwards).argmin())
+    return (outline.span(start, stop), float(costs.min())) if outline.is_melodic(start, stop) else None
+
+
+def _stretched(cents: np.ndarray, stretch: float) -> np.ndarray:
+    places = np.linspace(0, len(cents) - 1, round(stretch * len(cents)))
+    return np.interp(places, np.arange(len(cents)), cents).astype(np.float32)
+
+
 def _widest_first(family: list[Kin]) -> tuple[int, float]:
-    return -len({kin.motif.melody for kin in family}), sum(kin.cents for kin in family) / len(family)
-
-
-def _curve(melody: Melody, span: Span) -> np.ndarray:
-    cents = np.nan_to_num(bridged(singable(melody.between(*span))))
-    return cents[np.linspace(0, len(cents) - 1, _POINTS).astype(int)] if len(cents) else np.zeros(_POINTS)
+    return -len(family), sum(kin.cents for kin in family)

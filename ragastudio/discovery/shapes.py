@@ -1,4 +1,4 @@
-"""The members of a group as curves of one length, to tell quickly which is typical and which belong together."""
+"""The members of a group side by side: which is typical, which belong together, and how they line up."""
 
 from collections.abc import Sequence
 
@@ -10,35 +10,47 @@ from ragastudio.model import Melody, Span
 _POINTS = 32
 _CAP_CENTS = 400.0
 _MOST_COMPARED = 60
-
-
-def shape_of(melody: Melody, span: Span) -> np.ndarray:
-    """The mean cents in each of 32 equal parts, with gaps bridged. Silence comes out as Sa."""
-    cents = np.nan_to_num(bridged(melody.between(*span)))
-    if not len(cents):
-        return np.zeros(_POINTS)
-    edges = np.linspace(0, len(cents), _POINTS + 1)
-    return np.diff(np.interp(edges, np.arange(len(cents) + 1), np.append(0, cents.cumsum()))) / edges[1]
-
-
-def shape_distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Mean cents between each row of `first` and each of `second`."""
-    return np.minimum(np.abs(first[:, None] - second), _CAP_CENTS).mean(axis=2)
+_SILENCE_CENTS = 200.0
+_STRIDE = 3
 
 
 def typical_member(melody: Melody, members: Sequence[Span]) -> Span:
-    """The one that is nearest to the others."""
+    """The one that is nearest to the others. Gaps in the pitch count against a member."""
     sample = members[:: 1 + len(members) // _MOST_COMPARED]
-    shapes = np.array([shape_of(melody, member) for member in sample])
-    return sample[int(shape_distances(shapes, shapes).sum(axis=1).argmin())]
+    silence = [np.isnan(cents).sum() / max(1, len(cents)) for cents in (melody.between(*span) for span in sample)]
+    return sample[int((_distances(melody, sample).mean(axis=1) + _SILENCE_CENTS * np.array(silence)).argmin())]
 
 
 def odd_ones(melody: Melody, members: Sequence[Span]) -> list[Span]:
     """The smaller side when two or more members are parted where they differ most."""
     from scipy.cluster.hierarchy import cut_tree, linkage
 
-    shapes = np.array([shape_of(melody, member) for member in members])
-    tree = linkage(shape_distances(shapes, shapes)[np.triu_indices(len(members), 1)], "ward")
-    sides = cut_tree(tree, 2)[:, 0]
+    sides = cut_tree(linkage(_distances(melody, members)[np.triu_indices(len(members), 1)], "ward"), 2)[:, 0]
     smaller = int(sides.sum() <= len(sides) / 2)
     return [member for member, side in zip(members, sides, strict=True) if side == smaller]
+
+
+def lined_up(cents: np.ndarray, model: np.ndarray) -> np.ndarray:
+    """`cents` with its time bent to that of `model`, so that one can be drawn over the other."""
+    from ragastudio.phrases.alignment import dtw_path
+
+    rows, columns = dtw_path(model[::_STRIDE], cents[::_STRIDE])
+    if not len(rows):
+        return cents
+    places = np.bincount(rows, columns) / np.bincount(rows)
+    frames = _STRIDE * np.interp(np.arange(len(model)) / _STRIDE, np.arange(len(places)), places)
+    return cents[np.rint(frames).astype(int)]
+
+
+def _distances(melody: Melody, members: Sequence[Span]) -> np.ndarray:
+    shapes = np.array([_shape(melody.between(*member)) for member in members])
+    return np.minimum(np.abs(shapes[:, None] - shapes), _CAP_CENTS).mean(axis=2)
+
+
+def _shape(cents: np.ndarray) -> np.ndarray:
+    """The mean in each of 32 equal parts, with gaps bridged. Silence comes out as Sa."""
+    if not len(cents):
+        return np.zeros(_POINTS)
+    edges = np.linspace(0, len(cents), _POINTS + 1)
+    sums = np.append(0, np.nan_to_num(bridged(cents)).cumsum())
+    return np.diff(np.interp(edges, np.arange(len(sums)), sums)) / edges[1]

@@ -18,7 +18,7 @@ from ragastudio.discovery.groups import MotifGroup
 from ragastudio.discovery.linking import Kin
 from ragastudio.discovery.outline import singable
 from ragastudio.discovery.settings import LINK_CENTS, TypicalSettings
-from ragastudio.discovery.shapes import typical_member
+from ragastudio.discovery.shapes import lined_up, typical_member
 from ragastudio.discovery.typical import RagaMotif
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import replacing, safe_file_name
@@ -40,7 +40,7 @@ _SUNG_HEADER = ("recording", "start", "end", "sargam")
 
 
 def overlay_figure(panels: Sequence[tuple[str, Sequence[Sound]]], script: Script = Script.LATIN) -> Figure:
-    """A titled plot for each list of sounds. The first of each is bold, and the rest are stretched to its length."""
+    """A titled plot for each list of sounds. The first of each is bold, and the rest are bent to its timing."""
     columns = min(_COLUMNS, len(panels))
     rows = -(-len(panels) // columns)
     figure = new_figure(7.0 if columns == 1 else 9.0, 3.5 if rows == 1 else 2.6 * rows)
@@ -48,8 +48,14 @@ def overlay_figure(panels: Sequence[tuple[str, Sequence[Sound]]], script: Script
     for axes, (title, sounds) in zip(grid, panels, strict=False):
         curves = [singable(melody.between(*span)) for melody, span in sounds]
         for index, cents in reversed(list(enumerate(curves))):
-            times_s = np.linspace(0, len(curves[0]) * HOP_S, len(cents))
-            axes.plot(times_s, cents, color=colour(0), alpha=0.3 if index else 1, linewidth=0.8 if index else 2)
+            shown = lined_up(cents, curves[0])
+            axes.plot(
+                np.arange(len(shown)) * HOP_S,
+                shown,
+                color=colour(0),
+                alpha=0.3 if index else 1,
+                linewidth=0.8 if index else 2,
+            )
         sung = np.concatenate(curves)
         low, high = np.nanpercentile(sung, (0.5, 99.5)) if np.isfinite(sung).any() else (0, 700)
         svara_axis(axes, sounds[0].melody.raga, low - 120, high + 120, script=script)
@@ -97,14 +103,17 @@ def linking_report(
     """In each family the first is the one that the others were compared with."""
     rows, sounds, panels = [], [], []
     for number, family in enumerate(families, 1):
-        own = [Sound(motif.melody, motif.typical) for motif, _ in family]
-        for (motif, cents), sound in zip(family, own, strict=True):
-            raga, artist = sources[motif.melody].raga or motif.melody.raga.name, sources[motif.melody].artist
-            rows.append((number, raga, artist, motif.group.name, len(motif.group.members), round(cents), *_sung(sound)))
+        own = [Sound(kin.melody, kin.span) for kin in family]
+        for (melody, _, cents, group), sound in zip(family, own, strict=True):
+            name, times = (group.name, len(group.members)) if group else ("", 1)
+            raga = sources[melody].raga or melody.raga.name
+            rows.append((number, raga, sources[melody].artist, name, times, round(cents), *_sung(sound)))
         sounds += own
-        panels.append((f"Family {number}: {len({melody for melody, _ in own})} recordings", own))
+        panels.append((f"Family {number}: {len(own)} recordings", own))
     header = ("family", "raga", "artist", "motif", "times_sung", "cents_apart", *_SUNG_HEADER)
-    table = Table("Shared motifs", header, rows, "Each row is a group of one recording, by its typical member.", sounds)
+    table = Table(
+        "Shared motifs", header, rows, "A family's first row is a motif, and the rest are where others sing it.", sounds
+    )
     plots = [Plot("Shapes", partial(overlay_figure, panels[:_MOST_DRAWN]))] if panels else []
     finding = f"Motifs that two or more recordings share: {len(families) or 'none'}."
     settings = {"link cents": link_cents, "version": linking.VERSION}

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from ragastudio.discovery.curation import Curation
 from ragastudio.discovery.discover import Settings
 from ragastudio.discovery.groups import USUAL_LOOSENESS, Discovery, MotifGroup
 from ragastudio.discovery.settings import AudioRepeatSettings, Method, PitchRepeatSettings
-from ragastudio.discovery.shapes import typical_member
+from ragastudio.discovery.shapes import lined_up, typical_member
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.text import counted
 from ragastudio.model import Span
@@ -19,11 +20,15 @@ from ragastudio.project.journal import Change
 
 SEARCHING, _DESCRIBING = "discovering", "describing-motifs"
 _FIRST_DESCRIBED = 12
+_MOST_OVERLAID = 12
 
 
 class Description(NamedTuple):
+    """`others` are some of the members' cents, to be drawn behind the typical one."""
+
     typical: Span
-    sargam: str
+    sargam: str = ""
+    others: Sequence[np.ndarray] = ()
 
 
 class Board(QObject):
@@ -50,10 +55,10 @@ class Board(QObject):
         return self.discovery is not None and self._session.melody_key not in ("", self._melody_key)
 
     def description(self, group: MotifGroup) -> Description:
-        """The sargam is empty until it has been worked out in the background."""
+        """All but the typical member is empty until it has been worked out in the background."""
         if group.members not in self._descriptions:
             melody = self._session.melody
-            return Description(typical_member(melody, group.members) if melody else group.members[0], "")
+            return Description(typical_member(melody, group.members) if melody else group.members[0])
         return self._descriptions[group.members]
 
     def sargam(self, group: MotifGroup) -> str:
@@ -129,7 +134,9 @@ class Board(QObject):
             for members in wanted:
                 progress(0)
                 typical = typical_member(melody, members)
-                found.append(Description(typical, sargam_of(melody, *typical, script)))
+                sample = (span for span in members[:: 1 + len(members) // _MOST_OVERLAID] if span != typical)
+                others = [lined_up(melody.between(*span), melody.between(*typical)) for span in sample]
+                found.append(Description(typical, sargam_of(melody, *typical, script), others))
             return found
 
         def keep(found: Sequence[Description]) -> None:

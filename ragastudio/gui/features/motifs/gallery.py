@@ -16,7 +16,6 @@ from ragastudio.gui.widgets.text import clock, counted, plain_tooltip
 from ragastudio.model import Span
 
 SERIES_COLOUR = 0
-_MOST_OVERLAID = 12
 _MARGIN, _STRIP = 7, 5
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
@@ -99,8 +98,7 @@ class Gallery(KeyedList):
         _write(painter, heading, item.name, colours.text, bold=True)
         if melody is None:
             return
-        others = item.members[:: 1 + len(item.members) // _MOST_OVERLAID]
-        curves: list[Any] = [(melody.between(*span), theme.tint(colour, 0.4), False) for span in others]
+        curves: list[Any] = [(cents, theme.tint(colour, 0.4), False) for cents in description.others]
         curves.append((melody.between(*description.typical), colour, True))
         _make_small(painter)
         shapes = area.adjusted(0, 2 * line + 2, 0, -_STRIP - 3)

@@ -59,19 +59,17 @@ def find_kin(studio: Studio, group: MotifGroup) -> None:
     here = studio.session.recording_id
 
     def work(loaded: Loaded, progress: Progress) -> Report:
-        from ragastudio.discovery.linking import Kin, MotifIndex, SungMotif
-        from ragastudio.discovery.shapes import typical_member
+        from ragastudio.discovery.linking import MotifIndex
         from ragastudio.project.motif_collection import collection_groups
         from ragastudio.reports.motif_report import linking_report
 
         melody = next(melody for melody, source in loaded.sources.items() if source.recording_id == here)
-        own = SungMotif(melody, group, typical_member(melody, group.members))
         index = MotifIndex(collection_groups(loaded, part(progress, 0, 0.9)), part(progress, 0.9, 1))
-        kin = index.kin_of(melody, own.typical)
-        others = [loaded.sources[melody] for melody in dict.fromkeys(each.motif.melody for each in kin)]
+        family = index.family_of(melody, group)
+        others = [loaded.sources[kin.melody] for kin in family[1:]]
         named = "; ".join(" · ".join(filter(None, (one.title, one.artist, one.raga))) for one in others)
-        finding = f"{group.name} is also in: {named}." if kin else f"No other recording repeats {group.name}."
-        report = linking_report([[Kin(own, 0.0), *kin]], loaded.sources)
+        finding = f"{group.name} is also in: {named}." if others else f"No other recording has {group.name}."
+        report = linking_report([family], loaded.sources)
         return replace(report, title=f"Who else sings {group.name}", findings=[finding])
 
     analyse(studio, "Looking in other recordings", _several_recordings(studio), work, lambda report: report)
