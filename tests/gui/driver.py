@@ -115,4 +115,4 @@ class Driver:
             QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
     def _focused(self):
-        return QApplication.focusWidget() or self.studio.window
+        return QApplication.activePopupWidget() or QApplication.focusWidget() or self.studio.window

@@ -56,6 +56,7 @@ def test_a_raga_names_the_grid_and_an_unknown_one_gets_suggestions(singing):
     enter(singing, "raga_box", "Todi (Hindustani)")
     scene = singing.timeline.scene
     assert [scene.raga.svara_name(step) for step, _ in scene.grid() if 0 <= step < 12] == list("SrgMPdN")
+    assert singing.timeline.plot.hasFocus()
     enter(singing, "raga_box", "Bhairvix")
     assert "Bhairavi" in singing.notice and singing.session.melody.raga.name == "Todi"
 

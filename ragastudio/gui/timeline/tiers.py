@@ -123,15 +123,19 @@ class Tiers(Strip):
         room = QRectF(max(0.0, box.left()) + (6 if is_point else 2), box.top(), 0, box.height() + 1)
         room.setRight(room.left() + 70 if is_point else box.right() - 1)
         if mark.label and room.width() > 7:
-            names = _svara_names(self._scene.raga, self._scene.script) if mark.tier == SVARA_TIER else {}
-            label = names.get(mark.label, mark.label)
-            if names and mark.text and self.fontMetrics().horizontalAdvance(f"{label} {mark.text}") < room.width():
-                label = f"{label} {mark.text}"
-            text = self.fontMetrics().elidedText(label, Qt.TextElideMode.ElideRight, int(room.width()))
+            text = self._fitted_label(mark, int(room.width()))
             across = Qt.AlignmentFlag.AlignLeft if is_point else Qt.AlignmentFlag.AlignHCenter
             painter.setPen(QColor(theme.text))
             flags = across | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine
-            painter.drawText(room, flags, label[0] if text in ("", "…") and mark.tier == SVARA_TIER else text)
+            painter.drawText(room, flags, text)
+
+    def _fitted_label(self, mark: Mark, width: int) -> str:
+        """A svara that is short of room loses its syllable, then its variety; it is never cut within a letter."""
+        if mark.tier != SVARA_TIER:
+            return self.fontMetrics().elidedText(mark.label, Qt.TextElideMode.ElideRight, width)
+        name = _svara_names(self._scene.raga, self._scene.script).get(mark.label, mark.label)
+        forms = (f"{name} {mark.text}".strip(), name, name.rstrip("123♭♯',"))
+        return next((form for form in forms if self.fontMetrics().horizontalAdvance(form) <= width + 2), "")
 
 
 @lru_cache(maxsize=4)

@@ -81,7 +81,8 @@ class ChoiceBox(QComboBox):
         if (completer := self.completer()) and (popup := completer.popup()):
             popup.hide()
         self._restore()
-        self.left.emit()
+        # Later, because the completer takes the focus back once it has passed a key on.
+        QTimer.singleShot(0, self, self.left.emit)
 
     def _restore(self) -> None:
         self.setCurrentIndex(-1)
