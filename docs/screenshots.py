@@ -1,0 +1,89 @@
+"""Makes the manual's pictures by working the real window on a real recording: `xvfb-run python -m docs.screenshots`."""
+
+import argparse
+import os
+import tempfile
+from pathlib import Path
+
+from PySide6.QtWidgets import QApplication
+
+from ragastudio.gui.launch import start_studio
+from ragastudio.model import Span
+from tests.audio.null_sink import running_sink
+from tests.gui.driver import Driver
+
+DOCS = Path(__file__).resolve().parent
+
+
+def mark(user, start_s, end_s, name):
+    user.press("Esc")
+    user.timeline.view.reveal(Span(start_s, end_s))
+    user.drag(start_s, end_s)
+    user.press("Return")
+    user.settle()
+    user.press("Return")
+    user.type(name)
+    user.press("Return")
+
+
+def take_pictures(user, recording, folder):
+    def picture(name, window=user.studio.window):
+        user.settle()
+        user.pause(0.8)
+        user.settle()
+        window.grab().save(str(folder / f"{name}.png"))
+
+    view, trigger = user.timeline.view, user.studio.actions.trigger
+    user.open(recording)
+    user.press("Ctrl+R")
+    user.type("Bhairavi")
+    user.press("Return")
+    user.activate()
+    view.show(14, 22)
+    user.press("F")
+    mark(user, 15.4, 20.4, "Sri raghuvara")
+    user.press("S")
+    picture("marking")
+
+    view.show(9, 27)
+    user.press("F", "Ctrl+F")
+    user.settle()
+    user.press("J", "A")
+    user.settle()
+    user.pause(1.5)
+    user.press("Space")
+    picture("matches")
+
+    user.press("Ctrl+D")
+    picture("motifs")
+
+    trigger("theme.dark")
+    trigger("script.tamil")
+    user.timeline.setFocus()
+    user.press("Esc", "I", "G")
+    view.show(9, 21)
+    user.timeline.fit_height()
+    picture("intonation")
+
+    trigger("theme.light")
+    trigger("script.latin")
+    user.session.select_marks([next(mark for mark in user.session.marks if mark.label == "Sri raghuvara")])
+    trigger("teach")
+    user.settle()
+    [classroom] = [
+        each for each in QApplication.topLevelWidgets() if each.isVisible() and each is not user.studio.window
+    ]
+    picture("classroom", classroom)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, default=DOCS.parents[1] / "shared" / "data")
+    parser.add_argument("--into", type=Path, default=DOCS / "images")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as home, running_sink():
+        os.environ["RAGASTUDIO_HOME"] = home
+        application = QApplication([])
+        driver = Driver(start_studio([]))
+        take_pictures(driver, arguments.data / "recordings" / "sri_raghuvara" / "audio.mp3", arguments.into)
+        driver.close()
