@@ -31,6 +31,7 @@ _AUDACITY_TIME = re.compile(r"-?\d+[.,]\d{6}")
 _SONIC_VISUALISER_TIME = re.compile(r"\d+\.\d{9}")
 _MAX_COLUMNS_SEARCHED = 16
 _SURE_ROWS = 10
+_HIGHEST_FLAG = 2
 _LONG_MARK_S = 60
 _SHORTEST_SECTION_S = 20
 _ROUNDING_S = 0.0025
@@ -203,13 +204,15 @@ def _second_column(
     counts = not (seconds % 1).any() and bool((starts % 1).any()) and ":" not in rows[0].cell(columns[1])
     possible = {"end": crowding(starts, seconds) if could_end else 1.0, "duration": crowding(starts, starts + seconds)}
     if thirds is not None and np.isnan(thirds).mean() < 0.5:
-        if _written_as(_SONIC_VISUALISER_TIME, rows, columns[0], columns[2]) and not _same(thirds, seconds - starts):
+        are_times = [_written_as(_SONIC_VISUALISER_TIME, rows, column) for column in columns[:3]]
+        if are_times == [True, False, True]:
             return "value"
         if np.mean(abs(seconds - starts - thirds) < _ROUNDING_S) > 0.75 and not (counts and len(rows) == 1):
             return "end"
         if _same(thirds, starts + seconds) and not counts:
             return "duration"
-        if columns[0] == 0 and (counts or (seconds.max() <= 2 < starts.max() and not (seconds % 1).any())):
+        are_flags = seconds.max() <= _HIGHEST_FLAG and bool((thirds > 1).all())
+        if columns[0] == 0 and not (seconds % 1).any() and (are_flags or (counts and (seconds <= starts).any())):
             return "value"
         if columns[0] == 0:
             possible["value"] = crowding(starts, starts + thirds)

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -20,7 +21,7 @@ _HARMLESS = re.compile(r"[-+]?[\d.]*")
 
 def to_number(cell: str) -> float:
     """A number, or a clock time as seconds. NaN if the cell is neither."""
-    if len(cell) > _MAX_NUMBER_LETTERS or "_" in cell or cell.endswith(",") or cell.startswith(","):
+    if not 0 < len(cell) <= _MAX_NUMBER_LETTERS or "_" in cell or "," in (cell[0], cell[-1]):
         return math.nan
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
@@ -47,6 +48,10 @@ def is_numeric(cell: str) -> bool:
 
 def to_numbers(cells: Sequence[str]) -> np.ndarray:
     """A column. `1,234` has a decimal comma unless the column's other cells have decimal points, and the reverse."""
+    with suppress(ValueError):
+        numbers = np.array(list(map(float, cells)))
+        if np.isfinite(numbers).all() and "_" not in "".join(cells):
+            return numbers
     numbers = np.array([to_number(cell) for cell in cells], dtype=float)
     if not any("," in cell for cell in cells):
         return numbers

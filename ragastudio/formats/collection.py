@@ -211,7 +211,9 @@ def _source(key: str, files: _Files) -> Source:
     pitch = min(files.pitch, key=lambda path: "vocal" in path.name.removeprefix(key), default=None)
     path = files.audio or pitch
     assert path is not None, "a recording is made from audio or from pitch"
-    details = files.details | {"tradition": files.details.get("tradition") or saraga.tradition_of(path.parent)}
+    details: dict[str, Any] = files.details | {
+        "tradition": files.details.get("tradition") or saraga.tradition_of(path.parent)
+    }
     return Source(
         path,
         name=clean_text(key or path.absolute().parent.name),

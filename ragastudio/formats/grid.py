@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ragastudio.formats.cells import is_numeric
 from ragastudio.formats.headers import Header, find_header, unit_of
-from ragastudio.formats.limits import MAX_COLUMNS, MAX_VALUES, Unreadable, check_count
+from ragastudio.formats.limits import MAX_COLUMNS, MAX_ROWS, MAX_VALUES, Unreadable, check_count
 from ragastudio.formats.reading import Intake
 from ragastudio.formats.text import chunks
 
@@ -58,10 +58,16 @@ class Grid:
             yield from (row for row in self.all_rows() if row.line >= self.sample[0].line)
 
     def listed(self, limit: int, things: str) -> list[Row]:
-        if self.text:
-            check_count(self.text.count(self.separator) / (4 if self.separator == " " else 1), MAX_VALUES, "cells")
-        rows = list(islice(self.rows(), limit + 1))
+        if self.separator.strip(" "):
+            check_count(self.text.count(self.separator), MAX_VALUES, "cells")
+        rows, cells = [], 0
+        for row in self.rows():
+            rows.append(row)
+            cells += len(row.cells)
+            if len(rows) > limit or cells > MAX_VALUES:
+                break
         check_count(len(rows), limit, things)
+        check_count(cells, MAX_VALUES, "cells")
         return rows
 
 
@@ -77,7 +83,7 @@ def split_rows(text: str, separator: str, quoted: bool = True, first_line: int =
     line = first_line
     try:
         for cells in reader:
-            check_count(len(cells), MAX_COLUMNS * (10 if separator == " " else 1), "columns")
+            check_count(len(cells), MAX_COLUMNS, "columns")
             if "".join(cells).strip() and not (len(cells) == 1 and cells[0].startswith("```")):
                 yield Row(line, cells)
             line = first_line + reader.line_num
@@ -143,6 +149,7 @@ def _separator(head: str, intake: Intake) -> str:
 
 
 def text_grid(text: str, intake: Intake) -> Grid:
+    check_count(lines := text.count("\n") + 1, MAX_ROWS, "lines")
     head = next(chunks(text[: 4 * _SAMPLE_LETTERS]), "")
     head = head if len(head) == len(text) else head[: head.rfind("\n") + 1] or head
     separator = _separator(head, intake)
@@ -152,7 +159,6 @@ def text_grid(text: str, intake: Intake) -> Grid:
         sample = [Row(row.line, _join_units(row.cells)) for row in sample]
 
     def all_rows() -> Iterator[Row]:
-        lines = text.count("\n") + 1
         for count, row in enumerate(split_rows(text, separator, quoted)):
             if count % 8192 == 0:
                 intake.report(0.5 * row.line / lines)

@@ -106,7 +106,7 @@ def _elan_header(names: list[str]) -> Header | None:
         return None
     elan_columns = frozenset(column for formats in times.values() for column in formats.values())
     others = read_header(["" if column in elan_columns else name for column, name in enumerate(names)]).columns
-    columns = {role: others[role] for role in ("tier", "label") if role in others and "tier" in others}
+    columns: dict[str, int] = {role: others[role] for role in ("tier", "label") if role in others and "tier" in others}
     units = {}
     for role, (name, formats) in zip(("start", "end", "duration"), times.items(), strict=False):
         role = "duration" if name.casefold().startswith(("dur", "dauer", "duur")) else role

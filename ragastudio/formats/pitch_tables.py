@@ -8,7 +8,7 @@ import numpy as np
 
 from ragastudio.formats.cells import to_numbers, to_times
 from ragastudio.formats.grid import Grid, Row, split_rows
-from ragastudio.formats.limits import MAX_PITCH_ROWS, Unreadable, check_count, quoted
+from ragastudio.formats.limits import Unreadable, quoted
 from ragastudio.formats.pitch_grid import to_contour, to_hz
 from ragastudio.formats.reading import Intake
 from ragastudio.formats.text import chunks
@@ -22,7 +22,6 @@ _BLOCK_ROWS = 20_000
 
 
 def read_pitch_table(grid: Grid, intake: Intake) -> Contour:
-    check_count(grid.text.count("\n"), MAX_PITCH_ROWS, "rows of pitch")
     roles = grid.header.columns if grid.header else {}
     units = grid.header.units if grid.header else {}
     time_column = roles.get("start", 0)

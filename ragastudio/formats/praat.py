@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ragastudio.formats.limits import MAX_MARKS, MAX_PITCH_ROWS, Unreadable, check_count, quoted
+from ragastudio.formats.limits import MAX_MARKS, MAX_ROWS, Unreadable, check_count, quoted
 from ragastudio.formats.pitch_grid import to_contour
 from ragastudio.formats.reading import Intake
 from ragastudio.formats.writing import home_tier
@@ -24,6 +24,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _CUT_OFF = "it is cut off: it ends before all that it announces."
+_MAX_CANDIDATES = 1000
 _VALUES_BETWEEN_REPORTS = 50_000
 
 
@@ -222,7 +223,7 @@ def _chronological(values: _Values, intake: Intake) -> None:
 
 def _pitch_tier(values: _Values, name: str, intake: Intake) -> None:
     end_s = _domain_end_s(values)
-    check_count(count := values.count(), MAX_PITCH_ROWS, "rows of pitch")
+    check_count(count := values.count(), MAX_ROWS, "rows of pitch")
     numbers = np.array(array("d", (values.real() for _ in range(2 * count))))
     intake.add_pitch(name, lambda: to_contour(numbers[::2], numbers[1::2], end_s))
 
@@ -230,13 +231,15 @@ def _pitch_tier(values: _Values, name: str, intake: Intake) -> None:
 def _pitch(values: _Values, name: str, intake: Intake) -> None:
     """Each frame lists candidates, the chosen one first. One above the ceiling is unvoiced."""
     end_s = _domain_end_s(values)
-    check_count(count := values.count(), MAX_PITCH_ROWS, "rows of pitch")
+    check_count(count := values.count(), MAX_ROWS, "rows of pitch")
     step_s, first_s, ceiling_hz = values.real(), values.real(), values.real()
     values.count(2)
     hz = array("d")
     for _ in range(count):
         values.real()
-        candidates = [values.real() for _ in range(2 * values.count())]
+        if (candidate_count := values.count()) > _MAX_CANDIDATES:
+            raise values.damaged(f"a frame has more than {_MAX_CANDIDATES} candidates")
+        candidates = [values.real() for _ in range(2 * candidate_count)]
         hz.append(candidates[0] if candidates and candidates[0] < ceiling_hz else 0)
     times_s = np.array([first_s + frame * step_s for frame in range(count)])
     intake.add_pitch(name, lambda: to_contour(times_s, np.array(hz), end_s))

@@ -23,6 +23,7 @@ _SHEET_ROWS = 1_048_576
 # openpyxl holds every part but the sheets in memory as objects, many times their size.
 _MAX_OTHER_PART_BYTES = 10_000_000
 _MAX_SWELLING = 200
+_MAX_ROW_BYTES = 2_000_000
 
 
 def workbook_grid(data: bytes, intake: Intake, *, whole: bool = True) -> Grid:
@@ -39,14 +40,20 @@ def workbook_grid(data: bytes, intake: Intake, *, whole: bool = True) -> Grid:
 def _check_swelling(data: bytes) -> None:
     """zipfile never gives more than the size that a part declares, so the declared sizes can be trusted."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = archive.infolist()
-    check_size(sum(part.file_size for part in parts), "unpacks to")
-    for part in parts:
-        is_bulk = any(name in part.filename for name in ("worksheets/", "sharedStrings", "media/", "calcChain"))
-        if part.file_size > _MAX_OTHER_PART_BYTES and (
-            not is_bulk or part.file_size > _MAX_SWELLING * part.compress_size
-        ):
-            raise Unreadable("a part of it swells far more than a workbook's does when it is unpacked.")
+        check_size(sum(part.file_size for part in archive.infolist()), "unpacks to")
+        for part in archive.infolist():
+            _check_part(part, archive)
+
+
+def _check_part(part: zipfile.ZipInfo, archive: zipfile.ZipFile) -> None:
+    is_bulk = any(name in part.filename for name in ("worksheets/", "sharedStrings", "media/", "calcChain"))
+    if part.file_size > _MAX_OTHER_PART_BYTES and (not is_bulk or part.file_size > _MAX_SWELLING * part.compress_size):
+        raise Unreadable("a part of it swells far more than a workbook's does when it is unpacked.")
+    if "worksheets/" in part.filename:
+        with archive.open(part) as sheet:
+            while len(block := sheet.read(_MAX_ROW_BYTES)) == _MAX_ROW_BYTES:
+                if b"row" not in block:
+                    raise Unreadable("a row of it is too long for a table.")
 
 
 def _read_rows(data: bytes, intake: Intake, whole: bool) -> list[Row]:

@@ -35,6 +35,11 @@ def test_losses_are_told(cli, saved, tmp_path):
     assert (result.status, "1 ms" in result.err) == (0, True)
 
 
+def test_marks_get_their_place_in_the_cycle(cli, saved):
+    result = cli("convert", saved("start,end\n3,4\n"), "--sama", saved("0.0\n4.0\n8.0\n", "sama.txt"))
+    assert result.out.split()[-2:] == ["1", "0.750"]
+
+
 def test_a_tonic_and_a_folder(cli, saved, tmp_path):
     saved("0.00\t220\n0.01\t221\n", "in/a.pitch.txt"), saved("1.5\n2.5\n", "in/a.sama.txt")
     assert "138.5" in cli("convert", saved("138.5", "in/a.ctonic.txt")).out

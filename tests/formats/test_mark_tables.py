@@ -105,7 +105,8 @@ def test_an_unclosed_quotation_mark_between_tabs_is_part_of_its_label(saved):
 
 
 def test_elan_export_with_a_column_for_each_tier(saved):
-    text = "Begin Time - ss.msec\tEnd Time - ss.msec\tDuration - ss.msec\ttext\tsvara\tFile\n1\t2\t1\trā\tga\ta\n2\t3\t1\t\tma\ta"
+    text = "Begin Time - ss.msec\tEnd Time - ss.msec\tDuration - ss.msec\ttext\tsvara\tFile\n"
+    text += "1\t2\t1\trā\tga\ta\n2\t3\t1\t\tma\ta"
     assert [(m.tier, m.label) for m in read_marks(saved(text))] == [("text", "rā"), ("svara", "ga"), ("svara", "ma")]
 
 
@@ -113,6 +114,7 @@ def test_elan_export_with_a_column_for_each_tier(saved):
     ("text", "setting", "answers"),
     [
         ("0,5,a\n5,6,b\n", "second_column", {"end": (5, 6), "duration": (5, 11), "value": (5, 5)}),
+        ("0.5,3,0.9,a\n4.5,6,0.8,b\n", "second_column", {"end": (4.5, 6), "value": (4.5, 5.3)}),
         ("start,till when,label\n5,6,b\n", "second_column", {"end": (5, 6), "duration": (5, 11)}),
         ("1000,2000,a\n2000,3500,b\n", "time_unit", {"ms": (2, 3.5), "s": (2000, 3500)}),
         ("10,292\n15,768\n", "separator", {"spaces": (15.768, 15.768)}),
@@ -176,6 +178,7 @@ def test_saraga_files_go_to_their_tiers(saved):
         ("sections", 227.75, "Khyāl, vilambit"),
     ]
     assert [(m.tier, m.span) for m in read_marks(saved("18.4\n", "a.sama-manual.txt"))] == [("sama", (18.4, 18.4))]
+    assert spans(read_marks(saved("0.0\t0\t84.5\t-\n"))) == [(0, 84.5, "-")]
     assert read_marks(saved("-1\n", "a.sama-manual.txt")) == []
     assert spans(read_marks(saved("19.5\t1\t2.25\n28.5\t2\t2.0\tpngpm\n"))) == [
         (19.5, 21.75, ""),

@@ -144,7 +144,7 @@ def test_a_tony_session_gives_notes_and_the_chosen_pitch(saved):
 def test_only_a_reader_of_pitch_is_asked_which_layer(saved):
     path = saved(samples.session("violin"))
     assert len(read_marks(path)) == 1
-    with pytest.raises(Ambiguous, match="--layer 'Smoothed Pitch Track'.violin"):
+    with pytest.raises(Ambiguous, match=r"--layer 'Smoothed Pitch Track'\|violin"):
         read_pitch(path)
     assert read_pitch(path, Reading(layer="violin")).hz[50] == 440
 

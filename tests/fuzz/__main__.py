@@ -4,6 +4,7 @@ A finding is saved in the current folder as `crash-…`. Mend it, and add it to 
 """
 
 import logging
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -17,6 +18,7 @@ if len(sys.argv) < 2 or sys.argv[1] not in PARSERS:
     sys.exit(f"Name a parser: {', '.join(PARSERS)}")
 parser, seconds = sys.argv[1], sys.argv[2] if len(sys.argv) > 2 else "30"
 logging.disable()
+os.fsync = lambda descriptor: None  # Waiting for the disk would take most of the time.
 folder = Path(tempfile.mkdtemp(prefix="ragastudio-fuzz-"))
 (corpus := folder / "corpus").mkdir()
 for number, seed in enumerate(seeds(parser, folder)):

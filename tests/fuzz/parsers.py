@@ -22,7 +22,10 @@ PARSERS = {
         "title\nstart;duration;status;exact\nms;ms\n1,5;2;proposed;both\n",
         b"0 5 caf\xe9\n5 6 b\n",
     ]),
-    "pitch": ([], ["csv", "sv-csv", "saraga-pitch"], ["time cents voiced\n0 -10 1\n0,01 nan 0\n", "0,60\n10,61\n20,\n"]),
+    "pitch": ([], ["csv", "sv-csv", "saraga-pitch"], [
+        "time cents voiced\n0 -10 1\n0,01 nan 0\n",
+        "0,60\n10,61\n20,\n",
+    ]),
     "praat": (["textgrid", "textgrid-short"], ["pitchtier"], [
         '"Praat chronological TextGrid text file" 0 2 2 "IntervalTier" "a" 0 2 "TextTier" "b" 0 2 1 0 1 "x" 2 1 "y"',
         '"ooTextFile" "Collection" 2 "Pitch 1" "p" 0 1 1 0.01 0.02 600 2 1 1 200 0.9 "PointProcess" "q" 0 1 1 0.5',
@@ -32,7 +35,9 @@ PARSERS = {
     ]),
     "elan": (["eaf"], [], [samples.eaf('<MEDIA_DESCRIPTOR MEDIA_URL="a.wav" TIME_ORIGIN="5"/>')]),
     "sonic-visualiser": (["svl"], ["svl"], [samples.session()]),
-    "jams": (["jams"], ["jams"], ['{"annotations":[{"namespace":"x","data":[{"time":1,"duration":0,"value":{"label":2}}]}]}']),
+    "jams": (["jams"], ["jams"], [
+        '{"annotations":[{"namespace":"x","data":[{"time":1,"duration":0,"value":{"label":2}}]}]}',
+    ]),
     "workbook": (["xlsx"], ["xlsx"], []),
     "collection": ([], [], [
         "file,tonic_hz,raga,artist,tradition,marks\ninput,C#3,Todi,X,carnatic,input\n",

@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
@@ -32,9 +34,9 @@ def drop(user, tmp_path):
 
 
 def export(user, action, path):
-    user.studio.ask_save_path = lambda *_: path
     user.studio.actions.trigger(action)
-    QTest.keyClick(user.studio.features["exchange"].exporter.dialog, Qt.Key.Key_Return)
+    with patch("ragastudio.gui.studio.QFileDialog", getSaveFileName=lambda *_: (str(path), "")):
+        QTest.keyClick(user.studio.features["exchange"].exporter.dialog, Qt.Key.Key_Return)
     user.settle()
 
 
@@ -119,4 +121,4 @@ def test_export_of_pitch(singing, tmp_path, concert):
 def test_export_never_replaces_an_imported_file(singing, drop, tmp_path):
     drop(TWO_MARKS)
     export(singing, "export-marks", tmp_path / "file0.csv")
-    assert ((tmp_path / "file0.csv").read_text(), "was imported" in singing.notice) == (TWO_MARKS, True)
+    assert ((tmp_path / "file0.csv").read_text(), "another name" in singing.notice) == (TWO_MARKS, True)

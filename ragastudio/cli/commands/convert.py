@@ -1,5 +1,6 @@
 """`ragastudio convert`: marks or pitch from any format to any other."""
 
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ragastudio.cli.options import OutputOption
+from ragastudio.cli.sama import SamaOption, TalaOption, read_sama
 
 if TYPE_CHECKING:
     from ragastudio.formats import Contents, Reading
@@ -44,13 +46,15 @@ def command(
         Path | None,
         typer.Option(metavar="AUDIO", help="The marks' audio: ELAN links to it, Sonic Visualiser needs its rate."),
     ] = None,
+    sama: SamaOption = None,
+    tala: TalaOption = None,
 ) -> None:
     """Convert marks or pitch between CSV, Excel, Praat, ELAN, Sonic Visualiser, Audacity, JAMS and Saraga."""
-    from ragastudio.cli.console import protect_inputs
+    from ragastudio.cli.console import protect_inputs, remark
     from ragastudio.formats import Reading
     from ragastudio.theory.shruti import parse_tonic
 
-    protect_inputs(output, file, recording)
+    protect_inputs(output, file, recording, sama)
     reading = Reading(
         content=content,
         encoding=encoding,
@@ -63,12 +67,23 @@ def command(
         tier=tier,
         recording=recording,
     )
-    _convert(file, reading, output, format)
+    sama_s, cycle = read_sama(sama, tala)
+    if (contents := _read(file, reading, output, format)) is None:
+        _list_collection(file, reading, output)
+        return
+    if sama_s:
+        from ragastudio.melody.cycles import place_in_cycle
+
+        contents = replace(contents, marks=place_in_cycle(contents.marks, sama_s, cycle))
+    if output is None:
+        _show(contents)
+        return
+    for loss in _write(contents, output, format, recording):
+        remark(f"{output}: {loss}")
 
 
-def _convert(file: Path, reading: "Reading", output: Path | None, format: str | None) -> None:
-    from dataclasses import replace
-
+def _read(file: Path, reading: "Reading", output: Path | None, format: str | None) -> "Contents | None":
+    """None for a collection."""
     from ragastudio.cli.console import progress_bar, remark
     from ragastudio.errors import RagaStudioError
     from ragastudio.formats import Kind, read_file
@@ -81,8 +96,7 @@ def _convert(file: Path, reading: "Reading", output: Path | None, format: str | 
             f"{file}: this is not marks or pitch. If it is audio, `ragastudio pitch` finds its pitch."
         )
     if Kind.COLLECTION in kinds:
-        _list_collection(file, reading, output)
-        return
+        return None
     if reading.content is None and (len(kinds) > 1 or Kind.PROJECT in kinds):
         reading = replace(reading, content=(output and only_content(output, format)) or "marks")
         if len(kinds) > 1 and reading.content == "marks":
@@ -94,11 +108,7 @@ def _convert(file: Path, reading: "Reading", output: Path | None, format: str | 
             contents = read_file(file, reading, progress=progress)
     for note in contents.notes:
         remark(f"{file}: {note}")
-    if output is None:
-        _show(contents)
-        return
-    for loss in _write(contents, output, format, reading.recording):
-        remark(f"{output}: {loss}")
+    return contents
 
 
 def _from_project(file: Path, reading: "Reading") -> "Contents":

@@ -13,7 +13,7 @@ class Exchange(QObject):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self.importer = Importer(studio, self)
-        self.exporter = Exporter(studio, self.importer.is_input, self)
+        self.exporter = Exporter(studio, self)
 
 
 def install(studio: Studio) -> Exchange:

@@ -1,7 +1,7 @@
 """Writes the open recording's marks, melody or Sa for other programs, and says what could not be carried."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -17,7 +17,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ragastudio.errors import RagaStudioError
 from ragastudio.files import safe_file_name
 from ragastudio.formats import write_marks, write_pitch, write_tonic
 from ragastudio.formats.export import Format, formats_for
@@ -27,6 +26,7 @@ from ragastudio.model import Mark, Status
 from ragastudio.progress import Progress
 from ragastudio.project.locating import locate
 
+_TABLES = ("csv", "tsv", "xlsx")
 _OTHER_STATUSES = {Status.PROPOSED: "Suggestions not yet reviewed", Status.REJECTED: "Rejected suggestions"}
 
 
@@ -96,9 +96,9 @@ class ExportDialog(QDialog):
 
 
 class Exporter(QObject):
-    def __init__(self, studio: Studio, is_input: Callable[[Path], bool], parent: QObject) -> None:
+    def __init__(self, studio: Studio, parent: QObject) -> None:
         super().__init__(parent)
-        self._studio, self._session, self._is_input = studio, studio.session, is_input
+        self._studio, self._session = studio, studio.session
         self.dialog: ExportDialog | None = None
         add = partial(studio.actions.add, menu="File/&Export", group=30)
         ask_marks, ask_pitch = partial(self._ask, "marks"), partial(self._ask, "pitch")
@@ -108,16 +108,17 @@ class Exporter(QObject):
         for signal in (self._session.recording_changed, studio.closing):
             signal.connect(self._close_dialog)
 
-    def export(self, path: Path, format: Format, marks: Sequence[Mark] = ()) -> None:
+    def _export(self, path: Path, format: Format, marks: Sequence[Mark] = ()) -> None:
         """Writes these marks, or with none the melody."""
         project, recording = self._session.project, self._session.recording
         has_sound, contour = self._session.audio is not None, self._studio.loader.contour
-        self._refuse_input(path)
+        tala = self._studio.features.get("tala")
+        place_in_cycle = tala.placer() if tala and format.name in _TABLES else list
 
         def work(progress: Progress) -> list[str]:
             sound = locate(project, recording).path if recording and recording.is_audio and has_sound else None
             if marks or contour is None:
-                return write_marks(path, marks, format=format.name, recording=sound)
+                return write_marks(path, place_in_cycle(marks), format=format.name, recording=sound)
             return write_pitch(path, contour, format=format.name, recording=sound)
 
         def done(losses: list[str]) -> None:
@@ -144,21 +145,16 @@ class Exporter(QObject):
         suffix = Path("_" + format.suffix).suffix
         name = self._name() + (".pitch" if content == "pitch" and suffix != ".PitchTier" else "") + format.suffix
         if path := self._studio.ask_save_path(f"Export {content}", name, f"{format.title} (*{suffix})"):
-            self.export(path, format, marks)
+            self._export(path, format, marks)
 
     def _export_tonic(self) -> None:
         melody = self._session.melody
         if melody and (path := self._studio.ask_save_path("Export Sa", f"{self._name()}.ctonic.txt", "Tonic (*.txt)")):
-            self._refuse_input(path)
             write_tonic(path, melody.tonic_hz)
             self._studio.say(f"Exported Sa to {path.name}.")
 
     def _name(self) -> str:
         return safe_file_name(self._session.project.recording(self._session.recording_id).name)
-
-    def _refuse_input(self, path: Path) -> None:
-        if self._is_input(path):
-            raise RagaStudioError(f"{path}: this file was imported, so it is kept as it is. Choose another name.")
 
     def _close_dialog(self) -> None:
         if self.dialog is not None:

@@ -18,9 +18,8 @@ from ragastudio.model import Contour, Mark, Source, frame_at
 from ragastudio.progress import Progress
 from ragastudio.project.adding import Incoming, add_incoming
 from ragastudio.project.locating import locate, register_file
-from ragastudio.project.records import IMPORTED_PITCH
+from ragastudio.project.records import IMPORTED_FILE, IMPORTED_PITCH
 
-IMPORTED_FILE = "imported_file"
 _FILTERS = {
     "marks": "Marks (*.csv *.tsv *.txt *.xlsx *.TextGrid *.eaf *.svl *.sv *.ton *.jams *.lab)",
     "pitch": "Pitch (*.csv *.tsv *.txt *.xlsx *.PitchTier *.Pitch *.svl *.sv *.ton *.jams *.f0)",
@@ -47,7 +46,6 @@ class Importer(QObject):
     def __init__(self, studio: Studio, parent: QObject) -> None:
         super().__init__(parent)
         self._studio, self._session = studio, studio.session
-        self._inputs: set[Path] = set()
         self.dialog: PreviewDialog | None = None
         add = partial(studio.actions.add, menu="File/&Import", group=30, enabled=lambda: self._session.recording)
         add("import-marks", "Import &marks…", partial(self._ask, "marks"), keys="Ctrl+I")
@@ -61,11 +59,6 @@ class Importer(QObject):
     def import_files(self, paths: Sequence[Path], content: str | None = None) -> None:
         self._close_dialog()
         self._read_next(_Import(list(paths), content))
-
-    def is_input(self, path: Path) -> bool:
-        """True for a file that has been imported into this project, even if that was undone in this run."""
-        stored = (Path(document.body) for document in self._session.project.documents(IMPORTED_FILE))
-        return path.exists() and any(other.exists() and path.samefile(other) for other in {*self._inputs, *stored})
 
     def _ask(self, content: str) -> None:
         if paths := self._studio.ask_open_paths("Import", f"{_FILTERS[content]};;All files (*)"):
@@ -129,7 +122,6 @@ class Importer(QObject):
         self.dialog = None
 
     def _finish(self, batch: _Import) -> None:
-        self._inputs.update(path.absolute() for path, _ in batch.read)
         if batch.recordings:
             self._open_as_recordings(batch.recordings)
         if batch.read:
@@ -170,7 +162,7 @@ class Importer(QObject):
             for tonic_hz in tonics:
                 edit.set_tonic(recording_id, tonic_hz)
             for path, _ in read:
-                edit.put_document(IMPORTED_FILE, ascii(str(path.absolute())), str(path.absolute()))
+                edit.put_document(IMPORTED_FILE, ascii(str(path.resolve())), str(path.resolve()))
         parts = [counted(len(marks), "mark")] * bool(marks) + ["the melody"] * bool(contours) + ["Sa"] * bool(tonics)
         known = f" {len(inside) - len(marks):,} were here already." if len(marks) < len(inside) else ""
         self._studio.say(f"Imported {' and '.join(parts)} from {name}.{known} Undo takes it all back.")

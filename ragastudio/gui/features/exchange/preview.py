@@ -29,6 +29,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.formats import Ambiguous, Contents, Reading, read_file
 from ragastudio.formats.detect import first_lines
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import clock, counted, menu_text, plain_label
 from ragastudio.model import HOP_S
 from ragastudio.model.contour import TONIC_RANGE_HZ
@@ -95,10 +96,12 @@ class PreviewDialog(QDialog):
         self.resize(780, 500)
         self._asking = QVBoxLayout()
         self._source_title = plain_label("The file begins", muted=True)
-        self.source = QPlainTextEdit(readOnly=True, accessibleName="The file's first lines")
+        self.source = configured(QPlainTextEdit(readOnly=True), accessibleName="The file's first lines")
         self.source.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.source.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
-        self.table = QTableWidget(accessibleName="What will be imported", tabKeyNavigation=False, wordWrap=False)
+        self.table = configured(
+            QTableWidget(), accessibleName="What will be imported", tabKeyNavigation=False, wordWrap=False
+        )
         self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.table.verticalHeader().hide()
