@@ -3,14 +3,16 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import Event
+from typing import NamedTuple
 
 import numpy as np
 
 from ragastudio.errors import Cancelled, RagaStudioError
 from ragastudio.model import Mark, Melody
-from ragastudio.phrases.example import Example, lifted
+from ragastudio.phrases.example import Example, by_label, lifted
+from ragastudio.phrases.feedback import BACKGROUND_RANK, chances
 from ragastudio.phrases.search import find
 from ragastudio.progress import Progress, silent
 
@@ -18,8 +20,7 @@ MOST_WORKERS = 4
 Loader = Callable[[int, Progress], tuple[Melody, Sequence[Mark]]]
 
 
-@dataclass(frozen=True, eq=False)
-class Hit:
+class Hit(NamedTuple):
     """`recording` is its place in the collection."""
 
     recording: int
@@ -56,14 +57,15 @@ def search_collection(
     """
     if not examples:
         raise RagaStudioError("There is nothing to search for: give at least one mark or some sargam.")
-    best: dict[str, list[Hit]] = {example.label: [] for example in examples}
+    phrases, depth = by_label(examples), max(top, BACKGROUND_RANK)
+    best: dict[str, list[Hit]] = {label: [] for label in phrases}
     faults: list[str] = []
     shares, stopped = np.zeros(count), Event()
 
-    def within(label: str) -> float:
-        """Hits that cannot make the list are not worth refining. Ties are kept, so that order does not matter."""
-        hits = best[label]
-        return np.nextafter(hits[-1].distance, np.inf) if len(hits) == top else np.inf
+    def makes_the_list(mark: Mark) -> bool:
+        """Other hits are not worth refining. Ties pass, so that the order of the recordings does not matter."""
+        hits = best[mark.label]
+        return len(hits) < depth or (mark.distance or 0) <= hits[-1].distance
 
     def search_one(index: int) -> list[Hit]:
         def report(share: float) -> None:
@@ -73,13 +75,20 @@ def search_collection(
 
         melody, known = load(index, lambda share: report(share / 2))
         marks = find(
-            melody, examples, unwanted=unwanted, known=known, top=top, within=within,
+            melody, examples, unwanted=unwanted, known=known, top=depth, keep=makes_the_list,
             progress=lambda share: report(0.5 + share / 2),
         )  # fmt: skip
         return [Hit(index, mark, lifted(melody, mark)) for mark in marks]
 
     def found() -> Found:
-        return Found([hit for hits in best.values() for hit in hits], list(faults))
+        hits = []
+        for label, own in best.items():
+            odds = chances(np.array([hit.distance for hit in own]), phrases[label]).tolist()
+            hits += [
+                hit._replace(mark=replace(hit.mark, confidence=chance))
+                for hit, chance in zip(own[:top], odds, strict=False)
+            ]
+        return Found(hits, list(faults))
 
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_WORKERS), thread_name_prefix="search")
     try:
@@ -95,7 +104,7 @@ def search_collection(
                     continue
                 for label, earlier in best.items():
                     merged = earlier + [hit for hit in hits if hit.mark.label == label]
-                    best[label] = sorted(merged, key=lambda hit: (hit.distance, hit.recording))[:top]
+                    best[label] = sorted(merged, key=lambda hit: (hit.distance, hit.recording))[:depth]
                 if hits and on_found:
                     on_found(found())
     finally:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import HOP_S, SAMA_TIER, SECTION_TIER, SVARA_TIER, Mark, Melody, Status, frame_at
+from ragastudio.theory.svara import Tradition
 
 if TYPE_CHECKING:  # They are slow to import, and showing or storing an example does not need them.
     from ragastudio.phrases.likeness import Portraits
@@ -30,7 +31,7 @@ LEAST_CONTEXT_FRAMES = 100
 class Example:
     """`cents` are above its own singer's Sa, a frame every 10 ms, with NaN for silence.
 
-    `before` and `after` are the melody around it. A `written` example was drawn from sargam, not sung.
+    `before` and `after` are the melody around it. `written` is the tradition of one that was drawn from sargam.
     """
 
     label: str
@@ -38,7 +39,7 @@ class Example:
     _: KW_ONLY
     before: np.ndarray = field(default_factory=lambda: np.empty(0, np.float32))
     after: np.ndarray = field(default_factory=lambda: np.empty(0, np.float32))
-    written: bool = False
+    written: Tradition | None = None
 
     @property
     def duration_s(self) -> float:
@@ -69,7 +70,8 @@ class Example:
     @staticmethod
     def from_json(record: dict[str, Any]) -> "Example":
         cents, before, after = (np.array(record[name], np.float32) for name in ("cents", "before", "after"))
-        return Example(record["label"], cents, before=before, after=after, written=record["written"])
+        written = Tradition(record["written"]) if record["written"] else None
+        return Example(record["label"], cents, before=before, after=after, written=written)
 
 
 def cents_to_json(cents: np.ndarray) -> list[int | None]:

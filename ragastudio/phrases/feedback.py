@@ -8,19 +8,22 @@ from ragastudio.phrases import likeness
 from ragastudio.phrases.example import Example
 from ragastudio.progress import Progress, silent
 
-# A hit at this distance is as likely right as wrong, and the odds fall with this power of the distance.
-EVEN_ODDS_DISTANCE, SHARPNESS = 65.0, 7.0
+# The hit at this rank shows how close unrelated melody comes to a phrase. It is trusted only within these limits.
+BACKGROUND_RANK, BACKGROUND_LIMITS, USUAL_BACKGROUND = 30, (60.0, 125.0), 95.0
+# The distance at which a hit is as likely right as wrong, and the power of the distance by which its odds fall.
+SUNG_ODDS, WRITTEN_ODDS = (70.0, 9.0), (35.0, 2.5)
 # How strongly a hit is pushed down for being nearer to a rejected example than to a wanted one.
 REPULSION = 0.5
 
 
-def chance_of(distance: float) -> float:
-    """The probability that a hit at this distance is the phrase."""
-    return float(1 / (1 + (distance / EVEN_ODDS_DISTANCE) ** SHARPNESS))
-
-
-def distance_at(chance: float) -> float:
-    return EVEN_ODDS_DISTANCE * (1 / chance - 1) ** (1 / SHARPNESS) if chance > 0 else np.inf
+def chances(distances: np.ndarray, wanted: Sequence[Example]) -> np.ndarray:
+    """For each hit in one phrase's list, the probability that it is the phrase."""
+    if not len(distances) or all(example.written for example in wanted):
+        even, sharpness = WRITTEN_ODDS
+    else:
+        background = np.clip(np.sort(distances)[:BACKGROUND_RANK][-1], *BACKGROUND_LIMITS)
+        even, sharpness = SUNG_ODDS[0] * (background / USUAL_BACKGROUND) ** 0.75, SUNG_ODDS[1]
+    return 1 / (1 + (distances / even) ** sharpness)
 
 
 class Ranking:
@@ -37,7 +40,8 @@ class Ranking:
     def distances(
         self, wanted: Sequence[Example], unwanted: Sequence[Example] = (), progress: Progress = silent
     ) -> np.ndarray:
-        """One for each hit."""
+        """One for each hit. Sargam is set aside once there is a sung example, which says much more."""
+        wanted = [example for example in wanted if not example.written] or wanted
         for done, example in enumerate((*wanted, *unwanted)):
             if example not in self._rows:
                 progress(done / (len(wanted) + len(unwanted)))

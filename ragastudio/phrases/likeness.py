@@ -9,9 +9,12 @@ import numpy as np
 from ragastudio.phrases.example import CONTEXT_LENGTHS
 from ragastudio.phrases.kernels import batch_costs
 from ragastudio.phrases.track import EVEN, EVENTS, MIXED, OCTAVE_CENTS, Pace, Track
+from ragastudio.theory.svara import Tradition
 
 SAMPLES = 96
+BLUR_SAMPLES = 9
 CONTEXT_SAMPLES = 48
+SOFTNESS = 6
 # Added to each cost, since differences below it are tracking noise.
 FLOOR_CENTS = 10.0
 # Between these shares of moving pitch, a phrase counts as partly held and partly ornamented.
@@ -19,32 +22,42 @@ HELD_BELOW, ORNAMENTED_ABOVE = 0.5, 0.7
 
 
 class Weights(NamedTuple):
-    """What a cue counts for in a phrase of held svaras, in an ornamented one, and in one written as sargam."""
+    """What a cue counts for in a phrase of held svaras, and in an ornamented one."""
 
     held: float
     ornamented: float
-    written: float
 
 
-# Alignment costs, of which the distance is a weighted geometric mean.
-SHAPE_WEIGHTS = {
-    "even": Weights(4, 4, 4),
-    "mixed": Weights(2, 4, 0),
-    "events": Weights(1, 3, 3),
-    "slope": Weights(1, 3, 0),
-    "before": Weights(0.5, 3.5, 0),
-    "after": Weights(0.5, 4, 0),
+# The distance is a weighted geometric mean of these alignment costs. The other cues multiply it.
+ALIGNMENTS = ("even", "mixed", "events", "slope", "before", "after", "level", "blurred")
+SUNG_WEIGHTS = {
+    "even": Weights(4, 2.5),
+    "mixed": Weights(4, 5),
+    "events": Weights(2, 2.5),
+    "slope": Weights(0.5, 4),
+    "before": Weights(1.5, 3.5),
+    "after": Weights(1.5, 4.5),
+    "ending": Weights(3, 2.5),
+    "octave": Weights(1.5, 1.5),
+    "travel": Weights(1, 2.5),
+    "brevity": Weights(3.5, 1),
+    "broken": Weights(2, 0.5),
+    "runs_in": Weights(1, 0.5),
+    "runs_on": Weights(1, 0.5),
 }
-# Mismatches that multiply it.
-MISMATCH_WEIGHTS = {
-    "ending": Weights(2, 1, 1),
-    "octave": Weights(1, 1.5, 0),
-    "travel": Weights(0, 1, 0),
-    "brevity": Weights(2, 0.5, 0),
-    "broken": Weights(1, 0, 1),
-    "runs_in": Weights(0.5, 0.5, 0.5),
-    "runs_on": Weights(0.5, 0.5, 0.5),
+# Sargam has no gamakas and no surroundings. Hindustani sargam counts as held, and Carnatic as ornamented.
+WRITTEN_WEIGHTS = {
+    "level": Weights(3, 1),
+    "blurred": Weights(1, 4),
+    "ending": Weights(3, 1),
+    "brevity": Weights(2.5, 2),
+    "plain": Weights(0, 2.5),
+    "broken": Weights(1, 0.5),
+    "runs_in": Weights(0.5, 0.5),
+    "runs_on": Weights(0.5, 0.5),
 }
+# They tell a well-cut hit from a badly cut one, and so say nothing of a stretch whose edges a person chose.
+CUT_CUES = ("brevity", "broken", "runs_in", "runs_on")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +65,7 @@ class Portraits:
     """Stretches in the forms that are compared. The last axis of every array runs over the stretches."""
 
     even: np.ndarray
+    blurred: np.ndarray
     mixed: np.ndarray
     events: np.ndarray
     before: np.ndarray
@@ -80,11 +94,10 @@ def portray(track: Track, starts: np.ndarray, stops: np.ndarray) -> Portraits:
     def steps(count: int) -> np.ndarray:
         return (np.arange(count)[:, None] + 0.5) / count
 
-    def paced(pace: Pace, count: int) -> np.ndarray:
+    def paced(pace: Pace, count: int, blur: int = 1) -> np.ndarray:
         clock = track.clock(pace)
-        return np.array(
-            track.sample(track.frames_at(pace, clock[starts] + steps(count) * (clock[stops] - clock[starts])))
-        )
+        times = clock[starts] + steps(count) * (clock[stops] - clock[starts])
+        return np.array(track.sample(track.frames_at(pace, times), blur))
 
     def context(edges: np.ndarray, direction: int) -> np.ndarray:
         reach = direction * CONTEXT_LENGTHS * frames * steps(CONTEXT_SAMPLES)
@@ -94,6 +107,7 @@ def portray(track: Track, starts: np.ndarray, stops: np.ndarray) -> Portraits:
     voiced, cents, travel = track.totals[:, stops] - track.totals[:, starts]
     return Portraits(
         even=even,
+        blurred=paced(EVEN, SAMPLES, BLUR_SAMPLES),
         mixed=paced(MIXED, SAMPLES),
         events=paced(EVENTS, SAMPLES * 2 // 3),
         before=context(starts, -1),
@@ -126,10 +140,13 @@ def cues(query: Portraits, others: Portraits, names: Sequence[str]) -> dict[str,
         "slope": lambda: aligned("mixed", slope=1, cap=0, penalty=10, band=0.3),
         "before": lambda: aligned("before", slope=0.3, cap=300, penalty=10, band=0.3, open_from=0.7),
         "after": lambda: aligned("after", slope=0.3, cap=300, penalty=10, band=0.3, open_from=0.7),
+        "level": lambda: aligned("even", slope=0, cap=400, penalty=60, band=0.4),
+        "blurred": lambda: aligned("blurred", slope=0, cap=400, penalty=30, band=0.4),
+        "plain": lambda: -np.log(others.moving_share),
         "ending": lambda: np.sqrt(np.maximum(1 - (query.ending * others.ending).sum(axis=0), 0)),
         "octave": lambda: 1.0 * (np.abs(others.mean_cents - query.mean_cents) > OCTAVE_CENTS / 2),
         "travel": lambda: np.abs(np.log((others.travel_cents + 100) / (query.travel_cents + 100))),
-        "brevity": lambda: np.log(query.frames / others.frames),
+        "brevity": lambda: np.maximum(np.log(query.frames / others.frames), -1),
         "broken": lambda: others.broken,
         "runs_in": lambda: others.runs_in,
         "runs_on": lambda: others.runs_on,
@@ -137,25 +154,26 @@ def cues(query: Portraits, others: Portraits, names: Sequence[str]) -> dict[str,
     return {name: makers[name]() for name in names}
 
 
-def distances(query: Portraits, others: Portraits, *, written: bool = False, cut: bool = False) -> np.ndarray:
-    """From one stretch to many, in about cents: near 30 for a close repeat, and over 100 for another phrase.
+def distances(
+    query: Portraits, others: Portraits, *, written: Tradition | None = None, cut: bool = False
+) -> np.ndarray:
+    """From one stretch to many, in about cents: near 40 for a close repeat, and over 100 for another phrase.
 
-    `cut` says that a person chose the others' edges, so the cues for a well-cut hit are left out.
+    `written` is the tradition of a query that was drawn from sargam. `cut` says that a person chose the others' edges.
     """
-    ornamented = np.interp(query.moving_share[0], [HELD_BELOW, ORNAMENTED_ABOVE], [0, 1])
-    blend = (0, 0, 1) if written else (1 - ornamented, ornamented, 0)
-    weights = {name: float(np.dot(blend, weight)) for name, weight in (SHAPE_WEIGHTS | MISMATCH_WEIGHTS).items()}
-    left_out = ("brevity", "broken", "runs_in", "runs_on") if cut else ()
-    values = cues(query, others, [name for name, weight in weights.items() if weight and name not in left_out])
-    return np.exp(
-        sum(weights[name] * cue for name, cue in values.items()) / sum(map(weights.__getitem__, SHAPE_WEIGHTS))
-    )
+    if written:
+        table, ornamented = WRITTEN_WEIGHTS, float(written is Tradition.CARNATIC)
+    else:
+        table, ornamented = SUNG_WEIGHTS, np.interp(query.moving_share[0], [HELD_BELOW, ORNAMENTED_ABOVE], [0, 1])
+    weights = {name: (1 - ornamented) * weight.held + ornamented * weight.ornamented for name, weight in table.items()}
+    values = cues(query, others, [name for name in weights if weights[name] and not (cut and name in CUT_CUES)])
+    total = sum(weights[name] * cue for name, cue in values.items())
+    return np.exp(total / sum(weights.get(name, 0) for name in ALIGNMENTS))
 
 
 def nearest(table: np.ndarray) -> np.ndarray:
     """One distance for each column from a row for each example: the least, softened so that agreement counts."""
-    softness = 12
-    return np.mean(table.astype(np.float64) ** -softness, axis=0) ** (-1 / softness)
+    return np.mean(table.astype(np.float64) ** -SOFTNESS, axis=0) ** (-1 / SOFTNESS)
 
 
 def _pitch_profile(pitch: np.ndarray) -> np.ndarray:

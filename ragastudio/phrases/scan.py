@@ -15,6 +15,8 @@ PASSES = (
     (MIXED, STEP_FRAMES, 2 * STEP_FRAMES),
     (EVENTS, STEP_FRAMES, STEP_FRAMES),
 )
+# Sargam gives no tempo, so its passes are also made slower and faster.
+WRITTEN_TEMPOS = (0.45, 1.0, 2.2)
 CAP_CENTS = 400.0
 SILENCE_WEIGHT = 0.4
 # What a match pays, in cents a sample, for running on where the example pauses.
@@ -28,8 +30,11 @@ LEAST_FRAMES = 10
 
 def candidates(track: Track, example: Example, count: int) -> np.ndarray:
     """Rows of first frame and frame after the last: about `count` from each pass. They may overlap."""
-    found = [_scan(track.series(pace, step), example, pace, own_step, count) for pace, own_step, step in PASSES]
-    spans = np.concatenate([*found, _at_breaths(track, np.concatenate([found[0], found[-1]]))])
+    found = []
+    for tempo in WRITTEN_TEMPOS if example.written else (1.0,):
+        passes = [_scan(track.series(pace, step), example, pace, tempo * own, count) for pace, own, step in PASSES]
+        found += [*passes, _at_breaths(track, np.concatenate([passes[0], passes[-1]]))]
+    spans = np.concatenate(found)
     spans = spans[spans[:, 1] - spans[:, 0] >= LEAST_FRAMES]
     voiced = track.totals[0, spans[:, 1]] - track.totals[0, spans[:, 0]]
     return np.unique(spans[voiced >= LEAST_FRAMES], axis=0)

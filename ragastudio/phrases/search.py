@@ -11,13 +11,13 @@ from ragastudio.melody.edges import refine_marks
 from ragastudio.model import HOP_S, Mark, Melody, Span, Status, frame_at
 from ragastudio.phrases import likeness
 from ragastudio.phrases.example import SAME_OCCURRENCE, Example, by_label, fault_of, wanted_and_unwanted
-from ragastudio.phrases.feedback import Ranking, chance_of, distance_at
+from ragastudio.phrases.feedback import BACKGROUND_RANK, Ranking, chances
 from ragastudio.phrases.kernels import apart
 from ragastudio.phrases.scan import candidates
 from ragastudio.phrases.track import Track
 from ragastudio.progress import Progress, part, silent
 
-VERSION = 2
+VERSION = 3
 LEAST_CANDIDATES = 50
 # Two hits of one phrase share at most this part of the shorter.
 MOST_SHARED = 0.3
@@ -48,12 +48,12 @@ def find(
     unwanted: Iterable[Example] = (),
     known: Sequence[Mark] = (),
     top: int = 20,
-    within: Callable[[str], float] = lambda label: np.inf,
+    keep: Callable[[Mark], bool] = lambda hit: True,
     progress: Progress = silent,
 ) -> list[Mark]:
     """As `search`, with examples from any recording or from sargam.
 
-    No hit lies on a `known` mark of its own label, or further from its phrase than `within(label)`.
+    No hit lies on a `known` mark of its own label. Only the hits that pass `keep` are refined and given.
     """
     phrases, refused = by_label(examples), by_label(unwanted)
     if not phrases:
@@ -65,7 +65,7 @@ def find(
         step = part(progress, done / len(phrases), (done + 1) / len(phrases))
         taken = [mark for mark in known if mark.label == label]
         rough = _closest(track, own, refused.get(label, []), taken, top, part(step, 0, 0.6))
-        close = [hit for hit in rough if (hit.distance or 0) < within(label) and not fault_of(melody, hit)]
+        close = [hit for hit in rough if keep(hit) and not fault_of(melody, hit)]
         hits += _settled(melody, close, taken, part(step, 0.6, 1))
     return hits
 
@@ -81,20 +81,14 @@ def label_recording(
 ) -> list[Mark]:
     """Proposes every likely occurrence of every phrase, in order of time.
 
-    Where phrases compete for a stretch the closest wins, and a stretch that a person has named is left alone.
+    Where phrases compete for a stretch the likeliest wins, and a stretch that a person has named is left alone.
     """
-    furthest = distance_at(least_chance)
     hits = find(
-        melody,
-        examples,
-        unwanted=unwanted,
-        known=known,
-        top=MOST_PROPOSALS,
-        within=lambda _: furthest,
-        progress=progress,
-    )
+        melody, examples, unwanted=unwanted, known=known, top=MOST_PROPOSALS,
+        keep=lambda hit: (hit.confidence or 0) >= least_chance, progress=progress,
+    )  # fmt: skip
     taken, proposals = [mark.span for mark in known if mark.confirmed and mark.label], []
-    for hit in sorted(hits, key=lambda hit: hit.distance or 0):
+    for hit in sorted(hits, key=lambda hit: -(hit.confidence or 0)):
         if all(hit.span.overlap(span) < SAME_OCCURRENCE for span in taken):
             taken.append(hit.span)
             proposals.append(hit)
@@ -114,13 +108,13 @@ def _closest(
     if not len(starts):
         return []
     distances = Ranking(likeness.portray(track, starts, stops)).distances(examples, unwanted, lambda _: progress(1))
-    kept = apart(starts, stops, np.argsort(distances, kind="stable"), min(top, len(starts)), MOST_SHARED)
-    rows = zip((starts[kept] * HOP_S).tolist(), (stops[kept] * HOP_S).tolist(), distances[kept].tolist(), strict=True)
+    kept = apart(starts, stops, np.argsort(distances, kind="stable"), max(top, BACKGROUND_RANK), MOST_SHARED)
+    rows = np.transpose(
+        [starts[kept] * HOP_S, stops[kept] * HOP_S, distances[kept], chances(distances[kept], examples)]
+    )
     return [
-        Mark(
-            start_s, end_s, examples[0].label, status=Status.PROPOSED, distance=distance, confidence=chance_of(distance)
-        )
-        for start_s, end_s, distance in rows
+        Mark(start_s, end_s, examples[0].label, status=Status.PROPOSED, distance=distance, confidence=chance)
+        for start_s, end_s, distance, chance in rows[:top].tolist()
     ]
 
 

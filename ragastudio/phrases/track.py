@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 
 from ragastudio.melody.frames import bridged, runs
 from ragastudio.model import HOP_S
@@ -93,9 +93,11 @@ class Track:
     def frames_at(self, pace: Pace, times: np.ndarray) -> np.ndarray:
         return np.clip(np.searchsorted(self.clock(pace), times, side="right") - 1, 0, len(self) - 1)
 
-    def sample(self, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def sample(self, frames: np.ndarray, blur: int = 1) -> tuple[np.ndarray, np.ndarray]:
         """Pitch classes at these frames, and their slopes in cents a sample along the first axis."""
         pitch, silent = self.pitch[frames], self.silent[frames]
+        if blur > 1:
+            pitch = uniform_filter1d(pitch, blur, axis=0)
         slope = np.gradient(pitch, axis=0) if len(frames) > 1 else np.zeros_like(pitch)
         pitch -= OCTAVE_CENTS * np.floor(pitch / OCTAVE_CENTS)
         return np.where(silent, SILENCE, pitch).astype(np.float32), np.where(silent, 0, slope).astype(np.float32)

@@ -1,30 +1,27 @@
-"""Turns typed sargam into examples to search with."""
+"""Turns typed sargam into an example to search with."""
 
 import numpy as np
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.melody.frames import smoothed
 from ragastudio.model import frame_at
-from ragastudio.phrases.example import LONGEST_S, SHORTEST_S, Example
+from ragastudio.phrases.example import LONGEST_S, Example, sung_cents
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.sargam import parse_sargam
+from ragastudio.theory.svara import Tradition
 
-# Sargam gives no tempo, so it is drawn at a quick, a medium and a slow one.
-BEATS_S = (0.2, 0.45, 1.0)
+BEAT_S = {Tradition.CARNATIC: 0.4, Tradition.HINDUSTANI: 0.9}
 GLIDE_BEATS = 0.4
 
 
-def examples_from_sargam(text: str, raga: Raga, label: str = "") -> list[Example]:
+def example_from_sargam(text: str, raga: Raga, label: str = "") -> Example:
     """The svaras as level steps joined by glides. Raises `SargamError`, which points at the letter at fault."""
-    svaras = parse_sargam(text, raga)
-    beats = sum(svara.beats for svara in svaras)
-    if beats * BEATS_S[0] > LONGEST_S:
+    svaras, beat_s = parse_sargam(text, raga), BEAT_S[raga.tradition]
+    if sum(svara.beats for svara in svaras) * beat_s > LONGEST_S:
         raise RagaStudioError("The sargam is too long to search for. Write one phrase of it.")
-    examples = []
-    for beat_s in (beat_s for beat_s in BEATS_S if SHORTEST_S <= beats * beat_s <= LONGEST_S):
-        steps = np.repeat(
-            [100.0 * svara.semitone for svara in svaras], [frame_at(svara.beats * beat_s) for svara in svaras]
-        )
-        cents = smoothed(steps, frame_at(GLIDE_BEATS * beat_s) | 1).astype(np.float32)
-        examples.append(Example(label or text.strip(), cents, written=True))
-    return examples
+    frames = [max(frame_at(svara.beats * beat_s), 1) for svara in svaras]
+    steps = np.repeat([100.0 * svara.semitone for svara in svaras], frames)
+    if np.isnan(sung_cents(steps)).any():
+        raise RagaStudioError("The sargam goes beyond any voice's range. Check its octave marks.")
+    cents = smoothed(steps, frame_at(GLIDE_BEATS * beat_s) | 1).astype(np.float32)
+    return Example(label or text.strip(), cents, written=raga.tradition)

@@ -54,7 +54,7 @@ def command(
     from ragastudio.phrases import search
     from ragastudio.phrases.example import wanted_and_unwanted
     from ragastudio.phrases.model_file import read_model
-    from ragastudio.phrases.written import examples_from_sargam
+    from ragastudio.phrases.written import example_from_sargam
 
     console.protect_inputs(output, recording, queries, model, collection)
     known = read_phrase_marks(queries, tier, rejected=True) if queries else []
@@ -62,7 +62,7 @@ def command(
     melody = console.read_melody(recording, tonic, raga, tradition) if recording else None
     wanted, unwanted = wanted_and_unwanted(melody, known, console.remark) if melody else ([], [])
     for text in sargam or ():
-        examples += examples_from_sargam(text, melody.raga if melody else _named_raga(raga, tradition))
+        examples.append(example_from_sargam(text, melody.raga if melody else _named_raga(raga, tradition)))
     examples += wanted
     if collection is not None:
         _search_in(collection, examples, unwanted, melody, known, top, output)

@@ -16,7 +16,7 @@ from ragastudio.gui.widgets.text import counted
 from ragastudio.melody.transcription import sargam_of
 from ragastudio.model import PHRASE_TIER, Mark, Melody, Status
 from ragastudio.phrases.example import SAME_OCCURRENCE, Example, fault_of, phrase_marks
-from ragastudio.phrases.written import examples_from_sargam
+from ragastudio.phrases.written import example_from_sargam
 from ragastudio.progress import Progress
 from ragastudio.project.phrasebook import Placed
 from ragastudio.theory.notation import SargamError
@@ -145,8 +145,8 @@ class Finder(QObject):
             self.find_phrase(text.strip())
         else:
             try:
-                written = examples_from_sargam(text, self._studio.timeline.scene.raga)
+                written = example_from_sargam(text, self._studio.timeline.scene.raga)
             except SargamError as error:
                 self.panel.point_at(str(error), error.position)
             else:
-                self.find_phrase(text.strip(), written=written)
+                self.find_phrase(text.strip(), written=[written])

@@ -152,7 +152,7 @@ class Review(QObject):
             if reference and reference[0] in self._recordings():
                 spans.insert(0, reference)
             elif wanted and melody and self._here() and (clip := playback.clip(span)):
-                sargam = Contour(melody.tonic_hz * 2 ** (wanted[len(wanted) // 2].cents / 1200))
+                sargam = Contour(melody.tonic_hz * 2 ** (wanted[0].cents / 1200))
                 playback.play_clips([Clip(hum_audio(sargam)), clip], gap_s=0.4)
                 return
         playback.play_spans(spans)
@@ -259,12 +259,13 @@ class Review(QObject):
         """Only the waiting cards below the current one move, so the list never shifts under the person."""
         if self._ranking is None:
             return
-        from ragastudio.phrases.feedback import chance_of
+        from ragastudio.phrases.feedback import chances
 
-        ranking, ranked = self._ranking
-        for card, distance in zip(ranked, ranking.distances(*self._examples()).tolist(), strict=True):
-            if card.verdict is Status.PROPOSED:
-                card.mark = replace(card.mark, distance=distance, confidence=chance_of(distance))
+        (ranking, ranked), (wanted, unwanted) = self._ranking, self._examples()
+        waiting = [at for at, card in enumerate(ranked) if card.verdict is Status.PROPOSED]
+        distances = ranking.distances(wanted, unwanted)[waiting]
+        for at, distance, chance in zip(waiting, distances.tolist(), chances(distances, wanted).tolist(), strict=True):
+            ranked[at].mark = replace(ranked[at].mark, distance=distance, confidence=chance)
         below = slice(self._row() + 1, None)
         self.cards[below] = sorted(self.cards[below], key=lambda c: (c.verdict is Status.PROPOSED, c.mark.distance))
 

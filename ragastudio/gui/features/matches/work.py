@@ -9,14 +9,14 @@ from ragastudio.melody.transcription import sargam_of
 from ragastudio.model import Contour, Mark, Melody, Status
 from ragastudio.phrases import search
 from ragastudio.phrases.alignment import laid_over
-from ragastudio.phrases.collection import Found, Hit, search_collection
+from ragastudio.phrases.collection import Found, search_collection
 from ragastudio.phrases.example import Example, lifted, phrase_marks, sung_cents
 from ragastudio.progress import Progress, part
 from ragastudio.project.melodies import recording_melody
 from ragastudio.project.phrasebook import Instance, Placed, chosen_marks, instances_at, marks_named, spread
 from ragastudio.project.store import Project
 
-MOST_HITS, LEAST_HITS, LEAST_CHANCE = 100, 20, 0.02
+MOST_HITS, LEAST_HITS, LEAST_CHANCE = 100, 30, 0.02
 MOST_EXAMPLES, MOST_UNWANTED = 6, 20
 # Any Sa serves to spell a stretch that is already in cents.
 _SPELLING_TONIC_HZ = 200.0
@@ -52,7 +52,7 @@ def find_phrase(
     if not blank.wanted:
         raise RagaStudioError(f"No mark of “{label}” has a melody to search with.")
     places: dict[int, Place] = {}
-    cards: dict[Hit, Card] = {}
+    cards: dict[Example, Card] = {}
 
     def load(index: int, progress: Progress) -> tuple[Melody, list[Mark]]:
         recording_id = recording_ids[index]
@@ -63,10 +63,12 @@ def find_phrase(
     def results_of(found: Found) -> Results:
         likely = sum((hit.mark.confidence or 0) >= LEAST_CHANCE for hit in found.hits)
         hits = found.hits[: max(likely, LEAST_HITS)]
-        for hit in (hit for hit in hits if hit not in cards):
-            owner = recording_ids[hit.recording]
-            cards[hit] = card_of(owner, places[owner], hit.mark, hit.example, blank.wanted[0])
-        return replace(blank, cards=[cards[hit] for hit in hits], places=dict(places))
+        for index, mark, example in hits:
+            if example not in cards:
+                owner = recording_ids[index]
+                cards[example] = card_of(owner, places[owner], mark, example, blank.wanted[0])
+            cards[example].mark = mark
+        return replace(blank, cards=[cards[hit.example] for hit in hits], places=dict(places))
 
     found = search_collection(
         len(recording_ids), load, blank.wanted, unwanted=blank.unwanted, top=MOST_HITS,
