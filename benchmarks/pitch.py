@@ -7,9 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-import av
-
-from benchmarks.harness import Row, run_measured
+from benchmarks.harness import Row, repeat_mp3, run_measured
 
 STUDIO = (sys.executable, "-m", "ragastudio")
 ESSENTIA = """
@@ -39,20 +37,6 @@ def _run_cold(*command, repeats=1):
     return min(runs)
 
 
-def _write_an_hour(source, path):
-    """Repeats an mp3's packets, which takes no encoding."""
-    with av.open(source) as original, av.open(path, "w") as output:
-        stream = output.add_stream_from_template(original.streams.audio[0])
-        packets = [(bytes(each), each.duration, each.time_base) for each in original.demux(audio=0) if each.size]
-        time = 0
-        while time * packets[0][2] < 3600:
-            for content, duration, time_base in packets:
-                packet = av.Packet(content)
-                packet.stream, packet.time_base, packet.pts, packet.dts = stream, time_base, time, time
-                output.mux(packet)
-                time += duration
-
-
 def measure(data: Path):
     concert = data / "recordings" / "sri_raghuvara" / "audio.mp3"
     with tempfile.TemporaryDirectory() as folder:
@@ -70,7 +54,7 @@ def measure(data: Path):
         yield beside_essentia("The same, both at 10 ms", pitch_s, 441, False)
         tonic_s, _ = _run_cold(*STUDIO, "tonic", concert, repeats=2)
         yield beside_essentia("That mp3 to contour and Sa", tonic_s, 128, True, 4)
-        _write_an_hour(concert, hour)
+        repeat_mp3(concert, hour, 3600)
         first_s, _ = _run_cold(sys.executable, "-c", FIRST_BLOCK, hour, repeats=2)
         yield Row("First pitch of an hour's mp3, from a new process", f"{first_s:.2f} s", "", "2 s", first_s < 2)
         hour_s, peak_mb = _run_cold(*STUDIO, "pitch", hour, "-o", output)

@@ -9,8 +9,9 @@ from ragastudio.melody.pitch.spectra import BINS_PER_OCTAVE
 _PEAK_REACH = np.arange(-2, 3)
 _CENTS_PER_BIN = 1200 / BINS_PER_OCTAVE
 # Costs are in nats, as the network's log probabilities are.
-_FREE_STEP_CENTS, _CENTS_PER_NAT, _LEAP_COST = 40, 60, 8
-_VOICING_COST = 4
+_FREE_STEP_CENTS, _CENTS_PER_NAT, _LEAP_COST = 40, 40, 20
+_VOICING_COST = 6
+_SPIKE_FRAMES, _SPIKE_CENTS = 6, 350
 # A gap in a phrase does more harm than a note that rings on a little.
 _SOUNDING_BIAS = 1
 
@@ -54,4 +55,11 @@ def best_path(peaks: Peaks, sounding: np.ndarray) -> np.ndarray:
     for came_from in moves.argmin(axis=2)[::-1].tolist():
         states.append(came_from[states[-1]])
     choices = np.column_stack([peaks.bins, np.full(len(costs), np.nan)])
-    return choices[np.arange(len(costs)), states[::-1]]
+    return _without_spikes(choices[np.arange(len(costs)), states[::-1]])
+
+
+def _without_spikes(bins: np.ndarray) -> np.ndarray:
+    """Drops the scraps that are cut off from the line on both sides, by a leap or a pause."""
+    joined = _CENTS_PER_BIN * np.abs(np.diff(bins, prepend=np.nan)) < _SPIKE_CENTS
+    piece = np.cumsum(~joined)
+    return np.where(np.bincount(piece)[piece] < _SPIKE_FRAMES, np.nan, bins)

@@ -59,6 +59,13 @@ class Spectra:
         return layers
 
 
+def pause_depth_db(windows: np.ndarray) -> float:
+    """How far the quiet moments lie under the loud ones. An accompaniment fills them; digital silence is left out."""
+    level = _analysed(windows)[2].max(axis=1)
+    level = level[level > _SILENT_LEVEL]
+    return float(20 * np.log10(_quantile(level, 0.9) / _quantile(level, 0.1))) if len(level) else 0.0
+
+
 def _analysed(windows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The long spectrum by Hz, and the long and the short one by pitch."""
     edge = (LONG_WINDOW - SHORT_WINDOW) // 2

@@ -11,10 +11,11 @@ from ragastudio.melody.pitch.harmonics import sharpened, without_harmonics
 from ragastudio.melody.pitch.network import listen, within_range
 from ragastudio.melody.pitch.path import best_path, find_peaks
 from ragastudio.melody.pitch.settings import PitchMethod, PitchSettings
-from ragastudio.melody.pitch.spectra import HOP, LONG_WINDOW, RATE_HZ, Spectra, hz_of
+from ragastudio.melody.pitch.spectra import HOP, LONG_WINDOW, RATE_HZ, Spectra, hz_of, pause_depth_db
 from ragastudio.model import HOP_S
 
 _LEAST_OUTSIDE_FRAMES = 10
+_UNACCOMPANIED_DB = 30
 
 
 class Tracker(NamedTuple):
@@ -27,6 +28,9 @@ class Tracker(NamedTuple):
 
 def _concert(block: Block, settings: PitchSettings) -> np.ndarray:
     spectra = Spectra(block.samples)
+    if pause_depth_db(block.surroundings) > _UNACCOMPANIED_DB:
+        # With nobody to tell apart, a tracker that learnt from real voices knows better where a note ends.
+        return sharpened(_swift_f0(block, settings), spectra.long)
     logits, sounding = listen(spectra, block.surroundings)
     hz = sharpened(hz_of(best_path(find_peaks(logits), sounding)), spectra.long)
     outside = np.isfinite(hz) & ~settings.allows(hz)
