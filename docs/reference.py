@@ -29,7 +29,8 @@ COMMANDS_INTRODUCTION = """# Commands
 `ragastudio FILE…` opens the window. Every command below also takes `--help`.
 
 - `REC` is audio, a pitch file, or a project's recording as `PROJECT#NAME`. Without `--tonic`, Sa is estimated.
-- A file of marks is in any of [the formats](formats.md). `-o` picks its format by the suffix; without it a table is printed.
+- A file of marks is in any of [the formats](formats.md).
+  `-o` picks its format by the suffix; without it a table is printed.
 - A collection is a project, a folder, or a CSV with the header `file,tonic_hz,raga,artist`, and perhaps `tradition` and
   `composition`.
 - Progress and remarks go to standard error. A user's mistake gets one line and status 2.

@@ -40,6 +40,7 @@ DARK = Colours(
 )  # fmt: skip
 
 
+@cache
 def colours() -> Colours:
     """Those now in use. Ask when painting: every widget is repainted when the theme changes."""
     return DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
@@ -72,6 +73,7 @@ def apply_theme(name: str) -> None:
     if not _application().styleSheet():
         QApplication.setStyle("Fusion")
     if palette != QApplication.palette() or not _application().styleSheet():
+        colours.cache_clear()
         QApplication.setPalette(palette)
         _application().setStyleSheet(_style_sheet(chosen))
 

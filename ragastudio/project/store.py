@@ -2,6 +2,7 @@
 
 import sqlite3
 import threading
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -18,7 +19,8 @@ from ragastudio.project.journal import Change, ConflictError, Journal
 from ragastudio.project.records import Document, Recording, Tier
 
 _CONFIRMED_PHRASE = "label != '' AND status IN (?, ?) AND tier NOT IN (?, ?, ?)"
-_CONFIRMED_PHRASE_VALUES = (str(Status.MANUAL), str(Status.ACCEPTED), *NOT_PHRASE_TIERS)
+_CONFIRMED = (str(Status.MANUAL), str(Status.ACCEPTED))
+_CONFIRMED_PHRASE_VALUES = (*_CONFIRMED, *NOT_PHRASE_TIERS)
 
 
 def default_project_path() -> Path:
@@ -36,7 +38,9 @@ class Project:
         self._lock = threading.RLock()
         self._undo: list[Change] = []
         self._redo: list[Change] = []
-        self._data_version = self.query("PRAGMA data_version")[0][0]
+        self._data_version = self._outside_version()
+        self._phrase_counts: Counter[str] = Counter()
+        self._counted_at: int | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -75,8 +79,13 @@ class Project:
 
     def phrase_counts(self) -> dict[str, int]:
         """The phrasebook: each label that a person gave or accepted, with its number of instances."""
-        sql = f"SELECT label, count(*) FROM marks WHERE {_CONFIRMED_PHRASE} GROUP BY label"
-        return {row[0]: row[1] for row in self.query(sql, *_CONFIRMED_PHRASE_VALUES)}
+        with self._lock:
+            # Counted once, then kept up to date by our own edits, until another program writes.
+            if self._counted_at != (version := self._outside_version()):
+                sql = f"SELECT label, count(*) FROM marks WHERE {_CONFIRMED_PHRASE} GROUP BY label"
+                self._phrase_counts = Counter(dict(map(tuple, self.query(sql, *_CONFIRMED_PHRASE_VALUES))))
+                self._counted_at = None if self._connection.in_transaction else version
+            return dict(sorted((+self._phrase_counts).items()))
 
     def instances(self, label: str, limit: int = -1) -> list[tuple[int, Mark]]:
         """The confirmed marks of a phrase, oldest first, each with its recording's id."""
@@ -148,12 +157,22 @@ class Project:
         if not self._lock.acquire(blocking=False):
             return
         try:
-            version = self.query("PRAGMA data_version")[0][0]
+            version = self._outside_version()
         finally:
             self._lock.release()
         if version != self._data_version:
             self._data_version = version
             self.on_change(Change("", None))
+
+    def _outside_version(self) -> int:
+        """Changes when, and only when, another connection commits."""
+        return int(self.query("PRAGMA data_version")[0][0])
+
+    def _count_phrases(self, journal: Journal) -> None:
+        for table, before, after in journal.changes:
+            for row, step in ((before, -1), (after, 1)) if table == "marks" else ():
+                if row and row["label"] and row["status"] in _CONFIRMED and row["tier"] not in NOT_PHRASE_TIERS:
+                    self._phrase_counts[row["label"]] += step
 
     def _revert_last(self, source: list[Change], target: list[Change]) -> None:
         if not source:
@@ -172,8 +191,9 @@ class Project:
         with self._lock, database.explaining_faults(self.path):
             self._connection.execute("BEGIN IMMEDIATE")
             try:
-                yield Journal(self._connection)
+                yield (journal := Journal(self._connection))
                 self._connection.execute("COMMIT")
+                self._count_phrases(journal)
             finally:
                 if self._connection.in_transaction:
                     self._connection.execute("ROLLBACK")

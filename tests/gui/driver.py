@@ -69,7 +69,9 @@ class Driver:
             QApplication.processEvents()
 
     def type(self, text):
-        QTest.keyClicks(self._focused(), text)
+        for letter in text:
+            QTest.keyClicks(self._focused(), letter)
+            QApplication.processEvents()
 
     def answer(self, text=""):
         """Types into the open dialog, and presses Enter."""

@@ -1,4 +1,5 @@
 import random
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -72,6 +73,8 @@ def test_undo_and_redo_pass_through_every_state(project, tmp_path, seed):
     for state in states[-2::-1]:
         project.undo()
         assert work_in(project.path) == state
+        labels = [mark.label for each in project.recordings() for mark in project.marks(each.id)]
+        assert project.phrase_counts() == Counter(labels)
     for state in states[1:]:
         project.redo()
         assert work_in(project.path) == state

@@ -40,7 +40,8 @@ def stroke(painter: QPainter, path: QPainterPath, colour: QColor | str, *, bold:
 def cents_range(curves: Sequence[np.ndarray], share: float = 1.0) -> tuple[float, float]:
     """Limits that show the curves with a margin, leaving out `share` per cent of stray frames at each end."""
     voiced = np.concatenate([np.zeros(0), *(curve[np.isfinite(curve)] for curve in curves)])
-    low, high = np.percentile(voiced, (share, 100 - share)) if len(voiced) else (0, 700)
+    stray = int(len(voiced) * share / 100)
+    low, high = np.sort(voiced)[[stray, -1 - stray]] if len(voiced) else (0, 700)
     margin = max(90, (_LEAST_RANGE_CENTS - (high - low)) / 2)
     return float(low - margin), float(high + margin)
 
