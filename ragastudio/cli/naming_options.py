@@ -104,8 +104,11 @@ def read_marked(
     from ragastudio.project.performances import Loaded
     from ragastudio.theory.shruti import parse_tonic
 
-    console.protect_inputs(output, marks)
-    sources, loaded = reporting.read_sources([source], output), Loaded()
+    console.protect_inputs(output, source, marks)
+    sources, loaded = reporting.read_sources([source], None), Loaded()
+    console.protect_inputs(
+        output, *(path for each in sources for path in (each.path, each.pitch_path, *each.mark_paths))
+    )
     if len(sources) > 1 and (marks or tonic or raga):
         raise RagaStudioError(f"{source}: --marks, --tonic and --raga are for one recording, and this is a collection.")
     if marks is not None:

@@ -26,7 +26,7 @@ class Calibration(NamedTuple):
 
 
 CALIBRATIONS = {
-    Method.AUTO: Calibration(85, 8.5),
+    Method.AUTO: Calibration(95, 10),
     Method.TEMPLATE: Calibration(60, 2.5),
     Method.HMM: Calibration(120, 6.5),
 }

@@ -25,6 +25,7 @@ SUNG_RANGE_CENTS = (-1500.0, 3000.0)
 # The melody on either side of an example is kept for this many times its own length.
 CONTEXT_LENGTHS = 2
 LEAST_CONTEXT_FRAMES = 100
+RESTING_FRAMES = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,12 @@ class Example:
         from ragastudio.phrases.likeness import portray
 
         return portray(self.track, *np.array(self.sung_frames)[:, None])
+
+    @cached_property
+    def ends_held(self) -> bool:
+        """Whether it ends on a resting svara, which another singer may hold for any time."""
+        start, stop = self.sung_frames
+        return bool(np.median(self.track.movement[max(start, stop - RESTING_FRAMES) : stop]) < 0.3)
 
     def to_json(self) -> dict[str, Any]:
         """Whole cents, with null for silence."""

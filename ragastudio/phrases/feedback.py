@@ -10,8 +10,10 @@ from ragastudio.progress import Progress, silent
 
 # The hit at this rank shows how close unrelated melody comes to a phrase. It is trusted only within these limits.
 BACKGROUND_RANK, BACKGROUND_LIMITS, USUAL_BACKGROUND = 30, (60.0, 125.0), 95.0
+# A phrase whose best hit is closer than this is repeated exactly, so its looser hits are less likely.
+USUAL_BEST = 65.0
 # The distance at which a hit is as likely right as wrong, and the power of the distance by which its odds fall.
-SUNG_ODDS, WRITTEN_ODDS = (70.0, 9.0), (35.0, 2.5)
+SUNG_ODDS, WRITTEN_ODDS = (74.0, 10.0), (35.0, 2.5)
 # How strongly a hit is pushed down for being nearer to a rejected example than to a wanted one.
 REPULSION = 0.5
 
@@ -22,7 +24,8 @@ def chances(distances: np.ndarray, wanted: Sequence[Example]) -> np.ndarray:
         even, sharpness = WRITTEN_ODDS
     else:
         background = np.clip(np.sort(distances)[:BACKGROUND_RANK][-1], *BACKGROUND_LIMITS)
-        even, sharpness = SUNG_ODDS[0] * (background / USUAL_BACKGROUND) ** 0.75, SUNG_ODDS[1]
+        even, sharpness = SUNG_ODDS
+        even *= (background / USUAL_BACKGROUND) ** 0.5 * min(distances.min() / USUAL_BEST, 1) ** 0.33
     return 1 / (1 + (distances / even) ** sharpness)
 
 

@@ -104,10 +104,13 @@ def _closest(
         found.append(candidates(track, example, max(top + len(known), LEAST_CANDIDATES)))
     spans = np.unique(np.concatenate(found), axis=0)
     taken = np.array([[frame_at(mark.start_s), frame_at(mark.end_s)] for mark in known]).reshape(-1, 2)
-    starts, stops = spans[~_crowding(spans, taken).any(axis=1)].T.copy()
+    ends = track.held_until(spans[:, 1]) if any(example.ends_held for example in examples) else spans[:, 1]
+    free = ~_crowding(np.column_stack([spans[:, 0], ends]), taken).any(axis=1)
+    starts, stops = spans[free].T.copy()
     if not len(starts):
         return []
     distances = Ranking(likeness.portray(track, starts, stops)).distances(examples, unwanted, lambda _: progress(1))
+    stops = ends[free]
     kept = apart(starts, stops, np.argsort(distances, kind="stable"), max(top, BACKGROUND_RANK), MOST_SHARED)
     rows = np.transpose(
         [starts[kept] * HOP_S, stops[kept] * HOP_S, distances[kept], chances(distances[kept], examples)]

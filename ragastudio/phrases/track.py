@@ -18,6 +18,7 @@ BREATH_FRAMES = 20
 FULL_PAUSE_FRAMES = 60
 OCTAVE_SLIP_CENTS = 250.0
 MOVING_CENTS_PER_S = 500.0
+HELD_MOVEMENT = 0.2
 
 
 class Pace(NamedTuple):
@@ -108,6 +109,15 @@ class Track:
             frames = self.frames_at(pace, np.arange(0, self.clock(pace)[-1], step_frames))
             self._series[pace, step_frames] = Series(frames, *self.sample(frames), self.near_pause[frames])
         return self._series[pace, step_frames]
+
+    def is_held(self, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+        elapsed = self.clock(EVENTS)[stops] - self.clock(EVENTS)[starts]
+        return elapsed < (EVENTS.held + (1 - EVENTS.held) * HELD_MOVEMENT) * (stops - starts)
+
+    def held_until(self, stops: np.ndarray) -> np.ndarray:
+        """Each frame moved on to the next breath, where the pitch only stays held until then."""
+        breaths = self.breaths[1][np.searchsorted(self.breaths[1], stops)]
+        return np.where(self.is_held(stops, breaths) & (self.gap_frames[stops - 1] < BREATH_FRAMES), breaths, stops)
 
     def sung_part(self, start: int, stop: int) -> tuple[int, int]:
         """The stretch without the silence at its ends."""

@@ -7,6 +7,7 @@ import typer
 from ragastudio.cli.naming_options import MarkedArgument, TierOption, read_marked, with_settings
 from ragastudio.cli.options import RagaOption, TonicOption, TraditionOption
 from ragastudio.cli.report_options import ExportOption, MarksOption, ResultOption
+from ragastudio.errors import RagaStudioError
 from ragastudio.phrases.settings import ClassifySettings, Folds
 
 
@@ -36,6 +37,8 @@ def command(
     from ragastudio.reports.evaluation_report import evaluation_report
 
     chosen = EvaluationSettings(settings, folds, fold_count, false_alarms, same_ending, reject)
+    if output is not None and output.suffix.lower() not in reporting.RESULT_SUFFIXES:
+        raise RagaStudioError(f"{output}: the name must end in one of {', '.join(reporting.RESULT_SUFFIXES)}.")
     loaded = read_marked(source, marks, tier, tonic, raga, tradition, output)
     recordings = [Marked(melody, own, loaded.sources[melody].artist) for melody, own in loaded.marks.items()]
     with console.progress_bar("Evaluating") as progress:

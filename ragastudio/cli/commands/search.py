@@ -51,12 +51,15 @@ def command(
     if label and collection:
         raise RagaStudioError("--label works on one recording, so it cannot be used with --in.")
     from ragastudio.cli import console
+    from ragastudio.formats.export import choose_format
     from ragastudio.phrases import search
     from ragastudio.phrases.example import wanted_and_unwanted
     from ragastudio.phrases.model_file import read_model
     from ragastudio.phrases.written import example_from_sargam
 
     console.protect_inputs(output, recording, queries, model, collection)
+    if output is not None and collection is None:
+        choose_format(output, "marks")
     known = read_phrase_marks(queries, tier, rejected=True) if queries else []
     examples = read_model(model)[1] if model else []
     melody = console.read_melody(recording, tonic, raga, tradition) if recording else None

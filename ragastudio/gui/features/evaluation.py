@@ -143,7 +143,7 @@ class _Shading(QStyledItemDelegate):
 
     def __init__(self, grid: "TableGrid") -> None:
         super().__init__(grid)
-        self._table = grid.table
+        self._names = grid.table.header
 
     def paint(
         self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
@@ -151,11 +151,10 @@ class _Shading(QStyledItemDelegate):
         if index.column() == 0:
             super().paint(painter, option, index)
             return
-        colours, phrase = theme.colours(), index.sibling(index.row(), 0).data()
-        row = next(row for row in self._table.rows if row[0] == phrase)
-        counts = [int(str(count)) for count in row[1:]]
+        cells = [index.sibling(index.row(), column).data().strip() for column in range(index.model().columnCount())]
+        colours, counts = theme.colours(), [int(cell) for cell in cells[1:]]
         if count := counts[index.column() - 1]:
-            colour = colours.mark if self._table.header[index.column()] == phrase else colours.cursor
+            colour = colours.mark if self._names[index.column()].strip() == cells[0] else colours.cursor
             painter.fillRect(option.rect, theme.tint(colour, 0.15 + 0.45 * count / sum(counts)))
             painter.setPen(colours.text)
             painter.drawText(option.rect, Qt.AlignmentFlag.AlignCenter, str(count))

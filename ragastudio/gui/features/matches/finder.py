@@ -71,6 +71,8 @@ class Finder(QObject):
 
         def finish(outcome: tuple[Results, list[str]]) -> None:
             results, faults = outcome
+            if query and (now := session.mark(query.mark.id)) and now.label:
+                results.rename(label, now.label)  # Settling its edges may have named it meanwhile.
             self.panel.set_searching(False)
             self.review.show(results, growing=True)
             if results.cards:

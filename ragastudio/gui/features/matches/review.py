@@ -5,6 +5,7 @@ from enum import StrEnum
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from ragastudio.audio.hum import hum_audio
@@ -262,10 +263,13 @@ class Review(QObject):
         from ragastudio.phrases.feedback import chances
 
         (ranking, ranked), (wanted, unwanted) = self._ranking, self._examples()
-        waiting = [at for at, card in enumerate(ranked) if card.verdict is Status.PROPOSED]
-        distances = ranking.distances(wanted, unwanted)[waiting]
-        for at, distance, chance in zip(waiting, distances.tolist(), chances(distances, wanted).tolist(), strict=True):
-            ranked[at].mark = replace(ranked[at].mark, distance=distance, confidence=chance)
+        fresh = zip(ranked, ranking.distances(wanted, unwanted).tolist(), strict=True)
+        distances = [new if card.verdict is Status.PROPOSED else card.mark.distance for card, new in fresh]
+        for card, distance, chance in zip(
+            ranked, distances, chances(np.array(distances), wanted).tolist(), strict=True
+        ):
+            if card.verdict is Status.PROPOSED:
+                card.mark = replace(card.mark, distance=distance, confidence=chance)
         below = slice(self._row() + 1, None)
         self.cards[below] = sorted(self.cards[below], key=lambda c: (c.verdict is Status.PROPOSED, c.mark.distance))
 

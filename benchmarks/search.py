@@ -1,0 +1,86 @@
+"""Search: one query beside dtaidistance, and a project of 100 hours."""
+
+import json
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.harness import Row, best_time_s, run_measured
+from ragastudio.model import HOP_S, Contour, Mark, Melody, frame_at
+from ragastudio.phrases.collection import search_collection
+from ragastudio.phrases.example import examples_of
+from ragastudio.phrases.search import search
+from ragastudio.project.melodies import recording_melody
+from ragastudio.project.store import Project
+
+HOURS, TOP, TONIC_HZ = 100, 20, 150.0
+QUERY = Mark(484.5, 487.5, "query")
+PEER_STRIDE = 3
+RECORDINGS = ("kamakshi", "janani", "karuna_nidhi_illalo")
+
+
+def measure(data: Path):
+    from ragastudio.formats import read_pitch
+
+    hz = np.concatenate([read_pitch(data / "recordings" / name / "pitch.txt").hz for name in RECORDINGS])
+    hour = Melody(Contour(hz[: frame_at(3600)]), TONIC_HZ)
+    ours_s, peer_s = best_time_s(lambda: search(hour, [QUERY], top=TOP)), best_time_s(lambda: _peer(hour), repeats=1)
+    work = "A 3 s query in an hour of pitch, 20 hits with refined edges"
+    yield Row(work, f"{ours_s:.2f} s", f"dtaidistance at 30 ms frames: {peer_s:.1f} s", "under 0.3 s", ours_s < 0.3)
+    yield Row("The same, times as fast as dtaidistance", f"{peer_s / ours_s:.0f}×", "1×", "20×", peer_s >= 20 * ours_s)
+    with tempfile.TemporaryDirectory() as folder:
+        path, out = Path(folder) / "hours.ragastudio", Path(folder) / "times.json"
+        _write_project(path, hz)
+        _, memory_mb = run_measured([sys.executable, "-m", __name__, path, out], cwd=Path(__file__).parents[1])
+        (quarter_s, _, _), (whole_s, first_s, cpu_s) = json.loads(out.read_text())
+    work = f"The query in a project of {HOURS} hours"
+    yield Row(f"{work}, loading included", f"{whole_s:.1f} s", target="under 15 s", met=whole_s < 15)
+    yield Row(f"{work}: first hits", f"{first_s:.2f} s", target="at once", met=first_s < 1)
+    yield Row(f"{work}: peak memory", f"{memory_mb:.0f} MB", target="under 1 GB", met=memory_mb < 1000)
+    yield Row(f"{work}: cores at work", f"{cpu_s / whole_s:.1f}", target="both", met=cpu_s > 1.4 * whole_s)
+    growth = whole_s / quarter_s
+    yield Row(f"{work}: time against a quarter of it", f"{growth:.1f}×", target="linear: 4×", met=growth < 4.6)
+
+
+def _peer(melody):
+    from dtaidistance.subsequence.dtw import subsequence_alignment
+
+    series = np.nan_to_num(melody.cents[::PEER_STRIDE]).astype(np.float64)
+    query = series[round(QUERY.start_s / HOP_S / PEER_STRIDE) : round(QUERY.end_s / HOP_S / PEER_STRIDE)]
+    return [match.segment for match in subsequence_alignment(query, series, use_c=True).kbest_matches(TOP)]
+
+
+def _write_project(path, hz):
+    """Each hour is another stretch of the real contours, at a slightly different speed."""
+    from ragastudio.project.locating import register_file
+
+    with Project(path, create=True) as project:
+        for hour in range(HOURS):
+            frames = (hour * 4001 + np.arange(frame_at(3600)) * (1 + hour / 500)).astype(int) % len(hz)
+            (source := path.with_name(f"{hour}.txt")).write_text(str(hour))
+            file_id = register_file(project, source)
+            with project.edit("Add") as edit:
+                recording_id = edit.add_recording(file_id, source.stem, is_audio=False)
+                edit.set_tonic(recording_id, TONIC_HZ)
+                edit.import_contour(recording_id, Contour(hz[frames]))
+
+
+def _timed(project, hours):
+    """Wall time, time to the first hits, and processor time."""
+    ids = [recording.id for recording in project.recordings()]
+    examples = examples_of([(recording_melody(project, ids[0]), [QUERY])])
+    began, began_cpu, arrivals = time.perf_counter(), time.process_time(), []
+    search_collection(
+        hours, lambda index, progress: (recording_melody(project, ids[index], progress), []), examples, top=TOP,
+        on_found=lambda _: arrivals.append(time.perf_counter()),
+    )  # fmt: skip
+    return time.perf_counter() - began, arrivals[0] - began, time.process_time() - began_cpu
+
+
+if __name__ == "__main__":
+    with Project(sys.argv[1]) as opened:
+        _timed(opened, 1)
+        Path(sys.argv[2]).write_text(json.dumps([_timed(opened, HOURS // 4), _timed(opened, HOURS)]))

@@ -1,0 +1,93 @@
+import numpy as np
+import pytest
+from dtaidistance import dtw
+from dtaidistance.subsequence.dtw import subsequence_alignment
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ragastudio.melody.warping import GAP_CENTS, pitch_costs, warp
+from ragastudio.phrases import scan
+from ragastudio.phrases.alignment import dtw_distance, dtw_path, laid_over
+from ragastudio.phrases.kernels import NEVER, batch_costs, subsequence_costs
+from ragastudio.phrases.track import MIXED, Track
+from tests.phrases.singing import PHRASES, concert, example, sung
+
+
+def curves(least=1, most=20, highest=1500):
+    return st.lists(st.integers(0, highest), min_size=least, max_size=most).map(lambda values: np.array(values, float))
+
+
+@given(curves(), curves(), st.sampled_from([0, 20]))
+def test_cost_is_that_of_dtaidistance(first, second, penalty):
+    found = warp(pitch_costs(first, second, cap_cents=np.inf), penalty=penalty)
+    assert found.cost == pytest.approx(dtw.distance(first, second, inner_dist="euclidean", penalty=penalty))
+    steps = np.diff([found.rows, found.columns])
+    along_path = np.abs(first[found.rows] - second[found.columns]).sum() + penalty * (steps.sum(axis=0) == 1).sum()
+    assert found.cost == pytest.approx(along_path)
+
+
+@given(curves(12, 12), curves(12, 12), st.integers(1, 5))
+def test_a_band_is_the_window_of_dtaidistance(first, second, window):
+    inside = np.abs(np.arange(12) - np.arange(12)[:, None]) < window
+    found = warp(np.where(inside, pitch_costs(first, second, cap_cents=np.inf), np.inf))
+    assert found.cost == pytest.approx(dtw.distance(first, second, inner_dist="euclidean", window=window))
+
+
+@given(curves(2, 6), curves(8, 20))
+def test_open_ends_are_the_subsequence_search_of_dtaidistance(query, series):
+    found = warp(pitch_costs(query, series, cap_cents=np.inf) ** 2, open_ends=True)
+    peer = subsequence_alignment(query, series).matching_function().min() * len(query)
+    assert np.sqrt(found.cost) == pytest.approx(peer, rel=1e-5)
+
+
+@given(curves(2, 7, 1199), curves(1, 14, 1199))
+def test_scan_is_the_plain_recurrence(query, series):
+    apart = np.abs(query[:, None] - series)
+    local, best = np.minimum(np.minimum(apart, 1200 - apart), 400), {}
+    for row, at in np.ndindex(local.shape):
+        best[row, at] = local[row, at] + (row and min(
+            best.get((row - 1, at - 1), np.inf),
+            best.get((row - 1, at - 2), np.inf) + (local[row, at - 1] - local[row, at]) / 2,
+            best.get((row - 2, at - 1), np.inf) + local[row - 1, at],
+        ))  # fmt: skip
+    rows = np.array([query, 0 * query, 0 * query + 1], np.float32)
+    pitch, work = series.astype(np.float32), np.full((8, len(series) + 2), NEVER, np.float32)
+    costs, _ = subsequence_costs(rows, pitch, 0 * pitch, 0 * pitch, np.float32(400), work)
+    expected = [best[len(query) - 1, at] for at in range(len(series))]
+    assert np.where(costs > NEVER / 2, np.inf, costs) == pytest.approx(expected, rel=1e-4)
+
+
+@given(curves(9, 9, 500), curves(9, 9, 500), st.integers(1, 9))
+def test_batch_is_symmetric_dtw_in_a_band(first, second, band):
+    best = {(-1, -1): 0}
+    for row, at in np.ndindex(9, 9):
+        cost, before = abs(first[row] - second[at]), lambda *cell: best.get(cell, np.inf)
+        if abs(row - at) <= band:
+            best[row, at] = cost + min(before(row - 1, at - 1) + cost, before(row - 1, at) + 7, before(row, at - 1) + 7)
+    one, other = (np.array([curve, 0 * curve], np.float32)[:, :, None].copy() for curve in (first, second))
+    assert batch_costs(one, other, *np.float32([0, 600, 7]), band, 8)[0] == pytest.approx(best[8, 8] / 18, rel=1e-4)
+
+
+def test_scanning_in_blocks_changes_nothing(monkeypatch):
+    track = Track(concert()[0].cents)
+    assert len(track.series(MIXED, scan.STEP_FRAMES).frames) > 600
+    whole = scan.candidates(track, example("arch"), 20)
+    monkeypatch.setattr(scan, "BLOCK_SAMPLES", 150)
+    assert np.array_equal(scan.candidates(track, example("arch"), 20), whole)
+
+
+def test_silence_and_the_dead_zone():
+    costs = pitch_costs(np.array([0, np.nan]), np.array([25, 26, 900, np.nan]), dead_cents=25)
+    assert costs.tolist() == [[0, 26, 300, GAP_CENTS], [GAP_CENTS] * 3 + [0]]
+    assert dtw_distance(np.array([np.nan, 100]), np.array([np.nan, 100])) == 0
+
+
+def test_no_path_is_infinitely_far():
+    assert dtw_distance(np.empty(0), np.ones(3)) == np.inf
+    assert len(dtw_path(np.empty(0), np.ones(3))[0]) == 0
+    assert warp(np.array([[0, np.inf], [np.inf, np.inf]])).cost == np.inf
+
+
+def test_a_hit_is_laid_over_the_query_across_octave_and_timing():
+    under, over = laid_over(sung(PHRASES["arch"]), sung(PHRASES["arch"], 0.5, last_s=1.5) - 1200)
+    assert np.abs(under - over).mean() < 15
