@@ -174,7 +174,11 @@ def _spans(
         meaning = "end" if is_audacity else _second_column(rows, columns, starts, seconds, thirds, intake)
     if meaning == "value":
         if thirds is None:
-            return starts, starts, columns[:2], {"value": columns[1]}
+            # With nothing after it, the number is the point's label, such as 2.1 for a bar and beat.
+            labelled = any(row.cell(columns[1] + 1).strip() for row in rows)
+            return (
+                (starts, starts, columns[:2], {"value": columns[1]}) if labelled else (starts, starts, columns[:1], {})
+            )
         values = {"value": columns[1]}
         if len(columns) > 3 and all(0 <= to_number(row.cell(columns[3])) <= 1 for row in rows):
             values["level"] = columns[3]
@@ -200,13 +204,13 @@ def _second_column(
     intake: Intake,
 ) -> str:
     """A reading is taken only if a program's way of writing shows it, or if the numbers rule the others out."""
+    are_times = [_written_as(_SONIC_VISUALISER_TIME, rows, column) for column in columns[:3]]
+    if are_times in ([True, False], [True, False, True]):
+        return "value"
     could_end = bool((seconds >= starts).all())
     counts = not (seconds % 1).any() and bool((starts % 1).any()) and ":" not in rows[0].cell(columns[1])
     possible = {"end": crowding(starts, seconds) if could_end else 1.0, "duration": crowding(starts, starts + seconds)}
     if thirds is not None and np.isnan(thirds).mean() < 0.5:
-        are_times = [_written_as(_SONIC_VISUALISER_TIME, rows, column) for column in columns[:3]]
-        if are_times == [True, False, True]:
-            return "value"
         if np.mean(abs(seconds - starts - thirds) < _ROUNDING_S) > 0.75 and not (counts and len(rows) == 1):
             return "end"
         if _same(thirds, starts + seconds) and not counts:

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ragastudio.formats.cells import is_numeric
-from ragastudio.formats.headers import Header, find_header, unit_of
+from ragastudio.formats.headers import Header, find_header, has_role, unit_of
 from ragastudio.formats.limits import MAX_COLUMNS, MAX_ROWS, MAX_VALUES, Unreadable, check_count
 from ragastudio.formats.reading import Intake
 from ragastudio.formats.text import chunks
@@ -179,10 +179,11 @@ def _quotes_pair_up(text: str, intake: Intake) -> bool:
 
 
 def _join_units(cells: list[str]) -> list[str]:
-    """In `time (s) f0 (Hz)`, the spaces before the brackets separate nothing."""
+    """In `Start Time (s) f0 (Hz)`, only the space before `f0` separates."""
     joined: list[str] = []
     for cell in cells:
-        if joined and cell.startswith(("(", "[")) and unit_of(cell):
+        is_unit = cell.startswith(("(", "[")) and unit_of(cell)
+        if joined and (is_unit or (cell.casefold() == "time" and has_role(joined[-1], ("start", "end")))):
             joined[-1] += " " + cell
         elif joined or cell not in ("#", "%"):
             joined.append(cell)

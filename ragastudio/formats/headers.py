@@ -21,6 +21,7 @@ _NAMES = {
     "confidence": "confidence",
     "distance": "distance",
     "pitch": "hz f0 frequency freq pitch cents cent midi fundamental",
+    "value": "value",
     "voiced": "voiced voicing voicedflag",
     "file": "file path filename filepath audio audiofile recording",
     "tonic": "tonic sa shruti sruti",

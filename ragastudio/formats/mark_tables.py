@@ -150,7 +150,7 @@ def _settle_second_column(
     column = roles["start"] + 1
     if column not in others or not rows or not all(is_numeric(row.cell(column)) for row in rows):
         return
-    if header.names[column].casefold() == "value" or has_role(header.names[column]):
+    if has_role(header.names[column]):
         return
     question = f"Is its column {quoted(header.names[column])} an end or a duration?"
     if (role := intake.ask(question, "second_column", SECOND_COLUMN)) != "value":

@@ -30,6 +30,7 @@ SAVED = {
     "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".", ","),
     "excel's separator line": "sep=;\n" + CLEAN.replace(",", ";"),
     "spaces": CLEAN.replace(",", "  "),
+    "spaces in the header too": CLEAN.replace("start,end", "Start Time (s),End Time").replace(",", " "),
     "spaces and decimal commas": CLEAN.replace(",", " ").replace(".", ","),
     "space after comma": CLEAN.replace(",", ", "),
     "title and empty rows": "Start and end of phrases\nRows:,3\n,,\n" + CLEAN.replace("\n", "\n\n"),
@@ -102,6 +103,10 @@ def test_audacity_labels_are_never_unquoted_and_keep_their_frequencies(saved):
 def test_an_unclosed_quotation_mark_between_tabs_is_part_of_its_label(saved):
     marks = read_marks(saved('t\t\t1.000\t2.000\t1.000\t"sa\nt\t\t3.000\t4.000\t1.000\tri\n'))
     assert [mark.label for mark in marks] == ['"sa', "ri"]
+
+
+def test_sonic_visualiser_instants_keep_their_bar_and_beat(saved):
+    assert spans(read_marks(saved("0.500000000,1.1\n1.750000000,1.10\n"))) == [(0.5, 0.5, "1.1"), (1.75, 1.75, "1.10")]
 
 
 def test_elan_export_with_a_column_for_each_tier(saved):
