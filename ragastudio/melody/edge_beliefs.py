@@ -60,9 +60,8 @@ class Belief:
         if not self.movable:
             return np.exp(-0.5 * (self.offsets_s / _SETTLED_S) ** 2)
         spread = np.abs(self.offsets_s) / self.reach_s
-        possible = (self.offsets_s <= 0.45 * self.mark.duration_s) & (self.times_s >= 0)
-        possible &= self.times_s <= self.melody.duration_s
-        return np.exp(-((spread / 0.85) ** 12) - 0.2 * spread**2) * (possible | (spread == 0))
+        possible = self.offsets_s <= 0.45 * self.mark.duration_s
+        return np.exp(-((spread / 0.85) ** 12) - 0.2 * spread**2) * possible
 
     @cached_property
     def shape(self) -> np.ndarray:

@@ -163,12 +163,12 @@ def _likeliest(belief: Belief) -> list[tuple[float, str]]:
     masses = blurred(np.convolve(chances, np.ones(2 * _NEAR_STEPS + 1))[_NEAR_STEPS:-_NEAR_STEPS], 1)
     masses[belief.prior == 0] = 0
     lifts = {cue: score - np.average(score, weights=belief.prior) for cue, score in belief.scores.items()}
-    candidates = []
+    candidates: list[tuple[float, str]] = []
     while masses.max() > 0.02 and len(candidates) < _MOST_CANDIDATES:
         at = int(masses.argmax())
         cue = max(lifts, key=lambda cue: lifts[cue][at])
         reason = _REASONS[cue][belief.is_end] if lifts[cue][at] > 0.1 else "another place near by"
-        candidates.append((max(0.0, round(float(belief.times_s[at]), 3)), reason))
+        candidates.append((round(float(np.clip(belief.times_s[at], 0, belief.melody.duration_s)), 3), reason))
         masses[max(0, at - 2 * _NEAR_STEPS) : at + 2 * _NEAR_STEPS + 1] = 0
     return candidates
 
@@ -192,8 +192,10 @@ def _nearest_events(belief: Belief, settings: EdgeSettings) -> list[tuple[float,
 
 def _before_final_held(melody: Melody, start: Edge, end: Edge, settings: EdgeSettings) -> Edge:
     """A resting svara lasts as long as the singer likes, so phrases compare better without it."""
-    held = held_svaras(melody, start_s=start.time_s, end_s=end.time_s + 2, shortest_s=_SHORTEST_NYAS_S)
-    final = [svara for svara in held if svara.start_s < end.time_s + 0.1 < svara.end_s + settings.reach_s]
+    # Rao's nearest offset may belong to the svara before the one that the mark was ended in.
+    near_s = end.rough_s - settings.reaction_s if settings.method == EdgeMethod.RAO else end.time_s
+    held = held_svaras(melody, start_s=start.time_s, end_s=max(near_s, 0) + 2, shortest_s=_SHORTEST_NYAS_S)
+    final = [svara for svara in held if svara.start_s < near_s + 0.1 < svara.end_s + settings.reach_s]
     if not final or final[-1].start_s < start.time_s + _SHORTEST_REMAINDER_S:
         return end
     time_s, semitone = final[-1].start_s, round(final[-1].cents / 100)

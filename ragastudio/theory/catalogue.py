@@ -2,6 +2,7 @@
 
 import json
 import tomllib
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
@@ -148,7 +149,8 @@ def _full_names(text: str, tradition: Tradition) -> list[tuple[str, int]]:
 
 
 def _checked(raga: Raga) -> Raga:
-    if not 0 < len(raga.name.strip()) <= _LONGEST_NAME or not raga.name.isprintable():
+    controls = any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in raga.name)
+    if controls or not 0 < len(raga.name.strip()) <= _LONGEST_NAME:
         raise RagaStudioError(f"A raga needs a name, on one line, of up to {_LONGEST_NAME} letters.")
     positions = SEMITONES[raga.tradition]
     if unknown := [svara for svara in raga.svaras if svara not in positions]:
@@ -199,7 +201,9 @@ def _from_entry(entry: dict[str, Any]) -> Raga:
     svaras, spellings = tuple(entry["svaras"]), tuple(entry.get("spellings", ()))
     if not all(isinstance(text, str) for text in (name, ascent, descent, parent, *svaras, *spellings)):
         raise TypeError("names and svaras must be text")
-    return _checked(Raga(name, Tradition(entry["tradition"]), svaras, ascent, descent, spellings, parent))
+    return _checked(
+        Raga(name, Tradition(entry["tradition"].strip().lower()), svaras, ascent, descent, spellings, parent)
+    )
 
 
 def _write_own(ragas: list[Raga]) -> None:

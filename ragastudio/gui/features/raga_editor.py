@@ -52,7 +52,8 @@ class RagaDialog(QDialog):
         self.advice, self.outcome = plain_label(muted=True, wrap=True), plain_label(wrap=True)
         self.outcome.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
         self.outcome.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.use = QCheckBox("&Use it for this recording", checked=studio.session.recording is not None)
+        self.use = QCheckBox("&Use it for this recording")
+        self.use.setChecked(studio.session.recording is not None)
         self._lay_out()
         for field in (self.name, self.ascent, self.descent, self.others):
             field.textChanged.connect(self._check)

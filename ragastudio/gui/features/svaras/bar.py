@@ -31,9 +31,11 @@ class SvaraBar(QWidget):
         self.name.setCompleter(None)  # type: ignore[arg-type]
         self.ornament.setCompleter(None)  # type: ignore[arg-type]
         self.ornament.setToolTip("Choose an ornament, or type a new one to add it to the list")
-        self.syllable = QLineEdit(accessibleName="Syllable")
+        self.syllable = QLineEdit()
+        self.syllable.setAccessibleName("Syllable")
         self.syllable.installEventFilter(self)
-        self.held = QCheckBox("Held", toolTip="A svara that is rested on (nyas)")
+        self.held = QCheckBox("Held")
+        self.held.setToolTip("A svara that is rested on (nyas)")
         self.standing = ElidedLabel(muted=True)
         self._lay_out()
         guarded = studio.actions.guarded
@@ -156,7 +158,8 @@ class SvaraBar(QWidget):
         return list(map(str, listed if isinstance(listed, list) else _ORNAMENTS))
 
     def _ask_ornaments(self) -> None:
-        field = QLineEdit(", ".join(self._ornaments()), minimumWidth=560)
+        field = QLineEdit(", ".join(self._ornaments()))
+        field.setMinimumWidth(560)
 
         def store() -> None:
             names = [name for name in dict.fromkeys(map(str.strip, field.text().split(","))) if name]

@@ -1,0 +1,145 @@
+import pytest
+from PySide6.QtWidgets import QApplication
+
+from ragastudio.gui.features.svaras import writer
+from ragastudio.model import SAMA_TIER, SVARA_TIER, Mark, Status
+from ragastudio.theory.catalogue import find_ragas, own_ragas
+from tests.melody.singer import TONIC_HZ, rest, sing, steady, write_pitch_file
+
+
+@pytest.fixture
+def user(start_window, tmp_path):
+    """A window on S R2 G3 P D2 Ṡ in Mohanam, a second each from 1 s."""
+    melody = sing(rest(1), *(steady(semitone, 1) for semitone in (0, 2, 4, 7, 9, 12)), rest(3))
+    user = start_window(only=("svaras", "tala", "raga_editor", "marking", "history"))
+    user.open_analysed(write_pitch_file(tmp_path / "scale.txt", melody), melody.contour, TONIC_HZ, "Mohanam")
+    return user
+
+
+def tier(user, name=SVARA_TIER):
+    return [mark for mark in user.session.marks if mark.tier == name]
+
+
+def write(user):
+    user.timeline.setFocus()
+    user.press("S")
+    user.wait(lambda: not user.studio.features["svaras"].writer.busy)
+
+
+def fill(user, field, text):
+    field.setFocus()
+    user.pause(0.01)
+    user.type(text)
+    user.press("Return")
+
+
+def test_the_tier_is_stored_in_turns_that_are_one_step_of_undo(user, monkeypatch):
+    monkeypatch.setattr(writer, "_MARKS_A_TURN", 2)
+    write(user)
+    assert [mark.label for mark in tier(user)] == ["S", "R2", "G3", "P", "D2", "Ṡ"]
+    user.press("Ctrl+Z")
+    assert tier(user) == []
+
+
+def test_edits_survive_writing_again_and_reach_the_sargam(user, tmp_path):
+    write(user)
+    svaras = user.studio.features["svaras"]
+    user.session.select_marks([tier(user)[4]])
+    assert svaras.bar.isVisible() and not user.studio.features["marking"].bar.isVisible()
+    fill(user, svaras.bar.name, "sa")
+    fill(user, svaras.bar.ornament, "<b>ravai")
+    fill(user, svaras.bar.syllable, "ra")
+    assert user.session.current_mark == tier(user)[5]
+    assert svaras.bar.ornament.findText("<b>ravai") > 0
+    edited = tier(user)[4]
+    assert (edited.label, edited.text, edited.extra["ornament"], edited.status) == (
+        "Ṡ",
+        "ra",
+        "<b>ravai",
+        Status.ACCEPTED,
+    )
+    write(user)
+    assert (len(tier(user)), tier(user)[4]) == (6, edited)
+    svaras.writer.export(tmp_path / "sargam.txt")
+    user.settle()
+    assert [line.split()[-1] for line in (tmp_path / "sargam.txt").read_text("utf-8").splitlines()] == [
+        "-",
+        "ra",
+        "<b>ravai",
+    ]
+
+
+def test_a_name_outside_the_raga_is_refused_and_phrases_get_their_own_bar_back(user):
+    write(user)
+    bar = user.studio.features["svaras"].bar
+    user.session.select_marks([tier(user)[0]])
+    user.press("F2")
+    fill(user, bar.name, "ma")
+    assert "Mohanam has no Ma" in user.notice
+    assert tier(user)[0].status is Status.PROPOSED
+    user.session.select_span(None)
+    assert user.studio.features["marking"].bar.isVisible() and not bar.isVisible()
+
+
+def test_a_change_of_sa_says_that_the_svaras_are_stale(user):
+    write(user)
+    with user.session.edit("Set Sa") as edit:
+        edit.set_tonic(user.session.recording_id, TONIC_HZ / 2)
+    user.settle()
+    assert "written before Sa" in user.notice
+    write(user)
+    assert (tier(user)[0].label, user.notice) == ("Ṡ", "")
+
+
+def test_tapped_sama_and_the_tala_place_a_mark_in_the_cycle(user):
+    tala = user.studio.features["tala"]
+    for time_s in (1, 5.2, 5, 9):
+        user.timeline.scene.move_cursor(time_s)
+        user.press("T")
+    assert [mark.start_s for mark in tier(user, SAMA_TIER)] == [1, 5, 9]
+    user.press("Ctrl+T")
+    user.answer("3+1")
+    assert tala.placer()([Mark(7, 8)])[0].extra == {"cycle": "2", "cycle_part": "0.500", "beat": "3.00"}
+    with_beats = user.timeline.plot.grab().toImage()
+    user.press("Ctrl+Z")
+    assert tala.tala is None
+    assert user.timeline.plot.grab().toImage() != with_beats
+
+
+def test_sama_is_read_from_a_file_once(user, tmp_path):
+    (tmp_path / "sama.txt").write_text("1.5\n4.5\n400\n")
+    for _ in range(2):
+        user.studio.features["tala"].read_sama(tmp_path / "sama.txt")
+        user.settle()
+    assert [mark.start_s for mark in tier(user, SAMA_TIER)] == [1.5, 4.5]
+
+
+def open_editor(user, action):
+    user.studio.actions.trigger(action)
+    return QApplication.activeModalWidget()
+
+
+def test_a_raga_is_corrected_and_restored(user):
+    dialog = open_editor(user, "correct-raga")
+    dialog.others.setText("N")
+    assert (dialog.save.isEnabled(), "Say which N" in dialog.outcome.text()) == (False, True)
+    dialog.others.setText("N3")
+    dialog.save.click()
+    user.settle()
+    assert "N3" in user.session.melody.raga.svaras
+    dialog = open_editor(user, "correct-raga")
+    assert dialog.others.text() == "N3"
+    dialog.forget.click()
+    user.settle()
+    assert ("N3" in user.session.melody.raga.svaras, own_ragas()) == (False, ())
+
+
+def test_a_new_raga_is_used_and_cannot_take_anothers_name(user):
+    dialog = open_editor(user, "add-raga")
+    dialog.ascent.setText("S R1 M2 P S'")
+    dialog.name.setText("todi")
+    assert (dialog.save.isEnabled(), "already a Todi" in dialog.outcome.text()) == (False, True)
+    dialog.name.setText("Navina")
+    dialog.save.click()
+    user.settle()
+    assert user.session.melody.raga == find_ragas("navina")[0]
