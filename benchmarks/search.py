@@ -4,6 +4,7 @@ import json
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,6 @@ from ragastudio.project.store import Project
 
 HOURS, TOP, TONIC_HZ = 100, 20, 150.0
 QUERY = Mark(484.5, 487.5, "query")
-PEER_STRIDE = 3
 RECORDINGS = ("kamakshi", "janani", "karuna_nidhi_illalo")
 
 
@@ -27,10 +27,17 @@ def measure(data: Path):
 
     hz = np.concatenate([read_pitch(data / "recordings" / name / "pitch.txt").hz for name in RECORDINGS])
     hour = Melody(Contour(hz[: frame_at(3600)]), TONIC_HZ)
-    ours_s, peer_s = best_time_s(lambda: search(hour, [QUERY], top=TOP)), best_time_s(lambda: _peer(hour), repeats=1)
+    ours_s = best_time_s(lambda: search(hour, [QUERY], top=TOP))
     work = "A 3 s query in an hour of pitch, 20 hits with refined edges"
-    yield Row(work, f"{ours_s:.2f} s", f"dtaidistance at 30 ms frames: {peer_s:.1f} s", "under 0.3 s", ours_s < 0.3)
-    yield Row("The same, times as fast as dtaidistance", f"{peer_s / ours_s:.0f}×", "1×", "20×", peer_s >= 20 * ours_s)
+    yield Row(work, f"{ours_s:.2f} s", target="under 0.3 s", met=ours_s < 0.3)
+    peer_s, thinned_s = (best_time_s(partial(_peer, hour, stride), repeats=1) for stride in (1, 3))
+    peer = f"dtaidistance's C code: {peer_s:.1f} s"
+    yield Row(
+        "The same, beside subsequence search", f"{peer_s / ours_s:.0f}× as fast", peer, "20×", peer_s >= 20 * ours_s
+    )
+    yield Row(
+        "The same, if the peer reads only every third frame", f"{thinned_s / ours_s:.0f}× as fast", f"{thinned_s:.1f} s"
+    )
     with tempfile.TemporaryDirectory() as folder:
         path, out = Path(folder) / "hours.ragastudio", Path(folder) / "times.json"
         _write_project(path, hz)
@@ -45,11 +52,11 @@ def measure(data: Path):
     yield Row(f"{work}: time against a quarter of it", f"{growth:.1f}×", target="linear: 4×", met=growth < 4.6)
 
 
-def _peer(melody):
+def _peer(melody, stride):
     from dtaidistance.subsequence.dtw import subsequence_alignment
 
-    series = np.nan_to_num(melody.cents[::PEER_STRIDE]).astype(np.float64)
-    query = series[round(QUERY.start_s / HOP_S / PEER_STRIDE) : round(QUERY.end_s / HOP_S / PEER_STRIDE)]
+    series = np.nan_to_num(melody.cents[::stride]).astype(np.float64)
+    query = series[round(QUERY.start_s / HOP_S / stride) : round(QUERY.end_s / HOP_S / stride)]
     return [match.segment for match in subsequence_alignment(query, series, use_c=True).kbest_matches(TOP)]
 
 

@@ -99,7 +99,6 @@ def read_marked(
 ) -> "Loaded":
     """One recording with a marks file, or each recording of a collection that has marks which a person confirmed."""
     from ragastudio.cli import console, reporting
-    from ragastudio.phrases.example import phrase_marks
     from ragastudio.project.loading import load_marks, load_melody
     from ragastudio.project.performances import Loaded
     from ragastudio.theory.shruti import parse_tonic
@@ -111,15 +110,10 @@ def read_marked(
     )
     if len(sources) > 1 and (marks or tonic or raga):
         raise RagaStudioError(f"{source}: --marks, --tonic and --raga are for one recording, and this is a collection.")
-    if marks is not None:
-        named = read_phrase_marks(marks, tier)
-        loaded.add(sources[0], console.read_melody(sources[0], tonic, raga, tradition), named)
-        return loaded
     tonic_hz = parse_tonic(tonic) if tonic else None
     for each in sources:
         try:
-            own = [mark for mark in load_marks(each) if mark.confirmed and tier in (None, mark.tier)]
-            if own := own if tier else phrase_marks(own):
+            if own := read_phrase_marks(marks, tier) if marks else _confirmed(load_marks(each), tier):
                 with console.progress_bar(f"Reading {each.title}") as progress:
                     melody = load_melody(
                         each,
@@ -131,7 +125,16 @@ def read_marked(
                     )
                 loaded.add(each, melody, own)
         except RagaStudioError as error:
+            if len(sources) == 1:
+                raise
             console.remark(f"Left out: {error}")
     if not loaded.marks:
         raise RagaStudioError(f"{source}: it has no named marks. For one recording, give them with --marks.")
     return loaded
+
+
+def _confirmed(marks: "list[Mark]", tier: str | None) -> "list[Mark]":
+    from ragastudio.phrases.example import phrase_marks
+
+    own = [mark for mark in marks if mark.tier == tier] if tier else phrase_marks(marks)
+    return [mark for mark in own if mark.confirmed]

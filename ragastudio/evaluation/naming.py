@@ -48,7 +48,7 @@ class Detection:
             np.searchsorted(np.sort(distances), thresholds, side="right") / len(distances)
             for distances in (self.negatives, self.positives)
         )
-        return false_alarms, hits, thresholds
+        return np.asarray(false_alarms), np.asarray(hits), thresholds
 
     def at(self, false_alarm_rate: float) -> tuple[float, float, float]:
         """The best hit rate within this rate, with its own false-alarm rate and the least threshold that gives it."""

@@ -25,7 +25,7 @@ SUNG_RANGE_CENTS = (-1500.0, 3000.0)
 # The melody on either side of an example is kept for this many times its own length.
 CONTEXT_LENGTHS = 2
 LEAST_CONTEXT_FRAMES = 100
-RESTING_FRAMES = 30
+RESTING_FRAMES, RESTING_SPREAD_CENTS = 30, 15.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,8 @@ class Example:
     def ends_held(self) -> bool:
         """Whether it ends on a resting svara, which another singer may hold for any time."""
         start, stop = self.sung_frames
-        return bool(np.median(self.track.movement[max(start, stop - RESTING_FRAMES) : stop]) < 0.3)
+        ending = self.track.pitch[max(start, stop - RESTING_FRAMES) : stop]
+        return bool(np.median(np.abs(ending - np.median(ending))) < RESTING_SPREAD_CENTS)
 
     def to_json(self) -> dict[str, Any]:
         """Whole cents, with null for silence."""

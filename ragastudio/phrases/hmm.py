@@ -36,6 +36,11 @@ class StateVisit(NamedTuple):
 class _LeftToRight(GMMHMM):
     """Starts from the parameters it is given, ends in its last state, and keeps every estimate usable."""
 
+    means_: np.ndarray
+    covars_: np.ndarray
+    weights_: np.ndarray
+    transmat_: np.ndarray
+
     def _init(self, samples: np.ndarray, lengths: Sequence[int] | None = None) -> None:
         self._check_and_set_n_features(samples)
         self._init_covar_priors()
@@ -109,7 +114,7 @@ def _flat_start(sequences: list[np.ndarray], states: int, mixtures: int) -> _Lef
     model.startprob_ = np.eye(states)[0]
     model.transmat_ = _transitions(np.full(states, 0.8))
     model.weights_ = np.full((states, mixtures), 1 / mixtures)
-    quantiles = np.r_[0.5, (np.arange(mixtures - 1) + 0.5) / max(mixtures - 1, 1)]
+    quantiles = np.append(0.5, (np.arange(mixtures - 1) + 0.5) / max(mixtures - 1, 1))
     model.means_ = np.array([np.quantile(share, quantiles, axis=0) for share in shares])
     model.covars_ = np.array([share.var(axis=0) for share in shares])[:, None] + _least_variances(mixtures)
     return model
@@ -136,7 +141,8 @@ def _observe(example: Example, shape: bool) -> tuple[np.ndarray, np.ndarray]:
     track, (start, stop) = example.track, example.sung_frames
     if not shape:
         return np.arange(start, stop), smoothed(bridged(track.cents[start:stop]), 3)[:, None]
-    frames = track.frames_at(MIXED, np.linspace(*track.clock(MIXED)[[start, stop]], SAMPLES, endpoint=False))
+    clock = track.clock(MIXED)
+    frames = track.frames_at(MIXED, np.linspace(clock[start], clock[stop], SAMPLES, endpoint=False))
     # On a circle an octave round, octaves coincide and small steps keep their size in cents.
     radius, pitch = OCTAVE_CENTS / (2 * np.pi), track.pitch[frames]
     slope = np.clip(np.gradient(pitch), -SLOPE_CAP_CENTS, SLOPE_CAP_CENTS)

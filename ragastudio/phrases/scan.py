@@ -4,6 +4,7 @@ import numpy as np
 
 from ragastudio.phrases.example import Example
 from ragastudio.phrases.kernels import NEVER, apart, subsequence_costs
+from ragastudio.phrases.likeness import ORNAMENTED_ABOVE
 from ragastudio.phrases.track import EVENTS, MIXED, SILENCE, Pace, Series, Track
 
 STEP_FRAMES = 2.5
@@ -33,7 +34,9 @@ def candidates(track: Track, example: Example, count: int) -> np.ndarray:
     found = []
     for tempo in WRITTEN_TEMPOS if example.written else (1.0,):
         passes = [_scan(track.series(pace, step), example, pace, tempo * own, count) for pace, own, step in PASSES]
-        found += [*passes, _at_breaths(track, np.concatenate([passes[0], passes[-1]]))]
+        found += passes
+        if example.portrait.moving_share[0] < ORNAMENTED_ABOVE:
+            found.append(_at_breaths(track, np.concatenate([passes[0], passes[-1]])))
     spans = np.concatenate(found)
     spans = spans[spans[:, 1] - spans[:, 0] >= LEAST_FRAMES]
     voiced = track.totals[0, spans[:, 1]] - track.totals[0, spans[:, 0]]

@@ -21,9 +21,8 @@ from ragastudio.project.phrasebook import melodies_of
 if TYPE_CHECKING:
     from ragastudio.evaluation.naming import Evaluation
     from ragastudio.gui.widgets.report_window import ReportWindow
-    from ragastudio.gui.widgets.table_view import TableGrid
     from ragastudio.project.performances import Loaded
-    from ragastudio.reports.document import Report
+    from ragastudio.reports.document import Report, Table
 
 _FOLDS = {
     Folds.MARK: "Every other mark",
@@ -31,7 +30,6 @@ _FOLDS = {
     Folds.ARTIST: "Each artist in turn",
 }
 _EXPLANATION = "Some of your named marks are hidden, and the studio tries to name them after the rest."
-_WIDEST_COLUMN = 90
 
 
 class Evaluator(QObject):
@@ -88,7 +86,7 @@ class Evaluator(QObject):
             evaluation = evaluate(recordings, settings=EvaluationSettings(**options), progress=part(progress, 0.2, 1))
             report = evaluation_report(evaluation)
             missed = [f"{recording.name} could not be read, and is left out." for recording in unread.values()]
-            matrix = replace(report.tables[0], note=f"{report.tables[0].note} Click a number to hear those marks.")
+            matrix = _numbered(report.tables[0])
             return (
                 evaluation,
                 replace(report, parts=[matrix, *report.parts[1:]], warnings=[*missed, *report.warnings]),
@@ -125,11 +123,10 @@ class Evaluator(QObject):
             grid.setSelectionBehavior(
                 grid.SelectionBehavior.SelectItems if index == 0 else grid.SelectionBehavior.SelectRows
             )
-            for column in range(1, len(columns) + 1 if index == 0 else 0):
-                grid.setColumnWidth(column, min(grid.columnWidth(column), _WIDEST_COLUMN))
+            for column in range(1, len(rows) + 1 if index == 0 else 0):
+                grid.setColumnWidth(column, grid.fontMetrics().horizontalAdvance("0000"))
 
         plain, shading = QStyledItemDelegate(grid), _Shading(grid)
-        grid.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideRight)
         grid.row_chosen.connect(play_cell)
         window.sound_chosen.connect(lambda sound: play([sound]))
         window.parts.currentRowChanged.connect(style)
@@ -138,12 +135,16 @@ class Evaluator(QObject):
         window.show()
 
 
+def _numbered(matrix: "Table") -> "Table":
+    """With numbers for the phrases' names over the columns, so that many fit on screen."""
+    count = len(matrix.rows)
+    header = [matrix.header[0], *map(str, range(1, count + 1)), *matrix.header[count + 1 :]]
+    rows = [[f"{number}. {row[0]}", *row[1:]] for number, row in enumerate(matrix.rows, 1)]
+    return replace(matrix, header=header, rows=rows, note=f"{matrix.note} Click a count to hear those marks.")
+
+
 class _Shading(QStyledItemDelegate):
     """Right names are green and wrong ones orange, stronger for a greater share of the row. Noughts are blank."""
-
-    def __init__(self, grid: "TableGrid") -> None:
-        super().__init__(grid)
-        self._names = grid.table.header
 
     def paint(
         self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
@@ -154,7 +155,7 @@ class _Shading(QStyledItemDelegate):
         cells = [index.sibling(index.row(), column).data().strip() for column in range(index.model().columnCount())]
         colours, counts = theme.colours(), [int(cell) for cell in cells[1:]]
         if count := counts[index.column() - 1]:
-            colour = colours.mark if self._names[index.column()].strip() == cells[0] else colours.cursor
+            colour = colours.mark if cells[0].startswith(f"{index.column()}. ") else colours.cursor
             painter.fillRect(option.rect, theme.tint(colour, 0.15 + 0.45 * count / sum(counts)))
             painter.setPen(colours.text)
             painter.drawText(option.rect, Qt.AlignmentFlag.AlignCenter, str(count))

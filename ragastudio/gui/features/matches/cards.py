@@ -18,7 +18,7 @@ from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Script
 
 _BUTTONS = {"play": None, "accept": Status.ACCEPTED, "close": Status.REJECTED}
-_CLOSENESS = ((0.85, "very close"), (0.5, "close"), (0.15, "similar"), (0, "distant"))
+_CLOSENESS = ((0.8, "very close"), (0.4, "close"), (0.08, "similar"), (0, "distant"))
 _MARGIN, _SHAPE_SHARE = 6, 0.42
 _Index = QModelIndex | QPersistentModelIndex
 

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QStackedWidget,
 from ragastudio.gui.features.matches.cards import CardList
 from ragastudio.gui.features.matches.review import Hearing, Review
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import ElidedLabel, counted, empty_hint, plain_label
 from ragastudio.model import Status
 
@@ -25,7 +26,7 @@ class MatchesPanel(QWidget):
         super().__init__()
         self._studio, self._review = studio, review
         self._searching = False
-        self.sargam = QLineEdit(placeholderText="Svaras, such as G M P", accessibleName="Svaras to find")
+        self.sargam = configured(QLineEdit(placeholderText="Svaras, such as G M P"), accessibleName="Svaras to find")
         self.sargam.setToolTip("Type a phrase in sargam and press Enter (Ctrl+Shift+F)")
         self.scope = _choice("Where to search", ["This recording", "Whole project"])
         self.hearing = _choice("How a match is played", list(Hearing))
@@ -110,6 +111,7 @@ class MatchesPanel(QWidget):
 
 
 def _choice(name: str, options: list[str]) -> QComboBox:
-    box = QComboBox(accessibleName=name, toolTip=name, focusPolicy=Qt.FocusPolicy.TabFocus)
+    box = configured(QComboBox(), accessibleName=name, toolTip=name)
+    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     box.addItems(options)
     return box

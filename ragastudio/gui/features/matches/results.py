@@ -110,7 +110,8 @@ def _from_json(body: dict[str, Any]) -> Results:
 
     def place_of(record: dict[str, Any]) -> Place:
         raga = record["raga"]
-        return Place(**record | {"raga": Raga(raga["name"], Tradition(raga["tradition"]), tuple(raga["svaras"]))})
+        own = Raga(raga["name"], Tradition(raga["tradition"]), tuple(raga["svaras"]))
+        return Place(record["name"], own, record["melody_key"])
 
     return Results(
         body["title"],

@@ -80,7 +80,7 @@ class Namer(QObject):
         self,
         title: str,
         marks: Sequence[Mark],
-        on_done: Callable[[Named], None],
+        on_done: Callable[[Named], object],
         model: Path | None = None,
         *,
         unasked: bool = False,

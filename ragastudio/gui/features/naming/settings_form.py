@@ -18,12 +18,11 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.gui.preferences import Preferences
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.prompts import ask_form
+from ragastudio.gui.widgets.properties import configured
 from ragastudio.phrases.settings import (
     ClassifySettings,
     Constraint,
-    HmmSettings,
     Method,
-    TemplateSettings,
     settings_from_json,
 )
 
@@ -61,16 +60,16 @@ def ask_settings(studio: Studio, parent: QWidget) -> QDialog:
         "dead_cents": ("Dead zone, in cents", _number(round(now.template.dead_cents), 0, 600)),
         "levels": ("Quantisation", choice_box(_LEVELS, now.template.levels)),
         "constraint": ("Path constraint", choice_box(_CONSTRAINTS, now.template.constraint)),
-        "fill_gaps": ("", QCheckBox("Fill gaps", checked=now.template.fill_gaps)),
-        "smooth": ("", QCheckBox("Smooth", checked=now.template.smooth)),
-        "normalise_length": ("", QCheckBox("Normalise length", checked=now.template.normalise_length)),
-        "octave_shifts": ("", QCheckBox("Try other octaves", checked=now.template.octave_shifts)),
+        "fill_gaps": ("", configured(QCheckBox("Fill gaps"), checked=now.template.fill_gaps)),
+        "smooth": ("", configured(QCheckBox("Smooth"), checked=now.template.smooth)),
+        "normalise_length": ("", configured(QCheckBox("Normalise length"), checked=now.template.normalise_length)),
+        "octave_shifts": ("", configured(QCheckBox("Try other octaves"), checked=now.template.octave_shifts)),
     }
     hmm: dict[str, tuple[str, QWidget]] = {
         "states": ("States", _number(now.hmm.states, 0, 48, "By its turns")),
         "mixtures": ("Gaussians in a state", _number(now.hmm.mixtures, 1, 8)),
-        "shape": ("", QCheckBox("Observe pitch class and slope", checked=now.hmm.shape)),
-        "durations": ("", QCheckBox("Count state durations", checked=now.hmm.durations)),
+        "shape": ("", configured(QCheckBox("Observe pitch class and slope"), checked=now.hmm.shape)),
+        "durations": ("", configured(QCheckBox("Count state durations"), checked=now.hmm.durations)),
     }
     groups = QWidget()
     row = QHBoxLayout(groups)
@@ -82,9 +81,10 @@ def ask_settings(studio: Studio, parent: QWidget) -> QDialog:
             form.addRow(name, field) if name else form.addRow(field)
 
     def keep() -> None:
-        values, own = ({key: _value(field) for key, (_, field) in fields.items()} for fields in (template, hmm))
-        templates = TemplateSettings(**values | {"constraint": Constraint(values["constraint"])})
-        chosen = ClassifySettings(Method(_value(method)), templates, HmmSettings(**own), threshold.value() or None)
+        record = {"method": _value(method), "reject_above": threshold.value() or None}
+        for group, fields in (("template", template), ("hmm", hmm)):
+            record[group] = {key: _value(field) for key, (_, field) in fields.items()}
+        chosen = settings_from_json(record)
         studio.preferences.set(PREFERENCE, asdict(chosen))
 
     rows: dict[str, QWidget] = {"Method": method, "None of these beyond a distance of": threshold, "": groups}
@@ -100,7 +100,7 @@ def choice_box(titles: dict[Any, str], chosen: object) -> QComboBox:
 
 
 def _number(value: int, lowest: int, highest: int, lowest_means: str = "") -> QSpinBox:
-    box = QSpinBox(minimum=lowest, maximum=highest, specialValueText=lowest_means)
+    box = configured(QSpinBox(minimum=lowest, maximum=highest), specialValueText=lowest_means)
     box.setValue(value)
     return box
 

@@ -10,6 +10,7 @@ from ragastudio.gui.features.phrasebook.listing import PhraseDelegate, PhraseMod
 from ragastudio.gui.features.phrasebook.shapes import Variant, variants_in
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.prompts import ask_text
+from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import empty_hint
 from ragastudio.phrases.example import phrase_marks
 from ragastudio.project.journal import Change
@@ -24,7 +25,10 @@ class PhrasebookPanel(QWidget):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self._studio, self._session = studio, studio.session
-        self.model, self.list = PhraseModel(self), QListView(accessibleName="Phrases", uniformItemSizes=True)
+        self.model, self.list = (
+            PhraseModel(self),
+            configured(QListView(uniformItemSizes=True), accessibleName="Phrases"),
+        )
         self.list.setModel(self.model)
         self.list.setItemDelegate(PhraseDelegate(self.model, studio.timeline.scene))
         self.list.setFrameShape(QListView.Shape.NoFrame)
