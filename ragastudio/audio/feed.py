@@ -1,11 +1,11 @@
-"""One sound on its way to the loudspeaker, kept about a second ahead in a ring buffer."""
+"""One sound on its way to the loudspeaker, kept several seconds ahead in a ring buffer."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-_RING_SAMPLES = 1 << 16
+_RING_SAMPLES = 1 << 18
 # numpy keeps the GIL for arrays under 500 items, so the callback cannot run far on while the fade is written.
 _FADE = np.linspace(1, 0, 420, dtype=np.float32)
 _FADE_LEAD_SAMPLES = 64
@@ -57,7 +57,7 @@ class Feed:
                 self._blocks = None
             else:
                 self._waiting = np.ascontiguousarray(block, np.float32)
-        if len(self._waiting) and _RING_SAMPLES - self.queued >= min(len(self._waiting), _RING_SAMPLES // 8):
+        if len(self._waiting) and _RING_SAMPLES - self.queued >= min(len(self._waiting), _RING_SAMPLES // 16):
             count = self._ring.write(self._waiting)
             self._waiting, self._written = self._waiting[count:], self._written + count
         running = self._actions and self._actions[-1] in self._stream.actions
@@ -66,7 +66,7 @@ class Feed:
         return self._blocks is not None and not len(self._waiting)
 
     def fade_out(self) -> None:
-        """Ends the sound now, by rewriting what is queued. The callback drops the ring when it is empty."""
+        """Ends the sound now, by rewriting what is queued."""
         self._blocks, self._waiting = None, self._waiting[:0]
         sent = self.sent
         places = (sent + np.arange(_FADE_LEAD_SAMPLES + len(_FADE))) % _RING_SAMPLES
@@ -75,3 +75,5 @@ class Feed:
         first, last = int(places[0]) * 4, int(places[-1]) * 4
         for start, stop in [(last, first)] if last < first else [(last, len(self._memory)), (0, first)]:
             memoryview(self._memory)[start:stop] = bytes(stop - start)
+        if self._actions:  # Lets the callback drop the ring soon, and not only when it has played all that silence.
+            self._actions[-1].total_frames = self._actions[-1].done_frames + _HEAD_START_SAMPLES

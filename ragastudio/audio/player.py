@@ -220,7 +220,7 @@ class Player:
         return any(more)
 
     def _open_stream(self, request: _Request | None) -> bool:
-        if time.monotonic() < self._retry_at:
+        if request is None and time.monotonic() < self._retry_at:
             return False
         try:
             self._stream_device = self._device
@@ -243,7 +243,7 @@ class Player:
             self.problem = "The sound device has stopped. It may have been unplugged."
             self._finish(self._served)
             self._close_stream()
-            self._retry_at = 0.0 if self._request else now + _RETRY_S
+            self._retry_at = now + _RETRY_S
         elif self._device != self._stream_device:
             self._close_stream()
         elif any(feed.underflows > _UNDERFLOWS_BORNE for feed in feeds) and self._latency_s < _MOST_LATENCY_S:

@@ -34,7 +34,7 @@ def stretched(blocks: Iterator[np.ndarray], rate_hz: int, speed: float) -> Itera
                 yield block
             held = np.concatenate([held, block])
         held, held_from = held[start - held_from :], start
-        sound = _stretch(held[: stop - start], rate_hz, speed)
+        sound = _stretch(held[: stop - start], rate_hz, speed, hurried=tail is None)
         if tail is None:
             sound[:slide] *= np.linspace(0, 1, slide, dtype=np.float32)
         else:
@@ -47,11 +47,11 @@ def stretched(blocks: Iterator[np.ndarray], rate_hz: int, speed: float) -> Itera
         done, piece = done + piece, min(2 * piece, round(_LONGEST_PIECE_S * rate_hz))
 
 
-def _stretch(samples: np.ndarray, rate_hz: int, speed: float) -> np.ndarray:
+def _stretch(samples: np.ndarray, rate_hz: int, speed: float, *, hurried: bool) -> np.ndarray:
     """The library scatters phases when it more than doubles a length, so a greater stretch takes several passes."""
     from python_stretch.Signalsmith import Stretch
 
-    passes = max(1, math.ceil(-math.log2(speed) - 1e-9))
+    passes = 1 if hurried else max(1, math.ceil(-math.log2(speed) - 1e-9))
     window = round(_WINDOW_S * rate_hz)
     sound = np.ascontiguousarray(samples)[None]
     for _ in range(passes):

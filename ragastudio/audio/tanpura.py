@@ -12,7 +12,8 @@ from ragastudio.theory.svara import JUST_RATIOS
 CYCLE_S = 5.0
 _PLUCKS_S = (0.0, 1.4, 2.25, 3.1)
 _ROWS, _HARMONICS = 200, 48
-_FIRST_BLOCK_S, _BLOCK_S = 0.15, 0.5
+# Short at first, to start soon; then long, since each numpy call may have to wait for the GIL.
+_FIRST_BLOCK_S, _BLOCK_S = 0.25, 2.0
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Tanpura:
             if start == 0:
                 block *= np.minimum(1, times_s / 0.03)
             yield block * np.float32(self.volume)
-            start, count = start + count, round(_BLOCK_S * rate_hz)
+            start, count = start + count, min(2 * count, round(_BLOCK_S * rate_hz))
 
     def samples(self, count: int, rate_hz: int) -> np.ndarray:
         blocks, parts = self.blocks(rate_hz), [np.zeros(0, np.float32)]

@@ -9,6 +9,7 @@ import pytest
 
 from ragastudio.audio.decode import Audio
 from ragastudio.audio.player import Clip, Player
+from ragastudio.errors import RagaStudioError
 from tests.audio.null_sink import DEVICE, RATE_HZ, wait_until
 from tests.audio.signals import noise, offset_of, strongest_hz, tone
 
@@ -142,3 +143,18 @@ def test_without_portaudio(monkeypatch):
         wait_until(lambda: not player.playing)
         assert "PortAudio" in player.problem
         assert player.devices() == []
+
+
+def test_a_request_made_while_the_device_is_failing_also_ends(monkeypatch):
+    def fail(*arguments):
+        if not asked_again:
+            asked_again.append(True)
+            player.play([Clip(TONE)], loop=True)
+        raise RagaStudioError("No sound device was found.")
+
+    asked_again = []
+    monkeypatch.setattr("ragastudio.audio.player.open_stream", fail)
+    with closing(Player()) as player:
+        player.play([Clip(TONE)])
+        wait_until(lambda: not player.playing, 5)
+        assert player.problem == "No sound device was found."
