@@ -28,7 +28,7 @@ from ragastudio.formats import read_marks
 from ragastudio.model import HOP_S, Contour, Melody, Span, frame_at
 from ragastudio.progress import silent
 
-GRID = {"phrase_s": (2.8, 3.2, 3.6), "firmness": (2.5, 4, 7), "partner_cents": (75, 85), "group_cents": (90, 100)}
+GRID = {"phrase_s": (2.8, 3.2, 3.6), "firmness": (4, 7), "partner_cents": (62, 67, 72), "group_cents": (80, 85)}
 
 
 def left_out(data):

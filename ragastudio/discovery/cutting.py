@@ -3,11 +3,12 @@
 import numba
 import numpy as np
 from scipy import sparse
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from ragastudio.discovery.echoes import MATCH_CENTS, Echoes
 from ragastudio.discovery.outline import STEP_S, Outline
 from ragastudio.discovery.settings import PitchRepeatSettings
+from ragastudio.melody.frames import blurred
 from ragastudio.progress import Progress, part
 
 # What a silence of at least so many seconds adds to the evidence for a cut; a shorter one adds its share.
@@ -21,6 +22,7 @@ _FULL_ECHO_GAIN_CENTS = 8000.0
 _TRUST_REACH_STEPS = 40
 _FULL_TRUST_CENTS = 50.0
 _BLUR_STEPS = 2.5
+_BLOCK_ECHOES = 2000
 
 _SHORTEST_STEPS = 16
 _LONGEST_STEPS = 340
@@ -30,6 +32,7 @@ _WORST_PRIOR = -12.0
 _REST_S = 1.5
 _REST_WEIGHT = 30.0
 _BREATH_S = 0.5
+_STUB_STEPS = 18
 _ROUNDS = 3
 _SAME_PHRASE = 0.8
 _WHOLE_REPEAT_CENTS = 55.0
@@ -37,11 +40,13 @@ _FAIR_REPEAT_CENTS = 70.0
 
 
 def cut_phrases(outline: Outline, echoes: Echoes, settings: PitchRepeatSettings, progress: Progress) -> np.ndarray:
-    """A row of first step and stop for each phrase: short ones, the lines that hold them, and whole repeats."""
-    shared = _sharing(echoes, len(outline) + 1)
-    evidence = shared @ (shared @ (_melodic_evidence(outline) + _echo_evidence(echoes, len(outline) + 1)))
+    """A row of first step and stop for each phrase: whole breaths, short phrases, lines, and whole repeats."""
+    shared = _sharing(echoes, len(outline) + 1, part(progress, 0, 0.2))
+    own = _melodic_evidence(outline) + _echo_evidence(echoes, len(outline) + 1)
+    evidence = shared @ (shared @ own)
     rests = _pauses(outline, _REST_S)
-    found = np.empty((0, 2), np.int64)
+    breaths = np.unique([0, *_pauses(outline, _BREATH_S), len(outline)])
+    found = with_new(np.empty((0, 2), np.int64), np.column_stack([breaths[:-1], breaths[1:]]), outline)
     for level, weight in enumerate((1, 2)):
         progress(0.2 + 0.2 * level)
         usual_steps = settings.phrase_s * _LINE_PHRASES**level / STEP_S
@@ -52,8 +57,6 @@ def cut_phrases(outline: Outline, echoes: Echoes, settings: PitchRepeatSettings,
         prior[:_SHORTEST_STEPS] = _WORST_PRIOR
         cuts = _agreed_cuts(evidence, shared, rests, prior, settings.agreement)
         found = with_new(found, np.column_stack([cuts[:-1], cuts[1:]]), outline)
-    breaths = np.unique([0, *_pauses(outline, _BREATH_S), len(outline)])
-    found = with_new(found, np.column_stack([breaths[:-1], breaths[1:]]), outline)
     whole = _whole_repeats(echoes, part(progress, 0.6, 1))
     return with_new(found, whole[np.equal(*np.searchsorted(rests, whole + np.array([5, -5])).T)], outline)
 
@@ -67,7 +70,12 @@ def overlaps(spans: np.ndarray, start: np.ndarray | float, stop: np.ndarray | fl
 
 def with_new(found: np.ndarray, more: np.ndarray, outline: Outline, same: float = _SAME_PHRASE) -> np.ndarray:
     """`found`, and those of `more` that could be phrases and overlap none before them by more than `same`."""
+    breaths = _pauses(outline, _BREATH_S) if len(more) else more
     for start, stop in more:
+        # A moment of the next or last phrase, beyond a breath, is no part of this one.
+        start = breaths[(breaths > start) & (breaths < min(stop, start + _STUB_STEPS))].max(initial=start)
+        stop = breaths[(breaths < stop) & (breaths > max(start, stop - _STUB_STEPS))].min(initial=stop)
+        start, stop = outline.sung(start, stop)
         fits = _SHORTEST_STEPS <= stop - start <= _LONGEST_STEPS
         if fits and overlaps(found, start, stop).max(initial=0) <= same and outline.is_melodic(start, stop):
             found = np.vstack([found, (start, stop)])
@@ -107,7 +115,7 @@ def _melodic_evidence(outline: Outline) -> np.ndarray:
     # Phrases are arches: they meet where the melody lies below its surroundings.
     cents = np.append(outline.cents, outline.cents[-1])
     valley = np.clip((uniform_filter1d(cents, 60) - uniform_filter1d(cents, 5)) / _VALLEY_CENTS, -1, 1)
-    return _blurred(peaks) + _VALLEY_WEIGHT * valley
+    return _spread(peaks) + _VALLEY_WEIGHT * valley
 
 
 def _echo_evidence(echoes: Echoes, size: int) -> np.ndarray:
@@ -117,20 +125,23 @@ def _echo_evidence(echoes: Echoes, size: int) -> np.ndarray:
     weights = np.clip(gains / _FULL_ECHO_GAIN_CENTS, 0, 1) ** 2
     starting, stopping = np.bincount(echoes.starts, weights, size), np.bincount(echoes.stops, weights, size)
     passing = 1 + maximum_filter1d(np.cumsum(starting - stopping), 15)
-    return 2 * _blurred(_ECHO_START_WEIGHT * starting + _ECHO_END_WEIGHT * stopping, 4) / passing
+    return 2 * _spread(_ECHO_START_WEIGHT * starting + _ECHO_END_WEIGHT * stopping, 4) / passing
 
 
-def _sharing(echoes: Echoes, size: int) -> sparse.csr_array:
+def _sharing(echoes: Echoes, size: int, progress: Progress) -> sparse.csr_array:
     """The matrix that averages a value of each step with those of the steps where it is sung again."""
-    which = np.repeat(np.arange(len(echoes.starts), dtype=np.int32), echoes.stops - echoes.starts)
-    trust = np.empty(len(which), np.float32)
-    steps = (np.arange(len(which)) - (echoes.offsets - echoes.starts)[which]).astype(np.int32)
-    for first in range(0, len(which), size):
-        block = slice(first, first + size)
-        start, stop = steps[block] - _TRUST_REACH_STEPS, steps[block] + _TRUST_REACH_STEPS
-        gain = MATCH_CENTS - echoes.mean_cost(which[block], start, stop, MATCH_CENTS)
-        trust[block] = np.clip(gain / _FULL_TRUST_CENTS, 0, 1) ** 2
-    matrix = sparse.csr_array((trust, (steps, echoes.targets)), (size, size)) + sparse.eye_array(size)
+    entries = []
+    for first in range(0, len(echoes.starts), _BLOCK_ECHOES):
+        progress(first / len(echoes.starts))
+        block = np.arange(first, min(first + _BLOCK_ECHOES, len(echoes.starts)))
+        which = np.repeat(block, echoes.stops[block] - echoes.starts[block])
+        steps = echoes.offsets[first] + np.arange(len(which)) - echoes.offsets[which] + echoes.starts[which]
+        cents = echoes.mean_cost(which, steps - _TRUST_REACH_STEPS, steps + _TRUST_REACH_STEPS, MATCH_CENTS)
+        trust = np.clip((MATCH_CENTS - cents) / _FULL_TRUST_CENTS, 0, 1).astype(np.float32) ** 2
+        entries.append((trust, steps.astype(np.int32), echoes.target(which, steps).astype(np.int32)))
+    trust, steps, targets = map(np.concatenate, zip(*entries, strict=True))
+    progress(1)
+    matrix = sparse.csr_array((trust, (steps, targets)), (size, size)) + sparse.eye_array(size, dtype=np.float32)
     return sparse.diags_array(1 / matrix.sum(axis=1)) @ matrix
 
 
@@ -141,13 +152,13 @@ def _agreed_cuts(
     forced = _REST_WEIGHT * np.bincount(rests, minlength=len(evidence))
     chosen = np.zeros(len(evidence))
     for _ in range(_ROUNDS):
-        chosen = _best_cuts(evidence + forced + agreement * (shared @ _blurred(chosen)), prior)
+        chosen = _best_cuts(evidence + forced + agreement * (shared @ _spread(chosen)), prior)
     return np.flatnonzero(chosen)
 
 
-def _blurred(peaks: np.ndarray, width_steps: float = _BLUR_STEPS) -> np.ndarray:
+def _spread(peaks: np.ndarray, width_steps: float = _BLUR_STEPS) -> np.ndarray:
     """Each peak spread over its neighbours, at its own height."""
-    return gaussian_filter1d(peaks, width_steps) * width_steps * np.sqrt(2 * np.pi)
+    return blurred(np.pad(peaks, 1), width_steps)[1:-1] * width_steps * np.sqrt(2 * np.pi)
 
 
 @numba.njit(nogil=True, cache=True)

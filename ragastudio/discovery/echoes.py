@@ -10,6 +10,7 @@ import numba
 import numpy as np
 
 from ragastudio.discovery.outline import Outline
+from ragastudio.melody.frames import blurred
 from ragastudio.progress import Progress, part
 
 MATCH_CENTS = 110.0  # A step that differs by less speaks for a repeat, and one that differs by more, against.
@@ -25,6 +26,7 @@ _MOST_PASSING = 80
 _APART_STEPS = 16
 _HALF_BAND = 12
 _DOUBLE_SPEED_GAIN_CENTS = 4000.0
+_HURRIED_SMOOTHING_STEPS = 1.4  # Makes it as smooth, for its speed, as the outline.
 _FAR = 1e9
 Steps = np.ndarray | int
 
@@ -71,8 +73,8 @@ def find_echoes(outline: Outline, double_speed: bool, progress: Progress) -> lis
     """Each repeat appears twice, once from either of its passages."""
     share = 2 / 3 if double_speed else 1.0
     echoes = list(_align(outline, outline.cents, _APART_STEPS, part(progress, 0, share)))
-    if double_speed:
-        hurried = outline.cents[: len(outline) // 2 * 2].reshape(-1, 2).mean(axis=1)
+    if double_speed and len(outline):
+        hurried = blurred(outline.cents, _HURRIED_SMOOTHING_STEPS)[::2].astype(np.float32)
         for start, targets, costs in _align(outline, hurried, 0, part(progress, share, 1)):
             slow = np.arange(2 * targets[0], 2 * targets[-1] + 1)
             elsewhere = slow[0] > start + len(targets) or slow[-1] < start

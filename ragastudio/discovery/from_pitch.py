@@ -14,8 +14,9 @@ from ragastudio.progress import Progress, part
 VERSION = 2
 _LEAST_COVER = 0.75
 _WHOLE_COVER = 0.9
-_CERTAIN_CENTS = 58.0
+_CERTAIN_CENTS = 48.0
 _CLASH = 0.1
+_MOST_CONTEXT_CENTS = 25.0
 _CONTEXT_STEPS = 60
 _UNMATCHED_CENTS = 160.0
 _OTHER_CONTEXT_CENTS = 140.0
@@ -46,13 +47,15 @@ def _repeats_of(start: int, stop: int, echoes: Echoes, least_cover: float) -> tu
     """Where the echoes lead from a phrase, and how far each of those places is from it in cents.
 
     Half of a distance is that of the phrases with their surroundings. A variation (sangati) may be far from the plain
-    phrase, but it is sung in the same place in the line.
+    phrase, but it is sung in the same place in the line. New surroundings can add only so much to a close repeat.
     """
     covered = np.minimum(echoes.stops, stop) - np.maximum(echoes.starts, start)
     which = np.flatnonzero(covered >= least_cover * (stop - start))
     alone = echoes.mean_cost(which, start, stop, _UNMATCHED_CENTS)
     in_context = echoes.mean_cost(which, start - _CONTEXT_STEPS, stop + _CONTEXT_STEPS, _OTHER_CONTEXT_CENTS)
-    return np.column_stack([echoes.target(which, start), echoes.target(which, stop - 1) + 1]), (alone + in_context) / 2
+    return np.column_stack([echoes.target(which, start), echoes.target(which, stop - 1) + 1]), np.minimum(
+        (alone + in_context) / 2, alone + _MOST_CONTEXT_CENTS
+    )
 
 
 def _with_missed_repeats(phrases: np.ndarray, outline: Outline, echoes: Echoes, progress: Progress) -> np.ndarray:

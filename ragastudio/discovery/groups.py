@@ -28,7 +28,7 @@ class MotifGroup:
     name: str
     members: tuple[Span, ...]
     edited: bool = False
-    made_by: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    made_by: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     @property
     def length_s(self) -> float:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ragastudio.melody.frames import runs
+from ragastudio.melody.frames import blurred, runs
 from ragastudio.melody.held import held_frames
 from ragastudio.model import HOP_S, Melody, Span
 from ragastudio.progress import Progress, silent
@@ -13,6 +13,7 @@ from ragastudio.progress import Progress, silent
 FRAMES_PER_STEP = 5
 STEP_S = FRAMES_PER_STEP * HOP_S
 _SINGABLE_CENTS = (-1500.0, 2900.0)
+_SMOOTHING_STEPS = 0.8
 _KEPT_END_STEPS = 5
 _HOLD_SPEED_UP = 6
 _HOLD_FRAMES = 25
@@ -22,7 +23,7 @@ _LEAST_RANGE_CENTS = 150.0
 _MOVING_CENTS = 15.0
 _LEAST_MOVING_STEPS = 8
 _OFF_SA_CENTS = 70.0
-_LEAST_OFF_SA_STEPS = 8
+_LEAST_OFF_SA_STEPS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +45,13 @@ class Outline:
     def steps_at(self, times_s: np.ndarray) -> np.ndarray:
         return np.searchsorted(self.times_s[:-1], times_s)
 
-    def span(self, start: int, stop: int) -> Span:
-        """The time of some steps, less any silence at their ends."""
+    def sung(self, start: int, stop: int) -> tuple[int, int]:
+        """Some steps, less any silence at their ends."""
         sung = start + np.flatnonzero(self.voiced[start:stop])
-        return Span(round(float(self.times_s[sung[0]]), 2), round(float(self.times_s[sung[-1] + 1]), 2))
+        return (int(sung[0]), int(sung[-1]) + 1) if len(sung) else (start, start)
+
+    def span(self, start: int, stop: int) -> Span:
+        return Span(*self.times_s[list(self.sung(start, stop))].round(2).tolist())
 
     def is_melodic(self, start: int, stop: int) -> bool:
         """False for silence, a held svara, and a drum, which is tuned to Sa."""
@@ -65,8 +69,8 @@ class Outline:
     @cached_property
     def _off_sa(self) -> np.ndarray:
         off = self.voiced & (np.abs((self.cents + 600) % 1200 - 600) > _OFF_SA_CENTS)
-        # One step alone is the average across a jump from one Sa to another.
-        return off & np.roll(off, 1)
+        # A few steps alone are the smoothing of a jump from one Sa to another.
+        return off & np.roll(off, 2) & np.roll(off, 4)
 
 
 def singable(cents: np.ndarray) -> np.ndarray:
@@ -93,7 +97,9 @@ def outline_of(melody: Melody, progress: Progress = silent) -> Outline:
         kept[start + _KEPT_END_STEPS : max(0, stop - _KEPT_END_STEPS)] = False
     steps = np.flatnonzero(kept | np.diff(voiced, prepend=False))
     gaps_s = np.column_stack(runs(np.isnan(cents))) * HOP_S
-    return Outline(coarse[steps], np.append(steps, len(coarse)) * STEP_S, voiced[steps], gaps_s, holds * HOP_S)
+    # Unsmoothed, a fast gamaka differs widely from its own repeat when the steps fall a little earlier.
+    smooth = blurred(coarse[steps], _SMOOTHING_STEPS).astype(np.float32)
+    return Outline(smooth, np.append(steps, len(coarse)) * STEP_S, voiced[steps], gaps_s, holds * HOP_S)
 
 
 def _holds(cents: np.ndarray, progress: Progress) -> np.ndarray:

@@ -7,7 +7,7 @@ from enum import StrEnum
 from ragastudio.errors import RagaStudioError
 
 PHRASE_RANGE_S = (1.0, 10.0)
-LINK_CENTS = 60.0
+LINK_CENTS = 55.0
 
 
 class Method(StrEnum):
@@ -27,8 +27,8 @@ class PitchRepeatSettings:
     double_speed: bool = False
     firmness: float = 7.0
     agreement: float = 4.0
-    partner_cents: float = 75.0
-    group_cents: float = 90.0
+    partner_cents: float = 67.0
+    group_cents: float = 85.0
 
     def __post_init__(self) -> None:
         shortest_s, longest_s = PHRASE_RANGE_S

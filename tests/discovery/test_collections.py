@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+
+from ragastudio.discovery.discover import discover
+from ragastudio.discovery.linking import link_groups
+from ragastudio.discovery.one_liners import one_liners
+from ragastudio.discovery.typical import Rendition, typical_motifs
+from ragastudio.errors import RagaStudioError
+from ragastudio.model import SECTION_TIER, Mark
+from tests.discovery.singing import paced, perform, tune, with_refrain
+
+OWN, EVERYONES = tune(1, 3.2), tune(2, 3.2)
+
+
+def rendition(raga, seed, phrases, composition=""):
+    melody, spans = perform([tune((seed, 0), 3), *phrases, tune((seed, 1), 3), *phrases * 2], name=f"{raga}{seed}")
+    line = Mark(0, spans[len(phrases) + 1].end_s, tier="One-liners")
+    return Rendition(melody, raga, composition, [line]), spans[1:]
+
+
+def test_a_ragas_own_motif_is_typical_and_one_that_another_raga_sings_better_is_not():
+    first, spans = rendition("A", 1, [OWN, EVERYONES])
+    second, _ = rendition("A", 2, [paced(OWN, 1.03), EVERYONES + 70])
+    other, _ = rendition("B", 3, [EVERYONES, EVERYONES + 70])
+    third, _ = rendition("B", 4, [EVERYONES, EVERYONES + 70])
+    motifs = [motif for motif in typical_motifs([first, second, other, third]) if motif.raga == "A"]
+
+    def at(span):
+        places = ((motif, one) for motif in motifs for one in motif.instances if one.rendition is first)
+        return next(motif for motif, one in places if one.window.span.overlap(span) > 0.7)
+
+    assert at(spans[0]).typical
+    assert at(spans[0]).presence["A"] > 0.9
+    assert not at(spans[1]).typical
+
+
+def test_two_recordings_of_one_composition_are_not_enough():
+    renditions = [rendition("A", 1, [OWN], "Era Napai")[0], rendition("A", 2, [OWN], "eranapai")[0]]
+    with pytest.raises(RagaStudioError, match="two or more compositions"):
+        typical_motifs([*renditions, rendition("B", 3, [EVERYONES])[0]])
+
+
+def test_a_silent_recording_does_no_harm():
+    silent = Rendition(perform([np.full(500, np.nan)])[0], "A")
+    motifs = typical_motifs(
+        [rendition("A", 1, [OWN])[0], rendition("A", 2, [OWN])[0], silent, Rendition(silent.melody, "B")]
+    )
+    assert motifs[0].presence["B"] == 0
+
+
+def test_one_liners_are_the_users_or_else_open_the_composed_sections():
+    melody, spans = perform([tune(seed, 15) for seed in range(3)])
+    names = ("Vocal ālāp", "Pallavi", "Caraṇam")
+    sections = [
+        Mark(span.start_s - 0.3, span.end_s, name, tier=SECTION_TIER) for span, name in zip(spans, names, strict=True)
+    ]
+    lines = one_liners(melody, sections, "lines")
+    assert [line.start_s for line in lines] == pytest.approx([span.start_s for span in spans[1:]], abs=0.02)
+    assert one_liners(melody, [*sections, Mark(2, 9, tier="lines")], "lines") == [(2, 9)]
+    with pytest.raises(RagaStudioError, match="outside"):
+        one_liners(melody, [Mark(200, 209, tier="lines")], "lines")
+
+
+def test_a_proposed_one_liner_is_the_first_statement_of_a_repeated_line():
+    line = tune(50, 13)
+    melody, spans = perform([*(tune(seed, 13) for seed in range(8)), line, line, line])
+    starts_s = np.array([each.start_s for each in one_liners(melody, [], "lines")])
+    assert starts_s.max() == pytest.approx(spans[8].start_s, abs=0.05)
+
+
+def test_a_motif_is_linked_to_those_who_sing_it_even_slower_or_only_once():
+    sung = [
+        with_refrain(OWN, seed=1, name="first"),
+        with_refrain(paced(OWN, 1.35), seed=2, name="slower"),
+        with_refrain(OWN, seed=3, stretches=[0.95], name="once"),
+        with_refrain(EVERYONES, seed=4, name="another"),
+    ]
+    family = link_groups({melody: discover(melody).groups() for melody, _ in sung})[0]
+    assert {kin.melody.name: bool(kin.group) for kin in family} == {"first": True, "slower": True, "once": False}
+    assert all(max(map(kin.span.overlap, dict(sung)[kin.melody])) > 0.85 for kin in family)
