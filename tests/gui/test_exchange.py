@@ -100,6 +100,15 @@ def test_a_session_opens_as_a_recording_when_there_is_none(user, drop):
     assert user.studio.loader.contour.hz[50] == 220
 
 
+def test_dropped_cents_open_as_a_recording_with_the_sa_that_was_given(user, drop):
+    dialog = drop("time,cents\n0,0\n0.01,700\n")
+    dialog.questions[0].number.setValue(200)
+    user.settle()
+    dialog.import_button.click()
+    user.settle()
+    assert user.session.recording.tonic_hz == 200
+
+
 def test_a_tonic_file_sets_sa(singing, drop):
     drop("138.5\n", content="tonic")
     assert singing.session.melody.tonic_hz == 138.5

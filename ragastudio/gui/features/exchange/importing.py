@@ -39,7 +39,7 @@ class _Import:
     waiting: list[Path]
     content: str | None
     read: list[tuple[Path, Contents]] = field(default_factory=list)
-    recordings: list[tuple[Path, Contents]] = field(default_factory=list)
+    recordings: list[tuple[Source, Contents]] = field(default_factory=list)
 
 
 class Importer(QObject):
@@ -103,12 +103,15 @@ class Importer(QObject):
             reading, found = outcome
             is_for_this_one = batch.content or (isinstance(found, Ambiguous) and found.choices == _PARTS)
 
-            def take(contents: Contents) -> None:
-                (batch.recordings if contents.contour and not is_for_this_one else batch.read).append((path, contents))
+            def take(contents: Contents, answers: Reading) -> None:
+                if contents.contour and not is_for_this_one:
+                    batch.recordings.append((Source(path, tonic_hz=answers.tonic_hz), contents))
+                else:
+                    batch.read.append((path, contents))
                 self._read_next(batch)
 
             if isinstance(found, Contents):
-                take(found)
+                take(found, reading)
                 return
             self._close_dialog()
             self.dialog = dialog = PreviewDialog(self._studio, path, reading, found)
@@ -129,9 +132,9 @@ class Importer(QObject):
                 raise RagaStudioError(f"{batch.read[0][0]}: open the recording that this belongs to, then import it.")
             self._add(batch.read, only_inside=False)
 
-    def _open_as_recordings(self, read: list[tuple[Path, Contents]]) -> None:
+    def _open_as_recordings(self, read: list[tuple[Source, Contents]]) -> None:
         project = self._session.project
-        incoming = [Incoming(Source(p), register_file(project, p), False, c.contour, c.marks) for p, c in read]
+        incoming = [Incoming(s, register_file(project, s.path), False, c.contour, c.marks) for s, c in read]
         self._session.open_recording(add_incoming(project, incoming)[0])
 
     def _add(self, read: list[tuple[Path, Contents]], *, only_inside: bool) -> None:

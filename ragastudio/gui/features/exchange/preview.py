@@ -84,7 +84,7 @@ class Question(QWidget):
 
 
 class PreviewDialog(QDialog):
-    settled = Signal(object)  # The file's Contents, as the answers read it.
+    settled = Signal(object, object)  # The file's Contents, and the Reading that the answers make.
 
     def __init__(self, studio: Studio, path: Path, reading: Reading, asked: Ambiguous) -> None:
         super().__init__(studio.window)
@@ -140,9 +140,11 @@ class PreviewDialog(QDialog):
             later.deleteLater()
         self._read()
 
+    def _answered(self) -> Reading:
+        return replace(self._reading, **{question.setting: question.answer for question in self.questions})
+
     def _read(self) -> None:
-        path = self._path
-        reading = replace(self._reading, **{question.setting: question.answer for question in self.questions})
+        path, reading = self._path, self._answered()
         self._contents = None
         self.import_button.setEnabled(False)
         self.summary.setText("Reading…")
@@ -189,7 +191,7 @@ class PreviewDialog(QDialog):
     def _settle(self) -> None:
         if (contents := self._contents) is not None:
             self.accept()
-            self.settled.emit(contents)
+            self.settled.emit(contents, self._answered())
 
 
 def _first_rows(contents: Contents) -> tuple[Sequence[str], list[tuple[str, ...]]]:
