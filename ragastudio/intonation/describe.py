@@ -1,7 +1,7 @@
 """The intonation of a selection, a section, a recording or a group of recordings."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -113,4 +113,7 @@ def svara_positions(performance: Performance) -> dict[int, float]:
 def common_raga(performances: Sequence[Performance]) -> Raga:
     """A raga whose svaras name those of all the performances."""
     ragas = [performance.melody.raga for performance in performances]
-    return ragas[0] if len({raga.svaras for raga in ragas}) == 1 else all_svaras(ragas[0].tradition)
+    if len({raga.svaras for raga in ragas}) == 1:
+        return ragas[0]
+    every, used = all_svaras(ragas[0].tradition), {semitone for raga in ragas for semitone in raga.semitones}
+    return replace(every, svaras=tuple(every.svaras[semitone] for semitone in sorted(used)))

@@ -3,7 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtWidgets import QApplication, QHBoxLayout, QPushButton, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QHeaderView, QPushButton, QTableView, QVBoxLayout, QWidget
 
 from ragastudio.files import safe_file_name
 from ragastudio.formats import write_table
@@ -13,6 +13,7 @@ from ragastudio.reports.document import Table
 
 TABLE_FILTERS = "Table (*.csv);;Excel (*.xlsx);;Tab-separated (*.tsv)"
 _ROWS_MEASURED, _WIDEST_COLUMN, _LONG_TEXT, _PADDING = 40, 760, 30, 16
+_Sizing = QHeaderView.ResizeMode
 _Index = QModelIndex | QPersistentModelIndex
 
 
@@ -29,7 +30,6 @@ class TableGrid(QTableView):
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.setShowGrid(False)
-        self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.setAlternatingRowColors(True)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
@@ -54,7 +54,15 @@ class TableGrid(QTableView):
         self.resizeColumnsToContents()
         for column in range(len(table.header) if self._roomy else 0):
             self.setColumnWidth(column, self.columnWidth(column) + _PADDING)
-        self.horizontalHeader().setStretchLastSection(bool(table.header) and table.decimals[-1] is None)
+        ends_in_text = bool(table.header) and table.decimals[-1] is None
+        # Measuring every row is slow, so only a short table wraps its last column to the room that is left.
+        wraps = self._roomy and ends_in_text and len(table.rows) <= _ROWS_MEASURED
+        if wraps:
+            last = len(table.header) - 1
+            self.setColumnWidth(last, min(self.columnWidth(last), _WIDEST_COLUMN // 3))
+        self.horizontalHeader().setStretchLastSection(ends_in_text)
+        self.setWordWrap(wraps)
+        self.verticalHeader().setSectionResizeMode(_Sizing.ResizeToContents if wraps else _Sizing.Fixed)
 
     def select(self, row: int) -> None:
         self.selectRow(self._model.order.index(row))
@@ -129,7 +137,7 @@ class _Model(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole:
-            return self.table.header[section]
+            return f" {self.table.header[section]}"
         if orientation == Qt.Orientation.Horizontal and role == Qt.ItemDataRole.TextAlignmentRole:
             return self._alignment(section)
         return None
