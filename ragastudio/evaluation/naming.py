@@ -125,7 +125,8 @@ def evaluate(
     trials, faults = trials_of(recordings)
     counts = Counter(trial.example.label for trial in trials)
     if len(counts) < 2 or max(counts.values()) < 2:
-        raise RagaStudioError("An evaluation needs at least two named phrases, one of them marked twice or more.")
+        needs = "An evaluation needs at least two named phrases, one of them marked twice or more."
+        raise RagaStudioError(f"{needs} Unusable marks: {len(faults)}. {faults[0]}" if faults else needs)
     phrases, folds = (
         [phrase for phrase, _ in counts.most_common()],
         folds_of(trials, settings.folds, settings.fold_count),

@@ -96,6 +96,8 @@ def fault_of(melody: Melody, mark: Mark) -> str:
     """Why this mark cannot stand for a phrase, or nothing if it can."""
     cents = melody.between(mark.start_s, mark.end_s)
     where = f"{mark.start_s:.2f}–{mark.end_s:.2f} s" + (f" of {melody.name}" if melody.name else "")
+    if mark.end_s < 0 or mark.start_s > melody.duration_s:
+        return f"The stretch at {where} is outside the recording, which lasts {melody.duration_s:.2f} s."
     if mark.duration_s < SHORTEST_S - 1e-6:
         return f"The stretch at {where} is too short to compare: a phrase needs at least {SHORTEST_S:g} s."
     if mark.duration_s > LONGEST_S:

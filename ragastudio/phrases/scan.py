@@ -37,7 +37,7 @@ def candidates(track: Track, example: Example, count: int) -> np.ndarray:
         found += passes
         if example.portrait.moving_share[0] < ORNAMENTED_ABOVE:
             found.append(_at_breaths(track, np.concatenate([passes[0], passes[-1]])))
-    spans = np.concatenate(found)
+    spans = _trimmed(track, np.concatenate(found))
     spans = spans[spans[:, 1] - spans[:, 0] >= LEAST_FRAMES]
     voiced = track.totals[0, spans[:, 1]] - track.totals[0, spans[:, 0]]
     return np.unique(spans[voiced >= LEAST_FRAMES], axis=0)
@@ -74,6 +74,16 @@ def _in_blocks(query: np.ndarray, series: Series, entry: np.ndarray) -> tuple[np
         costs[first : block.stop] = own_costs[first - block.start :]
         starts[first : block.stop] = own_starts[first - block.start :] + block.start
     return costs, starts
+
+
+def _trimmed(track: Track, spans: np.ndarray) -> np.ndarray:
+    """Without the silence at their ends, as examples are."""
+    starts, stops = spans.T.copy()
+    silent = track.silent[starts]
+    starts[silent] = track.gap_stops[np.searchsorted(track.gap_stops, starts[silent], side="right")]
+    silent = track.silent[stops - 1]
+    stops[silent] = track.gap_starts[np.searchsorted(track.gap_starts, stops[silent]) - 1]
+    return np.column_stack([starts, stops])
 
 
 def _at_breaths(track: Track, spans: np.ndarray) -> np.ndarray:

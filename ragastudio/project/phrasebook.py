@@ -1,6 +1,8 @@
 """A project's named phrases as examples, gathered from whichever recordings they were marked in."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -9,7 +11,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.model import Mark, Melody
 from ragastudio.phrases.example import Example, fault_of, lifted, phrase_marks
 from ragastudio.progress import Progress, part, silent
-from ragastudio.project.melodies import recording_melody
+from ragastudio.project.melodies import recording_melody, stored_contour
 from ragastudio.project.records import row_to_mark
 from ragastudio.project.store import Project
 
@@ -33,13 +35,28 @@ def marks_named(project: Project, label: str) -> list[Placed]:
     return [Placed(row["recording_id"], mark) for row in rows for mark in phrase_marks([row_to_mark(row)])]
 
 
-def chosen_marks(project: Project, most: int, without: Iterable[Mark] = ()) -> list[Placed]:
-    """Up to `most` confirmed marks of each phrase."""
-    left_out, chosen = {mark.id for mark in without}, []
-    for label in project.phrase_counts():
-        own = [Placed(*each) for each in project.instances(label) if each[1].id not in left_out]
-        chosen += spread(own, most)
-    return chosen
+def chosen_marks(
+    project: Project, most: int, without: Iterable[Mark] = (), among: Sequence[int] | None = None
+) -> list[Placed]:
+    """Up to `most` confirmed marks of each phrase, from the whole project or from `among` these recordings."""
+    left_out, phrases = {mark.id for mark in without}, defaultdict(list)
+    for owner in [recording.id for recording in project.recordings()] if among is None else among:
+        for mark in phrase_marks(project.marks(owner)):
+            if mark.confirmed and mark.label and mark.id not in left_out:
+                phrases[mark.label].append(Placed(owner, mark))
+    return [each for own in phrases.values() for each in spread(own, most)]
+
+
+def kindred_recordings(project: Project, recording_id: int, most: int) -> list[int]:
+    """This recording, and the latest others in its raga that have phrases marked and their pitch found."""
+    own = project.recording(recording_id)
+    others = (
+        other.id
+        for other in reversed(project.recordings())
+        if other.id != own.id and other.raga == own.raga
+        if any(mark.confirmed for mark in phrase_marks(project.marks(other.id))) and stored_contour(project, other)
+    )
+    return [recording_id, *islice(others, most - 1)]
 
 
 def spread(items: Sequence[T], most: int) -> list[T]:

@@ -19,9 +19,11 @@ from ragastudio.gui.widgets.text import counted
 from ragastudio.model import Mark, Status
 from ragastudio.phrases.example import phrase_marks
 from ragastudio.progress import Progress, part
-from ragastudio.project.phrasebook import chosen_marks, instances_at
+from ragastudio.project.phrasebook import chosen_marks, instances_at, kindred_recordings
 
 MOST_EXAMPLES = 8
+# Every new mark is tried against the phrasebook, so that must stay quick in a project of hundreds of recordings.
+MOST_UNASKED_RECORDINGS = 5
 # A new mark takes a name unasked only when that is well more likely right than wrong.
 SURE = 0.7
 _UNNAMED = ("", "?")
@@ -95,7 +97,10 @@ class Namer(QObject):
             from ragastudio.phrases.classify import classify, fit
             from ragastudio.phrases.model_file import load_model
 
-            placed = [each for each in chosen_marks(project, MOST_EXAMPLES, marks) if each.mark.label not in _UNNAMED]
+            among = kindred_recordings(project, recording_id, MOST_UNASKED_RECORDINGS) if unasked else None
+            placed = [
+                each for each in chosen_marks(project, MOST_EXAMPLES, marks, among) if each.mark.label not in _UNNAMED
+            ]
             instances = instances_at(project, placed, {recording_id: melody}, part(progress, 0, 0.2))
             if unasked and not instances:
                 return None

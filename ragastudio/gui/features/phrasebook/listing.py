@@ -26,7 +26,7 @@ class PhraseModel(QAbstractListModel):
     def show(self, counts: dict[str, int]) -> None:
         """The most sung first."""
         self.beginResetModel()
-        self.counts, self.labels = counts, sorted(counts, key=lambda label: (-counts[label], label.casefold()))
+        self.counts, self.labels = dict(counts), sorted(counts, key=lambda label: (-counts[label], label.casefold()))
         self.endResetModel()
 
     def rowCount(self, parent: _Index = QModelIndex()) -> int:

@@ -17,7 +17,7 @@ from ragastudio.project.journal import Change
 
 _SHAPING = "phrasebook-shapes"
 _SETTLE_MS = 150
-_ROWS_AHEAD = 20
+_ROWS_AHEAD = 16
 _ACTIONS = ("play-phrase", "find-phrase", "select-phrase", "rename-phrase")
 
 
@@ -37,6 +37,7 @@ class PhrasebookPanel(QWidget):
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self._pages, self._buttons = QStackedWidget(), QWidget()
         self._refresh_soon, self._shape_soon = (QTimer(self, singleShot=True, interval=_SETTLE_MS) for _ in range(2))
+        self._shaped: set[str] = set()
         self._add_actions()
         self._lay_out()
         self._refresh_soon.timeout.connect(self.refresh)
@@ -48,7 +49,7 @@ class PhrasebookPanel(QWidget):
         self.list.selectionModel().currentChanged.connect(lambda: studio.actions.refresh())
         self._session.edited.connect(self._follow)
         self._session.project_changed.connect(self._start_over)
-        self._session.melody_changed.connect(self._refresh_soon.start)
+        self._session.melody_changed.connect(self._doubt_all)
         studio.closing.connect(self._refresh_soon.stop)
         studio.closing.connect(self._shape_soon.stop)
 
@@ -121,25 +122,36 @@ class PhrasebookPanel(QWidget):
         return ask_text(self._studio.window, "Rename the phrase", "Name", label, self._studio.actions.guarded(rename))
 
     def _follow(self, change: Change) -> None:
-        if change.touches("marks") or change.touches("recordings"):
+        if change.touches("recordings"):
+            self._doubt_all()
+        elif change.touches("marks"):
+            rows = (row for each in change.rows or () if each.table == "marks" for row in (each.before, each.after))
+            self._shaped -= {row["label"] for row in rows if row}
             self._refresh_soon.start()
+
+    def _doubt_all(self) -> None:
+        self._shaped.clear()
+        self._refresh_soon.start()
 
     def _start_over(self) -> None:
         self.model.variants.clear()
-        self._refresh_soon.start()
+        self._doubt_all()
 
     def _shape(self) -> None:
         """Only the rows in view, and a few more."""
         session, jobs, project = self._session, self._studio.jobs, self._session.project
         first = max(0, self.list.indexAt(QPoint(1, 1)).row())
         ready = {session.recording_id: session.melody} if session.melody else {}
-        if labels := self.model.labels[first : first + _ROWS_AHEAD]:
+        if labels := [label for label in self.model.labels[first : first + _ROWS_AHEAD] if label not in self._shaped]:
             work = partial(variants_in, project, labels, ready, jobs.relay(self._take_variants, key=_SHAPING))
             jobs.start("", work, key=_SHAPING, whole_project=True)
 
     def _take_variants(self, label: str, variants: list[Variant]) -> None:
         self.model.variants[label] = variants
-        self.list.viewport().update()
+        if not self._refresh_soon.isActive():  # Else an edit has overtaken this job.
+            self._shaped.add(label)
+        if label in self.model.counts:
+            self.list.update(self.model.index(self.model.labels.index(label)))
 
     def _play(self, variants: list[Variant]) -> None:
         recording = self._session.recording
