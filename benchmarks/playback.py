@@ -46,11 +46,11 @@ def measure(data):
 
 
 def _delay_ms(player, sink, clip):
-    """Until the sound reaches the listener, so the listener's own buffer is counted too."""
-    start, began = sink.now, time.perf_counter()
+    """Counted in the listener's samples, since a clock in this process would also count its waits for the GIL."""
+    start = sink.now
     player.play([clip])
     wait_until(lambda: sink.since(start).any())
-    delay_ms = 1000 * (time.perf_counter() - began)
+    delay_ms = 1000 * np.flatnonzero(sink.since(start))[0] / RATE_HZ
     _silence(player, sink)
     return delay_ms
 

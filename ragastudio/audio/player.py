@@ -22,7 +22,8 @@ __all__ = ["SPEED_RANGE", "Clip", "Player", "Position"]
 
 SPEED_RANGE = (0.25, 2.0)
 _LATENCY_S, _MOST_LATENCY_S = 0.03, 0.12
-_UNDERFLOWS_BORNE = 2
+# Reopening the device breaks the sound itself, so more is borne in the middle of a clip than between two.
+_UNDERFLOWS_BORNE, _UNDERFLOWS_BORNE_MIDWAY = 2, 20
 _BUSY_POLL_S, _IDLE_POLL_S = 0.02, 0.5
 _RETRY_S = 2.0
 _STALLED_S = 4.0
@@ -171,7 +172,7 @@ class Player:
 
     @property
     def dropouts(self) -> int:
-        """The breaks in the sound since this player was made."""
+        """The breaks since this player was made. One that is heard in both a clip and the drone counts twice."""
         return self._past_dropouts + sum(feed.dropouts for feed in self._feeds())
 
     def close(self) -> None:
@@ -237,6 +238,7 @@ class Player:
     def _check_stream(self) -> None:
         feeds, now = self._feeds(), time.monotonic()
         sent = sum(feed.sent for feed in feeds)
+        borne = _UNDERFLOWS_BORNE_MIDWAY if self._request is self._served else _UNDERFLOWS_BORNE
         if sent != self._last_progress[0] or not any(feed.queued for feed in feeds):
             self._last_progress = (sent, now)
         if not self._stream_alive() or now - self._last_progress[1] > _STALLED_S:
@@ -246,7 +248,7 @@ class Player:
             self._retry_at = now + _RETRY_S
         elif self._device != self._stream_device:
             self._close_stream()
-        elif any(feed.underflows > _UNDERFLOWS_BORNE for feed in feeds) and self._latency_s < _MOST_LATENCY_S:
+        elif any(feed.underflows > borne for feed in feeds) and self._latency_s < _MOST_LATENCY_S:
             self._latency_s *= 2  # This machine cannot keep so short a buffer full.
             self._close_stream()
 
