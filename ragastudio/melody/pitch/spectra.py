@@ -70,16 +70,28 @@ def _analysed(windows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The long spectrum by Hz, and the long and the short one by pitch."""
     edge = (LONG_WINDOW - SHORT_WINDOW) // 2
     long, short = magnitudes(windows, LONG_WINDOW), magnitudes(windows[:, edge:-edge], LONG_WINDOW)
-    return long, long @ _filters(), short @ _filters()
+    return long, _by_pitch(long), _by_pitch(short)
+
+
+def _by_pitch(spectrum: np.ndarray) -> np.ndarray:
+    """Not a matrix product, since BLAS's own threads would fight those that run the blocks, and halve the speed."""
+    by_hz, total = np.ascontiguousarray(spectrum.T), np.zeros((len(SPECTRUM_HZ), len(spectrum)), np.float32)
+    for first, sources, weights in _filter_taps():
+        total[first:] += by_hz[sources] * weights
+    return np.ascontiguousarray(total.T)
 
 
 @cache
-def _filters() -> np.ndarray:
-    """Triangular weights that carry a spectrum to bins evenly spaced in pitch, as linear × log."""
-    linear_hz = np.fft.rfftfreq(LONG_WINDOW, 1 / RATE_HZ)
-    widths_hz = np.maximum(SPECTRUM_HZ * (2 ** (1 / BINS_PER_OCTAVE) - 1), linear_hz[1])
-    weights = np.maximum(0, 1 - np.abs(linear_hz[:, None] - SPECTRUM_HZ) / widths_hz)
-    return (weights / weights.sum(axis=0)).astype(np.float32)
+def _filter_taps() -> list[tuple[int, np.ndarray, np.ndarray]]:
+    """Triangular filters, tap by tap: the first filter that is wide enough to have it, and the bins and weights."""
+    bin_hz = RATE_HZ / LONG_WINDOW
+    centres = SPECTRUM_HZ[:, None] / bin_hz
+    widths = np.maximum(centres * (2 ** (1 / BINS_PER_OCTAVE) - 1), 1)
+    sources = np.ceil(centres - widths).astype(int) + np.arange(int(2 * widths.max()) + 1)
+    weights = np.maximum(0, 1 - np.abs(sources - centres) / widths)
+    weights = (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
+    firsts = (weights > 0).argmax(axis=0).tolist()
+    return [(first, sources[first:, tap], weights[first:, tap, None]) for tap, first in enumerate(firsts)]
 
 
 def _quantile(values: np.ndarray, share: float) -> np.ndarray:
