@@ -100,7 +100,9 @@ def _links(distances: np.ndarray, nearest: np.ndarray, settings: PitchRepeatSett
     for left, right, cents, _ in linkage(distances, "average"):
         better, worse = sorted((best_members[int(left)], best_members[int(right)]), key=nearest.__getitem__)
         best_members.append(better)
-        distance = max(cents / settings.group_cents, nearest[worse] / settings.partner_cents)
+        apart = cents / settings.group_cents
+        # Beyond the usual looseness, groups merge at half the pace, so that there come to be more rather than fewer.
+        distance = max(apart, 2 * apart - 1, nearest[worse] / settings.partner_cents)
         if distance <= LOOSENESS_RANGE[1]:
             links.append(Link(better, worse, round(float(distance), 3)))
     return links

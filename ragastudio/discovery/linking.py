@@ -15,7 +15,8 @@ from ragastudio.progress import Progress, part, silent
 
 VERSION = 1
 _STRETCHES = (0.7, 1.0, 1.4)
-_LEAST_STEPS = 30
+_LEAST_STEPS = 40
+_LEAST_LENGTH = 0.8
 _SAME_PLACE = 0.5
 # A plain shape is found everywhere, so a link must also be much closer than a flat line would be.
 _SHARE_OF_SPREAD = 0.45
@@ -98,7 +99,8 @@ def _best_match(queries: Sequence[np.ndarray], outline: Outline, limit_cents: fl
     stop = int(costs.argmin()) + 1
     backwards = outline.cents[max(0, stop - 2 * len(query)) : stop][::-1].copy()
     start = stop - 1 - int(match_costs(query[::-1].copy(), backwards).argmin())
-    return (outline.span(start, stop), float(costs.min())) if outline.is_melodic(start, stop) else None
+    whole = stop - start >= _LEAST_LENGTH * len(query) and outline.is_melodic(start, stop)
+    return (outline.span(start, stop), float(costs.min())) if whole else None
 
 
 def _stretched(cents: np.ndarray, stretch: float) -> np.ndarray:

@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 
 DUTTA = "Dutta and Murthy (2014), on discovering the typical motifs of a raga from one-liners."
 _MOST_DRAWN, _COLUMNS = 6, 3
-_SUNG_HEADER = ("recording", "start", "end", "sargam")
+_SUNG_HEADER = ("sargam", "recording", "start", "end")
 
 
 def overlay_figure(panels: Sequence[tuple[str, Sequence[Sound]]], script: Script = Script.LATIN) -> Figure:
@@ -107,10 +107,10 @@ def linking_report(
         for (melody, _, cents, group), sound in zip(family, own, strict=True):
             name, times = (group.name, len(group.members)) if group else ("", 1)
             raga = sources[melody].raga or melody.raga.name
-            rows.append((number, raga, sources[melody].artist, name, times, round(cents), *_sung(sound)))
+            rows.append((number, raga, sources[melody].artist, *_sung(sound), name, times, round(cents)))
         sounds += own
         panels.append((f"Family {number}: {len(own)} recordings", own))
-    header = ("family", "raga", "artist", "motif", "times_sung", "cents_apart", *_SUNG_HEADER)
+    header = ("family", "raga", "artist", *_SUNG_HEADER, "motif", "times_sung", "cents_apart")
     table = Table(
         "Shared motifs", header, rows, "A family's first row is a motif, and the rest are where others sing it.", sounds
     )
@@ -131,7 +131,7 @@ def typical_report(motifs: Sequence[RagaMotif], ragas: Sequence[str], settings: 
             own = [Sound(instance.rendition.melody, instance.window.span) for instance in motif.instances]
             rival = max((other for other in motif.presence if other != raga), key=motif.presence.__getitem__)
             figures = (len(own), round(motif.presence[raga], 3), rival, round(motif.margin, 3))
-            rows.append((raga, name, *figures, *_sung(own[0])))
+            rows.append((raga, name, *_sung(own[0]), *figures))
             matches += [
                 (name, round(one.score, 3), *_sung(sound)) for one, sound in zip(motif.instances, own, strict=True)
             ]
@@ -141,11 +141,11 @@ def typical_report(motifs: Sequence[RagaMotif], ragas: Sequence[str], settings: 
         if panels:
             plots.append(Plot(raga, partial(overlay_figure, panels[:_MOST_DRAWN])))
         findings.append(
-            f"{raga}: {len(panels)} of the {len(common)} motifs that its compositions share are typical of it."
+            f"{raga}: {len(panels)} of the {len(common)} motifs that its compositions share most are typical of it."
             if common
             else f"{raga}: no motif is common to two or more of its compositions."
         )
-    header = ("raga", "label", "compositions", "presence", "next_raga", "margin", *_SUNG_HEADER)
+    header = ("raga", "label", *_SUNG_HEADER, "compositions", "presence", "next_raga", "margin")
     note = (
         "Presence is how well a motif is matched in its raga's other compositions; margin is its lead on the next raga."
     )
@@ -157,8 +157,8 @@ def typical_report(motifs: Sequence[RagaMotif], ragas: Sequence[str], settings: 
     return Report("Typical motifs", [*tables, *plots], findings, settings=made_by, citations=[DUTTA])
 
 
-def _sung(sound: Sound, script: Script = Script.LATIN) -> tuple[str, float, float, str]:
-    return sound.melody.name, *sound.span, sargam_of(sound.melody, *sound.span, script)
+def _sung(sound: Sound, script: Script = Script.LATIN) -> tuple[str, str, float, float]:
+    return sargam_of(sound.melody, *sound.span, script), sound.melody.name, *sound.span
 
 
 def _new_folder(parent: Path, name: str) -> Path:

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.discovery_data import LABELLED, f_scores, melody_of, sancaras
+from ragastudio.audio.demo import write_demo
 from ragastudio.discovery.discover import discover
 from ragastudio.discovery.echoes import match_costs
 from ragastudio.discovery.groups import LOOSENESS_RANGE, Discovery
@@ -47,6 +48,14 @@ def test_a_refrain_that_is_sung_forty_times_is_not_split():
     members = discover(melody).groups()[0].members
     assert len(members) >= 38
     assert all(max(map(member.overlap, spans)) > 0.9 for member in members)
+
+
+def test_each_phrase_of_the_generated_concert_is_one_group(tmp_path):
+    concert = write_demo(tmp_path)
+    groups = discover(Melody(concert.contour, concert.tonic_hz)).groups()
+    for label in {mark.label for mark in concert.marks}:
+        spans = [mark.span for mark in concert.marks if mark.label == label]
+        assert sum(holds(group, spans, overlap=0.75) for group in groups) == 1
 
 
 def test_double_speed_is_found_when_asked_for():

@@ -31,7 +31,7 @@ def ask_search(studio: Studio, board: Board, search: Callable[[], object]) -> QD
     method.addItems(["From the melody", *(["From the sound (Nuttall et al.)"] if studio.session.audio else [])])
     threshold = QDoubleSpinBox(minimum=0.3, maximum=5, singleStep=0.1, decimals=1, value=by_audio.threshold)
     check = QCheckBox("Drop repeats whose pitch differs", checked=bool(by_audio.check_cents))
-    learn = QCheckBox("First learn the sound again, from all the project's recordings")
+    learn = QCheckBox("Learn anew from all recordings")
 
     def follow_method() -> None:
         for field in (phrase, double, threshold, check, learn):

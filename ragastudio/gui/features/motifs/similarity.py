@@ -18,8 +18,8 @@ from ragastudio.model import Melody, Span
 from ragastudio.progress import Progress, part
 
 _DASH_STEPS = 10
-_LEAST_GAIN_CENTS = 2200.0
-_SHADES = ((45, 1.0), (75, 0.6), (np.inf, 0.25))  # Up to so many cents apart, and the opacity.
+_LEAST_GAIN_CENTS = 3600.0
+_SHADES = ((45, 1.0), (60, 0.55), (np.inf, 0.25))  # Up to so many cents apart, and the opacity.
 _REACH_PIXELS = 8
 _HEARD_S = 2.0
 _HELP = "Each line is a passage that comes again; the stronger, the closer. Click one to hear both. The wheel zooms."
@@ -111,7 +111,7 @@ def _dashes(melody: Melody, double_speed: bool, progress: Progress) -> Dashes:
         if (MATCH_CENTS - echo.costs).sum() >= _LEAST_GAIN_CENTS:
             ends = np.arange(0, len(echo.costs), _DASH_STEPS)
             across_s, up_s = outline.times_s[echo.start + ends], outline.times_s[echo.targets[ends]]
-            cents = np.diff(echo.costs.cumsum()[ends]) / _DASH_STEPS
+            cents = (np.diff(echo.costs.cumsum()[ends]) / _DASH_STEPS + echo.costs.mean()) / 2
             unbroken = np.maximum(np.diff(across_s), np.diff(up_s)) < 6 * _DASH_STEPS * STEP_S
             rows.append(np.column_stack([across_s[:-1], across_s[1:], up_s[:-1], up_s[1:], cents])[unbroken])
     table = np.vstack(rows)
