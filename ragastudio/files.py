@@ -41,6 +41,8 @@ def _folder(kind: str, default: Path) -> Path:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a temporary path with the same suffix, which replaces `path` only once it is whole and on disk."""
+    if path.is_dir():
+        raise RagaStudioError(f"{path}: this is a folder. Name a file to write.")
     temporary = path.with_name(f".{secrets.token_hex(6)}.part{path.suffix}")
     try:
         yield temporary

@@ -91,6 +91,8 @@ def _style_sheet(chosen: Colours) -> str:
             border: 1px solid {chosen.accent}; border-radius: 3px; padding: 2px; }}
         QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{
             border: 1px solid {chosen.strong_line}; background: {chosen.paper}; }}
+        QRadioButton::indicator:unchecked {{
+            border: 1px solid {chosen.strong_line}; border-radius: 7px; background: {chosen.paper}; }}
         #notice {{ background: rgba(230, 159, 0, 22%); border-bottom: 1px solid #e69f00; }}
         #tour {{ background: rgba(86, 180, 233, 22%); border-radius: 4px; margin: 4px 2px 0 0; }}
         #drop-zone {{ border: 2px dashed {chosen.strong_line}; border-radius: 12px; }}

@@ -73,7 +73,7 @@ class MainWindow(QMainWindow):
             screen = self.screen().availableSize()
             self.resize(min(_FIRST_SIZE[0], screen.width()), min(_FIRST_SIZE[1], screen.height()))
         self.workspace.setSizes(layout.get("widths", _FIRST_WIDTHS))
-        self.left.setSizes(layout.get("heights", [200, 400]))
+        self.left.setSizes(layout.get("heights", [160, 480]))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         layout = self._preferences.get("layout", {}) | {"geometry": bytes(self.saveGeometry().data()).hex()}

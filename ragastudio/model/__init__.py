@@ -1,11 +1,21 @@
 """Plain, immutable values. Times are seconds, unvoiced pitch is NaN, and 0 cents is middle Sa."""
 
 from ragastudio.model.contour import HOP_S, Contour, Melody, frame_at
-from ragastudio.model.marks import PHRASE_TIER, SAMA_TIER, SECTION_TIER, SVARA_TIER, Mark, Span, Status
+from ragastudio.model.marks import (
+    NOT_PHRASE_TIERS,
+    PHRASE_TIER,
+    SAMA_TIER,
+    SECTION_TIER,
+    SVARA_TIER,
+    Mark,
+    Span,
+    Status,
+)
 from ragastudio.model.source import Source
 
 __all__ = [
     "HOP_S",
+    "NOT_PHRASE_TIERS",
     "PHRASE_TIER",
     "SAMA_TIER",
     "SECTION_TIER",

@@ -9,6 +9,8 @@ from typing import NamedTuple
 from ragastudio.errors import RagaStudioError
 
 PHRASE_TIER, SVARA_TIER, SAMA_TIER, SECTION_TIER = "phrases", "svaras", "sama", "sections"
+# Marks on any other tier are phrases. The further spellings are those of imported files.
+NOT_PHRASE_TIERS = (SVARA_TIER, SAMA_TIER, SECTION_TIER, "svara", "swara", "swaras", "section")
 
 
 class Span(NamedTuple):

@@ -79,6 +79,8 @@ def explaining_faults(path: Path) -> Iterator[None]:
     except sqlite3.DatabaseError as error:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+            if code == sqlite3.SQLITE_NOTADB and path.suffix != SUFFIX:
+                raise RagaStudioError(f"{path}: this is not a Raga Studio project.") from error
             raise DamagedProjectError(path, str(error)) from error
         cause = {
             sqlite3.SQLITE_FULL: "the disk is full",

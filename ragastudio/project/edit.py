@@ -7,15 +7,13 @@ from typing import Any
 import numpy as np
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import PHRASE_TIER, SAMA_TIER, SECTION_TIER, SVARA_TIER, Contour, Mark
+from ragastudio.model import NOT_PHRASE_TIERS, PHRASE_TIER, Contour, Mark
 from ragastudio.model.contour import check_tonic
 from ragastudio.project.database import RECORDING_TABLES
 from ragastudio.project.journal import Journal, Row
 from ragastudio.project.records import IMPORTED_PITCH, hz_to_bytes, mark_to_row, to_json
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Tradition
-
-NOT_PHRASE_TIERS = (SVARA_TIER, SAMA_TIER, SECTION_TIER)
 
 
 class Edit:

@@ -12,13 +12,13 @@ import numpy as np
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import data_folder
-from ragastudio.model import Mark, Status
+from ragastudio.model import NOT_PHRASE_TIERS, Mark, Status
 from ragastudio.project import database, records
-from ragastudio.project.edit import NOT_PHRASE_TIERS, Edit
+from ragastudio.project.edit import Edit
 from ragastudio.project.journal import Change, ConflictError, Journal
 from ragastudio.project.records import Document, Recording, Tier
 
-_CONFIRMED_PHRASE = "label != '' AND status IN (?, ?) AND tier NOT IN (?, ?, ?)"
+_CONFIRMED_PHRASE = f"label != '' AND status IN (?, ?) AND tier NOT IN ({', '.join('?' * len(NOT_PHRASE_TIERS))})"
 _CONFIRMED = (str(Status.MANUAL), str(Status.ACCEPTED))
 _CONFIRMED_PHRASE_VALUES = (*_CONFIRMED, *NOT_PHRASE_TIERS)
 

@@ -109,3 +109,9 @@ def test_the_sample_of_each_format_version_opens_whole(tmp_path, version):
             Mark(2.4, 3.6, "P", tier="svaras", status=Status.PROPOSED, confidence=0.5, extra={"held": "yes"}),
         ]
         assert project.document("note", "a", recording_id=recording.id)[1:3] == ({"text": "kept"}, b"\0\1")
+
+
+def test_another_kind_of_file_is_not_called_a_damaged_project(cli, tmp_path):
+    (table := tmp_path / "marks.csv").write_text("start,end\n1,2\n" * 20)
+    result = cli("add", table, "--project", table)
+    assert (result.status, "not a Raga Studio project" in result.err) == (2, True)

@@ -10,8 +10,7 @@ from ragastudio.gui.timeline.painting import paint_columns, paint_coverage
 from ragastudio.gui.timeline.scene import Scene
 from ragastudio.gui.timeline.view import GUTTER
 from ragastudio.gui.widgets.text import clock
-from ragastudio.model import Span
-from ragastudio.project.edit import NOT_PHRASE_TIERS
+from ragastudio.model import NOT_PHRASE_TIERS, Span
 
 
 class Overview(QWidget):

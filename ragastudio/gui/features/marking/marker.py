@@ -10,8 +10,7 @@ from ragastudio.gui.features.marking.edges import Edges
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.text import counted
 from ragastudio.melody.transcription import sargam_of
-from ragastudio.model import PHRASE_TIER, SAMA_TIER, Mark, Melody, Span, Status
-from ragastudio.project.edit import NOT_PHRASE_TIERS
+from ragastudio.model import NOT_PHRASE_TIERS, PHRASE_TIER, SAMA_TIER, Mark, Melody, Span, Status
 
 _SHORTEST_BY_EAR_S = 0.15
 _LONGEST_NAMED_S = 30

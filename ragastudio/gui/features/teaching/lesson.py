@@ -11,11 +11,10 @@ from ragastudio.audio.hum import hum_audio
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.text import clock
-from ragastudio.model import Melody, Span
+from ragastudio.model import NOT_PHRASE_TIERS, Melody, Span
 from ragastudio.progress import Progress
 from ragastudio.project import attempts
 from ragastudio.project.attempts import Attempt
-from ragastudio.project.edit import NOT_PHRASE_TIERS
 from ragastudio.project.locating import MissingFileError
 from ragastudio.project.melodies import recording_audio, recording_melody
 from ragastudio.project.store import Project
