@@ -163,7 +163,7 @@ def _event_table(contrast: Contrast) -> Table:
     for each, found in zip(contrast.sets, contrast.phrases, strict=True):
         for performance, events in found:
             whole = Span(events[0].span.start_s, events[-1].span.end_s)
-            sounds += [Sound(performance.melody, whole), *[None] * (len(events) - 1)]
+            sounds += [Sound(performance.melody, whole)] * len(events)
             where = [each.name, performance.name, clock(whole.start_s)]
             rows += [[*where, *event_cells(event, contrast.raga)] for event in events]
     return Table("Events", ("set", "recording", "phrase_at", *EVENT_HEADER), rows, sounds=sounds)

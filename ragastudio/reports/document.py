@@ -31,13 +31,14 @@ class Sound(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """`sounds`, if any, has something to hear, or None, for each row."""
+    """`sounds`, if any, has something to hear, or None, for each row. A page embeds `most_clips` different ones."""
 
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
     note: str = ""
     sounds: Sequence[Sound | None] = ()
+    most_clips: int = 40
 
     @cached_property
     def decimals(self) -> list[int | None]:

@@ -81,7 +81,7 @@ def _svara_table(intonation: Intonation) -> Table:
         for way, shapes in ways.items():
             if semitone in shapes:
                 rows.append([intonation.raga.svara_name(semitone), way, *_shape_cells(shapes[semitone])])
-                sounds.append(longest if way == "context" else None)
+                sounds.append(longest)
     return Table("Svaras", ("svara", "method", *SHAPE_HEADER), rows, SHAPE_NOTE, sounds)
 
 

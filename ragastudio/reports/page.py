@@ -18,7 +18,7 @@ from ragastudio.reports.figure import FIGURE_SUFFIXES, figure_bytes, save_figure
 from ragastudio.version import __version__
 
 AudioOf = Callable[[Melody], Audio | None]
-MOST_CLIPS_IN_TABLE, LONGEST_CLIP_S, SHORTEST_CLIP_S = 40, 20.0, 0.6
+LONGEST_CLIP_S, SHORTEST_CLIP_S = 20.0, 0.6
 MOST_OPEN_ROWS, MOST_LISTED_PARTS = 50, 40
 
 _POLICY = "default-src 'none'; img-src data:; media-src data:; style-src 'unsafe-inline'"
@@ -120,7 +120,8 @@ def _table(table: Table, clips: _Clips, progress: Progress) -> str:
     kinds = ["" if places is None else ' class="number"' for places in table.decimals]
     head = "".join(f"<th{kind}>{escape(name)}</th>" for kind, name in zip(kinds, table.header, strict=True))
     rows = [f"<tr>{head}{'<th>listen</th>' if table.sounds else ''}</tr>"]
-    heard = [index for index, sound in enumerate(table.sounds) if sound][:MOST_CLIPS_IN_TABLE]
+    first_rows = {sound: index for index, sound in reversed(list(enumerate(table.sounds))) if sound}
+    heard = sorted(first_rows.values())[: table.most_clips]
     for index, row in enumerate(table.texts()):
         cells = "".join(f"<td{kind}>{escape(text)}</td>" for kind, text in zip(kinds, row, strict=True))
         if table.sounds:

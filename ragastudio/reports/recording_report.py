@@ -90,11 +90,10 @@ def _phrase_parts(label: str, instances: Sequence[tuple[Melody, Mark]], script: 
         (melody.name, clock(mark.start_s), round(mark.duration_s, 2), mark.text, _sargam(melody, mark, script))
         for melody, mark in instances
     ]
-    heard = [sound if index < MOST_HEARD else None for index, sound in enumerate(sounds)]
     header = ("recording", "start", "duration_s", "text", "svaras")
     return [
         Plot(label, partial(phrases_figure, [(label, sounds[:MOST_DRAWN])], script)),
-        Table(f"Instances of {label}", header, rows, sounds=heard),
+        Table(f"Instances of {label}", header, rows, sounds=sounds, most_clips=MOST_HEARD),
     ]
 
 

@@ -143,6 +143,12 @@ def test_recordings_and_their_phrases_are_compared(user, add, played):
     click_row(window.table_view.grid, 2)
     assert played[0][1].start_s == 0
 
+    user.studio.actions.trigger("report-phrasebook")
+    window = report_window(user)
+    window.parts.setCurrentRow(2)
+    click_row(window.table_view.grid, 9)
+    assert played[-1] == (recording_id, spans[1])
+
 
 @pytest.mark.parametrize(
     "action", ["compare-recordings", "compare-phrases", "intonation-experiment", "report-phrasebook"]

@@ -90,10 +90,9 @@ class ReportWindow(QDialog):
         self._note.setVisible(bool(self._note.text()))
 
     def _choose_row(self, row: int) -> None:
-        # A row with no sound of its own belongs to the nearest one above that has.
-        sounds = self.table_view.grid.table.sounds[: row + 1]
-        if sound := next(filter(None, reversed(sounds)), None):
-            self.sound_chosen.emit(sound)
+        sounds = self.table_view.grid.table.sounds
+        if sounds and sounds[row]:
+            self.sound_chosen.emit(sounds[row])
 
     def _save_page(self) -> None:
         report, audio_of = self.report, self._audio_of
