@@ -160,3 +160,12 @@ def test_questions_across_the_project(browsing, tmp_path):
             answer(browsing)
         browsing.settle()
         assert words in browsing.studio.window.findChildren(ReportWindow)[-1].words.text()
+
+
+def test_a_click_plays_a_card_or_one_of_its_occurrences(browsing):
+    panel = browsing.panel
+    for view, row in ((panel.gallery, 1), (panel.occurrences, 1)):
+        point = view.visualRect(view.model().index(row)).center()
+        QTest.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=point)
+        assert last_played(browsing)[0] in panel.gallery.items[1].members
+    assert (len(browsing.played), last_played(browsing)) == (2, [panel.group.members[1]])

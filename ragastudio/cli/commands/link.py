@@ -1,5 +1,6 @@
 """`ragastudio link`."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -30,4 +31,5 @@ def command(
     with console.progress_bar("Linking motifs") as progress:
         groups = collection_groups(loaded, part(progress, 0, 0.8))
         families = link_groups(groups, link_cents=cents, progress=part(progress, 0.8, 1))
-    reporting.show_report(linking_report(families, loaded.sources, cents), loaded, output, export)
+    report = linking_report(families, loaded.sources, cents)
+    reporting.show_report(replace(report, warnings=loaded.problems), loaded, output, export)

@@ -50,7 +50,7 @@ def install(studio: Studio) -> MotifPanel:
         ("export", "Export table, figure and clips…", "E", editor.export, 40),
         ("kin", "Who else sings this?", "W", lambda: searching.find_kin(studio, panel.group), 40),
     ):
-        add(name, title, run, group, lambda: session.melody and panel.chosen_groups)
+        add(name, title, run, group, lambda: session.melody and panel.isVisible() and panel.chosen_groups)
         panel.add_command(f"motifs.{name}", key, group)
     add("link", "Motifs &across recordings…", lambda: searching.ask_linking(studio), 60, lambda: True)
     add("typical", "Motifs &typical of each raga…", lambda: searching.ask_typical(studio), 60, lambda: True)

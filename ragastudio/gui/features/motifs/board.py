@@ -34,6 +34,9 @@ class Description(NamedTuple):
 class Board(QObject):
     changed = Signal()  # The groups, or whether a search is running.
     described = Signal()  # More groups have their sargam.
+    discovery: Discovery | None
+    settings: Settings
+    groups: list[MotifGroup]
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
@@ -43,7 +46,7 @@ class Board(QObject):
         self._session.recording_changed.connect(self._load)
         self._session.melody_changed.connect(self._describe_anew)
         self._session.edited.connect(self._absorb)
-        studio.preferences.changed.connect(lambda key: key == "script" and self._describe_anew())
+        studio.preferences.changed.connect(lambda key: self._describe_anew() if key == "script" else None)
 
     @property
     def searching(self) -> bool:

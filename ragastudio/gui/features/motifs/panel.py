@@ -10,6 +10,7 @@ from ragastudio.gui.features.motifs.board import Board
 from ragastudio.gui.features.motifs.filters import Filters
 from ragastudio.gui.features.motifs.gallery import SERIES_COLOUR, Gallery, Occurrences
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import ElidedLabel, counted, empty_hint, plain_label
 from ragastudio.model import Span
 
@@ -26,7 +27,7 @@ class MotifPanel(QWidget):
         self._group: MotifGroup | None = None
         self.gallery, self.occurrences = Gallery(studio, board, self._keys), Occurrences(studio, self._keys)
         self.filters, self.hint, self.summary = Filters(board), empty_hint(""), ElidedLabel(muted=True)
-        self.slider = QSlider(Qt.Orientation.Horizontal, pageStep=2, accessibleName="Looseness")
+        self.slider = configured(QSlider(Qt.Orientation.Horizontal), pageStep=2, accessibleName="Looseness")
         self.slider.setRange(*(round(limit * _SLIDER_STEPS) for limit in LOOSENESS_RANGE))
         self.slider.setToolTip("From fewer and closer matches to more and looser ones")
         self._settling = QTimer(self, singleShot=True, interval=_SETTLING_MS)
@@ -92,11 +93,15 @@ class MotifPanel(QWidget):
         self._studio.playback.play_spans([(None, span) for span in spans])
 
     def _lay_out(self) -> None:
-        self._find = QPushButton("Discover", toolTip="Find the phrases that this recording repeats (Ctrl+D)")
-        self._play_all = QToolButton(text="Play all", toolTip="Play all in turn (Shift+Enter)")
+        self._find = configured(
+            QPushButton("Discover"), toolTip="Find the phrases that this recording repeats (Ctrl+D)"
+        )
+        self._play_all = configured(QToolButton(), text="Play all", toolTip="Play all in turn (Shift+Enter)")
         self._play_all.setIcon(theme.icon("play"))
         self._play_all.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        more = QToolButton(accessibleName="More for motifs", toolTip="Rename, merge, split, export and more")
+        more = configured(
+            QToolButton(), accessibleName="More for motifs", toolTip="Rename, merge, split, export and more"
+        )
         more.setIcon(theme.icon("more"))
         more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         more.setMenu(self._menu)
@@ -129,9 +134,14 @@ class MotifPanel(QWidget):
         self.gallery.selectionModel().selectionChanged.connect(self._show_members)
         for view in (self.gallery, self.occurrences):
             view.pressed_key.connect(actions.trigger)
-            view.clicked.connect(lambda _, view=view: len(view.chosen) == 1 and actions.trigger("motifs.play"))
+            view.clicked.connect(self._play_clicked)
             view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
             view.customContextMenuRequested.connect(lambda point, view=view: self._menu.popup(view.mapToGlobal(point)))
+
+    def _play_clicked(self) -> None:
+        """A click that adds to a selection is not a wish to listen."""
+        if len(self.chosen_members or self.chosen_groups) == 1:
+            self._studio.actions.trigger("motifs.play")
 
     def _enable_menu(self) -> None:
         for action in self._menu.actions():

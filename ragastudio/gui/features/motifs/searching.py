@@ -13,6 +13,7 @@ from ragastudio.gui.features.compare.recordings import RecordingChooser, advance
 from ragastudio.gui.features.motifs.board import SEARCHING, Board
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.prompts import ask_form
+from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.progress import Progress, part
 from ragastudio.project.performances import Loaded, project_performances
@@ -26,11 +27,11 @@ def ask_search(studio: Studio, board: Board, search: Callable[[], object]) -> QD
     phrase = QDoubleSpinBox(decimals=1, singleStep=0.4, suffix=" s")
     phrase.setRange(*PHRASE_RANGE_S)
     phrase.setValue(by_pitch.phrase_s)
-    double = QCheckBox("Also find repeats at double speed, as in a varnam", checked=by_pitch.double_speed)
+    double = configured(QCheckBox("Also find repeats at double speed, as in a varnam"), checked=by_pitch.double_speed)
     method = QComboBox()
     method.addItems(["From the melody", *(["From the sound (Nuttall et al.)"] if studio.session.audio else [])])
     threshold = QDoubleSpinBox(minimum=0.3, maximum=5, singleStep=0.1, decimals=1, value=by_audio.threshold)
-    check = QCheckBox("Drop repeats whose pitch differs", checked=bool(by_audio.check_cents))
+    check = configured(QCheckBox("Drop repeats whose pitch differs"), checked=bool(by_audio.check_cents))
     learn = QCheckBox("Learn anew from all recordings")
 
     def follow_method() -> None:

@@ -47,7 +47,8 @@ def open_similarity(studio: Studio, board: Board) -> None:
 
 class SimilarityWindow(QDialog):
     def __init__(self, studio: Studio, melody: Melody, dashes: Dashes) -> None:
-        super().__init__(studio.window, windowTitle=f"Map of repeats: {melody.name}")
+        super().__init__(studio.window)
+        self.setWindowTitle(f"Map of repeats: {melody.name}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._studio, self._dashes, self._duration_s = studio, dashes, melody.duration_s
         colours, whole_s = theme.colours(), melody.duration_s
