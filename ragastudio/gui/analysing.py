@@ -29,7 +29,7 @@ def analyse(
     def run(progress: Progress) -> tuple[Loaded, T, Report]:
         loaded = project_performances(project, recording_ids, part(progress, 0, 0.5))
         if not loaded.performances:
-            raise RagaStudioError(loaded.problems[0] if loaded.problems else "Choose some recordings first.")
+            raise RagaStudioError("Choose some recordings first.")
         result = work(loaded, part(progress, 0.5, 1))
         report = report_of(result)
         return loaded, result, replace(report, warnings=[*report.warnings, *loaded.problems])

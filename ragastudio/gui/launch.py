@@ -1,6 +1,7 @@
 """Starts the application and runs it until the window closes."""
 
 import gc
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -38,6 +39,8 @@ def start_studio(paths: Sequence[Path]) -> Studio:
     QApplication.setDesktopFileName("ragastudio")
     # Qt gives up the interpreter lock on many calls, and waits this long to get it back from a busy job each time.
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    # Qt would share large fills among threads, and then wait for them whenever jobs have the cores.
+    os.environ.setdefault("QT_NO_GUI_THREADPOOL", "1")
     gc.disable()
     try:
         project, problem = Project(default_project_path(), create=True), None

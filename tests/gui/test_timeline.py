@@ -25,6 +25,12 @@ def test_the_pyramid_keeps_every_extreme_and_invents_none(frames, columns, seed)
     np.testing.assert_array_equal(np.fmax.reduce(high), np.fmax.reduce(values))
 
 
+def test_the_usual_pitch_ignores_strays_and_silence():
+    values = np.tile(np.float32([700] * 7 + [1900, np.nan, np.nan, 700]), 100)
+    low, high = Pyramid.of(values, values).usual(Span(0, 22), 4)
+    np.testing.assert_array_equal([low, high], [[700, 700, np.nan, np.nan]] * 2)
+
+
 def test_overlapping_marks_get_rows_of_their_own():
     marks = [Mark(0, 10), Mark(1, 2), Mark(2, 3), Mark(2.5, 4), Mark(10, 11)]
     assert Lane.of("phrases", marks).rows.tolist() == [0, 1, 1, 2, 0]

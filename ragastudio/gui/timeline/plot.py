@@ -17,7 +17,7 @@ from ragastudio.gui.widgets.shape import curve_path, stroke
 from ragastudio.model import HOP_S, SAMA_TIER, frame_at
 
 GRID_Z, CONTOUR_Z, CURSOR_Z = 10, 20, 40
-_MOST_FRAMES_A_PIXEL = 4
+_MOST_FRAMES_A_PIXEL, _PALE_FROM_FRAMES_A_PIXEL = 4, 50
 _MOST_CYCLE_LINES = 120
 _LEAP_CENTS = 500
 
@@ -130,14 +130,25 @@ class ContourPlot(pg.GraphicsView):
             path = curve_path(np.insert(x, leaps, x[leaps]), np.insert(view.y_of(cents), leaps, np.nan))
             stroke(painter, path, colours().contour)
         else:
-            low, high = (view.y_of(each - scene.sa_cents) for each in scene.pitch.columns(view.span, view.width))
-            top, bottom = high - 0.7, low + 0.7
-            top[1:], bottom[1:] = np.minimum(top[1:], np.fmin(top[1:], low[:-1])), np.fmax(bottom[1:], high[:-1])
-            paint_columns(painter, QRectF(0, 0, view.width, view.height), top, bottom, colours().contour)
+            self._draw_outline(painter)
         if scene.message:
             painter.setPen(QColor(colours().muted))
             flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
             painter.drawText(QRectF(20, 0, view.width - 40, view.height), flags, scene.message)
+
+    def _draw_outline(self, painter: QPainter) -> None:
+        """From afar the whole range would be a wall of ink, so it is pale, with the usual pitch dark within it."""
+        scene, view, ink = self._scene, self._view, colours().contour
+        bands = [(scene.pitch.columns(view.span, view.width), QColor(ink))]
+        if view.span.duration_s / HOP_S > _PALE_FROM_FRAMES_A_PIXEL * view.width:
+            bands = [(bands[0][0], tint(ink, 0.22)), (scene.pitch.usual(view.span, view.width), QColor(ink))]
+        for limits, colour in bands:
+            low, high = (view.y_of(each - scene.sa_cents) for each in limits)
+            top, bottom = high - 0.7, low + 0.7
+            if len(bands) == 1:
+                # Each column reaches its neighbour, so that a glide is unbroken.
+                top[1:], bottom[1:] = np.minimum(top[1:], np.fmin(top[1:], low[:-1])), np.fmax(bottom[1:], high[:-1])
+            paint_columns(painter, QRectF(0, 0, view.width, view.height), top, bottom, colour)
 
 
 class SvaraAxis(QWidget):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ragastudio.model import HOP_S, Span
 
-_FACTOR = 8
+_FACTOR, _SAMPLES = 8, 24
 
 
 class Pyramid:
@@ -55,3 +55,13 @@ class Pyramid:
             low[: len(starts)] = np.fmin.reduceat(stored[0], starts)
             high[: len(starts)] = np.fmax.reduceat(stored[1], starts)
         return low[:count], high[:count]
+
+    def usual(self, span: Span, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """As `columns`, but the quartiles of a sample of each part."""
+        frames = np.linspace(span.start_s / HOP_S, span.end_s / HOP_S, count * _SAMPLES, endpoint=False).astype(int)
+        samples = np.full(len(frames), np.nan, np.float32)
+        inside = frames < len(self.values)
+        samples[inside] = self.values[frames[inside]]
+        ordered = np.sort(samples.reshape(count, _SAMPLES))
+        last, rows = np.isfinite(ordered).sum(axis=1) - 1, np.arange(count)
+        return ordered[rows, last // 4], ordered[rows, last - last // 4]
