@@ -157,13 +157,18 @@ class SvaraAxis(QWidget):
     def __init__(self, scene: Scene) -> None:
         super().__init__()
         self._scene, self._view = scene, scene.view
-        self._held_cents = 0.0
+        self._held_cents, self._shown = 0.0, (0.0, 0.0)
         self.setFixedWidth(GUTTER)
         self.setCursor(Qt.CursorShape.SizeVerCursor)
         self.setAccessibleName("Svara names")
         self.setToolTip("Drag to move up or down; turn the wheel to stretch")
         scene.changed.connect(self.update)
-        self._view.changed.connect(self.update)
+        self._view.changed.connect(self._follow_view)
+
+    def _follow_view(self) -> None:
+        if self._shown != (shown := (self._view.low_cents, self._view.high_cents)):
+            self._shown = shown
+            self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         scene, metrics, taken = self._scene, self.fontMetrics(), list[tuple[float, int]]()
