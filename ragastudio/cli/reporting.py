@@ -41,10 +41,11 @@ def read_sources(paths: Sequence[Path], output: Path | None) -> list[Source]:
 def described(
     sources: Sequence[Source], tonics: Sequence[str] | None, ragas: Sequence[str] | None, marks: Sequence[Path] | None
 ) -> list[Source]:
-    """The sources with what repeated options say of each in turn."""
+    """The sources with what repeated options say of each in turn. One tonic or raga stands for all."""
+    tonics, ragas = ([*values] * len(sources) if values and len(values) == 1 else values for values in (tonics, ragas))
     for option, values in (("--tonic", tonics), ("--raga", ragas), ("--marks", marks)):
         if values and len(values) != len(sources):
-            raise RagaStudioError(f"Give {option} once for each of the {len(sources)} recordings, or not at all.")
+            raise RagaStudioError(f"Give {option} once for each of the {len(sources)} recordings, in their order.")
     return [
         replace(
             source,

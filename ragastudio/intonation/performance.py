@@ -77,7 +77,8 @@ class Performance:
     def between(self, start_s: float | None, end_s: float | None) -> "Performance":
         """The part of it in one stretch, which may be open at either end."""
         start_s, end_s = start_s or 0.0, self.melody.duration_s if end_s is None else end_s
-        self.melody.check_inside(start_s, end_s)
+        if start_s > self.melody.duration_s:
+            raise RagaStudioError(f"{start_s:g} s is outside {self.name}, which lasts {self.melody.duration_s:.2f} s.")
         if not -np.inf < start_s < end_s < np.inf:
             raise RagaStudioError(f"A stretch cannot start at {start_s:g} s and end at {end_s:g} s.")
         spans = self.within or [Span(start_s, end_s)]

@@ -22,11 +22,19 @@ class Loaded:
     performances: list[Performance] = field(default_factory=list)
     sources: dict[Melody, Source] = field(default_factory=dict)
     marks: dict[Melody, list[Mark]] = field(default_factory=dict)
+    left_out: dict[int, str] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
 
     def add(self, source: Source, melody: Melody, marks: list[Mark]) -> None:
         self.performances.append(Performance.from_source(source, melody, marks))
         self.sources[melody], self.marks[melody] = source, marks
+
+    def in_order(self) -> list[Performance | str]:
+        """One for each source: its performance, or only its name if it was left out."""
+        every: list[Performance | str] = [*self.performances]
+        for index, name in self.left_out.items():
+            every.insert(index, name)
+        return every
 
     def marked(self, performances: Sequence[Performance]) -> list[tuple[Performance, list[Mark]]]:
         return [(performance, self.marks[performance.melody]) for performance in performances]
@@ -59,29 +67,43 @@ class Loaded:
 def load_performances(
     sources: Sequence[Source], *, progress: Progress = silent, remark: Callable[[str], None] = warnings.warn
 ) -> Loaded:
-    """Pitch is extracted, and Sa estimated, for any recording that lacks them."""
-    loaded = Loaded()
-    for index, source in enumerate(sources):
-        step = part(progress, index / len(sources), (index + 1) / len(sources))
-        loaded.add(source, load_melody(source, progress=step, remark=remark), load_marks(source))
-        step(1)
+    """Pitch is extracted, and Sa estimated, where they are lacking. `remark` hears of any recording left out."""
+
+    def read(source: Source, step: Progress) -> tuple[Melody, list[Mark]]:
+        return load_melody(source, progress=step, remark=remark), load_marks(source)
+
+    loaded = _load_each(sources, read, progress)
+    for problem in loaded.problems:
+        remark(problem)
     return loaded
 
 
 def project_performances(project: Project, recording_ids: Sequence[int], progress: Progress = silent) -> Loaded:
-    """Of several recordings, one that is silent or cannot be read is noted in `problems`, and the rest go on."""
+    """As `load_performances`, from a project that is already open."""
+
+    def read(source: Source, step: Progress) -> tuple[Melody, list[Mark]]:
+        assert source.recording_id is not None
+        marks = [mark for mark in project.marks(source.recording_id) if mark.status is not Status.REJECTED]
+        return recording_melody(project, source.recording_id, step), marks
+
+    return _load_each([project_source(project, project.recording(each)) for each in recording_ids], read, progress)
+
+
+def _load_each(
+    sources: Sequence[Source], read: Callable[[Source, Progress], tuple[Melody, list[Mark]]], progress: Progress
+) -> Loaded:
+    """One that is silent or cannot be read is left out and the rest go on, unless that leaves none."""
     loaded = Loaded()
-    for index, recording_id in enumerate(recording_ids):
-        step = part(progress, index / len(recording_ids), (index + 1) / len(recording_ids))
+    for index, source in enumerate(sources):
+        step = part(progress, index / len(sources), (index + 1) / len(sources))
         try:
-            melody = recording_melody(project, recording_id, step)
-            marks = [mark for mark in project.marks(recording_id) if mark.status is not Status.REJECTED]
-            loaded.add(project_source(project, project.recording(recording_id)), melody, marks)
+            loaded.add(source, *read(source, step))
             if not loaded.performances[-1].sung_s:
                 loaded.performances.pop().check_sung()
-        except RagaStudioError as error:
-            if len(recording_ids) == 1:
+        except (RagaStudioError, OSError) as error:
+            if not loaded.performances and index == len(sources) - 1:
                 raise
+            loaded.left_out[index] = source.title
             loaded.problems.append(f"Left out: {error}")
         step(1)
     return loaded

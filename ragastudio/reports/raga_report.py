@@ -16,11 +16,10 @@ RUNNERS_UP = 3
 NAMING_HEADER = ("recording", "raga", "share", "sure", "runners_up", "nearest", "likeness", "evidence")
 
 
-def naming_report(namings: Sequence[Naming | Performance]) -> Report:
-    """A row for each, in order. A bare performance is one in which nothing was sung."""
+def naming_report(namings: Sequence[Naming | str]) -> Report:
+    """A row for each, in order. A bare name is a recording that could not be used."""
     named = [one for one in namings if isinstance(one, Naming)]
-    silent = [one for one in namings if isinstance(one, Performance)]
-    rows = [_naming_row(one) if isinstance(one, Naming) else [one.name, *[None] * 7] for one in namings]
+    rows = [_naming_row(one) if isinstance(one, Naming) else [one, *[None] * 7] for one in namings]
     note = "Share is the raga's part of the library's recordings that best add up to this one's movement."
     parts = [Table("Ragas", NAMING_HEADER, rows, note)]
     candidates = [
@@ -50,7 +49,7 @@ def naming_report(namings: Sequence[Naming | Performance]) -> Report:
         findings.append(f"{named[0].performance.name} is {'in' if named[0].sure else 'perhaps in'} {named[0].raga}.")
     elif places := [place for place in map(_place_of_label, named) if place is not None]:
         findings.append(f"Of {len(places)} recordings labelled with a raga of the library, {places.count(0)} get it.")
-    warnings = [f"Nothing is sung in {performance.name}." for performance in silent]
+    warnings = []
     if any(len(naming.candidates) == 1 for naming in named):
         warnings.append("The library has only one raga to choose from.")
     tonics = tonics_of(naming.performance.melody for naming in named)
@@ -81,13 +80,11 @@ def _naming_row(naming: Naming) -> list[object]:
     ]
 
 
-def suggestion_report(suggested: Sequence[tuple[Performance, Sequence[Suggestion]]]) -> Report:
+def suggestion_report(recordings: Sequence[tuple[Performance, Sequence[Suggestion]] | str]) -> Report:
     """A row for each recording, in order, and then every suggestion with its evidence."""
+    suggested = [one for one in recordings if not isinstance(one, str)]
     best = [
-        [performance.name, found[0].raga.name, str(found[0].raga.tradition), "; ".join(_names(found)[1:])]
-        if found
-        else [performance.name, None, None, None]
-        for performance, found in suggested
+        _suggestion_row(one, []) if isinstance(one, str) else _suggestion_row(one[0].name, one[1]) for one in recordings
     ]
     every = [
         [performance.name, name, round(one.on_svaras, 2), round(one.steps_fit, 2), one.raga.ascent, one.raga.descent]
@@ -107,6 +104,12 @@ def suggestion_report(suggested: Sequence[tuple[Performance, Sequence[Suggestion
         ],
         settings=tonics_of(performance.melody for performance, _ in suggested),
     )
+
+
+def _suggestion_row(name: str, found: Sequence[Suggestion]) -> list[object]:
+    if not found:
+        return [name, None, None, None]
+    return [name, found[0].raga.name, str(found[0].raga.tradition), "; ".join(_names(found)[1:])]
 
 
 def _names(found: Sequence[Suggestion]) -> list[str]:

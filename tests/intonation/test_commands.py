@@ -69,6 +69,21 @@ def test_raga_names_each_recording_in_order_and_survives_a_silent_one(cli, libra
     assert "Nothing is sung in quiet" in result.err
 
 
+def test_a_recording_with_no_melody_or_sa_does_not_stop_a_collection(cli, library, tmp_path):
+    pitch_file(tmp_path / "quiet.csv", np.full(500, np.nan))
+    sung = "".join(f"{library.parent / name}.csv,{TONIC_HZ}\n" for name in ("Stepwise0", "Leaping0"))
+    (tmp_path / "all.csv").write_text(f"file,tonic_hz\nquiet.csv,\n{sung}", encoding="utf-8")
+    for command in ("intonation", "compare", "raga"):
+        result = cli(command, tmp_path / "all.csv", "-o", tmp_path / "out.csv")
+        assert (result.status, "Left out: quiet" in result.err) == (0, True)
+    assert [bool(row["raga"]) for row in rows_of(tmp_path / "out.csv")] == [False, True, True]
+
+
+def test_one_tonic_stands_for_all_the_recordings_compared(cli, library):
+    pair = (library.parent / f"{name}.csv" for name in ("Stepwise0", "Leaping0"))
+    assert "cityblock" in cli("compare", *pair, "--tonic", TONIC_HZ, "--parts", 1).out
+
+
 def test_raga_tests_a_library_on_itself_and_suggests_without_one(cli, library):
     assert "Of 6 recordings labelled with a raga of the library, 6 get it." in (
         cli("raga", library, "--library", library, "--other-artists").out
@@ -129,7 +144,7 @@ def test_compare_puts_a_difference_between_phrases_in_words(cli, tmp_path):
         (["intonation", "ALL", "-o", "ONE"], "one of the inputs"),
         (["intonation", "ALL", "-o", "out.mp3"], "must end in"),
         (["compare", "ONE", "--tonic", "150"], "two or more"),
-        (["compare", "ALL", "--tonic", "150"], "once for each of the 6"),
+        (["compare", "ALL", "--tonic", "150", "--tonic", "151"], "once for each of the 6"),
         (["compare", "ALL", "--phrase", "x"], "just two groups"),
         (["raga", "ONE", "--allied", "Todi"], "--library"),
         (["raga", "ONE", "--tonic", "150", "-o", "out.png"], "no figure"),

@@ -17,8 +17,8 @@ def command(
     ],
     by: Annotated[Literal["raga", "artist", "recording"], typer.Option(help="What the groups are.")] = "raga",
     only: Annotated[list[str] | None, typer.Option(metavar="GROUP", help="Keep this group. May be repeated.")] = None,
-    tonic: Annotated[list[str] | None, typer.Option(metavar="HZ", help="Sa, once for each recording.")] = None,
-    raga: Annotated[list[str] | None, typer.Option(metavar="NAME", help="The raga, once for each recording.")] = None,
+    tonic: Annotated[list[str] | None, typer.Option(metavar="HZ", help="Sa: once, or once for each.")] = None,
+    raga: Annotated[list[str] | None, typer.Option(metavar="NAME", help="The raga: once, or once for each.")] = None,
     marks: Annotated[list[Path] | None, typer.Option(help="A marks file, once for each recording.")] = None,
     bin_cents: BinOption = 12.5,
     distance: Annotated[

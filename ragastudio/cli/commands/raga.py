@@ -47,7 +47,10 @@ def command(
     loaded = reporting.read_recordings(subject, output, tonic=tonic, raga=named, tradition=tradition, marks=marks)
     performances = loaded.performances
     if library is None:
-        suggested = [(one, suggest_ragas(one, tradition=tradition or one.tradition)) for one in performances]
+        suggested = [
+            one if isinstance(one, str) else (one, suggest_ragas(one, tradition=tradition or one.tradition))
+            for one in loaded.in_order()
+        ]
         reporting.show_report(suggestion_report(suggested), loaded, output, export, shown=1 + (len(suggested) == 1))
         return
     if not sources:
@@ -70,6 +73,9 @@ def command(
             built = build_library(known, progress=progress)
             leave_out = [LeaveOut.ARTIST] * other_artists + [LeaveOut.COMPOSITION] * other_compositions
             report = naming_report(
-                [name_raga(one, built, leave_out=leave_out) if one.sung_s else one for one in performances]
+                [
+                    one if isinstance(one, str) else name_raga(one, built, leave_out=leave_out)
+                    for one in loaded.in_order()
+                ]
             )
     reporting.show_report(report, loaded, output, export)
