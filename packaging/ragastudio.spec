@@ -14,6 +14,7 @@ analysis = Analysis(
     pathex=[str(ROOT)],
     datas=[
         (str(ROOT / "resources"), "ragastudio/bundled"),
+        (str(ROOT / "ragastudio" / "__init__.pyi"), "ragastudio"),
         *collect_data_files("swift_f0"),
         # The libraries' licences, which About reads too.
         *copy_metadata("ragastudio", recursive=True),
