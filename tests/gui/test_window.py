@@ -1,11 +1,14 @@
+import re
 import sys
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
-from PySide6.QtWidgets import QApplication, QFileDialog
+from PySide6.QtWidgets import QApplication, QFileDialog, QPlainTextEdit
 
+from docs import reference
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.faults import FaultReporter
 from ragastudio.model import Mark, Span
@@ -190,3 +193,15 @@ def test_the_tour_runs_once_on_the_demo(user):
 def test_the_window_fits_a_small_laptop(singing):
     size = singing.studio.window.minimumSizeHint()
     assert size.width() <= 1200 and size.height() <= 640
+
+
+def test_the_page_of_keys_is_current(user):
+    page = Path(reference.__file__).with_name("keys.md").read_text(encoding="utf-8")
+    assert page == reference.keys_page(user.studio.actions), "python -m docs.reference"
+
+
+def test_about_credits_the_pitch_model_and_lists_licences(user):
+    user.studio.actions.trigger("about")
+    user.settle()
+    text = QApplication.activeModalWidget().findChild(QPlainTextEdit).toPlainText()
+    assert "Nieradzik" in text and re.search(r"PySide6.Essentials [\d.]+: +LGPL", text)
