@@ -49,7 +49,7 @@ from .phrases.search import search as search
 from .phrases.settings import ClassifySettings as ClassifySettings
 from .phrases.settings import HmmSettings as HmmSettings
 from .phrases.settings import TemplateSettings as TemplateSettings
-from .phrases.written import examples_from_sargam as examples_from_sargam
+from .phrases.written import example_from_sargam as example_from_sargam
 from .project.loading import load_audio as load_audio
 from .project.loading import load_collection as load_collection
 from .project.loading import load_marks as load_marks
