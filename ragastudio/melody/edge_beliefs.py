@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -24,6 +24,8 @@ _CAP_CENTS, _GAP_CENTS, _WARP_CENTS = 300.0, 120.0, 60.0
 _ALIGNMENT_CENTS = 6.0  # A pairing that is this much worse than the best is a third as likely.
 _UNLIKE_CENTS, _MOST_TRUST = 90.0, 0.85
 
+_LENGTH_SPREAD_S, _LENGTH_TRUST, _LENGTH_RANGE_S = 0.12, 0.6, 1.2
+
 _ABUTTING_ODDS, _OVERLAP_ODDS, _ABUTTING_GAP_S, _ABUTTING_SPREAD_S = 8.0, 0.1, 0.04, 0.06
 
 
@@ -31,7 +33,8 @@ _ABUTTING_ODDS, _OVERLAP_ODDS, _ABUTTING_GAP_S, _ABUTTING_SPREAD_S = 8.0, 0.1, 0
 class Belief:
     """One edge. `rough_s` is the time given, less any reaction time; `named` is the label's svara on this side.
 
-    `offsets_s` run inward from it, and `prior` and each of `scores` have a value for each.
+    `offsets_s` run inward from it, and `prior`, `habit` and each of `scores` have a value for each. `surroundings` is
+    the sum of the melody's cues at the same steps, and as far again as `_CUE_MARGIN_FRAMES` on each side.
     """
 
     melody: Melody
@@ -43,7 +46,9 @@ class Belief:
     movable: bool
     named: tuple[int, ...]
     scores: dict[Cue, np.ndarray] = field(default_factory=dict)
+    surroundings: np.ndarray = field(default_factory=lambda: np.zeros(0))
     slowness: float = 0.0
+    habit: np.ndarray | float = 1.0
 
     @cached_property
     def offsets_s(self) -> np.ndarray:
@@ -55,13 +60,17 @@ class Belief:
         return self.rough_s + (-1 if self.is_end else 1) * self.offsets_s
 
     @cached_property
+    def roughness(self) -> np.ndarray:
+        """Nearly level, falling away in the last fifth of the reach."""
+        shares = np.abs(self.offsets_s) / self.reach_s
+        return np.exp(-((shares / 0.85) ** 12) - 0.2 * shares**2)
+
+    @cached_property
     def prior(self) -> np.ndarray:
-        """Nearly level, falling away in the last fifth of the reach. An edge never passes the mark's middle."""
+        """An edge never passes the mark's middle."""
         if not self.movable:
             return np.exp(-0.5 * (self.offsets_s / _SETTLED_S) ** 2)
-        spread = np.abs(self.offsets_s) / self.reach_s
-        possible = self.offsets_s <= 0.45 * self.mark.duration_s
-        return np.exp(-((spread / 0.85) ** 12) - 0.2 * spread**2) * possible
+        return self.roughness * (self.offsets_s <= 0.45 * self.mark.duration_s)
 
     @cached_property
     def shape(self) -> np.ndarray:
@@ -72,13 +81,14 @@ class Belief:
             self._frames(_CUE_MARGIN_FRAMES, _CUE_MARGIN_FRAMES), self.is_end, self.named
         )
         self.scores |= {cue: score[_CUE_MARGIN_FRAMES:-_CUE_MARGIN_FRAMES:STRIDE] for cue, score in scores.items()}
+        self.surroundings = np.sum(list(scores.values()), axis=0)[::STRIDE]
         # An edge is never kept waiting for the decoder.
         if audio is not None and audio.decoded_s >= min(self.times_s.max() + STEP_S, audio.duration_s):
             self.scores[Cue.SYLLABLE] = score_syllables(audio, self.times_s)
 
     def chances(self, without: Cue | None = None) -> np.ndarray:
         total = sum((score for cue, score in self.scores.items() if cue is not without), np.zeros(len(self.prior)))
-        weights = self.prior * np.exp(total - total.max())
+        weights = self.prior * self.habit * np.exp(total - total.max())
         return weights / weights.sum()
 
     def _frames(self, outside: int, inside: int) -> np.ndarray:
@@ -87,7 +97,7 @@ class Belief:
 
 
 def confer(beliefs: Sequence[Belief], progress: Progress) -> None:
-    """Adds to each movable edge what the others say of it: two rounds of belief propagation."""
+    """Adds to each movable edge what the others say of it, by belief propagation. Each start is followed by its end."""
     pairs = _neighbours(beliefs)
     _hear_neighbours(pairs)
     alike = defaultdict(list)
@@ -95,13 +105,16 @@ def confer(beliefs: Sequence[Belief], progress: Progress) -> None:
         alike[belief.mark.label.strip(), belief.is_end].append(belief)
     groups = {key: (group, np.array([one.mark.duration_s for one in group])) for key, group in alike.items()}
     movable = [belief for belief in beliefs if belief.movable and belief.mark.label.strip()]
+    repeats_of = {}
     for index, belief in enumerate(movable):
         group, durations_s = groups[belief.mark.label.strip(), belief.is_end]
         nearest = np.argsort(np.abs(durations_s - belief.mark.duration_s), kind="stable")[: _MOST_REPEATS + 1]
         if repeats := [group[at] for at in nearest if group[at] is not belief]:
             _hear_repeats(belief, repeats)
+            repeats_of[belief] = repeats
         progress((index + 1) / len(movable))
     _hear_neighbours(pairs)
+    _hear_lengths(repeats_of, {belief: beliefs[index ^ 1] for index, belief in enumerate(beliefs)})
 
 
 def _neighbours(beliefs: Sequence[Belief]) -> list[tuple[Belief, Belief]]:
@@ -152,6 +165,25 @@ def _hear_repeats(belief: Belief, repeats: list[Belief]) -> None:
     score = np.log(1 - trust + trust * carried).sum(axis=1) / max(1.0, trust.sum()) ** 0.25
     # Slow phrases say less of each other: a held svara has no landmarks, and no fixed length.
     belief.scores[Cue.REPEATS] = 1.5 * (1 - belief.slowness) * score
+
+
+def _hear_lengths(repeats_of: dict[Belief, list[Belief]], opposite: dict[Belief, Belief]) -> None:
+    """A phrase sung to the beat lasts about as long each time, so a clear edge tells of the mark's other one."""
+
+    @cache
+    def lengths(belief: Belief) -> tuple[np.ndarray, np.ndarray]:
+        """The lengths that a mark may have, longest first, and how much likelier than chance each is."""
+        chances = np.convolve(*(edge.chances(without=Cue.LENGTH) for edge in (belief, opposite[belief])))
+        longest_s = abs(belief.rough_s - opposite[belief].rough_s) - 2 * belief.offsets_s[0]
+        odds = blurred(chances, _LENGTH_SPREAD_S / STEP_S) * _LENGTH_RANGE_S / STEP_S
+        return longest_s - STEP_S * np.arange(len(chances)), odds
+
+    for belief, repeats in repeats_of.items():
+        own_s = lengths(belief)[0]
+        odds = np.array([np.interp(-own_s, -theirs_s, theirs, 0, 0) for theirs_s, theirs in map(lengths, repeats)])
+        score = np.log(1 - _LENGTH_TRUST + _LENGTH_TRUST * odds).sum(axis=0) / len(repeats) ** 0.7
+        other = opposite[belief].chances(without=Cue.LENGTH)
+        belief.scores[Cue.LENGTH] = np.log(np.correlate(np.exp((1 - belief.slowness) * score), other, "valid"))
 
 
 def _onward_costs(shape: np.ndarray, others: np.ndarray) -> np.ndarray:

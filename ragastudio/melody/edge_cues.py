@@ -20,7 +20,8 @@ from ragastudio.theory.svara import HINDUSTANI_SEMITONES
 
 _FULL_PAUSE_FRAMES, _FULL_VOICE_FRAMES = 60, 30
 _SHORTEST_HELD_FRAMES, _FULL_HELD_FRAMES = 20, 80
-_SVARA_FRAMES, _SVARA_CENTS = 30, 50.0
+_HELD_RIM_FRAMES = 12
+_SVARA_FRAMES, _SLOW_SVARA_FRAMES, _SVARA_CENTS = 30, 80, 50.0
 _SYLLABLE_WINDOW_S, _VOWEL_BAND_HZ = 0.025, (700, 3500)
 
 
@@ -32,6 +33,7 @@ class Cue(Enum):
     DIP = auto()
     SYLLABLE = auto()
     REPEATS = auto()
+    LENGTH = auto()
     NEIGHBOUR = auto()
 
 
@@ -69,10 +71,19 @@ def score_cues(cents: np.ndarray, is_end: bool, named: tuple[int, ...]) -> tuple
     # Amid gamakas a break in the pitch is often a syllable's start; in slow singing only the voice's edge tells.
     slowness = min(1.0, 2 * lengths[lengths >= 2 * _SHORTEST_HELD_FRAMES].sum() / voiced.sum())
 
+    alap = max(0.0, 2 * slowness - 1)
+    # In an alap a held svara is seldom cut short, and a phrase ends as it does.
+    amid = np.zeros(len(cents))
+    for start, stop in held:
+        amid[start + _HELD_RIM_FRAMES : stop - _HELD_RIM_FRAMES] = 1
+    held_cue = (1.0 if is_end else 0.5) * _peaks(len(cents), held[:, 0] - 3, nyas, 7) - alap * blurred(amid, 3)
+    if is_end:
+        held_cue += alap * _peaks(len(cents), held[:, 0] + 4, np.minimum(lengths / _FULL_HELD_FRAMES, 1), 6)
+
     scores = {
         Cue.PAUSE: (2 + slowness) * _peaks(len(cents), starts, pauses, 9),
         Cue.SILENCE: (1.5 - slowness) * blurred(~voiced * 1.0, 3),
-        Cue.HELD: (1.0 if is_end else 0.5) * _peaks(len(cents), held[:, 0] - 3, nyas, 7),
+        Cue.HELD: held_cue,
         Cue.DIP: 0.3 * np.tanh((blurred(filled, 18) - blurred(filled, 3)) / 150),
     }
     if named:
@@ -81,6 +92,9 @@ def score_cues(cents: np.ndarray, is_end: bool, named: tuple[int, ...]) -> tuple
         shares = np.convolve(on_svara, np.ones(_SVARA_FRAMES) / _SVARA_FRAMES)
         inside, outside = shares[_SVARA_FRAMES - 1 :], shares[: len(cents)]
         scores[Cue.NAMED_SVARA] = (2.0 if is_end else 1.0) * inside - 0.7 * outside
+        if not is_end:
+            slow_shares = np.convolve(on_svara, np.ones(_SLOW_SVARA_FRAMES) / _SLOW_SVARA_FRAMES)
+            scores[Cue.NAMED_SVARA] += alap * slow_shares[_SLOW_SVARA_FRAMES - 1 :]
     return scores, float(slowness)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from ragastudio.audio.decode import Audio
 from ragastudio.melody.edge_beliefs import STEP_S, Belief, confer
 from ragastudio.melody.edge_cues import Cue, named_svaras
+from ragastudio.melody.edge_habits import learn_habits
 from ragastudio.melody.edge_settings import EdgeMethod, EdgeSettings, EventKind
 from ragastudio.melody.frames import blurred
 from ragastudio.melody.held import held_svaras
@@ -16,7 +17,7 @@ from ragastudio.melody.transcription import sargam_of
 from ragastudio.model import Mark, Melody, Status
 from ragastudio.progress import Progress, part, silent
 
-VERSION = 2
+VERSION = 3
 REACTION_S = 0.2
 IN_SILENCE = "left where it was: the mark is in silence"
 
@@ -35,6 +36,7 @@ _REASONS = {
     Cue.DIP: ("the melody turns here",) * 2,
     Cue.SYLLABLE: ("a syllable begins here", "the next syllable begins here"),
     Cue.REPEATS: ("this phrase's other marks start at this point", "this phrase's other marks end at this point"),
+    Cue.LENGTH: ("this phrase's other marks are this long",) * 2,
     Cue.NEIGHBOUR: ("the mark before ends here", "the next mark starts here"),
 }
 _EVENT_REASONS = {
@@ -87,6 +89,7 @@ def refine_marks(
             if belief.movable:
                 belief.listen(audio)
             progress(0.3 * index / len(beliefs))
+        learn_habits(beliefs)
         for mark in _informative(context, marks, settings.reach_s + settings.reaction_s):
             beliefs += _beliefs(melody, mark, settings, movable=False)
         confer(beliefs, part(progress, 0.3, 0.9))
@@ -167,7 +170,8 @@ def _likeliest(belief: Belief) -> list[tuple[float, str]]:
     while masses.max() > 0.02 and len(candidates) < _MOST_CANDIDATES:
         at = int(masses.argmax())
         cue = max(lifts, key=lambda cue: lifts[cue][at])
-        reason = _REASONS[cue][belief.is_end] if lifts[cue][at] > 0.1 else "another place near by"
+        no_cue = "another place near by" if candidates else "nothing speaks for moving it further"
+        reason = _REASONS[cue][belief.is_end] if lifts[cue][at] > 0.1 else no_cue
         candidates.append((round(float(np.clip(belief.times_s[at], 0, belief.melody.duration_s)), 3), reason))
         masses[max(0, at - 2 * _NEAR_STEPS) : at + 2 * _NEAR_STEPS + 1] = 0
     return candidates

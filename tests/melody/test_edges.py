@@ -97,6 +97,43 @@ def test_context_informs_unless_it_was_rejected():
     assert refined(rough, melody, context=rejected) == refined(rough, melody)
 
 
+def test_a_clear_start_and_the_phrases_usual_length_place_an_end_that_has_no_cue():
+    melody = sing(*[rest(1), swing(0, 4, 5, 0.16)] * 4)
+    context = [Mark(1 + 6 * index, 4 + 6 * index, "turn") for index in (1, 2, 3)]
+    assert refined(Mark(0.8, 4.32, "turn"), melody, context=context).mark.span == pytest.approx((1, 4), abs=0.08)
+
+
+def breaths(count):
+    """Phrases of 2 s between pauses of 1.5 s, and the times at which the voice starts and stops."""
+    melody = sing(*[rest(1.5), swing(0, 4, 2)] * count, rest(1.5))
+    return melody, np.array([(1.5 + 3.5 * index, 3.5 + 3.5 * index) for index in range(count)])
+
+
+def moves_s(melody, spans_s):
+    return (
+        np.array([one.mark.span for one in refine_marks(melody, [Mark(*span) for span in spans_s.tolist()])]) - spans_s
+    )
+
+
+def test_an_edge_away_from_the_cues_is_believed_among_careful_marks_but_not_among_rough_ones():
+    melody, true_s = breaths(20)
+    careful_s, rough_s = (true_s + np.random.default_rng(0).uniform(-by, by, true_s.shape) for by in (0.04, 0.4))
+    careful_s[0, 0] = rough_s[0, 0] = true_s[0, 0] + 0.38
+    assert moves_s(melody, rough_s)[0, 0] == pytest.approx(-0.38, abs=0.08)
+    assert abs(moves_s(melody, careful_s)[0, 0]) < 0.1
+
+
+def test_a_habit_of_leaving_a_lead_in_is_kept_but_only_so_far():
+    melody, true_s = breaths(30)
+    errors_s = np.random.default_rng(0).uniform(-0.25, 0.25, true_s.shape)
+
+    def lead_in_s(meant_s):
+        rough_s = true_s + errors_s - [meant_s, 0]
+        return np.median(true_s - rough_s - moves_s(melody, rough_s), axis=0)[0]
+
+    assert lead_in_s(0) + 0.03 < lead_in_s(0.12) <= lead_in_s(0.2) + 0.02 < 0.2
+
+
 def test_a_mark_meets_its_neighbour():
     found = refined(Mark(4.25, 7), sing(steady(0, 10)), context=[Mark(2, 4, "before")])
     assert found.mark.start_s == pytest.approx(4.04, abs=0.05)
