@@ -37,7 +37,7 @@ class Actions(QObject):
     def __init__(self, window: QMainWindow) -> None:
         super().__init__(window)
         self.entries: dict[str, Entry] = {}
-        self._window = window
+        self._window, self._closed = window, False
         self._menus = {title.replace("&", ""): window.menuBar().addMenu(title) for title in MENUS}
         for menu in self._menus.values():
             menu.aboutToShow.connect(self.refresh)
@@ -112,7 +112,12 @@ class Actions(QObject):
 
     def refresh(self) -> None:
         for entry in self.entries.values():
-            entry.action.setEnabled(bool(entry.enabled()))
+            entry.action.setEnabled(not self._closed and bool(entry.enabled()))
+
+    def close(self) -> None:
+        """Disables everything, since what the actions work on is about to go."""
+        self._closed = True
+        self.refresh()
 
     def button(self, name: str, text: str | None = None) -> QToolButton:
         """A button for an action, with its key in the tooltip. It leaves the keyboard focus where it is."""

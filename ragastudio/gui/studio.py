@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QApplication, QFileDialog
+from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui import features
@@ -125,6 +125,10 @@ class Studio(QObject):
     def _close(self) -> None:
         self.window.closing.disconnect(self._close)
         self.closing.emit()
+        self.actions.close()
+        for window in self.window.findChildren(QWidget):
+            if window.isWindow():
+                window.close()
         self.playback.close()
         self.jobs.close()
         self.preferences.save()

@@ -90,3 +90,18 @@ def test_open_mark_find_name_discover_export_and_reopen(start_window, concert, t
     assert [group.members for group in user.studio.features["motifs"].board.groups] == [
         group.members for group in groups
     ]
+
+
+def test_a_real_concerts_opening_line_is_marked_and_found_again(user, shared_data):
+    user.open(shared_data / "recordings" / "sri_raghuvara" / "audio.mp3")
+    assert user.timeline.plot.hasFocus()
+    assert user.session.melody.tonic_hz == pytest.approx(147.7, rel=0.01)
+    user.timeline.view.show(10, 25)
+    user.drag(15.4, 20.4)
+    user.press("Return")
+    user.settle()
+    assert user.session.selection == pytest.approx((15.67, 20.2), abs=0.15)
+    user.press("Ctrl+F")
+    user.settle()
+    starts_s = [card.mark.start_s for card in user.studio.features["matches"].review.cards[:5]]
+    assert pytest.approx(10.2, abs=0.3) in starts_s and pytest.approx(21.1, abs=0.3) in starts_s

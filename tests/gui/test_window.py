@@ -205,3 +205,10 @@ def test_about_credits_the_pitch_model_and_lists_licences(user):
     user.settle()
     text = QApplication.activeModalWidget().findChild(QPlainTextEdit).toPlainText()
     assert "Nieradzik" in text and re.search(r"PySide6.Essentials [\d.]+: +LGPL", text)
+
+
+def test_quitting_by_its_key_closes_every_window(singing):
+    singing.studio.actions.trigger("teach")
+    singing.activate()
+    singing.press("Ctrl+Q")
+    assert not [window for window in QApplication.topLevelWidgets() if window.isVisible()]

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QMenu, QVBoxLayout, QWidget
 
 from ragastudio.gui.studio import Studio
@@ -63,11 +63,15 @@ class RecordingsPanel(QWidget):
             row.table == "recordings" and not (row.before and row.after) for row in change.rows
         ):
             self._fill()
-            if self._session.recording is None and self._items:
-                self._session.open_recording(max(self._items))
+            # Later, so that whoever added recordings can choose which to show.
+            QTimer.singleShot(0, self, self._open_any)
         else:
             for recording_id in {row.row["id"] for row in change.rows if row.table == "recordings"}:
                 _describe_item(self._items[recording_id], self._session.project.recording(recording_id))
+
+    def _open_any(self) -> None:
+        if self._session.recording is None and self._items and self.window().isVisible():
+            self._session.open_recording(max(self._items))
 
     def _fill(self) -> None:
         self.list.clear()

@@ -69,7 +69,10 @@ class Welcome(QWidget):
 
     def _choose_page(self) -> None:
         window, empty = self._studio.window, self._studio.session.recording is None
-        window.pages.setCurrentWidget(self if empty else window.workspace)
+        page = self if empty else window.workspace
+        if window.pages.currentWidget() is not page:
+            window.pages.setCurrentWidget(page)
+            (self if empty else self._studio.timeline).setFocus()
         window.toolbar.setVisible(not empty)
         self._list_recent()
 

@@ -16,7 +16,7 @@ from ragastudio.gui.timeline.view import GUTTER
 from ragastudio.gui.widgets.shape import curve_path, stroke
 from ragastudio.model import HOP_S, SAMA_TIER, frame_at
 
-GRID_Z, CONTOUR_Z, CURSOR_Z = 10, 20, 40
+GRID_Z, CONTOUR_Z = 10, 20
 _MOST_FRAMES_A_PIXEL, _PALE_FROM_FRAMES_A_PIXEL = 4, 50
 _MOST_CYCLE_LINES = 120
 _LEAP_CENTS = 500

@@ -124,10 +124,12 @@ class Timeline(QWidget):
         return "" if self._session.melody else "Sa is not known. Type it in the Sa box above."
 
     def _fill_pitch(self, first_frame: int, hz: np.ndarray) -> None:
-        if not len(self.scene.pitch.values):
+        if is_first := not len(self.scene.pitch.values):
             self.scene.pitch, self.scene.message = Pyramid(frame_at(self._session.duration_s) + 1), ""
         cents = _cents_above_1_hz(hz)
         self.scene.pitch.fill(first_frame, cents, cents)
+        if is_first:
+            self.fit_height()
         self.scene.changed.emit()
 
     def _load_waveform(self) -> None:

@@ -17,6 +17,7 @@ from ragastudio.gui.widgets.text import clock, counted
 from ragastudio.model import Contour, Mark, Source, frame_at
 from ragastudio.progress import Progress
 from ragastudio.project.adding import Incoming, add_incoming
+from ragastudio.project.journal import Change
 from ragastudio.project.locating import locate, register_file
 from ragastudio.project.records import IMPORTED_FILE, IMPORTED_PITCH
 
@@ -47,11 +48,16 @@ class Importer(QObject):
         super().__init__(parent)
         self._studio, self._session = studio, studio.session
         self.dialog: PreviewDialog | None = None
+        self._has_pitch = False
         add = partial(studio.actions.add, menu="File/&Import", group=30, enabled=lambda: self._session.recording)
         add("import-marks", "Import &marks…", partial(self._ask, "marks"), keys="Ctrl+I")
         add("import-pitch", "Import &pitch as the melody…", partial(self._ask, "pitch"))
         add("import-tonic", "Import &Sa from a tonic file…", partial(self._ask, "tonic"))
-        add("forget-pitch", "&Discard the imported pitch", self._forget_pitch, group=31, enabled=self._has_pitch)
+        add(
+            "forget-pitch", "&Discard the imported pitch", self._forget_pitch, group=31, enabled=lambda: self._has_pitch
+        )
+        self._session.recording_changed.connect(self._look_for_pitch)
+        self._session.edited.connect(self._look_for_pitch)
         studio.annotations_dropped.connect(self.import_files)
         for signal in (self._session.recording_changed, self._session.project_changed, studio.closing):
             signal.connect(self._close_dialog)
@@ -64,12 +70,13 @@ class Importer(QObject):
         if paths := self._studio.ask_open_paths("Import", f"{_FILTERS[content]};;All files (*)"):
             self.import_files(paths, content)
 
-    def _has_pitch(self) -> bool:
-        recording = self._session.recording
+    def _look_for_pitch(self, change: Change | None = None) -> None:
+        """Remembered, because actions are refreshed on every key, and must not wait for the project's lock."""
+        recording, question = self._session.recording, "SELECT 1 FROM documents WHERE kind = ? AND recording_id = ?"
         if recording is None or not recording.is_audio:
-            return False
-        question = "SELECT 1 FROM documents WHERE kind = ? AND recording_id = ?"
-        return bool(self._session.project.query(question, IMPORTED_PITCH, recording.id))
+            self._has_pitch = False
+        elif change is None or change.touches("documents", kind=IMPORTED_PITCH):
+            self._has_pitch = bool(self._session.project.query(question, IMPORTED_PITCH, recording.id))
 
     def _forget_pitch(self) -> None:
         with self._session.edit("Discard the imported pitch") as edit:
