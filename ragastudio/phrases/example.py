@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import HOP_S, SAMA_TIER, SECTION_TIER, SVARA_TIER, Mark, Melody, Status, frame_at
+from ragastudio.model import HOP_S, NOT_PHRASE_TIERS, Mark, Melody, Status, frame_at
 from ragastudio.theory.svara import Tradition
 
 if TYPE_CHECKING:  # They are slow to import, and showing or storing an example does not need them.
@@ -138,7 +138,7 @@ def wanted_and_unwanted(
 def phrase_marks(marks: Sequence[Mark], tier: str | None = None) -> list[Mark]:
     """The marks of one tier; with none named, every stretch that is not a svara or a section."""
     if tier is None:
-        return [mark for mark in marks if mark.tier not in (SVARA_TIER, SAMA_TIER, SECTION_TIER) and mark.duration_s]
+        return [mark for mark in marks if mark.tier not in NOT_PHRASE_TIERS and mark.duration_s]
     if tier not in (tiers := dict.fromkeys(mark.tier for mark in marks)):
         raise RagaStudioError(f"There is no tier called “{tier}”. The tiers are: {', '.join(tiers) or 'none'}.")
     return [mark for mark in marks if mark.tier == tier]

@@ -73,6 +73,12 @@ def test_folds_that_cannot_be_made(folds, cause):
         evaluate([Marked(*concert(2))], settings=EvaluationSettings(folds=folds))
 
 
+def test_too_few_marks_is_blamed_on_the_unusable_ones():
+    melody, marks = concert(1)
+    with pytest.raises(RagaStudioError, match="outside the recording"):
+        evaluate([Marked(melody, [*marks, replace(marks[0], start_s=900, end_s=902)])])
+
+
 def test_the_command_prints_and_writes_every_table_and_figure(cli, tmp_path):
     pitch, marks = written_out(tmp_path, "a", *concert(2))
     assert "6 of 6 marks were named rightly" in cli("evaluate", pitch, "--tonic", 150, "--marks", marks).out

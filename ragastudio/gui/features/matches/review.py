@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 
 from ragastudio.audio.hum import hum_audio
 from ragastudio.audio.player import Clip
-from ragastudio.gui.features.matches import results as storage
+from ragastudio.gui.features.matches.keeper import Keeper
 from ragastudio.gui.features.matches.results import Card, Results
 from ragastudio.gui.features.matches.verdicts import Verdicts, renamings, write_verdict
 from ragastudio.gui.studio import Studio
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 CONTEXT_S = 1.0
 LEAST_SHOWN_CHANCE = 0.1
-_RESTORING, _PREPARING, _STORING = "matches-restoring", "matches-preparing", "matches-storing"
+_PREPARING = "matches-preparing"
 
 
 class Hearing(StrEnum):
@@ -44,7 +44,8 @@ class Review(QObject):
         self.results: Results | None = None
         self.current: Card | None = None
         self.hearing = Hearing.ALONE
-        self._begun = self._unsaved = False
+        self._begun = False
+        self._keeper = Keeper(studio)
         self._verdicts = Verdicts(self._session.project, ())
         self._ranking: tuple[Ranking, list[Card]] | None = None
         self._add_actions()
@@ -52,7 +53,7 @@ class Review(QObject):
         self._session.recording_changed.connect(self._announce)
         self._session.project_changed.connect(self._restore)
         studio.ready.connect(self._restore)
-        studio.closing.connect(self._store_now)
+        studio.closing.connect(self._close)
 
     def _add_actions(self) -> None:
         add = partial(self._studio.actions.add, menu="Phrase", group=30, enabled=lambda: self.current)
@@ -78,7 +79,7 @@ class Review(QObject):
         if results is not None:
             results.cards = [*passed, *(card for card in results.cards if card not in passed)]
         self._take(results, keep_place=bool(passed))
-        self._store()
+        self._keeper.keep(self.results)
 
     def step(self, direction: int) -> None:
         """The first press plays the card that is waiting, rather than passing over it."""
@@ -182,7 +183,6 @@ class Review(QObject):
         return [] if is_current else proposals
 
     def _take(self, results: Results | None, *, keep_place: bool = False) -> None:
-        self._studio.jobs.cancel_key(_RESTORING)
         self._studio.jobs.cancel_key(_PREPARING)
         self.results, self._ranking, self._begun = results, None, keep_place
         self._reread()
@@ -215,7 +215,7 @@ class Review(QObject):
         renamed = {old: new for old, new in renamed.items() if not self._session.project.instances(old, 1)}
         for label, new_label in renamed.items():
             self.results.rename(label, new_label)
-            self._store()
+            self._keeper.keep(self.results)
         if renamed or change.touches("recordings"):
             self._reread()
             self.current = self.current if self.current in self.cards else next(iter(self.cards), None)
@@ -285,31 +285,14 @@ class Review(QObject):
         self._studio.actions.refresh()
         self.changed.emit()
 
-    def _store(self) -> None:
-        """One write at a time, so that an older list never lands on a newer one."""
-        self._unsaved, project, jobs = True, self._session.project, self._studio.jobs
-        if jobs.is_running(_STORING):
-            return
-        results, self._unsaved = self.results, False
-
-        def finish(_: object) -> None:
-            if self._unsaved:
-                self._store()
-
-        jobs.start("", lambda _: storage.store(project, results), finish, key=_STORING, whole_project=True)
-
-    def _store_now(self) -> None:
-        if self._unsaved or self._studio.jobs.is_running(_STORING):
-            self._studio.jobs.cancel_and_join()
-            storage.store(self._session.project, self.results)
-
     def _restore(self) -> None:
-        project, self._unsaved = self._session.project, False
-        self._take(None)
-
         def finish(results: Results | None) -> None:
             self._take(results)
             self.cards.sort(key=lambda card: card.verdict is Status.PROPOSED)
             self._announce()
 
-        self._studio.jobs.start("", lambda _: storage.restore(project), finish, key=_RESTORING, whole_project=True)
+        self._take(None)
+        self._keeper.fetch(finish)
+
+    def _close(self) -> None:
+        self._keeper.finish()
