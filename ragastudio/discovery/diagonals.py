@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ragastudio.progress import Progress
+from ragastudio.progress import Progress, part, silent
 
 _TILE = 1500
 _MARGIN = 120
@@ -53,7 +53,7 @@ def find_diagonals(features: np.ndarray, threshold: float, progress: Progress) -
     corners = [(x, y) for x in range(0, len(units), _TILE) for y in range(x, len(units), _TILE)]
     segments = []
     for done, (x, y) in enumerate(corners):
-        progress(done / len(corners))
+        progress(0.95 * done / len(corners))
         left, top = max(0, x - _MARGIN), max(0, y - _MARGIN)
         edges = _edges(_similarity(units[left : x + _TILE + _MARGIN], units[top : y + _TILE + _MARGIN])) / least_edge
         if top - left < len(edges) + _NEAR_MAIN_CELLS:
@@ -61,14 +61,15 @@ def find_diagonals(features: np.ndarray, threshold: float, progress: Progress) -
         for x0, x1, y0, y1, strength in _tile_segments(edges):
             if x <= left + (x0 + x1) / 2 < x + _TILE and y <= top + (y0 + y1) / 2 < y + _TILE:
                 segments.append(Segment(left + x0, left + x1, top + y0, top + y1, strength))
-    return joined(segments)
+    return joined(segments, part(progress, 0.95, 1))
 
 
-def joined(segments: list[Segment]) -> list[Segment]:
+def joined(segments: list[Segment], progress: Progress = silent) -> list[Segment]:
     """Makes one of segments that follow each other within half a second, at nearly one slope."""
     done: list[Segment] = []
     reachable: list[Segment] = []
-    for segment in sorted(segments):
+    for seen, segment in enumerate(sorted(segments)):
+        progress(seen / len(segments))
         done += [earlier for earlier in reachable if earlier.x1 + _JOIN_CELLS < segment.x0]
         reachable = [earlier for earlier in reachable if earlier.x1 + _JOIN_CELLS >= segment.x0]
         for index, earlier in enumerate(reachable):

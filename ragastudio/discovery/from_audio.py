@@ -78,7 +78,10 @@ def repeats_in_features(
     diagonals = find_diagonals(scaled, settings.threshold, part(progress, 0, 0.8))
     walls = np.concatenate([[0], np.flatnonzero(np.diff(frames) > 1) + 1, [len(frames)]])
     shortest = settings.shortest_s / FRAME_S
-    segments = [piece for diagonal in diagonals for piece in _fitted_to_mask(diagonal, walls, shortest)]
+    segments: list[Segment] = []
+    for diagonal in diagonals:
+        progress(0.8)
+        segments += _fitted_to_mask(diagonal, walls, shortest)
     patterns, links = _patterns(segments, shortest, part(progress, 0.8, 0.9))
     ends = frames[np.rint(patterns - (0, 1)).astype(int).clip(0, len(frames) - 1)] + (0, 1)
     phrases = [Span(*span) for span in (ends * FRAME_S).round(2).tolist()]

@@ -46,7 +46,7 @@ class AudioRepeatSettings:
     and 0 leaves it out. Groups merge when sampled pairs of their members lie within `merge_cents` on average.
     """
 
-    threshold: float = 1.0
+    threshold: float = 0.8
     check_cents: float = 110.0
     merge_cents: float = 45.0
     shortest_s: float = 2.0

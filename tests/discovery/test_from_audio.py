@@ -116,7 +116,7 @@ def test_only_near_and_parallel_segments_are_joined():
 
 def _groups(frames, features, parts, **settings):
     melody = perform(parts, pause_s=0)[0]
-    settings = AudioRepeatSettings(**{"check_cents": 0, **settings})
+    settings = AudioRepeatSettings(**{"threshold": 1.0, "check_cents": 0, **settings})
     return Discovery(*repeats_in_features(melody, frames, features, settings, silent)).groups()
 
 
