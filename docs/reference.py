@@ -23,6 +23,8 @@ KEYS_INTRODUCTION = """# Keys and menus
 | Wheel | Zooms in time; with Shift, scrolls; with Ctrl, zooms in pitch |
 | Drag the overview, or with the middle button | Scrolls |
 | Right-click | Offers what can be done with the selection or tier |
+
+The [motif gallery](methods/discovery.md) and the [classroom](guides/teacher.md) have further keys of their own.
 """
 COMMANDS_INTRODUCTION = """# Commands
 

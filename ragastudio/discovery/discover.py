@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from ragastudio.audio.decode import Audio
+from ragastudio.choices import choice
 from ragastudio.discovery.groups import Discovery
 from ragastudio.discovery.settings import AudioRepeatSettings, Method, PitchRepeatSettings
 from ragastudio.errors import RagaStudioError
@@ -32,8 +33,7 @@ def discover(
     Settings, if given, choose the method by their type. The audio method needs `audio`. Without an `autoencoder` it
     trains one on this recording, and hands it to `on_trained` to be kept.
     """
-    if method not in list(Method):
-        raise RagaStudioError(f"There is no method “{method}”: choose {' or '.join(Method)}.")
+    method = choice(Method, method)
     settings = settings or (PitchRepeatSettings() if method == Method.PITCH else AudioRepeatSettings())
     if isinstance(settings, PitchRepeatSettings):
         from ragastudio.discovery.from_pitch import VERSION, repeats_in_pitch

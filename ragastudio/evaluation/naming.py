@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ragastudio.choices import check_choices
 from ragastudio.errors import RagaStudioError
 from ragastudio.evaluation.trials import Marked, Trial, folds_of, trials_of
 from ragastudio.phrases.classify import fit
@@ -26,6 +27,7 @@ class EvaluationSettings:
     reject: bool = False
 
     def __post_init__(self) -> None:
+        check_choices(self, folds=Folds)
         if self.fold_count < 2:
             raise RagaStudioError(f"There must be at least 2 folds, not {self.fold_count}.")
         if not 0 <= self.false_alarm_rate <= 1:

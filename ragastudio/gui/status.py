@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QPushButton, QS
 
 from ragastudio.gui import theme
 from ragastudio.gui.jobs import Job, Jobs
-from ragastudio.gui.widgets.text import ElidedLabel, clock, plain_label
+from ragastudio.gui.widgets.text import ElidedLabel, plain_label
+from ragastudio.wording import clock
 
 _SAID_FOR_MS, _MOST_JOBS_SHOWN = 9000, 3
 Remedy = tuple[str, Callable[[], object]]

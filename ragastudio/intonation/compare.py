@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ragastudio.choices import check_choices
 from ragastudio.errors import RagaStudioError
 from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_histogram, svara_histogram
 from ragastudio.intonation.information import cluster
@@ -55,6 +56,7 @@ class CompareSettings:
     from_sung_sa: bool = True
 
     def __post_init__(self) -> None:
+        check_choices(self, group_by=GroupBy, distance=Distance)
         HistogramSettings(self.bin_cents)
         if self.most_parts < 1:
             raise RagaStudioError("A concert cannot be cut into fewer than one part.")

@@ -14,7 +14,7 @@ from ragastudio.intonation.describe import common_raga
 from ragastudio.intonation.events import Event, phrase_events
 from ragastudio.intonation.information import cluster, rank_features
 from ragastudio.intonation.peaks import sung_sa_cents
-from ragastudio.intonation.performance import Performance, phrase_marks
+from ragastudio.intonation.performance import Performance, named_phrases
 from ragastudio.model import Mark, Span
 from ragastudio.progress import Progress, silent
 from ragastudio.theory.raga import Raga
@@ -111,7 +111,7 @@ def phrase_sets(
     sets: dict[str, list[tuple[Performance, list[Span]]]] = {}
     for (performance, marks), group in zip(marked, group_labels([one for one, _ in marked], group_by), strict=True):
         for label in labels:
-            if spans := [mark.span for mark in phrase_marks(marks) if mark.label.strip() == label.strip()]:
+            if spans := [mark.span for mark in named_phrases(marks) if mark.label.strip() == label.strip()]:
                 sets.setdefault(group if len(labels) == 1 else label, []).append((performance, spans))
     if len(sets) != 2:
         where = ", ".join(sets) or "none"

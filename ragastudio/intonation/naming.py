@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ragastudio.choices import choice
 from ragastudio.intonation.histogram import HistogramSettings, pitch_histogram
 from ragastudio.intonation.movement import find_movement
 from ragastudio.intonation.peaks import held_only, sung_sa_cents
@@ -54,7 +55,7 @@ def suggest_ragas(
         progress((index + 1) / len(ragas))
     suggestions.sort(key=lambda suggestion: -suggestion.score)
 
-    likelier = tradition or likely_tradition(cents)
+    likelier = choice(Tradition, tradition) if tradition else likely_tradition(cents)
     spare = 0 if tradition else min(OTHER_TRADITION_PLACES, top // 4)
     own = [suggestion for suggestion in suggestions if suggestion.raga.tradition is likelier]
     others = [suggestion for suggestion in suggestions if suggestion.raga.tradition is not likelier]

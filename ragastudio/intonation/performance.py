@@ -9,7 +9,8 @@ import numpy as np
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.melody.frames import windows
-from ragastudio.model import HOP_S, SAMA_TIER, SECTION_TIER, SVARA_TIER, Mark, Melody, Source, Span, Status, frame_at
+from ragastudio.model import HOP_S, SECTION_TIER, Mark, Melody, Source, Span, Status, frame_at
+from ragastudio.phrases.example import phrase_marks
 from ragastudio.theory.names import name_sound, plain_name
 from ragastudio.theory.svara import Tradition
 
@@ -101,10 +102,9 @@ def unsung_sections(marks: Iterable[Mark]) -> tuple[Span, ...]:
     return tuple(section.span for section in sections if _UNSUNG.search(section.label))
 
 
-def phrase_marks(marks: Iterable[Mark]) -> list[Mark]:
+def named_phrases(marks: Iterable[Mark]) -> list[Mark]:
     """The named phrases that a person made or accepted."""
-    others = (SECTION_TIER, SVARA_TIER, SAMA_TIER)
-    return [mark for mark in marks if mark.label and mark.duration_s and mark.confirmed and mark.tier not in others]
+    return [mark for mark in phrase_marks(list(marks)) if mark.label and mark.confirmed]
 
 
 def raga_labels(performances: Sequence[Performance]) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
+from ragastudio.choices import check_choices
 from ragastudio.errors import RagaStudioError
 
 PHRASE_TIER, SVARA_TIER, SAMA_TIER, SECTION_TIER = "phrases", "svaras", "sama", "sections"
@@ -59,6 +60,7 @@ class Mark:
     id: int | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
+        check_choices(self, status=Status)
         if not (math.isfinite(self.start_s) and math.isfinite(self.end_s) and self.start_s <= self.end_s):
             raise RagaStudioError(f"A mark cannot start at {self.start_s:g} s and end at {self.end_s:g} s.")
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
+from ragastudio.choices import check_choices
 from ragastudio.errors import RagaStudioError
 
 
@@ -48,6 +49,7 @@ class TemplateSettings:
     constraint: Constraint = Constraint.NONE
 
     def __post_init__(self) -> None:
+        check_choices(self, constraint=Constraint)
         _check("The number of templates", self.templates, 1, 20)
         _check("The dead zone", self.dead_cents, 0, 600)
         if self.levels not in (0, 12, 24):
@@ -83,6 +85,7 @@ class ClassifySettings:
     reject_above: float | None = None
 
     def __post_init__(self) -> None:
+        check_choices(self, method=Method)
         if self.reject_above is not None:
             _check("The reject threshold", self.reject_above, 0.001, 1e6)
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ragastudio import formats
 from ragastudio.audio.decode import Audio, content_hash, open_audio
+from ragastudio.choices import choice
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import cache_folder, replacing
 from ragastudio.formats import Kind
@@ -103,7 +104,7 @@ def load_melody(
     `remark` is told of whatever had to be decided without certainty.
     """
     source = as_source(reference)
-    ragas = _ragas(source, raga, _tradition(tradition), remark)
+    ragas = _ragas(source, raga, choice(Tradition, tradition) if tradition else None, remark)
     tonic_hz = source.tonic_hz if tonic_hz is None else tonic_hz
     if source.recording_id is not None:
         with Project(source.path) as project:
@@ -150,13 +151,6 @@ def project_source(project: Project, recording: Recording) -> Source:
 def _project_sources(path: Path) -> list[Source]:
     with Project(path) as project:
         return [replace(project_source(project, recording), path=path) for recording in project.recordings()]
-
-
-def _tradition(tradition: str | None) -> Tradition | None:
-    try:
-        return Tradition(tradition.lower()) if tradition else None
-    except ValueError:
-        raise RagaStudioError(f"There is no tradition “{tradition}”: choose {' or '.join(Tradition)}.") from None
 
 
 def _ragas(source: Source, name: str | None, tradition: Tradition | None, remark: Callable[[str], None]) -> list[Raga]:

@@ -12,9 +12,10 @@ from ragastudio.intonation.events import Event
 from ragastudio.intonation.performance import HOW_SUNG_IS_CHOSEN
 from ragastudio.model import Span
 from ragastudio.reports import comparison_figures as figures
-from ragastudio.reports.document import GANGULI, Plot, Report, Sound, Table, clock, settings_of
+from ragastudio.reports.document import GANGULI, Plot, Report, Sound, Table, settings_of
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Script
+from ragastudio.wording import clock
 
 LEAST_SAID_SHARE = 0.05
 EVENT_HEADER = ("event", "duration_s", "cents", "slope_cents_per_s")

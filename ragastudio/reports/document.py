@@ -113,11 +113,5 @@ def tonics_of(melodies: Iterable[Melody]) -> dict[str, object]:
     return {f"Sa of {melody.name or 'the recording'}": f"{melody.tonic_hz:.2f} Hz" for melody in melodies}
 
 
-def clock(time_s: float) -> str:
-    """As `12:05.3`."""
-    minutes, tenths = divmod(round(10 * time_s), 600)
-    return f"{minutes}:{tenths / 10:04.1f}"
-
-
 def _places(number: float) -> int:
     return len(f"{number:.{_MOST_PLACES}f}".partition(".")[2].rstrip("0"))

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ragastudio.evaluation.naming import Evaluation
-from ragastudio.reports.document import Plot, Report, Sound, Table, clock, tonics_of
+from ragastudio.reports.document import Plot, Report, Sound, Table, tonics_of
 from ragastudio.reports.figure import GREY, LIGHT_GREY, add_axes, colour, new_figure
+from ragastudio.wording import clock
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

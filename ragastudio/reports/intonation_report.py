@@ -9,8 +9,9 @@ from ragastudio.intonation.experiment import FEWEST_RECORDINGS, Experiment, Shap
 from ragastudio.intonation.performance import HOW_SUNG_IS_CHOSEN
 from ragastudio.intonation.shapes import SvaraShape
 from ragastudio.reports import intonation_figures as figures
-from ragastudio.reports.document import GANGULI, KODURI, Plot, Report, Sound, Table, clock, settings_of
+from ragastudio.reports.document import GANGULI, KODURI, Plot, Report, Sound, Table, settings_of
 from ragastudio.theory.svara import Script
+from ragastudio.wording import clock
 
 SHAPE_HEADER = ("position", "height", "mean", "variance", "skew", "kurtosis", "seconds")
 SHAPE_NOTE = (

@@ -7,10 +7,11 @@ from ragastudio.intonation.leaning import Leaning
 from ragastudio.intonation.library import Naming
 from ragastudio.intonation.naming import Suggestion
 from ragastudio.intonation.performance import Performance
-from ragastudio.reports.document import GANGULI, GULATI, Plot, Report, Sound, Table, clock, settings_of, tonics_of
+from ragastudio.reports.document import GANGULI, GULATI, Plot, Report, Sound, Table, settings_of, tonics_of
 from ragastudio.reports.intonation_figures import leaning_figure
 from ragastudio.theory.names import name_sound
 from ragastudio.theory.svara import Script
+from ragastudio.wording import clock
 
 RUNNERS_UP = 3
 NAMING_HEADER = ("recording", "raga", "share", "sure", "runners_up", "nearest", "likeness", "evidence")

@@ -7,16 +7,17 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.intonation.describe import describe_intonation
 from ragastudio.intonation.events import phrase_events
 from ragastudio.intonation.histogram import HistogramSettings
-from ragastudio.intonation.performance import Performance, phrase_marks
+from ragastudio.intonation.performance import Performance, named_phrases
 from ragastudio.melody.transcription import sargam_of
 from ragastudio.model import SECTION_TIER, Mark, Melody
 from ragastudio.progress import Progress, part, silent
 from ragastudio.reports.comparison_figures import phrases_figure
 from ragastudio.reports.comparison_report import EVENT_HEADER, event_cells
-from ragastudio.reports.document import Plot, Report, Sound, Table, clock, joined, tonics_of
+from ragastudio.reports.document import Plot, Report, Sound, Table, joined, tonics_of
 from ragastudio.reports.intonation_report import intonation_report
 from ragastudio.theory.shruti import describe_tonic
 from ragastudio.theory.svara import Script
+from ragastudio.wording import clock, counted
 
 MOST_PHRASES_IN_RECORDING = 30
 MOST_HEARD, MOST_DRAWN = 6, 30
@@ -40,7 +41,7 @@ def recording_report(
         rows = [(mark.label, clock(mark.start_s), clock(mark.end_s)) for mark in sections]
         sounds = [Sound(melody, mark.span) for mark in sections]
         reports.append(Report("", [Table("Sections", ("section", "start", "end"), rows, sounds=sounds)]))
-    if phrase_marks(marks):
+    if named_phrases(marks):
         marked = [(performance, marks)]
         reports.append(
             phrasebook_report(marked, most=MOST_PHRASES_IN_RECORDING, script=script, progress=part(progress, 0.3, 1))
@@ -59,7 +60,7 @@ def phrasebook_report(
     """Each named phrase, most sung first, with its instances laid over each other and some of them to hear."""
     book: dict[str, list[tuple[Melody, Mark]]] = {}
     for performance, marks in marked:
-        for mark in phrase_marks(marks):
+        for mark in named_phrases(marks):
             performance.melody.check_inside(*mark.span)
             book.setdefault(mark.label, []).append((performance.melody, mark))
     if not book:
@@ -74,9 +75,9 @@ def phrasebook_report(
         parts += _phrase_parts(label, book[label], script)
         progress(0.8 * index / len(labels[:most]))
     parts.append(_event_table(marked))
-    count = f"{len(book)} phrases, marked {sum(map(len, book.values()))} times."
+    count = f"{counted(len(book), 'phrase')}, marked {counted(sum(map(len, book.values())), 'time')}."
     shown = f" The {most} most frequent are shown in full." if most and most < len(book) else ""
-    melodies = [performance.melody for performance, marks in marked if phrase_marks(marks)]
+    melodies = [performance.melody for performance, marks in marked if named_phrases(marks)]
     return Report(title, parts, [count + shown], settings=tonics_of(melodies))
 
 
@@ -100,7 +101,7 @@ def _phrase_parts(label: str, instances: Sequence[tuple[Melody, Mark]], script: 
 def _event_table(marked: Sequence[tuple[Performance, Sequence[Mark]]]) -> Table:
     rows = []
     for performance, marks in marked:
-        phrases = phrase_marks(marks)
+        phrases = named_phrases(marks)
         for mark, events in zip(phrases, phrase_events(performance, [mark.span for mark in phrases]), strict=True):
             where = [mark.label, performance.name, clock(mark.start_s)]
             rows += [[*where, *event_cells(event, performance.melody.raga)] for event in events]

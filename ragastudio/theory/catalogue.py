@@ -10,6 +10,7 @@ from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
 
+from ragastudio.choices import choice
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import data_folder, replacing
 from ragastudio.resources import resource_path
@@ -56,7 +57,7 @@ def make_raga(
     parent: str = "",
 ) -> Raga:
     """A raga from its ascent and descent in sargam. `other_svaras` are sung in it, but are in neither."""
-    lines = []
+    tradition, lines = choice(Tradition, tradition), []
     for title, text in (("Ascent", ascent), ("Descent", descent), ("Other svaras", other_svaras)):
         try:
             lines.append(_full_names(text, tradition))

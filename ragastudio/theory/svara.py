@@ -6,6 +6,8 @@ A `semitone` counts equal-tempered steps from middle Sa: 7 is Pa, -5 the lower P
 import unicodedata
 from enum import StrEnum
 
+from ragastudio.choices import choice
+
 
 class Tradition(StrEnum):
     CARNATIC = "carnatic"
@@ -50,7 +52,7 @@ def spell(name: str, octave: int, tradition: Tradition, script: Script = Script.
     Latin letters take dots. The other scripts take `'` or `,` after the svara, since fonts cannot
     be relied on to put a Latin dot on their letters.
     """
-    if script is Script.LATIN:
+    if choice(Script, script) is Script.LATIN:
         dots = (DOT_ABOVE if octave > 0 else DOT_BELOW) * abs(octave)
         return unicodedata.normalize("NFC", name[0] + dots + name[1:])
     variety = name[1:]

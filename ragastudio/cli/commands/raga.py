@@ -36,7 +36,7 @@ def command(
     from ragastudio.intonation.leaning import find_leaning
     from ragastudio.intonation.library import LeaveOut, build_library, name_raga
     from ragastudio.intonation.naming import suggest_ragas
-    from ragastudio.intonation.performance import of_raga, phrase_marks
+    from ragastudio.intonation.performance import named_phrases, of_raga
     from ragastudio.reports.raga_report import leaning_report, naming_report, suggestion_report
 
     if library is None and (allied or other_artists or other_compositions):
@@ -64,7 +64,7 @@ def command(
                 raise RagaStudioError("--allied is for one recording, whose own raga is given with --raga.")
             own, phrases = (
                 of_raga(known, raga or performance.raga_label),
-                phrase_marks(loaded.marks[performance.melody]),
+                named_phrases(loaded.marks[performance.melody]),
             )
             performance = loaded.in_raga_of(performance, own[0])
             leaning = find_leaning(performance, own, of_raga(known, allied), marks=phrases, progress=progress)

@@ -11,12 +11,13 @@ from ragastudio.gui import theme
 from ragastudio.gui.features.naming.settings_form import METHODS, choice_box, preferred_settings
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.prompts import ask_form
-from ragastudio.gui.widgets.text import counted, plain_label
+from ragastudio.gui.widgets.text import plain_label
 from ragastudio.model import Melody, Span
 from ragastudio.phrases.example import phrase_marks
 from ragastudio.phrases.settings import Folds, Method
 from ragastudio.progress import Progress, part
 from ragastudio.project.phrasebook import melodies_of
+from ragastudio.wording import counted
 
 if TYPE_CHECKING:
     from ragastudio.evaluation.naming import Evaluation

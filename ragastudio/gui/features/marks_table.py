@@ -12,8 +12,9 @@ from ragastudio.gui.studio import Studio
 from ragastudio.gui.theme import colours
 from ragastudio.gui.widgets.prompts import ask_text
 from ragastudio.gui.widgets.properties import configured
-from ragastudio.gui.widgets.text import ElidedLabel, clock, counted, empty_hint, plain_tooltip
+from ragastudio.gui.widgets.text import ElidedLabel, empty_hint, plain_tooltip
 from ragastudio.model import Mark, Status
+from ragastudio.wording import clock, counted
 
 ORDER = 40
 _Role = Qt.ItemDataRole

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtWidgets import QWidget
 
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.text import clock
+from ragastudio.wording import clock
 
 ORDER = 15
 _ZOOM_STEP, _SCROLL_STEP = 1.5, 0.2

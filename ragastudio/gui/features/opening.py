@@ -10,7 +10,7 @@ from ragastudio import formats
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats.detect import kinds_in
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.text import counted, menu_text
+from ragastudio.gui.widgets.text import menu_text
 from ragastudio.model import Source
 from ragastudio.progress import Progress
 from ragastudio.project import sharing
@@ -18,6 +18,7 @@ from ragastudio.project.adding import Incoming, add_incoming, analyse_recordings
 from ragastudio.project.database import SUFFIX
 from ragastudio.project.demo import demo_source
 from ragastudio.project.store import Project, default_project_path
+from ragastudio.wording import counted
 
 ORDER = 0
 PROJECT_FILTER = f"Raga Studio project (*{SUFFIX})"

@@ -14,11 +14,11 @@ from ragastudio.gui.theme import colours, tint
 from ragastudio.gui.timeline.painting import paint_columns
 from ragastudio.gui.widgets.prompts import ask_form
 from ragastudio.gui.widgets.report_window import ReportWindow
-from ragastudio.gui.widgets.text import counted, menu_text, plain_label
+from ragastudio.gui.widgets.text import menu_text, plain_label
 from ragastudio.intonation.leaning import Leaning, find_leaning
 from ragastudio.intonation.library import Naming, build_library, name_raga
 from ragastudio.intonation.naming import Suggestion, suggest_ragas
-from ragastudio.intonation.performance import Performance, phrase_marks
+from ragastudio.intonation.performance import Performance, named_phrases
 from ragastudio.model import HOP_S
 from ragastudio.progress import Progress
 from ragastudio.project.performances import Loaded
@@ -27,6 +27,7 @@ from ragastudio.reports.raga_report import leaning_report, naming_report, sugges
 from ragastudio.theory.catalogue import all_ragas
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Tradition
+from ragastudio.wording import counted
 
 _LEANING = "leaning"
 _OWN_COLOUR, _ALLIED_COLOUR = 0, 3
@@ -145,7 +146,7 @@ class RagaNaming(QObject):
 
         def work(loaded: Loaded, progress: Progress) -> Leaning:
             [performance] = _among(loaded, [recording_id])
-            marks = phrase_marks(loaded.marks[performance.melody])
+            marks = named_phrases(loaded.marks[performance.melody])
             return find_leaning(
                 performance, _among(loaded, own), _among(loaded, allied), marks=marks, progress=progress
             )

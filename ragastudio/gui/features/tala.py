@@ -15,12 +15,13 @@ from ragastudio.gui.studio import Studio
 from ragastudio.gui.theme import colours, tint
 from ragastudio.gui.timeline.plot import GRID_Z
 from ragastudio.gui.widgets.prompts import ask_form
-from ragastudio.gui.widgets.text import clock, counted, plain_label
+from ragastudio.gui.widgets.text import plain_label
 from ragastudio.melody.cycles import cycles, place_in_cycle, sama_in_file, sama_times
 from ragastudio.model import SAMA_TIER, Mark
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
 from ragastudio.theory.tala import Tala, all_talas, find_tala
+from ragastudio.wording import clock, counted
 
 ORDER = 47
 _DOCUMENT = "tala"

@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QComboBox
 from ragastudio.audio.tanpura import first_string_for
 from ragastudio.gui import theme
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.text import clock, plain_label
+from ragastudio.gui.widgets.text import plain_label
 from ragastudio.model import Span
+from ragastudio.wording import clock
 
 ORDER = 10
 SPEEDS = (0.25, 0.35, 0.5, 0.6, 0.75, 0.9, 1.0, 1.25, 1.5, 2.0)

@@ -9,8 +9,8 @@ from ragastudio.gui.theme import colours, tint
 from ragastudio.gui.timeline.painting import paint_columns, paint_coverage
 from ragastudio.gui.timeline.scene import Scene
 from ragastudio.gui.timeline.view import GUTTER
-from ragastudio.gui.widgets.text import clock
 from ragastudio.model import NOT_PHRASE_TIERS, Span
+from ragastudio.wording import clock
 
 
 class Overview(QWidget):

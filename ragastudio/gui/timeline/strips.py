@@ -12,8 +12,8 @@ from ragastudio.gui.timeline.gestures import Gestures
 from ragastudio.gui.timeline.painting import paint_columns
 from ragastudio.gui.timeline.scene import Scene
 from ragastudio.gui.timeline.view import GUTTER
-from ragastudio.gui.widgets.text import clock
 from ragastudio.model import Mark
+from ragastudio.wording import clock
 
 _TICK_STEPS_S = (0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600)
 

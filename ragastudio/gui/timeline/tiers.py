@@ -14,10 +14,11 @@ from ragastudio.gui.timeline.painting import paint_coverage
 from ragastudio.gui.timeline.scene import Lane, Scene
 from ragastudio.gui.timeline.strips import Strip
 from ragastudio.gui.timeline.view import GUTTER
-from ragastudio.gui.widgets.text import clock, plain_tooltip
+from ragastudio.gui.widgets.text import plain_tooltip
 from ragastudio.model import SVARA_TIER, Mark, Span
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Script
+from ragastudio.wording import clock
 
 _MOST_DRAWN_SINGLY = 130
 _REACH = 4

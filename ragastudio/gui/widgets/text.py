@@ -7,18 +7,6 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
 
-def clock(time_s: float, decimals: int = 1) -> str:
-    """`1:05.2`, or `1:02:05.2` past an hour."""
-    minutes, seconds = divmod(round(max(0.0, time_s), decimals), 60)
-    hours, minutes = divmod(int(minutes), 60)
-    text = f"{seconds:0{3 + decimals if decimals else 2}.{decimals}f}"
-    return f"{hours}:{minutes:02}:{text}" if hours else f"{minutes}:{text}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('ch') else 's'}"
-
-
 def plain_tooltip(text: str) -> str:
     return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
 

@@ -13,7 +13,7 @@ from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.prompts import ask_form
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.intonation.contrast import Contrast, ContrastSettings, PhraseSet, contrast_phrases, svaras_named
-from ragastudio.intonation.performance import phrase_marks
+from ragastudio.intonation.performance import named_phrases
 from ragastudio.progress import Progress
 from ragastudio.project.performances import Loaded
 from ragastudio.project.store import Project
@@ -105,7 +105,7 @@ def _phrase_sets(loaded: Loaded, choices: tuple[Choice, Choice]) -> list[PhraseS
     sets = []
     for label, where, recording_ids in choices:
         phrases = [
-            (performance, [mark.span for mark in phrase_marks(marks) if mark.label == label])
+            (performance, [mark.span for mark in named_phrases(marks) if mark.label == label])
             for performance, marks in loaded.marked(loaded.performances)
             if loaded.sources[performance.melody].recording_id in recording_ids
         ]

@@ -21,10 +21,11 @@ from ragastudio.files import safe_file_name
 from ragastudio.formats import write_marks, write_pitch, write_tonic
 from ragastudio.formats.export import Format, formats_for
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.text import counted, plain_label
+from ragastudio.gui.widgets.text import plain_label
 from ragastudio.model import Mark, Status
 from ragastudio.progress import Progress
 from ragastudio.project.locating import locate
+from ragastudio.wording import counted
 
 _TABLES = ("csv", "tsv", "xlsx")
 _OTHER_STATUSES = {Status.PROPOSED: "Suggestions not yet reviewed", Status.REJECTED: "Rejected suggestions"}

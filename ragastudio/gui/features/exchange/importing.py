@@ -13,13 +13,13 @@ from ragastudio.formats import Ambiguous, Contents, Kind, Reading, read_file
 from ragastudio.formats.detect import kinds_in
 from ragastudio.gui.features.exchange.preview import PreviewDialog
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.text import clock, counted
 from ragastudio.model import Contour, Mark, Source, frame_at
 from ragastudio.progress import Progress
 from ragastudio.project.adding import Incoming, add_incoming
 from ragastudio.project.journal import Change
 from ragastudio.project.locating import locate, register_file
 from ragastudio.project.records import IMPORTED_FILE, IMPORTED_PITCH
+from ragastudio.wording import clock, counted
 
 _FILTERS = {
     "marks": "Marks (*.csv *.tsv *.txt *.xlsx *.TextGrid *.eaf *.svl *.sv *.ton *.jams *.lab)",

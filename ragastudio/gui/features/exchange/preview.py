@@ -30,10 +30,11 @@ from ragastudio.formats import Ambiguous, Contents, Reading, read_file
 from ragastudio.formats.detect import first_lines
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.properties import configured
-from ragastudio.gui.widgets.text import clock, counted, menu_text, plain_label
+from ragastudio.gui.widgets.text import menu_text, plain_label
 from ragastudio.model import HOP_S
 from ragastudio.model.contour import TONIC_RANGE_HZ
 from ragastudio.progress import Progress
+from ragastudio.wording import clock, counted
 
 _JOB = "import-preview"
 _SHOWN_ROWS = 100

@@ -12,12 +12,13 @@ from ragastudio.gui.features.intonation.scope import Measured, Scope, measure, s
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.table_view import TableGrid
-from ragastudio.gui.widgets.text import ElidedLabel, clock, counted, empty_hint, plain_tooltip
+from ragastudio.gui.widgets.text import ElidedLabel, empty_hint, plain_tooltip
 from ragastudio.intonation.histogram import HistogramSettings
 from ragastudio.intonation.performance import HOW_SUNG_IS_CHOSEN
 from ragastudio.intonation.shapes import Approach, SvaraInstance
 from ragastudio.reports.document import Sound, Table
 from ragastudio.reports.intonation_report import intonation_report
+from ragastudio.wording import clock, counted
 
 _JOB = "intonation"
 _SETTLE_MS = 120

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.session import Session
-from ragastudio.gui.widgets.text import clock
 from ragastudio.intonation.describe import Intonation, describe_intonation
 from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_histogram
 from ragastudio.model import SECTION_TIER, Span, Status
 from ragastudio.progress import Progress, part
 from ragastudio.project.performances import Loaded, project_performances
 from ragastudio.project.store import Project
+from ragastudio.wording import clock
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QCompleter, QGridLayout, QLineEdit, QStackedWidget
 from ragastudio.gui.features.marking.edges import Edges
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.properties import configured
-from ragastudio.gui.widgets.text import ElidedLabel, clock, empty_hint, plain_label
+from ragastudio.gui.widgets.text import ElidedLabel, empty_hint, plain_label
 from ragastudio.model import Mark, Status
+from ragastudio.wording import clock
 
 _NOTHING_SELECTED = "Drag roughly over a phrase and press Enter to mark it, or hold M while it plays."
 

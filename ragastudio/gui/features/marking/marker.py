@@ -8,9 +8,9 @@ from PySide6.QtCore import QObject
 from ragastudio.gui.features.marking.bar import MarkBar
 from ragastudio.gui.features.marking.edges import Edges
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.text import counted
 from ragastudio.melody.transcription import sargam_of
 from ragastudio.model import NOT_PHRASE_TIERS, PHRASE_TIER, SAMA_TIER, Mark, Melody, Span, Status
+from ragastudio.wording import counted
 
 _SHORTEST_BY_EAR_S = 0.15
 _LONGEST_NAMED_S = 30

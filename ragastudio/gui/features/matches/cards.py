@@ -12,10 +12,11 @@ from ragastudio.gui.features.matches.results import Card
 from ragastudio.gui.features.matches.review import Review
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.shape import paint_shapes
-from ragastudio.gui.widgets.text import clock, plain_tooltip
+from ragastudio.gui.widgets.text import plain_tooltip
 from ragastudio.model import Status
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Script
+from ragastudio.wording import clock
 
 _BUTTONS = {"play": None, "accept": Status.ACCEPTED, "close": Status.REJECTED}
 _CLOSENESS = ((0.8, "very close"), (0.4, "close"), (0.08, "similar"), (0, "distant"))

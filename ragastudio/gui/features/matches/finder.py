@@ -12,7 +12,6 @@ from ragastudio.gui.features.matches.results import Results
 from ragastudio.gui.features.matches.review import Review
 from ragastudio.gui.features.matches.verdicts import EARLIER_NAME
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.text import counted
 from ragastudio.melody.transcription import sargam_of
 from ragastudio.model import PHRASE_TIER, Mark, Melody, Status
 from ragastudio.phrases.example import SAME_OCCURRENCE, Example, fault_of, phrase_marks
@@ -20,6 +19,7 @@ from ragastudio.phrases.written import example_from_sargam
 from ragastudio.progress import Progress
 from ragastudio.project.phrasebook import Placed
 from ragastudio.theory.notation import SargamError
+from ragastudio.wording import counted
 
 SEARCHING = "matches-searching"
 

@@ -9,8 +9,9 @@ from ragastudio.gui.features.matches.cards import CardList
 from ragastudio.gui.features.matches.review import Hearing, Review
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.properties import configured
-from ragastudio.gui.widgets.text import ElidedLabel, counted, empty_hint, plain_label
+from ragastudio.gui.widgets.text import ElidedLabel, empty_hint, plain_label
 from ragastudio.model import Status
+from ragastudio.wording import counted
 
 _INVITATION = (
     "Select a phrase and press Ctrl+F to find where else it is sung, or type its svaras above.\n\n"

@@ -14,12 +14,12 @@ from ragastudio.gui.features.matches.keeper import Keeper
 from ragastudio.gui.features.matches.results import Card, Results
 from ragastudio.gui.features.matches.verdicts import Verdicts, renamings, write_verdict
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.text import counted
 from ragastudio.model import Contour, Mark, Span, Status
 from ragastudio.phrases.example import SAME_OCCURRENCE, Example
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
 from ragastudio.project.phrasebook import Placed
+from ragastudio.wording import counted
 
 if TYPE_CHECKING:
     from ragastudio.phrases.feedback import Ranking

@@ -12,11 +12,11 @@ from ragastudio.discovery.groups import USUAL_LOOSENESS, Discovery, MotifGroup
 from ragastudio.discovery.settings import AudioRepeatSettings, Method, PitchRepeatSettings
 from ragastudio.discovery.shapes import lined_up, typical_member
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.text import counted
 from ragastudio.model import Span
 from ragastudio.progress import Progress
 from ragastudio.project import motifs
 from ragastudio.project.journal import Change
+from ragastudio.wording import counted
 
 SEARCHING, _DESCRIBING = "discovering", "describing-motifs"
 _FIRST_DESCRIBED = 12

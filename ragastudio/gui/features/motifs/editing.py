@@ -11,10 +11,10 @@ from ragastudio.gui.features.motifs.board import Board
 from ragastudio.gui.features.motifs.panel import MotifPanel
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.prompts import ask_text
-from ragastudio.gui.widgets.text import counted
 from ragastudio.model import PHRASE_TIER, Mark, Span, Status
 from ragastudio.progress import Progress, part
 from ragastudio.project.motifs import put_curation
+from ragastudio.wording import counted
 
 
 class Editor:

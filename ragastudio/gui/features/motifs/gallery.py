@@ -12,8 +12,9 @@ from ragastudio.gui import theme
 from ragastudio.gui.features.motifs.board import Board
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.shape import paint_shapes
-from ragastudio.gui.widgets.text import clock, counted, plain_tooltip
+from ragastudio.gui.widgets.text import plain_tooltip
 from ragastudio.model import Span
+from ragastudio.wording import clock, counted
 
 SERIES_COLOUR = 0
 _MARGIN, _STRIP = 7, 5

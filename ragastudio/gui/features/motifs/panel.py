@@ -11,8 +11,9 @@ from ragastudio.gui.features.motifs.filters import Filters
 from ragastudio.gui.features.motifs.gallery import SERIES_COLOUR, Gallery, Occurrences
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.properties import configured
-from ragastudio.gui.widgets.text import ElidedLabel, counted, empty_hint, plain_label
+from ragastudio.gui.widgets.text import ElidedLabel, empty_hint, plain_label
 from ragastudio.model import Span
+from ragastudio.wording import counted
 
 _SLIDER_STEPS = 20
 _SETTLING_MS = 60

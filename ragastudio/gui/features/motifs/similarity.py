@@ -13,9 +13,10 @@ from ragastudio.discovery.settings import PitchRepeatSettings
 from ragastudio.gui import theme
 from ragastudio.gui.features.motifs.board import Board
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.text import clock, plain_label
+from ragastudio.gui.widgets.text import plain_label
 from ragastudio.model import Melody, Span
 from ragastudio.progress import Progress, part
+from ragastudio.wording import clock
 
 _DASH_STEPS = 10
 _LEAST_GAIN_CENTS = 3600.0

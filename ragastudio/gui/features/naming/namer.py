@@ -15,11 +15,11 @@ from ragastudio.gui.features.matches.verdicts import EARLIER_NAME
 from ragastudio.gui.features.naming import settings_form
 from ragastudio.gui.features.naming.states import StatePath
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.text import counted
 from ragastudio.model import Mark, Status
 from ragastudio.phrases.example import phrase_marks
 from ragastudio.progress import Progress, part
 from ragastudio.project.phrasebook import chosen_marks, instances_at, kindred_recordings
+from ragastudio.wording import counted
 
 MOST_EXAMPLES = 8
 # Every new mark is tried against the phrasebook, so that must stay quick in a project of hundreds of recordings.

@@ -10,7 +10,8 @@ from ragastudio.gui import theme
 from ragastudio.gui.features.phrasebook.shapes import Variant
 from ragastudio.gui.timeline.scene import Scene
 from ragastudio.gui.widgets.shape import paint_shapes
-from ragastudio.gui.widgets.text import counted, plain_tooltip
+from ragastudio.gui.widgets.text import plain_tooltip
+from ragastudio.wording import counted
 
 _SHAPE_HEIGHT, _MARGIN = 38, 6
 _Index = QModelIndex | QPersistentModelIndex

@@ -11,11 +11,12 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.choice_box import ChoiceBox
 from ragastudio.gui.widgets.prompts import ask_form
-from ragastudio.gui.widgets.text import ElidedLabel, clock, counted, plain_label
+from ragastudio.gui.widgets.text import ElidedLabel, plain_label
 from ragastudio.melody.transcription import HELD, ORNAMENT
 from ragastudio.model import SVARA_TIER, Mark, Status
 from ragastudio.theory.notation import read_notation
 from ragastudio.theory.sargam import parse_sargam
+from ragastudio.wording import clock, counted
 
 _ORNAMENTS = ("kampita", "jaru", "sphurita", "nokku", "odukkal", "meend", "andolan", "kan", "murki", "khatka", "gamak")
 _NO_ORNAMENT = "none"

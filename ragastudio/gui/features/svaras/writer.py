@@ -8,12 +8,12 @@ from PySide6.QtCore import QObject, QTimer
 
 from ragastudio.files import replacing, safe_file_name
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.text import counted
 from ragastudio.melody.cycles import sama_times
 from ragastudio.melody.svara_tier import fit_around, is_machines, sargam_text
 from ragastudio.melody.transcription import VERSION, transcribe
 from ragastudio.model import SVARA_TIER, Mark
 from ragastudio.progress import Progress
+from ragastudio.wording import counted
 
 _TITLE, _DOCUMENT = "Write the svaras", "svaras"
 _MARKS_A_TURN = 200  # A concert has thousands of svaras, and storing them all at once would stall the window.

@@ -8,8 +8,8 @@ from PySide6.QtCore import QObject
 
 from ragastudio.files import safe_file_name
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.text import counted
 from ragastudio.project import sharing
+from ragastudio.wording import counted
 
 if TYPE_CHECKING:
     from ragastudio.gui.features.teaching.classroom import Classroom

@@ -10,7 +10,6 @@ from ragastudio.audio.decode import Audio
 from ragastudio.audio.hum import hum_audio
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.text import clock
 from ragastudio.model import NOT_PHRASE_TIERS, Melody, Span
 from ragastudio.progress import Progress
 from ragastudio.project import attempts
@@ -19,6 +18,7 @@ from ragastudio.project.locating import MissingFileError
 from ragastudio.project.melodies import recording_audio, recording_melody
 from ragastudio.project.store import Project
 from ragastudio.theory.svara import Script
+from ragastudio.wording import clock
 
 if TYPE_CHECKING:
     from ragastudio.teaching.assessment import Assessment

@@ -21,7 +21,8 @@ from PySide6.QtWidgets import (
 from ragastudio.gui.features.teaching.lesson import MOST_OVERLAYS, Example, Lesson
 from ragastudio.gui.preferences import Preferences
 from ragastudio.gui.theme import colours
-from ragastudio.gui.widgets.text import counted, empty_hint, plain_label, plain_tooltip
+from ragastudio.gui.widgets.text import empty_hint, plain_label, plain_tooltip
+from ragastudio.wording import counted
 
 W = TypeVar("W", bound=QWidget)
 

@@ -1,0 +1,13 @@
+"""Times and counts as they are shown, in the window and in reports."""
+
+
+def clock(time_s: float, decimals: int = 1) -> str:
+    """`1:05.2`, or `1:02:05.2` past an hour."""
+    minutes, seconds = divmod(round(max(0.0, time_s), decimals), 60)
+    hours, minutes = divmod(int(minutes), 60)
+    text = f"{seconds:0{3 + decimals if decimals else 2}.{decimals}f}"
+    return f"{hours}:{minutes:02}:{text}" if hours else f"{minutes}:{text}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('ch') else 's'}"
