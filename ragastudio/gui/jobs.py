@@ -1,5 +1,7 @@
 """Background work. One owner starts, cancels and joins it, and drops results that come too late."""
 
+import os
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -14,6 +16,12 @@ from ragastudio.progress import Progress
 T = TypeVar("T")
 # More than there are cores, so that a quick job never waits behind long ones.
 _THREADS = 8
+
+
+def _yield_to_window() -> None:
+    """Lets drawing and sound have a core first. Only on Linux does this apply to one thread, and those it starts."""
+    if sys.platform == "linux":
+        os.nice(5)
 
 
 @dataclass(eq=False)
@@ -47,7 +55,7 @@ class Jobs(QObject):
         super().__init__(parent)
         self.running: list[Job] = []
         self._futures: set[Future[Any]] = set()
-        self._pool = ThreadPoolExecutor(_THREADS, thread_name_prefix="job")
+        self._pool = ThreadPoolExecutor(_THREADS, thread_name_prefix="job", initializer=_yield_to_window)
         self._turns: dict[str, object] = {}
         self._closed = False
         self._delivered.connect(self._receive, Qt.ConnectionType.QueuedConnection)

@@ -17,9 +17,9 @@ from ragastudio.project import kernels
 from ragastudio.project.database import SUFFIX
 from ragastudio.project.store import Project, default_project_path
 
-_SWITCH_INTERVAL_S = 0.0005
-_COLLECT_EVERY_MS = 200
-_ROUNDS_BEFORE_FULL_PASS = 500
+_SWITCH_INTERVAL_S = 0.0001
+_COLLECT_EVERY_MS = 100
+_ROUNDS_BEFORE_FULL_PASS = 1000
 
 
 def run_window(paths: Sequence[Path] = (), *, demo: bool = False) -> int:
@@ -80,4 +80,4 @@ class _Collector(QObject):
             self._rounds = 0
             gc.collect()
         else:
-            gc.collect(1 if idle else 0)
+            gc.collect(1)
