@@ -19,9 +19,9 @@ _CUE_MARGIN_FRAMES = 150
 _SETTLED_S = 0.05  # How well an edge is known once it is no longer rough.
 
 _MOST_REPEATS = 10
-_SHAPE_STEPS, _SHAPE_DECAY = 60, 0.97  # About the first second of a phrase is compared, its opening most.
-_CAP_CENTS, _GAP_CENTS, _WARP_CENTS = 300.0, 120.0, 60.0
-_ALIGNMENT_CENTS = 6.0  # A pairing that is this much worse than the best is a third as likely.
+_SHAPE_STEPS, _SHAPE_DECAY = 100, 0.985  # The first two seconds of a phrase are compared, its opening most.
+_CAP_CENTS, _GAP_CENTS, _WARP_CENTS = 300.0, 120.0, 120.0
+_ALIGNMENT_CENTS = 7.0  # A pairing that is this much worse than the best is a third as likely.
 _UNLIKE_CENTS, _MOST_TRUST = 90.0, 0.85
 
 _LENGTH_SPREAD_S, _LENGTH_TRUST, _LENGTH_RANGE_S = 0.12, 0.6, 1.2

@@ -11,14 +11,20 @@ import numpy as np
 from ragastudio.melody.edge_beliefs import Belief
 from ragastudio.melody.frames import blurred
 
+_FEWEST_EDGES, _PEAK_STEPS = 6, 15
+
 # Care: errors fill the reach, or fall away within these shares of it, gently (power 2) or sharply.
 _NARROWER_ERRORS = ((0.6, 2), (0.5, 4), (0.24, 2))
-_CARE_CHANCES = np.array([0.9, 0.05, 0.025, 0.025])
+# Bias: narrow errors may all lie to one side, by these shares of the reach, as when every mark is drawn too wide.
+_BIASES = np.array([0, -0.65, -0.5, -0.35, 0.35, 0.5, 0.65])
+_BIAS_CHANCE = 0.05
 # Looseness: the edges meant lie on the cues, or only about them.
 _LOOSE_STEPS = 8
-# Room: some leave a lead-in before the voice and others cut into it. It is kept small, since marks that are all too
-# wide look the same.
+# A row for each care, and a column for each looseness. Loose marks cannot be known to be careful.
+_CARE_CHANCES = np.array([[0.9, 0.9], [0.05, 0], [0.025, 0], [0.025, 0]])
+# Room: some leave a lead-in before the voice and others cut into it. More than this is taken for bias.
 _ROOM_STEPS = np.arange(-4, 5, 2)
+_NO_ROOM = len(_ROOM_STEPS) // 2
 _ROOM_CHANCES = np.exp(-0.5 * (_ROOM_STEPS / 2.5) ** 2)
 
 
@@ -29,33 +35,42 @@ def learn_habits(beliefs: Sequence[Belief]) -> None:
         if belief.movable:
             tiers[belief.mark.tier].append(belief)
     for tier in tiers.values():
-        _learn(tier)
+        if len(tier) >= _FEWEST_EDGES:
+            _learn(tier)
 
 
 def _learn(beliefs: list[Belief]) -> None:
-    """Axes: `e` edge, `c` care, `l` looseness, `r` room, `p` place. Starts and ends each have their own room."""
-    errors, places = _errors(beliefs[0]), np.array([_places(belief) for belief in beliefs])
-    fits = np.log(np.einsum("cp,elrp->eclr", errors, places))
+    """Axes: `e` edge, `c` care, `l` looseness, `b` bias, `r` room, `p` place. Starts and ends differ in `b` and `r`."""
+    errors = _errors(beliefs[0])
+    # Habits are judged by the cues' peaks alone. A level stretch, such as a long silence, would pass for a bias.
+    peaks = [_places(one, one.surroundings - blurred(one.surroundings, _PEAK_STEPS)) for one in beliefs]
+    fits = np.log(np.einsum("cbp,elrp->eclbr", errors, np.array(peaks)))
     is_end = np.array([belief.is_end for belief in beliefs])
-    starts, ends = (fits[side].sum(axis=0) + np.log(_ROOM_CHANCES) for side in (~is_end, is_end))
-    for belief, own_fit, own_places in zip(beliefs, fits, places, strict=True):
+    # Bias and room look alike, so a side has one or the other.
+    usual = np.full((len(_BIASES), len(_ROOM_STEPS)), -np.inf)
+    usual[0], usual[1:, _NO_ROOM] = np.log(_ROOM_CHANCES), np.log(_BIAS_CHANCE)
+    starts, ends = (fits[side].sum(axis=0) + usual for side in (~is_end, is_end))
+    for belief, own_fit in zip(beliefs, fits, strict=True):
         same, other = (ends, starts) if belief.is_end else (starts, ends)
-        fit = same - own_fit + np.logaddexp.reduce(other, axis=2, keepdims=True)
-        chances = np.exp(fit - fit.max()) * _CARE_CHANCES[:, None, None]
-        expected = np.einsum("clr,cp,lrp->p", chances, errors, own_places)
-        belief.habit = expected / (errors[0] * own_places[0, len(_ROOM_STEPS) // 2])
+        fit = same - own_fit + np.logaddexp.reduce(other, axis=(2, 3), keepdims=True)
+        fit[_CARE_CHANCES == 0] = -np.inf
+        chances = np.exp(fit - fit.max()) * _CARE_CHANCES[:, :, None, None]
+        places = _places(belief, belief.surroundings)
+        expected = np.einsum("clbr,cbp,lrp->p", chances, errors, places)
+        belief.habit = expected / (errors[0, 0] * places[0, _NO_ROOM])
 
 
 def _errors(belief: Belief) -> np.ndarray:
-    """For each degree of care, the chance that the edge meant is at each offset from the rough one."""
-    shares = np.abs(belief.offsets_s) / belief.reach_s
-    errors = np.array([belief.roughness, *(np.exp(-((shares / width) ** power)) for width, power in _NARROWER_ERRORS)])
-    return errors / errors.sum(axis=1, keepdims=True)
+    """For each care and bias, the chance that the edge meant is at each offset from the rough one."""
+    shares = np.abs(belief.offsets_s / belief.reach_s - _BIASES[:, None])
+    narrower = [np.exp(-((shares / width) ** power)) for width, power in _NARROWER_ERRORS]
+    errors = np.array([np.broadcast_to(belief.roughness, shares.shape), *narrower])
+    return errors / errors.sum(axis=2, keepdims=True)
 
 
-def _places(belief: Belief) -> np.ndarray:
+def _places(belief: Belief, scores: np.ndarray) -> np.ndarray:
     """For each looseness and room, the odds of an edge at each offset."""
-    odds = np.exp(belief.surroundings)
+    odds = np.exp(scores)
     margin = (len(odds) - len(belief.offsets_s)) // 2
     steps = margin + np.arange(len(belief.offsets_s)) - _ROOM_STEPS[:, None]
     return np.array([odds[steps], blurred(odds, _LOOSE_STEPS)[steps]])

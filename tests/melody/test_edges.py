@@ -123,15 +123,22 @@ def test_an_edge_away_from_the_cues_is_believed_among_careful_marks_but_not_amon
     assert abs(moves_s(melody, careful_s)[0, 0]) < 0.1
 
 
-def test_a_habit_of_leaving_a_lead_in_is_kept_but_only_so_far():
-    melody, true_s = breaths(30)
-    errors_s = np.random.default_rng(0).uniform(-0.25, 0.25, true_s.shape)
+def test_a_habit_of_leaving_a_lead_in_is_kept():
+    melody, true_s = breaths(80)
+    errors_s = np.random.default_rng(0).uniform(-0.38, 0.38, true_s.shape)
 
     def lead_in_s(meant_s):
         rough_s = true_s + errors_s - [meant_s, 0]
         return np.median(true_s - rough_s - moves_s(melody, rough_s), axis=0)[0]
 
-    assert lead_in_s(0) + 0.03 < lead_in_s(0.12) <= lead_in_s(0.2) + 0.02 < 0.2
+    assert lead_in_s(0) + 0.03 < lead_in_s(0.1) < 0.15
+
+
+@pytest.mark.parametrize("wide_s", [-0.3, 0.2, 0.25, 0.35])
+def test_marks_that_are_all_drawn_too_wide_or_too_narrow_still_settle_on_the_voice(wide_s):
+    melody, true_s = breaths(20)
+    rough_s = true_s + np.array([-wide_s, wide_s])
+    assert rough_s + moves_s(melody, rough_s) == pytest.approx(true_s, abs=0.1)
 
 
 def test_a_mark_meets_its_neighbour():
