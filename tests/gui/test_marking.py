@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from ragastudio.model import Contour, Mark, Span, Status
+from tests.melody.singer import glide, rest, sing, steady
 
 
 def add(user, *marks):
@@ -90,6 +91,23 @@ def test_a_whole_tier_settles_in_one_step(singing, concert):
     assert sum(near) >= 0.8 * len(near)
     singing.press("Ctrl+Z")
     assert singing.session.marks == rough
+
+
+def test_raos_kinds_of_event_are_chosen_for_each_edge_and_the_default_method_ignores_them(user, concert):
+    melody = sing(rest(2), steady(9, 0.5), steady(10, 0.4), steady(9, 0.4), glide(9, 7, 0.2), steady(7, 1.5), rest(5))
+    user.open_analysed(concert.path, melody.contour, melody.tonic_hz)
+    actions, marking = user.studio.actions, user.studio.features["marking"]
+    actions.trigger("start-event.leaving-up")
+    actions.trigger("end-event.from-above")
+    assert actions["edge-method.rao"].isChecked()
+    marking.mark(Span(2.6, 3.7))
+    user.settle()
+    assert user.session.marks[0].span == pytest.approx((2.5, 3.48), abs=0.04)
+    assert "left going up" in marking.bar.start.text()
+    actions.trigger("edge-method.auto")
+    marking.mark(Span(1.8, 5.3))
+    user.settle()
+    assert user.session.marks[0].span == pytest.approx((2, 5), abs=0.06)
 
 
 def test_a_mark_in_silence_stays_and_says_so(user, concert):

@@ -10,10 +10,10 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.theme import colours
-from ragastudio.gui.widgets.text import counted
-from ragastudio.melody.edge_settings import EdgeMethod, EdgeSettings
+from ragastudio.melody.edge_settings import EdgeMethod, EdgeSettings, EventKind
 from ragastudio.model import Mark, Span, Status
 from ragastudio.progress import Progress
+from ragastudio.wording import counted
 
 if TYPE_CHECKING:
     from ragastudio.melody.edges import Edge, Refinement
@@ -22,6 +22,12 @@ Value = TypeVar("Value", Mark, "Refinement")
 SETTLING = "Settle the edges"
 _GLIDE_MS = 320
 _METHODS = {"auto": "By pauses, held svaras and repeats", "rao": "By svara onsets and offsets (Rao et al. 2014)"}
+_EVENTS = {
+    EventKind.FROM_BELOW: "A svara reached from below",
+    EventKind.FROM_ABOVE: "A svara reached from above",
+    EventKind.LEAVING_UP: "A svara left going up",
+    EventKind.LEAVING_DOWN: "A svara left going down",
+}
 
 
 class Edges(QObject):
@@ -55,6 +61,20 @@ class Edges(QObject):
             "leave-out-nyas", "Leave out a final held svara", partial(preferences.set, "leave_out_final_held"),
             menu=menu, group=12, checked=preferences.get("leave_out_final_held", False),
         )  # fmt: skip
+        for side, either in (("start", "Any svara's onset"), ("end", "Any svara's offset")):
+            titles = {"any": either} | {kind.value: title for kind, title in _EVENTS.items()}
+            chosen, choose = self._event(side) or "any", partial(self._choose_event, side)
+            actions.add_choice(f"{side}-event", titles, chosen, choose, menu=f"{menu}/Rao's {side}", group=11)
+
+    def _event(self, side: str) -> EventKind | None:
+        name = self._studio.preferences.get(f"{side}_event")
+        return EventKind(name) if name in list(EventKind) else None
+
+    def _choose_event(self, side: str, name: str) -> None:
+        """Only Rao's method has events, so choosing a kind of event chooses that method too."""
+        self._studio.preferences.set(f"{side}_event", name)
+        if self._event(side):
+            self._studio.actions.trigger("edge-method.rao")
 
     def edge(self, mark: Mark, side: str) -> "Edge | None":
         """How the "start" or "end" of a mark came to be where it is, if it was settled there since opening."""
@@ -81,6 +101,8 @@ class Edges(QObject):
             EdgeMethod(preferences.get("edge_method", "auto")),
             leave_out_final_held=preferences.get("leave_out_final_held", False),
         )
+        if settings.method is EdgeMethod.RAO:
+            settings = replace(settings, start_event=self._event("start"), end_event=self._event("end"))
         lateness = self._studio.playback.player.speed * by_ear
         rough = [_with(mark, f"{fixed}_exact", True) for mark in marks] if fixed else marks
 
