@@ -1,22 +1,18 @@
-import shutil
 import sqlite3
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import Mark, Status
+from ragastudio.model import Mark
 from ragastudio.project import backups
-from ragastudio.project.database import MIGRATIONS, DamagedProjectError, StorageError
-from ragastudio.project.melodies import recording_melody
+from ragastudio.project.database import DamagedProjectError, StorageError
 from ragastudio.project.store import Project
 from tests.project.crashing import kill_repeatedly
 from tests.project.helpers import work_in
 
-SAMPLES = Path(__file__).parent / "samples"
 MANY = [Mark(index, index + 1, "x" * 50) for index in range(2000)]
 
 
@@ -93,22 +89,6 @@ def test_rotation_keeps_the_latest_and_the_last_of_each_day():
     made = [backups.Backup(Path(str(hours)), latest - timedelta(hours=hours)) for hours in range(24 * 40)]
     kept = sorted({int(backup.path.name) for backup in set(made) - set(backups.expired(made))})
     assert kept == [*range(10), *range(24, 24 * 30, 24)]
-
-
-@pytest.mark.parametrize("version", range(1, len(MIGRATIONS) + 1))
-def test_the_sample_of_each_format_version_opens_whole(tmp_path, version):
-    with Project(shutil.copy(SAMPLES / f"version-{version}.ragastudio", tmp_path)) as project:
-        [recording] = project.recordings()
-        melody = recording_melody(project, recording.id)
-        assert (recording.name, recording.artist, recording.composition) == ("scale", "generated", "exercise")
-        assert (melody.tonic_hz, melody.raga.name, melody.raga.tradition) == (140, "Mohanam", "carnatic")
-        np.testing.assert_allclose(melody.cents[[0, 1, 2, 240]], [1200, np.nan, 0, 700], atol=1)
-        assert project.tiers(recording.id) == [("phrases", False), ("svaras", True)]
-        assert project.marks(recording.id) == [
-            Mark(1.2, 3.6, "ரிகப", text="R G P", start_exact=True),
-            Mark(2.4, 3.6, "P", tier="svaras", status=Status.PROPOSED, confidence=0.5, extra={"held": "yes"}),
-        ]
-        assert project.document("note", "a", recording_id=recording.id)[1:3] == ({"text": "kept"}, b"\0\1")
 
 
 def test_another_kind_of_file_is_not_called_a_damaged_project(cli, tmp_path):

@@ -1,0 +1,61 @@
+"""Files that a release wrote. They are never made again: every later release must open them as they are."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import ragastudio as rs
+from ragastudio.files import data_folder
+from ragastudio.model import Mark, Span, Status
+from ragastudio.project import sharing
+from ragastudio.project.attempts import attempts_at
+from ragastudio.project.database import MIGRATIONS
+from ragastudio.project.melodies import recording_melody
+from ragastudio.project.motifs import stored_curation
+from ragastudio.project.store import Project
+
+SAMPLES = Path(__file__).parent / "samples"
+
+
+@pytest.mark.parametrize("version", range(1, len(MIGRATIONS) + 1))
+def test_the_sample_of_each_format_version_opens_whole(tmp_path, version):
+    with Project(shutil.copy(SAMPLES / f"version-{version}.ragastudio", tmp_path)) as project:
+        [recording] = project.recordings()
+        melody = recording_melody(project, recording.id)
+        assert (recording.name, recording.artist, recording.composition) == ("scale", "generated", "exercise")
+        assert (melody.tonic_hz, melody.raga.name, melody.raga.tradition) == (140, "Mohanam", "carnatic")
+        np.testing.assert_allclose(melody.cents[[0, 1, 2, 240]], [1200, np.nan, 0, 700], atol=1)
+        assert project.tiers(recording.id) == [("phrases", False), ("svaras", True)]
+        assert project.marks(recording.id) == [
+            Mark(1.2, 3.6, "ரிகப", text="R G P", start_exact=True),
+            Mark(2.4, 3.6, "P", tier="svaras", status=Status.PROPOSED, confidence=0.5, extra={"held": "yes"}),
+        ]
+        assert project.document("tala", "", recording_id=recording.id).body == {"name": "Adi"}
+        curation = stored_curation(project, recording.id)
+        assert [(group.name, group.members) for group in curation.groups] == [("rise", ((1.2, 3.6), (5, 7)))]
+        assert curation.removed == ((0, 1),)
+        [attempt] = attempts_at(project, recording.id, Span(1.2, 3.6))
+        assert (attempt.student, attempt.made.year, attempt.melody.cents[1]) == ("student", 2026, 0)
+
+
+def test_a_shared_phrasebook_of_version_1_opens(project):
+    [recording_id] = sharing.add_reels(project, sharing.unpack_phrasebook(project, SAMPLES / "version-1.phrasebook"))
+    [(_, mark)] = project.instances("ரிகப")
+    cents = recording_melody(project, recording_id).between(*mark.span)
+    np.testing.assert_allclose(cents[[30, 90, 200]], [200, 400, 700], atol=1)
+
+
+def test_a_model_file_of_version_1_names_phrases(project, recording_id):
+    melody, classifier = (
+        recording_melody(project, recording_id, tonic_hz=140),
+        rs.load_model(SAMPLES / "model-version-1.json"),
+    )
+    named = rs.classify(classifier, melody, [Mark(4.8, 7.2), Mark(1.2, 3.6)])
+    assert [mark.label for mark in named] == ["fall", "rise"]
+
+
+def test_a_users_ragas_of_version_1_are_in_the_catalogue():
+    shutil.copy(SAMPLES / "ragas-version-1.json", data_folder() / "ragas.json")
+    assert [raga.svaras for raga in rs.find_ragas("Sample")] == [("S", "G3", "P", "N2")]
