@@ -1,5 +1,6 @@
 """The melody written as the svaras of its raga. `docs/methods/svaras.md` says how."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -7,13 +8,14 @@ import numpy as np
 
 from ragastudio.melody.frames import LOWEST_CENTS, blurred, bridged, runs
 from ragastudio.melody.held import held_frames
+from ragastudio.melody.ornaments import is_andolan, is_kampita, slides
 from ragastudio.melody.svara_forms import Forms, forms_of
 from ragastudio.model import HOP_S, SVARA_TIER, Mark, Melody, Status, frame_at
 from ragastudio.progress import Progress, silent
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Script, Tradition
 
-VERSION = 2
+VERSION = 3
 HELD, ORNAMENT = "held", "ornament"  # Keys of a svara mark's `extra`.
 
 _STRIDE = 2
@@ -25,7 +27,7 @@ _CHANGE_AT_A_BREAK = 0.4  # A break in the voice is a likely place for a new sva
 _LEAD_IN_FRAMES, _PASSING_FRAMES, _MOST_GIVEN_UP = 12, 28, 0.4
 _LEAD_IN_BREAK_FRAMES = 8
 _NYAS_FRAMES, _OSCILLATING_NYAS_FRAMES = 50, 120
-_KAMPITA_CENTS = 80.0
+_JARU_FRAMES, _MEEND_FRAMES, _SLIDE_END_CENTS = 20, 35, 70.0
 
 
 @dataclass
@@ -39,14 +41,22 @@ class _Svara:
 def transcribe(melody: Melody, *, script: Script = Script.LATIN, progress: Progress = silent) -> list[Mark]:
     """A proposed mark on the svara tier for each svara sung, named as the raga names it.
 
-    `extra["held"]` is `yes` for a svara that is rested on, and `extra["ornament"]` is `kampita` for an oscillation.
+    `extra["held"]` is `yes` for a svara that is rested on. `extra["ornament"]` is `kampita` or `andolan` for an
+    oscillation, and `jaru` or `meend` for a svara reached by a slide, as the raga's tradition has it.
     """
     svaras = _svaras(melody.cents, melody.raga, progress)
+    hindustani = melody.raga.tradition is Tradition.HINDUSTANI
+    slid_into = _slid_into(melody.cents, svaras, _MEEND_FRAMES if hindustani else _JARU_FRAMES)
     marks = []
     for index, svara in enumerate(svaras):
         cents = melody.cents[svara.start : svara.stop]
-        kampita = svara.oscillates and _swings(cents) >= 2
-        held = len(cents) >= _OSCILLATING_NYAS_FRAMES if kampita else _rests(cents, svara.semitone)
+        if svara.oscillates and is_kampita(cents):
+            ornament, held = "kampita", len(cents) >= _OSCILLATING_NYAS_FRAMES
+        elif hindustani and svara.semitone % 12 not in (0, 7) and is_andolan(cents):
+            ornament, held = "andolan", len(cents) >= _OSCILLATING_NYAS_FRAMES
+        else:
+            ornament = ("meend" if hindustani else "jaru") if index in slid_into else ""
+            held = _rests(cents, svara.semitone)
         marks.append(
             Mark(
                 round(svara.start * HOP_S, 2),
@@ -54,7 +64,7 @@ def transcribe(melody: Melody, *, script: Script = Script.LATIN, progress: Progr
                 melody.raga.svara_name(svara.semitone, script),
                 tier=SVARA_TIER,
                 status=Status.PROPOSED,
-                extra={HELD: "yes" if held else "no"} | ({ORNAMENT: "kampita"} if kampita else {}),
+                extra={HELD: "yes" if held else "no"} | ({ORNAMENT: ornament} if ornament else {}),
             )
         )
         if index % 100 == 0:
@@ -140,14 +150,19 @@ def _with_approaches(breath: list[_Svara], forms: Forms) -> list[_Svara]:
     return svaras
 
 
+def _slid_into(cents: np.ndarray, svaras: list[_Svara], shortest_frames: int) -> set[int]:
+    """The indices of the svaras on which a slide from an earlier svara lands."""
+    starts, landed = [svara.start for svara in svaras], set()
+    for first, last in slides(cents, shortest_frames):
+        # A Carnatic svara's lead-in may take in the whole slide.
+        index = bisect_right(starts, last) - 1
+        from_earlier = index > 0 and last < svaras[index].stop and first < svaras[index - 1].stop + _PASSING_FRAMES
+        if from_earlier and abs(cents[last] - 100 * svaras[index].semitone) < _SLIDE_END_CENTS:
+            landed.add(index)
+    return landed
+
+
 def _rests(cents: np.ndarray, semitone: int) -> bool:
     if len(cents) < _NYAS_FRAMES:
         return False
     return any(abs(level - 100 * semitone) < 75 for _, _, level in held_frames(cents, _NYAS_FRAMES, 45.0))
-
-
-def _swings(cents: np.ndarray) -> int:
-    """How many times the pitch crosses from one side of its mean to the other, by a kampita's width."""
-    voiced = cents[~np.isnan(cents)]
-    away = voiced - voiced.mean() if len(voiced) else voiced
-    return int(np.count_nonzero(np.diff(np.sign(away[np.abs(away) > _KAMPITA_CENTS / 2]))))

@@ -67,6 +67,32 @@ def test_andolan_is_one_svara_and_a_taan_keeps_all_of_its_own():
     assert written(sing(*taan, raga=hindustani("Bhupali"))) == "S R G P D Ṡ D P G R S"
 
 
+def ornaments(*parts, raga, **options):
+    marks = transcribe(sing(*parts, raga=raga, **options))
+    return [(mark.label, mark.extra["ornament"]) for mark in marks if "ornament" in mark.extra]
+
+
+@pytest.mark.parametrize(
+    ("raga", "slide_s", "expected"),
+    [
+        (hindustani("Yaman"), 0.6, [("R", "meend")]),
+        (hindustani("Yaman"), 0.2, []),
+        (carnatic("Mohanam"), 0.3, [("R2", "jaru")]),
+        (carnatic("Mohanam"), 0.08, []),
+    ],
+)
+def test_a_slide_is_written_on_the_svara_that_it_reaches_and_a_leap_or_a_break_is_not(raga, slide_s, expected):
+    assert ornaments(steady(7, 0.8), glide(7, 2, slide_s), steady(2, 0.8), raga=raga) == expected
+    assert ornaments(steady(7, 0.8), rest(slide_s), steady(2, 0.8), raga=raga) == []
+
+
+def test_a_slow_sway_is_andolan_but_vibrato_and_a_scale_are_no_ornament():
+    darbari = hindustani("Darbari")
+    assert ornaments(swing(2.5, 3.3, 3, 1.0), raga=darbari) == [("g", "andolan")]
+    assert ornaments(swing(2.6, 3.4, 3, 0.18), raga=darbari) == []
+    assert ornaments(*(steady(semitone, 0.14) for semitone in (0, 2, 3, 5, 7, 8, 10, 12)), raga=darbari) == []
+
+
 def test_every_ragas_ascent_sung_plain_is_written_back():
     for raga in shipped_ragas()[::7]:
         semitones = [a for a, b in pairwise([*scale_semitones(raga.ascent, raga.tradition), None]) if a != b]
