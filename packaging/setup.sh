@@ -10,7 +10,7 @@ WINDOW_PACKAGES="libegl1 libgl1 libglib2.0-0 libdbus-1-3 libfontconfig1 libxkbco
 
 has_package() {
     # Newer releases renamed some libraries with a t64 suffix.
-    dpkg-query -W -f '${Status}\n' "$1" "$1t64" 2>/dev/null | grep 'ok installed' >/dev/null
+    [[ $(dpkg-query -W -f '${Status}\n' "$1" "$1t64" 2>/dev/null) == *"ok installed"* ]]
 }
 
 install_system_packages() {
