@@ -173,7 +173,7 @@ def _hear_lengths(repeats_of: dict[Belief, list[Belief]], opposite: dict[Belief,
     @cache
     def lengths(belief: Belief) -> tuple[np.ndarray, np.ndarray]:
         """The lengths that a mark may have, longest first, and how much likelier than chance each is."""
-        chances = np.convolve(*(edge.chances(without=Cue.LENGTH) for edge in (belief, opposite[belief])))
+        chances = np.convolve(belief.chances(without=Cue.LENGTH), opposite[belief].chances(without=Cue.LENGTH))
         longest_s = abs(belief.rough_s - opposite[belief].rough_s) - 2 * belief.offsets_s[0]
         odds = blurred(chances, _LENGTH_SPREAD_S / STEP_S) * _LENGTH_RANGE_S / STEP_S
         return longest_s - STEP_S * np.arange(len(chances)), odds

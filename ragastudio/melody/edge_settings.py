@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from ragastudio.choices import check_choices
 from ragastudio.errors import RagaStudioError
 
 REACH_RANGE_S = (0.1, 2.0)
@@ -41,6 +42,7 @@ class EdgeSettings:
     end_event: EventKind | None = None
 
     def __post_init__(self) -> None:
+        check_choices(self, method=EdgeMethod, start_event=EventKind, end_event=EventKind)
         if not REACH_RANGE_S[0] <= self.reach_s <= REACH_RANGE_S[1]:
             raise RagaStudioError("An edge's reach must lie between {:g} and {:g} s.".format(*REACH_RANGE_S))
         if not 0 <= self.reaction_s <= _LONGEST_REACTION_S:
