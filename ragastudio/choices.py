@@ -12,7 +12,7 @@ def choice(kind: type[Choice], text: str) -> Choice:
     try:
         return kind(text)
     except ValueError:
-        raise RagaStudioError(f"“{text}” is not one of the choices: {', '.join(kind)}.") from None
+        raise RagaStudioError(f"“{text}” is not known: choose {' or '.join(kind)}.") from None
 
 
 def check_choices(value: object, **kinds: type[StrEnum]) -> None:
