@@ -13,6 +13,9 @@ LONG_HARMONICS = (0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9, 10, 11, 12
 SHORT_HARMONICS = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9, 10, 12)
 POOL = (4, 3)
 WIDE, NARROW = 32, 16
+# In the generated scenes a high, clear line is mostly the violin, so a real high voice was taken for one. Once trained,
+# the network is told that every pitch is half an octave lower than it is.
+REGISTER_LEAN = 0.4
 
 
 def _stack(layer, harmonics):
@@ -49,7 +52,8 @@ class Network(nn.Module):
         layers = 4 * (layers - 0.5)
         stacked = torch.cat(_stack(layers[:, :1], LONG_HARMONICS) + _stack(layers[:, 1:2], SHORT_HARMONICS), 1)
         steady = self.background(torch.cat(_stack(layers[:, 2:, :1], LONG_HARMONICS), 1))
-        steady = steady + self.register(torch.linspace(-2, 2, PITCH_BINS)[:, None]).T[None, :, None]
+        register = torch.linspace(-2, 2, PITCH_BINS) - (0 if self.training else REGISTER_LEAN)
+        steady = steady + self.register(register[:, None]).T[None, :, None]
         heard = torch.relu_(self.harmonics(_interleaved(stacked)) + _interleaved(steady))
         coarse = torch.relu(self.coarse(functional.max_pool2d(heard, POOL)))
         for context, rivals in zip(self.context, self.rivals, strict=True):

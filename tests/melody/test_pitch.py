@@ -60,10 +60,23 @@ def test_silence_and_noise_have_no_melody(level):
     assert np.isfinite(hz).mean() < 0.05
 
 
-def test_the_drone_before_the_singer_starts_is_not_the_melody():
-    truth = Contour(np.r_[np.full(1500, np.nan), melody(147).hz])
-    hz = extract_pitch(mixed((sing(truth, RATE_HZ), 0), (drone(147, truth.duration_s), -9))).hz
-    assert np.isfinite(hz[:1500]).mean() < 0.1
+@pytest.mark.parametrize("tonic_hz", [100, 147, 185, 220, 280])
+def test_a_drone_alone_has_no_melody(tonic_hz):
+    assert np.isfinite(extract_pitch(mixed((drone(tonic_hz, 15), 0))).hz).mean() < 0.03
+
+
+def test_the_drone_long_before_the_singer_starts_is_not_the_melody():
+    truth = Contour(np.r_[np.full(4500, np.nan), melody(147).hz])
+    hz = extract_pitch(mixed((sing(truth, RATE_HZ), 0), (drone(147, truth.duration_s), -6))).hz
+    assert np.isfinite(hz[:4500]).mean() < 0.03
+    assert share_found(hz, truth.hz) > 0.95
+
+
+@pytest.mark.parametrize("semitone", [-5, 0, 7, 12])
+def test_a_long_sa_or_pa_over_a_loud_drone_is_kept(semitone):
+    truth = melody(139, ((2, 2), (4, 2), (None, 1), (semitone, 14), (None, 1), (2, 2)))
+    hz = extract_pitch(mixed((sing(truth, RATE_HZ), 0), (drone(139, truth.duration_s), -3))).hz
+    assert share_found(hz, truth.hz) > 0.95
 
 
 @pytest.mark.parametrize("method", PitchMethod)
@@ -184,3 +197,10 @@ def test_a_real_solo_is_followed_to_the_ends_of_its_notes(shared_data):
 def test_a_real_singer_is_followed_under_violin_and_drums(shared_data):
     folder = shared_data / "recordings" / "bhuvini_clip"
     assert share_found(extract_pitch(open_audio(folder / "audio.mp3")).hz, read_pitch(folder / "pitch.txt").hz) > 0.9
+
+
+def test_a_real_singer_played_an_octave_up_is_not_taken_for_the_violin(shared_data):
+    folder = shared_data / "recordings" / "bhuvini_clip"
+    audio = open_audio(folder / "audio.mp3")
+    doubled = Audio.from_samples(audio.read(0, 60 * audio.rate_hz), 2 * audio.rate_hz)
+    assert share_found(extract_pitch(doubled).hz, 2 * read_pitch(folder / "pitch.txt").hz[::2]) > 0.78

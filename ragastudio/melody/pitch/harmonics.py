@@ -1,4 +1,4 @@
-"""A contour's own harmonics: tuning it to them, and taking them out of the sound."""
+"""A contour's own harmonics: tuning it to them, measuring them, and taking them out of the sound."""
 
 import numpy as np
 
@@ -29,6 +29,12 @@ def sharpened(hz: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
     tuned = hz.copy()
     tuned[frames] *= 2 ** (shift_cents * (1 - (moved_cents[frames] / _SMEARING_CENTS) ** 2) / 1200)
     return tuned
+
+
+def harmonic_power(hz: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
+    """For frames × pitches, the power that `Spectra.long` has on their first harmonics."""
+    nearest = np.minimum(np.round(hz[..., None] * _HARMONICS / _BIN_HZ).astype(int), spectrum.shape[1] - 1)
+    return np.square(spectrum[np.arange(len(hz))[:, None, None], nearest]).sum(axis=2)
 
 
 def without_harmonics(samples: np.ndarray, hz: np.ndarray) -> np.ndarray:

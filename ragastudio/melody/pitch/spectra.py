@@ -16,6 +16,7 @@ SPECTRUM_HZ = LOWEST_PITCH_HZ / 2 * 2 ** (np.arange(276) / BINS_PER_OCTAVE)
 # 64 ms parts a low voice's harmonics; 32 ms follows a fast gamaka.
 LONG_WINDOW, SHORT_WINDOW = 768, 384
 _SILENT_LEVEL = 3e-5
+_BACKGROUND_SHARE = 0.25
 _FLOOR = 10 ** (-60 / 20)
 
 
@@ -51,12 +52,20 @@ class Spectra:
         level = short.max(axis=1)
         if not (audible := level > _SILENT_LEVEL).any():
             return np.zeros((3, *long.shape), np.float32) if surroundings is None else self.network_input()
-        layers = np.stack([*self._layers, np.broadcast_to(_quantile(long[audible], 0.25), self._layers[0].shape)])
+        steady = _quantile(long[audible], _BACKGROUND_SHARE)
+        layers = np.stack([*self._layers, np.broadcast_to(steady, self._layers[0].shape)])
         layers *= 1 / (_quantile(level[audible], 0.9) * _FLOOR)
         layers += 1
         np.log(layers, out=layers)
         layers *= np.float32(-1 / np.log(_FLOOR))
         return layers
+
+
+def background(windows: np.ndarray) -> np.ndarray:
+    """What sounds most of the time, on the bins of `Spectra.long`. Digital silence is left out."""
+    long = magnitudes(windows, LONG_WINDOW)
+    audible = long.max(axis=1) > _SILENT_LEVEL
+    return _quantile(long[audible], _BACKGROUND_SHARE) if audible.any() else np.zeros_like(long[0])
 
 
 def pause_depth_db(windows: np.ndarray) -> float:

@@ -10,6 +10,7 @@ from ragastudio.melody.pitch.blocks import Block
 from ragastudio.melody.pitch.harmonics import sharpened, without_harmonics
 from ragastudio.melody.pitch.network import listen, within_range
 from ragastudio.melody.pitch.path import best_path, find_peaks
+from ragastudio.melody.pitch.prominence import weighed, without_drone
 from ragastudio.melody.pitch.settings import PitchMethod, PitchSettings
 from ragastudio.melody.pitch.spectra import HOP, LONG_WINDOW, RATE_HZ, Spectra, hz_of, pause_depth_db
 from ragastudio.model import HOP_S
@@ -30,9 +31,9 @@ def _concert(block: Block, settings: PitchSettings) -> np.ndarray:
     spectra = Spectra(block.samples)
     if pause_depth_db(block.surroundings) > _UNACCOMPANIED_DB:
         # With nobody to tell apart, a tracker that learnt from real voices knows better where a note ends.
-        return sharpened(_swift_f0(block, settings), spectra.long)
+        return _finished(_swift_f0(block, settings), spectra, block)
     logits, sounding = listen(spectra, block.surroundings)
-    hz = sharpened(hz_of(best_path(find_peaks(logits), sounding)), spectra.long)
+    hz = _finished(hz_of(best_path(*weighed(find_peaks(logits), sounding, spectra.long))), spectra, block)
     outside = np.isfinite(hz) & ~settings.allows(hz)
     if outside.sum() < _LEAST_OUTSIDE_FRAMES:
         return hz
@@ -41,7 +42,11 @@ def _concert(block: Block, settings: PitchSettings) -> np.ndarray:
     logits, sounding = listen(spectra, block.surroundings)
     inside = within_range(logits, settings)
     sounding = sounding + inside.max(axis=1) - logits.max(axis=1)
-    return sharpened(hz_of(best_path(find_peaks(inside), sounding)), spectra.long)
+    return _finished(hz_of(best_path(find_peaks(inside), sounding)), spectra, block)
+
+
+def _finished(hz: np.ndarray, spectra: Spectra, block: Block) -> np.ndarray:
+    return without_drone(sharpened(hz, spectra.long), spectra.long, block.surroundings)
 
 
 @cache
