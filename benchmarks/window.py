@@ -100,9 +100,17 @@ def large_project_rows(pitch_path, folder):
     yield Row("The same: an edit, on disk and on screen", ours, "", "20 ms", bool(slow_ms < 20))
 
 
+def gesture_rows(folder):
+    count = _run("gestures_to_ten", folder)[0]
+    ours = f"{count['gestures']}, with {count['accepted']} accepted and {count['rejected']} rejected"
+    met = count["gestures"] < 30 and count["accepted"] == 10
+    yield Row("Keys and clicks from opening a file to ten accepted occurrences", ours, "", "under 30", met)
+
+
 def measure(data: Path):
     recording = data / "recordings" / "sri_raghuvara"
     with _screen(), tempfile.TemporaryDirectory() as folder:
         yield from start_rows(recording / "audio.mp3")
+        yield from gesture_rows(data / "recordings" / "sharanu_janakana")
         yield from long_concert_rows(recording / "audio.mp3", Path(folder))
         yield from large_project_rows(recording / "pitch.txt", Path(folder))

@@ -137,6 +137,27 @@ def stalls(recording):
     return longest
 
 
+def gestures_to_ten(folder):
+    """Counts the keys, clicks and drags of a user who judges each match as the musician's labels do."""
+    from ragastudio.formats import read_marks
+
+    labels = read_marks(Path(folder) / "sancaras.txt")
+    first, *others = [mark for mark in labels if (mark.tier, mark.label) == ("underlying_sancara", "pddpmgrmgr")]
+    user, keys = _driven(Path(folder) / "audio.ogg"), ["Return", "Ctrl+F", "J"]
+    user.timeline.view.reveal(first.span)
+    user.drag(first.start_s - 0.2, first.end_s + 0.2)
+    for key in keys:
+        user.press(key)
+        user.settle()
+    review = user.studio.features["matches"].review
+    while keys.count("A") < 10 and len(keys) < 60:
+        keys.append("A" if any(review.current.mark.span.overlap(true.span) > 0.5 for true in others) else "X")
+        user.press(keys[-1])
+        user.settle()
+    # Dropping the file, a click on the overview, and the drag.
+    return {"gestures": 3 + len(keys), "accepted": keys.count("A"), "rejected": keys.count("X")}
+
+
 def edit_large(project):
     from PySide6.QtWidgets import QApplication
 
