@@ -106,3 +106,18 @@ def apart(starts: np.ndarray, stops: np.ndarray, order: np.ndarray, most: int, s
             kept[count] = index
             count += 1
     return kept[:count]
+
+
+@numba.njit(nogil=True, cache=True)
+def steady_until(pitch: np.ndarray, breathing: np.ndarray, stops: np.ndarray, past: int, reach: float) -> np.ndarray:
+    """Each stop, moved on until a breath or until the pitch leaves the `reach` of its mean over the `past` frames."""
+    ends = stops.copy()
+    for index, stop in enumerate(stops):
+        first, level = max(0, stop - past), 0.0
+        for at in range(first, stop):
+            level += pitch[at] / (stop - first)
+        at = first
+        while at < len(pitch) and abs(pitch[at] - level) < reach and not (at >= stop and breathing[at]):
+            at += 1
+        ends[index] = max(stop, at)
+    return ends

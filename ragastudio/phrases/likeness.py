@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,10 @@ SOFTNESS = 6
 FLOOR_CENTS = 10.0
 # Between these shares of moving pitch, a phrase counts as partly held and partly ornamented.
 HELD_BELOW, ORNAMENTED_ABOVE = 0.5, 0.7
+# A repeat keeps the tempo, or doubles or halves it. This many doublings away from all three is another tempo.
+OTHER_TEMPO = 0.3
+# Held svaras match by chance in a stretch that is shorter than this.
+TELLING_FRAMES = 300
 
 
 class Weights(NamedTuple):
@@ -37,10 +42,13 @@ SUNG_WEIGHTS = {
     "slope": Weights(0.5, 4),
     "before": Weights(1.5, 3.5),
     "after": Weights(1.5, 4.5),
+    "lopsided": Weights(0.5, 1),
     "ending": Weights(3, 2.5),
     "octave": Weights(1.5, 1.5),
     "travel": Weights(1, 2.5),
+    "tempo": Weights(0.5, 1),
     "brevity": Weights(3.5, 1),
+    "fleeting": Weights(1.5, 0),
     "broken": Weights(2, 0.5),
     "runs_in": Weights(1, 0.5),
     "runs_on": Weights(1, 0.5),
@@ -56,8 +64,8 @@ WRITTEN_WEIGHTS = {
     "runs_in": Weights(0.5, 0.5),
     "runs_on": Weights(0.5, 0.5),
 }
-# They tell a well-cut hit from a badly cut one, and so say nothing of a stretch whose edges a person chose.
-CUT_CUES = ("brevity", "broken", "runs_in", "runs_on")
+# They tell a hit from a chance or badly cut match, and so do not help to name a stretch that a person chose.
+CUT_CUES = ("lopsided", "tempo", "brevity", "fleeting", "broken", "runs_in", "runs_on")
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +134,7 @@ def portray(track: Track, starts: np.ndarray, stops: np.ndarray) -> Portraits:
 def cues(query: Portraits, others: Portraits, names: Sequence[str]) -> dict[str, np.ndarray]:
     """The named cues between one stretch and many, each smaller for a closer likeness."""
 
+    @cache
     def aligned(form: str, slope: float, cap: float, penalty: float, band: float, open_from: float = 1) -> np.ndarray:
         own = getattr(query, form)
         length = own.shape[1]
@@ -133,13 +142,19 @@ def cues(query: Portraits, others: Portraits, names: Sequence[str]) -> dict[str,
         costs = batch_costs(own, getattr(others, form), *np.array([slope, cap, penalty], np.float32), *limits)
         return np.log(costs + FLOOR_CENTS)
 
+    def side(form: str) -> np.ndarray:
+        return aligned(form, slope=0.3, cap=300, penalty=10, band=0.3, open_from=0.7)
+
+    doublings = np.log2(others.frames / query.frames)
     makers = {
         "even": lambda: aligned("even", slope=0, cap=300, penalty=10, band=0.6),
         "mixed": lambda: aligned("mixed", slope=1, cap=400, penalty=60, band=0.4),
         "events": lambda: aligned("events", slope=0.7, cap=300, penalty=10, band=0.6),
         "slope": lambda: aligned("mixed", slope=1, cap=0, penalty=10, band=0.3),
-        "before": lambda: aligned("before", slope=0.3, cap=300, penalty=10, band=0.3, open_from=0.7),
-        "after": lambda: aligned("after", slope=0.3, cap=300, penalty=10, band=0.3, open_from=0.7),
+        "before": lambda: side("before"),
+        "after": lambda: side("after"),
+        # Different lines often share a lead-in or a sequel, so the side that disagrees counts for more.
+        "lopsided": lambda: np.abs(side("before") - side("after")),
         "level": lambda: aligned("even", slope=0, cap=400, penalty=60, band=0.4),
         "blurred": lambda: aligned("blurred", slope=0, cap=400, penalty=30, band=0.4),
         "plain": lambda: -np.log(others.moving_share),
@@ -147,6 +162,8 @@ def cues(query: Portraits, others: Portraits, names: Sequence[str]) -> dict[str,
         "octave": lambda: 1.0 * (np.abs(others.mean_cents - query.mean_cents) > OCTAVE_CENTS / 2),
         "travel": lambda: np.abs(np.log((others.travel_cents + 100) / (query.travel_cents + 100))),
         "brevity": lambda: np.maximum(np.log(query.frames / others.frames), -1),
+        "tempo": lambda: np.minimum(np.abs(doublings - doublings.round().clip(-1, 1)) / OTHER_TEMPO, 1),
+        "fleeting": lambda: np.maximum(np.log(TELLING_FRAMES / others.frames), 0),
         "broken": lambda: others.broken,
         "runs_in": lambda: others.runs_in,
         "runs_on": lambda: others.runs_on,

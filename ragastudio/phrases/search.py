@@ -17,10 +17,12 @@ from ragastudio.phrases.scan import candidates
 from ragastudio.phrases.track import Track
 from ragastudio.progress import Progress, part, silent
 
-VERSION = 3
+VERSION = 4
 LEAST_CANDIDATES = 50
 # Two hits of one phrase share at most this part of the shorter.
 MOST_SHARED = 0.3
+# Candidates that share this part of the shorter are readings of one occurrence.
+SAME_READING = 0.7
 MOST_EDGE_GUIDES = 3
 MOST_PROPOSALS = 100
 
@@ -112,13 +114,24 @@ def _closest(
     distances = Ranking(likeness.portray(track, starts, stops)).distances(examples, unwanted, lambda _: progress(1))
     stops = ends[free]
     kept = apart(starts, stops, np.argsort(distances, kind="stable"), max(top, BACKGROUND_RANK), MOST_SHARED)
-    rows = np.transpose(
-        [starts[kept] * HOP_S, stops[kept] * HOP_S, distances[kept], chances(distances[kept], examples)]
-    )
+    agreed = _agreed(np.column_stack([starts, stops]), distances, kept, taken)
+    rows = np.column_stack([agreed * HOP_S, distances[kept], chances(distances[kept], examples)])
     return [
         Mark(start_s, end_s, examples[0].label, status=Status.PROPOSED, distance=distance, confidence=chance)
         for start_s, end_s, distance, chance in rows[:top].tolist()
     ]
+
+
+def _agreed(spans: np.ndarray, distances: np.ndarray, kept: np.ndarray, taken: np.ndarray) -> np.ndarray:
+    """The `kept` spans, each at the mean of its readings, closer ones counting more, unless it would crowd another."""
+    hits = spans[kept]
+    closeness = np.minimum(distances[kept, None] / distances, 1) ** likeness.SOFTNESS
+    weights = _crowding(hits, spans, SAME_READING) * closeness
+    means = np.round(weights @ spans / weights.sum(axis=1, keepdims=True))
+    clashes = _crowding(means, hits) | _crowding(means, means)
+    np.fill_diagonal(clashes, False)
+    stays = clashes.any(axis=1) | _crowding(means, taken).any(axis=1)
+    return np.where(stays[:, None], hits, means)
 
 
 def _settled(melody: Melody, hits: list[Mark], known: list[Mark], progress: Progress) -> list[Mark]:
@@ -137,7 +150,7 @@ def _settled(melody: Melody, hits: list[Mark], known: list[Mark], progress: Prog
     ]
 
 
-def _crowding(spans: np.ndarray, others: np.ndarray) -> np.ndarray:
+def _crowding(spans: np.ndarray, others: np.ndarray, most_shared: float = MOST_SHARED) -> np.ndarray:
     """For each of `spans` (rows) and `others`, whether the two share too much to be separate hits."""
     shared = np.minimum(spans[:, 1:], others[:, 1]) - np.maximum(spans[:, :1], others[:, 0])
-    return shared > MOST_SHARED * np.minimum(np.diff(spans), np.diff(others).T)
+    return shared > most_shared * np.minimum(np.diff(spans), np.diff(others).T)

@@ -9,6 +9,7 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 from ragastudio.melody.frames import bridged, runs
 from ragastudio.model import HOP_S
 from ragastudio.phrases.example import sung_cents
+from ragastudio.phrases.kernels import steady_until
 
 OCTAVE_CENTS = 1200.0
 # Stands for silence among pitch classes: unlike NaN, it lets the kernels run as vector instructions.
@@ -18,7 +19,7 @@ BREATH_FRAMES = 20
 FULL_PAUSE_FRAMES = 60
 OCTAVE_SLIP_CENTS = 250.0
 MOVING_CENTS_PER_S = 500.0
-HELD_MOVEMENT = 0.2
+HELD_FRAMES, HELD_CENTS = 15, 75.0
 
 
 class Pace(NamedTuple):
@@ -110,14 +111,10 @@ class Track:
             self._series[pace, step_frames] = Series(frames, *self.sample(frames), self.near_pause[frames])
         return self._series[pace, step_frames]
 
-    def is_held(self, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
-        elapsed = self.clock(EVENTS)[stops] - self.clock(EVENTS)[starts]
-        return elapsed < (EVENTS.held + (1 - EVENTS.held) * HELD_MOVEMENT) * (stops - starts)
-
     def held_until(self, stops: np.ndarray) -> np.ndarray:
-        """Each frame moved on to the next breath, where the pitch only stays held until then."""
-        breaths = self.breaths[1][np.searchsorted(self.breaths[1], stops)]
-        return np.where(self.is_held(stops, breaths) & (self.gap_frames[stops - 1] < BREATH_FRAMES), breaths, stops)
+        """Each frame moved on to the end of the svara that is being held there, if one is."""
+        without_vibrato = uniform_filter1d(self.pitch, HELD_FRAMES)
+        return steady_until(without_vibrato, self.gap_frames >= BREATH_FRAMES, stops.copy(), HELD_FRAMES, HELD_CENTS)
 
     def sung_part(self, start: int, stop: int) -> tuple[int, int]:
         """The stretch without the silence at its ends."""

@@ -7,10 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ragastudio.errors import Cancelled, RagaStudioError
-from ragastudio.model import Mark, Status
+from ragastudio.model import HOP_S, Mark, Status
 from ragastudio.phrases.collection import search_collection
 from ragastudio.phrases.example import Example, examples_of
 from ragastudio.phrases.feedback import Ranking
+from ragastudio.phrases.likeness import cues
 from ragastudio.phrases.search import MOST_SHARED, find, label_recording, search
 from ragastudio.phrases.variants import variants_of
 from ragastudio.phrases.written import example_from_sargam
@@ -40,6 +41,19 @@ def test_the_other_occurrences_come_first_with_their_edges():
 def test_found_across_tempo_and_octave(variant):
     melody, marks = perform([("arch", sung(ARCH)), ("dip", sung(PHRASES["dip"])), ("arch", variant)])
     assert are_at(search(melody, marks[:1], top=1), marks[2:])
+
+
+def test_a_hit_ends_with_its_held_svara_though_the_singing_goes_on():
+    held = sung(ARCH, last_s=3)
+    melody, marks = perform([("arch", sung(ARCH, last_s=0.6)), ("", np.r_[held, sung((1, 3, -1, 6, 1))])])
+    (hit,) = search(melody, marks[:1], top=1)
+    assert hit.span == pytest.approx((marks[1].start_s, marks[1].start_s + len(held) * HOP_S), abs=0.15)
+
+
+@pytest.mark.parametrize(("speed", "cost"), [(0.5, 0), (0.7, 1), (1, 0), (1.4, 1), (2, 0)])
+def test_double_and_half_speed_count_as_the_same_tempo(speed, cost):
+    query, hit = (Example("", sung(ARCH, beat_s)).portrait for beat_s in (0.4, 0.4 / speed))
+    assert cues(query, hit, ["tempo"])["tempo"] == pytest.approx([cost], abs=0.05)
 
 
 def test_found_in_another_singer_at_another_sa():
