@@ -21,6 +21,7 @@ class Entry:
     enabled: Callable[[], object]
     context: bool
     on_release: Callable[[], object] | None
+    shown_enabled: bool = True
 
     @property
     def title(self) -> str:
@@ -112,7 +113,9 @@ class Actions(QObject):
 
     def refresh(self) -> None:
         for entry in self.entries.values():
-            entry.action.setEnabled(not self._closed and bool(entry.enabled()))
+            if entry.shown_enabled != (enabled := not self._closed and bool(entry.enabled())):
+                entry.shown_enabled = enabled
+                entry.action.setEnabled(enabled)
 
     def close(self) -> None:
         """Disables everything, since what the actions work on is about to go."""

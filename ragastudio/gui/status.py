@@ -60,7 +60,7 @@ class StatusLine(QStatusBar):
         self._forgetting = QTimer(self, singleShot=True, interval=_SAID_FOR_MS)
         self._forgetting.timeout.connect(lambda: self.said.setText(""))
         self._ticker = QTimer(self, interval=150)
-        self._ticker.timeout.connect(self._show_jobs)
+        self._ticker.timeout.connect(self._show_progress)
         jobs.changed.connect(self._show_jobs)
 
     def say(self, text: str) -> None:
@@ -70,6 +70,11 @@ class StatusLine(QStatusBar):
     def show_sound_problem(self, problem: str | None) -> None:
         self.sound.setText(problem or "")
         self.sound.setVisible(bool(problem))
+
+    def _show_progress(self) -> None:
+        """Only on the timer: a progress bar repaints the whole window at once, in the middle of whatever called it."""
+        for row in self._rows.values():
+            row.refresh()
 
     def _show_jobs(self) -> None:
         shown = [job for job in self._jobs.running if job.title][:_MOST_JOBS_SHOWN]
@@ -81,7 +86,6 @@ class StatusLine(QStatusBar):
             if job not in self._rows:
                 self._rows[job] = _JobRow(job, self._jobs)
                 self.addPermanentWidget(self._rows[job])
-            self._rows[job].refresh()
         if not shown:
             self._ticker.stop()
         elif not self._ticker.isActive():

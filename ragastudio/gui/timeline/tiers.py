@@ -1,11 +1,11 @@
 """The lanes of marks. A person's mark is solid; the machine's is a dashed outline until it is accepted."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QHelpEvent, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QToolTip
 
 from ragastudio.gui.theme import colours, tint
@@ -22,6 +22,9 @@ from ragastudio.wording import clock
 
 _MOST_DRAWN_SINGLY = 130
 _REACH = 4
+_NAMED_FROM = 18
+_LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine
+_CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextSingleLine
 _DASHED_FROM = 60  # Dashes around a row of narrow marks are only noise.
 
 
@@ -111,24 +114,21 @@ class Tiers(Strip):
         box = QRectF(round(left), top + 2, max(2, round(right) - round(left) - 1), self._row_height - 5)
         colour = theme.accent if selected else theme.mark if mark.confirmed else theme.proposal
         strong = mark.confirmed or mark.extra.get("held") == "yes"
-        if mark.confirmed or selected or box.width() > _DASHED_FROM:
-            painter.setPen(QPen(QColor(colour), 1, Qt.PenStyle.SolidLine if mark.confirmed else Qt.PenStyle.DashLine))
-        else:
-            painter.setPen(tint(colour, 0.5))
-        painter.setBrush(tint(colour, 0.36 if selected else 0.22 if strong else 0.05))
+        outline = "solid" if mark.confirmed else "dashed" if selected or box.width() > _DASHED_FROM else "faint"
+        pen, brush = _ink(colour, outline, 0.36 if selected else 0.22 if strong else 0.05)
+        painter.setPen(pen)
+        painter.setBrush(brush)
         painter.drawRect(box)
         for exact, x in ((mark.start_exact, box.left()), (mark.end_exact, box.right() - 2)):
             if exact:
                 painter.fillRect(QRectF(x, box.top(), 3, box.height()), QColor(colour))
         is_point = mark.duration_s == 0
-        room = QRectF(max(0.0, box.left()) + (6 if is_point else 2), box.top(), 0, box.height() + 1)
-        room.setRight(room.left() + 70 if is_point else box.right() - 1)
-        if mark.label and room.width() > 7:
-            text = self._fitted_label(mark, int(room.width()))
-            across = Qt.AlignmentFlag.AlignLeft if is_point else Qt.AlignmentFlag.AlignHCenter
-            painter.setPen(QColor(theme.text))
-            flags = across | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine
-            painter.drawText(room, flags, text)
+        start = max(0.0, left) + (6 if is_point else 2)
+        width = 70 if is_point else int(right - 2 - start)
+        if mark.label and width > (7 if mark.tier == SVARA_TIER else _NAMED_FROM):
+            painter.setPen(_ink(theme.text, "solid", 1)[0])
+            room = QRectF(start, top + 2, width, self._row_height - 4)
+            painter.drawText(room, _LEFT if is_point else _CENTRED, self._fitted_label(mark, width))
 
     def _fitted_label(self, mark: Mark, width: int) -> str:
         """A svara that is short of room loses its syllable, then its variety; it is never cut within a letter."""
@@ -137,6 +137,13 @@ class Tiers(Strip):
         name = _svara_names(self._scene.raga, self._scene.script).get(mark.label, mark.label)
         forms = (f"{name} {mark.text}".strip(), name, name.rstrip("123♭♯',"))
         return next((form for form in forms if self.fontMetrics().horizontalAdvance(form) <= width + 2), "")
+
+
+@cache
+def _ink(colour: str, outline: str, opacity: float) -> tuple[QPen, QBrush]:
+    pen = QPen(tint(colour, 0.5 if outline == "faint" else 1))
+    pen.setStyle(Qt.PenStyle.DashLine if outline == "dashed" else Qt.PenStyle.SolidLine)
+    return pen, QBrush(tint(colour, opacity))
 
 
 @lru_cache(maxsize=4)
