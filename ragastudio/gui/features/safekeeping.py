@@ -18,7 +18,7 @@ from ragastudio.project import backups
 from ragastudio.project.database import DamagedProjectError, StorageError
 
 ORDER = 22
-_BACKUP_EVERY_MS, _FIRST_BACKUP_MS, _LOOK_EVERY_MS = 10 * 60_000, 5_000, 1_000
+_BACKUP_EVERY_MS, _LULL_MS, _LOOK_EVERY_MS = 10 * 60_000, 5_000, 1_000
 
 
 class Safekeeping(QObject):
@@ -37,11 +37,17 @@ class Safekeeping(QObject):
         )
         self._backup_timer, self._look_timer = QTimer(self), QTimer(self)
         self._backup_timer.timeout.connect(self.back_up)
-        self._backup_timer.start(_FIRST_BACKUP_MS)
+        self._backup_timer.start(_LULL_MS)
         self._look_timer.timeout.connect(self._look)
         self._look_timer.start(_LOOK_EVERY_MS)
-        self._session.project_changed.connect(lambda: self._backup_timer.start(_FIRST_BACKUP_MS))
+        self._session.project_changed.connect(lambda: self._backup_timer.start(_LULL_MS))
+        self._session.edited.connect(self._wait_for_a_lull)
         studio.closing.connect(self._close)
+
+    def _wait_for_a_lull(self) -> None:
+        """An edit made during a backup has to wait for it, which can be felt in a large project."""
+        if 0 <= self._backup_timer.remainingTime() < _LULL_MS:
+            self._backup_timer.start(_LULL_MS)
 
     def back_up(self) -> None:
         path = self._session.project.path
