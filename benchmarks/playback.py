@@ -17,7 +17,7 @@ from ragastudio.melody.pitch import extract_pitch
 from tests.audio.null_sink import DEVICE, RATE_HZ, running_sink, wait_until
 from tests.audio.signals import tone
 
-MINUTES = float(os.environ.get("PLAYBACK_MINUTES", 1))
+MINUTES = float(os.environ.get("PLAYBACK_MINUTES", 5))
 
 
 def measure(data):
