@@ -38,6 +38,7 @@ class Actions(QObject):
     def __init__(self, window: QMainWindow) -> None:
         super().__init__(window)
         self.entries: dict[str, Entry] = {}
+        self._claimed: set[str] = set()
         self._window, self._closed = window, False
         self._menus = {title.replace("&", ""): window.menuBar().addMenu(title) for title in MENUS}
         for menu in self._menus.values():
@@ -171,6 +172,7 @@ class Actions(QObject):
 
     def _refuse_clash(self, name: str, action: QAction) -> None:
         """Qt fires neither of two actions that share a key, and says nothing."""
-        for other_name, other in self.entries.items():
-            if name == other_name or any(key in action.shortcuts() for key in other.action.shortcuts()):
-                raise ValueError(f"The action {name} has the name or a key of {other_name}")
+        claims = {name, *(key.toString() for key in action.shortcuts())}
+        if taken := claims & self._claimed:
+            raise ValueError(f"The action {name} wants {', '.join(taken)}, which another has")
+        self._claimed |= claims

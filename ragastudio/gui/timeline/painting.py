@@ -10,17 +10,21 @@ from ragastudio.model import Span
 def paint_mask(painter: QPainter, area: QRectF, mask: np.ndarray, colour: QColor | str) -> None:
     """Fills the cells of a rows-by-columns mask, stretched over `area`."""
     if mask.size:
-        pixels = np.multiply(mask, np.uint32(_premultiplied(QColor(colour))), dtype=np.uint32, order="C")
+        pixels = mask.astype(np.uint32, order="C")
+        pixels *= _premultiplied(QColor(colour))
         rows, columns = pixels.shape
         painter.drawImage(area, QImage(pixels.data, columns, rows, QImage.Format.Format_ARGB32_Premultiplied))
 
 
 def paint_columns(painter: QPainter, area: QRectF, top: np.ndarray, bottom: np.ndarray, colour: QColor | str) -> None:
     """Fills each pixel column from `top` to `bottom`, both measured from the top of `area`. NaN leaves it empty."""
-    rows = np.arange(max(0, int(area.height())), dtype=np.int16)[:, None]
-    first = np.nan_to_num(top, nan=len(rows)).clip(-1, len(rows)).astype(np.int16)
-    last = np.nan_to_num(bottom, nan=-1).clip(-1, len(rows)).astype(np.int16)
-    paint_mask(painter, area, (rows >= first) & (rows <= last), colour)
+    height, drawn = max(0, int(area.height())), np.isfinite(top + bottom)
+    first = np.where(drawn, top, height).clip(-1, height).astype(np.int16)
+    last = np.where(drawn, bottom, -1).clip(-1, height).astype(np.int16)
+    highest = max(0, int(first.min()))
+    rows = np.arange(highest, min(height, last.max() + 1), dtype=np.int16)[:, None]
+    inked = QRectF(area.left(), area.top() + highest, area.width(), len(rows))
+    paint_mask(painter, inked, (rows >= first) & (rows <= last), colour)
 
 
 def paint_coverage(painter: QPainter, area: QRectF, shown: Span, spans_s: np.ndarray, colour: QColor | str) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from PySide6.QtCore import QEasingCurve, QLineF, QObject, QPointF, Qt, QVariantAnimation, Signal
+from PySide6.QtCore import QEasingCurve, QLineF, QObject, QPointF, Qt, QTimer, QVariantAnimation, Signal
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from ragastudio.gui.studio import Studio
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 Value = TypeVar("Value", Mark, "Refinement")
 SETTLING = "Settle the edges"
-_GLIDE_MS = 320
+_GLIDE_MS, _WARM_UP_AFTER_MS = 320, 300
 _METHODS = {"auto": "By pauses, held svaras and repeats", "rao": "By svara onsets and offsets (Rao et al. 2014)"}
 _EVENTS = {
     EventKind.FROM_BELOW: "A svara reached from below",
@@ -197,7 +197,8 @@ class Edges(QObject):
 
         if melody is not None:
             self._session.melody_changed.disconnect(self._warm_up)
-            self._studio.jobs.start("", work)
+            # After the first paint, which loading libraries would hold up.
+            QTimer.singleShot(_WARM_UP_AFTER_MS, self, lambda: self._studio.jobs.start("", work))
 
     def _draw(self, painter: QPainter) -> None:
         mark, view = self._session.current_mark, self._studio.timeline.view

@@ -28,6 +28,8 @@ class Backdrop(QObject):
         super().__init__(studio)
         self._studio, self._view, self._scene = studio, studio.timeline.view, studio.timeline.scene
         self.images: OrderedDict[Tile, QImage] = OrderedDict()
+        self._coloured: dict[Tile, QImage] = {}
+        self._table: list[int] = []
         self._audio: Audio | None = None
         self._computing: Tile | None = None
         self._loudest = 0
@@ -66,6 +68,7 @@ class Backdrop(QObject):
             self._studio.jobs.cancel_key(_JOB)
             self._audio, self._loudest = self._studio.session.audio, 0
             self.images.clear()
+            self._coloured = {}
             self._layer.update()
         self._soon.start()
 
@@ -90,15 +93,24 @@ class Backdrop(QObject):
 
     def _draw(self, painter: QPainter) -> None:
         table = _colour_table(colours().paper, colours().proposal, self._loudest)
+        if table is not self._table:
+            self._table, self._coloured = table, {}
+        coloured = {}
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         for place in self._shown() if self.images else ():
             painter.save()
             painter.setClipRect(self._area(place).toAlignedRect())
             for tile in self._at_hand(place):
                 self.images.move_to_end(tile)
-                self.images[tile].setColorTable(table)
-                painter.drawImage(self._area(tile), self.images[tile])
+                # Qt scales full colour several times quicker than indexed, so the tiles in view are kept both ways.
+                coloured[tile] = self._coloured.get(tile) or self._in_colour(tile, table)
+                painter.drawImage(self._area(tile), coloured[tile])
             painter.restore()
+        self._coloured = coloured
+
+    def _in_colour(self, tile: Tile, table: list[int]) -> QImage:
+        self.images[tile].setColorTable(table)
+        return self.images[tile].convertToFormat(QImage.Format.Format_RGB32)
 
     def _at_hand(self, place: Tile) -> list[Tile]:
         """The tile itself, or until it is ready whatever another zoom has left of the same stretch."""
