@@ -59,13 +59,16 @@ class Board(QObject):
 
     def description(self, group: MotifGroup) -> Description:
         """All but the typical member is empty until it has been worked out in the background."""
-        if group.members not in self._descriptions:
+        if not self.is_described(group):
             melody = self._session.melody
             return Description(typical_member(melody, group.members) if melody else group.members[0])
         return self._descriptions[group.members]
 
+    def is_described(self, group: MotifGroup) -> bool:
+        return group.members in self._descriptions
+
     def sargam(self, group: MotifGroup) -> str:
-        return self._descriptions[group.members].sargam if group.members in self._descriptions else ""
+        return self._descriptions[group.members].sargam if self.is_described(group) else ""
 
     def search(self) -> None:
         session, settings = self._session, self.settings

@@ -90,15 +90,16 @@ class Gallery(KeyedList):
 
     def paint_item(self, painter: QPainter, area: QRectF, item: MotifGroup) -> None:
         colours, line = theme.colours(), painter.fontMetrics().height()
-        description, melody = self._board.description(item), self._studio.session.melody
+        melody = self._studio.session.melody
         colour = colours.mark if item.edited else colours.series[SERIES_COLOUR]
         heading = QRectF(area.left(), area.top(), area.width(), line)
         _write(painter, heading, _facts(item), colours.muted, Qt.AlignmentFlag.AlignRight)
-        _write(painter, heading.translated(0, line), description.sargam, colours.text)
+        _write(painter, heading.translated(0, line), self._board.sargam(item), colours.text)
         heading.setWidth(area.width() - painter.fontMetrics().horizontalAdvance(_facts(item)) - 10)
         _write(painter, heading, item.name, colours.text, bold=True)
-        if melody is None:
+        if melody is None or not self._board.is_described(item):
             return
+        description = self._board.description(item)
         curves: list[Any] = [(cents, theme.tint(colour, 0.4), False) for cents in description.others]
         curves.append((melody.between(*description.typical), colour, True))
         _make_small(painter)
