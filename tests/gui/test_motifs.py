@@ -40,7 +40,7 @@ def counts(user):
 
 
 def answer(user, text=None):
-    dialog = QApplication.activeModalWidget()
+    user.activate(dialog := QApplication.activeModalWidget())
     if text is not None:
         QTest.keyClicks(dialog.focusWidget(), text)
     dialog.accept()

@@ -4,7 +4,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtTest import QTest
 
 from ragastudio.audio.clips import write_clip
 from ragastudio.audio.decode import Audio
@@ -31,7 +30,7 @@ def teacher(start_window, concert):
 def present(user):
     user.studio.actions.trigger("teach")
     classroom = user.studio.features["teaching"].classroom
-    QTest.qWaitForWindowActive(classroom)
+    user.activate(classroom)
     user.settle()
     return classroom
 

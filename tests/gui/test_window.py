@@ -69,7 +69,7 @@ def test_without_portaudio_the_status_line_says_why(singing, monkeypatch):
     monkeypatch.setitem(sys.modules, "rtmixer", None)
     singing.press("Space")
     singing.wait(lambda: "PortAudio" in singing.studio.status.sound.text(), 20)
-    assert not singing.studio.playback.playing
+    singing.wait(lambda: not singing.studio.playback.playing, 20)
 
 
 def blocked_job(user, **options):
