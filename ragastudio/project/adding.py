@@ -16,6 +16,7 @@ from ragastudio.project.edit import Edit
 from ragastudio.project.loading import is_audio_recording
 from ragastudio.project.locating import register_file
 from ragastudio.project.melodies import recording_melody
+from ragastudio.project.records import IMPORTED_FILE, imported_key
 from ragastudio.project.store import Project
 
 
@@ -58,8 +59,8 @@ def add_incoming(project: Project, incoming: Sequence[Incoming]) -> list[int]:
         for each in incoming:
             if each.file_id not in known:
                 known[each.file_id] = _add(project, edit, each)
-            elif not each.is_audio:
-                edit.import_contour(known[each.file_id], each.contour)
+            else:
+                _add_again(project, edit, known[each.file_id], each)
     return [known[each.file_id] for each in incoming]
 
 
@@ -117,15 +118,37 @@ def _read(project: Project, source: Source) -> Incoming:
 
 
 def _add(project: Project, edit: Edit, incoming: Incoming) -> int:
-    source = incoming.source
-    recording_id = edit.add_recording(incoming.file_id, _title(source), is_audio=incoming.is_audio)
-    name = project.recording(recording_id).name
-    edit.describe_recording(recording_id, name=name, artist=source.artist, composition=source.composition)
-    edit.set_tonic(recording_id, source.tonic_hz)
-    edit.set_raga_name(recording_id, source.raga, source.tradition)
+    recording_id = edit.add_recording(incoming.file_id, _title(incoming.source), is_audio=incoming.is_audio)
     edit.import_contour(recording_id, incoming.contour)
-    edit.add_marks(recording_id, incoming.marks)
+    _complete(project, edit, recording_id, incoming.source)
+    _attach_marks(project, edit, recording_id, incoming)
     return recording_id
+
+
+def _add_again(project: Project, edit: Edit, recording_id: int, incoming: Incoming) -> None:
+    """A collection may know more of a recording than the project does. Its annotations are taken only once."""
+    if not incoming.is_audio:
+        edit.import_contour(recording_id, incoming.contour)
+    _complete(project, edit, recording_id, incoming.source)
+    if any(project.document(IMPORTED_FILE, imported_key(path)) is None for path in incoming.source.mark_paths):
+        _attach_marks(project, edit, recording_id, incoming)
+
+
+def _complete(project: Project, edit: Edit, recording_id: int, source: Source) -> None:
+    """Fills in only what is blank."""
+    recording = project.recording(recording_id)
+    artist, composition = recording.artist or source.artist, recording.composition or source.composition
+    edit.describe_recording(recording_id, name=recording.name, artist=artist, composition=composition)
+    edit.set_tonic(recording_id, recording.tonic_hz or source.tonic_hz)
+    if not recording.raga:
+        edit.set_raga_name(recording_id, source.raga, source.tradition or recording.tradition)
+
+
+def _attach_marks(project: Project, edit: Edit, recording_id: int, incoming: Incoming) -> None:
+    present = set(project.marks(recording_id))
+    edit.add_marks(recording_id, [mark for mark in incoming.marks if mark not in present])
+    for path in incoming.source.mark_paths:
+        edit.note_imported_file(path)
 
 
 def _title(source: Source) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ragastudio.model import NOT_PHRASE_TIERS, PHRASE_TIER, Contour, Mark
 from ragastudio.model.contour import check_tonic
 from ragastudio.project.database import RECORDING_TABLES
 from ragastudio.project.journal import Journal, Row
-from ragastudio.project.records import IMPORTED_PITCH, hz_to_bytes, mark_to_row, to_json
+from ragastudio.project.records import IMPORTED_FILE, IMPORTED_PITCH, hz_to_bytes, imported_key, mark_to_row, to_json
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Tradition
 
@@ -111,6 +112,9 @@ class Edit:
             self.remove_document(IMPORTED_PITCH, "", recording_id=recording_id)
         else:
             self.put_document(IMPORTED_PITCH, "", {}, recording_id=recording_id, blob=hz_to_bytes(contour.hz))
+
+    def note_imported_file(self, path: Path) -> None:
+        self.put_document(IMPORTED_FILE, imported_key(path), str(path.resolve()))
 
     def put_document(
         self, kind: str, key: str, body: object, *, recording_id: int | None = None, blob: bytes | None = None

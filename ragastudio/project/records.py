@@ -5,6 +5,7 @@ import math
 import sqlite3
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,6 +51,11 @@ class Document(NamedTuple):
 
 def to_json(value: object) -> str:
     return json.dumps(value, separators=(",", ":"), default=lambda number: number.tolist())
+
+
+def imported_key(path: Path) -> str:
+    """In ASCII, since a file's name need not be valid text."""
+    return ascii(str(path.resolve()))
 
 
 def hz_to_bytes(hz: np.ndarray) -> bytes:

@@ -8,7 +8,7 @@ from ragastudio.audio.hum import sing
 from ragastudio.errors import Cancelled, RagaStudioError
 from ragastudio.formats import read_pitch, write_pitch
 from ragastudio.melody import pitch
-from ragastudio.model import Contour, Mark
+from ragastudio.model import Contour, Mark, Source
 from ragastudio.project.adding import analyse_recordings
 from ragastudio.project.loading import load_collection, load_marks, load_melody
 from ragastudio.project.locating import MissingFileError, locate
@@ -120,3 +120,17 @@ def test_the_contour_settles_a_name_that_both_traditions_use_and_says_so(tmp_pat
         remarks = []
         assert load_melody(path, tonic_hz=140, raga="Bhairavi", remark=remarks.append).raga.tradition == tradition
         assert tradition.title() in remarks[0]
+
+
+def test_a_collection_completes_a_known_recording_once_and_overwrites_nothing(project, recording_id, tmp_path):
+    (tmp_path / "marks.csv").write_text("start,end,label\n1,2,theirs\n")
+    source = Source(tmp_path / "scale.csv", tonic_hz=150, raga="Mohanam", mark_paths=(tmp_path / "marks.csv",))
+    with project.edit("Work") as edit:
+        edit.set_tonic(recording_id, 140)
+        edit.add_marks(recording_id, [Mark(3, 4, "mine")])
+    assert add(project, source) == [recording_id]
+    assert (project.recording(recording_id).tonic_hz, project.recording(recording_id).raga) == (140, "Mohanam")
+    with project.edit("Rename") as edit:
+        edit.rename_phrase("theirs", "renamed")
+    add(project, source)
+    assert [mark.label for mark in project.marks(recording_id)] == ["renamed", "mine"]

@@ -18,7 +18,7 @@ from ragastudio.progress import Progress
 from ragastudio.project.adding import Incoming, add_incoming
 from ragastudio.project.journal import Change
 from ragastudio.project.locating import locate, register_file
-from ragastudio.project.records import IMPORTED_FILE, IMPORTED_PITCH
+from ragastudio.project.records import IMPORTED_PITCH
 from ragastudio.wording import clock, counted
 
 _FILTERS = {
@@ -172,7 +172,7 @@ class Importer(QObject):
             for tonic_hz in tonics:
                 edit.set_tonic(recording_id, tonic_hz)
             for path, _ in read:
-                edit.put_document(IMPORTED_FILE, ascii(str(path.resolve())), str(path.resolve()))
+                edit.note_imported_file(path)
         parts = [counted(len(marks), "mark")] * bool(marks) + ["the melody"] * bool(contours) + ["Sa"] * bool(tonics)
         known = f" {len(inside) - len(marks):,} were here already." if len(marks) < len(inside) else ""
         self._studio.say(f"Imported {' and '.join(parts)} from {name}.{known} Undo takes it all back.")
