@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui import features
@@ -19,7 +19,7 @@ from ragastudio.gui.playback import Playback
 from ragastudio.gui.preferences import Preferences
 from ragastudio.gui.session import Session
 from ragastudio.gui.status import Remedy, StatusLine
-from ragastudio.gui.theme import apply_theme
+from ragastudio.gui.theme import apply_theme, running_application
 from ragastudio.gui.timeline.timeline import Timeline
 from ragastudio.gui.window import MainWindow
 from ragastudio.project.locating import known_paths
@@ -35,8 +35,6 @@ class Studio(QObject):
     def __init__(self, project: Project, *, only: Collection[str] | None = None) -> None:
         """`only` names the features to install, for tests that need few."""
         super().__init__()
-        application = QApplication.instance()
-        assert isinstance(application, QApplication)
         self.preferences = Preferences(self)
         apply_theme(self.preferences.get("theme", "system"))
         self.window = MainWindow(self.preferences)
@@ -49,7 +47,7 @@ class Studio(QObject):
         self.status = StatusLine(self.jobs)
         self.remedies: dict[type[Exception], Callable[[Any], Remedy]] = {}
         self.features: dict[str, Any] = {}
-        KeyRouter(self.actions, application)
+        KeyRouter(self.actions, running_application())
         self.window.middle.addWidget(self.timeline, 1)
         self.window.setStatusBar(self.status)
         self._install_features(only)

@@ -70,15 +70,15 @@ def apply_theme(name: str) -> None:
             palette.setColor(each, QColor(colour))
     for each in (role.Text, role.WindowText, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(chosen.strong_line))
-    if not _application().styleSheet():
+    if not running_application().styleSheet():
         QApplication.setStyle("Fusion")
-    if palette != QApplication.palette() or not _application().styleSheet():
+    if palette != QApplication.palette() or not running_application().styleSheet():
         colours.cache_clear()
         QApplication.setPalette(palette)
-        _application().setStyleSheet(_style_sheet(chosen))
+        running_application().setStyleSheet(_style_sheet(chosen))
 
 
-def _application() -> QApplication:
+def running_application() -> QApplication:
     application = QApplication.instance()
     assert isinstance(application, QApplication)
     return application

@@ -4,12 +4,12 @@ import math
 from functools import partial
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ragastudio.audio.player import Player
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.theme import apply_theme
-from ragastudio.gui.widgets.prompts import ask_form
+from ragastudio.gui.widgets.prompts import ask_form, drop_down
 from ragastudio.progress import Progress
 from ragastudio.theory.svara import JUST_RATIOS, SYLLABLES, Script
 
@@ -83,10 +83,10 @@ class Appearance(QObject):
             self._studio.jobs.start("", work, self._scene.set_grid, key=_GRID_JOB)
 
     def _open_dialog(self) -> None:
-        boxes = {key: _box(choices, self._chosen(key)) for key, (_, choices) in _CHOICES.items()}
+        boxes = {key: drop_down(choices, self._chosen(key)) for key, (_, choices) in _CHOICES.items()}
         device = self._preferences.get("sound_device")
         devices = {None: "The system's choice"} | {name: name for name in filter(None, [*Player.devices(), device])}
-        boxes["sound_device"] = _box(devices, device)
+        boxes["sound_device"] = drop_down(devices, device)
         titles = [title for title, _ in _CHOICES.values()] + ["Sound device"]
 
         def store() -> None:
@@ -95,14 +95,6 @@ class Appearance(QObject):
 
         fields: dict[str, QWidget] = dict(zip(titles, boxes.values(), strict=True))
         ask_form(self._studio.window, "Preferences", fields, store)
-
-
-def _box(choices: dict, chosen: str | None) -> QComboBox:
-    box = QComboBox()
-    for value, title in choices.items():
-        box.addItem(title, value)
-    box.setCurrentIndex(list(choices).index(chosen))
-    return box
 
 
 def install(studio: Studio) -> Appearance:

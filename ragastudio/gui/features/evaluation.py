@@ -8,9 +8,9 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QCheckBox, QDialog, QSpinBox, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from ragastudio.gui import theme
-from ragastudio.gui.features.naming.settings_form import METHODS, choice_box, preferred_settings
+from ragastudio.gui.features.naming.settings_form import METHODS, preferred_settings
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.prompts import ask_form
+from ragastudio.gui.widgets.prompts import ask_form, drop_down
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.model import Melody, Span
 from ragastudio.phrases.example import phrase_marks
@@ -47,8 +47,8 @@ class Evaluator(QObject):
             if studio.session.recording
             else {True: "The whole project"}
         )
-        scope, folds = choice_box(scopes, True), choice_box(_FOLDS, Folds.MARK)
-        method, rate = choice_box(METHODS, naming.method), QSpinBox(suffix="%", maximum=100, value=10)
+        scope, folds = drop_down(scopes, True), drop_down(_FOLDS, Folds.MARK)
+        method, rate = drop_down(METHODS, naming.method), QSpinBox(suffix="%", maximum=100, value=10)
         same_ending = QCheckBox("Count false alarms only among phrases that end on the same svara")
         same_ending.setChecked(True)
 

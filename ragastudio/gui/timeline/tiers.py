@@ -1,7 +1,7 @@
 """The lanes of marks. A person's mark is solid; the machine's is a dashed outline until it is accepted."""
 
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
@@ -14,10 +14,8 @@ from ragastudio.gui.timeline.painting import paint_coverage
 from ragastudio.gui.timeline.scene import Lane, Scene
 from ragastudio.gui.timeline.strips import Strip
 from ragastudio.gui.timeline.view import GUTTER
-from ragastudio.gui.widgets.text import plain_tooltip
+from ragastudio.gui.widgets.text import plain_tooltip, svara_names
 from ragastudio.model import SVARA_TIER, Mark, Span
-from ragastudio.theory.raga import Raga
-from ragastudio.theory.svara import Script
 from ragastudio.wording import clock
 
 _MOST_DRAWN_SINGLY = 130
@@ -134,7 +132,7 @@ class Tiers(Strip):
         """A svara that is short of room loses its syllable, then its variety; it is never cut within a letter."""
         if mark.tier != SVARA_TIER:
             return self.fontMetrics().elidedText(mark.label, Qt.TextElideMode.ElideRight, width)
-        name = _svara_names(self._scene.raga, self._scene.script).get(mark.label, mark.label)
+        name = svara_names(self._scene.raga, self._scene.script).get(mark.label, mark.label)
         forms = (f"{name} {mark.text}".strip(), name, name.rstrip("123♭♯',"))
         return next((form for form in forms if self.fontMetrics().horizontalAdvance(form) <= width + 2), "")
 
@@ -144,9 +142,3 @@ def _ink(colour: str, outline: str, opacity: float) -> tuple[QPen, QBrush]:
     pen = QPen(tint(colour, 0.5 if outline == "faint" else 1))
     pen.setStyle(Qt.PenStyle.DashLine if outline == "dashed" else Qt.PenStyle.SolidLine)
     return pen, QBrush(tint(colour, opacity))
-
-
-@lru_cache(maxsize=4)
-def _svara_names(raga: Raga, script: Script) -> dict[str, str]:
-    """Svaras are stored in Latin letters, and shown in the user's."""
-    return {raga.svara_name(semitone): raga.svara_name(semitone, script) for semitone in range(-24, 36)}

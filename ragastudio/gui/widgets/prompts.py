@@ -1,9 +1,10 @@
 """Small questions. They answer through a callback, so that no second event loop runs under the window's jobs."""
 
 from collections.abc import Callable
+from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_label
@@ -44,3 +45,11 @@ def ask_text(parent: QWidget, title: str, name: str, text: str, use: Callable[[s
     field = QLineEdit(text)
     field.selectAll()
     return ask_form(parent, title, {name: field}, lambda: field.text().strip() and use(field.text().strip()))
+
+
+def drop_down(titles: dict[Any, str], chosen: object) -> QComboBox:
+    box = QComboBox()
+    for value, title in titles.items():
+        box.addItem(title, value)
+    box.setCurrentIndex(list(titles).index(chosen))
+    return box

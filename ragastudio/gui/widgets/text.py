@@ -1,10 +1,14 @@
 """Showing text. Qt reads HTML in labels and tooltips, so users' text goes through here."""
 
 import html
+from functools import lru_cache
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QLabel, QSizePolicy
+
+from ragastudio.theory.raga import Raga
+from ragastudio.theory.svara import Script
 
 
 def plain_tooltip(text: str) -> str:
@@ -55,3 +59,9 @@ class ElidedLabel(QLabel):
         with QPainter(self) as painter:
             text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, area.width())
             painter.drawText(area, self.alignment(), text)
+
+
+@lru_cache(maxsize=4)
+def svara_names(raga: Raga, script: Script) -> dict[str, str]:
+    """Svaras are stored in Latin letters, and shown in the user's."""
+    return {raga.svara_name(semitone): raga.svara_name(semitone, script) for semitone in range(-24, 36)}

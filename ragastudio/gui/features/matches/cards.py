@@ -1,6 +1,5 @@
 """The list of match cards: each hit's shape over the phrase's, its place, sargam and closeness, and three buttons."""
 
-from functools import lru_cache
 from typing import Any
 
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRect, QRectF, QSize, Qt
@@ -12,10 +11,9 @@ from ragastudio.gui.features.matches.results import Card
 from ragastudio.gui.features.matches.review import Review
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.shape import paint_shapes
-from ragastudio.gui.widgets.text import plain_tooltip
+from ragastudio.gui.widgets.text import plain_tooltip, svara_names
 from ragastudio.model import Status
 from ragastudio.theory.raga import Raga
-from ragastudio.theory.svara import Script
 from ragastudio.wording import clock
 
 _BUTTONS = {"play": None, "accept": Status.ACCEPTED, "close": Status.REJECTED}
@@ -129,7 +127,7 @@ class _Model(QAbstractListModel):
             heading.append(card.mark.label)
         if results and not (recording and recording.id == card.recording_id):
             heading.append(results.places[card.recording_id].name)
-        names = _names_in(self.raga(card), self.studio.preferences.script)
+        names = svara_names(self.raga(card), self.studio.preferences.script)
         sargam = " ".join(names.get(svara, svara) for svara in card.sargam.split())
         chance = card.mark.confidence or 0
         closeness = next(word for least, word in _CLOSENESS if chance >= least)
@@ -183,8 +181,3 @@ class _Delegate(QStyledItemDelegate):
             bar = QRectF(last.left(), last.bottom() - 3, last.width() - 8, 3)
             painter.fillRect(bar, QColor(colours.line))
             painter.fillRect(bar.adjusted(0, 0, bar.width() * ((card.mark.confidence or 0) - 1), 0), QColor(colour))
-
-
-@lru_cache(maxsize=32)
-def _names_in(raga: Raga, script: Script) -> dict[str, str]:
-    return {raga.svara_name(semitone): raga.svara_name(semitone, script) for semitone in range(-24, 36)}

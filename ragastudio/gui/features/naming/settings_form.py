@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.preferences import Preferences
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.prompts import ask_form
+from ragastudio.gui.widgets.prompts import ask_form, drop_down
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.phrases.settings import (
     ClassifySettings,
@@ -52,14 +52,14 @@ def prefer_method(preferences: Preferences, method: str) -> None:
 
 def ask_settings(studio: Studio, parent: QWidget) -> QDialog:
     now = preferred_settings(studio.preferences)
-    method = choice_box(METHODS, now.method)
+    method = drop_down(METHODS, now.method)
     threshold = _number(round(now.reject_above or 0), 0, 10_000, "The method's own")
     method.activated.connect(lambda: threshold.setValue(0))
     template: dict[str, tuple[str, QWidget]] = {
         "templates": ("Templates for each phrase", _number(now.template.templates, 1, 20)),
         "dead_cents": ("Dead zone, in cents", _number(round(now.template.dead_cents), 0, 600)),
-        "levels": ("Quantisation", choice_box(_LEVELS, now.template.levels)),
-        "constraint": ("Path constraint", choice_box(_CONSTRAINTS, now.template.constraint)),
+        "levels": ("Quantisation", drop_down(_LEVELS, now.template.levels)),
+        "constraint": ("Path constraint", drop_down(_CONSTRAINTS, now.template.constraint)),
         "fill_gaps": ("", configured(QCheckBox("Fill gaps"), checked=now.template.fill_gaps)),
         "smooth": ("", configured(QCheckBox("Smooth"), checked=now.template.smooth)),
         "normalise_length": ("", configured(QCheckBox("Normalise length"), checked=now.template.normalise_length)),
@@ -89,14 +89,6 @@ def ask_settings(studio: Studio, parent: QWidget) -> QDialog:
 
     rows: dict[str, QWidget] = {"Method": method, "None of these beyond a distance of": threshold, "": groups}
     return ask_form(parent, "How marks are named", rows, studio.actions.guarded(keep))
-
-
-def choice_box(titles: dict[Any, str], chosen: object) -> QComboBox:
-    box = QComboBox()
-    for value, title in titles.items():
-        box.addItem(title, value)
-    box.setCurrentIndex(list(titles).index(chosen))
-    return box
 
 
 def _number(value: int, lowest: int, highest: int, lowest_means: str = "") -> QSpinBox:
