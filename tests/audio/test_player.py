@@ -35,6 +35,11 @@ def undisturbed(player, listen):
 
 
 def heard_whole(player, sink, clips, meanwhile=lambda: None):
+    # The window opens the device ahead of the first key, so these comparisons start on a running stream too.
+    player.play([Clip(TONE, 0, 0.1)])
+    wait_until(lambda: not player.playing)
+    wait_until(lambda: not sink.wait(0.2).any())
+
     def listen():
         start = sink.now
         player.play(clips)
