@@ -11,9 +11,9 @@ import numpy as np
 
 from benchmarks.discovery_data import catalogue, melody_of
 from benchmarks.harness import Row, best_time_s, repeat_mp3, run_measured
+from ragastudio.contour.frames import bridged
 from ragastudio.discovery.discover import discover
 from ragastudio.formats import write_pitch
-from ragastudio.melody.frames import bridged
 from ragastudio.model import Contour, Melody, frame_at
 
 MINUTES = (6, 20, 60)

@@ -140,7 +140,7 @@ def linking(data):
         apart = [(a.name, b.name) for a, b in pairs if a.name.rstrip("_0123456789") != b.name.rstrip("_0123456789")]
         return f"{np.mean([rows[a]['raga'] == rows[b]['raga'] for a, b in apart]):.2f} of {len(apart)}"
 
-    links = [(family[0].melody, kin.melody) for family in families for kin in family[1:]]
+    links = [(family[0].melody, link.melody) for family in families for link in family[1:]]
     owners = [melody for melody in melodies for _ in groups[melody]]
     print(f"{len(families)} families. In one raga: links {same_raga(links)}, any {same_raga(combinations(owners, 2))}")
 

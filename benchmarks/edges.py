@@ -3,13 +3,13 @@
 import numpy as np
 
 from benchmarks.harness import Row, best_time_s
+from ragastudio.contour.frames import runs
+from ragastudio.contour.held import held_svaras
 from ragastudio.formats import read_marks, read_pitch
 from ragastudio.melody.edge_settings import EdgeMethod, EdgeSettings
 from ragastudio.melody.edges import refine_marks
-from ragastudio.melody.frames import runs
-from ragastudio.melody.held import held_svaras
-from ragastudio.melody.transcription import sargam_of
 from ragastudio.model import HOP_S, Contour, Mark, Melody, frame_at
+from ragastudio.svaras.transcription import sargam_of
 from ragastudio.theory.catalogue import find_ragas
 
 TARGET_S = 0.05

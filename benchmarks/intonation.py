@@ -13,9 +13,8 @@ from benchmarks.harness import Row, best_time_s, run_measured
 from benchmarks.intonation_accuracy import read_recordings
 from ragastudio.formats import write_pitch
 from ragastudio.intonation.describe import describe_intonation
-from ragastudio.intonation.library import build_library, name_raga
-from ragastudio.intonation.performance import Performance
-from ragastudio.model import Contour, Melody, frame_at
+from ragastudio.model import Contour, Melody, Performance, frame_at
+from ragastudio.ragas.library import build_library, name_raga
 
 HOUR_S, CONCERT_S, CONCERTS = 3600, 1200, 100
 

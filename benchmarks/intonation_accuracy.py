@@ -8,15 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
+from ragastudio.contour.frames import moving_sum
+from ragastudio.contour.sung import sung_cents, sung_s
 from ragastudio.intonation.compare import CompareSettings, compare_performances
 from ragastudio.intonation.experiment import ExperimentSettings, run_experiment
-from ragastudio.intonation.leaning import find_leaning
-from ragastudio.intonation.library import LeaveOut, build_library, name_raga
-from ragastudio.intonation.naming import suggest_ragas
-from ragastudio.intonation.performance import Performance, moving_sum
-from ragastudio.model import Contour, Melody, frame_at
-from ragastudio.project.loading import load_melody
+from ragastudio.model import Contour, Melody, Performance, frame_at
+from ragastudio.ragas.leaning import find_leaning
+from ragastudio.ragas.library import LeaveOut, build_library, name_raga
+from ragastudio.ragas.naming import suggest_ragas
 from ragastudio.theory.svara import Tradition
+from ragastudio.work.loading import load_melody
 
 EXCERPT_S, SPLICE_S, HOST_S = 45, 30, 300
 # Each pair has the same svaras, or the one has all of the other's.
@@ -45,7 +46,7 @@ def halves(whole: Performance) -> list[Performance]:
 def excerpts(whole: Performance) -> list[Performance]:
     cents, size = whole.melody.cents, frame_at(EXCERPT_S)
     parts = [with_cents(whole, cents[start : start + size]) for start in range(0, len(cents) - size + 1, size)]
-    return [part for part in parts if part.sung_s > 0.4 * EXCERPT_S][:12] or [whole]
+    return [part for part in parts if sung_s(part) > 0.4 * EXCERPT_S][:12] or [whole]
 
 
 def with_cents(like: Performance, cents: np.ndarray) -> Performance:
@@ -88,18 +89,18 @@ def suggestions(performances):
 
 def splice(host, guest, own, allied):
     """The shares of the guest's and of the host's sung time that are said to lean."""
-    sung = np.flatnonzero(np.isfinite(guest.cents))
+    sung = np.flatnonzero(np.isfinite(sung_cents(guest)))
     size = min(frame_at(SPLICE_S), sung[-1] - sung[0])
-    density = moving_sum(np.isfinite(guest.cents), size // 2)
+    density = moving_sum(np.isfinite(sung_cents(guest)), size // 2)
     start = max(sung[0], int(np.argmax(density >= 0.85 * density.max())) - size // 2)
-    kept = host.cents[np.isfinite(host.cents).argmax() :][: frame_at(HOST_S)]
+    kept = sung_cents(host)[np.isfinite(sung_cents(host)).argmax() :][: frame_at(HOST_S)]
     cut = np.flatnonzero(np.isfinite(kept))[-1] // 2
-    spliced = with_cents(host, np.r_[kept[:cut], guest.cents[start : start + size], kept[cut:]])
-    leaning, inside = np.zeros((2, len(spliced.cents)), bool)
+    spliced = with_cents(host, np.r_[kept[:cut], sung_cents(guest)[start : start + size], kept[cut:]])
+    leaning, inside = np.zeros((2, len(sung_cents(spliced))), bool)
     inside[cut : cut + size] = True
     for span in (lean.span for lean in find_leaning(spliced, own, allied).leans):
         leaning[frame_at(span.start_s) : frame_at(span.end_s)] = True
-    return [leaning[side & np.isfinite(spliced.cents)].mean() for side in (inside, ~inside)]
+    return [leaning[side & np.isfinite(sung_cents(spliced))].mean() for side in (inside, ~inside)]
 
 
 def splices(performances):

@@ -14,8 +14,8 @@ from ragastudio.model import HOP_S, Contour, Mark, Melody, frame_at
 from ragastudio.phrases.collection import search_collection
 from ragastudio.phrases.example import examples_of
 from ragastudio.phrases.search import search
-from ragastudio.project.melodies import recording_melody
-from ragastudio.project.store import Project
+from ragastudio.project.store import Store
+from ragastudio.work.melodies import recording_melody
 
 HOURS, TOP, TONIC_HZ = 100, 20, 150.0
 QUERY = Mark(484.5, 487.5, "query")
@@ -64,7 +64,7 @@ def _write_project(path, hz):
     """Each hour is another stretch of the real contours, at a slightly different speed."""
     from ragastudio.project.locating import register_file
 
-    with Project(path, create=True) as project:
+    with Store(path, create=True) as project:
         for hour in range(HOURS):
             frames = (hour * 4001 + np.arange(frame_at(3600)) * (1 + hour / 500)).astype(int) % len(hz)
             (source := path.with_name(f"{hour}.txt")).write_text(str(hour))
@@ -88,6 +88,6 @@ def _timed(project, hours):
 
 
 if __name__ == "__main__":
-    with Project(sys.argv[1]) as opened:
+    with Store(sys.argv[1]) as opened:
         _timed(opened, 1)
         Path(sys.argv[2]).write_text(json.dumps([_timed(opened, HOURS // 4), _timed(opened, HOURS)]))

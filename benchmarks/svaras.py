@@ -7,10 +7,10 @@ from itertools import groupby
 import numpy as np
 
 from benchmarks.harness import Row, best_time_s
+from ragastudio.contour.frames import bridged, smoothed
 from ragastudio.formats import read_marks, read_pitch
-from ragastudio.melody.frames import bridged, smoothed
-from ragastudio.melody.transcription import sargam_of, transcribe
 from ragastudio.model import Contour, Melody, frame_at
+from ragastudio.svaras.transcription import sargam_of, transcribe
 from ragastudio.theory.catalogue import find_ragas
 from ragastudio.theory.notation import read_notation
 from ragastudio.theory.svara import Tradition

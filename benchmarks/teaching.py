@@ -12,10 +12,10 @@ from ragastudio.audio.player import Clip, Player
 from ragastudio.audio.recorder import Recorder
 from ragastudio.formats import read_marks, read_pitch
 from ragastudio.model import Melody
-from ragastudio.project.loading import load_melody
 from ragastudio.teaching.assessment import assess
 from ragastudio.teaching.live import LivePitch
 from ragastudio.teaching.phrase import model_phrase
+from ragastudio.work.loading import load_melody
 from tests.audio.null_sink import DEVICE, RATE_HZ, running_sink, wait_until
 from tests.audio.signals import tone
 from tests.teaching.classroom import heard_live, imitation, melody_of

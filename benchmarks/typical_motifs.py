@@ -12,13 +12,20 @@ import numpy as np
 from benchmarks.discovery_data import catalogue, melody_of, parser_for
 from ragastudio.discovery.one_liners import one_liners
 from ragastudio.discovery.settings import TypicalSettings
-from ragastudio.discovery.typical import RagaMotif, Rendition, best_scores, common_motifs, presence
+from ragastudio.discovery.typical import RagaMotif, best_scores, common_motifs, presence, windows_of
+from ragastudio.model import Span
+from ragastudio.model.performance import Rendition
 
 RAGAS = ("Khamas", "Ritigaula", "Todi")
 NEVER_SEEN = ("kamakshi", "sharanu_janakana", "palisomma_muddu_sarade", "karunimpa_idi", "siddhi_vinayakam")
 # More singing gives a better best match by chance, so every recording is judged on the same amount.
 JUDGED_WINDOWS = 120
 SETTINGS = TypicalSettings()
+
+
+@cache
+def windows_in(rendition):
+    return windows_of(rendition.melody, Span(0, rendition.melody.duration_s))
 
 
 def main(data):
@@ -33,7 +40,7 @@ def main(data):
 
     @cache
     def scores(query, name, whole):
-        windows = sung[name].windows
+        windows = windows_in(sung[name])
         judged = windows if whole else windows[:: max(1, len(windows) // JUDGED_WINDOWS)][:JUDGED_WINDOWS]
         return best_scores(queries[query], judged, SETTINGS)
 
@@ -53,7 +60,7 @@ def main(data):
         return RagaMotif(motif.raga, (), {raga: presence(found[raga], SETTINGS) for raga in RAGAS}).typical
 
     def random_like(window, own):
-        windows = [one for one in sung[random.choice(own)].windows if len(one.cents) >= len(window.cents)]
+        windows = [one for one in windows_in(sung[random.choice(own)]) if len(one.cents) >= len(window.cents)]
         return windows[random.integers(len(windows))].cut(0, len(window.cents))
 
     def wins(windows, name, others):

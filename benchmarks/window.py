@@ -15,7 +15,7 @@ from benchmarks.window_runs import WIDTHS_S
 from ragastudio.formats import read_pitch, write_pitch
 from ragastudio.model import Contour, Mark
 from ragastudio.project.locating import register_file
-from ragastudio.project.store import Project
+from ragastudio.project.store import Store
 
 
 @contextmanager
@@ -83,7 +83,7 @@ def long_concert_rows(concert, folder):
 
 def large_project_rows(pitch_path, folder):
     contour, path = read_pitch(pitch_path), folder / "large.ragastudio"
-    with Project(path, create=True) as project, project.edit("Fill") as edit:
+    with Store(path, create=True) as project, project.edit("Fill") as edit:
         for number in range(500):
             write_pitch(stand_in := folder / f"{number}.csv", Contour(np.full(5, 100.0 + number)))
             recording_id = edit.add_recording(register_file(project, stand_in), f"Concert {number}", is_audio=False)

@@ -99,7 +99,7 @@ def pan_and_zoom(project):
 def pan_peer(project):
     import pyqtgraph
 
-    from ragastudio.project.loading import load_melody
+    from ragastudio.work.loading import load_melody
 
     melody, application, plot = load_melody(project), pyqtgraph.mkQApp(), pyqtgraph.PlotWidget()
     plot.plot(melody.contour.times_s, melody.cents, connect="finite")

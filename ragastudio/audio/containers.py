@@ -26,13 +26,13 @@ _GAP_RANGE_S = (0.01, 600.0)
 
 
 @dataclass(frozen=True)
-class Header:
+class StreamInfo:
     rate_hz: int
     duration_s: float
     for_sndfile: bool
 
 
-def read_header(path: Path) -> Header:
+def read_header(path: Path) -> StreamInfo:
     try:
         with path.open("rb") as file:
             signature = file.read(4)
@@ -46,14 +46,14 @@ def read_header(path: Path) -> Header:
 
         with suppress(soundfile.SoundFileError), _open_sndfile(path) as sound:
             if 0 < sound.frames < _UNKNOWN_LENGTH:
-                return Header(sound.samplerate, sound.frames / sound.samplerate, for_sndfile=True)
+                return StreamInfo(sound.samplerate, sound.frames / sound.samplerate, for_sndfile=True)
     with _open_ffmpeg(path) as container:
         stream = container.streams.best("audio")
         duration_s = stream.duration * stream.time_base if stream.duration else (container.duration or 0) / 1e6
-        return Header(stream.rate, max(0.0, float(duration_s)), for_sndfile=False)
+        return StreamInfo(stream.rate, max(0.0, float(duration_s)), for_sndfile=False)
 
 
-def read_blocks(path: Path, header: Header) -> Iterator[np.ndarray]:
+def read_blocks(path: Path, header: StreamInfo) -> Iterator[np.ndarray]:
     """Every float32 block that can be had. A cut-off file just ends early."""
     done = 0
     if header.for_sndfile:

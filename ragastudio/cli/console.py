@@ -31,8 +31,8 @@ def progress_bar(title: str) -> Iterator[Progress]:
 
 def read_melody(recording: Path, tonic: str | None, raga: str | None, tradition: Tradition | None) -> Melody:
     """The melody that REC, --tonic, --raga and --tradition name."""
-    from ragastudio.project.loading import load_melody
     from ragastudio.theory.shruti import parse_tonic
+    from ragastudio.work.loading import load_melody
 
     tonic_hz = parse_tonic(tonic) if tonic is not None else None
     with progress_bar(f"Reading {recording.name}") as progress:
@@ -43,7 +43,7 @@ def read_melody(recording: Path, tonic: str | None, raga: str | None, tradition:
 
 def protect_inputs(output: Path | None, *inputs: Path | None) -> None:
     """Called before the work starts, so that a result never replaces a file that it was made from."""
-    from ragastudio.project.loading import split_reference
+    from ragastudio.work.loading import split_reference
 
     if output is None or not output.exists():
         return

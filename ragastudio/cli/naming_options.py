@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.phrases.settings import ClassifySettings, Constraint, HmmSettings, Method, TemplateSettings
+from ragastudio.phrases.settings import ClassifySettings, Constraint, HmmSettings, NamingMethod, TemplateSettings
 from ragastudio.theory.svara import Tradition
 
 if TYPE_CHECKING:
     from ragastudio.model import Mark
-    from ragastudio.project.performances import Loaded
+    from ragastudio.work.performances import Loaded
 
 TierOption = Annotated[
     str | None, typer.Option("--tier", metavar="NAME", help="Use only this tier of the marks. Else every phrase tier.")
@@ -25,7 +25,9 @@ MarkedArgument = Annotated[
 
 
 def _settings(
-    method: Annotated[Method, typer.Option(case_sensitive=False, help="How marks are named.")] = Method.AUTO,
+    method: Annotated[
+        NamingMethod, typer.Option(case_sensitive=False, help="How marks are named.")
+    ] = NamingMethod.AUTO,
     reject_above: Annotated[
         float | None, typer.Option(metavar="DISTANCE", help="Beyond this, a mark is none of the phrases.")
     ] = None,
@@ -76,7 +78,7 @@ def read_phrase_marks(path: Path, tier: str | None, *, rejected: bool = False) -
     """With `rejected`, the marks that a person turned down are kept."""
     from ragastudio.formats import read_marks
     from ragastudio.model import Status
-    from ragastudio.phrases.example import phrase_marks
+    from ragastudio.model.marks import phrase_marks
 
     marks = read_marks(path)
     try:
@@ -99,9 +101,9 @@ def read_marked(
 ) -> "Loaded":
     """One recording with a marks file, or each recording of a collection that has marks which a person confirmed."""
     from ragastudio.cli import console, reporting
-    from ragastudio.project.loading import load_marks, load_melody
-    from ragastudio.project.performances import Loaded
     from ragastudio.theory.shruti import parse_tonic
+    from ragastudio.work.loading import load_marks, load_melody
+    from ragastudio.work.performances import Loaded
 
     console.protect_inputs(output, source, marks)
     sources, loaded = reporting.read_sources([source], None), Loaded()
@@ -134,7 +136,7 @@ def read_marked(
 
 
 def _confirmed(marks: "list[Mark]", tier: str | None) -> "list[Mark]":
-    from ragastudio.phrases.example import phrase_marks
+    from ragastudio.model.marks import phrase_marks
 
     own = [mark for mark in marks if mark.tier == tier] if tier else phrase_marks(marks)
     return [mark for mark in own if mark.confirmed]

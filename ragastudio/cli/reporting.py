@@ -8,12 +8,12 @@ from ragastudio import formats
 from ragastudio.cli import console
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Source
-from ragastudio.project.loading import as_source, load_collection, load_marks, split_reference
-from ragastudio.project.performances import Loaded, load_performances
 from ragastudio.reports.document import Report
 from ragastudio.reports.figure import FIGURE_SUFFIXES, save_figure
 from ragastudio.theory.shruti import parse_tonic
 from ragastudio.theory.svara import Tradition
+from ragastudio.work.loading import as_source, load_collection, load_marks, split_reference
+from ragastudio.work.performances import Loaded, load_performances
 
 PAGE_SUFFIXES = (".html", ".htm")
 RESULT_SUFFIXES = (".csv", ".tsv", ".xlsx", *FIGURE_SUFFIXES, *PAGE_SUFFIXES)

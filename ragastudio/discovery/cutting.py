@@ -5,10 +5,10 @@ import numpy as np
 from scipy import sparse
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
+from ragastudio.contour.frames import blurred
 from ragastudio.discovery.echoes import MATCH_CENTS, Echoes
 from ragastudio.discovery.outline import STEP_S, Outline
 from ragastudio.discovery.settings import PitchRepeatSettings
-from ragastudio.melody.frames import blurred
 from ragastudio.progress import Progress, part
 
 # What a silence of at least so many seconds adds to the evidence for a cut; a shorter one adds its share.

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ragastudio.audio.decode import Audio
 from ragastudio.choices import choice
 from ragastudio.discovery.groups import Discovery
-from ragastudio.discovery.settings import AudioRepeatSettings, Method, PitchRepeatSettings
+from ragastudio.discovery.settings import AudioRepeatSettings, DiscoveryMethod, PitchRepeatSettings
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Melody
 from ragastudio.progress import Progress, part, silent
@@ -21,7 +21,7 @@ Settings = PitchRepeatSettings | AudioRepeatSettings
 def discover(
     melody: Melody,
     *,
-    method: Method | str = Method.PITCH,
+    method: DiscoveryMethod | str = DiscoveryMethod.PITCH,
     settings: Settings | None = None,
     audio: Audio | None = None,
     autoencoder: "Autoencoder | None" = None,
@@ -33,12 +33,12 @@ def discover(
     Settings, if given, choose the method by their type. The audio method needs `audio`. Without an `autoencoder` it
     trains one on this recording, and hands it to `on_trained` to be kept.
     """
-    method = choice(Method, method)
-    settings = settings or (PitchRepeatSettings() if method == Method.PITCH else AudioRepeatSettings())
+    method = choice(DiscoveryMethod, method)
+    settings = settings or (PitchRepeatSettings() if method == DiscoveryMethod.PITCH else AudioRepeatSettings())
     if isinstance(settings, PitchRepeatSettings):
         from ragastudio.discovery.from_pitch import VERSION, repeats_in_pitch
 
-        method, version, (phrases, links) = Method.PITCH, VERSION, repeats_in_pitch(melody, settings, progress)
+        method, version, (phrases, links) = DiscoveryMethod.PITCH, VERSION, repeats_in_pitch(melody, settings, progress)
     elif audio is None:
         raise RagaStudioError(
             f"{melody.name or 'This recording'}: the audio method needs audio, and this is only pitch."
@@ -47,7 +47,7 @@ def discover(
         from ragastudio.discovery.from_audio import VERSION, repeats_in_audio
 
         phrases, links = repeats_in_audio(melody, audio, autoencoder, on_trained, settings, progress)
-        method, version = Method.AUDIO, VERSION
+        method, version = DiscoveryMethod.AUDIO, VERSION
     made_by = {"method": str(method), "version": version, "tonic_hz": round(melody.tonic_hz, 3), **asdict(settings)}
     return Discovery(tuple(phrases), tuple(links), made_by)
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
+from ragastudio.contour.frames import blurred
 from ragastudio.discovery.outline import Outline
-from ragastudio.melody.frames import blurred
 from ragastudio.progress import Progress, part
 
 MATCH_CENTS = 110.0  # A step that differs by less speaks for a repeat, and one that differs by more, against.

@@ -6,16 +6,16 @@ from itertools import pairwise
 import numpy as np
 
 from ragastudio.audio.decode import Audio
+from ragastudio.contour.alignment import dtw_distance
+from ragastudio.contour.frames import bridged, runs, singable
 from ragastudio.discovery.autoencoder import Autoencoder, train_autoencoder
 from ragastudio.discovery.constant_q import FRAME_S, constant_q
 from ragastudio.discovery.cutting import overlaps
 from ragastudio.discovery.diagonals import Segment, find_diagonals
 from ragastudio.discovery.groups import LOOSENESS_RANGE, USUAL_LOOSENESS, Link, connected
-from ragastudio.discovery.outline import FRAMES_PER_STEP, singable
+from ragastudio.discovery.outline import FRAMES_PER_STEP
 from ragastudio.discovery.settings import AudioRepeatSettings
-from ragastudio.melody.frames import bridged, runs
 from ragastudio.model import HOP_S, Melody, Span, frame_at
-from ragastudio.phrases.alignment import dtw_distance
 from ragastudio.progress import Progress, part
 
 VERSION = 1

@@ -22,7 +22,7 @@ _SAME_PLACE = 0.5
 _SHARE_OF_SPREAD = 0.45
 
 
-class Kin(NamedTuple):
+class Link(NamedTuple):
     """Where a recording has a phrase, how many cents away, and its group there. One sung only once has no group."""
 
     melody: Melody
@@ -41,19 +41,19 @@ class MotifIndex:
             for done, melody in enumerate(groups)
         }
 
-    def family_of(self, melody: Melody, group: MotifGroup, *, link_cents: float = LINK_CENTS) -> list[Kin]:
+    def family_of(self, melody: Melody, group: MotifGroup, *, link_cents: float = LINK_CENTS) -> list[Link]:
         """The group's typical member, then its best match in each other recording that has one, closest first."""
         typical, outline = typical_member(melody, group.members), self._outlines[melody]
         phrase = outline.cents[slice(*outline.steps_at(np.array(typical)))]
-        family = [Kin(melody, typical, 0.0, group)]
+        family = [Link(melody, typical, 0.0, group)]
         if len(phrase) < _LEAST_STEPS:
             return family
         limit = min(link_cents, _SHARE_OF_SPREAD * float(np.abs(phrase - np.median(phrase)).mean()))
         queries = [_stretched(phrase, stretch) for stretch in _STRETCHES]
         for other, theirs in self._outlines.items():
             if other is not melody and (match := _best_match(queries, theirs, limit)):
-                family.append(Kin(other, *match, self._group_at(other, match[0])))
-        return sorted(family, key=lambda kin: kin.cents)
+                family.append(Link(other, *match, self._group_at(other, match[0])))
+        return sorted(family, key=lambda link: link.cents)
 
     def _group_at(self, melody: Melody, span: Span) -> MotifGroup | None:
         shared = [max(map(span.overlap, group.members)) for group in self._groups[melody]]
@@ -62,7 +62,7 @@ class MotifIndex:
 
 def link_groups(
     groups: Mapping[Melody, Sequence[MotifGroup]], *, link_cents: float = LINK_CENTS, progress: Progress = silent
-) -> list[list[Kin]]:
+) -> list[list[Link]]:
     """Families that span two or more recordings, the most widely sung first.
 
     Every member is close to its family's first, so that no chain of small differences joins unlike phrases.
@@ -72,21 +72,21 @@ def link_groups(
     for done, (melody, group) in enumerate(every):
         progress(0.2 + 0.8 * done / len(every))
         candidates.append(index.family_of(melody, group, link_cents=link_cents))
-    placed: dict[Melody, list[Kin]] = {melody: [] for melody in groups}
+    placed: dict[Melody, list[Link]] = {melody: [] for melody in groups}
 
-    def is_placed(kin: Kin) -> bool:
+    def is_placed(link: Link) -> bool:
         return any(
-            (kin.group and kin.group is other.group) or kin.span.overlap(other.span) > _SAME_PLACE
-            for other in placed[kin.melody]
+            (link.group and link.group is other.group) or link.span.overlap(other.span) > _SAME_PLACE
+            for other in placed[link.melody]
         )
 
     families = []
     for candidate in sorted(candidates, key=_widest_first):
-        family = [kin for kin in candidate if not is_placed(kin)]
+        family = [link for link in candidate if not is_placed(link)]
         if len(family) > 1 and family[0] is candidate[0]:
             families.append(family)
-            for kin in family:
-                placed[kin.melody].append(kin)
+            for link in family:
+                placed[link.melody].append(link)
     return sorted(families, key=_widest_first)
 
 
@@ -108,5 +108,5 @@ def _stretched(cents: np.ndarray, stretch: float) -> np.ndarray:
     return np.interp(places, np.arange(len(cents)), cents).astype(np.float32)
 
 
-def _widest_first(family: list[Kin]) -> tuple[int, float]:
-    return -len(family), sum(kin.cents for kin in family)
+def _widest_first(family: list[Link]) -> tuple[int, float]:
+    return -len(family), sum(link.cents for link in family)

@@ -5,14 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ragastudio.melody.frames import blurred, runs
-from ragastudio.melody.held import held_frames
+from ragastudio.contour.frames import blurred, runs, singable
+from ragastudio.contour.held import held_frames
 from ragastudio.model import HOP_S, Melody, Span
 from ragastudio.progress import Progress, silent
 
 FRAMES_PER_STEP = 5
 STEP_S = FRAMES_PER_STEP * HOP_S
-_SINGABLE_CENTS = (-1500.0, 2900.0)
 _SMOOTHING_STEPS = 0.8
 _KEPT_END_STEPS = 5
 _HOLD_SPEED_UP = 6
@@ -71,12 +70,6 @@ class Outline:
         off = self.voiced & (np.abs((self.cents + 600) % 1200 - 600) > _OFF_SA_CENTS)
         # A few steps alone are the smoothing of a jump from one Sa to another.
         return off & np.roll(off, 2) & np.roll(off, 4)
-
-
-def singable(cents: np.ndarray) -> np.ndarray:
-    """The cents, with NaN for any that no voice with this Sa could reach."""
-    lowest, highest = _SINGABLE_CENTS
-    return np.where((cents > lowest) & (cents < highest), cents, np.float32("nan"))
 
 
 def outline_of(melody: Melody, progress: Progress = silent) -> Outline:

@@ -9,7 +9,7 @@ _REACH_CENTS = 300.0
 _LEAST_TURN_CENTS = 20.0
 
 
-class Match(NamedTuple):
+class RoughMatch(NamedTuple):
     """The subsequence spans `x[x_start:x_stop]` and `y[y_start:y_stop]`. `length` is the sum of its similarities."""
 
     score: float

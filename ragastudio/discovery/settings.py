@@ -10,7 +10,7 @@ PHRASE_RANGE_S = (1.0, 10.0)
 LINK_CENTS = 55.0
 
 
-class Method(StrEnum):
+class DiscoveryMethod(StrEnum):
     PITCH = "pitch"
     AUDIO = "audio"
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ragastudio.melody.frames import bridged
+from ragastudio.contour.frames import bridged
 from ragastudio.model import Melody, Span
 
 _POINTS = 32
@@ -32,7 +32,7 @@ def odd_ones(melody: Melody, members: Sequence[Span]) -> list[Span]:
 
 def lined_up(cents: np.ndarray, model: np.ndarray) -> np.ndarray:
     """`cents` with its time bent to that of `model`, so that one can be drawn over the other."""
-    from ragastudio.phrases.alignment import dtw_path
+    from ragastudio.contour.alignment import dtw_path
 
     rows, columns = dtw_path(model[::_STRIDE], cents[::_STRIDE])
     if not len(rows):

@@ -2,21 +2,21 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from ragastudio.contour.frames import bridged, runs, singable
 from ragastudio.discovery.one_liners import one_liners
-from ragastudio.discovery.outline import FRAMES_PER_STEP, STEP_S, singable
-from ragastudio.discovery.rlcs import Match, rough_match, stationary_points, through_stationary_points, trend_table
+from ragastudio.discovery.outline import FRAMES_PER_STEP, STEP_S
+from ragastudio.discovery.rlcs import RoughMatch, rough_match, stationary_points, through_stationary_points, trend_table
 from ragastudio.discovery.settings import TypicalSettings
 from ragastudio.errors import RagaStudioError
-from ragastudio.melody.frames import bridged, runs
-from ragastudio.model import HOP_S, Mark, Melody, Span, frame_at
+from ragastudio.model import HOP_S, Melody, Performance, Span, frame_at
+from ragastudio.model.performance import raga_labels
 from ragastudio.progress import Progress, part, silent
-from ragastudio.theory.names import plain_name
 
 T = TypeVar("T")
 VERSION = 1
@@ -42,26 +42,8 @@ class Window(NamedTuple):
         return Span(round(self.start_s, 2), round(self.start_s + len(self.cents) * STEP_S, 2))
 
 
-@dataclass(frozen=True, eq=False)
-class Rendition:
-    """A recording of a composition. With no `composition` given, it counts as one of its own."""
-
-    melody: Melody
-    raga: str
-    composition: str = ""
-    marks: Sequence[Mark] = ()
-
-    @property
-    def work(self) -> object:
-        return plain_name(self.composition) or self
-
-    @cached_property
-    def windows(self) -> list[Window]:
-        return windows_of(self.melody, Span(0, self.melody.duration_s))
-
-
-class Instance(NamedTuple):
-    rendition: Rendition
+class MotifInstance(NamedTuple):
+    rendition: Performance
     window: Window
     score: float
 
@@ -71,7 +53,7 @@ class RagaMotif:
     """The first instance stands for the motif. The rest are its matches in other compositions, best first."""
 
     raga: str
-    instances: Sequence[Instance]
+    instances: Sequence[MotifInstance]
     presence: Mapping[str, float] = field(default_factory=dict)
 
     @property
@@ -86,13 +68,14 @@ class RagaMotif:
 
 
 def typical_motifs(
-    renditions: Sequence[Rendition], *, settings: TypicalSettings = TypicalSettings(), progress: Progress = silent
+    renditions: Sequence[Performance], *, settings: TypicalSettings = TypicalSettings(), progress: Progress = silent
 ) -> list[RagaMotif]:
     """Every motif common to a raga's one-liners, by raga and then by margin. `typical` says which pass the filter."""
-    by_raga: dict[str, list[Rendition]] = {}
-    for rendition in renditions:
-        by_raga.setdefault(rendition.raga, []).append(rendition)
-    able = [one for one in renditions if len({other.work for other in by_raga[one.raga]}) > 1]
+    by_raga: dict[str, list[Performance]] = {}
+    raga_of = dict(zip(renditions, raga_labels(renditions), strict=True))
+    for rendition, raga in raga_of.items():
+        by_raga.setdefault(raga, []).append(rendition)
+    able = [one for one in renditions if len({other.work for other in by_raga[raga_of[one]]}) > 1]
     if len(by_raga) < 2 or not able:
         raise RagaStudioError("Typical motifs need two or more compositions of one raga, and a recording of another.")
     lines = {
@@ -101,29 +84,30 @@ def typical_motifs(
     }
     common = [
         motif
-        for raga, step in _in_turn(list(dict.fromkeys(one.raga for one in able)), part(progress, 0.15, 0.3))
+        for raga, step in _in_turn(list(dict.fromkeys(raga_of[one] for one in able)), part(progress, 0.15, 0.3))
         for motif in common_motifs({one: lines[one] for one in by_raga[raga]}, settings, step)
     ]
+    windows = cache(lambda one: windows_of(one.melody, Span(0, one.melody.duration_s)))
     motifs = []
     for motif, step in _in_turn(common, part(progress, 0.3, 1)):
         own = motif.instances[0]
         scores: dict[str, list[float]] = {raga: [] for raga in by_raga}
         # Its own composition would match it perfectly, and say nothing of the raga.
         for one, looking in _in_turn([one for one in renditions if one.work != own.rendition.work], step):
-            scores[one.raga] += best_scores(own.window, one.windows, settings, looking)
+            scores[raga_of[one]] += best_scores(own.window, windows(one), settings, looking)
         presences = {raga: presence(found, settings) for raga, found in scores.items()}
-        motifs.append(RagaMotif(motif.raga, motif.instances, presences))
+        motifs.append(RagaMotif(raga_of[own.rendition], motif.instances, presences))
     return sorted(motifs, key=lambda motif: (motif.raga, -motif.margin))
 
 
 def common_motifs(
-    lines: Mapping[Rendition, Sequence[Span]], settings: TypicalSettings, progress: Progress = silent
+    lines: Mapping[Performance, Sequence[Span]], settings: TypicalSettings, progress: Progress = silent
 ) -> list[RagaMotif]:
     """The passages of one raga's one-liners that other compositions' one-liners share, the most widely shared first."""
     windows = [(one, window) for one in lines for line in lines[one] for window in windows_of(one.melody, line)]
     windows = [(one, window) for one, window in windows if np.ptp(window.cents) >= _LEAST_RANGE_CENTS]
     works = [one.work for one, _ in windows]
-    matches: list[dict[object, tuple[Instance, Instance]]] = [{} for _ in windows]
+    matches: list[dict[object, tuple[MotifInstance, MotifInstance]]] = [{} for _ in windows]
     for first, second in combinations(range(len(windows)), 2):
         if second == first + 1:
             progress(1 - (1 - first / len(windows)) ** 2)
@@ -131,8 +115,8 @@ def common_motifs(
             (one, x), (other, y) = windows[first], windows[second]
             match = _match(x, y, settings)
             if match.score > settings.least_score:
-                here = Instance(one, x.cut(match.x_start, match.x_stop), match.score)
-                there = Instance(other, y.cut(match.y_start, match.y_stop), match.score)
+                here = MotifInstance(one, x.cut(match.x_start, match.x_stop), match.score)
+                there = MotifInstance(other, y.cut(match.y_start, match.y_stop), match.score)
                 for index, work, pair in ((first, works[second], (here, there)), (second, works[first], (there, here))):
                     if work not in matches[index] or match.score > matches[index][work][0].score:
                         matches[index][work] = pair
@@ -143,7 +127,7 @@ def common_motifs(
         own = pairs[0][0]
         known = (instance for motif in motifs for instance in motif.instances if instance.rendition is own.rendition)
         if all(instance.window.span.overlap(own.window.span) < _SAME_PLACE for instance in known):
-            motifs.append(RagaMotif(own.rendition.raga, [own, *(other for _, other in pairs)]))
+            motifs.append(RagaMotif(own.rendition.raga_label, [own, *(other for _, other in pairs)]))
         if len(motifs) == settings.most_motifs:
             break
     return motifs
@@ -187,10 +171,10 @@ def windows_of(melody: Melody, span: Span) -> list[Window]:
     return windows
 
 
-def _match(x: Window, y: Window, settings: TypicalSettings) -> Match:
+def _match(x: Window, y: Window, settings: TypicalSettings) -> RoughMatch:
     least_steps = round(settings.shortest_s / STEP_S)
     weights = float(settings.least_similarity), float(settings.density_weight)
-    return Match(*rough_match(x.cents, x.trends, y.cents, y.trends, *weights, least_steps))
+    return RoughMatch(*rough_match(x.cents, x.trends, y.cents, y.trends, *weights, least_steps))
 
 
 def _in_turn(items: Sequence[T], progress: Progress) -> Iterator[tuple[T, Progress]]:

@@ -9,7 +9,9 @@ import numpy as np
 
 from ragastudio.choices import check_choices
 from ragastudio.errors import RagaStudioError
-from ragastudio.evaluation.trials import Marked, Trial, folds_of, trials_of
+from ragastudio.evaluation.trials import Trial, folds_of, trials_of
+from ragastudio.model import Performance
+from ragastudio.model.performance import Marked, as_performance
 from ragastudio.phrases.classify import fit
 from ragastudio.phrases.settings import ClassifySettings, Folds
 from ragastudio.progress import Progress, part, silent
@@ -121,10 +123,13 @@ class Evaluation:
 
 
 def evaluate(
-    recordings: Iterable[Marked], *, settings: EvaluationSettings = EvaluationSettings(), progress: Progress = silent
+    recordings: Iterable[Performance | Marked],
+    *,
+    settings: EvaluationSettings = EvaluationSettings(),
+    progress: Progress = silent,
 ) -> Evaluation:
     """Names each fold's marks after learning from the other folds."""
-    trials, faults = trials_of(recordings)
+    trials, faults = trials_of(map(as_performance, recordings))
     counts = Counter(trial.example.label for trial in trials)
     if len(counts) < 2 or max(counts.values()) < 2:
         needs = "An evaluation needs at least two named phrases, one of them marked twice or more."

@@ -3,27 +3,19 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
+from ragastudio.contour.frames import singable
+from ragastudio.contour.held import held_svaras
 from ragastudio.errors import RagaStudioError
-from ragastudio.melody.held import held_svaras
-from ragastudio.model import Mark, Melody
-from ragastudio.phrases.example import Example, fault_of, lifted, sung_cents
+from ragastudio.model import Mark, Melody, Performance
+from ragastudio.phrases.example import Example, example_at, fault_of
 from ragastudio.phrases.settings import Folds
 
 # The resting svara may be left out of a mark, as in Rao et al., so it is also looked for just after the end.
 ENDING_REACH_S = 0.6
 ENDING_FRAMES = 20
-
-
-class Marked(NamedTuple):
-    """A recording with its named marks."""
-
-    melody: Melody
-    marks: Sequence[Mark]
-    artist: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,18 +29,19 @@ class Trial:
     ending: int
 
 
-def trials_of(recordings: Iterable[Marked]) -> tuple[list[Trial], list[str]]:
+def trials_of(recordings: Iterable[Performance]) -> tuple[list[Trial], list[str]]:
     """A trial for each named mark, and why any were left out.
 
     The same svaras in another raga are another phrase, so a name used in several ragas gets each raga's name.
     """
     trials, faults, ragas = [], [], defaultdict(set)
-    for melody, marks, artist in recordings:
-        for mark in (mark for mark in marks if mark.label.strip() and mark.duration_s):
+    for performance in recordings:
+        melody, artist = performance.melody, performance.artist
+        for mark in (mark for mark in performance.marks if mark.label.strip() and mark.duration_s):
             if fault := fault_of(melody, mark):
                 faults.append(fault)
                 continue
-            trials.append(Trial(melody, mark, artist, lifted(melody, mark), _ending(melody, mark)))
+            trials.append(Trial(melody, mark, artist, example_at(melody, mark), _ending(melody, mark)))
             ragas[mark.label].add(melody.raga.name)
     for index, trial in enumerate(trials):
         if len(ragas[trial.mark.label] - {""}) > 1:
@@ -82,6 +75,6 @@ def _ending(melody: Melody, mark: Mark) -> int:
     if held:
         cents = min(held, key=lambda svara: max(svara.start_s - mark.end_s, mark.end_s - svara.end_s)).cents
     else:
-        sung = sung_cents(melody.between(*mark.span))
+        sung = singable(melody.between(*mark.span))
         cents = float(np.median(sung[~np.isnan(sung)][-ENDING_FRAMES:]))
     return min(melody.raga.semitones, key=lambda position: abs((cents - 100 * position + 600) % 1200 - 600))

@@ -9,8 +9,8 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.report_window import ReportWindow
 from ragastudio.progress import Progress, part
-from ragastudio.project.performances import Loaded, project_performances
 from ragastudio.reports.document import Report, Sound
+from ragastudio.work.performances import Loaded, project_performances
 
 T = TypeVar("T")
 

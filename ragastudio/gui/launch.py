@@ -13,9 +13,9 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.files import data_folder
 from ragastudio.gui.faults import FaultReporter
 from ragastudio.gui.studio import Studio
-from ragastudio.project import kernels
 from ragastudio.project.database import SUFFIX
-from ragastudio.project.store import Project, default_project_path
+from ragastudio.project.store import Store, default_project_path
+from ragastudio.work import compiling as kernels
 
 _SWITCH_INTERVAL_S = 0.0001
 _COLLECT_EVERY_MS = 100
@@ -43,10 +43,10 @@ def start_studio(paths: Sequence[Path]) -> Studio:
     os.environ.setdefault("QT_NO_GUI_THREADPOOL", "1")
     gc.disable()
     try:
-        project, problem = Project(default_project_path(), create=True), None
+        project, problem = Store(default_project_path(), create=True), None
     except RagaStudioError as error:
         # The window must open even so: it is where a backup is restored.
-        project, problem = Project(data_folder() / f"Spare project{SUFFIX}", create=True), error
+        project, problem = Store(data_folder() / f"Spare project{SUFFIX}", create=True), error
     studio = Studio(project)
     _Collector(studio)
     studio.window.show()

@@ -13,10 +13,10 @@ from ragastudio.gui.session import Session
 from ragastudio.melody.tonic import TonicEstimate, estimate_tonic
 from ragastudio.model import HOP_S, Contour, Melody, frame_at
 from ragastudio.progress import Progress
-from ragastudio.project import melodies
 from ragastudio.project.journal import Change
 from ragastudio.project.locating import locate
 from ragastudio.project.records import IMPORTED_PITCH
+from ragastudio.work import melodies
 
 _OPENING, _EXTRACTING, _FINDING_SA = "opening", "extracting", "finding-sa"
 # Seconds of contour after which Sa is guessed, and guessed again, so that the grid need not wait for the whole.

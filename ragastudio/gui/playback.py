@@ -13,7 +13,7 @@ from ragastudio.gui.timeline.scene import Scene
 from ragastudio.model import Span
 from ragastudio.progress import Progress
 from ragastudio.project.locating import MissingFileError
-from ragastudio.project.melodies import ensure_contour, recording_audio
+from ragastudio.work.melodies import ensure_contour, recording_audio
 
 _FETCHING = "fetching-sound"
 _PLAYING_TICK_MS, _IDLE_TICK_MS = 25, 500

@@ -11,9 +11,9 @@ from ragastudio.melody.tonic import TonicEstimate
 from ragastudio.model import PHRASE_TIER, Mark, Melody, Span
 from ragastudio.project.edit import Edit
 from ragastudio.project.journal import Change
-from ragastudio.project.melodies import melody_key
 from ragastudio.project.records import Recording, Tier, row_to_mark
-from ragastudio.project.store import Project
+from ragastudio.project.store import Store
+from ragastudio.work.melodies import melody_key
 
 
 class Session(QObject):
@@ -25,7 +25,7 @@ class Session(QObject):
     marks_changed = Signal()  # This recording's marks or tiers.
     selection_changed = Signal()
 
-    def __init__(self, project: Project, parent: QObject) -> None:
+    def __init__(self, project: Store, parent: QObject) -> None:
         super().__init__(parent)
         self.project = project
         project.on_change = self._absorb
@@ -70,7 +70,7 @@ class Session(QObject):
         """Call it on the window's thread only."""
         return self.project.edit(title, joining=joining)
 
-    def set_project(self, project: Project) -> None:
+    def set_project(self, project: Store) -> None:
         self.open_recording(None)
         self.project.close()
         self.project = project

@@ -23,7 +23,7 @@ from ragastudio.gui.theme import apply_theme, running_application
 from ragastudio.gui.timeline.timeline import Timeline
 from ragastudio.gui.window import MainWindow
 from ragastudio.project.locating import known_paths
-from ragastudio.project.store import Project
+from ragastudio.project.store import Store
 
 
 class Studio(QObject):
@@ -32,7 +32,7 @@ class Studio(QObject):
     marked = Signal(object)  # A person's new mark, once its edges have settled.
     annotations_dropped = Signal(list)  # Paths of annotation files that were dropped or opened.
 
-    def __init__(self, project: Project, *, only: Collection[str] | None = None) -> None:
+    def __init__(self, project: Store, *, only: Collection[str] | None = None) -> None:
         """`only` names the features to install, for tests that need few."""
         super().__init__()
         self.preferences = Preferences(self)
@@ -97,12 +97,13 @@ class Studio(QObject):
         return path
 
     def _install_features(self, only: Collection[str] | None) -> None:
-        names = [module.name for module in pkgutil.iter_modules(features.__path__)]
         modules = {
-            name: importlib.import_module(f"{features.__name__}.{name}")
-            for name in names
-            if only is None or name in only
+            feature.name: importlib.import_module(f"{features.__name__}.{group.name}.{feature.name}")
+            for group in pkgutil.iter_modules(features.__path__)
+            for feature in pkgutil.iter_modules([str(Path(features.__path__[0], group.name))])
+            if only is None or feature.name in only
         }
+        modules = dict(sorted(modules.items()))
         for name, module in sorted(modules.items(), key=lambda item: getattr(item[1], "ORDER", 50)):
             self.features[name] = module.install(self)
         self.actions.build_menus()

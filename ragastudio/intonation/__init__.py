@@ -1,1 +1,1 @@
-"""Histograms, svara distributions, comparison and raga naming."""
+"""Histograms, svara distributions, phrase events and comparison."""

@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ragastudio.choices import check_choices
+from ragastudio.contour.sung import check_sung, sung_cents
 from ragastudio.errors import RagaStudioError
 from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_histogram, svara_histogram
 from ragastudio.intonation.information import cluster
 from ragastudio.intonation.peaks import sung_sa_cents
-from ragastudio.intonation.performance import Performance, raga_labels
+from ragastudio.model import Performance
+from ragastudio.model.performance import raga_labels
 from ragastudio.progress import Progress, silent
 from ragastudio.theory.names import name_sound
 
@@ -109,12 +111,12 @@ def compare_performances(
     if len(performances) < 2:
         raise RagaStudioError("A comparison needs two or more recordings.")
     for index, performance in enumerate(performances):
-        performance.check_sung()
+        check_sung(performance)
         progress(0.2 * index / len(performances))
     pairs = sorted(zip(group_labels(performances, settings.group_by), performances, strict=True), key=lambda p: p[0])
     groups, ordered = [group for group, _ in pairs], [performance for _, performance in pairs]
 
-    contours = [one.cents - (sung_sa_cents(one.cents) if settings.from_sung_sa else 0) for one in ordered]
+    contours = [sung_cents(one) - (sung_sa_cents(sung_cents(one)) if settings.from_sung_sa else 0) for one in ordered]
     whole, separations = {}, []
     for parts in range(1, settings.most_parts + 1):
         histograms: dict[Counted, list[Histogram]] = {counted: [] for counted in Counted}

@@ -8,14 +8,15 @@ from itertools import groupby
 
 import numpy as np
 
+from ragastudio.contour.sung import sung_cents
 from ragastudio.errors import RagaStudioError
 from ragastudio.intonation.compare import GroupBy, group_labels
 from ragastudio.intonation.describe import common_raga
 from ragastudio.intonation.events import Event, phrase_events
 from ragastudio.intonation.information import cluster, rank_features
 from ragastudio.intonation.peaks import sung_sa_cents
-from ragastudio.intonation.performance import Performance, named_phrases
-from ragastudio.model import Mark, Span
+from ragastudio.model import Mark, Performance, Span
+from ragastudio.model.marks import named_phrases
 from ragastudio.progress import Progress, silent
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.sargam import parse_sargam
@@ -178,7 +179,7 @@ def _measured(
 ) -> list[tuple[Performance, list[Event]]]:
     found = []
     for performance, spans in phrases.phrases:
-        sa_cents = sung_sa_cents(performance.cents) if from_sung_sa else 0
+        sa_cents = sung_sa_cents(sung_cents(performance)) if from_sung_sa else 0
         for events in filter(None, phrase_events(performance, spans, svaras)):
             found.append((performance, [replace(event, cents=event.cents - sa_cents) for event in events]))
         progress(0.3)

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ragastudio.contour.sung import check_sung, sung_cents, sung_s
 from ragastudio.errors import RagaStudioError
 from ragastudio.intonation import shapes
 from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_histogram
 from ragastudio.intonation.peaks import count_cents, folded_peaks, held_only
-from ragastudio.intonation.performance import Performance
 from ragastudio.intonation.shapes import Approach, SvaraInstance, SvaraShape
+from ragastudio.model import Performance
 from ragastudio.progress import Progress, silent
 from ragastudio.theory.raga import Raga, all_svaras
 
@@ -38,7 +39,7 @@ class Intonation:
 
     @property
     def sung_s(self) -> float:
-        return sum(performance.sung_s for performance in self.performances)
+        return sum(sung_s(performance) for performance in self.performances)
 
     @property
     def semitones(self) -> list[int]:
@@ -66,10 +67,10 @@ def describe_intonation(
         raise RagaStudioError("There is no recording to describe.")
     counted, semitones, instances = [], [], []
     for index, performance in enumerate(group):
-        performance.check_sung()
-        counted.append(held_only(performance.cents) if settings.held else performance.cents)
-        semitones.append(shapes.svara_by_context(performance.cents))
-        instances.append(shapes.svara_instances(performance.cents, semitones[-1]))
+        check_sung(performance)
+        counted.append(held_only(sung_cents(performance)) if settings.held else sung_cents(performance))
+        semitones.append(shapes.svara_by_context(sung_cents(performance)))
+        instances.append(shapes.svara_instances(sung_cents(performance), semitones[-1]))
         progress(0.7 * (index + 1) / len(group))
 
     pooled, pooled_semitones = np.concatenate(counted), np.concatenate(semitones)
@@ -100,13 +101,13 @@ def describe_intonation(
 
 def average_counts(performances: Sequence[Performance], folded: bool) -> np.ndarray:
     """A raga's average histogram, in which a short performance weighs as much as a long one."""
-    every = (count_cents(performance.cents, folded) for performance in performances)
+    every = (count_cents(sung_cents(performance), folded) for performance in performances)
     return np.mean([counts / max(counts.sum(), 1) for counts in every], axis=0)
 
 
 def svara_positions(performance: Performance) -> dict[int, float]:
     """Where this performance puts each svara that it has a peak for: cents above Sa, by semitone 0 to 11."""
-    peaks = folded_peaks(performance.cents).items()
+    peaks = folded_peaks(sung_cents(performance)).items()
     return {at: float(cents) for at, cents in peaks if abs(cents - 100 * at) <= FURTHEST_POSITION_CENTS}
 
 

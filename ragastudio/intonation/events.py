@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ragastudio.contour.sung import sung_cents
 from ragastudio.intonation.peaks import Stay, folded_peaks, stays
-from ragastudio.intonation.performance import Performance
-from ragastudio.model import HOP_S, Span, frame_at
+from ragastudio.model import HOP_S, Performance, Span, frame_at
 from ragastudio.theory.raga import Raga
 
 SLOPE_ENDS = 0.2
@@ -39,13 +39,13 @@ def phrase_events(
     Given `svaras`, as semitones in any octave, it looks for just those, in order, however briefly they are touched.
     A stretch that lacks one of them then has no events.
     """
-    peaks = folded_peaks(performance.cents)
+    peaks = folded_peaks(sung_cents(performance))
     positions = {semitone % 12: peaks.get(semitone % 12, semitone % 12 * 100) for semitone in svaras or peaks}
     phrases = []
     for span in spans:
         performance.melody.check_inside(*span)
         first = frame_at(span.start_s)
-        cents = performance.cents[first : frame_at(span.end_s)]
+        cents = sung_cents(performance)[first : frame_at(span.end_s)]
         held = _in_order(stays(cents, positions, least_s=BRIEFEST_STAY_S), svaras) if svaras else stays(cents, peaks)
         events = []
         for index, stay in enumerate(held):

@@ -10,12 +10,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ragastudio.contour.sung import sung_cents, sung_s
 from ragastudio.errors import RagaStudioError
 from ragastudio.intonation.describe import average_counts
 from ragastudio.intonation.information import rank_features
 from ragastudio.intonation.peaks import count_cents
-from ragastudio.intonation.performance import Performance, raga_labels
 from ragastudio.intonation.shapes import SvaraShape, context_shapes, peak_shapes, svara_by_context
+from ragastudio.model import Performance
+from ragastudio.model.performance import raga_labels
 from ragastudio.progress import Progress, part, silent
 
 PARAMETERS = ("mean", "variance", "skew", "kurtosis")
@@ -70,12 +72,12 @@ def run_experiment(
     progress: Progress = silent,
 ) -> Experiment:
     labelled = [(one, label) for one, label in zip(performances, raga_labels(performances), strict=True) if label]
-    counts = Counter(label for one, label in labelled if one.sung_s)
+    counts = Counter(label for one, label in labelled if sung_s(one))
     recordings = {label: count for label, count in counts.items() if count >= FEWEST_RECORDINGS}
     if len(recordings) < 2:
         raise RagaStudioError(f"The experiment needs two or more ragas with {FEWEST_RECORDINGS} recordings each.")
-    used = [one for one, label in labelled if label in recordings and one.sung_s]
-    labels = np.array([label for one, label in labelled if label in recordings and one.sung_s])
+    used = [one for one, label in labelled if label in recordings and sung_s(one)]
+    labels = np.array([label for one, label in labelled if label in recordings and sung_s(one)])
     per_raga = max(FEWEST_RECORDINGS, min(settings.recordings_per_raga, *recordings.values()))
 
     tables = _feature_tables(used, labels, settings.strict, part(progress, 0, 0.1))
@@ -105,7 +107,7 @@ def _feature_tables(
     }
     peaks, context = [], []
     for index, (performance, label) in enumerate(zip(performances, labels, strict=True)):
-        cents = performance.cents
+        cents = sung_cents(performance)
         counts = count_cents(cents, folded=False)
         peaks.append(_row(peak_shapes(counts, False, guides.get(label))))
         context.append(_row(context_shapes(cents, svara_by_context(cents), False, int(counts.sum()))))

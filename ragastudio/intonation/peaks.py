@@ -1,6 +1,6 @@
 """Pitch counted cent by cent, its peaks, and the svaras held at them (Ganguli and Rao 2017).
 
-Counts start at `LOWEST_CENTS`, half a semitone under a Sa. Folded counts cover one octave and others four, and both
+Counts start half a semitone under a Sa. Folded counts cover one octave and others four, and both
 are treated as circles.
 """
 
@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ragastudio.intonation.performance import HIGHEST_CENTS, LOWEST_CENTS, runs_of
+from ragastudio.contour.frames import runs_of
 from ragastudio.model import frame_at
 
+AXIS_CENTS = (-1250, 3550)  # four octaves, from the lower Sa
 SMOOTHING_CENTS = 10  # several trackers round pitch to 10 or 20 cents, which would give a peak at each step
 LEAST_PROMINENCE = 0.01  # as a share of the tallest peak
 MOST_SA_ERROR_CENTS, PA_CENTS = 40, 702
@@ -26,13 +27,13 @@ class Stay(NamedTuple):
 
 
 def cent_axis(folded: bool) -> np.ndarray:
-    return np.arange(-50, 1150) if folded else np.arange(LOWEST_CENTS, HIGHEST_CENTS)
+    return np.arange(-50, 1150) if folded else np.arange(*AXIS_CENTS)
 
 
 def count_cents(cents: np.ndarray, folded: bool) -> np.ndarray:
     """The number of frames at each value of `cent_axis`."""
     axis = cent_axis(folded)
-    bins = (np.rint(cents[np.isfinite(cents)]).astype(np.int64) - axis[0]) % len(axis)
+    bins = (np.rint(cents[np.isfinite(cents) if folded else cents >= axis[0]]).astype(np.int64) - axis[0]) % len(axis)
     return np.bincount(bins, minlength=len(axis)).astype(np.float64)
 
 

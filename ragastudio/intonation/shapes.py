@@ -7,8 +7,8 @@ from enum import StrEnum
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ragastudio.contour.frames import runs_of
 from ragastudio.intonation.peaks import cent_axis, count_cents, smoothed, summits, svara_peaks
-from ragastudio.intonation.performance import runs_of
 from ragastudio.model import HOP_S, Span, frame_at
 from ragastudio.theory.svara import JUST_RATIOS
 

@@ -1,1 +1,1 @@
-"""Pitch, tonic, held svaras, transcription and the edges of phrases."""
+"""Pitch, Sa and the edges of phrases."""

@@ -8,8 +8,8 @@ from functools import cache, cached_property
 import numpy as np
 
 from ragastudio.audio.decode import Audio
+from ragastudio.contour.frames import blurred, bridged
 from ragastudio.melody.edge_cues import Cue, inward_frames, score_cues, score_syllables
-from ragastudio.melody.frames import blurred, bridged
 from ragastudio.model import HOP_S, Mark, Melody, frame_at
 from ragastudio.progress import Progress
 
@@ -96,7 +96,7 @@ class Belief:
         return inward_frames(self.melody.cents, frame_at(self.rough_s), self.is_end, reach + outside, reach + inside)
 
 
-def confer(beliefs: Sequence[Belief], progress: Progress) -> None:
+def propagate(beliefs: Sequence[Belief], progress: Progress) -> None:
     """Adds to each movable edge what the others say of it, by belief propagation. Each start is followed by its end."""
     pairs = _neighbours(beliefs)
     _hear_neighbours(pairs)

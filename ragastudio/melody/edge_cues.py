@@ -10,9 +10,9 @@ from functools import lru_cache
 import numpy as np
 
 from ragastudio.audio.decode import Audio
+from ragastudio.contour.frames import LOWEST_CENTS, blurred, bridged, runs
+from ragastudio.contour.held import held_frames
 from ragastudio.errors import RagaStudioError
-from ragastudio.melody.frames import LOWEST_CENTS, blurred, bridged, runs
-from ragastudio.melody.held import held_frames
 from ragastudio.theory.notation import read_notation
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.sargam import parse_sargam

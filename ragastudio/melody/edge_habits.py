@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ragastudio.contour.frames import blurred
 from ragastudio.melody.edge_beliefs import Belief
-from ragastudio.melody.frames import blurred
 
 _FEWEST_EDGES, _PEAK_STEPS = 6, 15
 

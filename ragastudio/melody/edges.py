@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ragastudio.audio.decode import Audio
-from ragastudio.melody.edge_beliefs import STEP_S, Belief, confer
+from ragastudio.contour.frames import blurred
+from ragastudio.contour.held import held_svaras
+from ragastudio.melody.edge_beliefs import STEP_S, Belief, propagate
 from ragastudio.melody.edge_cues import Cue, named_svaras
 from ragastudio.melody.edge_habits import learn_habits
 from ragastudio.melody.edge_settings import EdgeMethod, EdgeSettings, EventKind
-from ragastudio.melody.frames import blurred
-from ragastudio.melody.held import held_svaras
 from ragastudio.melody.svara_events import svara_events
-from ragastudio.melody.transcription import sargam_of
 from ragastudio.model import Mark, Melody, Status
 from ragastudio.progress import Progress, part, silent
+from ragastudio.svaras.transcription import sargam_of
 
 VERSION = 3
 REACTION_S = 0.2
@@ -92,7 +92,7 @@ def refine_marks(
         learn_habits(beliefs)
         for mark in _informative(context, marks, settings.reach_s + settings.reaction_s):
             beliefs += _beliefs(melody, mark, settings, movable=False)
-        confer(beliefs, part(progress, 0.3, 0.9))
+        propagate(beliefs, part(progress, 0.3, 0.9))
     refinements = []
     for mark, why, pair in zip(marks, obstacles, sides, strict=True):
         start, end = (_settle(belief, why, settings) for belief in pair)

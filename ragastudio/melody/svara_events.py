@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ragastudio.contour.frames import runs, smoothed
 from ragastudio.melody.edge_settings import EventKind
-from ragastudio.melody.frames import runs, smoothed
 from ragastudio.model import HOP_S, Melody, frame_at
 
 ENTER_CENTS, LEAVE_CENTS = 20.0, 50.0

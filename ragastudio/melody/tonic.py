@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ragastudio.audio.decode import Audio
+from ragastudio.contour.frames import bridged, runs, smoothed
 from ragastudio.errors import RagaStudioError
-from ragastudio.melody.frames import bridged, runs, smoothed
 from ragastudio.melody.tonic_drone import drone_fit_db, steady_peaks_db
 from ragastudio.model import HOP_S, Contour
 from ragastudio.progress import Progress, silent

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ragastudio.audio.decode import Audio
-from ragastudio.melody.frames import windows
+from ragastudio.contour.frames import windows
 from ragastudio.melody.pitch.blocks import read_excerpts
 from ragastudio.melody.pitch.spectra import RATE_HZ, magnitudes
 from ragastudio.model import HOP_S, Contour

@@ -9,6 +9,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.theory.raga import Raga, all_svaras
 
 HOP_S = 0.01
+OCTAVE_CENTS = 1200.0
 TONIC_RANGE_HZ = (30.0, 1200.0)
 
 
@@ -52,6 +53,7 @@ class Melody:
     tonic_hz: float
     raga: Raga = field(default_factory=all_svaras)
     name: str = ""
+    tradition_guessed: bool = field(default=False, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         check_tonic(self.tonic_hz)

@@ -1,7 +1,7 @@
 """Marks: stretches or points of a recording. They may overlap and nest."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
@@ -76,3 +76,17 @@ class Mark:
     def confirmed(self) -> bool:
         """True if a person made or accepted it."""
         return self.status in (Status.MANUAL, Status.ACCEPTED)
+
+
+def phrase_marks(marks: Sequence[Mark], tier: str | None = None) -> list[Mark]:
+    """The marks of one tier; with none named, every stretch that is not a svara or a section."""
+    if tier is None:
+        return [mark for mark in marks if mark.tier not in NOT_PHRASE_TIERS and mark.duration_s]
+    if tier not in (tiers := dict.fromkeys(mark.tier for mark in marks)):
+        raise RagaStudioError(f"There is no tier called “{tier}”. The tiers are: {', '.join(tiers) or 'none'}.")
+    return [mark for mark in marks if mark.tier == tier]
+
+
+def named_phrases(marks: Iterable[Mark]) -> list[Mark]:
+    """The named phrases that a person made or accepted."""
+    return [mark for mark in phrase_marks(list(marks)) if mark.label and mark.confirmed]

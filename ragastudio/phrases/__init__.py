@@ -1,1 +1,1 @@
-"""Alignment, templates, HMMs and search."""
+"""Templates, HMMs and search."""

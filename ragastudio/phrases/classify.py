@@ -10,8 +10,8 @@ import numpy as np
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Mark, Melody, Status
 from ragastudio.phrases import likeness
-from ragastudio.phrases.example import Example, by_label, examples_of, fault_of, lifted
-from ragastudio.phrases.settings import ClassifySettings, Method
+from ragastudio.phrases.example import Example, by_label, example_at, examples_of, fault_of
+from ragastudio.phrases.settings import ClassifySettings, NamingMethod
 from ragastudio.progress import Progress, silent
 
 VERSION = 2
@@ -26,9 +26,9 @@ class Calibration(NamedTuple):
 
 
 CALIBRATIONS = {
-    Method.AUTO: Calibration(95, 10),
-    Method.TEMPLATE: Calibration(60, 2.5),
-    Method.HMM: Calibration(120, 6.5),
+    NamingMethod.AUTO: Calibration(95, 10),
+    NamingMethod.TEMPLATE: Calibration(60, 2.5),
+    NamingMethod.HMM: Calibration(120, 6.5),
 }
 
 
@@ -41,8 +41,8 @@ class _NearestExamples:
     known: Sequence[Example]
 
     def distances(self, examples: Sequence[Example]) -> np.ndarray:
-        others = likeness.together([example.portrait for example in examples])
-        return likeness.nearest(np.array([likeness.distances(one.portrait, others, cut=True) for one in self.known]))
+        others = likeness.together([example.features for example in examples])
+        return likeness.nearest(np.array([likeness.distances(one.features, others, cut=True) for one in self.known]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +110,7 @@ def classify(
     for mark in marks:
         melody.check_inside(*mark.span)
     faults = [fault_of(melody, mark) for mark in marks]
-    examples = [lifted(melody, mark) for mark, fault in zip(marks, faults, strict=True) if not fault]
+    examples = [example_at(melody, mark) for mark, fault in zip(marks, faults, strict=True) if not fault]
     table = classifier.distances(examples, progress)
     rows, named = zip(table, *classifier.answers(table, reject=reject), strict=True), []
     for mark, fault in zip(marks, faults, strict=True):
@@ -128,11 +128,11 @@ def classify(
 
 
 def _model(examples: list[Example], settings: ClassifySettings) -> PhraseModel:
-    if settings.method is Method.HMM:
+    if settings.method is NamingMethod.HMM:
         from ragastudio.phrases.hmm import PhraseHmm
 
         return PhraseHmm(examples, settings.hmm)
-    if settings.method is Method.TEMPLATE:
+    if settings.method is NamingMethod.TEMPLATE:
         from ragastudio.phrases.templates import PhraseTemplates
 
         return PhraseTemplates(examples, settings.template)

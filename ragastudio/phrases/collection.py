@@ -11,7 +11,7 @@ import numpy as np
 
 from ragastudio.errors import Cancelled, RagaStudioError
 from ragastudio.model import Mark, Melody
-from ragastudio.phrases.example import Example, by_label, lifted
+from ragastudio.phrases.example import Example, by_label, example_at
 from ragastudio.phrases.feedback import BACKGROUND_RANK, chances
 from ragastudio.phrases.search import find
 from ragastudio.progress import Progress, silent
@@ -78,7 +78,7 @@ def search_collection(
             melody, examples, unwanted=unwanted, known=known, top=depth, keep=makes_the_list,
             progress=lambda share: report(0.5 + share / 2),
         )  # fmt: skip
-        return [Hit(index, mark, lifted(melody, mark)) for mark in marks]
+        return [Hit(index, mark, example_at(melody, mark)) for mark in marks]
 
     def found() -> Found:
         hits = []

@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ragastudio.contour.frames import singable
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import HOP_S, NOT_PHRASE_TIERS, Mark, Melody, Status, frame_at
+from ragastudio.model import HOP_S, Mark, Melody, Status, frame_at
+from ragastudio.phrases.settings import CONTEXT_LENGTHS
 from ragastudio.theory.svara import Tradition
 
 if TYPE_CHECKING:  # They are slow to import, and showing or storing an example does not need them.
-    from ragastudio.phrases.likeness import Portraits
+    from ragastudio.phrases.likeness import Features
     from ragastudio.phrases.track import Track
 
 SHORTEST_S = 0.2
@@ -21,9 +23,6 @@ LONGEST_S = 60.0
 LEAST_SUNG_S = 0.1
 # Spans that overlap by this much of the longer are one occurrence.
 SAME_OCCURRENCE = 0.5
-SUNG_RANGE_CENTS = (-1500.0, 3000.0)
-# The melody on either side of an example is kept for this many times its own length.
-CONTEXT_LENGTHS = 2
 LEAST_CONTEXT_FRAMES = 100
 RESTING_FRAMES, RESTING_SPREAD_CENTS = 30, 15.0
 
@@ -58,10 +57,10 @@ class Example:
         return self.track.sung_part(len(self.before), len(self.before) + len(self.cents))
 
     @cached_property
-    def portrait(self) -> "Portraits":
-        from ragastudio.phrases.likeness import portray
+    def features(self) -> "Features":
+        from ragastudio.phrases.likeness import features_of
 
-        return portray(self.track, *np.array(self.sung_frames)[:, None])
+        return features_of(self.track, *np.array(self.sung_frames)[:, None])
 
     @cached_property
     def ends_held(self) -> bool:
@@ -86,12 +85,6 @@ def cents_to_json(cents: np.ndarray) -> list[int | None]:
     return np.where(np.isnan(cents), np.array(None), np.nan_to_num(cents).round().astype(int)).tolist()
 
 
-def sung_cents(cents: np.ndarray) -> np.ndarray:
-    """A copy without the frames that no voice could have sung, which trackers leave beside silences."""
-    lowest, highest = SUNG_RANGE_CENTS
-    return np.where((cents > lowest) & (cents < highest), cents, np.nan)
-
-
 def fault_of(melody: Melody, mark: Mark) -> str:
     """Why this mark cannot stand for a phrase, or nothing if it can."""
     cents = melody.between(mark.start_s, mark.end_s)
@@ -102,7 +95,7 @@ def fault_of(melody: Melody, mark: Mark) -> str:
         return f"The stretch at {where} is too short to compare: a phrase needs at least {SHORTEST_S:g} s."
     if mark.duration_s > LONGEST_S:
         return f"The stretch at {where} is too long to compare: a phrase may last at most {LONGEST_S:g} s."
-    if np.isfinite(sung_cents(cents)).sum() * HOP_S < LEAST_SUNG_S:
+    if np.isfinite(singable(cents)).sum() * HOP_S < LEAST_SUNG_S:
         return f"The stretch at {where} is silent: there is no melody to compare."
     return ""
 
@@ -118,7 +111,7 @@ def examples_of(
             if fault := fault_of(melody, mark):
                 faults.append(fault)
             else:
-                examples.append(lifted(melody, mark))
+                examples.append(example_at(melody, mark))
     if faults and not examples:
         raise RagaStudioError(faults[0])
     for fault in faults:
@@ -132,19 +125,10 @@ def wanted_and_unwanted(
     """The examples at the marks that stand for their phrases, and at those that a person rejected."""
     wanted = examples_of([(melody, [mark for mark in marks if mark.status is not Status.REJECTED])], remark)
     rejected = [mark for mark in marks if mark.status is Status.REJECTED and not fault_of(melody, mark)]
-    return wanted, [lifted(melody, mark) for mark in rejected]
+    return wanted, [example_at(melody, mark) for mark in rejected]
 
 
-def phrase_marks(marks: Sequence[Mark], tier: str | None = None) -> list[Mark]:
-    """The marks of one tier; with none named, every stretch that is not a svara or a section."""
-    if tier is None:
-        return [mark for mark in marks if mark.tier not in NOT_PHRASE_TIERS and mark.duration_s]
-    if tier not in (tiers := dict.fromkeys(mark.tier for mark in marks)):
-        raise RagaStudioError(f"There is no tier called “{tier}”. The tiers are: {', '.join(tiers) or 'none'}.")
-    return [mark for mark in marks if mark.tier == tier]
-
-
-def lifted(melody: Melody, mark: Mark) -> Example:
+def example_at(melody: Melody, mark: Mark) -> Example:
     """The example at a mark that has no fault. It copies, so the recording can be let go."""
     start, stop = frame_at(mark.start_s), frame_at(mark.end_s)
     reach = max(CONTEXT_LENGTHS * (stop - start), LEAST_CONTEXT_FRAMES)

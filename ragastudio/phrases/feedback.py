@@ -32,13 +32,13 @@ def chances(distances: np.ndarray, wanted: Sequence[Example]) -> np.ndarray:
 class Ranking:
     """Remembers each example's distances to the hits, so that one more verdict costs one comparison."""
 
-    def __init__(self, hits: likeness.Portraits) -> None:
+    def __init__(self, hits: likeness.Features) -> None:
         self._hits = hits
         self._rows: dict[Example, np.ndarray] = {}
 
     @staticmethod
     def of(hits: Sequence[Example]) -> "Ranking":
-        return Ranking(likeness.together([hit.portrait for hit in hits]))
+        return Ranking(likeness.together([hit.features for hit in hits]))
 
     def distances(
         self, wanted: Sequence[Example], unwanted: Sequence[Example] = (), progress: Progress = silent
@@ -48,7 +48,7 @@ class Ranking:
         for done, example in enumerate((*wanted, *unwanted)):
             if example not in self._rows:
                 progress(done / (len(wanted) + len(unwanted)))
-                self._rows[example] = likeness.distances(example.portrait, self._hits, written=example.written)
+                self._rows[example] = likeness.distances(example.features, self._hits, written=example.written)
         distances = likeness.nearest(np.array([self._rows[example] for example in wanted]))
         if unwanted:
             refused = np.min([self._rows[example] for example in unwanted], axis=0)

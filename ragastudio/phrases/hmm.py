@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from hmmlearn.hmm import GMMHMM
 
-from ragastudio.melody.frames import bridged, runs, smoothed
+from ragastudio.contour.frames import bridged, runs, singable, smoothed
 from ragastudio.model import HOP_S
-from ragastudio.phrases.example import Example, sung_cents
+from ragastudio.phrases.example import Example
 from ragastudio.phrases.settings import HmmSettings
 from ragastudio.phrases.track import MIXED, OCTAVE_CENTS
 
@@ -87,7 +87,7 @@ class PhraseHmm:
         frames = _lengthened(frames, self.model.n_components) - len(example.before)
         states = self.model.predict(_lengthened(samples, self.model.n_components))
         edges = np.r_[frames[np.flatnonzero(np.diff(states, prepend=-1))], frames[-1] + 1]
-        cents = bridged(sung_cents(example.cents))
+        cents = bridged(singable(example.cents))
         return [
             StateVisit(start * HOP_S, stop * HOP_S, float(cents[start:stop].mean()))
             for start, stop in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True)

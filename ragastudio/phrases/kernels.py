@@ -7,7 +7,7 @@ import numba
 import numpy as np
 from numpy import float32
 
-from ragastudio.melody.warping import GAP_CENTS
+from ragastudio.contour.warping import GAP_CENTS
 
 NEVER = 1e9
 SLOPE_CAP_CENTS = 100.0

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ragastudio.phrases.example import CONTEXT_LENGTHS
 from ragastudio.phrases.kernels import batch_costs
+from ragastudio.phrases.settings import CONTEXT_LENGTHS
 from ragastudio.phrases.track import EVEN, EVENTS, MIXED, OCTAVE_CENTS, Pace, Track
 from ragastudio.theory.svara import Tradition
 
@@ -42,13 +42,13 @@ SUNG_WEIGHTS = {
     "slope": Weights(0.5, 4),
     "before": Weights(1.5, 3.5),
     "after": Weights(1.5, 4.5),
-    "lopsided": Weights(0.5, 1),
+    "context_mismatch": Weights(0.5, 1),
     "ending": Weights(3, 2.5),
     "octave": Weights(1.5, 1.5),
     "travel": Weights(1, 2.5),
     "tempo": Weights(0.5, 1),
     "brevity": Weights(3.5, 1),
-    "fleeting": Weights(1.5, 0),
+    "too_short": Weights(1.5, 0),
     "broken": Weights(2, 0.5),
     "runs_in": Weights(1, 0.5),
     "runs_on": Weights(1, 0.5),
@@ -65,11 +65,11 @@ WRITTEN_WEIGHTS = {
     "runs_on": Weights(0.5, 0.5),
 }
 # They tell a hit from a chance or badly cut match, and so do not help to name a stretch that a person chose.
-CUT_CUES = ("lopsided", "tempo", "brevity", "fleeting", "broken", "runs_in", "runs_on")
+CUT_CUES = ("context_mismatch", "tempo", "brevity", "too_short", "broken", "runs_in", "runs_on")
 
 
 @dataclass(frozen=True, eq=False)
-class Portraits:
+class Features:
     """Stretches in the forms that are compared. The last axis of every array runs over the stretches."""
 
     even: np.ndarray
@@ -87,16 +87,16 @@ class Portraits:
     runs_in: np.ndarray
     runs_on: np.ndarray
 
-    def take(self, indices: Sequence[int] | np.ndarray) -> "Portraits":
-        return Portraits(*(np.take(getattr(self, field.name), indices, axis=-1) for field in fields(self)))
+    def take(self, indices: Sequence[int] | np.ndarray) -> "Features":
+        return Features(*(np.take(getattr(self, field.name), indices, axis=-1) for field in fields(self)))
 
 
-def together(portraits: Sequence[Portraits]) -> Portraits:
-    names = [field.name for field in fields(Portraits)]
-    return Portraits(*(np.concatenate([getattr(one, name) for one in portraits], axis=-1) for name in names))
+def together(parts: Sequence[Features]) -> Features:
+    names = [field.name for field in fields(Features)]
+    return Features(*(np.concatenate([getattr(one, name) for one in parts], axis=-1) for name in names))
 
 
-def portray(track: Track, starts: np.ndarray, stops: np.ndarray) -> Portraits:
+def features_of(track: Track, starts: np.ndarray, stops: np.ndarray) -> Features:
     frames, last = stops - starts, len(track) - 1
 
     def steps(count: int) -> np.ndarray:
@@ -113,7 +113,7 @@ def portray(track: Track, starts: np.ndarray, stops: np.ndarray) -> Portraits:
 
     even = paced(EVEN, SAMPLES)
     voiced, cents, travel = track.totals[:, stops] - track.totals[:, starts]
-    return Portraits(
+    return Features(
         even=even,
         blurred=paced(EVEN, SAMPLES, BLUR_SAMPLES),
         mixed=paced(MIXED, SAMPLES),
@@ -131,7 +131,7 @@ def portray(track: Track, starts: np.ndarray, stops: np.ndarray) -> Portraits:
     )
 
 
-def cues(query: Portraits, others: Portraits, names: Sequence[str]) -> dict[str, np.ndarray]:
+def cues(query: Features, others: Features, names: Sequence[str]) -> dict[str, np.ndarray]:
     """The named cues between one stretch and many, each smaller for a closer likeness."""
 
     @cache
@@ -154,7 +154,7 @@ def cues(query: Portraits, others: Portraits, names: Sequence[str]) -> dict[str,
         "before": lambda: side("before"),
         "after": lambda: side("after"),
         # Different lines often share a lead-in or a sequel, so the side that disagrees counts for more.
-        "lopsided": lambda: np.abs(side("before") - side("after")),
+        "context_mismatch": lambda: np.abs(side("before") - side("after")),
         "level": lambda: aligned("even", slope=0, cap=400, penalty=60, band=0.4),
         "blurred": lambda: aligned("blurred", slope=0, cap=400, penalty=30, band=0.4),
         "plain": lambda: -np.log(others.moving_share),
@@ -163,7 +163,7 @@ def cues(query: Portraits, others: Portraits, names: Sequence[str]) -> dict[str,
         "travel": lambda: np.abs(np.log((others.travel_cents + 100) / (query.travel_cents + 100))),
         "brevity": lambda: np.maximum(np.log(query.frames / others.frames), -1),
         "tempo": lambda: np.minimum(np.abs(doublings - doublings.round().clip(-1, 1)) / OTHER_TEMPO, 1),
-        "fleeting": lambda: np.maximum(np.log(TELLING_FRAMES / others.frames), 0),
+        "too_short": lambda: np.maximum(np.log(TELLING_FRAMES / others.frames), 0),
         "broken": lambda: others.broken,
         "runs_in": lambda: others.runs_in,
         "runs_on": lambda: others.runs_on,
@@ -171,9 +171,7 @@ def cues(query: Portraits, others: Portraits, names: Sequence[str]) -> dict[str,
     return {name: makers[name]() for name in names}
 
 
-def distances(
-    query: Portraits, others: Portraits, *, written: Tradition | None = None, cut: bool = False
-) -> np.ndarray:
+def distances(query: Features, others: Features, *, written: Tradition | None = None, cut: bool = False) -> np.ndarray:
     """From one stretch to many, in about cents: near 40 for a close repeat, and over 100 for another phrase.
 
     `written` is the tradition of a query that was drawn from sargam. `cut` says that a person chose the others' edges.

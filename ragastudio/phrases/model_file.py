@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from ragastudio.contour.frames import singable
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import replacing
 from ragastudio.model import frame_at
 from ragastudio.phrases.classify import VERSION, Classifier, fit
-from ragastudio.phrases.example import LONGEST_S, Example, sung_cents
+from ragastudio.phrases.example import LONGEST_S, Example
 from ragastudio.phrases.settings import ClassifySettings, settings_from_json
 from ragastudio.progress import Progress, silent
 
@@ -61,6 +62,6 @@ def _checked(record: dict[str, Any]) -> Example:
     curves = (example.cents, example.before, example.after)
     if any(curve.ndim != 1 for curve in curves) or len(example.cents) > frame_at(LONGEST_S) + 1:
         raise ValueError("an example is not a phrase's contour")
-    if np.isfinite(sung_cents(example.cents)).sum() < 2:
+    if np.isfinite(singable(example.cents)).sum() < 2:
         raise ValueError("an example is silent")
     return example

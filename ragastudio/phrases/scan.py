@@ -35,7 +35,7 @@ def candidates(track: Track, example: Example, count: int) -> np.ndarray:
     for tempo in WRITTEN_TEMPOS if example.written else (1.0,):
         passes = [_scan(track.series(pace, step), example, pace, tempo * own, count) for pace, own, step in PASSES]
         found += passes
-        if example.portrait.moving_share[0] < ORNAMENTED_ABOVE:
+        if example.features.moving_share[0] < ORNAMENTED_ABOVE:
             found.append(_at_breaths(track, np.concatenate([passes[0], passes[-1]])))
     spans = _trimmed(track, np.concatenate(found))
     spans = spans[spans[:, 1] - spans[:, 0] >= LEAST_FRAMES]

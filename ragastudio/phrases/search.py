@@ -111,7 +111,7 @@ def _closest(
     starts, stops = spans[free].T.copy()
     if not len(starts):
         return []
-    distances = Ranking(likeness.portray(track, starts, stops)).distances(examples, unwanted, lambda _: progress(1))
+    distances = Ranking(likeness.features_of(track, starts, stops)).distances(examples, unwanted, lambda _: progress(1))
     stops = ends[free]
     kept = apart(starts, stops, np.argsort(distances, kind="stable"), max(top, BACKGROUND_RANK), MOST_SHARED)
     agreed = _agreed(np.column_stack([starts, stops]), distances, kept, taken)

@@ -7,13 +7,16 @@ from typing import Any
 from ragastudio.choices import check_choices
 from ragastudio.errors import RagaStudioError
 
+# The melody on either side of an example is kept for this many times its own length.
+CONTEXT_LENGTHS = 2
+
 
 def _check(what: str, value: float, lowest: float, highest: float) -> None:
     if not lowest <= value <= highest:
         raise RagaStudioError(f"{what} must be from {lowest:g} to {highest:g}, not {value:g}.")
 
 
-class Method(StrEnum):
+class NamingMethod(StrEnum):
     AUTO = "auto"
     TEMPLATE = "template"
     HMM = "hmm"
@@ -79,13 +82,13 @@ class HmmSettings:
 class ClassifySettings:
     """A mark further than `reject_above` from every phrase is none of them. Each method has its own default."""
 
-    method: Method = Method.AUTO
+    method: NamingMethod = NamingMethod.AUTO
     template: TemplateSettings = TemplateSettings()
     hmm: HmmSettings = HmmSettings()
     reject_above: float | None = None
 
     def __post_init__(self) -> None:
-        check_choices(self, method=Method)
+        check_choices(self, method=NamingMethod)
         if self.reject_above is not None:
             _check("The reject threshold", self.reject_above, 0.001, 1e6)
 
@@ -96,7 +99,7 @@ def settings_from_json(record: dict[str, Any]) -> ClassifySettings:
     if not all(isinstance(count, int) for count in (template["templates"], hmm["states"], hmm["mixtures"])):
         raise ValueError("a count is not a whole number")
     return ClassifySettings(
-        Method(record["method"]),
+        NamingMethod(record["method"]),
         TemplateSettings(**template | {"constraint": Constraint(template["constraint"])}),
         HmmSettings(**hmm),
         record["reject_above"],

@@ -7,10 +7,10 @@ from itertools import combinations, islice
 import numpy as np
 from dtaidistance import dtw
 
-from ragastudio.melody.frames import bridged, smoothed
-from ragastudio.melody.warping import Warp, pitch_costs, warp
-from ragastudio.phrases.alignment import octave_shift, resampled
-from ragastudio.phrases.example import Example, sung_cents
+from ragastudio.contour.alignment import octave_shift, resampled
+from ragastudio.contour.frames import bridged, singable, smoothed
+from ragastudio.contour.warping import Warp, pitch_costs, warp
+from ragastudio.phrases.example import Example
 from ragastudio.phrases.settings import Constraint, TemplateSettings
 from ragastudio.phrases.track import OCTAVE_CENTS
 
@@ -51,7 +51,7 @@ class PhraseTemplates:
         return min(self._align(one.cents, other, one.allowed).cost / len(one.cents) for one, other in tries)
 
     def _cleaned(self, example: Example) -> np.ndarray:
-        cents = sung_cents(example.cents)
+        cents = singable(example.cents)
         voiced = np.flatnonzero(~np.isnan(cents))
         cents = cents[voiced[0] : voiced[-1] + 1]
         cents = bridged(cents) if self.settings.fill_gaps else cents[~np.isnan(cents)].astype(np.float64)

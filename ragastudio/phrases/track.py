@@ -6,12 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 
-from ragastudio.melody.frames import bridged, runs
-from ragastudio.model import HOP_S
-from ragastudio.phrases.example import sung_cents
+from ragastudio.contour.frames import bridged, runs, singable
+from ragastudio.model import HOP_S, OCTAVE_CENTS
 from ragastudio.phrases.kernels import steady_until
 
-OCTAVE_CENTS = 1200.0
 # Stands for silence among pitch classes: unlike NaN, it lets the kernels run as vector instructions.
 SILENCE = 1e5
 BRIDGED_GAP_FRAMES = 40
@@ -45,7 +43,7 @@ class Track:
     """`pitch` is smooth and has no gaps. It is right only as a pitch class, since octave slips are undone."""
 
     def __init__(self, cents: np.ndarray) -> None:
-        self.cents = sung_cents(cents)
+        self.cents = singable(cents)
         self.gap_starts, self.gap_stops = runs(np.isnan(self.cents))
         self.gap_frames = np.zeros(len(cents), np.int32)
         lengths = self.gap_stops - self.gap_starts

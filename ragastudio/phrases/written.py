@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ragastudio.contour.frames import singable, smoothed
 from ragastudio.errors import RagaStudioError
-from ragastudio.melody.frames import smoothed
 from ragastudio.model import frame_at
-from ragastudio.phrases.example import LONGEST_S, Example, sung_cents
+from ragastudio.phrases.example import LONGEST_S, Example
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.sargam import parse_sargam
 from ragastudio.theory.svara import Tradition
@@ -21,7 +21,7 @@ def example_from_sargam(text: str, raga: Raga, label: str = "") -> Example:
         raise RagaStudioError("The sargam is too long to search for. Write one phrase of it.")
     frames = [max(frame_at(svara.beats * beat_s), 1) for svara in svaras]
     steps = np.repeat([100.0 * svara.semitone for svara in svaras], frames)
-    if np.isnan(sung_cents(steps)).any():
+    if np.isnan(singable(steps)).any():
         raise RagaStudioError("The sargam goes beyond any voice's range. Check its octave marks.")
     cents = smoothed(steps, frame_at(GLIDE_BEATS * beat_s) | 1).astype(np.float32)
     return Example(label or text.strip(), cents, written=raga.tradition)

@@ -1,1 +1,1 @@
-"""The SQLite project, its undoable edits, and loading what users name."""
+"""The SQLite store: its format, undoable edits and backups."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import data_folder, replacing
 from ragastudio.project import database
-from ragastudio.project.store import Project
+from ragastudio.project.store import Store
 
 KEPT_LATEST, KEPT_DAYS = 10, 30
 _STAMP = "%Y%m%d-%H%M%S-%f"
@@ -58,7 +58,7 @@ def restore(backup: Backup, project_path: Path) -> Path:
     return target
 
 
-def copy_project(project: Project, target: Path) -> None:
+def copy_project(project: Store, target: Path) -> None:
     """Through the open connection, so that it works even after the project's own file was moved or deleted."""
     if target.exists():
         raise RagaStudioError(f"{target}: this file already exists. A project never replaces another file.")

@@ -11,7 +11,7 @@ from ragastudio.audio.decode import content_hash
 from ragastudio.errors import RagaStudioError
 from ragastudio.project.database import StorageError
 from ragastudio.project.records import IMPORTED_FILE, Recording
-from ragastudio.project.store import Project
+from ragastudio.project.store import Store
 
 _MOST_FILES_SEARCHED = 20_000
 
@@ -29,7 +29,7 @@ class Location:
     changed: bool = False
 
 
-def register_file(project: Project, path: Path) -> int:
+def register_file(project: Store, path: Path) -> int:
     """The id of a file: that of the same content, else of the same place, else a new one."""
     path = path.resolve()
     digest = content_hash(path)
@@ -42,17 +42,17 @@ def register_file(project: Project, path: Path) -> int:
     return int(project.query("INSERT INTO files VALUES (NULL, ?, ?, ?, ?) RETURNING id", *values)[0][0])
 
 
-def stored_hash(project: Project, recording: Recording) -> str:
+def stored_hash(project: Store, recording: Recording) -> str:
     return str(project.query("SELECT content_hash FROM files WHERE id = ?", recording.file_id)[0][0])
 
 
-def known_paths(project: Project) -> set[Path]:
+def known_paths(project: Store) -> set[Path]:
     """The project's own file and those that it was made from, which an export must never replace."""
     recordings = (Path(os.fsdecode(path)) for (path,) in project.query("SELECT absolute_path FROM files"))
     return {project.path, *recordings, *(Path(document.body) for document in project.documents(IMPORTED_FILE))}
 
 
-def locate(project: Project, recording: Recording) -> Location:
+def locate(project: Store, recording: Recording) -> Location:
     """Looks beside the project as before, at the old place, then nearby for the same content."""
     row = project.query("SELECT * FROM files WHERE id = ?", recording.file_id)[0]
     digest = row["content_hash"]
@@ -69,7 +69,7 @@ def locate(project: Project, recording: Recording) -> Location:
     raise MissingFileError(f"{places[1]}: the file of “{recording.name}” has been moved or deleted.")
 
 
-def point_to(project: Project, recording: Recording, path: Path) -> Location:
+def point_to(project: Store, recording: Recording, path: Path) -> Location:
     """Takes this file as the recording's from now on, whatever its content."""
     path = path.resolve()
     digest = content_hash(path)
@@ -81,7 +81,7 @@ def point_to(project: Project, recording: Recording, path: Path) -> Location:
     return Location(path, digest, changed)
 
 
-def _move(project: Project, file_id: int, path: Path) -> None:
+def _move(project: Store, file_id: int, path: Path) -> None:
     paths = _paths(project, path)
     if tuple(project.query("SELECT relative_path, absolute_path FROM files WHERE id = ?", file_id)[0]) != paths:
         # A read-only project still opens; the file is then looked for again next time.
@@ -89,7 +89,7 @@ def _move(project: Project, file_id: int, path: Path) -> None:
             project.query("UPDATE files SET relative_path = ?, absolute_path = ? WHERE id = ?", *paths, file_id)
 
 
-def _paths(project: Project, path: Path) -> tuple[str | bytes, str | bytes]:
+def _paths(project: Store, path: Path) -> tuple[str | bytes, str | bytes]:
     try:
         relative = Path(os.path.relpath(path, project.path.parent)).as_posix()
     except ValueError:  # Another drive, on Windows.
@@ -106,7 +106,7 @@ def _text(path: str) -> str | bytes:
     return path
 
 
-def _likely_folders(project: Project, places: list[Path]) -> Iterator[Path]:
+def _likely_folders(project: Store, places: list[Path]) -> Iterator[Path]:
     yield project.path.parent
     for place in places:
         yield from (place.parent, place.parent.parent)

@@ -28,7 +28,7 @@ def default_project_path() -> Path:
     return data_folder() / f"My recordings{database.SUFFIX}"
 
 
-class Project:
+class Store:
     """Safe to use from several threads, and beside other processes on the same file."""
 
     def __init__(self, path: str | Path, *, create: bool = False) -> None:

@@ -5,11 +5,11 @@ from itertools import combinations
 
 import numpy as np
 
+from ragastudio.contour.sung import HOW_SUNG_IS_CHOSEN, sung_s
 from ragastudio.intonation.compare import Comparison, Counted, Distance, GroupBy, group_labels
 from ragastudio.intonation.contrast import Contrast
 from ragastudio.intonation.describe import common_raga, svara_positions
 from ragastudio.intonation.events import Event
-from ragastudio.intonation.performance import HOW_SUNG_IS_CHOSEN
 from ragastudio.model import Span
 from ragastudio.reports import comparison_figures as figures
 from ragastudio.reports.document import GANGULI, Plot, Report, Sound, Table, settings_of
@@ -101,7 +101,7 @@ def _recording_table(comparison: Comparison, names: list[str]) -> Table:
         positions = svara_positions(performance)
         cluster = None if clusters is None else int(clusters[index]) + 1
         peaks = [positions.get(semitone) for semitone in raga.semitones]
-        rows.append([names[index], comparison.groups[index], cluster, round(performance.sung_s, 1), *peaks])
+        rows.append([names[index], comparison.groups[index], cluster, round(sung_s(performance), 1), *peaks])
     note = "Under each svara is its peak, in cents above the Sa that was given."
     return Table("Recordings", ("recording", "group", "cluster", "sung_s", *raga.svaras), rows, note)
 

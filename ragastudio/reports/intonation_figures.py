@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ragastudio.contour.sung import sung_cents
 from ragastudio.intonation.describe import Intonation
 from ragastudio.intonation.experiment import Experiment
 from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_histogram
-from ragastudio.intonation.leaning import Leaning
-from ragastudio.intonation.performance import Performance
-from ragastudio.model import HOP_S
+from ragastudio.model import HOP_S, Performance
+from ragastudio.ragas.leaning import Leaning
 from ragastudio.reports.figure import GREY, add_axes, colour, new_figure, svara_axis
 from ragastudio.theory.svara import Script
 
@@ -39,7 +39,7 @@ def histogram_figure(intonation: Intonation, script: Script = Script.LATIN) -> F
     figure = new_figure(7, 3)
     (axes,) = add_axes(figure)
     draw_histogram(axes, intonation.histogram, fill=True, color=colour(0))
-    every = np.concatenate([performance.cents for performance in intonation.performances])
+    every = np.concatenate([sung_cents(performance) for performance in intonation.performances])
     svara_axis(
         axes,
         intonation.raga,
@@ -55,12 +55,14 @@ def contour_figure(performance: Performance, settings: HistogramSettings, script
     """The contour, with its histogram beside it on the same svara axis."""
     figure = new_figure(7, 4.2)
     contour, beside = add_axes(figure, 1, 2, width_ratios=(4, 1))
-    sung = np.flatnonzero(np.isfinite(performance.cents))
+    sung = np.flatnonzero(np.isfinite(sung_cents(performance)))
     _draw_contour(contour, performance, np.arange(sung[0], sung[-1] + 1), script)
     contour.set_xlabel("Time (s)")
-    histogram = pitch_histogram(performance.cents, settings=HistogramSettings(settings.bin_cents, False, settings.held))
+    histogram = pitch_histogram(
+        sung_cents(performance), settings=HistogramSettings(settings.bin_cents, False, settings.held)
+    )
     draw_histogram(beside, histogram, fill=True, color=colour(0), orientation="horizontal")
-    svara_axis(beside, performance.melody.raga, *sung_range(performance.cents), script=script)
+    svara_axis(beside, performance.melody.raga, *sung_range(sung_cents(performance)), script=script)
     beside.tick_params(labelleft=False, left=False)
     beside.set_xlabel("Share (%)")
     return figure
@@ -116,7 +118,7 @@ def leaning_figure(leaning: Leaning, script: Script = Script.LATIN) -> Figure:
 
 def _draw_contour(axes: Axes, performance: Performance, frames: np.ndarray, script: Script) -> None:
     long = len(frames) > MOST_VECTOR_FRAMES
-    times_s, cents = frames * HOP_S, performance.cents[frames]
+    times_s, cents = frames * HOP_S, sung_cents(performance)[frames]
     if long:  # lines between so many points would fill the plot, and hide where the voice dwells
         opacity = float(np.clip(25_000 / len(frames), 0.06, 0.7))
         axes.plot(times_s, cents, ".", markersize=1.5, markeredgewidth=0, alpha=opacity, rasterized=True)

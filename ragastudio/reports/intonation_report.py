@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
+from ragastudio.contour.sung import HOW_SUNG_IS_CHOSEN
 from ragastudio.intonation.describe import Intonation, common_raga
 from ragastudio.intonation.experiment import FEWEST_RECORDINGS, Experiment, ShapeMethod
-from ragastudio.intonation.performance import HOW_SUNG_IS_CHOSEN
 from ragastudio.intonation.shapes import SvaraShape
 from ragastudio.reports import intonation_figures as figures
 from ragastudio.reports.document import GANGULI, KODURI, Plot, Report, Sound, Table, settings_of

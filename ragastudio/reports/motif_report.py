@@ -13,21 +13,21 @@ import numpy as np
 from ragastudio.audio.clips import write_clip
 from ragastudio.audio.decode import Audio
 from ragastudio.audio.hum import hum_audio
+from ragastudio.contour.frames import singable
 from ragastudio.discovery import linking, typical
 from ragastudio.discovery.groups import MotifGroup
-from ragastudio.discovery.linking import Kin
-from ragastudio.discovery.outline import singable
+from ragastudio.discovery.linking import Link
 from ragastudio.discovery.settings import LINK_CENTS, TypicalSettings
 from ragastudio.discovery.shapes import lined_up, typical_member
 from ragastudio.discovery.typical import RagaMotif
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import replacing, safe_file_name
 from ragastudio.formats import write_table
-from ragastudio.melody.transcription import sargam_of
 from ragastudio.model import HOP_S, Melody, Source
 from ragastudio.progress import Progress, silent
 from ragastudio.reports.document import Plot, Report, Sound, Table, settings_of
 from ragastudio.reports.figure import add_axes, colour, new_figure, save_figure, svara_axis
+from ragastudio.svaras.transcription import sargam_of
 from ragastudio.theory.svara import Script
 from ragastudio.version import __version__
 
@@ -98,12 +98,12 @@ def export_group(
 
 
 def linking_report(
-    families: Sequence[Sequence[Kin]], sources: Mapping[Melody, Source], link_cents: float = LINK_CENTS
+    families: Sequence[Sequence[Link]], sources: Mapping[Melody, Source], link_cents: float = LINK_CENTS
 ) -> Report:
     """In each family the first is the one that the others were compared with."""
     rows, sounds, panels = [], [], []
     for number, family in enumerate(families, 1):
-        own = [Sound(kin.melody, kin.span) for kin in family]
+        own = [Sound(link.melody, link.span) for link in family]
         for (melody, _, cents, group), sound in zip(family, own, strict=True):
             name, times = (group.name, len(group.members)) if group else ("", 1)
             raga = sources[melody].raga or melody.raga.name

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from functools import partial
 
-from ragastudio.intonation.leaning import Leaning
-from ragastudio.intonation.library import Naming
-from ragastudio.intonation.naming import Suggestion
-from ragastudio.intonation.performance import Performance
+from ragastudio.model import Performance
+from ragastudio.ragas.leaning import Leaning
+from ragastudio.ragas.library import Naming
+from ragastudio.ragas.naming import Suggestion
 from ragastudio.reports.document import GANGULI, GULATI, Plot, Report, Sound, Table, settings_of, tonics_of
 from ragastudio.reports.intonation_figures import leaning_figure
 from ragastudio.theory.names import name_sound

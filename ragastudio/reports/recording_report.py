@@ -7,14 +7,14 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.intonation.describe import describe_intonation
 from ragastudio.intonation.events import phrase_events
 from ragastudio.intonation.histogram import HistogramSettings
-from ragastudio.intonation.performance import Performance, named_phrases
-from ragastudio.melody.transcription import sargam_of
-from ragastudio.model import SECTION_TIER, Mark, Melody
+from ragastudio.model import SECTION_TIER, Mark, Melody, Performance
+from ragastudio.model.marks import named_phrases
 from ragastudio.progress import Progress, part, silent
 from ragastudio.reports.comparison_figures import phrases_figure
 from ragastudio.reports.comparison_report import EVENT_HEADER, event_cells
 from ragastudio.reports.document import Plot, Report, Sound, Table, joined, tonics_of
 from ragastudio.reports.intonation_report import intonation_report
+from ragastudio.svaras.transcription import sargam_of
 from ragastudio.theory.shruti import describe_tonic
 from ragastudio.theory.svara import Script
 from ragastudio.wording import clock, counted

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ragastudio.melody.frames import blurred, bridged, runs
-from ragastudio.melody.warping import pitch_costs, warp
+from ragastudio.contour.frames import blurred, bridged, runs
+from ragastudio.contour.warping import pitch_costs, warp
 
 _MOST_POINTS = 1500
 _CAP_CENTS = 200.0
@@ -14,7 +14,7 @@ _SLOPE_WEIGHT = 3.0
 _STRAY_FRAMES, _STRAY_GAP_FRAMES = 25, 40
 
 
-class Match(NamedTuple):
+class Timing(NamedTuple):
     """`frames[i]` is the other's frame, with a fraction, at which the model's frame `i` begins; one more ends it.
 
     `octaves` is how far above the model the other is sung.
@@ -24,7 +24,7 @@ class Match(NamedTuple):
     octaves: int
 
 
-def match(model: np.ndarray, other: np.ndarray) -> Match:
+def match(model: np.ndarray, other: np.ndarray) -> Timing:
     """Aligns two arrays of cents, each with some pitch in it.
 
     Both are first brought to one length and level, so that a slow or a flat singer is not forced out of step. Slopes
@@ -45,7 +45,7 @@ def match(model: np.ndarray, other: np.ndarray) -> Match:
         model_first + np.concatenate([[0], np.arange(points) + 0.5, [points]]) * (model_stop - model_first) / points
     )
     theirs_at = first + np.concatenate([[0], middles, [points]]) * (stop - first) / points
-    return Match(np.interp(np.arange(len(model) + 1), ours_at, theirs_at), round(offset_cents / 1200))
+    return Timing(np.interp(np.arange(len(model) + 1), ours_at, theirs_at), round(offset_cents / 1200))
 
 
 def _sung_part(cents: np.ndarray) -> tuple[int, int]:

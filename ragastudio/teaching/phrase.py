@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.melody.transcription import transcribe
 from ragastudio.model import SVARA_TIER, Contour, Mark, Melody, Span, frame_at
+from ragastudio.svaras.transcription import transcribe
 from ragastudio.theory.svara import Script
 
 LONGEST_PHRASE_S = 120.0

@@ -4,7 +4,7 @@ import numpy as np
 
 from ragastudio.audio.decode import Audio
 from ragastudio.audio.recorder import Recorder
-from ragastudio.melody.frames import runs
+from ragastudio.contour.frames import runs
 from ragastudio.model import HOP_S, Contour, Melody, frame_at
 from ragastudio.teaching.live import LivePitch, Room
 from ragastudio.teaching.phrase import ModelPhrase

@@ -4,9 +4,10 @@ import pytest
 from ragastudio.discovery.discover import discover
 from ragastudio.discovery.linking import link_groups
 from ragastudio.discovery.one_liners import one_liners
-from ragastudio.discovery.typical import Rendition, typical_motifs
+from ragastudio.discovery.typical import typical_motifs
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import SECTION_TIER, Mark
+from ragastudio.model.performance import Rendition
 from tests.discovery.singing import paced, perform, tune, with_refrain
 
 OWN, EVERYONES = tune(1, 3.2), tune(2, 3.2)
@@ -76,5 +77,5 @@ def test_a_motif_is_linked_to_those_who_sing_it_even_slower_or_only_once():
         with_refrain(EVERYONES, seed=4, name="another"),
     ]
     family = link_groups({melody: discover(melody).groups() for melody, _ in sung})[0]
-    assert {kin.melody.name: bool(kin.group) for kin in family} == {"first": True, "slower": True, "once": False}
-    assert all(max(map(kin.span.overlap, dict(sung)[kin.melody])) > 0.85 for kin in family)
+    assert {link.melody.name: bool(link.group) for link in family} == {"first": True, "slower": True, "once": False}
+    assert all(max(map(link.span.overlap, dict(sung)[link.melody])) > 0.85 for link in family)

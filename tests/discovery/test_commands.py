@@ -10,9 +10,9 @@ from ragastudio.discovery import autoencoder, from_audio
 from ragastudio.discovery.settings import AudioRepeatSettings
 from ragastudio.formats import read_marks, write_pitch
 from ragastudio.model import Source, Span
-from ragastudio.project.adding import add_incoming, read_incoming
-from ragastudio.project.motifs import discover_and_store
-from ragastudio.project.store import Project
+from ragastudio.project.store import Store
+from ragastudio.work.adding import add_incoming, read_incoming
+from ragastudio.work.motifs import discover_and_store
 from tests.discovery.singing import TONIC_HZ, perform, tune, with_refrain
 
 
@@ -86,7 +86,7 @@ def test_a_model_file_is_trained_once(cli, sung, tmp_path, trainings):
 def test_a_project_keeps_its_autoencoder(sung, tmp_path, trainings):
     path, melody, _ = sung
     for _ in range(2):
-        with Project(tmp_path / "p.ragastudio", create=True) as project:
+        with Store(tmp_path / "p.ragastudio", create=True) as project:
             if not project.recordings():
                 add_incoming(project, read_incoming(project, [Source(path)])[0])
             recording_id, audio = project.recordings()[0].id, hum_audio(melody.contour)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ragastudio.discovery.rlcs import (
-    Match,
+    RoughMatch,
     rough_match,
     stationary_points,
     through_stationary_points,
@@ -21,7 +21,7 @@ def match(x, y, density_weight=0.6, least_frames=1):
     for cents in (np.array(x, float), np.array(y, float)):
         points = stationary_points(cents)
         curves += [cents, trend_table(cents[points], points, len(cents))]
-    return Match(*rough_match(*curves, 0.45, density_weight, least_frames))
+    return RoughMatch(*rough_match(*curves, 0.45, density_weight, least_frames))
 
 
 def test_a_curve_matches_itself_perfectly():

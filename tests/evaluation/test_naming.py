@@ -8,7 +8,8 @@ from sklearn.metrics import roc_auc_score
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.evaluation.naming import Detection, EvaluationSettings, evaluate
-from ragastudio.evaluation.trials import Marked, folds_of, trials_of
+from ragastudio.evaluation.trials import folds_of, trials_of
+from ragastudio.model.performance import Marked
 from ragastudio.phrases.settings import Folds
 from ragastudio.theory.raga import all_svaras
 from tests.phrases.singing import concert, written_out

@@ -5,7 +5,7 @@ import pytest
 
 from ragastudio.audio.demo import write_demo
 from ragastudio.gui.studio import Studio
-from ragastudio.project.store import Project
+from ragastudio.project.store import Store
 from tests.gui.driver import Driver
 
 
@@ -23,7 +23,7 @@ def start_window(qapp, tmp_path):
     gc.disable()
 
     def start(only=None):
-        drivers.append(Driver(Studio(Project(tmp_path / "test.ragastudio", create=True), only=only)))
+        drivers.append(Driver(Studio(Store(tmp_path / "test.ragastudio", create=True), only=only)))
         return drivers[-1]
 
     yield start

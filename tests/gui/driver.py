@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 from ragastudio.gui.timeline.view import GUTTER
 from ragastudio.model import Source
-from ragastudio.project.adding import add_incoming, read_incoming
+from ragastudio.work.adding import add_incoming, read_incoming
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from ragastudio.gui.features.matches.cards import button_areas
+from ragastudio.gui.features.annotating.matches.cards import button_areas
 from ragastudio.model import Span, Status
 from ragastudio.phrases.classify import fit
 from ragastudio.phrases.model_file import save_model

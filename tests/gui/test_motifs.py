@@ -4,10 +4,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QCheckBox, QDialog
 
 from ragastudio.formats import write_pitch
-from ragastudio.gui.features.motifs.similarity import SimilarityWindow
+from ragastudio.gui.features.research.motifs.similarity import SimilarityWindow
 from ragastudio.gui.widgets.report_window import ReportWindow
 from ragastudio.model import Span
-from ragastudio.project import motifs
+from ragastudio.work import motifs
 from tests.discovery.singing import TONIC_HZ, holds, perform, tune, with_refrain
 
 FEATURES = ("motifs", "history", "transport", "marking")

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ragastudio.audio.decode import Audio
-from ragastudio.gui.features.spectrogram import backdrop, tiles
+from ragastudio.gui.features.listening.spectrogram import backdrop, tiles
 from ragastudio.model import Contour, Span
 from ragastudio.progress import silent
 

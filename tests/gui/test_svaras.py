@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from ragastudio.gui.features.svaras import writer
+from ragastudio.gui.features.annotating.svaras import writer
 from ragastudio.model import SAMA_TIER, SVARA_TIER, Mark, Status
 from ragastudio.theory.catalogue import find_ragas, own_ragas
 from tests.melody.singer import TONIC_HZ, rest, sing, steady, write_pitch_file

@@ -10,7 +10,7 @@ from ragastudio.audio.decode import Audio
 from ragastudio.audio.hum import sing
 from ragastudio.audio.player import Clip
 from ragastudio.model import Span
-from ragastudio.project.store import Project
+from ragastudio.project.store import Store
 from tests.audio.null_sink import DEVICE, sink
 from tests.audio.signals import strongest_hz
 from tests.teaching.classroom import imitation, melody_of
@@ -20,7 +20,7 @@ __all__ = ["sink"]
 
 @pytest.fixture
 def teacher(start_window, concert):
-    user = start_window(only=["teaching", "transport"])
+    user = start_window(only=["classroom", "transport"])
     recording_id = user.open_analysed(concert.path, concert.contour, concert.tonic_hz, concert.raga)
     with user.session.edit("Mark") as edit:
         edit.add_marks(recording_id, concert.marks + concert.svaras)
@@ -29,7 +29,7 @@ def teacher(start_window, concert):
 
 def present(user):
     user.studio.actions.trigger("teach")
-    classroom = user.studio.features["teaching"].classroom
+    classroom = user.studio.features["classroom"].classroom
     user.activate(classroom)
     user.settle()
     return classroom
@@ -41,7 +41,7 @@ def student_voice(classroom, errors, tonic_hz):
 
 
 def test_an_empty_classroom_takes_every_key(start_window):
-    user = start_window(only=["teaching"])
+    user = start_window(only=["classroom"])
     classroom = present(user)
     user.press("Left", "Down", "Space", "R", "D", "L", "A", "F11", "Esc")
     assert classroom.lesson.board is None
@@ -154,7 +154,7 @@ def test_a_phrasebook_is_shared_and_opened_from_the_menu(teacher, concert, tmp_p
     studio.ask_open_paths = lambda *asked: [tmp_path / "a.phrasebook"]
     studio.actions.trigger("share-phrasebook")
     teacher.settle()
-    teacher.session.set_project(Project(tmp_path / "student.ragastudio", create=True))
+    teacher.session.set_project(Store(tmp_path / "student.ragastudio", create=True))
     studio.actions.trigger("open-phrasebook")
     teacher.settle()
     assert teacher.session.project.phrase_counts() == counts

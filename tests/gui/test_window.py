@@ -13,7 +13,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.gui.faults import FaultReporter
 from ragastudio.model import Mark, Span
 from ragastudio.project import backups
-from ragastudio.project.store import Project
+from ragastudio.project.store import Store
 
 
 def enter(user, feature, text):
@@ -124,7 +124,7 @@ def test_cancelled_extraction_can_be_started_again(user, concert):
 
 
 def test_another_programs_edit_appears(singing):
-    with Project(singing.session.project.path) as other, other.edit("Mark") as edit:
+    with Store(singing.session.project.path) as other, other.edit("Mark") as edit:
         edit.add_marks(singing.session.recording_id, [Mark(1, 2, "theirs")])
     singing.wait(lambda: singing.session.marks == [Mark(1, 2, "theirs")], 20)
 

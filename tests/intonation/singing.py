@@ -5,8 +5,7 @@ import csv
 import numpy as np
 
 from ragastudio.formats import write_pitch
-from ragastudio.intonation.performance import Performance
-from ragastudio.model import HOP_S, Contour, Melody, Span, frame_at
+from ragastudio.model import HOP_S, Contour, Melody, Performance, Span, frame_at
 from ragastudio.theory.raga import Raga, all_svaras
 from ragastudio.theory.svara import Tradition
 

@@ -16,7 +16,7 @@ from ragastudio.intonation.compare import (
 from ragastudio.intonation.contrast import ContrastSettings, PhraseSet, contrast_phrases
 from ragastudio.intonation.experiment import BASELINE, ExperimentSettings, ShapeMethod, run_experiment
 from ragastudio.intonation.information import purity, rank_features
-from ragastudio.intonation.performance import raga_labels
+from ragastudio.model.performance import raga_labels
 from ragastudio.theory.svara import Tradition
 from tests.intonation.singing import STEPWISE, descents, performance, wander
 

@@ -4,33 +4,33 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from ragastudio.contour.sung import sung_cents, sung_s
 from ragastudio.errors import RagaStudioError
 from ragastudio.intonation.describe import describe_intonation, svara_positions
 from ragastudio.intonation.events import phrase_events
 from ragastudio.intonation.histogram import HistogramSettings, pitch_histogram, svara_histogram
-from ragastudio.intonation.movement import find_movement
 from ragastudio.intonation.peaks import count_cents, stays
-from ragastudio.intonation.performance import unsung_sections
 from ragastudio.intonation.shapes import Approach, peak_shapes, svara_by_context
 from ragastudio.model import SECTION_TIER, Mark, Span
+from ragastudio.ragas.movement import find_movement
 from tests.intonation.singing import PENTATONIC, STEPWISE, line, performance, wander
 
 
 def test_blips_and_lone_notes_are_not_singing_and_consonants_are_bridged():
     notes = [(0, 1), (None, 0.1), (200, 1), (None, 1), (700, 0.1), (None, 12), (400, 0.5), (None, 12)]
     sung = performance(line(notes))
-    assert sung.sung_s == pytest.approx(2.1)
-    assert 0 < sung.cents[105] < 200
+    assert sung_s(sung) == pytest.approx(2.1)
+    assert 0 < sung_cents(sung)[105] < 200
 
 
 def test_a_leap_across_a_gap_invents_no_svaras():
-    assert np.isnan(performance(line([(0, 1), (None, 0.1), (1200, 1)])).cents[105])
+    assert np.isnan(sung_cents(performance(line([(0, 1), (None, 0.1), (1200, 1)])))[105])
 
 
 def test_sections_named_for_instruments_are_left_out():
     labels = ["Violin ālāpana", "Tani āvartana", "Pallavi", "Hindustani bandish"]
     marks = [Mark(at, at + 1, label, tier=SECTION_TIER) for at, label in enumerate(labels)]
-    assert performance(line([(0, 4)]), without=unsung_sections(marks)).sung_s == pytest.approx(2)
+    assert sung_s(performance(line([(0, 4)]), marks=marks)) == pytest.approx(2)
 
 
 def test_folding_joins_the_octaves():
@@ -124,11 +124,11 @@ def test_a_phrase_is_held_svaras_and_the_glides_between_them():
 @given(st.lists(st.tuples(st.none() | st.floats(-3000, 5000), st.floats(0, 0.6)), min_size=1, max_size=8))
 def test_any_contour_is_described_or_refused_in_words(notes):
     sung = performance(line(notes))
-    assert np.isfinite(find_movement(sung.cents).moves.density()).all()
+    assert np.isfinite(find_movement(sung_cents(sung)).moves.density()).all()
     for settings in (HistogramSettings(), HistogramSettings(folded=False, held=True)):
         try:
             intonation = describe_intonation(sung, settings=settings)
         except RagaStudioError:
-            assert sung.sung_s == 0
+            assert sung_s(sung) == 0
         else:
             assert all(np.isfinite(list(vars(shape).values())).all() for shape in intonation.context.values())

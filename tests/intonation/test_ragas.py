@@ -4,12 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from ragastudio.contour.sung import sung_cents
 from ragastudio.errors import RagaStudioError
-from ragastudio.intonation.leaning import find_leaning
-from ragastudio.intonation.library import LeaveOut, build_library, name_raga
-from ragastudio.intonation.movement import find_movement
-from ragastudio.intonation.naming import suggest_ragas
 from ragastudio.model import Mark, Span
+from ragastudio.ragas.leaning import find_leaning
+from ragastudio.ragas.library import LeaveOut, build_library, name_raga
+from ragastudio.ragas.movement import find_movement
+from ragastudio.ragas.naming import suggest_ragas
 from ragastudio.theory.catalogue import find_ragas, make_raga, save_raga
 from ragastudio.theory.sargam import scale_semitones
 from ragastudio.theory.svara import Tradition
@@ -32,7 +33,7 @@ def known():
 
 def test_landmarks_are_turns_and_held_svaras_and_ignore_tremble():
     notes = [(0, 0.5), (200, 0.5), (500, 0.06), (300, 0.06), (700, 0.5), (None, 1), (0, 0.5), (700, 0.5)]
-    moves = find_movement(performance(line(notes)).cents).moves
+    moves = find_movement(sung_cents(performance(line(notes)))).moves
     assert np.rint(moves.cents / 100).tolist() == [[0, 2, 5], [2, 5, 3], [5, 3, 7]]
 
 
@@ -95,7 +96,7 @@ def test_a_lean_in_height_and_length_alone_names_the_svaras():
 
     deshkar = {"r_s": 0.2, "g_cents": 414}
     before, borrowed, after = sung(15, 2), sung(6, 3, **deshkar), sung(15, 4)
-    spliced = performance(np.r_[before.cents, borrowed.cents, after.cents], scale=PENTATONIC)
+    spliced = performance(np.concatenate([sung_cents(one) for one in (before, borrowed, after)]), scale=PENTATONIC)
     leaning = find_leaning(spliced, [sung(30, 0)], [sung(30, 1, **deshkar)])
     [lean] = leaning.leans
     start_s = before.melody.duration_s

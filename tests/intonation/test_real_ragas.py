@@ -1,5 +1,5 @@
 from benchmarks.intonation_accuracy import read_recordings
-from ragastudio.intonation.library import LeaveOut, build_library, name_raga
+from ragastudio.ragas.library import LeaveOut, build_library, name_raga
 
 
 def test_real_ragas_are_named_from_other_artists_and_compositions(shared_data):

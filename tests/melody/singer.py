@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ragastudio.melody.frames import smoothed
+from ragastudio.contour.frames import smoothed
 from ragastudio.model import Contour, Melody, frame_at
 from ragastudio.theory.catalogue import find_ragas
 from ragastudio.theory.raga import all_svaras

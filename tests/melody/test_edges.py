@@ -9,8 +9,8 @@ from ragastudio.formats import read_marks, write_marks
 from ragastudio.melody.edge_settings import EdgeMethod, EdgeSettings, EventKind
 from ragastudio.melody.edges import IN_SILENCE, REACTION_S, refine_marks
 from ragastudio.melody.svara_events import svara_events
-from ragastudio.melody.transcription import sargam_of
 from ragastudio.model import Mark, Status
+from ragastudio.svaras.transcription import sargam_of
 from tests.melody.singer import TONIC_HZ, glide, hindustani, rest, sing, steady, swing, write_pitch_file
 
 # D n D P from 2 to 5 s, whose final Pa is held from 3.5 s.

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ragastudio.melody.frames import bridged, runs
-from ragastudio.melody.held import held_frames, held_svaras
-from ragastudio.melody.raga_fit import best_fitting
+from ragastudio.contour.frames import bridged, runs
+from ragastudio.contour.held import held_frames, held_svaras
+from ragastudio.ragas.scale_fit import best_fitting
 from ragastudio.theory.catalogue import find_ragas
 from tests.melody.singer import glide, rest, sing, steady, swing
 

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats import read_marks
 from ragastudio.melody.cycles import cycles, place_in_cycle, sama_in_file
-from ragastudio.melody.svara_tier import fit_around, sargam_text
-from ragastudio.melody.transcription import sargam_of, transcribe
 from ragastudio.model import SVARA_TIER, Mark, Status
+from ragastudio.svaras.tier import fit_around, sargam_text
+from ragastudio.svaras.transcription import sargam_of, transcribe
 from ragastudio.theory.catalogue import shipped_ragas
 from ragastudio.theory.raga import all_svaras
 from ragastudio.theory.sargam import parse_sargam, scale_semitones

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ragastudio.contour.frames import smoothed
 from ragastudio.formats import write_marks, write_pitch
-from ragastudio.melody.frames import smoothed
 from ragastudio.model import HOP_S, Contour, Mark, Melody
 from ragastudio.phrases.example import Example
 

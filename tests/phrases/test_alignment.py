@@ -5,9 +5,9 @@ from dtaidistance.subsequence.dtw import subsequence_alignment
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ragastudio.melody.warping import GAP_CENTS, pitch_costs, warp
+from ragastudio.contour.alignment import dtw_distance, dtw_path, laid_over
+from ragastudio.contour.warping import GAP_CENTS, pitch_costs, warp
 from ragastudio.phrases import scan
-from ragastudio.phrases.alignment import dtw_distance, dtw_path, laid_over
 from ragastudio.phrases.kernels import NEVER, batch_costs, subsequence_costs
 from ragastudio.phrases.track import MIXED, Track
 from tests.phrases.singing import PHRASES, concert, example, sung

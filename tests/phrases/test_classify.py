@@ -11,12 +11,12 @@ from ragastudio.phrases.classify import classify, fit, train
 from ragastudio.phrases.example import Example
 from ragastudio.phrases.hmm import PhraseHmm
 from ragastudio.phrases.model_file import load_model, save_model
-from ragastudio.phrases.settings import ClassifySettings, Constraint, HmmSettings, Method, TemplateSettings
+from ragastudio.phrases.settings import ClassifySettings, Constraint, HmmSettings, NamingMethod, TemplateSettings
 from ragastudio.phrases.templates import PADDING_FRAMES, PhraseTemplates
 from tests.phrases.singing import PHRASES, concert, example, perform, sung
 
 AS_PUBLISHED = HmmSettings(shape=False, durations=False)
-EVERY_METHOD = [*map(ClassifySettings, Method), ClassifySettings(Method.HMM, hmm=AS_PUBLISHED)]
+EVERY_METHOD = [*map(ClassifySettings, NamingMethod), ClassifySettings(NamingMethod.HMM, hmm=AS_PUBLISHED)]
 ARCH = PHRASES["arch"]
 
 
@@ -36,7 +36,7 @@ def test_a_model_file_names_another_singers_marks(settings, tmp_path):
     assert all(0.5 < mark.confidence <= 1 for mark in named)
 
 
-@pytest.mark.parametrize("method", Method)
+@pytest.mark.parametrize("method", NamingMethod)
 def test_none_of_these_is_an_answer(method):
     classifier = fit([example(label) for label in PHRASES], settings=ClassifySettings(method))
     melody, marks = perform([("?", sung((11, -1, 6, -4, 8, 1, 6)))])
@@ -46,7 +46,9 @@ def test_none_of_these_is_an_answer(method):
     assert classify(lenient, melody, marks)[0].label == forced.label
 
 
-@pytest.mark.parametrize("settings", [*EVERY_METHOD, ClassifySettings(Method.HMM, hmm=HmmSettings(48, 4, shape=False))])
+@pytest.mark.parametrize(
+    "settings", [*EVERY_METHOD, ClassifySettings(NamingMethod.HMM, hmm=HmmSettings(48, 4, shape=False))]
+)
 def test_flat_short_and_broken_phrases_never_give_nan(settings):
     broken = np.r_[np.zeros(6), np.full(200, np.nan), np.full(6, 700)]
     odd = [Example("flat", np.zeros(300)), Example("short", np.linspace(0, 400, 10)), Example("broken", broken)]

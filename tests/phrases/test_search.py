@@ -52,7 +52,7 @@ def test_a_hit_ends_with_its_held_svara_though_the_singing_goes_on():
 
 @pytest.mark.parametrize(("speed", "cost"), [(0.5, 0), (0.7, 1), (1, 0), (1.4, 1), (2, 0)])
 def test_double_and_half_speed_count_as_the_same_tempo(speed, cost):
-    query, hit = (Example("", sung(ARCH, beat_s)).portrait for beat_s in (0.4, 0.4 / speed))
+    query, hit = (Example("", sung(ARCH, beat_s)).features for beat_s in (0.4, 0.4 / speed))
     assert cues(query, hit, ["tempo"])["tempo"] == pytest.approx([cost], abs=0.05)
 
 

@@ -1,12 +1,12 @@
 import pytest
 
-from ragastudio.project.store import Project
+from ragastudio.project.store import Store
 from tests.project.helpers import add, write_scale
 
 
 @pytest.fixture
 def project(tmp_path):
-    with Project(tmp_path / "work.ragastudio", create=True) as opened:
+    with Store(tmp_path / "work.ragastudio", create=True) as opened:
         yield opened
 
 

@@ -10,9 +10,9 @@ from collections import Counter
 from pathlib import Path
 
 from ragastudio.model import Mark
-from ragastudio.project.adding import analyse_recordings
 from ragastudio.project.backups import back_up
-from ragastudio.project.store import Project
+from ragastudio.project.store import Store
+from ragastudio.work.adding import analyse_recordings
 from tests.project.helpers import add, write_scale
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -22,7 +22,7 @@ SIZES = {"edit": 1, "import": 400}
 def work_until_killed(path, seed):
     """Prints the label of each edit once it has returned."""
     rng = random.Random(seed)
-    project = Project(path)
+    project = Store(path)
     recording_id = project.recordings()[0].id
     for step in range(10_000):
         kind = rng.choice(["edit"] * 4 + ["import", "analyse", "backup"]) if step else "edit"
@@ -45,7 +45,7 @@ def start_worker(path, seed):
 
 
 def check(path, returned):
-    with Project(path) as project:
+    with Store(path) as project:
         counts = Counter(project.phrase_counts())
         assert not project.query("PRAGMA foreign_key_check")
     assert set(returned) <= set(counts), "an edit that had returned was lost"
@@ -55,7 +55,7 @@ def check(path, returned):
 def kill_repeatedly(folder, kills, workers=1):
     """Returns how many edits had returned, and how many kills fell inside a transaction."""
     path, returned, inside = folder / "crash.ragastudio", [], 0
-    with Project(path, create=True) as project:
+    with Store(path, create=True) as project:
         add(project, write_scale(folder / "scale.csv"))
     for seed in range(kills):
         processes = [start_worker(path, seed * workers + index) for index in range(workers)]

@@ -5,8 +5,8 @@ import numpy as np
 
 from ragastudio.formats import write_pitch
 from ragastudio.model import Contour
-from ragastudio.project.adding import add_incoming, read_incoming
 from ragastudio.project.database import RECORDING_TABLES
+from ragastudio.work.adding import add_incoming, read_incoming
 
 
 def write_scale(path, sa_hz=140.0):

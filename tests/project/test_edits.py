@@ -8,10 +8,10 @@ import pytest
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import SVARA_TIER, Mark, Status
 from ragastudio.project.journal import ConflictError
-from ragastudio.project.melodies import recording_melody
-from ragastudio.project.store import Project
+from ragastudio.project.store import Store
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Tradition
+from ragastudio.work.melodies import recording_melody
 from tests.project.helpers import add, work_in, write_scale
 
 AWKWARD = ["<b>", "=1+1", "../x", "'; DROP TABLE marks; --", 'a "b"\nc', "ஸரிகம", "nul\0inside", "007"]
@@ -31,7 +31,7 @@ def test_every_field_and_awkward_label_comes_back_after_reopening(project, recor
         for index, text in enumerate(AWKWARD)
     ]  # fmt: skip
     add_marks(project, recording_id, *marks)
-    with Project(project.path) as again:
+    with Store(project.path) as again:
         assert again.marks(recording_id) == marks
 
 
@@ -128,7 +128,7 @@ def test_two_windows_keep_each_others_edits_through_undo(project, recording_id):
     [mine] = add_marks(project, recording_id, Mark(1, 2, "mine"))
     with project.edit("Move") as edit:
         edit.update_marks([replace(mine, end_s=3)])
-    with Project(project.path) as other:
+    with Store(project.path) as other:
         with other.edit("Rename") as edit:
             edit.rename_phrase("mine", "renamed")
         add_marks(other, recording_id, Mark(4, 5, "theirs"))

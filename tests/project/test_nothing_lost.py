@@ -9,7 +9,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.model import Mark
 from ragastudio.project import backups
 from ragastudio.project.database import DamagedProjectError, StorageError
-from ragastudio.project.store import Project
+from ragastudio.project.store import Store
 from tests.project.crashing import kill_repeatedly
 from tests.project.helpers import work_in
 
@@ -62,7 +62,7 @@ def test_damage_is_found_on_opening_and_a_backup_restores_beside_it(project, rec
     project.close()
     project.path.write_bytes(damaged := damage(project.path.read_bytes()))
     with pytest.raises(DamagedProjectError, match=r"work\.ragastudio"):
-        Project(project.path)
+        Store(project.path)
     restored = backups.restore(backups.list_backups(project.path)[0], project.path)
     assert work_in(restored) == before
     assert project.path.read_bytes() == damaged
@@ -74,7 +74,7 @@ def test_a_newer_or_foreign_file_is_refused_untouched(project, pragma, message):
         connection.execute(f"PRAGMA {pragma}")
     before = project.path.read_bytes()
     with pytest.raises(RagaStudioError, match=message):
-        Project(project.path, create=True)
+        Store(project.path, create=True)
     assert project.path.read_bytes() == before
 
 

@@ -9,11 +9,11 @@ from ragastudio.errors import Cancelled, RagaStudioError
 from ragastudio.formats import read_pitch, write_pitch
 from ragastudio.melody import pitch
 from ragastudio.model import Contour, Mark, Source
-from ragastudio.project.adding import analyse_recordings
-from ragastudio.project.loading import load_collection, load_marks, load_melody
 from ragastudio.project.locating import MissingFileError, locate
-from ragastudio.project.melodies import recording_melody, stored_contour
-from ragastudio.project.store import Project
+from ragastudio.project.store import Store
+from ragastudio.work.adding import analyse_recordings
+from ragastudio.work.loading import load_collection, load_marks, load_melody
+from ragastudio.work.melodies import recording_melody, stored_contour
 from tests.project.helpers import add, write_scale
 
 
@@ -35,10 +35,10 @@ def extractions(monkeypatch):
 
 def test_a_project_moved_with_its_recordings_finds_them(tmp_path):
     song = write_song(tmp_path / "old" / "audio" / "song.wav")
-    with Project(tmp_path / "old" / "p.ragastudio", create=True) as project:
+    with Store(tmp_path / "old" / "p.ragastudio", create=True) as project:
         add(project, song)
     shutil.move(tmp_path / "old", tmp_path / "new")
-    with Project(tmp_path / "new" / "p.ragastudio") as project:
+    with Store(tmp_path / "new" / "p.ragastudio") as project:
         assert locate(project, project.recordings()[0]).path == tmp_path / "new" / "audio" / "song.wav"
 
 

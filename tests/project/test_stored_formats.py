@@ -9,19 +9,19 @@ import pytest
 import ragastudio as rs
 from ragastudio.files import data_folder
 from ragastudio.model import Mark, Span, Status
-from ragastudio.project import sharing
-from ragastudio.project.attempts import attempts_at
 from ragastudio.project.database import MIGRATIONS
-from ragastudio.project.melodies import recording_melody
-from ragastudio.project.motifs import stored_curation
-from ragastudio.project.store import Project
+from ragastudio.project.store import Store
+from ragastudio.work import sharing
+from ragastudio.work.attempts import attempts_at
+from ragastudio.work.melodies import recording_melody
+from ragastudio.work.motifs import stored_curation
 
 SAMPLES = Path(__file__).parent / "samples"
 
 
 @pytest.mark.parametrize("version", range(1, len(MIGRATIONS) + 1))
 def test_the_sample_of_each_format_version_opens_whole(tmp_path, version):
-    with Project(shutil.copy(SAMPLES / f"version-{version}.ragastudio", tmp_path)) as project:
+    with Store(shutil.copy(SAMPLES / f"version-{version}.ragastudio", tmp_path)) as project:
         [recording] = project.recordings()
         melody = recording_melody(project, recording.id)
         assert (recording.name, recording.artist, recording.composition) == ("scale", "generated", "exercise")

@@ -12,8 +12,8 @@ from ragastudio.formats import write_marks, write_pitch
 from ragastudio.intonation.compare import CompareSettings, compare_performances
 from ragastudio.intonation.contrast import PhraseSet, contrast_phrases
 from ragastudio.intonation.experiment import ExperimentSettings, run_experiment
-from ragastudio.intonation.leaning import find_leaning
 from ragastudio.model import Mark, Span
+from ragastudio.ragas.leaning import find_leaning
 from ragastudio.reports.comparison_report import comparison_report, contrast_report
 from ragastudio.reports.document import Plot, Report, Sound, Table
 from ragastudio.reports.figure import figure_bytes, new_figure

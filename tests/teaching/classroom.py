@@ -3,7 +3,7 @@
 import numpy as np
 
 from ragastudio.audio.tanpura import Tanpura
-from ragastudio.melody.frames import blurred
+from ragastudio.contour.frames import blurred
 from ragastudio.model import HOP_S, Contour, Melody, frame_at
 from ragastudio.teaching.live import LivePitch
 

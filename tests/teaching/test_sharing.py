@@ -14,11 +14,11 @@ from ragastudio.audio.decode import Audio, open_audio
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats import write_pitch
 from ragastudio.model import Source, Span
-from ragastudio.project import sharing
-from ragastudio.project.adding import add_incoming, read_incoming
-from ragastudio.project.melodies import recording_audio, recording_melody
-from ragastudio.project.store import Project
+from ragastudio.project.store import Store
 from ragastudio.theory.raga import Raga
+from ragastudio.work import sharing
+from ragastudio.work.adding import add_incoming, read_incoming
+from ragastudio.work.melodies import recording_audio, recording_melody
 from tests.audio.signals import offset_of
 from tests.teaching.classroom import imitation, melody_of
 
@@ -28,7 +28,7 @@ OWN_RAGA = ("S", "R2", "G3", "P", "D2", "N3")
 
 @pytest.fixture
 def teacher(demo, tmp_path):
-    with Project(tmp_path / "teacher.ragastudio", create=True) as project:
+    with Store(tmp_path / "teacher.ragastudio", create=True) as project:
         source = Source(shutil.copy(demo.path, tmp_path / "concert.flac"), name=ODD_NAME, tonic_hz=demo.tonic_hz)
         [incoming], _ = read_incoming(project, [source])
         marks = [replace(demo.marks[0], label=ODD_NAME), demo.marks[1], *demo.svaras]
@@ -47,7 +47,7 @@ def shared(teacher, tmp_path):
 @pytest.fixture
 def student(tmp_path):
     (tmp_path / "student").mkdir()
-    with Project(tmp_path / "student" / "mine.ragastudio", create=True) as project:
+    with Store(tmp_path / "student" / "mine.ragastudio", create=True) as project:
         yield project
 
 

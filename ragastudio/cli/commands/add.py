@@ -16,11 +16,11 @@ def command(
     """
     from ragastudio.cli.console import progress_bar, remark
     from ragastudio.errors import RagaStudioError
-    from ragastudio.project.adding import add_incoming, analyse_recordings, read_incoming
     from ragastudio.project.backups import back_up
-    from ragastudio.project.store import Project, default_project_path
+    from ragastudio.project.store import Store, default_project_path
+    from ragastudio.work.adding import add_incoming, analyse_recordings, read_incoming
 
-    with Project(project or default_project_path(), create=True) as opened:
+    with Store(project or default_project_path(), create=True) as opened:
         with progress_bar("Reading") as progress:
             incoming, unread = read_incoming(opened, files, progress)
         ids = list(dict.fromkeys(add_incoming(opened, incoming)))

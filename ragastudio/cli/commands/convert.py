@@ -113,7 +113,7 @@ def _read(file: Path, reading: "Reading", output: Path | None, format: str | Non
 
 def _from_project(file: Path, reading: "Reading") -> "Contents":
     from ragastudio.formats import Contents
-    from ragastudio.project.loading import load_contour, load_marks, load_melody
+    from ragastudio.work.loading import load_contour, load_marks, load_melody
 
     marks = load_marks(file) if reading.content == "marks" else []
     contour = load_contour(file) if reading.content == "pitch" else None

@@ -18,11 +18,11 @@ def _analyse() -> None:
     from ragastudio.cli.console import progress_bar, show_table
     from ragastudio.discovery.discover import discover
     from ragastudio.formats import write_marks, write_pitch
-    from ragastudio.melody.transcription import sargam_of
     from ragastudio.progress import part
-    from ragastudio.project.demo import demo_source
-    from ragastudio.project.loading import load_melody
+    from ragastudio.svaras.transcription import sargam_of
     from ragastudio.theory.shruti import describe_tonic
+    from ragastudio.work.demo import demo_source
+    from ragastudio.work.loading import load_melody
 
     source = demo_source()
     with progress_bar("Analysing the generated concert") as progress:

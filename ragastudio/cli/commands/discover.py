@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ragastudio.cli.options import OutputOption, RagaOption, RecordingArgument, TonicOption, TraditionOption
-from ragastudio.discovery.settings import AudioRepeatSettings, Method, PitchRepeatSettings
+from ragastudio.discovery.settings import AudioRepeatSettings, DiscoveryMethod, PitchRepeatSettings
 
 if TYPE_CHECKING:
     from ragastudio.discovery.autoencoder import Autoencoder
@@ -15,8 +15,9 @@ if TYPE_CHECKING:
 def command(
     recording: RecordingArgument,
     method: Annotated[
-        Method, typer.Option(case_sensitive=False, help="From the pitch, or from the audio as Nuttall et al. do.")
-    ] = Method.PITCH,
+        DiscoveryMethod,
+        typer.Option(case_sensitive=False, help="From the pitch, or from the audio as Nuttall et al. do."),
+    ] = DiscoveryMethod.PITCH,
     looseness: Annotated[float, typer.Option(help="From 0.5, fewer and closer, to 1.3, more and looser.")] = 1.0,
     phrase: Annotated[
         float, typer.Option(metavar="SECONDS", help="Pitch method: the length of a usual phrase.")
@@ -47,25 +48,25 @@ def command(
     from ragastudio.discovery.groups import check_looseness
     from ragastudio.errors import RagaStudioError
     from ragastudio.formats.export import choose_format
-    from ragastudio.project.loading import as_source, load_audio
-    from ragastudio.project.motifs import discover_and_store, stored_curation
-    from ragastudio.project.store import Project
+    from ragastudio.project.store import Store
+    from ragastudio.work.loading import as_source, load_audio
+    from ragastudio.work.motifs import discover_and_store, stored_curation
 
     check_looseness(looseness)
     console.protect_inputs(output, recording, model)
     if output is not None:
         choose_format(output, "marks")
     settings: Settings = PitchRepeatSettings(phrase, double_speed)
-    if method is Method.AUDIO:
+    if method is DiscoveryMethod.AUDIO:
         settings = AudioRepeatSettings(threshold, AudioRepeatSettings.check_cents if pitch_check else 0.0)
     elif model is not None:
         raise RagaStudioError("--model is for the audio method. Add --method audio.")
     source, autoencoder = as_source(recording), _read_model(model)
     melody = console.read_melody(recording, tonic, raga, tradition)
-    audio = load_audio(source) if method is Method.AUDIO or export else None
+    audio = load_audio(source) if method is DiscoveryMethod.AUDIO or export else None
     with console.progress_bar("Finding repeats") as progress:
         if source.recording_id is not None and model is None:
-            with Project(source.path) as project:
+            with Store(source.path) as project:
                 found = discover_and_store(
                     project, source.recording_id, melody, settings=settings, audio=audio, progress=progress
                 )

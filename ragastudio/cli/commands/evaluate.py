@@ -33,7 +33,7 @@ def command(
     """Measure how well marks are named: confusions, ROC curves and distance distributions."""
     from ragastudio.cli import console, reporting
     from ragastudio.evaluation.naming import EvaluationSettings, evaluate
-    from ragastudio.evaluation.trials import Marked
+    from ragastudio.model.performance import Marked
     from ragastudio.reports.evaluation_report import evaluation_report
 
     chosen = EvaluationSettings(settings, folds, fold_count, false_alarms, same_ending, reject)

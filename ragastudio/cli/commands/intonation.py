@@ -48,7 +48,7 @@ def command(
     from ragastudio.intonation.describe import describe_intonation
     from ragastudio.intonation.experiment import ExperimentSettings, run_experiment
     from ragastudio.intonation.histogram import HistogramSettings
-    from ragastudio.intonation.performance import of_artist, of_raga
+    from ragastudio.model.performance import of_artist, of_raga
     from ragastudio.reports.intonation_report import experiment_report, intonation_report
 
     settings = HistogramSettings(bin_cents, folded, held)

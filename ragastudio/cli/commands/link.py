@@ -21,8 +21,8 @@ def command(
     from ragastudio.discovery.linking import link_groups
     from ragastudio.errors import RagaStudioError
     from ragastudio.progress import part
-    from ragastudio.project.motif_collection import collection_groups
     from ragastudio.reports.motif_report import linking_report
+    from ragastudio.work.motif_collection import collection_groups
 
     sources = reporting.read_sources([collection], output)
     if len(sources) < 2:

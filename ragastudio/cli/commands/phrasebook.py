@@ -18,12 +18,12 @@ def command(
 ) -> None:
     """List a project's phrasebook, share it, or add a shared one."""
     from ragastudio.cli import console
-    from ragastudio.project import sharing
-    from ragastudio.project.store import Project
+    from ragastudio.project.store import Store
+    from ragastudio.work import sharing
 
     console.protect_inputs(output, project, add, share)
     console.protect_inputs(share, project, add)
-    with Project(project, create=add is not None and not project.exists()) as opened:
+    with Store(project, create=add is not None and not project.exists()) as opened:
         if add is not None:
             with console.progress_bar(f"Opening {add.name}") as progress:
                 sharing.add_reels(opened, sharing.unpack_phrasebook(opened, add, progress=progress))

@@ -23,7 +23,7 @@ def command(
     from ragastudio.formats import write_pitch
     from ragastudio.formats.export import choose_format
     from ragastudio.melody.pitch import PitchMethod, PitchSettings, extract_pitch
-    from ragastudio.project.loading import load_audio
+    from ragastudio.work.loading import load_audio
 
     console.protect_inputs(output, audio)
     if output is not None:

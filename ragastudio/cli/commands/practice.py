@@ -29,10 +29,10 @@ def command(
     """Say how far each svara of a student's attempt is from a model phrase."""
     from ragastudio.cli import console
     from ragastudio.model import Mark, Melody
-    from ragastudio.project.loading import load_contour, load_marks
     from ragastudio.teaching.assessment import TABLE_HEADER, assess
     from ragastudio.teaching.phrase import model_phrase
     from ragastudio.theory.shruti import parse_tonic
+    from ragastudio.work.loading import load_contour, load_marks
 
     for result in (output, figure):
         console.protect_inputs(result, recording, attempt)
@@ -73,9 +73,9 @@ def _hear_student(recording: Path, model: "ModelPhrase", tonic_hz: float) -> "Me
     from ragastudio.cli.console import remark
     from ragastudio.errors import RagaStudioError
     from ragastudio.model.contour import check_tonic
-    from ragastudio.project.loading import load_audio
     from ragastudio.teaching.overlay import shift_to
     from ragastudio.teaching.take import Take
+    from ragastudio.work.loading import load_audio
 
     shift_cents, audio = shift_to(check_tonic(tonic_hz), model.melody), load_audio(recording)
     source = (audio, *model.span) if audio else (hum_audio(model.melody.contour), 0.0, model.span.duration_s)

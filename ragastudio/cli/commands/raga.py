@@ -33,10 +33,11 @@ def command(
     """Name the raga of each recording, with runners-up and evidence; or show where one leans toward an allied raga."""
     from ragastudio.cli import console, reporting
     from ragastudio.errors import RagaStudioError
-    from ragastudio.intonation.leaning import find_leaning
-    from ragastudio.intonation.library import LeaveOut, build_library, name_raga
-    from ragastudio.intonation.naming import suggest_ragas
-    from ragastudio.intonation.performance import named_phrases, of_raga
+    from ragastudio.model.marks import named_phrases
+    from ragastudio.model.performance import of_raga
+    from ragastudio.ragas.leaning import find_leaning
+    from ragastudio.ragas.library import LeaveOut, build_library, name_raga
+    from ragastudio.ragas.naming import suggest_ragas
     from ragastudio.reports.raga_report import leaning_report, naming_report, suggestion_report
 
     if library is None and (allied or other_artists or other_compositions):

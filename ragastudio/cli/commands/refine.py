@@ -44,7 +44,7 @@ def command(
     from ragastudio.melody.cycles import place_in_cycle
     from ragastudio.melody.edges import IN_SILENCE, refine_marks
     from ragastudio.progress import part
-    from ragastudio.project.loading import load_audio
+    from ragastudio.work.loading import load_audio
 
     console.protect_inputs(output, recording, marks, sama)
     if output is not None:

@@ -107,7 +107,7 @@ def _search_in(
     from ragastudio.formats import marks_table
     from ragastudio.phrases.collection import search_collection
     from ragastudio.progress import Progress
-    from ragastudio.project.loading import load_melody
+    from ragastudio.work.loading import load_melody
 
     sources = reporting.read_sources([collection], output)
 

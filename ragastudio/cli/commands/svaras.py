@@ -25,8 +25,8 @@ def command(
     from ragastudio.files import replacing
     from ragastudio.formats.export import choose_format
     from ragastudio.melody.cycles import place_in_cycle
-    from ragastudio.melody.svara_tier import sargam_text
-    from ragastudio.melody.transcription import transcribe
+    from ragastudio.svaras.tier import sargam_text
+    from ragastudio.svaras.transcription import transcribe
 
     console.protect_inputs(output, recording, sama)
     if output is not None and not sargam:

@@ -14,9 +14,9 @@ def command(
 
     from ragastudio.cli import console
     from ragastudio.progress import part
-    from ragastudio.project.loading import load_audio, load_contour
-    from ragastudio.project.melodies import estimate_tonic_of
     from ragastudio.theory.shruti import describe_tonic
+    from ragastudio.work.loading import load_audio, load_contour
+    from ragastudio.work.melodies import estimate_tonic_of
 
     with console.progress_bar(f"Listening to {recording.name}") as progress:
         contour = load_contour(recording, progress=part(progress, 0, 0.9))

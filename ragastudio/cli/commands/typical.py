@@ -24,8 +24,8 @@ def command(
     """Find the motifs that a raga's compositions share, and that other ragas lack."""
     from ragastudio.cli import console, reporting
     from ragastudio.discovery.typical import typical_motifs
-    from ragastudio.project.motif_collection import collection_renditions
     from ragastudio.reports.motif_report import typical_report
+    from ragastudio.work.motif_collection import collection_renditions
 
     settings = TypicalSettings(least_score=score, most_motifs=most, one_liner_tier=tier)
     loaded = reporting.read_performances(reporting.read_sources([collection], output))

@@ -1,1 +1,1 @@
-"""One module or package a feature. Its `install(studio)` adds it to the window."""
+"""A package for each kind of work, and in it a module or package for each feature, with an `install(studio)`."""

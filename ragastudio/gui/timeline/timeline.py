@@ -19,7 +19,7 @@ from ragastudio.gui.timeline.view import FIRST_WIDTH_S, View
 from ragastudio.model import Contour, Span, frame_at
 from ragastudio.progress import Progress
 from ragastudio.project.locating import stored_hash
-from ragastudio.project.melodies import raga_choices
+from ragastudio.work.melodies import raga_choices
 
 _WAVEFORM = "waveform"
 _MOST_TIER_HEIGHT = 150

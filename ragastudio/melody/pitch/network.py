@@ -1,4 +1,4 @@
-"""Runs the network that tells the lead from its accompaniment. packaging/pitch_network makes it."""
+"""Runs the network that tells the lead from its accompaniment. fitting/pitch_network makes it."""
 
 from functools import cache
 from typing import Any

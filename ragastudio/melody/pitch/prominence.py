@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ragastudio.melody.frames import runs
+from ragastudio.contour.frames import runs
 from ragastudio.melody.pitch.harmonics import harmonic_power
 from ragastudio.melody.pitch.path import Peaks
 from ragastudio.melody.pitch.spectra import background, hz_of

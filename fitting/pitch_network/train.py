@@ -1,0 +1,105 @@
+"""Makes resources/pitch.onnx again, from generated concerts alone: `python fitting/pitch_network/train.py`.
+
+Needs `torch` and `onnx`, which the studio itself does not.
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+import torch
+from network import Network
+from scenes import scene
+from torch.nn import functional
+
+from ragastudio.melody.pitch.spectra import PITCH_BINS, SPECTRUM_HZ, Spectra, bin_of
+
+BATCH, CROP_FRAMES = 4, 112
+BYTE_SCALE = 180
+TARGET_SPREAD_BINS = 0.6
+
+
+def example(seed):
+    """A scene as the network hears it, in bytes so that hours of it fit in memory."""
+    samples, hz = scene(seed)
+    layers = np.minimum(Spectra(samples).network_input() * BYTE_SCALE + 0.5, 255).astype(np.uint8)
+    return layers[:2].copy(), layers[2, 0].copy(), bin_of(hz).astype(np.float32)
+
+
+def _crop(rng, spectra, background, pitch_bins):
+    """A random second, transposed a little and through another microphone."""
+    start, shift = rng.integers(len(pitch_bins) - CROP_FRAMES), rng.integers(-4, 5)
+    frames, bins = slice(start, start + CROP_FRAMES), np.arange(len(SPECTRUM_HZ))
+    layers = np.stack([*spectra[:, frames], np.broadcast_to(background, (CROP_FRAMES, len(bins)))])
+    layers = layers[..., np.clip(bins - shift, 0, bins[-1])] / np.float32(BYTE_SCALE)
+    gain = np.interp(bins, np.linspace(0, bins[-1], 9), rng.normal(0, 0.04, 9)).astype(np.float32)
+    return layers + gain * np.minimum(4 * layers, 1), pitch_bins[frames] + np.float32(shift)
+
+
+def _loss(network, layers, pitch_bins):
+    with torch.autocast("cpu", torch.bfloat16):
+        outputs = network(layers.bfloat16())
+    pitch, sounding = (output.float() for output in outputs)
+    voiced = pitch_bins.isfinite()
+    distance = (torch.arange(PITCH_BINS) - pitch_bins.nan_to_num()[..., None]) / TARGET_SPREAD_BINS
+    target = torch.softmax(-0.5 * distance.square().clamp(max=60), -1)
+    placing = -(target * torch.log_softmax(pitch, -1)).sum(-1)
+    hearing = functional.binary_cross_entropy_with_logits(sounding, voiced.float())
+    return (placing * voiced).mean() + 1.5 * hearing
+
+
+def fit(network, examples, steps):
+    """Muon (Jordan et al. 2024) for the inner kernels, which it takes as matrices, and AdamW for the rest."""
+    rng = np.random.default_rng(steps)
+    kernels = [weight for weight in network.parameters() if weight.ndim > 2 and len(weight) > 2]
+    matrices = [weight.detach().view(len(weight), -1) for weight in kernels]
+    others = [weight for weight in network.parameters() if all(weight is not kernel for kernel in kernels)]
+    optimisers = [
+        torch.optim.Muon(matrices, lr=0.012, weight_decay=0.02),
+        torch.optim.AdamW(others, lr=0.006),
+    ]
+    schedules = [
+        torch.optim.lr_scheduler.LambdaLR(optimiser, lambda step: min((step + 1) / 40, 1 - step / steps))
+        for optimiser in optimisers
+    ]
+    network.train()
+    losses = []
+    for step in range(1, steps + 1):
+        crops = [_crop(rng, *examples[index]) for index in rng.integers(len(examples), size=BATCH)]
+        loss = _loss(network, *(torch.from_numpy(np.stack(part)) for part in zip(*crops, strict=True)))
+        network.zero_grad()
+        loss.backward()
+        torch.nn.utils.clip_grad_norm_(network.parameters(), 2.0)
+        for matrix, kernel in zip(matrices, kernels, strict=True):
+            matrix.grad = kernel.grad.reshape(matrix.shape)
+        for stepper in optimisers + schedules:
+            stepper.step()
+        losses.append(loss.item())
+        if step % 250 == 0:
+            print(f"step {step}: loss {np.mean(losses[-250:]):.3f}", flush=True)
+
+
+def export(network, path):
+    names = ["layers", "pitch", "sounding"]
+    torch.onnx.export(
+        network.eval(),
+        (torch.zeros(1, 3, CROP_FRAMES, len(SPECTRUM_HZ)),),
+        path,
+        input_names=names[:1],
+        output_names=names[1:],
+        dynamic_axes={name: {2 if name == "layers" else 1: "frames"} for name in names},
+        opset_version=17,
+        dynamo=False,
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--scenes", type=int, default=2400)
+    parser.add_argument("--steps", type=int, default=12000)
+    parser.add_argument("--output", type=Path, default=Path(__file__).resolve().parents[2] / "resources" / "pitch.onnx")
+    arguments = parser.parse_args()
+    torch.manual_seed(0)
+    trained = Network()
+    fit(trained, [example(seed) for seed in range(arguments.scenes)], arguments.steps)
+    export(trained, arguments.output)

@@ -1,0 +1,1 @@
+"""What every method does to a curve, once: clean, smooth, resample, find held pitch, align and overlay."""

@@ -1,0 +1,1 @@
+"""For the musician: marks, svaras, tala, matches and the phrasebook."""

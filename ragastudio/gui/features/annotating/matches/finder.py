@@ -1,0 +1,155 @@
+"""Starts searches: by a selection, by a phrase of the phrasebook, by typed sargam, or for every phrase at once."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QObject
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.gui.features.annotating.matches.panel import MatchesPanel
+from ragastudio.gui.features.annotating.matches.review import Review
+from ragastudio.gui.studio import Studio
+from ragastudio.model import PHRASE_TIER, Mark, Melody, Status
+from ragastudio.model.marks import phrase_marks
+from ragastudio.phrases.example import SAME_OCCURRENCE, Example, fault_of
+from ragastudio.phrases.written import example_from_sargam
+from ragastudio.progress import Progress
+from ragastudio.svaras.transcription import sargam_of
+from ragastudio.theory.notation import SargamError
+from ragastudio.wording import counted
+from ragastudio.work.matches import Results
+from ragastudio.work.phrasebook import Placed
+from ragastudio.work.verdicts import EARLIER_NAME
+
+SEARCHING = "matches-searching"
+
+
+class Finder(QObject):
+    def __init__(self, studio: Studio, review: Review, panel: MatchesPanel) -> None:
+        super().__init__(studio)
+        self.review, self.panel = review, panel
+        self._studio, self._session = studio, studio.session
+        add = partial(studio.actions.add, menu="Phrase", group=20, enabled=lambda: self._session.recording)
+        add("find", "&Find phrases like this one", self.find_selection, keys="Ctrl+F", icon="search", context=True)
+        add("find-sargam", "Find by s&vara names…", self._ask_sargam, keys="Ctrl+Shift+F")
+        add("label-recording", "&Label this recording", self.label_recording, keys="Ctrl+L")
+        panel.sargam.returnPressed.connect(studio.actions.guarded(self._find_typed))
+
+    def find_selection(self) -> None:
+        session = self._session
+        if session.selection is None:
+            self._studio.say("To find a phrase, drag over it and press Ctrl+F, or type its svaras.")
+            self._ask_sargam()
+            return
+        melody, mark = self._melody(), session.current_mark
+        if mark is None or not phrase_marks([mark]) or mark.status is Status.REJECTED:
+            mark = Mark(*session.selection)
+        if fault := fault_of(melody, mark):
+            raise RagaStudioError(fault)
+        label = mark.label or sargam_of(melody, *mark.span) or "Unnamed phrase"
+        if mark.id is not None and not mark.label:
+            with session.edit("Name the mark") as edit:
+                edit.update_marks([replace(mark, label=label)])
+        self.find_phrase(label, Placed(session.recording_id, replace(mark, label=label)))
+
+    def find_phrase(self, label: str, query: Placed | None = None, written: Sequence[Example] = ()) -> None:
+        """With the phrasebook's examples of `label`, and the `query` or `written` sargam if there is one."""
+        session, jobs, project = self._session, self._studio.jobs, self._session.project
+        everywhere = self.panel.whole_project or session.recording is None
+        ready = {session.recording_id: session.melody} if session.melody else {}
+        if everywhere:
+            ids = list(dict.fromkeys([*ready, *(recording.id for recording in project.recordings())]))
+        else:
+            ready = {session.recording_id: self._melody()}
+            ids = list(ready)
+        on_results = jobs.relay(partial(self.review.show, growing=True), key=SEARCHING)
+
+        def work(progress: Progress) -> tuple[Results, list[str]]:
+            from ragastudio.work.finding import find_phrase
+
+            return find_phrase(project, ready, ids, label, query, written, on_results, progress)
+
+        def finish(outcome: tuple[Results, list[str]]) -> None:
+            results, faults = outcome
+            if query and (now := session.mark(query.mark.id)) and now.label:
+                results.rename(label, now.label)  # Settling its edges may have named it meanwhile.
+            self.panel.set_searching(False)
+            self.review.show(results, growing=True)
+            if results.cards:
+                self._studio.say(f"{counted(len(results.cards), 'match')}. J plays them in turn; A accepts, X rejects.")
+            if faults:
+                more = f" {counted(len(faults) - 1, 'other recording')} failed too." if len(faults) > 1 else ""
+                self._studio.warn(f"Not searched: {faults[0]}{more}")
+
+        self._begin()
+        jobs.start("Finding the phrase", work, finish, on_stop=self._stopped, key=SEARCHING, whole_project=everywhere)
+
+    def label_recording(self) -> None:
+        melody, recording_id, project = self._melody(), self._session.recording_id, self._session.project
+        if not project.phrase_counts():
+            raise RagaStudioError("The phrasebook is empty. Mark and name a phrase first.")
+
+        def work(progress: Progress) -> Results:
+            from ragastudio.work.finding import label_recording
+
+            return label_recording(project, recording_id, melody, progress)
+
+        self._studio.jobs.cancel_key(SEARCHING)
+        self._begin()
+        self._studio.jobs.start("Labelling the recording", work, self._propose, on_stop=self._stopped, key=SEARCHING)
+
+    def show(self, results: Results) -> None:
+        self._studio.jobs.cancel_key(SEARCHING)
+        self.review.show(results)
+        self._studio.window.show_panel(self.panel)
+
+    def _propose(self, results: Results) -> None:
+        """Replaces earlier proposals of the phrasebook's phrases, and passes over what was marked meanwhile."""
+        session, marks = self._session, phrase_marks(self._session.marks)
+        proposed = [mark for mark in marks if mark.status is Status.PROPOSED and mark.tier == PHRASE_TIER]
+        named = [mark.span for mark in marks if (mark.confirmed and mark.label) or EARLIER_NAME in mark.extra]
+        results.cards = [
+            card for card in results.cards if all(card.mark.span.overlap(span) < SAME_OCCURRENCE for span in named)
+        ]
+        self.panel.set_searching(False)
+        with session.edit("Label this recording") as edit:
+            edit.remove_marks(m for m in proposed if m.label in results.references and EARLIER_NAME not in m.extra)
+            edit.add_marks(session.recording_id, [card.mark for card in results.cards])
+        self.review.show(results)
+        if results.cards:
+            self._studio.say(f"{counted(len(results.cards), 'proposal')}. J plays them in turn; A accepts, X rejects.")
+
+    def _begin(self) -> None:
+        self.review.show(None)
+        self.panel.set_searching(True)
+        self._studio.window.show_panel(self.panel)
+        self._studio.timeline.setFocus()
+
+    def _stopped(self) -> None:
+        self.panel.set_searching(False)
+
+    def _melody(self) -> Melody:
+        if self._session.melody is None:
+            raise RagaStudioError("The melody has not been found yet. Search again once it is drawn.")
+        return self._session.melody
+
+    def _ask_sargam(self) -> None:
+        self._studio.window.show_panel(self.panel)
+        self.panel.sargam.setFocus()
+        self.panel.sargam.selectAll()
+
+    def _find_typed(self) -> None:
+        """The name of a phrase in the phrasebook finds that phrase; anything else is read as sargam."""
+        text = self.panel.sargam.text()
+        if not text.strip() and self._session.selection:
+            self.find_selection()
+        elif text.strip() in self._session.project.phrase_counts():
+            self.find_phrase(text.strip())
+        else:
+            try:
+                written = example_from_sargam(text, self._studio.timeline.scene.raga)
+            except SargamError as error:
+                self.panel.point_at(str(error), error.position)
+            else:
+                self.find_phrase(text.strip(), written=[written])

@@ -1,0 +1,1 @@
+"""For everyone: the first screen, help, undo and appearance."""

@@ -1,0 +1,1 @@
+"""Getting work in and out: opening, importing, exporting and backups."""

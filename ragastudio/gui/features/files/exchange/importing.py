@@ -1,0 +1,207 @@
+"""Brings other programs' marks, pitch and tonic into a recording: all of it in one step of undo, or none of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QObject
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.formats import Ambiguous, Contents, Kind, Reading, read_file
+from ragastudio.formats.detect import kinds_in
+from ragastudio.gui.features.files.exchange.preview import PreviewDialog
+from ragastudio.gui.studio import Studio
+from ragastudio.model import Contour, Mark, Source, frame_at
+from ragastudio.progress import Progress
+from ragastudio.project.journal import Change
+from ragastudio.project.locating import locate, register_file
+from ragastudio.project.records import IMPORTED_PITCH
+from ragastudio.wording import clock, counted
+from ragastudio.work.adding import Incoming, add_incoming
+
+_FILTERS = {
+    "marks": "Marks (*.csv *.tsv *.txt *.xlsx *.TextGrid *.eaf *.svl *.sv *.ton *.jams *.lab)",
+    "pitch": "Pitch (*.csv *.tsv *.txt *.xlsx *.PitchTier *.Pitch *.svl *.sv *.ton *.jams *.f0)",
+    "tonic": "Tonic (*.txt *.tonic)",
+}
+_PARTS = {"marks": "Only its marks", "both": "Its marks, and its pitch as the melody", "pitch": "Only its pitch"}
+_LONGER_PITCH_S = 1.0
+
+
+@dataclass
+class _Import:
+    """Files that are imported together. `content` is None for those that were dropped.
+
+    Dropped pitch goes to `recordings`, to open by itself. Only a choice in a menu or the preview replaces a melody.
+    """
+
+    waiting: list[Path]
+    content: str | None
+    read: list[tuple[Path, Contents]] = field(default_factory=list)
+    recordings: list[tuple[Source, Contents]] = field(default_factory=list)
+
+
+class Importer(QObject):
+    def __init__(self, studio: Studio, parent: QObject) -> None:
+        super().__init__(parent)
+        self._studio, self._session = studio, studio.session
+        self.dialog: PreviewDialog | None = None
+        self._has_pitch = False
+        add = partial(studio.actions.add, menu="File/&Import", group=30, enabled=lambda: self._session.recording)
+        add("import-marks", "Import &marks…", partial(self._ask, "marks"), keys="Ctrl+I")
+        add("import-pitch", "Import &pitch as the melody…", partial(self._ask, "pitch"))
+        add("import-tonic", "Import &Sa from a tonic file…", partial(self._ask, "tonic"))
+        add(
+            "forget-pitch", "&Discard the imported pitch", self._forget_pitch, group=31, enabled=lambda: self._has_pitch
+        )
+        self._session.recording_changed.connect(self._look_for_pitch)
+        self._session.edited.connect(self._look_for_pitch)
+        studio.annotations_dropped.connect(self.import_files)
+        for signal in (self._session.recording_changed, self._session.project_changed, studio.closing):
+            signal.connect(self._close_dialog)
+
+    def import_files(self, paths: Sequence[Path], content: str | None = None) -> None:
+        self._close_dialog()
+        self._read_next(_Import(list(paths), content))
+
+    def _ask(self, content: str) -> None:
+        if paths := self._studio.ask_open_paths("Import", f"{_FILTERS[content]};;All files (*)"):
+            self.import_files(paths, content)
+
+    def _look_for_pitch(self, change: Change | None = None) -> None:
+        """Remembered, because actions are refreshed on every key, and must not wait for the project's lock."""
+        recording, question = self._session.recording, "SELECT 1 FROM documents WHERE kind = ? AND recording_id = ?"
+        if recording is None or not recording.is_audio:
+            self._has_pitch = False
+        elif change is None or change.touches("documents", kind=IMPORTED_PITCH):
+            self._has_pitch = bool(self._session.project.query(question, IMPORTED_PITCH, recording.id))
+
+    def _forget_pitch(self) -> None:
+        with self._session.edit("Discard the imported pitch") as edit:
+            edit.import_contour(self._session.recording_id, None)
+
+    def _close_dialog(self) -> None:
+        if self.dialog is not None:
+            self.dialog.reject()
+
+    def _read_next(self, batch: _Import) -> None:
+        if not batch.waiting:
+            self._finish(batch)
+            return
+        path, project, recording = batch.waiting.pop(0), self._session.project, self._session.recording
+        has_sound = self._session.audio is not None
+
+        def work(progress: Progress) -> tuple[Reading, Contents | Ambiguous]:
+            sound = locate(project, recording).path if recording and recording.is_audio and has_sound else None
+            reading = Reading(content=batch.content, recording=sound)
+            kinds = kinds_in(path)
+            if Kind.AUDIO in kinds or Kind.PROJECT in kinds or Kind.COLLECTION in kinds:
+                raise RagaStudioError(f"{path}: this is not a file of marks or pitch. Try File > Open.")
+            if recording and batch.content is None and len(kinds) > 1:
+                return reading, Ambiguous(path, "It holds marks and pitch. What should be imported?", "content", _PARTS)
+            try:
+                return reading, read_file(path, reading, progress=progress)
+            except Ambiguous as question:
+                return reading, question
+
+        def done(outcome: tuple[Reading, Contents | Ambiguous]) -> None:
+            reading, found = outcome
+            is_for_this_one = batch.content or (isinstance(found, Ambiguous) and found.choices == _PARTS)
+
+            def take(contents: Contents, answers: Reading) -> None:
+                if contents.contour and not is_for_this_one:
+                    batch.recordings.append((Source(path, tonic_hz=answers.tonic_hz), contents))
+                else:
+                    batch.read.append((path, contents))
+                self._read_next(batch)
+
+            if isinstance(found, Contents):
+                take(found, reading)
+                return
+            self._close_dialog()
+            self.dialog = dialog = PreviewDialog(self._studio, path, reading, found)
+            dialog.finished.connect(self._drop_dialog)
+            dialog.settled.connect(self._studio.actions.guarded(take))
+            dialog.open()
+
+        self._studio.jobs.start(f"Reading {path.name}", work, done)
+
+    def _drop_dialog(self) -> None:
+        self.dialog = None
+
+    def _finish(self, batch: _Import) -> None:
+        if batch.recordings:
+            self._open_as_recordings(batch.recordings)
+        if batch.read:
+            if self._session.recording is None:
+                raise RagaStudioError(f"{batch.read[0][0]}: open the recording that this belongs to, then import it.")
+            self._add(batch.read, only_inside=False)
+
+    def _open_as_recordings(self, read: list[tuple[Source, Contents]]) -> None:
+        project = self._session.project
+        incoming = [Incoming(s, register_file(project, s.path), False, c.contour, c.marks) for s, c in read]
+        self._session.open_recording(add_incoming(project, incoming)[0])
+
+    def _add(self, read: list[tuple[Path, Contents]], *, only_inside: bool) -> None:
+        session, recording_id = self._session, self._session.recording_id
+        name = read[0][0].name if len(read) == 1 else counted(len(read), "file")
+        contours = [contents.contour for _, contents in read if contents.contour]
+        tonics = [contents.tonic_hz for _, contents in read if contents.tonic_hz]
+        if len(contours) > 1 or len(tonics) > 1:
+            raise RagaStudioError("A recording has one melody and one Sa. Import one such file at a time.")
+        found = [mark for _, contents in read for mark in contents.marks]
+        duration_s = max([session.duration_s, *(contour.duration_s for contour in contours)]) or np.inf
+        inside = [mark for mark in found if mark.end_s >= 0 and mark.start_s <= duration_s]
+        if len(inside) < len(found) and not only_inside:
+            self._refuse_outside(read, name, len(found) - len(inside), len(inside))
+            return
+        present = {_identity(mark) for mark in session.marks}
+        marks = [mark for mark in inside if _identity(mark) not in present]
+        if not (marks or contours or tonics):
+            self._studio.warn(
+                f"{name}: " + ("this recording has all its marks already." if found else "it has no marks.")
+            )
+            return
+        notes = [f"{path.name}: {note}" for path, contents in read for note in contents.notes]
+        with session.edit(f"Import {name}") as edit:
+            edit.add_marks(recording_id, marks)
+            for contour in contours:
+                edit.import_contour(recording_id, self._fitted(contour, notes))
+            for tonic_hz in tonics:
+                edit.set_tonic(recording_id, tonic_hz)
+            for path, _ in read:
+                edit.note_imported_file(path)
+        parts = [counted(len(marks), "mark")] * bool(marks) + ["the melody"] * bool(contours) + ["Sa"] * bool(tonics)
+        known = f" {len(inside) - len(marks):,} were here already." if len(marks) < len(inside) else ""
+        self._studio.say(f"Imported {' and '.join(parts)} from {name}.{known} Undo takes it all back.")
+        if notes:
+            self._studio.warn("\n".join(notes[:4]))
+
+    def _fitted(self, contour: Contour, notes: list[str]) -> Contour:
+        """Files that list only voiced frames stop short of the recording's end."""
+        if self._session.audio is None:
+            return contour
+        duration_s = self._session.audio.duration_s
+        if contour.duration_s > duration_s + _LONGER_PITCH_S:
+            notes.append(f"The pitch lasts {clock(contour.duration_s)}, but the recording only {clock(duration_s)}.")
+        return Contour(np.pad(contour.hz, (0, max(0, frame_at(duration_s) - len(contour.hz)))))
+
+    def _refuse_outside(self, read: list[tuple[Path, Contents]], name: str, outside: int, inside: int) -> None:
+        project, recording_id = self._session.project, self._session.recording_id
+
+        def import_the_rest() -> None:
+            if project is not self._session.project or recording_id != self._session.recording_id:
+                raise RagaStudioError(f"Another recording is open now. Import {name} again.")
+            self._add(read, only_inside=True)
+
+        self._studio.warn(
+            f"{name}: nothing was imported. It has {counted(outside, 'mark')} outside this recording, which lasts "
+            f"{clock(self._session.duration_s)}. Does it belong to another one?",
+            (f"Import the other {inside:,}", import_the_rest) if inside else None,
+        )
+
+
+def _identity(mark: Mark) -> tuple[str, str, float, float]:
+    return mark.tier, mark.label, round(mark.start_s, 3), round(mark.end_s, 3)

@@ -1,0 +1,210 @@
+"""Opening recordings, folders and projects, and coming back to where the user left off."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+
+from ragastudio import formats
+from ragastudio.errors import RagaStudioError
+from ragastudio.formats.detect import kinds_in
+from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.text import menu_text
+from ragastudio.model import Source
+from ragastudio.progress import Progress
+from ragastudio.project.database import SUFFIX
+from ragastudio.project.store import Store, default_project_path
+from ragastudio.wording import counted
+from ragastudio.work import sharing
+from ragastudio.work.adding import Incoming, add_incoming, analyse_recordings, read_incoming
+from ragastudio.work.demo import demo_source
+
+ORDER = 0
+PROJECT_FILTER = f"Raga Studio project (*{SUFFIX})"
+_RECORDING_FILTER = (
+    "Recordings and projects (*.wav *.flac *.ogg *.opus *.mp3 *.m4a *.aac *.aif *.aiff *.wma *.mp4 *.mov *.mkv *.webm"
+    f" *.avi *.txt *.csv *.tsv *.PitchTier *{SUFFIX} *{sharing.SUFFIX});;All files (*)"
+)
+_MOST_RECENT = 8
+
+
+class Opening(QObject):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
+        self._studio, self._session = studio, studio.session
+        add = partial(studio.actions.add, menu="File")
+        add("open", "&Open…", self._ask_files, group=0, keys="Ctrl+O", icon="open")
+        add("add-folder", "Add a &folder of recordings…", self._ask_folder, group=0)
+        add("demo", "Open the generated &demo", self._open_demo, group=0)
+        studio.actions.add("clear-recent", "Clear this list", self._clear_recent, menu="File/Open &recent", group=0)
+        add("new-project", "&New project…", self._ask_new_project, group=10, keys="Ctrl+N")
+        add("default-project", "Go to “My recordings”", self._open_default_project, group=10)
+        add("quit", "&Quit", studio.window.close, group=99, keys="Ctrl+Q")
+        studio.window.dropped.connect(studio.actions.guarded(lambda names: self.open([Path(name) for name in names])))
+        self._session.recording_changed.connect(self._remember)
+        for signal in (self._session.recording_changed, self._session.project_changed, self._session.edited):
+            signal.connect(self._retitle)
+        studio.preferences.changed.connect(self._list_recent)
+        studio.closing.connect(self._remember_view)
+        studio.ready.connect(self._list_recent)
+        self._retitle()
+
+    def open(self, paths: Sequence[Path]) -> None:
+        """Each is opened as what its content shows it to be."""
+        self._studio.window.notice.dismiss()
+        for path in (path for path in paths if path.suffix == sharing.SUFFIX):
+            self._studio.features["classroom"].open_phrasebook(path)
+        paths = [path for path in paths if path.suffix != sharing.SUFFIX]
+
+        def sort(progress: Progress) -> list[formats.Kind | None]:
+            return [_kind(path) for path in paths]
+
+        def act(kinds: list[formats.Kind | None]) -> None:
+            projects = [path for path, kind in zip(paths, kinds, strict=True) if kind is formats.Kind.PROJECT]
+            annotations = [path for path, kind in zip(paths, kinds, strict=True) if kind is formats.Kind.MARKS]
+            if projects:
+                self.open_project(projects[0])
+            self._add([path for path in paths if path not in (*projects, *annotations)], annotations)
+
+        self._studio.jobs.start("", sort, act, whole_project=True)
+
+    def open_project(self, path: Path, recording_id: int | None = None, *, create: bool = False) -> None:
+        if path.resolve() != self._session.project.path:
+            project = Store(path, create=create)
+            self._remember_view()
+            self._studio.jobs.cancel_and_join()
+            self._session.set_project(project)
+        ids = [recording.id for recording in self._session.project.recordings()]
+        self.show_recording(recording_id if recording_id in ids else next(iter(ids), None))
+
+    def show_recording(self, recording_id: int | None) -> None:
+        if recording_id != (self._session.recording and self._session.recording.id):
+            self._remember_view()
+            self._session.open_recording(recording_id)
+            self._studio.timeline.setFocus()
+
+    def resume(self) -> None:
+        if recent := self.recent():
+            self.open_recent(recent[0])
+
+    def recent(self) -> list[dict]:
+        """Each has `project`, `recording_id`, `name` and `view`. The latest comes first."""
+        return [entry for entry in self._studio.preferences.get("recent", []) if Path(entry["project"]).exists()]
+
+    def open_recent(self, entry: dict) -> None:
+        self.open_project(Path(entry["project"]), entry["recording_id"])
+
+    def _add(self, paths: Sequence[Path | Source], annotations: list[Path]) -> None:
+        studio, project = self._studio, self._session.project
+
+        def finish(read: tuple[list[Incoming], list[RagaStudioError]]) -> None:
+            incoming, problems = read
+            if ids := add_incoming(project, incoming):
+                self.show_recording(ids[0])
+            if len(ids) > 1:
+                self.analyse(ids[1:])
+            self._tell(problems)
+            if annotations:
+                studio.annotations_dropped.emit(annotations)
+
+        if paths:
+            studio.jobs.start("Opening", partial(read_incoming, project, paths), finish, whole_project=True)
+        elif annotations:
+            studio.annotations_dropped.emit(annotations)
+
+    def analyse(self, recording_ids: list[int]) -> None:
+        work = partial(analyse_recordings, self._session.project, recording_ids)
+        title = f"Analysing {counted(len(recording_ids), 'recording')}"
+        self._studio.jobs.start(title, work, self._tell, whole_project=True)
+
+    def _tell(self, problems: list[RagaStudioError]) -> None:
+        more = [f"…and {len(problems) - 3} more."] if len(problems) > 3 else []
+        if len(problems) == 1:
+            self._studio.report(problems[0])
+        elif problems:
+            self._studio.warn("\n".join([*map(str, problems[:3]), *more]))
+
+    def _ask_files(self) -> None:
+        if paths := self._studio.ask_open_paths("Open", _RECORDING_FILTER):
+            self.open(paths)
+
+    def _ask_folder(self) -> None:
+        if folder := self._studio.ask_folder("Add a folder of recordings"):
+            self.open([folder])
+
+    def _ask_new_project(self) -> None:
+        if path := self._studio.ask_save_path("New project", f"Untitled{SUFFIX}", PROJECT_FILTER):
+            if path.exists():
+                raise RagaStudioError(f"{path}: this file already exists. A project never replaces another file.")
+            self.open_project(path, create=True)
+
+    def _open_default_project(self) -> None:
+        self.open_project(default_project_path(), create=True)
+
+    def _open_demo(self) -> None:
+        def add(source: Source) -> None:
+            self._add([source], [])
+
+        self._studio.jobs.start("Making the demo", lambda progress: demo_source(), add, whole_project=True)
+
+    def _retitle(self) -> None:
+        recording = self._session.recording
+        names = [recording.name] if recording else []
+        self._studio.window.setWindowTitle(" — ".join([*names, self._session.project.path.stem, "Raga Studio"]))
+
+    def _split_recent(self) -> tuple[dict | None, list[dict]]:
+        """The open recording's entry, and the others."""
+        recording = self._session.recording
+        if recording is None:
+            return None, self.recent()
+        identity = {"project": str(self._session.project.path), "recording_id": recording.id}
+        own = [entry for entry in self.recent() if identity.items() <= entry.items()]
+        others = [entry for entry in self.recent() if entry not in own]
+        return (own[0] if own else identity) | {"name": recording.name}, others
+
+    def _remember(self) -> None:
+        own, others = self._split_recent()
+        if own is not None:
+            self._studio.preferences.set("recent", [own, *others][:_MOST_RECENT])
+            if view := own.get("view"):
+                self._studio.timeline.view.show(*view)
+
+    def _remember_view(self) -> None:
+        own, others = self._split_recent()
+        if own is not None and self._session.duration_s:
+            own["view"] = list(self._studio.timeline.view.span)
+            self._studio.preferences.set("recent", [own, *others][:_MOST_RECENT])
+
+    def _clear_recent(self) -> None:
+        self._studio.preferences.set("recent", [])
+
+    def _list_recent(self, key: str = "recent") -> None:
+        if key != "recent":
+            return
+        menu, clear = self._studio.actions.menu("File/Open &recent"), self._studio.actions["clear-recent"]
+        for action in [action for action in menu.actions() if action is not clear]:
+            menu.removeAction(action)
+            action.deleteLater()
+        for entry in self.recent():
+            action = menu.addAction(menu_text(f"{entry['name']} — {Path(entry['project']).stem}"))
+            action.triggered.connect(self._studio.actions.guarded(partial(self.open_recent, entry), takes=0))
+        menu.addSeparator()
+        menu.addAction(clear)
+
+
+def _kind(path: Path) -> formats.Kind | None:
+    """None if it cannot be told. Adding it as a recording then gives the reason."""
+    try:
+        kinds = (formats.Kind.PROJECT,) if path.suffix == SUFFIX else kinds_in(path)
+        if kinds == (formats.Kind.PITCH,):
+            formats.read_file(path)
+    except formats.Ambiguous:
+        return formats.Kind.MARKS  # Importing shows a preview and asks.
+    except RagaStudioError:
+        return None
+    return formats.Kind.MARKS if formats.Kind.MARKS in kinds else kinds[0]
+
+
+def install(studio: Studio) -> Opening:
+    return Opening(studio)

@@ -1,0 +1,104 @@
+"""Backups, restoring, saving elsewhere when the disk refuses, and following other windows' edits."""
+
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QListWidget, QWidget
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.gui.features.files.opening import PROJECT_FILTER
+from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.prompts import ask_form
+from ragastudio.gui.widgets.properties import configured
+from ragastudio.gui.widgets.text import plain_label
+from ragastudio.project import backups
+from ragastudio.project.database import DamagedProjectError, StorageError
+
+ORDER = 22
+_BACKUP_EVERY_MS, _LULL_MS, _LOOK_EVERY_MS = 10 * 60_000, 5_000, 1_000
+
+
+class Safekeeping(QObject):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
+        self._studio, self._session = studio, studio.session
+        add = partial(studio.actions.add, menu="File", group=10)
+        add("save-elsewhere", "&Save the project elsewhere…", self._save_elsewhere, keys="Ctrl+Shift+S")
+        add("restore", "Restore a &backup…", lambda: self._offer_backups(self._session.project.path))
+        saving = QShortcut(QKeySequence.StandardKey.Save, studio.window)
+        saving.activated.connect(lambda: studio.say("There is no need to save: every edit is on disk as you make it."))
+        studio.remedies[StorageError] = lambda error: ("Save the project elsewhere…", self._save_elsewhere)
+        studio.remedies[DamagedProjectError] = lambda error: (
+            "Restore a backup…",
+            partial(self._offer_backups, error.path),
+        )
+        self._backup_timer, self._look_timer = QTimer(self), QTimer(self)
+        self._backup_timer.timeout.connect(self.back_up)
+        self._backup_timer.start(_LULL_MS)
+        self._look_timer.timeout.connect(self._look)
+        self._look_timer.start(_LOOK_EVERY_MS)
+        self._session.project_changed.connect(lambda: self._backup_timer.start(_LULL_MS))
+        self._session.edited.connect(self._wait_for_a_lull)
+        studio.closing.connect(self._close)
+
+    def _wait_for_a_lull(self) -> None:
+        """An edit made during a backup has to wait for it, which can be felt in a large project."""
+        if 0 <= self._backup_timer.remainingTime() < _LULL_MS:
+            self._backup_timer.start(_LULL_MS)
+
+    def back_up(self) -> None:
+        path = self._session.project.path
+        self._backup_timer.start(_BACKUP_EVERY_MS)
+
+        def work(progress: object) -> str:
+            try:
+                backups.back_up(path)
+            except (RagaStudioError, OSError) as error:
+                return f"No backup could be made. {error}"
+            return ""
+
+        self._studio.jobs.start(
+            "", work, lambda problem: self._studio.say(problem) if problem else None, whole_project=True
+        )
+
+    def _look(self) -> None:
+        # A project that cannot be read just now is reported when the user next edits it.
+        with suppress(RagaStudioError):
+            self._session.project.notice_outside_changes()
+
+    def _close(self) -> None:
+        self._backup_timer.stop()
+        self._look_timer.stop()
+        with suppress(RagaStudioError, OSError):
+            backups.back_up(self._session.project.path)
+
+    def _save_elsewhere(self) -> None:
+        source, recording = self._session.project.path, self._session.recording
+        target = self._studio.ask_save_path("Save the project elsewhere", source.name, PROJECT_FILTER)
+        if target is not None:
+            # Not a job: an edit made while it ran would be left behind in the old file.
+            backups.copy_project(self._session.project, target)
+            self._studio.features["opening"].open_project(target, recording.id if recording else None)
+            self._studio.say(f"Your work is now saved in {target}")
+
+    def _offer_backups(self, path: Path) -> None:
+        found = backups.list_backups(path)
+        if not found:
+            raise RagaStudioError(f"{path}: there is no backup of this project on this computer.")
+        choices = configured(QListWidget(), accessibleName="Backups")
+        choices.addItems([f"{backup.made.astimezone():%A %d %B %Y, %H:%M:%S}" for backup in found])
+        choices.setCurrentRow(0)
+
+        def restore() -> None:
+            self._studio.features["opening"].open_project(backups.restore(found[choices.currentRow()], path))
+
+        note = plain_label("The backup opens as a new project beside this one, which is left as it is.", wrap=True)
+        fields: dict[str, QWidget] = {"": note, " ": choices}
+        ask_form(self._studio.window, "Restore a backup", fields, self._studio.actions.guarded(restore), "Restore")
+
+
+def install(studio: Studio) -> Safekeeping:
+    return Safekeeping(studio)

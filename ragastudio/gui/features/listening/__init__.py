@@ -1,0 +1,1 @@
+"""Hearing a recording and moving about in it."""

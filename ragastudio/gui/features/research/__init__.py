@@ -1,0 +1,1 @@
+"""For the researcher: motifs, intonation, comparison, evaluation and reports."""

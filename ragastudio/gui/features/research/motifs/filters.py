@@ -1,0 +1,74 @@
+"""The controls that sort and narrow the gallery."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QWidget
+
+from ragastudio.discovery.groups import MotifGroup
+from ragastudio.gui.features.research.motifs.board import OpenMotifs
+
+_LEAST_COUNTS = {"Any count": 1, "3 or more": 3, "5 or more": 5, "10 or more": 10}
+_LENGTHS_S = {"Any length": (0, math.inf), "Under 2 s": (0, 2), "2 to 5 s": (2, 5), "Over 5 s": (5, math.inf)}
+
+
+class Filters(QWidget):
+    changed = Signal()
+
+    def __init__(self, board: OpenMotifs) -> None:
+        super().__init__()
+        self._board = board
+        self._orders: dict[str, Callable[[MotifGroup], Any]] = {
+            "Most sung": lambda group: (-len(group.members), group.members),
+            "Longest": lambda group: -group.length_s,
+            "Shortest": lambda group: group.length_s,
+            "First sung": lambda group: group.members,
+            "By sargam": board.sargam,
+            "By name": lambda group: (not group.edited, re.sub(r"\d+", _padded, group.name.casefold())),
+        }
+        self.text = QLineEdit(placeholderText="Filter by svaras or name", clearButtonEnabled=True)
+        self.text.setAccessibleName("Filter by svaras or name")
+        self.text.textChanged.connect(self.changed)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(4)
+        grid.addWidget(self.text, 0, 0, 1, 3)
+        self.order, self.count, self.length = boxes = QComboBox(), QComboBox(), QComboBox()
+        choices = {"Order": self._orders, "Times sung": _LEAST_COUNTS, "Length": _LENGTHS_S}
+        for column, (box, (name, titles)) in enumerate(zip(boxes, choices.items(), strict=True)):
+            box.addItems(list(titles))  # type: ignore[call-overload]
+            box.setAccessibleName(name)
+            box.setToolTip(name)
+            box.setMinimumWidth(70)
+            box.currentIndexChanged.connect(self.changed)
+            grid.addWidget(box, 1, column)
+
+    def shown(self) -> list[MotifGroup]:
+        least, (shortest_s, longest_s) = _LEAST_COUNTS[self.count.currentText()], _LENGTHS_S[self.length.currentText()]
+        groups = [
+            group
+            for group in self._board.groups
+            if len(group.members) >= least and shortest_s <= group.length_s < longest_s and self._is_named(group)
+        ]
+        return sorted(groups, key=self._orders[self.order.currentText()])
+
+    def _is_named(self, group: MotifGroup) -> bool:
+        """`gmp` finds G3 M1 P in any octave."""
+        typed = self.text.text().strip().casefold()
+        if not typed or typed in group.name.casefold():
+            return True
+        letters = _letters(typed, keep_numbers := any(map(str.isdigit, typed)))
+        return bool(letters) and letters in _letters(self._board.sargam(group), keep_numbers)
+
+
+def _letters(sargam: str, keep_numbers: bool) -> str:
+    dropped = r"[\s',\u0300-\u036f]" if keep_numbers else r"[\s',\u0300-\u036f\d]"
+    return re.sub(dropped, "", unicodedata.normalize("NFD", sargam).casefold())
+
+
+def _padded(number: re.Match[str]) -> str:
+    return number[0].zfill(6)

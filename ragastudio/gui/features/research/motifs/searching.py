@@ -1,0 +1,149 @@
+"""The questions that start a search: with other settings, and over the project's recordings."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDoubleSpinBox
+
+from ragastudio.discovery.groups import MotifGroup
+from ragastudio.discovery.settings import PHRASE_RANGE_S, AudioRepeatSettings, PitchRepeatSettings, TypicalSettings
+from ragastudio.errors import RagaStudioError
+from ragastudio.gui.analysing import analyse
+from ragastudio.gui.features.research.compare.recordings import RecordingChooser, advanced
+from ragastudio.gui.features.research.motifs.board import SEARCHING, OpenMotifs
+from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.prompts import ask_form
+from ragastudio.gui.widgets.properties import configured
+from ragastudio.gui.widgets.text import plain_label
+from ragastudio.progress import Progress, part
+from ragastudio.reports.document import Report
+from ragastudio.work.performances import Loaded, project_performances
+
+
+def ask_search(studio: Studio, board: OpenMotifs, search: Callable[[], object]) -> QDialog:
+    last = board.settings
+    by_pitch = last if isinstance(last, PitchRepeatSettings) else PitchRepeatSettings()
+    by_audio = last if isinstance(last, AudioRepeatSettings) else AudioRepeatSettings()
+    phrase = QDoubleSpinBox(decimals=1, singleStep=0.4, suffix=" s")
+    phrase.setRange(*PHRASE_RANGE_S)
+    phrase.setValue(by_pitch.phrase_s)
+    double = configured(QCheckBox("Also find repeats at double speed, as in a varnam"), checked=by_pitch.double_speed)
+    method = QComboBox()
+    method.addItems(["From the melody", *(["From the sound (Nuttall et al.)"] if studio.session.audio else [])])
+    threshold = QDoubleSpinBox(minimum=0.3, maximum=5, singleStep=0.1, decimals=1, value=by_audio.threshold)
+    check = configured(QCheckBox("Drop repeats whose pitch differs"), checked=bool(by_audio.check_cents))
+    learn = QCheckBox("Learn anew from all recordings")
+
+    def follow_method() -> None:
+        for field in (phrase, double, threshold, check, learn):
+            field.setEnabled((field in (phrase, double)) == (method.currentIndex() == 0))
+
+    def run() -> None:
+        if method.currentIndex() == 0:
+            board.settings = PitchRepeatSettings(phrase.value(), double.isChecked())
+        else:
+            board.settings = AudioRepeatSettings(threshold.value(), AudioRepeatSettings.check_cents * check.isChecked())
+        if learn.isEnabled() and learn.isChecked():
+            _learn_sound(studio, board, search)
+        else:
+            search()
+
+    method.setCurrentIndex(min(int(last is by_audio), method.count() - 1))
+    method.currentIndexChanged.connect(follow_method)
+    follow_method()
+    more = advanced({"Method": method, "Threshold": threshold, "": check, " ": learn})
+    fields = {"A usual phrase lasts": phrase, "": double, " ": more}
+    return ask_form(studio.window, "Discover", fields, studio.actions.guarded(run), "Discover")
+
+
+def find_kin(studio: Studio, group: MotifGroup) -> None:
+    here = studio.session.recording_id
+
+    def work(loaded: Loaded, progress: Progress) -> Report:
+        from ragastudio.discovery.linking import MotifIndex
+        from ragastudio.reports.motif_report import linking_report
+        from ragastudio.work.motif_collection import collection_groups
+
+        melody = next(melody for melody, source in loaded.sources.items() if source.recording_id == here)
+        index = MotifIndex(collection_groups(loaded, part(progress, 0, 0.9)), part(progress, 0.9, 1))
+        family = index.family_of(melody, group)
+        others = [loaded.sources[link.melody] for link in family[1:]]
+        named = "; ".join(" · ".join(filter(None, (one.title, one.artist, one.raga))) for one in others)
+        finding = f"{group.name} is also in: {named}." if others else f"No other recording has {group.name}."
+        report = linking_report([family], loaded.sources)
+        return replace(report, title=f"Who else sings {group.name}", findings=[finding])
+
+    analyse(studio, "Looking in other recordings", _several_recordings(studio), work, lambda report: report)
+
+
+def ask_linking(studio: Studio) -> QDialog:
+    _several_recordings(studio)
+    chooser = RecordingChooser(studio.session.project.recordings())
+
+    def work(loaded: Loaded, progress: Progress) -> Report:
+        from ragastudio.discovery.linking import link_groups
+        from ragastudio.reports.motif_report import linking_report
+        from ragastudio.work.motif_collection import collection_groups
+
+        groups = collection_groups(loaded, part(progress, 0, 0.8))
+        return linking_report(link_groups(groups, progress=part(progress, 0.8, 1)), loaded.sources)
+
+    def run() -> None:
+        analyse(studio, "Linking motifs", chooser.chosen(), work, lambda report: report)
+
+    about = plain_label(
+        "Finds the motifs that these recordings share, with who sings each, and in which ragas.", wrap=True
+    )
+    return ask_form(studio.window, "Motifs across recordings", {"": about, " ": chooser}, run, "Link")
+
+
+def ask_typical(studio: Studio) -> QDialog:
+    _several_recordings(studio)
+    chooser = RecordingChooser(studio.session.project.recordings())
+    score = QDoubleSpinBox(minimum=0.05, maximum=1, singleStep=0.05, value=TypicalSettings.least_score)
+
+    def run() -> None:
+        settings = TypicalSettings(least_score=score.value())
+
+        def work(loaded: Loaded, progress: Progress) -> Report:
+            from ragastudio.discovery.typical import typical_motifs
+            from ragastudio.reports.motif_report import typical_report
+            from ragastudio.work.motif_collection import collection_renditions
+
+            renditions = collection_renditions(loaded)
+            motifs = typical_motifs(renditions, settings=settings, progress=progress)
+            return typical_report(motifs, [rendition.raga for rendition in renditions], settings)
+
+        analyse(studio, "Finding typical motifs", chooser.chosen(), work, lambda report: report)
+
+    about = plain_label(
+        "Finds the phrases that a raga's compositions share and other ragas lack. It needs two or more compositions of "
+        f"one raga, and another raga. To choose the lines yourself, mark them on a tier called "
+        f"“{TypicalSettings.one_liner_tier}”.",
+        wrap=True,
+    )
+    fields = {"": about, " ": chooser, "  ": advanced({"Least score of a match": score})}
+    return ask_form(studio.window, "Motifs typical of each raga", fields, run, "Find")
+
+
+def _several_recordings(studio: Studio) -> list[int]:
+    recording_ids = [recording.id for recording in studio.session.project.recordings()]
+    if len(recording_ids) < 2:
+        raise RagaStudioError("This needs two or more recordings. Open another, and it joins this project.")
+    return recording_ids
+
+
+def _learn_sound(studio: Studio, board: OpenMotifs, then: Callable[[], object]) -> None:
+    project = studio.session.project
+    recording_ids = [recording.id for recording in project.recordings() if recording.is_audio]
+
+    def work(progress: Progress) -> None:
+        from ragastudio.discovery.discover import learn_sound
+        from ragastudio.work.motifs import store_autoencoder
+
+        loaded = project_performances(project, recording_ids, part(progress, 0, 0.4))
+        heard = [(melody, audio) for melody in loaded.sources if (audio := loaded.audio_of(melody))]
+        store_autoencoder(project, learn_sound(heard, progress=part(progress, 0.4, 1)))
+
+    studio.jobs.start("Learning the sound", work, lambda _: then(), on_stop=board.changed.emit, key=SEARCHING)
+    board.changed.emit()

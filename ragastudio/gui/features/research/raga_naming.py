@@ -1,0 +1,213 @@
+"""Naming the open recording's raga, and showing where it leans toward an allied one."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QObject, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+from PySide6.QtWidgets import QComboBox, QDialog
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.gui.analysing import analyse
+from ragastudio.gui.studio import Studio
+from ragastudio.gui.theme import colours, tint
+from ragastudio.gui.timeline.painting import paint_columns
+from ragastudio.gui.widgets.prompts import ask_form
+from ragastudio.gui.widgets.report_window import ReportWindow
+from ragastudio.gui.widgets.text import menu_text, plain_label
+from ragastudio.model import HOP_S, Performance
+from ragastudio.model.marks import named_phrases
+from ragastudio.progress import Progress
+from ragastudio.project.records import Recording
+from ragastudio.ragas.leaning import Leaning, find_leaning
+from ragastudio.ragas.library import Naming, build_library, name_raga
+from ragastudio.ragas.naming import Suggestion, suggest_ragas
+from ragastudio.reports.raga_report import leaning_report, naming_report, suggestion_report
+from ragastudio.theory.catalogue import all_ragas
+from ragastudio.theory.raga import Raga
+from ragastudio.theory.svara import Tradition
+from ragastudio.wording import counted
+from ragastudio.work.performances import Loaded
+
+_LEANING = "leaning"
+_OWN_COLOUR, _ALLIED_COLOUR = 0, 3
+_CURVE_HEIGHT, _FULL_LEAN = 24, 0.6
+_LEAST_EXPLAINED_WIDTH, _WORDS_WIDTH = 40, 270
+_RagaKey = tuple[str, Tradition | None]
+
+
+class RagaNaming(QObject):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
+        self._studio, self._session, self._scene = studio, studio.session, studio.timeline.scene
+        self.leaning: Leaning | None = None
+        self._layer = studio.timeline.plot.add_layer(self._draw_leaning)
+        for name, title, run, enabled in (
+            ("name-raga", "&Name the raga", self._name, lambda: self._session.melody),
+            ("stay-in-raga", "Does it &stay in the raga?…", self._ask_allied, lambda: self._session.melody),
+            ("hide-leaning", "&Hide where it leans", self._hide_leaning, lambda: self.leaning),
+        ):
+            studio.actions.add(name, title, run, menu="Analyse", group=30, enabled=enabled)
+        self._session.melody_changed.connect(self._hide_leaning)
+
+    def _library(self) -> dict[_RagaKey, list[Recording]]:
+        """The project's other recordings, by raga."""
+        ragas: dict[_RagaKey, list[Recording]] = {}
+        for recording in self._session.project.recordings():
+            if recording.raga and recording.id != self._session.recording_id:
+                ragas.setdefault((recording.raga, recording.tradition), []).append(recording)
+        return dict(sorted(ragas.items(), key=lambda item: item[0][0]))
+
+    def _name(self) -> None:
+        own_id, library = self._session.recording_id, self._library()
+
+        def name(loaded: Loaded, progress: Progress) -> Naming:
+            [performance] = _among(loaded, [own_id])
+            known = [one for one in loaded.performances if one is not performance]
+            return name_raga(performance, build_library(known, progress=progress))
+
+        def suggest(loaded: Loaded, progress: Progress) -> tuple[Performance, list[Suggestion]]:
+            return loaded.performances[0], suggest_ragas(loaded.performances[0], progress=progress)
+
+        if len(library) > 1:
+            analyse(
+                self._studio,
+                "Naming the raga",
+                [own_id, *(recording.id for recordings in library.values() for recording in recordings)],
+                name,
+                lambda naming: naming_report([naming]),
+                lambda window, naming: self._offer(
+                    window, own_id, [one.nearest.melody.raga for one in naming.candidates]
+                ),
+            )
+        else:
+            analyse(
+                self._studio,
+                "Naming the raga",
+                [own_id],
+                suggest,
+                lambda found: suggestion_report([found]),
+                lambda window, found: self._offer(window, own_id, [one.raga for one in found[1]]),
+            )
+
+    def _offer(self, window: ReportWindow, recording_id: int, ragas: list[Raga]) -> None:
+        """Lists the candidates, with a button that takes the one chosen."""
+        if not ragas:
+            return
+        window.parts.setCurrentRow(1)
+        chosen = ragas[:1]
+
+        def use() -> None:
+            with self._session.edit("Choose the raga") as edit:
+                edit.set_raga(recording_id, chosen[0])
+            window.close()
+
+        def choose(row: int) -> None:
+            if window.parts.currentRow() == 1:
+                chosen[0] = ragas[row]
+                button.setText(menu_text(f"Use {ragas[row].name}"))
+
+        button = window.add_button("", use)
+        choose(0)
+        window.table_view.grid.select(0)
+        window.table_view.grid.row_chosen.connect(choose)
+
+    def _ask_allied(self) -> QDialog:
+        recording, melody, library = self._session.recording, self._session.melody, self._library()
+        assert recording is not None and melody is not None
+        if len(library) < 2:
+            raise RagaStudioError(
+                "This needs other recordings in the project: some of this raga, and some of an allied one. "
+                "Open them, and choose their ragas."
+            )
+        keys, own, allied = list(library), QComboBox(), QComboBox()
+        for box in (own, allied):
+            box.addItems([f"{name} ({counted(len(found), 'recording')})" for (name, _), found in library.items()])
+        svaras = {(raga.name, raga.tradition): set(raga.semitones) for raga in all_ragas()}
+
+        def unlikeness(key: _RagaKey) -> tuple[bool, int]:
+            return key[0] != recording.raga, len(set(melody.raga.semitones) ^ svaras.get(key, set()))  # type: ignore[arg-type]
+
+        for box, key in zip((own, allied), sorted(keys, key=unlikeness), strict=False):
+            box.setCurrentIndex(keys.index(key))
+
+        def run() -> None:
+            sides = ([one.id for one in library[keys[box.currentIndex()]]] for box in (own, allied))
+            self._find_leaning(recording.id, *sides)
+
+        about = plain_label("Shows where this recording is more like your examples of an allied raga.", wrap=True)
+        fields = {"": about, "Its own raga": own, "The allied raga": allied}
+        return ask_form(self._studio.window, "Staying in the raga", fields, run, "Show")
+
+    def _find_leaning(self, recording_id: int, own: list[int], allied: list[int]) -> None:
+        if own == allied:
+            self._studio.warn("Choose two different ragas.")
+            return
+
+        def work(loaded: Loaded, progress: Progress) -> Leaning:
+            [performance] = _among(loaded, [recording_id])
+            marks = named_phrases(loaded.marks[performance.melody])
+            return find_leaning(
+                performance, _among(loaded, own), _among(loaded, allied), marks=marks, progress=progress
+            )
+
+        def show(window: ReportWindow, leaning: Leaning) -> None:
+            if self._session.recording and self._session.recording.id == recording_id:
+                self.leaning = leaning
+                self._scene.highlight(_LEANING, [lean.span for lean in leaning.leans], _ALLIED_COLOUR)
+
+        report_of = partial(leaning_report, script=self._studio.preferences.script)
+        analyse(self._studio, "Following the raga", [recording_id, *own, *allied], work, report_of, show)
+
+    def _hide_leaning(self) -> None:
+        self.leaning = None
+        self._scene.highlight(_LEANING, [])
+
+    def _draw_leaning(self, painter: QPainter) -> None:
+        """Along the foot of the plot: up toward the allied raga, down toward the own. Each stretch says why."""
+        leaning, view, theme = self.leaning, self._scene.view, colours()
+        if leaning is None:
+            return
+        middle = view.height - _CURVE_HEIGHT - 2
+        frames = (view.time_at(np.arange(view.width, dtype=float)) / HOP_S).astype(int)
+        rise = _CURVE_HEIGHT * np.clip(leaning.curve.take(frames, mode="clip") / _FULL_LEAN, -1, 1)
+        area = QRectF(0, 0, view.width, view.height)
+        for series, side in (
+            (_ALLIED_COLOUR, np.where(rise > 0, rise, np.nan)),
+            (_OWN_COLOUR, np.where(rise < 0, rise, np.nan)),
+        ):
+            paint_columns(
+                painter, area, middle - np.maximum(side, 0), middle - np.minimum(side, 0), theme.series[series]
+            )
+        free_from = 0.0
+        for lean in leaning.leans:
+            left, right = (min(max(view.x_of(time_s), 0), view.width) for time_s in lean.span)
+            if left < right:
+                painter.fillRect(QRectF(left, 0, right - left, view.height), tint(theme.series[_ALLIED_COLOUR], 0.1))
+            if right - left > _LEAST_EXPLAINED_WIDTH and left >= free_from:
+                words = f"Toward {leaning.allied}: {leaning.reason(lean)}"
+                room = QRectF(min(left + 4, view.width - _WORDS_WIDTH), 16, _WORDS_WIDTH, 90)
+                room = painter.boundingRect(room, Qt.TextFlag.TextWordWrap, words)
+                painter.fillRect(room.adjusted(-3, 0, 3, 0), tint(theme.paper, 0.85))
+                painter.setPen(QColor(theme.text))
+                painter.drawText(room.adjusted(0, 0, 1, 0), Qt.TextFlag.TextWordWrap, words)
+                free_from = room.right()
+        for series, name, y in (
+            (_ALLIED_COLOUR, f"▲ {leaning.allied}", middle - 3),
+            (_OWN_COLOUR, f"▼ {leaning.own}", middle + 15),
+        ):
+            label = QRectF(painter.fontMetrics().boundingRect(name)).translated(4, y).adjusted(-4, 0, 5, 0)
+            painter.fillRect(label, tint(theme.paper, 0.85))
+            painter.setPen(QColor(theme.series[series]))
+            painter.drawText(4, y, name)
+
+
+def _among(loaded: Loaded, recording_ids: list[int]) -> list[Performance]:
+    found = [one for one in loaded.performances if loaded.sources[one.melody].recording_id in recording_ids]
+    if not found:
+        raise RagaStudioError(loaded.problems[0])
+    return found
+
+
+def install(studio: Studio) -> RagaNaming:
+    return RagaNaming(studio)

@@ -1,0 +1,49 @@
+"""Reports on the open recording and on the phrasebook, to look at and to save as a web page."""
+
+from functools import partial
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.gui.analysing import analyse
+from ragastudio.gui.studio import Studio
+from ragastudio.progress import Progress
+from ragastudio.reports.document import Report
+from ragastudio.theory.svara import Script
+from ragastudio.work.performances import Loaded
+
+
+def install(studio: Studio) -> None:
+    session = studio.session
+
+    def on_recording() -> None:
+        work = partial(_recording, studio.preferences.script)
+        analyse(studio, "Reporting on the recording", [session.recording_id], work, lambda report: report)
+
+    def on_phrasebook() -> None:
+        project, work = session.project, partial(_phrasebook, studio.preferences.script)
+        marked = {recording_id for label in project.phrase_counts() for recording_id, _ in project.instances(label)}
+        if not marked:
+            raise RagaStudioError("The phrasebook is empty. Mark a phrase and name it first.")
+        analyse(studio, "Reporting on the phrasebook", sorted(marked), work, lambda report: report)
+
+    studio.actions.add(
+        "report-recording",
+        "&Report on this recording",
+        on_recording,
+        menu="Analyse",
+        group=80,
+        keys="Ctrl+Shift+R",
+        enabled=lambda: session.melody,
+    )
+    studio.actions.add("report-phrasebook", "Report on the phrase&book", on_phrasebook, menu="Analyse", group=80)
+
+
+def _recording(script: Script, loaded: Loaded, progress: Progress) -> Report:
+    from ragastudio.reports.recording_report import recording_report
+
+    return recording_report(*loaded.marked(loaded.performances)[0], script=script, progress=progress)
+
+
+def _phrasebook(script: Script, loaded: Loaded, progress: Progress) -> Report:
+    from ragastudio.reports.recording_report import phrasebook_report
+
+    return phrasebook_report(loaded.marked(loaded.performances), script=script, progress=progress)

@@ -1,0 +1,1 @@
+"""Getting the melody right: its Sa, its raga and its contour."""

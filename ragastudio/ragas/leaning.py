@@ -1,0 +1,205 @@
+"""Staying in the raga: where a performance is more like examples of an allied raga than of its own, and why."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from ragastudio.contour.frames import moving_sum, runs
+from ragastudio.contour.sung import check_sung, sung_cents, sung_s
+from ragastudio.errors import RagaStudioError
+from ragastudio.model import HOP_S, Mark, Performance, Span, frame_at
+from ragastudio.progress import Progress, part, silent
+from ragastudio.ragas.holding import Habit, Holds, favour_holds, find_holds, habit_of
+from ragastudio.ragas.movement import SURFACE_WEIGHT, Move, Moves, find_movement
+
+MOST_FAVOUR = 2.0  # so that one slip of the pitch tracker cannot carry a window
+DOUBT_MOVES, DOUBT_FRAMES = 3, 100  # a window with little in it is drawn toward neither raga
+ENOUGH_EXAMPLES, ENOUGH_EXAMPLE_S = 2, 120.0
+HOLD_WEIGHT = 0.5
+TELLING_FAVOUR, LEAST_TIME_RATIO = 2.0, 1.2
+
+
+@dataclass(frozen=True)
+class LeaningSettings:
+    """A stretch is reported if it leans by more than `threshold` for `shortest_s` of singing."""
+
+    window_s: float = 10.0
+    threshold: float = 0.1
+    shortest_s: float = 3.0
+
+
+class Aspect(StrEnum):
+    TIME = "time"  # the share of sung time that a svara takes
+    HEIGHT = "height"  # cents from the equal-tempered svara, where it is held
+    LENGTH = "length"  # seconds for which it is held
+
+
+@dataclass(frozen=True)
+class SvaraUse:
+    """One aspect of a svara: in a stretch, and in the examples of the own raga and of the allied one."""
+
+    semitone: int
+    aspect: Aspect
+    here: float
+    own: float
+    allied: float
+
+
+@dataclass(frozen=True)
+class Lean:
+    """`phrases` are the labels of the marks in the stretch that lean, most first."""
+
+    span: Span
+    strength: float
+    svaras: tuple[SvaraUse, ...]
+    moves: tuple[Move, ...]
+    phrases: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Leaning:
+    """`curve` has a value for each frame: above 0 toward the allied raga, below it toward the own, NaN in silence."""
+
+    performance: Performance
+    own: str
+    allied: str
+    settings: LeaningSettings
+    curve: np.ndarray
+    leans: tuple[Lean, ...]
+    warnings: tuple[str, ...]
+
+    def reason(self, lean: Lean) -> str:
+        """Why a stretch leans, in a musician's words."""
+        raga = self.performance.melody.raga
+        parts = [f"{raga.svara_name(use.semitone)} {self._in_words(use)}" for use in lean.svaras]
+        if lean.moves:
+            parts.append("the voice moves " + " and ".join(move.sargam(raga) for move in lean.moves))
+        if lean.phrases:
+            parts.append("in the phrase " + ", ".join(lean.phrases))
+        return "; ".join(parts)
+
+    def _in_words(self, use: SvaraUse) -> str:
+        if use.aspect is Aspect.HEIGHT:
+            shift = use.here - use.own
+            return f"is {abs(shift):.0f} cents {'higher' if shift > 0 else 'lower'} than in {self.own}"
+        if use.aspect is Aspect.LENGTH:
+            return f"lasts {use.here:.2f} s ({use.own:.2f} in {self.own}, {use.allied:.2f} in {self.allied})"
+        return f"takes {use.here:.0%} of the time ({use.own:.0%} in {self.own}, {use.allied:.0%} in {self.allied})"
+
+
+def find_leaning(
+    performance: Performance,
+    own: Sequence[Performance],
+    allied: Sequence[Performance],
+    *,
+    marks: Sequence[Mark] = (),
+    settings: LeaningSettings = LeaningSettings(),
+    progress: Progress = silent,
+) -> Leaning:
+    """The performance itself is never taken as an example. `marks` are its phrases, to name in the reasons."""
+    check_sung(performance)
+    names = [side[0].raga_label if side else "" for side in (own, allied)]
+    names = [names[0] or "its own raga", names[1] or "the allied raga"]
+    sides = [[one for one in side if sung_s(one) and not one.same_as(performance)] for side in (own, allied)]
+    for name, side in zip(names, sides, strict=True):
+        if not side:
+            raise RagaStudioError(f"There is no other recording of {name} to compare {performance.name} with.")
+    usual, other = (_learn(side, part(progress, 0.45 * at, 0.45 * (at + 1))) for at, side in enumerate(sides))
+
+    movement, holds, frames = (
+        find_movement(sung_cents(performance)),
+        find_holds(sung_cents(performance)),
+        len(sung_cents(performance)),
+    )
+    moves, surface = movement.moves, movement.surface
+    move_favour = moves.favour(other.moves, usual.moves).clip(-MOST_FAVOUR, MOST_FAVOUR)
+    pitch_favour = surface.favour(other.surface, usual.surface).clip(-MOST_FAVOUR, MOST_FAVOUR)
+    hold_favour = favour_holds(holds, other.habit, usual.habit).clip(-MOST_FAVOUR, MOST_FAVOUR)
+    reach, curve = frame_at(settings.window_s / 2), np.zeros(frames)
+    for weight, at, favour, doubt in (
+        (1 - SURFACE_WEIGHT, moves.frames[:, 1], move_favour, DOUBT_MOVES),
+        (SURFACE_WEIGHT, surface.frames[:, 1], pitch_favour, DOUBT_FRAMES),
+        (HOLD_WEIGHT, holds.frames, hold_favour.sum(axis=1), DOUBT_MOVES),
+    ):
+        totals, counts = (moving_sum(np.bincount(at, each, frames), reach) for each in (favour, None))
+        curve += weight * totals / (counts + doubt)
+
+    svaras = {semitone for side in sides for semitone in side[0].melody.raga.semitones}
+    leans = []
+    for start, stop in zip(*runs(curve > settings.threshold), strict=True):
+        sung = start + np.flatnonzero(np.isfinite(sung_cents(performance)[start:stop]))
+        if len(sung) >= max(frame_at(settings.shortest_s), 1):
+            span = Span(float(sung[0] * HOP_S), float((sung[-1] + 1) * HOP_S))
+            uses = _telling_holds(holds, hold_favour, span, usual, other)
+            uses = uses or _telling_time(surface, pitch_favour, span, usual, other)
+            telling = moves.telling(move_favour * _inside(moves.frames[:, 1], span), svaras, count=2)
+            phrases = _telling_phrases(marks, span, curve)
+            leans.append(Lean(span, float(curve[sung].mean()), tuple(uses), tuple(telling), phrases))
+        progress(0.95)
+    curve[np.isnan(sung_cents(performance))] = np.nan
+    warnings = tuple(
+        f"The examples of {name} are few or short, so a lean may only show a different singer or composition."
+        for name, side in zip(names, sides, strict=True)
+        if len(side) < ENOUGH_EXAMPLES or sum(sung_s(one) for one in side) < ENOUGH_EXAMPLE_S
+    )
+    return Leaning(performance, names[0], names[1], settings, curve, tuple(leans), warnings)
+
+
+@dataclass(frozen=True, eq=False)
+class _Examples:
+    moves: np.ndarray
+    surface: np.ndarray
+    time_shares: np.ndarray
+    habit: Habit
+
+
+def _learn(performances: Sequence[Performance], progress: Progress) -> _Examples:
+    moves, surfaces, shares, holds = [], [], [], []
+    for performance in performances:
+        movement = find_movement(sung_cents(performance))
+        moves.append(movement.moves.density())
+        surfaces.append(movement.surface.density())
+        shares.append(_by_svara(movement.surface.cents[:, 0]) / max(len(movement.surface.cents), 1))
+        holds.append(find_holds(sung_cents(performance)))
+        progress(len(holds) / len(performances))
+    return _Examples(np.mean(moves, axis=0), np.mean(surfaces, axis=0), np.mean(shares, axis=0), habit_of(holds))
+
+
+def _inside(frames: np.ndarray, span: Span) -> np.ndarray:
+    return (frames >= frame_at(span.start_s)) & (frames < frame_at(span.end_s))
+
+
+def _by_svara(cents: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
+    return np.bincount(np.rint(cents / 100).astype(np.int64) % 12, weights, minlength=12)
+
+
+def _telling_holds(holds: Holds, favour: np.ndarray, span: Span, own: _Examples, allied: _Examples) -> list[SvaraUse]:
+    """The svara whose height tells most, and the one whose length does, if they tell enough."""
+    inside, uses = _inside(holds.frames, span), []
+    for column, aspect in enumerate((Aspect.HEIGHT, Aspect.LENGTH)):
+        totals = np.bincount(holds.semitones[inside], favour[inside, column], minlength=12)
+        semitone = int(totals.argmax())
+        if totals[semitone] >= TELLING_FAVOUR:
+            here = holds.manner[inside & (holds.semitones == semitone), column].mean()
+            values = np.array([here, *(side.habit.middle[semitone, column] for side in (own, allied))])
+            uses.append(SvaraUse(semitone, aspect, *(np.exp(values) if aspect is Aspect.LENGTH else values).tolist()))
+    return uses
+
+
+def _telling_time(surface: Moves, favour: np.ndarray, span: Span, own: _Examples, allied: _Examples) -> list[SvaraUse]:
+    inside = _inside(surface.frames[:, 1], span)
+    cents = surface.cents[inside, 0]
+    semitone = int(_by_svara(cents, favour[inside]).argmax())
+    shares = _by_svara(cents) / max(len(cents), 1), own.time_shares, allied.time_shares
+    use = SvaraUse(semitone, Aspect.TIME, *(float(each[semitone]) for each in shares))
+    return [use] if min(use.here, use.allied) > LEAST_TIME_RATIO * use.own else []
+
+
+def _telling_phrases(marks: Sequence[Mark], span: Span, curve: np.ndarray) -> tuple[str, ...]:
+    near = [mark for mark in marks if mark.label and mark.span.overlap(span)]
+    weighed = sorted(
+        ((curve[frame_at(one.start_s) : frame_at(one.end_s)].sum(), one.label) for one in near), reverse=True
+    )
+    return tuple(dict.fromkeys(label for weight, label in weighed if weight > 0))[:2]

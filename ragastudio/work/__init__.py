@@ -1,0 +1,1 @@
+"""What a person does to a project. The window, the commands and the Python API all come here."""

@@ -1,0 +1,159 @@
+"""Adds recordings to a project, and analyses many at once. One bad file never stops the rest."""
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from ragastudio import formats
+from ragastudio.audio.decode import open_audio
+from ragastudio.errors import RagaStudioError
+from ragastudio.model import Contour, Mark, Source
+from ragastudio.progress import Progress, silent
+from ragastudio.project.database import StorageError
+from ragastudio.project.edit import Edit
+from ragastudio.project.locating import register_file
+from ragastudio.project.records import IMPORTED_FILE, imported_key
+from ragastudio.project.store import Store
+from ragastudio.work.loading import is_audio_recording
+from ragastudio.work.melodies import recording_melody
+
+
+@dataclass(frozen=True)
+class Incoming:
+    """A recording whose files have been read, ready to be added in one quick edit."""
+
+    source: Source
+    file_id: int
+    is_audio: bool
+    contour: Contour | None
+    marks: list[Mark]
+
+
+def read_incoming(
+    project: Store, paths: Sequence[Path | Source], progress: Progress = silent
+) -> tuple[list[Incoming], list[RagaStudioError]]:
+    """Reads recordings, folders and collections. Returns those that can be added, and why each other cannot."""
+    sources, incoming, problems = [], [], []
+    for path in paths:
+        try:
+            sources += _sources(path)
+        except RagaStudioError as error:
+            problems.append(error)
+    for done, source in enumerate(sources):
+        progress(done / len(sources))
+        try:
+            incoming.append(_read(project, source))
+        except StorageError:
+            raise
+        except RagaStudioError as error:
+            problems.append(error)
+    return incoming, problems
+
+
+def add_incoming(project: Store, incoming: Sequence[Incoming]) -> list[int]:
+    """The recordings' ids. One that the project already has keeps its work; a pitch file is read anew."""
+    with project.edit("Add recording" if len(incoming) == 1 else "Add recordings") as edit:
+        known = {recording.file_id: recording.id for recording in project.recordings()}
+        for each in incoming:
+            if each.file_id not in known:
+                known[each.file_id] = _add(project, edit, each)
+            else:
+                _add_again(project, edit, known[each.file_id], each)
+    return [known[each.file_id] for each in incoming]
+
+
+def analyse_recordings(
+    project: Store, recording_ids: Sequence[int], progress: Progress = silent
+) -> list[RagaStudioError]:
+    """Finds pitch and Sa on every core, and returns the error of each recording that failed.
+
+    Each result is stored as it comes, so after an interruption only the rest is computed.
+    """
+    shares = dict.fromkeys(recording_ids, 0.0)
+
+    def analyse(recording_id: int) -> RagaStudioError | None:
+        def report(share: float) -> None:
+            shares[recording_id] = share
+            if stopping:
+                raise _Stopped
+            progress(sum(shares.values()) / len(shares))
+
+        try:
+            report(0)
+            recording_melody(project, recording_id, report)
+        except RagaStudioError as error:
+            return error
+        finally:
+            shares[recording_id] = 1
+        return None
+
+    stopping = False
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        try:
+            return [problem for problem in pool.map(analyse, shares) if problem]
+        finally:
+            stopping = True
+
+
+class _Stopped(Exception):
+    """Ends the other threads' work when one has failed or Ctrl+C was pressed."""
+
+
+def _sources(path: Path | Source) -> list[Source]:
+    if isinstance(path, Source):
+        return [path]
+    return formats.read_collection(path) if formats.identify(path) is formats.Kind.COLLECTION else [Source(path)]
+
+
+def _read(project: Store, source: Source) -> Incoming:
+    is_audio = is_audio_recording(source.path)
+    if is_audio:
+        open_audio(source.path).read(0, 1)
+    pitch_path = source.pitch_path or (None if is_audio else source.path)
+    contour = formats.read_pitch(pitch_path, formats.Reading(tonic_hz=source.tonic_hz)) if pitch_path else None
+    marks = [mark for path in source.mark_paths for mark in formats.read_marks(path)]
+    return Incoming(source, register_file(project, source.path), is_audio, contour, marks)
+
+
+def _add(project: Store, edit: Edit, incoming: Incoming) -> int:
+    recording_id = edit.add_recording(incoming.file_id, _title(incoming.source), is_audio=incoming.is_audio)
+    edit.import_contour(recording_id, incoming.contour)
+    _complete(project, edit, recording_id, incoming.source)
+    _attach_marks(project, edit, recording_id, incoming)
+    return recording_id
+
+
+def _add_again(project: Store, edit: Edit, recording_id: int, incoming: Incoming) -> None:
+    """A collection may know more of a recording than the project does. Its annotations are taken only once."""
+    if not incoming.is_audio:
+        edit.import_contour(recording_id, incoming.contour)
+    _complete(project, edit, recording_id, incoming.source)
+    if any(project.document(IMPORTED_FILE, imported_key(path)) is None for path in incoming.source.mark_paths):
+        _attach_marks(project, edit, recording_id, incoming)
+
+
+def _complete(project: Store, edit: Edit, recording_id: int, source: Source) -> None:
+    """Fills in only what is blank."""
+    recording = project.recording(recording_id)
+    artist, composition = recording.artist or source.artist, recording.composition or source.composition
+    edit.describe_recording(recording_id, name=recording.name, artist=artist, composition=composition)
+    edit.set_tonic(recording_id, recording.tonic_hz or source.tonic_hz)
+    if not recording.raga:
+        edit.set_raga_name(recording_id, source.raga, source.tradition or recording.tradition)
+
+
+def _attach_marks(project: Store, edit: Edit, recording_id: int, incoming: Incoming) -> None:
+    present = set(project.marks(recording_id))
+    edit.add_marks(recording_id, [mark for mark in incoming.marks if mark not in present])
+    for path in incoming.source.mark_paths:
+        edit.note_imported_file(path)
+
+
+def _title(source: Source) -> str:
+    """A file that is only called "audio" or "pitch" is better known by its folder."""
+    title = source.title
+    if title.lower() in ("audio", "pitch"):
+        title = source.path.resolve().parent.name or title
+    return title.encode(errors="replace").decode()

@@ -1,0 +1,116 @@
+"""The searches behind the Matches panel. They run off the window's thread, and are imported there."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+from ragastudio.contour.alignment import laid_over
+from ragastudio.contour.frames import singable
+from ragastudio.errors import RagaStudioError
+from ragastudio.model import Contour, Mark, Melody, Status
+from ragastudio.model.marks import phrase_marks
+from ragastudio.phrases import search
+from ragastudio.phrases.collection import Found, search_collection
+from ragastudio.phrases.example import Example, example_at
+from ragastudio.progress import Progress, part
+from ragastudio.project.store import Store
+from ragastudio.svaras.transcription import sargam_of
+from ragastudio.work.matches import Card, Place, Results
+from ragastudio.work.melodies import recording_melody
+from ragastudio.work.phrasebook import Instance, Placed, chosen_marks, instances_at, marks_named, spread
+
+MOST_HITS, LEAST_HITS, LEAST_CHANCE = 100, 30, 0.02
+MOST_EXAMPLES, MOST_UNWANTED = 6, 20
+# Any Sa serves to spell a stretch that is already in cents.
+_SPELLING_TONIC_HZ = 200.0
+
+
+def find_phrase(
+    project: Store,
+    ready: Mapping[int, Melody],
+    recording_ids: Sequence[int],
+    label: str,
+    query: Placed | None,
+    written: Sequence[Example],
+    on_results: Callable[[Results], None],
+    progress: Progress,
+) -> tuple[Results, list[str]]:
+    """Searches with the query or sargam and the phrase's other examples. Also gives the recordings' faults."""
+    known = [each for each in marks_named(project, label) if each.mark.status is not Status.PROPOSED]
+    confirmed = [each for each in known if each.mark.confirmed and each != query]
+    rejected = [each for each in known if not each.mark.confirmed][-MOST_UNWANTED:]
+    own = [query] if query else []
+    instances = instances_at(
+        project, [*own, *spread(confirmed, MOST_EXAMPLES - len(own)), *rejected], ready, part(progress, 0, 0.05)
+    )
+    sung = [each for each in instances if each.mark.status is not Status.REJECTED]
+    blank = Results(
+        label,
+        references={label: (sung[0].recording_id, sung[0].mark.span)} if sung else {},
+        wanted=[*(each.example for each in sung), *written],
+        unwanted=[each.example for each in instances if each.mark.status is Status.REJECTED],
+        unmarked=query if query and query.mark.id is None else None,
+        version=search.VERSION,
+    )
+    if not blank.wanted:
+        raise RagaStudioError(f"No mark of “{label}” has a melody to search with.")
+    places: dict[int, Place] = {}
+    cards: dict[Example, Card] = {}
+
+    def load(index: int, progress: Progress) -> tuple[Melody, list[Mark]]:
+        recording_id = recording_ids[index]
+        melody = ready.get(recording_id) or recording_melody(project, recording_id, progress)
+        places[recording_id] = Place.of(melody)
+        return melody, [mark for owner, mark in (*own, *known) if owner == recording_id]
+
+    def results_of(found: Found) -> Results:
+        likely = sum((hit.mark.confidence or 0) >= LEAST_CHANCE for hit in found.hits)
+        hits = found.hits[: max(likely, LEAST_HITS)]
+        for index, mark, example in hits:
+            if example not in cards:
+                owner = recording_ids[index]
+                cards[example] = card_of(owner, places[owner], mark, example, blank.wanted[0])
+            cards[example].mark = mark
+        return replace(blank, cards=[cards[hit.example] for hit in hits], places=dict(places))
+
+    found = search_collection(
+        len(recording_ids), load, blank.wanted, unwanted=blank.unwanted, top=MOST_HITS,
+        on_found=(lambda found: on_results(results_of(found))) if len(recording_ids) > 1 else None,
+        progress=part(progress, 0.05, 1),
+    )  # fmt: skip
+    return results_of(found), found.faults
+
+
+def label_recording(project: Store, recording_id: int, melody: Melody, progress: Progress) -> Results:
+    known = [mark for mark in project.marks(recording_id) if mark.status is not Status.PROPOSED]
+    rejected = [Placed(recording_id, mark) for mark in known if not mark.confirmed]
+    ready = {recording_id: melody}
+    instances = instances_at(project, chosen_marks(project, MOST_EXAMPLES // 2), ready, part(progress, 0, 0.1))
+    if not instances:
+        raise RagaStudioError("The phrasebook has no phrase to look for. Mark and name one first.")
+    proposals = search.label_recording(
+        melody,
+        [each.example for each in instances],
+        unwanted=[each.example for each in instances_at(project, rejected, ready)],
+        known=phrase_marks(known),
+        progress=part(progress, 0.1, 1),
+    )
+    return proposals_of("Proposed phrases", recording_id, melody, proposals, instances)
+
+
+def proposals_of(
+    title: str, recording_id: int, melody: Melody, marks: Sequence[Mark], instances: Sequence[Instance]
+) -> Results:
+    """Each mark over the first instance of its phrase, or alone if the project has none."""
+    place, firsts = Place.of(melody), {each.mark.label: each for each in reversed(instances)}
+    cards = []
+    for mark in marks:
+        example, first = example_at(melody, mark), firsts.get(mark.label)
+        cards.append(card_of(recording_id, place, mark, example, first.example if first else example))
+    references = {label: (each.recording_id, each.mark.span) for label, each in firsts.items()}
+    return Results(title, cards, {recording_id: place}, references, version=search.VERSION)
+
+
+def card_of(recording_id: int, place: Place, mark: Mark, example: Example, phrase: Example) -> Card:
+    alone = Melody(Contour(_SPELLING_TONIC_HZ * 2 ** (example.cents / 1200)), _SPELLING_TONIC_HZ, place.raga)
+    curves = laid_over(singable(phrase.cents), singable(example.cents))
+    return Card(recording_id, mark, example, sargam_of(alone, 0, example.duration_s), curves)

@@ -1,0 +1,70 @@
+"""Each phrase's variants, worked out off the window's thread and kept in the project until its marks change."""
+
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ragastudio.contour.frames import singable
+from ragastudio.model import Melody, Span
+from ragastudio.phrases.example import cents_to_json
+from ragastudio.progress import Progress
+from ragastudio.project.store import Store
+from ragastudio.work.melodies import stored_contour
+from ragastudio.work.phrasebook import Placed, instances_at, spread
+
+KIND, FORMAT = "phrase shapes", "1"
+MOST_EXAMPLES, SAMPLES = 24, 120
+
+
+class Variant(NamedTuple):
+    """Its most typical instance, and its share of the phrase's instances."""
+
+    recording_id: int
+    span: Span
+    share: float
+    cents: np.ndarray
+
+
+def variants_in(
+    project: Store,
+    labels: Sequence[str],
+    ready: Mapping[int, Melody],
+    on_phrase: Callable[[str, list[Variant]], None],
+    progress: Progress,
+) -> None:
+    """Recordings whose pitch has yet to be found are left out: a glance at the phrasebook must not start that."""
+    stored = project.result(None, KIND)
+    before: dict[str, Any] = stored.body if stored and stored.key == FORMAT else {}
+    recordings = {recording.id: recording for recording in project.recordings()}
+    kept = {label: before[label] for label in project.phrase_counts() if label in before}
+    for label in labels:
+        progress(0)
+        placed = spread([Placed(*each) for each in project.instances(label)], MOST_EXAMPLES)
+        sources = [(recordings.get(owner), mark.span) for owner, mark in placed]
+        signature = hashlib.sha256(repr(sources).encode()).hexdigest()[:16]
+        if label not in kept or kept[label]["signature"] != signature:
+            owners = {owner for owner, _ in placed if owner in recordings}
+            analysed = {owner for owner in owners if owner in ready or stored_contour(project, recordings[owner])}
+            found = _variants(project, [each for each in placed if each.recording_id in analysed], ready, progress)
+            kept[label] = {"signature": signature if analysed == owners else "", "variants": found}
+        rows = kept[label]["variants"]
+        on_phrase(label, [Variant(at, Span(*span), share, np.array(cents, float)) for at, span, share, cents in rows])
+    if kept != before:
+        project.store_result(None, KIND, FORMAT, kept)
+
+
+def _variants(project: Store, placed: list[Placed], ready: Mapping[int, Melody], progress: Progress) -> list[Any]:
+    if not (instances := instances_at(project, placed, ready, progress)):
+        return []
+    from ragastudio.contour.alignment import octave_shift, resampled
+    from ragastudio.phrases.variants import variants_of
+
+    groups, rows = variants_of([each.example for each in instances]), []
+    for group in groups:
+        owner, mark, example = instances[group[0]]
+        cents = resampled(singable(example.cents), SAMPLES)
+        cents += octave_shift(singable(instances[groups[0][0]].example.cents), cents)
+        rows.append([owner, list(mark.span), len(group) / len(instances), cents_to_json(cents)])
+    return rows

@@ -1,0 +1,92 @@
+"""A project's named phrases as examples, gathered from whichever recordings they were marked in."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.model import Mark, Melody
+from ragastudio.model.marks import phrase_marks
+from ragastudio.phrases.example import Example, example_at, fault_of
+from ragastudio.progress import Progress, part, silent
+from ragastudio.project.records import row_to_mark
+from ragastudio.project.store import Store
+from ragastudio.work.melodies import recording_melody, stored_contour
+
+T = TypeVar("T")
+
+
+class Placed(NamedTuple):
+    recording_id: int
+    mark: Mark
+
+
+class Instance(NamedTuple):
+    recording_id: int
+    mark: Mark
+    example: Example
+
+
+def marks_named(project: Store, label: str) -> list[Placed]:
+    """Every mark of a phrase, oldest first, the proposed and the rejected included."""
+    rows = project.query("SELECT * FROM marks WHERE label = ? ORDER BY id", label)
+    return [Placed(row["recording_id"], mark) for row in rows for mark in phrase_marks([row_to_mark(row)])]
+
+
+def chosen_marks(
+    project: Store, most: int, without: Iterable[Mark] = (), among: Sequence[int] | None = None
+) -> list[Placed]:
+    """Up to `most` confirmed marks of each phrase, from the whole project or from `among` these recordings."""
+    left_out, phrases = {mark.id for mark in without}, defaultdict(list)
+    for owner in [recording.id for recording in project.recordings()] if among is None else among:
+        for mark in phrase_marks(project.marks(owner)):
+            if mark.confirmed and mark.label and mark.id not in left_out:
+                phrases[mark.label].append(Placed(owner, mark))
+    return [each for own in phrases.values() for each in spread(own, most)]
+
+
+def kindred_recordings(project: Store, recording_id: int, most: int) -> list[int]:
+    """This recording, and the latest others in its raga that have phrases marked and their pitch found."""
+    own = project.recording(recording_id)
+    others = (
+        other.id
+        for other in reversed(project.recordings())
+        if other.id != own.id and other.raga == own.raga
+        if any(mark.confirmed for mark in phrase_marks(project.marks(other.id))) and stored_contour(project, other)
+    )
+    return [recording_id, *islice(others, most - 1)]
+
+
+def spread(items: Sequence[T], most: int) -> list[T]:
+    """The first, and others at even steps, so that a few cover a phrase's variety."""
+    return [items[index] for index in np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)]
+
+
+def instances_at(
+    project: Store, placed: Sequence[Placed], ready: Mapping[int, Melody], progress: Progress = silent
+) -> list[Instance]:
+    """In the same order, less the marks that cannot be compared or whose recording cannot be read."""
+    found = {}
+    for recording_id, melody in melodies_of(project, [each.recording_id for each in placed], ready, progress):
+        for index, (owner, mark) in enumerate(placed):
+            if owner == recording_id and not fault_of(melody, mark):
+                found[index] = Instance(owner, mark, example_at(melody, mark))
+    return [found[index] for index in sorted(found)]
+
+
+def melodies_of(
+    project: Store, recording_ids: Iterable[int], ready: Mapping[int, Melody], progress: Progress
+) -> Iterator[tuple[int, Melody]]:
+    """One at a time, each once. Those in `ready` are not loaded again, and those that cannot be are passed over."""
+    ids = list(dict.fromkeys(recording_ids))
+    for done, recording_id in enumerate(ids):
+        step = part(progress, done / len(ids), (done + 1) / len(ids))
+        step(0)
+        try:
+            melody = ready.get(recording_id) or recording_melody(project, recording_id, step)
+        except RagaStudioError:
+            continue
+        yield recording_id, melody

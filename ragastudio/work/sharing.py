@@ -1,0 +1,277 @@
+"""A phrasebook as one file, with the sound and pitch of its phrases, for a machine that lacks the recordings.
+
+The file is a zip of `phrasebook.json`, and for each recording `N.pitch` and `N.mp3`: its clips one after another, with
+silence between. No name inside the zip is ever used as a path; unpacked files are named by their content.
+"""
+
+import hashlib
+import json
+import math
+import zipfile
+import zlib
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ragastudio.audio.clips import clip_bytes
+from ragastudio.audio.decode import Audio, open_audio
+from ragastudio.errors import RagaStudioError
+from ragastudio.files import replacing
+from ragastudio.formats import write_pitch
+from ragastudio.model import HOP_S, PHRASE_TIER, SVARA_TIER, Contour, Mark, Melody, Span, frame_at
+from ragastudio.progress import Progress, part, silent
+from ragastudio.project.locating import MissingFileError, known_paths, register_file
+from ragastudio.project.records import bytes_to_hz, hz_to_bytes
+from ragastudio.project.store import Store
+from ragastudio.theory.raga import Raga
+from ragastudio.theory.svara import SEMITONES, Tradition
+from ragastudio.work.melodies import recording_audio, recording_melody
+
+SUFFIX = ".phrasebook"
+FORMAT_VERSION = 1
+DEFAULT_EXAMPLES = 10
+MAX_MEGABYTES, MAX_HOURS, MAX_RECORDINGS = 300, 4, 2000
+_MAX_INDEX_BYTES = 20_000_000
+_INDEX = "phrasebook.json"
+_MARGIN_FRAMES, _SILENCE_FRAMES = 30, 70
+_DAMAGE = (
+    zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError, ArithmeticError, RuntimeError
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Reel:
+    """One recording's clips, end to end. `marks` and `melody` are on the reel's clock, and `sound` is an mp3."""
+
+    melody: Melody
+    marks: tuple[Mark, ...]
+    artist: str
+    sound: bytes | None
+
+
+def share_phrasebook(
+    project: Store,
+    path: Path | str,
+    *,
+    labels: Sequence[str] | None = None,
+    most_examples: int = DEFAULT_EXAMPLES,
+    progress: Progress = silent,
+) -> list[str]:
+    """Writes the phrases named, or all, and returns a line for each recording whose sound could not be carried."""
+    path, known = Path(path), project.phrase_counts()
+    if path.resolve() in known_paths(project):
+        raise RagaStudioError(f"{path}: the project needs this file. Choose another name.")
+    if unknown := [label for label in labels or () if label not in known]:
+        raise RagaStudioError(f"{project.path}: its phrasebook has no phrase “{unknown[0]}”.")
+    chosen = defaultdict(list)
+    for label in dict.fromkeys(labels or known):
+        for recording_id, mark in project.instances(label, most_examples):
+            if mark.duration_s > 0:
+                chosen[recording_id].append(mark)
+    if not chosen:
+        raise RagaStudioError(f"{project.path}: its phrasebook is empty. Mark a phrase and name it first.")
+    overhead_s = (2 * _MARGIN_FRAMES + _SILENCE_FRAMES) * HOP_S
+    _check_limits(path, len(chosen), sum(mark.duration_s + overhead_s for each in chosen.values() for mark in each), 0)
+    entries, losses = [], []
+    with replacing(path) as temporary, zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED) as archive:
+        for number, (recording_id, marks) in enumerate(chosen.items()):
+            reel = _cut_reel(
+                project, recording_id, marks, part(progress, number / len(chosen), (number + 1) / len(chosen))
+            )
+            archive.writestr(f"{number}.pitch", hz_to_bytes(reel.melody.contour.hz))
+            if reel.sound is not None:
+                archive.writestr(f"{number}.mp3", reel.sound)
+            else:
+                losses.append(f"There is no sound here for {reel.melody.name}, so its phrases will be hummed.")
+            entries.append(_entry(reel))
+        archive.writestr(_INDEX, json.dumps({"version": FORMAT_VERSION, "recordings": entries}, indent=1))
+        _check_limits(path, 0, 0, sum(member.file_size for member in archive.infolist()))
+    return losses
+
+
+def clips_folder(project: Store) -> Path:
+    """Where a project keeps the clips that came in phrasebooks."""
+    return project.path.with_name(f"{project.path.stem} clips")
+
+
+def unpack_phrasebook(project: Store, path: Path | str, *, progress: Progress = silent) -> list[tuple[int, Reel]]:
+    """Checks the whole file and writes its clips to `clips_folder`, or leaves nothing. Follow it with `add_reels`."""
+    path, folder = Path(path), clips_folder(project)
+    reels = _read_reels(path)
+    targets, written = [], []
+    try:
+        folder.mkdir(exist_ok=True)
+        for done, reel in enumerate(reels):
+            progress(done / len(reels))
+            digest = hashlib.sha256((reel.sound or b"") + hz_to_bytes(reel.melody.contour.hz)).hexdigest()[:20]
+            targets.append(folder / f"{digest}{'.csv' if reel.sound is None else '.mp3'}")
+            if not targets[-1].exists():
+                written.append(targets[-1])
+                _write_reel(reel, targets[-1], path)
+    except BaseException as error:
+        with suppress(OSError):
+            for target in written:
+                target.unlink(missing_ok=True)
+            folder.rmdir()
+        if isinstance(error, OSError):
+            raise RagaStudioError(f"{folder}: the clips cannot be kept here ({error.strerror}).") from error
+        raise
+    return [(register_file(project, target), reel) for target, reel in zip(targets, reels, strict=True)]
+
+
+def add_reels(project: Store, unpacked: Sequence[tuple[int, Reel]]) -> list[int]:
+    """Each becomes a recording, in one step of undo. Returns their ids; one that is already there is left alone."""
+    with project.edit("Open the phrasebook") as edit:
+        known = {recording.file_id: recording.id for recording in project.recordings()}
+        for file_id, reel in unpacked:
+            if file_id not in known:
+                added = known[file_id] = edit.add_recording(file_id, reel.melody.name, is_audio=reel.sound is not None)
+                edit.describe_recording(added, name=project.recording(added).name, artist=reel.artist, composition="")
+                edit.set_tonic(added, reel.melody.tonic_hz)
+                edit.set_raga(added, reel.melody.raga)
+                edit.import_contour(added, reel.melody.contour)
+                edit.add_marks(added, reel.marks)
+    return [known[file_id] for file_id, _ in unpacked]
+
+
+def _cut_reel(project: Store, recording_id: int, marks: list[Mark], progress: Progress) -> Reel:
+    recording = project.recording(recording_id)
+    melody = recording_melody(project, recording_id, part(progress, 0, 0.4))
+    try:
+        audio = recording_audio(project, recording)
+    except MissingFileError:
+        audio = None
+    if audio is not None:
+        audio.decode_all(part(progress, 0.4, 0.7), until_s=max(mark.end_s for mark in marks))
+    svaras = [mark for mark in project.marks(recording_id) if mark.tier == SVARA_TIER and mark.confirmed]
+    hz, samples, moved, length = [], [], [], 0
+    for mark in sorted(marks, key=lambda mark: mark.start_s):
+        first, stop = max(0, frame_at(mark.start_s) - _MARGIN_FRAMES), frame_at(mark.end_s) + _MARGIN_FRAMES
+        frames, by_s = stop - first + _SILENCE_FRAMES, (length - first) * HOP_S
+        hz.append(_filled(melody.contour.hz[first:stop], frames))
+        if audio is not None:
+            start, end, at, until = (round(n * HOP_S * audio.rate_hz) for n in (first, stop, length, length + frames))
+            sound = audio.read(start, end)
+            samples.append(_filled(sound * np.minimum(1, 30 * np.bartlett(len(sound))).astype(np.float32), until - at))
+        inside = [svara for svara in svaras if mark.start_s < sum(svara.span) / 2 < mark.end_s]
+        moved += [
+            replace(each, start_s=max(each.start_s, first * HOP_S) + by_s, end_s=min(each.end_s, stop * HOP_S) + by_s)
+            for each in (mark, *inside)
+        ]
+        length += frames
+    progress(0.8)
+    mp3 = clip_bytes(Audio.from_samples(np.concatenate(samples), audio.rate_hz), Span(0, math.inf)) if audio else None
+    return Reel(replace(melody, contour=Contour(np.concatenate(hz))), tuple(moved), recording.artist, mp3)
+
+
+def _filled(values: np.ndarray, length: int) -> np.ndarray:
+    return np.pad(values, (0, length - len(values)))
+
+
+def _entry(reel: Reel) -> dict[str, Any]:
+    melody, raga = reel.melody, reel.melody.raga
+    return {
+        "name": melody.name,
+        "artist": reel.artist,
+        "tonic_hz": melody.tonic_hz,
+        "raga": {"name": raga.name, "tradition": str(raga.tradition), "svaras": raga.svaras},
+        "has_sound": reel.sound is not None,
+        "marks": [
+            {
+                "start_s": round(mark.start_s, 4),
+                "end_s": round(mark.end_s, 4),
+                "label": mark.label,
+                "text": mark.text,
+                "is_svara": mark.tier == SVARA_TIER,
+            }
+            for mark in reel.marks
+        ],
+    }
+
+
+def _read_reels(path: Path) -> list[Reel]:
+    try:
+        _check_limits(path, 0, 0, path.stat().st_size)
+        with zipfile.ZipFile(path) as archive:
+            _check_limits(path, len(archive.infolist()) // 2, 0, sum(member.file_size for member in archive.infolist()))
+            index = json.loads(_member(archive, _INDEX, _MAX_INDEX_BYTES))
+            if index["version"] > FORMAT_VERSION:
+                raise RagaStudioError(f"{path}: this phrasebook was made by a newer Raga Studio.")
+            frames = sum(
+                archive.getinfo(f"{number}.pitch").file_size // 4 for number in range(len(index["recordings"]))
+            )
+            _check_limits(path, 0, frames * HOP_S, 0)
+            return [_reel(archive, number, entry) for number, entry in enumerate(index["recordings"])]
+    except OSError as error:
+        raise RagaStudioError(f"{path}: cannot be read ({error.strerror or error}).") from error
+    except _DAMAGE as error:
+        raise RagaStudioError(f"{path}: this is not a phrasebook, or it is damaged.") from error
+
+
+def _member(archive: zipfile.ZipFile, name: str, most_bytes: int = MAX_MEGABYTES * 10**6) -> bytes:
+    """No more is inflated than the size that was declared and checked. Only deflate can be held to that."""
+    member = archive.getinfo(name)
+    if member.file_size > most_bytes or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError(name)
+    with archive.open(member) as file:
+        return file.read(member.file_size)
+
+
+def _reel(archive: zipfile.ZipFile, number: int, entry: dict[str, Any]) -> Reel:
+    tradition = Tradition(entry["raga"]["tradition"])
+    svaras = tuple(sorted({"S", *entry["raga"]["svaras"]}, key=SEMITONES[tradition].__getitem__))
+    contour = Contour(bytes_to_hz(_member(archive, f"{number}.pitch")))
+    name = _text(entry["name"]).removesuffix(" (phrasebook)") + " (phrasebook)"
+    try:
+        melody = Melody(contour, float(entry["tonic_hz"]), Raga(_text(entry["raga"]["name"]), tradition, svaras), name)
+        marks = tuple(
+            Mark(
+                float(mark["start_s"]),
+                float(mark["end_s"]),
+                _text(mark["label"]),
+                tier=SVARA_TIER if mark["is_svara"] else PHRASE_TIER,
+                text=_text(mark["text"]),
+            )
+            for mark in entry["marks"]
+        )
+    except RagaStudioError as error:
+        raise ValueError(number) from error
+    if not marks or any(mark.start_s < 0 or mark.end_s > melody.duration_s for mark in marks):
+        raise ValueError(number)
+    return Reel(
+        melody, marks, _text(entry["artist"]), _member(archive, f"{number}.mp3") if entry["has_sound"] else None
+    )
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str):
+        raise TypeError(value)
+    return value.encode().decode()  # Refuses half of a surrogate pair, which JSON allows and SQLite does not.
+
+
+def _write_reel(reel: Reel, target: Path, phrasebook: Path) -> None:
+    if reel.sound is None:
+        write_pitch(target, reel.melody.contour)
+        return
+    with replacing(target) as temporary:
+        temporary.write_bytes(reel.sound)
+    # Sound that swells is stopped just past the length of its pitch, which has been checked.
+    with suppress(RagaStudioError):
+        audio = open_audio(target)
+        audio.decode_all(until_s=reel.melody.duration_s + 2)
+        if abs(audio.decoded_s - reel.melody.duration_s) < 1:
+            return
+    raise RagaStudioError(f"{phrasebook}: the sound of {reel.melody.name} is damaged.")
+
+
+def _check_limits(path: Path, recordings: int, duration_s: float, size_bytes: int) -> None:
+    if recordings > MAX_RECORDINGS or duration_s > MAX_HOURS * 3600 or size_bytes > MAX_MEGABYTES * 10**6:
+        raise RagaStudioError(
+            f"{path}: a phrasebook may hold {MAX_MEGABYTES} MB, {MAX_HOURS} hours and {MAX_RECORDINGS} recordings, "
+            "and this one is larger."
+        )
