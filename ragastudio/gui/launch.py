@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import data_folder
 from ragastudio.gui.faults import FaultReporter
+from ragastudio.gui.features.files.opening import Opening
 from ragastudio.gui.studio import Studio
 from ragastudio.project.database import SUFFIX
 from ragastudio.project.store import Store, default_project_path
@@ -52,7 +53,7 @@ def start_studio(paths: Sequence[Path]) -> Studio:
     studio.window.show()
     if problem is not None:
         studio.report(problem)
-    opening = studio.features["opening"]
+    opening = studio.feature(Opening)
     QTimer.singleShot(0, studio, studio.actions.guarded(lambda: opening.open(paths) if paths else opening.resume()))
     QTimer.singleShot(300, studio, studio.playback.player.prepare)
     return studio

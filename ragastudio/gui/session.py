@@ -28,6 +28,7 @@ class Session(QObject):
     def __init__(self, project: Store, parent: QObject) -> None:
         super().__init__(parent)
         self.project = project
+        self.last_change: Change | None = None  # The latest edit, undo or redo.
         project.on_change = self._absorb
         self._clear()
 
@@ -63,12 +64,22 @@ class Session(QObject):
         """The mark selected last."""
         return self._marks_by_id[self._selected_ids[-1]] if self._selected_ids else None
 
+    @property
+    def loaded_melodies(self) -> dict[int, Melody]:
+        """By recording, for jobs that would otherwise read the open one again."""
+        return {self.recording_id: self.melody} if self.melody else {}
+
+    def marks_now(self, marks: Iterable[Mark]) -> list[Mark]:
+        """These marks as they now stand, less any that have been removed."""
+        return [now for mark in marks if (now := self.mark(mark.id))]
+
     def mark(self, mark_id: int | None) -> Mark | None:
         return self._marks_by_id.get(mark_id)
 
-    def edit(self, title: str, *, joining: str | None = None) -> AbstractContextManager[Edit]:
-        """Call it on the window's thread only."""
-        return self.project.edit(title, joining=joining)
+    def edit(self, title: str, *, joining: Change | None = None) -> AbstractContextManager[Edit]:
+        """On the window's thread only. It is one step of undo with `joining`, if that is still the `last_change`."""
+        joins = joining is not None and joining is self.last_change
+        return self.project.edit(title, joining=self.project.undo_title if joins else None)
 
     def set_project(self, project: Store) -> None:
         self.open_recording(None)
@@ -114,6 +125,8 @@ class Session(QObject):
         self.selection_changed.emit()
 
     def _absorb(self, change: Change) -> None:
+        if change.rows is not None:
+            self.last_change = change
         if self.recording is not None and change.touches("recordings", self.recording.id):
             try:
                 self.recording = self.project.recording(self.recording.id)

@@ -103,6 +103,7 @@ class Notice(QFrame):
         self.label.setMinimumWidth(200)
         self.button.clicked.connect(self._take_remedy)
         self._remedy: Remedy | None = None
+        self._owner: object = None
         row = QHBoxLayout(self)
         row.setContentsMargins(12, 5, 6, 5)
         row.addWidget(self.label, 1)
@@ -114,12 +115,16 @@ class Notice(QFrame):
     def text(self) -> str:
         return self.label.text()
 
-    def tell(self, text: str, remedy: Remedy | None = None) -> None:
-        self._remedy = remedy
+    def tell(self, text: str, remedy: Remedy | None = None, owner: object = None) -> None:
+        self._remedy, self._owner = remedy, owner
         self.label.setText(text[:1000])
         self.button.setText(remedy[0] if remedy else "")
         self.button.setVisible(remedy is not None)
         self.show()
+
+    def withdraw(self, owner: object) -> None:
+        if self._owner is owner:
+            self.dismiss()
 
     def dismiss(self) -> None:
         self.label.clear()

@@ -1,10 +1,10 @@
-"""The parts that every feature is handed. Features talk to each other through the session and the actions."""
+"""The parts that every feature is handed, and the way from one feature to another."""
 
 import importlib
 import pkgutil
 from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
@@ -22,14 +22,16 @@ from ragastudio.gui.status import Remedy, StatusLine
 from ragastudio.gui.theme import apply_theme, running_application
 from ragastudio.gui.timeline.timeline import Timeline
 from ragastudio.gui.window import MainWindow
+from ragastudio.progress import Progress
 from ragastudio.project.locating import known_paths
 from ragastudio.project.store import Store
+
+T = TypeVar("T")
 
 
 class Studio(QObject):
     ready = Signal()  # Every feature is installed, and the menus are built.
     closing = Signal()  # Close your own windows, timers and streams.
-    marked = Signal(object)  # A person's new mark, once its edges have settled.
     annotations_dropped = Signal(list)  # Paths of annotation files that were dropped or opened.
 
     def __init__(self, project: Store, *, only: Collection[str] | None = None) -> None:
@@ -46,7 +48,7 @@ class Studio(QObject):
         self.playback = Playback(self.session, self.timeline.scene, self.jobs, self.preferences.get("sound_device"))
         self.status = StatusLine(self.jobs)
         self.remedies: dict[type[Exception], Callable[[Any], Remedy]] = {}
-        self.features: dict[str, Any] = {}
+        self.features: dict[str, Any] = {}  # By module name, for tests. Features use `feature` and `installed`.
         KeyRouter(self.actions, running_application())
         self.window.middle.addWidget(self.timeline, 1)
         self.window.setStatusBar(self.status)
@@ -55,13 +57,23 @@ class Studio(QObject):
         self.window.restore_layout()
         self.ready.emit()
 
+    def installed(self, kind: type[T]) -> T | None:
+        """Another feature, by the class that its `install` returns. None if it is left out, or has a later ORDER."""
+        return next((feature for feature in self.features.values() if isinstance(feature, kind)), None)
+
+    def feature(self, kind: type[T]) -> T:
+        """Another feature that the caller cannot do without."""
+        if (feature := self.installed(kind)) is None:
+            raise LookupError(f"The feature {kind.__name__} is not installed")
+        return feature
+
     def say(self, text: str) -> None:
         """A passing remark on the status line."""
         self.status.say(text)
 
-    def warn(self, text: str, remedy: Remedy | None = None) -> None:
-        """A problem. It stays in view until it is closed."""
-        self.window.notice.tell(text, remedy and (remedy[0], self.actions.guarded(remedy[1])))
+    def warn(self, text: str, remedy: Remedy | None = None, *, owner: object = None) -> None:
+        """A problem. It stays in view until it is closed, or its `owner` withdraws it."""
+        self.window.notice.tell(text, remedy and (remedy[0], self.actions.guarded(remedy[1])), owner)
 
     def report(self, error: Exception) -> None:
         """Shows a user's mistake. Anything else is our fault, and is raised so that it is logged."""
@@ -69,6 +81,10 @@ class Studio(QObject):
             raise error
         offer = self.remedies.get(type(error))
         self.warn(str(error), offer(error) if offer else None)
+
+    def save(self, title: str, path: Path, write: Callable[[Progress], object]) -> None:
+        """Writes a file in the background, and says when it is done."""
+        self.jobs.start(title, write, lambda _: self.say(f"Saved {path.name}."), whole_project=True)
 
     def ask_open_paths(self, title: str, filters: str = "") -> list[Path]:
         names, _ = QFileDialog.getOpenFileNames(self.window, title, self.preferences.get("folder", ""), filters)

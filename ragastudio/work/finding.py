@@ -1,4 +1,4 @@
-"""The searches behind the Matches panel. They run off the window's thread, and are imported there."""
+"""Searching a project for one phrase, or a recording for them all. Slow to import: the window does so in a job."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -14,9 +14,9 @@ from ragastudio.phrases.example import Example, example_at
 from ragastudio.progress import Progress, part
 from ragastudio.project.store import Store
 from ragastudio.svaras.transcription import sargam_of
-from ragastudio.work.matches import Card, Place, Results
+from ragastudio.work.matches import MatchCard, MatchList, SearchedRecording
 from ragastudio.work.melodies import recording_melody
-from ragastudio.work.phrasebook import Instance, Placed, chosen_marks, instances_at, marks_named, spread
+from ragastudio.work.phrasebook import Instance, Placed, chosen_marks, evenly_chosen, instances_at, marks_named
 
 MOST_HITS, LEAST_HITS, LEAST_CHANCE = 100, 30, 0.02
 MOST_EXAMPLES, MOST_UNWANTED = 6, 20
@@ -31,19 +31,19 @@ def find_phrase(
     label: str,
     query: Placed | None,
     written: Sequence[Example],
-    on_results: Callable[[Results], None],
+    on_results: Callable[[MatchList], None],
     progress: Progress,
-) -> tuple[Results, list[str]]:
+) -> tuple[MatchList, list[str]]:
     """Searches with the query or sargam and the phrase's other examples. Also gives the recordings' faults."""
     known = [each for each in marks_named(project, label) if each.mark.status is not Status.PROPOSED]
     confirmed = [each for each in known if each.mark.confirmed and each != query]
     rejected = [each for each in known if not each.mark.confirmed][-MOST_UNWANTED:]
     own = [query] if query else []
     instances = instances_at(
-        project, [*own, *spread(confirmed, MOST_EXAMPLES - len(own)), *rejected], ready, part(progress, 0, 0.05)
+        project, [*own, *evenly_chosen(confirmed, MOST_EXAMPLES - len(own)), *rejected], ready, part(progress, 0, 0.05)
     )
     sung = [each for each in instances if each.mark.status is not Status.REJECTED]
-    blank = Results(
+    blank = MatchList(
         label,
         references={label: (sung[0].recording_id, sung[0].mark.span)} if sung else {},
         wanted=[*(each.example for each in sung), *written],
@@ -53,16 +53,16 @@ def find_phrase(
     )
     if not blank.wanted:
         raise RagaStudioError(f"No mark of “{label}” has a melody to search with.")
-    places: dict[int, Place] = {}
-    cards: dict[Example, Card] = {}
+    places: dict[int, SearchedRecording] = {}
+    cards: dict[Example, MatchCard] = {}
 
     def load(index: int, progress: Progress) -> tuple[Melody, list[Mark]]:
         recording_id = recording_ids[index]
         melody = ready.get(recording_id) or recording_melody(project, recording_id, progress)
-        places[recording_id] = Place.of(melody)
+        places[recording_id] = SearchedRecording.of(melody)
         return melody, [mark for owner, mark in (*own, *known) if owner == recording_id]
 
-    def results_of(found: Found) -> Results:
+    def results_of(found: Found) -> MatchList:
         likely = sum((hit.mark.confidence or 0) >= LEAST_CHANCE for hit in found.hits)
         hits = found.hits[: max(likely, LEAST_HITS)]
         for index, mark, example in hits:
@@ -80,7 +80,7 @@ def find_phrase(
     return results_of(found), found.faults
 
 
-def label_recording(project: Store, recording_id: int, melody: Melody, progress: Progress) -> Results:
+def label_recording(project: Store, recording_id: int, melody: Melody, progress: Progress) -> MatchList:
     known = [mark for mark in project.marks(recording_id) if mark.status is not Status.PROPOSED]
     rejected = [Placed(recording_id, mark) for mark in known if not mark.confirmed]
     ready = {recording_id: melody}
@@ -99,18 +99,18 @@ def label_recording(project: Store, recording_id: int, melody: Melody, progress:
 
 def proposals_of(
     title: str, recording_id: int, melody: Melody, marks: Sequence[Mark], instances: Sequence[Instance]
-) -> Results:
+) -> MatchList:
     """Each mark over the first instance of its phrase, or alone if the project has none."""
-    place, firsts = Place.of(melody), {each.mark.label: each for each in reversed(instances)}
+    place, firsts = SearchedRecording.of(melody), {each.mark.label: each for each in reversed(instances)}
     cards = []
     for mark in marks:
         example, first = example_at(melody, mark), firsts.get(mark.label)
         cards.append(card_of(recording_id, place, mark, example, first.example if first else example))
     references = {label: (each.recording_id, each.mark.span) for label, each in firsts.items()}
-    return Results(title, cards, {recording_id: place}, references, version=search.VERSION)
+    return MatchList(title, cards, {recording_id: place}, references, version=search.VERSION)
 
 
-def card_of(recording_id: int, place: Place, mark: Mark, example: Example, phrase: Example) -> Card:
+def card_of(recording_id: int, place: SearchedRecording, mark: Mark, example: Example, phrase: Example) -> MatchCard:
     alone = Melody(Contour(_SPELLING_TONIC_HZ * 2 ** (example.cents / 1200)), _SPELLING_TONIC_HZ, place.raga)
     curves = laid_over(singable(phrase.cents), singable(example.cents))
-    return Card(recording_id, mark, example, sargam_of(alone, 0, example.duration_s), curves)
+    return MatchCard(recording_id, mark, example, sargam_of(alone, 0, example.duration_s), curves)

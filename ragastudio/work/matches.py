@@ -1,24 +1,27 @@
-"""What the Matches panel lists, and how it is kept in the project. It knows no Qt."""
+"""The outcome of a search, as a list to review: its matches, and how they are kept in the project."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from ragastudio.model import Mark, Melody, Span, Status
-from ragastudio.phrases.example import Example, cents_to_json
+from ragastudio.model import PHRASE_TIER, Mark, Melody, Span, Status
+from ragastudio.model.marks import phrase_marks
+from ragastudio.phrases.example import SAME_OCCURRENCE, Example, cents_to_json
 from ragastudio.project.records import mark_to_row, row_to_mark
 from ragastudio.project.store import Store
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Tradition
 from ragastudio.work.melodies import melody_key
 from ragastudio.work.phrasebook import Placed
+from ragastudio.work.verdicts import EARLIER_NAME
 
 KIND, FORMAT = "matches", "1"
 
 
 @dataclass(eq=False)
-class Card:
+class MatchCard:
     """One hit. `curves` are the phrase and the hit laid over it. `verdict` follows the project's marks."""
 
     recording_id: int
@@ -30,7 +33,7 @@ class Card:
 
 
 @dataclass(frozen=True)
-class Place:
+class SearchedRecording:
     """A recording as it was when it was searched."""
 
     name: str
@@ -38,20 +41,21 @@ class Place:
     melody_key: str
 
     @staticmethod
-    def of(melody: Melody) -> "Place":
-        return Place(melody.name, melody.raga, melody_key(melody))
+    def of(melody: Melody) -> "SearchedRecording":
+        return SearchedRecording(melody.name, melody.raga, melody_key(melody))
 
 
 @dataclass(eq=False)
-class Results:
-    """A search for one phrase has `wanted` examples, and is ranked again as it is judged. Proposals have none.
+class MatchList:
+    """A search for one phrase has `wanted` examples, is titled by that phrase, and is ranked again as it is judged.
+    Proposals have no examples.
 
     `references` says where each phrase can be heard. `unmarked` is a selection that was searched for as it stood.
     """
 
     title: str
-    cards: list[Card] = field(default_factory=list)
-    places: dict[int, Place] = field(default_factory=dict)
+    cards: list[MatchCard] = field(default_factory=list)
+    places: dict[int, SearchedRecording] = field(default_factory=dict)
     references: dict[str, tuple[int, Span]] = field(default_factory=dict)
     wanted: list[Example] = field(default_factory=list)
     unwanted: list[Example] = field(default_factory=list)
@@ -63,7 +67,7 @@ class Results:
         return {card.mark.label for card in self.cards}
 
     def rename(self, label: str, new_label: str) -> None:
-        self.title = new_label if self.title == label else self.title
+        self.title = new_label if self.wanted else self.title
         self.references = {new_label if old == label else old: place for old, place in self.references.items()}
         if self.unmarked and self.unmarked.mark.label == label:
             self.unmarked = self.unmarked._replace(mark=replace(self.unmarked.mark, label=new_label))
@@ -72,16 +76,29 @@ class Results:
                 card.mark = replace(card.mark, label=new_label)
 
 
-def store(project: Store, results: Results | None) -> None:
+def store_proposals(project: Store, recording_id: int, present: Sequence[Mark], results: MatchList) -> None:
+    """Replaces earlier proposals of the same phrases. Cards for what has been marked meanwhile leave `results`."""
+    marks = phrase_marks(present)
+    proposed = [mark for mark in marks if mark.status is Status.PROPOSED and mark.tier == PHRASE_TIER]
+    named = [mark.span for mark in marks if (mark.confirmed and mark.label) or EARLIER_NAME in mark.extra]
+    results.cards = [
+        card for card in results.cards if all(card.mark.span.overlap(span) < SAME_OCCURRENCE for span in named)
+    ]
+    with project.edit("Label this recording") as edit:
+        edit.remove_marks(m for m in proposed if m.label in results.references and EARLIER_NAME not in m.extra)
+        edit.add_marks(recording_id, [card.mark for card in results.cards])
+
+
+def store_matches(project: Store, results: MatchList | None) -> None:
     project.store_result(None, KIND, FORMAT, results and _to_json(results))
 
 
-def restore(project: Store) -> Results | None:
+def restore_matches(project: Store) -> MatchList | None:
     stored = project.result(None, KIND)
     return _from_json(stored.body) if stored and stored.key == FORMAT and stored.body else None
 
 
-def _to_json(results: Results) -> dict[str, Any]:
+def _to_json(results: MatchList) -> dict[str, Any]:
     cards = [
         [
             card.recording_id,
@@ -104,19 +121,19 @@ def _to_json(results: Results) -> dict[str, Any]:
     }
 
 
-def _from_json(body: dict[str, Any]) -> Results:
+def _from_json(body: dict[str, Any]) -> MatchList:
     def mark_of(row: dict[str, Any]) -> Mark:
         return row_to_mark(row | {"id": None})
 
-    def place_of(record: dict[str, Any]) -> Place:
+    def place_of(record: dict[str, Any]) -> SearchedRecording:
         raga = record["raga"]
         own = Raga(raga["name"], Tradition(raga["tradition"]), tuple(raga["svaras"]))
-        return Place(record["name"], own, record["melody_key"])
+        return SearchedRecording(record["name"], own, record["melody_key"])
 
-    return Results(
+    return MatchList(
         body["title"],
         [
-            Card(
+            MatchCard(
                 owner, mark_of(row), Example.from_json(example), sargam, (np.array(under, float), np.array(over, float))
             )
             for owner, row, example, sargam, under, over in body["cards"]

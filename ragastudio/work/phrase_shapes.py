@@ -1,4 +1,4 @@
-"""Each phrase's variants, worked out off the window's thread and kept in the project until its marks change."""
+"""Each phrase's variants, worked out from its marks and kept in the project until they change."""
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
@@ -12,7 +12,7 @@ from ragastudio.phrases.example import cents_to_json
 from ragastudio.progress import Progress
 from ragastudio.project.store import Store
 from ragastudio.work.melodies import stored_contour
-from ragastudio.work.phrasebook import Placed, instances_at, spread
+from ragastudio.work.phrasebook import Placed, evenly_chosen, instances_at
 
 KIND, FORMAT = "phrase shapes", "1"
 MOST_EXAMPLES, SAMPLES = 24, 120
@@ -41,7 +41,7 @@ def variants_in(
     kept = {label: before[label] for label in project.phrase_counts() if label in before}
     for label in labels:
         progress(0)
-        placed = spread([Placed(*each) for each in project.instances(label)], MOST_EXAMPLES)
+        placed = evenly_chosen([Placed(*each) for each in project.instances(label)], MOST_EXAMPLES)
         sources = [(recordings.get(owner), mark.span) for owner, mark in placed]
         signature = hashlib.sha256(repr(sources).encode()).hexdigest()[:16]
         if label not in kept or kept[label]["signature"] != signature:

@@ -45,10 +45,10 @@ def chosen_marks(
         for mark in phrase_marks(project.marks(owner)):
             if mark.confirmed and mark.label and mark.id not in left_out:
                 phrases[mark.label].append(Placed(owner, mark))
-    return [each for own in phrases.values() for each in spread(own, most)]
+    return [each for own in phrases.values() for each in evenly_chosen(own, most)]
 
 
-def kindred_recordings(project: Store, recording_id: int, most: int) -> list[int]:
+def recordings_in_same_raga(project: Store, recording_id: int, most: int) -> list[int]:
     """This recording, and the latest others in its raga that have phrases marked and their pitch found."""
     own = project.recording(recording_id)
     others = (
@@ -60,7 +60,7 @@ def kindred_recordings(project: Store, recording_id: int, most: int) -> list[int
     return [recording_id, *islice(others, most - 1)]
 
 
-def spread(items: Sequence[T], most: int) -> list[T]:
+def evenly_chosen(items: Sequence[T], most: int) -> list[T]:
     """The first, and others at even steps, so that a few cover a phrase's variety."""
     return [items[index] for index in np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)]
 

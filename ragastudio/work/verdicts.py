@@ -1,6 +1,6 @@
 """A verdict is a mark in the project, so that it is saved, undone and learnt from like any other."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ragastudio.model import Mark, Span, Status
@@ -10,10 +10,12 @@ from ragastudio.project.edit import Edit
 from ragastudio.project.journal import Change
 from ragastudio.project.records import row_to_mark
 from ragastudio.project.store import Store
+from ragastudio.wording import counted
 from ragastudio.work.phrasebook import Placed, marks_named
 
 # On a person's mark for which the machine proposes a name: the name to go back to.
 EARLIER_NAME = "earlier name"
+_VERBS = {Status.ACCEPTED: "Accept", Status.REJECTED: "Reject"}
 
 
 class Verdicts:
@@ -45,6 +47,20 @@ class Verdicts:
             self._by_place.setdefault((recording_id, mark.label), []).append((mark.span, mark))
 
 
+def judge_marks(project: Store, recording_id: int, marks: Sequence[Mark], status: Status) -> None:
+    with project.edit(f"{_VERBS[status]} {counted(len(marks), 'mark')}") as edit:
+        for mark in marks:
+            write_verdict(edit, recording_id, mark, status)
+
+
+def judge_match(project: Store, match: Placed, status: Status, unmarked_query: Placed | None = None) -> None:
+    """Accepting a match of a bare selection makes a phrase of it, so the selection is marked too."""
+    with project.edit(f"{_VERBS[status]} a match") as edit:
+        write_verdict(edit, *match, status)
+        if status is Status.ACCEPTED and unmarked_query:
+            edit.add_marks(unmarked_query.recording_id, [unmarked_query.mark])
+
+
 def write_verdict(edit: Edit, recording_id: int, mark: Mark, status: Status) -> None:
     """Rejecting a name that was proposed for a person's mark gives the mark back as it was."""
     extra = {key: value for key, value in mark.extra.items() if key != EARLIER_NAME}
@@ -59,7 +75,16 @@ def write_verdict(edit: Edit, recording_id: int, mark: Mark, status: Status) -> 
         edit.update_marks([judged])
 
 
+def withdraws_verdict(change: Change) -> bool:
+    """Whether an accepted or rejected mark went, or became a proposal again."""
+    return any(
+        table == "marks" and before and before["status"] in _VERBS and (not after or after["status"] == Status.PROPOSED)
+        for table, before, after in change.rows or ()
+    )
+
+
 def renamings(change: Change) -> dict[str, str]:
+    """Each name that the change took from a mark, with the one that it gave."""
     rows = [(row.before, row.after) for row in change.rows or () if row.table == "marks"]
     return {
         before["label"]: after["label"]

@@ -68,12 +68,7 @@ class FigureView(QWidget):
     def _save(self) -> None:
         studio, draw = self._studio, self._draw
         if draw and (path := studio.ask_save_path("Save the figure", safe_file_name(self._title), FIGURE_FILTERS)):
-            studio.jobs.start(
-                "Saving the figure",
-                lambda _: save_figure(draw(), path),
-                lambda _: studio.say(f"Saved {path.name}."),
-                whole_project=True,
-            )
+            studio.save("Saving the figure", path, lambda _: save_figure(draw(), path))
 
 
 class _Canvas(QWidget):

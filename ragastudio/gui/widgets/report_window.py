@@ -1,7 +1,6 @@
 """A window on one report: its findings, each figure and table, and saving it all."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QPushButton, QStackedWidget, QVBoxLayout
@@ -13,11 +12,10 @@ from ragastudio.gui.widgets.figure_view import FigureView
 from ragastudio.gui.widgets.table_view import TableView
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.model import Melody
-from ragastudio.progress import Progress
 from ragastudio.reports.document import Plot, Report
 from ragastudio.reports.page import write_folder, write_page
 
-_MOST_WARNINGS = 3
+_MOST_WARNINGS, _SAVING = 3, "Saving the report"
 
 
 class ReportWindow(QDialog):
@@ -97,7 +95,9 @@ class ReportWindow(QDialog):
     def _save_page(self) -> None:
         report, audio_of = self.report, self._audio_of
         if path := self._studio.ask_save_path("Save as a web page", safe_file_name(report.title), "Web page (*.html)"):
-            self._save(path, lambda progress: write_page(report, path, audio_of=audio_of, progress=progress))
+            self._studio.save(
+                _SAVING, path, lambda progress: write_page(report, path, audio_of=audio_of, progress=progress)
+            )
 
     def _save_folder(self) -> None:
         report = self.report
@@ -107,8 +107,4 @@ class ReportWindow(QDialog):
             while folder.exists():
                 copies += 1
                 folder = parent / f"{name} {copies}"
-            self._save(folder, lambda progress: write_folder(report, folder, progress=progress))
-
-    def _save(self, path: Path, work: Callable[[Progress], None]) -> None:
-        studio = self._studio
-        studio.jobs.start("Saving the report", work, lambda _: studio.say(f"Saved {path.name}."), whole_project=True)
+            self._studio.save(_SAVING, folder, lambda progress: write_folder(report, folder, progress=progress))

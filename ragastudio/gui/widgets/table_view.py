@@ -98,12 +98,7 @@ class TableView(QWidget):
     def _save(self) -> None:
         studio, table = self._studio, self.grid.table
         if path := studio.ask_save_path("Save the table", safe_file_name(table.title), TABLE_FILTERS):
-            studio.jobs.start(
-                "Saving the table",
-                lambda _: write_table(path, table.header, table.rows),
-                lambda _: studio.say(f"Saved {path.name}."),
-                whole_project=True,
-            )
+            studio.save("Saving the table", path, lambda _: write_table(path, table.header, table.rows))
 
 
 class _Model(QAbstractTableModel):

@@ -1,7 +1,6 @@
 """The open recording's marks as a table that can be sorted, filtered and renamed in bulk."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, QModelIndex, Qt, QTimer
@@ -15,6 +14,7 @@ from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import ElidedLabel, empty_hint, plain_tooltip
 from ragastudio.model import Mark, Status
 from ragastudio.wording import clock, counted
+from ragastudio.work.marking import named_by_hand
 
 ORDER = 40
 _Role = Qt.ItemDataRole
@@ -118,10 +118,10 @@ class MarksTable(QWidget):
     def rename(self, name: str) -> None:
         marks = self._targets()
         with self._session.edit(f"Rename {counted(len(marks), 'mark')}") as edit:
-            edit.update_marks(replace(mark, label=name, confidence=None) for mark in marks)
+            edit.update_marks(named_by_hand(mark, name) for mark in marks)
 
     def _targets(self) -> list[Mark]:
-        listed = [mark for row in self.rows.marks if (mark := self._session.mark(row.id))]
+        listed = self._session.marks_now(self.rows.marks)
         selected = {mark.id for mark in self._session.selected_marks}
         return [mark for mark in listed if mark.id in selected] or listed
 

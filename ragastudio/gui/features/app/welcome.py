@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
+from ragastudio.gui.features.files.opening import Opening
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.theme import application_icon
 from ragastudio.gui.widgets.properties import configured
@@ -77,7 +78,7 @@ class Welcome(QWidget):
         self._list_recent()
 
     def _list_recent(self) -> None:
-        entries = self._studio.features["opening"].recent()[:_MOST_RECENT]
+        entries = self._studio.feature(Opening).recent()[:_MOST_RECENT]
         self._recent_title.setVisible(bool(entries))
         for index, button in enumerate(self._recent):
             button.setVisible(index < len(entries))
@@ -86,7 +87,7 @@ class Welcome(QWidget):
                 button.setText(menu_text(name))
 
     def _open_recent(self, index: int) -> None:
-        opening = self._studio.features["opening"]
+        opening = self._studio.feature(Opening)
         for entry in opening.recent()[index : index + 1]:
             opening.open_recent(entry)
 

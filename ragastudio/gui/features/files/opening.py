@@ -9,6 +9,8 @@ from PySide6.QtCore import QObject
 from ragastudio import formats
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats.detect import kinds_in
+from ragastudio.gui.features.files.exchange import Exchange
+from ragastudio.gui.features.teaching.classroom import Teaching
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.text import menu_text
 from ragastudio.model import Source
@@ -54,7 +56,7 @@ class Opening(QObject):
         """Each is opened as what its content shows it to be."""
         self._studio.window.notice.dismiss()
         for path in (path for path in paths if path.suffix == sharing.SUFFIX):
-            self._studio.features["classroom"].open_phrasebook(path)
+            self._studio.feature(Teaching).open_phrasebook(path)
         paths = [path for path in paths if path.suffix != sharing.SUFFIX]
 
         def sort(progress: Progress) -> list[formats.Kind | None]:
@@ -105,13 +107,16 @@ class Opening(QObject):
             if len(ids) > 1:
                 self.analyse(ids[1:])
             self._tell(problems)
-            if annotations:
-                studio.annotations_dropped.emit(annotations)
+            self._import(annotations)
 
         if paths:
             studio.jobs.start("Opening", partial(read_incoming, project, paths), finish, whole_project=True)
-        elif annotations:
-            studio.annotations_dropped.emit(annotations)
+        else:
+            self._import(annotations)
+
+    def _import(self, annotations: list[Path]) -> None:
+        if annotations and (exchange := self._studio.installed(Exchange)):
+            exchange.importer.import_files(annotations)
 
     def analyse(self, recording_ids: list[int]) -> None:
         work = partial(analyse_recordings, self._session.project, recording_ids)

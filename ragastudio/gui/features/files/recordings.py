@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QMenu, QVBoxLayout, QWidget
 
+from ragastudio.gui.features.files.opening import Opening
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.prompts import ask_form
 from ragastudio.gui.widgets.properties import configured
@@ -40,9 +41,7 @@ class RecordingsPanel(QWidget):
         self._add_actions()
         self.filter.textChanged.connect(self._apply_filter)
         for signal in (self.list.itemPressed, self.list.itemActivated):
-            signal.connect(
-                studio.actions.guarded(lambda item: studio.features["opening"].show_recording(item.data(_ID)))
-            )
+            signal.connect(studio.actions.guarded(lambda item: studio.feature(Opening).show_recording(item.data(_ID))))
         self.list.customContextMenuRequested.connect(self._show_menu)
         self._session.edited.connect(self._follow_edit)
         self._session.project_changed.connect(self._fill)
@@ -56,7 +55,7 @@ class RecordingsPanel(QWidget):
         add("describe-recording", "This recording's de&tails…", self._describe)
         add("locate-recording", "Find this recording's fi&le…", self._locate)
         add("remove-recording", "Re&move this recording from the project", self._remove)
-        add("analyse-all", "&Analyse every recording", lambda: self._studio.features["opening"].analyse([*self._items]))
+        add("analyse-all", "&Analyse every recording", lambda: self._studio.feature(Opening).analyse([*self._items]))
 
     def _follow_edit(self, change: Change) -> None:
         if change.rows is None or any(

@@ -9,7 +9,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QListWidget, QWidget
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.gui.features.files.opening import PROJECT_FILTER
+from ragastudio.gui.features.files.opening import PROJECT_FILTER, Opening
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.prompts import ask_form
 from ragastudio.gui.widgets.properties import configured
@@ -81,7 +81,7 @@ class Safekeeping(QObject):
         if target is not None:
             # Not a job: an edit made while it ran would be left behind in the old file.
             backups.copy_project(self._session.project, target)
-            self._studio.features["opening"].open_project(target, recording.id if recording else None)
+            self._studio.feature(Opening).open_project(target, recording.id if recording else None)
             self._studio.say(f"Your work is now saved in {target}")
 
     def _offer_backups(self, path: Path) -> None:
@@ -93,7 +93,7 @@ class Safekeeping(QObject):
         choices.setCurrentRow(0)
 
         def restore() -> None:
-            self._studio.features["opening"].open_project(backups.restore(found[choices.currentRow()], path))
+            self._studio.feature(Opening).open_project(backups.restore(found[choices.currentRow()], path))
 
         note = plain_label("The backup opens as a new project beside this one, which is left as it is.", wrap=True)
         fields: dict[str, QWidget] = {"": note, " ": choices}

@@ -4,10 +4,11 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit
+from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.prompts import drop_down
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.theory.catalogue import (
     all_ragas,
@@ -46,9 +47,7 @@ class RagaDialog(QDialog):
         self.others, self.spellings = QLineEdit(_other_svaras(raga)), QLineEdit(", ".join(raga.spellings))
         self.parent_scale = QLineEdit(raga.parent, placeholderText="Melakarta or thaat")
         self.spellings.setPlaceholderText("With commas between them")
-        self.tradition = QComboBox()
-        self.tradition.addItems([tradition.title() for tradition in Tradition])
-        self.tradition.setCurrentText(raga.tradition.title())
+        self.tradition = drop_down({tradition: tradition.title() for tradition in Tradition}, raga.tradition)
         self.advice, self.outcome = plain_label(muted=True, wrap=True), plain_label(wrap=True)
         self.outcome.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
         self.outcome.setAlignment(Qt.AlignmentFlag.AlignTop)
@@ -57,7 +56,7 @@ class RagaDialog(QDialog):
         self._lay_out()
         for field in (self.name, self.ascent, self.descent, self.others):
             field.textChanged.connect(self._check)
-        self.tradition.currentTextChanged.connect(self._check)
+        self.tradition.currentIndexChanged.connect(self._check)
         self._check()
 
     def _lay_out(self) -> None:
@@ -90,7 +89,7 @@ class RagaDialog(QDialog):
     def _raga(self) -> Raga:
         raga = make_raga(
             self.name.text(),
-            Tradition(self.tradition.currentText().lower()),
+            Tradition(self.tradition.currentData()),
             self.ascent.text(),
             self.descent.text(),
             other_svaras=self.others.text(),
@@ -103,7 +102,7 @@ class RagaDialog(QDialog):
         return replace(raga, name=taken.name) if taken else raga
 
     def _check(self) -> None:
-        tradition = Tradition(self.tradition.currentText().lower())
+        tradition = Tradition(self.tradition.currentData())
         for field, example in zip((self.ascent, self.descent, self.others), _EXAMPLES[tradition], strict=True):
             field.setPlaceholderText(f"Such as {example}")
         self.advice.setText(f"{_SPELLING[tradition]} Write S' for the upper octave and N, for the lower.")

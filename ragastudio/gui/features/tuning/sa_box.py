@@ -21,6 +21,7 @@ class SaBox(QObject):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self._studio, self._session = studio, studio.session
+        self._unsure = False
         self.box, self.remark = ChoiceBox("Sa", 13), plain_label(muted=True)
         self.box.setToolTip("Choose Sa, or type it: 138.6, C#3, 1.5 kattai, kali 1. Check it with the drone (D).")
         self.box.setCompleter(None)  # type: ignore[arg-type]
@@ -45,11 +46,8 @@ class SaBox(QObject):
         self._show()
 
     def _show(self) -> None:
-        recording, estimate, tonic_hz = (
-            self._session.recording,
-            self._session.tonic_estimate,
-            self._studio.loader.tonic_hz,
-        )
+        recording, estimate = self._session.recording, self._session.tonic_estimate
+        tonic_hz = self._studio.loader.tonic_hz
         choices: list[tuple[str, object]] = []
         if estimate is not None:
             choices.append((f"{describe_tonic(estimate.tonic_hz)}  –  suggested", estimate.tonic_hz))
@@ -60,7 +58,8 @@ class SaBox(QObject):
         self.box.offer(choices, describe_tonic(tonic_hz) if tonic_hz else "")
         suggested = tonic_hz is not None and recording is not None and recording.tonic_hz is None
         remark = "" if not suggested else "so far" if estimate is None else "suggested" if estimate.sure else "unsure"
-        if remark == "unsure" != self.remark.text():
+        was_unsure, self._unsure = self._unsure, suggested and estimate is not None and not estimate.sure
+        if self._unsure and not was_unsure:
             self._studio.say("Sa is uncertain. Press D for the drone, and try the alternatives in the Sa box.")
         self.remark.setText(remark)
 

@@ -1,5 +1,6 @@
 """The bar under the timeline: the selected mark's name and edges, or what to do next."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import QEvent, QObject, QStringListModel, Qt
@@ -12,6 +13,7 @@ from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import ElidedLabel, empty_hint, plain_label
 from ragastudio.model import Mark, Status
 from ragastudio.wording import clock
+from ragastudio.work.marking import Side, change_by_hand, named_by_hand
 
 _NOTHING_SELECTED = "Drag roughly over a phrase and press Enter to mark it, or hold M while it plays."
 
@@ -22,7 +24,8 @@ class MarkBar(QStackedWidget):
         self._studio, self._session, self._edges = studio, studio.session, edges
         self.hint = empty_hint(_NOTHING_SELECTED)
         self.hint.setMargin(2)
-        self.name, self.sung = self._field("Name of the phrase", "label"), self._field("As sung", "text")
+        self.name = self._field("Name of the phrase", "Name the mark", named_by_hand)
+        self.sung = self._field("As sung", "Write what was sung", lambda mark, text: replace(mark, text=text))
         self.sung.setPlaceholderText("svaras or words")
         self.standing, self.start, self.end = (ElidedLabel(muted=True) for _ in range(3))
         self._names = QStringListModel(self)
@@ -36,10 +39,17 @@ class MarkBar(QStackedWidget):
         self._session.selection_changed.connect(self._show)
         edges.explained.connect(self._show)
 
-    def _field(self, title: str, attribute: str) -> QLineEdit:
-        field = configured(QLineEdit(), accessibleName=title)
+    def _field(self, name: str, title: str, write: Callable[[Mark, str], Mark]) -> QLineEdit:
+        def store() -> None:
+            """Into the marks that were selected when typing began: a click elsewhere ends the typing too late."""
+            if field.isModified():
+                field.setModified(False)
+                marks, text = self._session.marks_now(self._editing), field.text().strip()
+                change_by_hand(self._session.project, title, (write(mark, text) for mark in marks))
+
+        field = configured(QLineEdit(), accessibleName=name)
         field.installEventFilter(self)
-        field.editingFinished.connect(self._studio.actions.guarded(lambda: self._store(field, attribute)))
+        field.editingFinished.connect(self._studio.actions.guarded(store))
         field.returnPressed.connect(self._studio.timeline.setFocus)
         return field
 
@@ -72,16 +82,6 @@ class MarkBar(QStackedWidget):
             return True
         return False
 
-    def _store(self, field: QLineEdit, attribute: str) -> None:
-        """Into the marks that were selected when typing began: a click elsewhere ends the typing too late."""
-        marks = [mark for edited in self._editing if (mark := self._session.mark(edited.id))]
-        if not field.isModified():
-            return
-        field.setModified(False)
-        text = field.text().strip()
-        with self._session.edit("Name the mark" if attribute == "label" else "Write what was sung") as edit:
-            edit.update_marks(_by_hand(mark, attribute, text) for mark in marks)
-
     def _show(self) -> None:
         marks, span = self._session.selected_marks, self._session.selection
         if [mark.id for mark in marks] != [mark.id for mark in self._editing]:
@@ -108,7 +108,7 @@ class MarkBar(QStackedWidget):
         self.start.setText(self._describe_edge(marks[-1], "start"))
         self.end.setText(self._describe_edge(marks[-1], "end") if marks[-1].duration_s else "")
 
-    def _describe_edge(self, mark: Mark, side: str) -> str:
+    def _describe_edge(self, mark: Mark, side: Side) -> str:
         text, edge = f"{side.title()}s {clock(getattr(mark, f'{side}_s'), 2)}", self._edges.edge(mark, side)
         if getattr(mark, f"{side}_exact"):
             return f"{text}, placed exactly"
@@ -116,12 +116,6 @@ class MarkBar(QStackedWidget):
             return text
         shift_s = edge.time_s - edge.rough_s
         return f"{text} ({shift_s:+.2f} s): {edge.reason}" if abs(shift_s) >= 0.005 else f"{text}: {edge.reason}"
-
-
-def _by_hand(mark: Mark, attribute: str, text: str) -> Mark:
-    """A mark that a person has written on is theirs, and a name that they gave has no confidence."""
-    mark = mark if mark.confirmed else replace(mark, status=Status.ACCEPTED)
-    return replace(mark, label=text, confidence=None) if attribute == "label" else replace(mark, text=text)
 
 
 def _standing(marks: list[Mark]) -> str:

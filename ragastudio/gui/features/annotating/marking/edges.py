@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEasingCurve, QLineF, QObject, QPointF, Qt, QTimer, QVariantAnimation, Signal
 from PySide6.QtGui import QColor, QPainter, QPen
@@ -13,15 +13,24 @@ from ragastudio.gui.theme import colours
 from ragastudio.melody.edge_settings import EdgeMethod, EdgeSettings, EventKind
 from ragastudio.model import Mark, Span, Status
 from ragastudio.progress import Progress
+from ragastudio.project.journal import Change
 from ragastudio.wording import counted
+from ragastudio.work.marking import (
+    OTHER_SIDE,
+    Side,
+    at_next_place,
+    move_edge,
+    settled_since,
+    settling_context,
+    with_field,
+)
 
 if TYPE_CHECKING:
     from ragastudio.melody.edges import Edge, Refinement
 
-Value = TypeVar("Value", Mark, "Refinement")
-SETTLING = "Settle the edges"
 _GLIDE_MS, _WARM_UP_AFTER_MS = 320, 300
 _METHODS = {"auto": "By pauses, held svaras and repeats", "rao": "By svara onsets and offsets (Rao et al. 2014)"}
+_ANY_EVENT: dict[Side, str] = {"start": "Any svara's onset", "end": "Any svara's offset"}
 _EVENTS = {
     EventKind.FROM_BELOW: "A svara reached from below",
     EventKind.FROM_ABOVE: "A svara reached from above",
@@ -61,22 +70,22 @@ class Edges(QObject):
             "leave-out-nyas", "Leave out a final held svara", partial(preferences.set, "leave_out_final_held"),
             menu=menu, group=12, checked=preferences.get("leave_out_final_held", False),
         )  # fmt: skip
-        for side, either in (("start", "Any svara's onset"), ("end", "Any svara's offset")):
+        for side, either in _ANY_EVENT.items():
             titles = {"any": either} | {kind.value: title for kind, title in _EVENTS.items()}
             chosen, choose = self._event(side) or "any", partial(self._choose_event, side)
             actions.add_choice(f"{side}-event", titles, chosen, choose, menu=f"{menu}/Rao's {side}", group=11)
 
-    def _event(self, side: str) -> EventKind | None:
+    def _event(self, side: Side) -> EventKind | None:
         name = self._studio.preferences.get(f"{side}_event")
         return EventKind(name) if name in list(EventKind) else None
 
-    def _choose_event(self, side: str, name: str) -> None:
+    def _choose_event(self, side: Side, name: str) -> None:
         """Only Rao's method has events, so choosing a kind of event chooses that method too."""
         self._studio.preferences.set(f"{side}_event", name)
         if self._event(side):
             self._studio.actions.trigger("edge-method.rao")
 
-    def edge(self, mark: Mark, side: str) -> "Edge | None":
+    def edge(self, mark: Mark, side: Side) -> "Edge | None":
         """How the "start" or "end" of a mark came to be where it is, if it was settled there since opening."""
         refinement = self._refinements.get(mark.id)
         edge = refinement and getattr(refinement, side)
@@ -88,15 +97,17 @@ class Edges(QObject):
         then: Callable[[Mark], Mark] = lambda mark: mark,
         *,
         by_ear: bool = False,
-        fixed: str | None = None,
-        on_done: Callable[[], object] = lambda: None,
+        fixed: Side | None = None,
+        on_done: Callable[[Change | None], object] = lambda settling: None,
     ) -> None:
-        """`then` may rename each settled mark, on the job's thread. The `fixed` side stays where it is."""
+        """`then` may rename each settled mark, on the job's thread. The `fixed` side stays where it is.
+
+        `on_done` is given the edit, or None if nothing moved.
+        """
         session, preferences, melody = self._session, self._studio.preferences, self._studio.loader.melody_so_far()
         if melody is None or not marks:
             return
-        ids, tiers, audio = {mark.id for mark in marks}, {mark.tier for mark in marks}, session.audio
-        context = [mark for mark in session.marks if mark.tier in tiers and mark.id not in ids and mark.confirmed]
+        context, audio = settling_context(session.marks, marks), session.audio
         settings = EdgeSettings(
             EdgeMethod(preferences.get("edge_method", "auto")),
             leave_out_final_held=preferences.get("leave_out_final_held", False),
@@ -104,7 +115,7 @@ class Edges(QObject):
         if settings.method is EdgeMethod.RAO:
             settings = replace(settings, start_event=self._event("start"), end_event=self._event("end"))
         lateness = self._studio.playback.player.speed * by_ear
-        rough = [_with(mark, f"{fixed}_exact", True) for mark in marks] if fixed else marks
+        rough = [with_field(mark, f"{fixed}_exact", True) for mark in marks] if fixed else marks
 
         def work(progress: Progress) -> list["Refinement"]:
             from ragastudio.melody.edges import REACTION_S, refine_marks
@@ -114,24 +125,22 @@ class Edges(QObject):
             return [replace(refinement, mark=then(refinement.mark)) for refinement in found]
 
         def finish(refinements: list["Refinement"]) -> None:
+            before = session.last_change
             self._apply(marks, refinements, fixed)
-            on_done()
+            on_done(None if session.last_change is before else session.last_change)
 
         self._studio.jobs.start("Settling edges" if len(marks) > 1 else "", work, finish)
 
-    def _apply(self, marks: Sequence[Mark], refinements: list["Refinement"], fixed: str | None) -> None:
+    def _apply(self, marks: Sequence[Mark], refinements: list["Refinement"], fixed: Side | None) -> None:
         moved = []
         for rough, refinement in zip(marks, refinements, strict=True):
-            now, settled = self._session.mark(rough.id), refinement.mark
-            # What the user did to the mark while this was being worked out stands.
-            if now is None or now.span != rough.span:
+            if (settled := settled_since(rough, refinement.mark, self._session.mark(rough.id))) is None:
                 continue
-            if fixed and (earlier := self.edge(now, fixed)):
-                refinement = _with(refinement, fixed, earlier)
+            if fixed and (earlier := self.edge(rough, fixed)):
+                refinement = with_field(refinement, fixed, earlier)
             self._refinements[rough.id] = refinement
-            label = settled.label if now.label == rough.label else now.label
-            moved.append(replace(now, start_s=settled.start_s, end_s=settled.end_s, label=label))
-        with self._session.edit(SETTLING) as edit:
+            moved.append(settled)
+        with self._session.edit("Settle the edges") as edit:
             edit.update_marks(moved)
         self._glide.stop()
         self._glide.start()
@@ -148,41 +157,25 @@ class Edges(QObject):
         self.settle(marks)
 
     def _move_edge(self, mark: Mark, span: Span, exact: bool) -> None:
-        kept = mark.start_s if mark.start_s in span else mark.end_s
-        side, fixed = ("end", "start") if span.start_s == kept else ("start", "end")
-        if mark.duration_s == 0:
-            span = Span(*[getattr(span, f"{side}_s")] * 2)
-        moved = _with(replace(mark, start_s=span.start_s, end_s=span.end_s), f"{side}_exact", exact)
-        moved = moved if moved.confirmed else replace(moved, status=Status.ACCEPTED)
-        with self._session.edit("Move an edge") as edit:
-            edit.update_marks([moved])
-        self._session.select_marks([moved])
-        if not exact and moved.duration_s > 0:
-            self.settle([moved], fixed=fixed)
+        side = move_edge(self._session.project, mark, span, exact=exact)
+        self._session.select_marks([mark])
+        if not exact and (moved := self._session.mark(mark.id)) and moved.duration_s > 0:
+            self.settle([moved], fixed=OTHER_SIDE[side])
 
-    def _try_next(self, side: str) -> None:
+    def _try_next(self, side: Side) -> None:
         mark = self._session.current_mark
         if mark is None or mark.duration_s == 0:
             return
         if getattr(mark, f"{side}_exact"):
             self._studio.say(f"You placed this {side} exactly, so it stays. Drag it to free it.")
         elif (edge := self.edge(mark, side)) is None:
-            self.settle([mark], fixed="end" if side == "start" else "start")
-        else:
-            self._step(mark, side, edge)
-
-    def _step(self, mark: Mark, side: str, edge: "Edge") -> None:
-        places = dict(zip(edge.candidates_s, edge.reasons, strict=True))
-        places.setdefault(edge.rough_s, "where you put it")
-        times_s = [at_s for at_s in places if (at_s < mark.end_s if side == "start" else at_s > mark.start_s)]
-        if len(times_s) < 2:
+            self.settle([mark], fixed=OTHER_SIDE[side])
+        elif (stepped := at_next_place(mark, side, edge)) is None:
             self._studio.say(f"There is no other likely place for the {side} near here.")
-            return
-        time_s = times_s[(times_s.index(edge.time_s) + 1) % len(times_s)] if edge.time_s in times_s else times_s[0]
-        stepped = replace(edge, time_s=time_s, reason=places[time_s])
-        self._refinements[mark.id] = _with(self._refinements[mark.id], side, stepped)
-        with self._session.edit(f"Try another {side}") as edit:
-            edit.update_marks([_with(mark, f"{side}_s", time_s)])
+        else:
+            self._refinements[mark.id] = with_field(self._refinements[mark.id], side, stepped)
+            with self._session.edit(f"Try another {side}") as edit:
+                edit.update_marks([with_field(mark, f"{side}_s", stepped.time_s)])
 
     def _warm_up(self) -> None:
         """Settles a throwaway mark, so that the first real one does not wait for kernels to load."""
@@ -220,8 +213,3 @@ class Edges(QObject):
             painter.drawPolyline([QPointF(x + barb, y - 4), QPointF(x, y), QPointF(x + barb, y + 4)])
             if gliding:
                 painter.drawLine(QLineF(x, 0, x, view.height))
-
-
-def _with(value: Value, field: str, content: Any) -> Value:
-    """`replace` for a field that depends on the side."""
-    return replace(value, **{field: content})

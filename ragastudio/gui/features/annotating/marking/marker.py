@@ -1,19 +1,19 @@
 """Makes marks, from a selection or by ear, and steps among them."""
 
-from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject
 
 from ragastudio.gui.features.annotating.marking.bar import MarkBar
 from ragastudio.gui.features.annotating.marking.edges import Edges
+from ragastudio.gui.features.annotating.naming.namer import Namer
 from ragastudio.gui.studio import Studio
-from ragastudio.model import NOT_PHRASE_TIERS, PHRASE_TIER, SAMA_TIER, Mark, Melody, Span, Status
-from ragastudio.svaras.transcription import sargam_of
+from ragastudio.model import NOT_PHRASE_TIERS, Span, Status
+from ragastudio.project.journal import Change
 from ragastudio.wording import counted
+from ragastudio.work.marking import add_rough_mark, named_by_sargam
 
 _SHORTEST_BY_EAR_S = 0.15
-_LONGEST_NAMED_S = 30
 
 
 class Marker(QObject):
@@ -44,21 +44,17 @@ class Marker(QObject):
     def mark(self, span: Span, *, by_ear: bool = False) -> None:
         """The rough mark is stored at once, and its settling is a second step, so that undo can take back only that."""
         session, melody = self._session, self._studio.loader.melody_so_far()
-        tier = PHRASE_TIER if session.active_tier == SAMA_TIER else session.active_tier
-        rough = _named(melody, Mark(span.start_s, span.end_s, tier=tier))
-        with session.edit("Mark a phrase") as edit:
-            edit.hide_tier(session.recording_id, tier, False)
-            [mark] = edit.add_marks(session.recording_id, [rough])
+        mark = add_rough_mark(session.project, session.recording_id, span, session.active_tier, melody)
         session.select_marks([mark])
         if melody is None:
             self._studio.say("Marked. Once the melody is found, E settles its edges.")
 
-        def announce() -> None:
-            settled = session.mark(mark.id)
-            if settled is not None and settled.tier not in NOT_PHRASE_TIERS and session.melody is not None:
-                self._studio.marked.emit(settled)
+        def name(settling: Change | None) -> None:
+            settled, namer = session.mark(mark.id), self._studio.installed(Namer)
+            if namer and settled and settled.tier not in NOT_PHRASE_TIERS and session.melody:
+                namer.name_new(settled, settling)
 
-        self.edges.settle([mark], partial(_named, melody), by_ear=by_ear, on_done=announce)
+        self.edges.settle([mark], partial(named_by_sargam, melody), by_ear=by_ear, on_done=name)
 
     def _mark_or_rename(self) -> None:
         if self._session.current_mark is not None:
@@ -107,9 +103,3 @@ class Marker(QObject):
         if 0 <= index < len(marks):
             session.select_marks([marks[index]])
             scene.view.reveal(marks[index].span)
-
-
-def _named(melody: Melody | None, mark: Mark) -> Mark:
-    if melody is None or mark.duration_s > _LONGEST_NAMED_S:
-        return mark
-    return replace(mark, label=sargam_of(melody, mark.start_s, mark.end_s))

@@ -14,7 +14,7 @@ from ragastudio.gui.widgets.text import plain_tooltip, svara_names
 from ragastudio.model import Status
 from ragastudio.theory.raga import Raga
 from ragastudio.wording import clock
-from ragastudio.work.matches import Card
+from ragastudio.work.matches import MatchCard
 
 _BUTTONS = {"play": None, "accept": Status.ACCEPTED, "close": Status.REJECTED}
 _CLOSENESS = ((0.8, "very close"), (0.4, "close"), (0.08, "similar"), (0, "distant"))
@@ -35,7 +35,7 @@ class CardList(QListView):
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._following: Card | None = None
+        self._following: MatchCard | None = None
         self.activated.connect(studio.actions.guarded(review.go_to, takes=0))
 
     def refresh(self) -> None:
@@ -93,9 +93,9 @@ class _Model(QAbstractListModel):
     def __init__(self, studio: Studio, review: Review) -> None:
         super().__init__(review)
         self.studio, self.review = studio, review
-        self.cards: list[Card] = []
+        self.cards: list[MatchCard] = []
 
-    def reset(self, cards: list[Card]) -> None:
+    def reset(self, cards: list[MatchCard]) -> None:
         self.beginResetModel()
         self.cards = list(cards)
         self.endResetModel()
@@ -112,14 +112,14 @@ class _Model(QAbstractListModel):
         )
         return plain_tooltip(text) if role == Qt.ItemDataRole.ToolTipRole else text
 
-    def raga(self, card: Card) -> Raga:
+    def raga(self, card: MatchCard) -> Raga:
         return (
             self.review.results.places[card.recording_id].raga
             if self.review.results
             else self.studio.timeline.scene.raga
         )
 
-    def lines(self, card: Card) -> tuple[str, str, str]:
+    def lines(self, card: MatchCard) -> tuple[str, str, str]:
         """Its time with its phrase or recording where they vary, its sargam, and its standing."""
         results, recording = self.review.results, self.studio.session.recording
         heading = [clock(card.mark.start_s)]
@@ -165,7 +165,7 @@ class _Delegate(QStyledItemDelegate):
             theme.icon(name).paint(painter, area.adjusted(4, 4, -4, -4))
         painter.restore()
 
-    def _paint_words(self, painter: QPainter, card: Card, area: QRectF, first_button: QRect, colour: str) -> None:
+    def _paint_words(self, painter: QPainter, card: MatchCard, area: QRectF, first_button: QRect, colour: str) -> None:
         colours, plain = theme.colours(), QFont(painter.font())
         bold, height = QFont(plain), painter.fontMetrics().height() + 3
         bold.setBold(True)

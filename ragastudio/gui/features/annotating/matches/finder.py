@@ -10,17 +10,16 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.gui.features.annotating.matches.panel import MatchesPanel
 from ragastudio.gui.features.annotating.matches.review import Review
 from ragastudio.gui.studio import Studio
-from ragastudio.model import PHRASE_TIER, Mark, Melody, Status
+from ragastudio.model import Mark, Melody, Status
 from ragastudio.model.marks import phrase_marks
-from ragastudio.phrases.example import SAME_OCCURRENCE, Example, fault_of
+from ragastudio.phrases.example import Example, fault_of
 from ragastudio.phrases.written import example_from_sargam
 from ragastudio.progress import Progress
 from ragastudio.svaras.transcription import sargam_of
 from ragastudio.theory.notation import SargamError
 from ragastudio.wording import counted
-from ragastudio.work.matches import Results
+from ragastudio.work.matches import MatchList, store_proposals
 from ragastudio.work.phrasebook import Placed
-from ragastudio.work.verdicts import EARLIER_NAME
 
 SEARCHING = "matches-searching"
 
@@ -57,7 +56,7 @@ class Finder(QObject):
         """With the phrasebook's examples of `label`, and the `query` or `written` sargam if there is one."""
         session, jobs, project = self._session, self._studio.jobs, self._session.project
         everywhere = self.panel.whole_project or session.recording is None
-        ready = {session.recording_id: session.melody} if session.melody else {}
+        ready = session.loaded_melodies
         if everywhere:
             ids = list(dict.fromkeys([*ready, *(recording.id for recording in project.recordings())]))
         else:
@@ -65,12 +64,12 @@ class Finder(QObject):
             ids = list(ready)
         on_results = jobs.relay(partial(self.review.show, growing=True), key=SEARCHING)
 
-        def work(progress: Progress) -> tuple[Results, list[str]]:
+        def work(progress: Progress) -> tuple[MatchList, list[str]]:
             from ragastudio.work.finding import find_phrase
 
             return find_phrase(project, ready, ids, label, query, written, on_results, progress)
 
-        def finish(outcome: tuple[Results, list[str]]) -> None:
+        def finish(outcome: tuple[MatchList, list[str]]) -> None:
             results, faults = outcome
             if query and (now := session.mark(query.mark.id)) and now.label:
                 results.rename(label, now.label)  # Settling its edges may have named it meanwhile.
@@ -90,7 +89,7 @@ class Finder(QObject):
         if not project.phrase_counts():
             raise RagaStudioError("The phrasebook is empty. Mark and name a phrase first.")
 
-        def work(progress: Progress) -> Results:
+        def work(progress: Progress) -> MatchList:
             from ragastudio.work.finding import label_recording
 
             return label_recording(project, recording_id, melody, progress)
@@ -99,23 +98,14 @@ class Finder(QObject):
         self._begin()
         self._studio.jobs.start("Labelling the recording", work, self._propose, on_stop=self._stopped, key=SEARCHING)
 
-    def show(self, results: Results) -> None:
+    def show(self, results: MatchList) -> None:
         self._studio.jobs.cancel_key(SEARCHING)
         self.review.show(results)
         self._studio.window.show_panel(self.panel)
 
-    def _propose(self, results: Results) -> None:
-        """Replaces earlier proposals of the phrasebook's phrases, and passes over what was marked meanwhile."""
-        session, marks = self._session, phrase_marks(self._session.marks)
-        proposed = [mark for mark in marks if mark.status is Status.PROPOSED and mark.tier == PHRASE_TIER]
-        named = [mark.span for mark in marks if (mark.confirmed and mark.label) or EARLIER_NAME in mark.extra]
-        results.cards = [
-            card for card in results.cards if all(card.mark.span.overlap(span) < SAME_OCCURRENCE for span in named)
-        ]
+    def _propose(self, results: MatchList) -> None:
         self.panel.set_searching(False)
-        with session.edit("Label this recording") as edit:
-            edit.remove_marks(m for m in proposed if m.label in results.references and EARLIER_NAME not in m.extra)
-            edit.add_marks(session.recording_id, [card.mark for card in results.cards])
+        store_proposals(self._session.project, self._session.recording_id, self._session.marks, results)
         self.review.show(results)
         if results.cards:
             self._studio.say(f"{counted(len(results.cards), 'proposal')}. J plays them in turn; A accepts, X rejects.")

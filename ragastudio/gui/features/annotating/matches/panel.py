@@ -19,6 +19,11 @@ _INVITATION = (
 )
 _NO_MATCH = "Nothing like it was found. Try the whole project, or a shorter part of the phrase."
 _NO_PROPOSAL = "Nothing more here is close enough to propose. Find, in the phrasebook, also lists looser matches."
+_HEARINGS = {
+    Hearing.ALONE: "Play it alone",
+    Hearing.CONTEXT: "With a second around it (C)",
+    Hearing.AFTER_PHRASE: "In turn with the phrase (Q)",
+}
 _STALE = "Sa or the pitch has changed since this search. Search again for fresh matches."
 
 
@@ -30,8 +35,8 @@ class MatchesPanel(QWidget):
         self.sargam = configured(QLineEdit(placeholderText="Svaras, such as G M P"), accessibleName="Svaras to find")
         self.sargam.setToolTip("Type a phrase in sargam and press Enter (Ctrl+Shift+F)")
         self.scope = _choice("Where to search", ["This recording", "Whole project"])
-        self.hearing = _choice("How a match is played", list(Hearing))
-        self.hearing.activated.connect(studio.actions.guarded(lambda row: review.set_hearing(list(Hearing)[row])))
+        self.hearing = _choice("How a match is played", list(_HEARINGS.values()))
+        self.hearing.activated.connect(studio.actions.guarded(lambda row: review.set_hearing(list(_HEARINGS)[row])))
         self.title, self.tally = ElidedLabel(), ElidedLabel(muted=True)
         font = self.title.font()
         font.setBold(True)
@@ -104,7 +109,7 @@ class MatchesPanel(QWidget):
         for widget in (self.title, self.tally, self._footer):
             widget.setVisible(bool(cards))
         self._pages.setCurrentWidget(self.cards if cards else self.hint)
-        self.hearing.setCurrentText(self._review.hearing)
+        self.hearing.setCurrentIndex(list(_HEARINGS).index(self._review.hearing))
         self.cards.refresh()
 
     def _repaint(self) -> None:

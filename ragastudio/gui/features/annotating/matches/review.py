@@ -1,7 +1,7 @@
 """Steps through the hits, plays them, and takes the person's verdicts, each of which ranks the rest again."""
 
 from dataclasses import replace
-from enum import StrEnum
+from enum import StrEnum, auto
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -10,16 +10,15 @@ from PySide6.QtCore import QObject, Signal
 
 from ragastudio.audio.hum import hum_audio
 from ragastudio.audio.player import Clip
-from ragastudio.gui.features.annotating.matches.keeper import Keeper
+from ragastudio.gui.features.annotating.matches.keeper import MatchListKeeper
 from ragastudio.gui.studio import Studio
 from ragastudio.model import Contour, Mark, Span, Status
 from ragastudio.phrases.example import SAME_OCCURRENCE, Example
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
-from ragastudio.wording import counted
-from ragastudio.work.matches import Card, Results
+from ragastudio.work.matches import MatchCard, MatchList
 from ragastudio.work.phrasebook import Placed
-from ragastudio.work.verdicts import Verdicts, renamings, write_verdict
+from ragastudio.work.verdicts import Verdicts, judge_marks, judge_match, renamings, withdraws_verdict
 
 if TYPE_CHECKING:
     from ragastudio.phrases.feedback import Ranking
@@ -30,9 +29,9 @@ _PREPARING = "matches-preparing"
 
 
 class Hearing(StrEnum):
-    ALONE = "Play it alone"
-    CONTEXT = "With a second around it (C)"
-    AFTER_PHRASE = "In turn with the phrase (Q)"
+    ALONE = auto()
+    CONTEXT = auto()
+    AFTER_PHRASE = auto()
 
 
 class Review(QObject):
@@ -41,19 +40,19 @@ class Review(QObject):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self._studio, self._session = studio, studio.session
-        self.results: Results | None = None
-        self.current: Card | None = None
+        self.results: MatchList | None = None
+        self.current: MatchCard | None = None
         self.hearing = Hearing.ALONE
         self._begun = False
-        self._keeper = Keeper(studio)
+        self._keeper = MatchListKeeper(studio)
         self._verdicts = Verdicts(self._session.project, ())
-        self._ranking: tuple[Ranking, list[Card]] | None = None
+        self._ranking: tuple[Ranking, list[MatchCard]] | None = None
         self._add_actions()
         self._session.edited.connect(self._follow)
         self._session.recording_changed.connect(self._announce)
         self._session.project_changed.connect(self._restore)
         studio.ready.connect(self._restore)
-        studio.closing.connect(self._close)
+        studio.closing.connect(self._keeper.finish)
 
     def _add_actions(self) -> None:
         add = partial(self._studio.actions.add, menu="Phrase", group=30, enabled=lambda: self.current)
@@ -70,10 +69,10 @@ class Review(QObject):
         add("clear-matches", "Clear the matches", lambda: self.show(None), enabled=lambda: self.results)
 
     @property
-    def cards(self) -> list[Card]:
+    def cards(self) -> list[MatchCard]:
         return self.results.cards if self.results else []
 
-    def show(self, results: Results | None, *, growing: bool = False) -> None:
+    def show(self, results: MatchList | None, *, growing: bool = False) -> None:
         """While one search is `growing`, the cards that the person has passed stay where they are."""
         passed = self.cards[: self._row() + 1] if growing and self._begun else []
         if results is not None:
@@ -88,7 +87,7 @@ class Review(QObject):
             self._studio.say("That is the last match." if direction > 0 else "That is the first match.")
         self.choose(self.cards[min(max(row, 0), len(self.cards) - 1)])
 
-    def choose(self, card: Card, *, play: bool = True) -> None:
+    def choose(self, card: MatchCard, *, play: bool = True) -> None:
         self.current, self._begun = card, True
         if self._here():
             mark = self._mark_of(card)
@@ -102,13 +101,10 @@ class Review(QObject):
         if play:
             self._play(card)
 
-    def judge(self, status: Status, card: Card | None = None) -> None:
+    def judge(self, status: Status, card: MatchCard | None = None) -> None:
         """Judges the current card and moves on; or the selected proposals, if they are something else."""
-        verb = "Accept" if status is Status.ACCEPTED else "Reject"
         if card is None and (proposals := self._selected_proposals()):
-            with self._session.edit(f"{verb} {counted(len(proposals), 'mark')}") as edit:
-                for mark in proposals:
-                    write_verdict(edit, self._session.recording_id, mark, status)
+            judge_marks(self._session.project, self._session.recording_id, proposals, status)
             return
         if (card := card or self.current) is None or self.results is None:
             return
@@ -119,10 +115,8 @@ class Review(QObject):
         if mark.status is Status.MANUAL:
             self._studio.say("You marked this one yourself, so it stays. Del removes it.")
         else:
-            with self._session.edit(f"{verb} a match") as edit:
-                write_verdict(edit, card.recording_id, mark, status)
-                if status is Status.ACCEPTED and query and self._lacks(query):
-                    edit.add_marks(query.recording_id, [query.mark])
+            unmarked = query if query and self._lacks(query) else None
+            judge_match(self._session.project, Placed(card.recording_id, mark), status, unmarked)
         row = self._row()
         waiting = [each for each in (*self.cards[row:], *self.cards[:row]) if each.verdict is Status.PROPOSED]
         if waiting:
@@ -144,7 +138,7 @@ class Review(QObject):
     def _toggle(self, hearing: Hearing) -> None:
         self.set_hearing(Hearing.ALONE if self.hearing is hearing else hearing)
 
-    def _play(self, card: Card) -> None:
+    def _play(self, card: MatchCard) -> None:
         playback, span, melody = self._studio.playback, self._mark_of(card).span, self._session.melody
         if self.hearing is Hearing.CONTEXT:
             span = Span(span.start_s - CONTEXT_S, span.end_s + CONTEXT_S)
@@ -170,11 +164,10 @@ class Review(QObject):
         return {recording.id for recording in self._session.project.recordings()}
 
     def _lacks(self, query: Placed) -> bool:
-        """Accepting a hit of a bare selection makes a phrase of it, so the selection is marked too."""
         marked = self._verdicts.mark_at(query.recording_id, query.mark.label, query.mark.span)
         return marked is None and query.recording_id in self._recordings()
 
-    def _mark_of(self, card: Card) -> Mark:
+    def _mark_of(self, card: MatchCard) -> Mark:
         return self._verdicts.mark_at(card.recording_id, card.mark.label, card.mark.span) or card.mark
 
     def _selected_proposals(self) -> list[Mark]:
@@ -182,7 +175,7 @@ class Review(QObject):
         is_current = self.current and [mark.id for mark in proposals] == [self._mark_of(self.current).id]
         return [] if is_current else proposals
 
-    def _take(self, results: Results | None, *, keep_place: bool = False) -> None:
+    def _take(self, results: MatchList | None, *, keep_place: bool = False) -> None:
         self._studio.jobs.cancel_key(_PREPARING)
         self.results, self._ranking, self._begun = results, None, keep_place
         self._reread()
@@ -198,7 +191,7 @@ class Review(QObject):
         self._verdicts = Verdicts(self._session.project, self.results.labels if self.results else ())
         self._read_verdicts()
 
-    def _read_verdicts(self) -> list[Card]:
+    def _read_verdicts(self) -> list[MatchCard]:
         """Gives the cards whose verdict has changed."""
         changed = []
         for card in self.cards:
@@ -222,7 +215,9 @@ class Review(QObject):
         else:
             self._verdicts.absorb(change)
             changed = self._read_verdicts()
-            if len(changed) == 1 and changed[0].verdict is Status.PROPOSED and "match" in change.title:
+            # Deleting an accepted mark touches the same rows as undoing its verdict, but leaves nothing to redo.
+            undone = withdraws_verdict(change) and self._session.project.redo_title is not None
+            if undone and len(changed) == 1 and changed[0].verdict is Status.PROPOSED:
                 self.choose(changed[0], play=False)  # An undone verdict waits to be given again.
             if changed:
                 self._rank()
@@ -265,9 +260,8 @@ class Review(QObject):
         (ranking, ranked), (wanted, unwanted) = self._ranking, self._examples()
         fresh = zip(ranked, ranking.distances(wanted, unwanted).tolist(), strict=True)
         distances = [new if card.verdict is Status.PROPOSED else card.mark.distance for card, new in fresh]
-        for card, distance, chance in zip(
-            ranked, distances, chances(np.array(distances), wanted).tolist(), strict=True
-        ):
+        likely = chances(np.array(distances), wanted).tolist()
+        for card, distance, chance in zip(ranked, distances, likely, strict=True):
             if card.verdict is Status.PROPOSED:
                 card.mark = replace(card.mark, distance=distance, confidence=chance)
         below = slice(self._row() + 1, None)
@@ -286,13 +280,10 @@ class Review(QObject):
         self.changed.emit()
 
     def _restore(self) -> None:
-        def finish(results: Results | None) -> None:
+        def finish(results: MatchList | None) -> None:
             self._take(results)
             self.cards.sort(key=lambda card: card.verdict is Status.PROPOSED)
             self._announce()
 
         self._take(None)
         self._keeper.fetch(finish)
-
-    def _close(self) -> None:
-        self._keeper.finish()

@@ -12,12 +12,12 @@ from ragastudio.model.marks import phrase_marks
 from ragastudio.phrases.example import example_at, fault_of
 from ragastudio.phrases.settings import NamingMethod
 from ragastudio.progress import Progress
-from ragastudio.work.phrasebook import Placed, instances_at, spread
+from ragastudio.work.naming import MOST_EXAMPLES
+from ragastudio.work.phrasebook import Placed, evenly_chosen, instances_at
 
 if TYPE_CHECKING:
     from ragastudio.phrases.hmm import StateVisit
 
-MOST_EXAMPLES = 8
 _DECODING = "naming-states"
 
 
@@ -48,7 +48,7 @@ class StatePath(QObject):
         def work(progress: Progress) -> "list[StateVisit]":
             from ragastudio.phrases.hmm import PhraseHmm
 
-            placed = spread([Placed(*each) for each in project.instances(mark.label)], MOST_EXAMPLES)
+            placed = evenly_chosen([Placed(*each) for each in project.instances(mark.label)], MOST_EXAMPLES)
             examples = [each.example for each in instances_at(project, placed, ready, progress)]
             return PhraseHmm(examples, settings.hmm).path(example_at(melody, mark)) if examples else []
 

@@ -6,6 +6,7 @@ from PySide6.QtCore import QModelIndex, QPoint, Qt, QTimer
 from PySide6.QtGui import QCursor, QShowEvent
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QListView, QMenu, QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
 
+from ragastudio.gui.features.annotating.matches.finder import Finder
 from ragastudio.gui.features.annotating.phrasebook.listing import PhraseDelegate, PhraseListModel, shape_areas
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.prompts import ask_text
@@ -72,7 +73,7 @@ class PhrasebookPanel(QWidget):
         for button in buttons:
             row.addWidget(button)
         rows.addLayout(row)
-        if "label-recording" in actions.entries:
+        if self._studio.installed(Finder):
             buttons.append(actions.button("label-recording", "Label this recording"))
             rows.addWidget(buttons[-1])
         for button in buttons[1:]:
@@ -141,7 +142,7 @@ class PhrasebookPanel(QWidget):
         """Only the rows in view, and a few more."""
         session, jobs, project = self._session, self._studio.jobs, self._session.project
         first = max(0, self.list.indexAt(QPoint(1, 1)).row())
-        ready = {session.recording_id: session.melody} if session.melody else {}
+        ready = session.loaded_melodies
         if labels := [label for label in self.model.labels[first : first + _ROWS_AHEAD] if label not in self._shaped]:
             work = partial(variants_in, project, labels, ready, jobs.relay(self._take_variants, key=_SHAPING))
             jobs.start("", work, key=_SHAPING, whole_project=True)
@@ -170,10 +171,10 @@ class PhrasebookPanel(QWidget):
             self._play(clicked)
 
     def _can_find(self) -> bool:
-        return self.chosen is not None and "matches" in self._studio.features
+        return bool(self.chosen and self._studio.installed(Finder))
 
     def _find(self) -> None:
-        self._studio.features["matches"].find_phrase(self.chosen)
+        self._studio.feature(Finder).find_phrase(self.chosen or "")
 
     def _select_marks(self) -> None:
         marks = [mark for mark in phrase_marks(self._session.marks) if mark.label == self.chosen and mark.confirmed]

@@ -7,20 +7,19 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
-from ragastudio.errors import RagaStudioError
+from ragastudio.gui.features.annotating.marking.marker import Marker
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.choice_box import ChoiceBox
 from ragastudio.gui.widgets.prompts import ask_form
 from ragastudio.gui.widgets.text import ElidedLabel, plain_label
 from ragastudio.model import SVARA_TIER, Mark, Status
 from ragastudio.svaras.transcription import HELD, ORNAMENT
-from ragastudio.theory.notation import read_notation
-from ragastudio.theory.sargam import parse_sargam
 from ragastudio.wording import clock, counted
+from ragastudio.work.marking import change_by_hand
+from ragastudio.work.svara_tier import NAMED_SEMITONES, renamed_svara, with_ornament
 
 _ORNAMENTS = ("kampita", "jaru", "sphurita", "nokku", "odukkal", "meend", "andolan", "kan", "murki", "khatka", "gamak")
 _NO_ORNAMENT = "none"
-_OFFERED_SEMITONES = range(24, -13, -1)
 
 
 class SvaraBar(QWidget):
@@ -49,7 +48,7 @@ class SvaraBar(QWidget):
         self.syllable.editingFinished.connect(guarded(self._store_syllable))
         self.held.clicked.connect(guarded(self._set_held, takes=0))
         studio.actions.add("edit-ornaments", "List of &ornaments…", self._ask_ornaments, menu="Melody", group=60)
-        self._mark_bar = studio.features["marking"].bar if "marking" in studio.features else None
+        self._mark_bar = marker.bar if (marker := studio.installed(Marker)) else None
         if self._mark_bar is not None:
             self.setFixedHeight(max(self._mark_bar.maximumHeight(), self.minimumSizeHint().height()))
             for action in ("mark", "rename-mark"):
@@ -97,7 +96,7 @@ class SvaraBar(QWidget):
         if not marks:
             return
         raga, script = self._studio.timeline.scene.raga, self._studio.preferences.script
-        offered = [semitone for semitone in _OFFERED_SEMITONES if semitone % 12 in raga.semitones]
+        offered = [semitone for semitone in NAMED_SEMITONES if semitone % 12 in raga.semitones]
         shown = {raga.svara_name(semitone): raga.svara_name(semitone, script) for semitone in offered}
         label = _shared(marks, lambda mark: mark.label)
         self.name.offer([(text, name) for name, text in shown.items()], shown.get(label, label))
@@ -117,35 +116,16 @@ class SvaraBar(QWidget):
             self.name.setFocus()
 
     def _change(self, title: str, change: Callable[[Mark], Mark]) -> None:
-        """A svara that a person has edited is theirs, and is kept when the tier is written again."""
-        marks = [change(mark) for edited in self._editing if (mark := self._session.mark(edited.id))]
-        with self._session.edit(title) as edit:
-            edit.update_marks(mark if mark.confirmed else replace(mark, status=Status.ACCEPTED) for mark in marks)
+        change_by_hand(self._session.project, title, map(change, self._session.marks_now(self._editing)))
 
     def _rename(self, name: str) -> None:
         self._change("Name the svara", lambda mark: replace(mark, label=name))
 
     def _take_name(self, text: str) -> None:
-        """With no octave mark, the svara takes the octave nearest to what it was."""
-        raga = self._studio.timeline.scene.raga
-        svaras = parse_sargam(text, raga)
-        if len(svaras) > 1:
-            raise RagaStudioError(f"{text[:40]!r} is more than one svara. Mark each of them by itself.")
-        semitones = {raga.svara_name(semitone): semitone for semitone in _OFFERED_SEMITONES}
-        typed, octave_given = svaras[0].semitone, read_notation(text)[0].octave is not None
-
-        def renamed(mark: Mark) -> Mark:
-            was = typed if octave_given else semitones.get(mark.label, typed)
-            return replace(mark, label=raga.svara_name(typed + 12 * round((was - typed) / 12)))
-
-        self._change("Name the svara", renamed)
+        self._change("Name the svara", lambda mark: renamed_svara(mark, text, self._studio.timeline.scene.raga))
 
     def _set_ornament(self, ornament: str) -> None:
-        def change(mark: Mark) -> Mark:
-            others = {key: value for key, value in mark.extra.items() if key != ORNAMENT}
-            return replace(mark, extra=others | ({ORNAMENT: ornament} if ornament else {}))
-
-        self._change("Set the ornament", change)
+        self._change("Set the ornament", lambda mark: with_ornament(mark, ornament))
 
     def _take_ornament(self, text: str) -> None:
         text, listed = " ".join(text.split()), self._ornaments()

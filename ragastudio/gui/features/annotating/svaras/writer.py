@@ -1,6 +1,5 @@
 """Writes the svara tier in the background, round whatever a person has edited, and exports it."""
 
-from collections import deque
 from functools import partial
 from pathlib import Path
 
@@ -11,11 +10,13 @@ from ragastudio.gui.studio import Studio
 from ragastudio.melody.cycles import sama_times
 from ragastudio.model import SVARA_TIER, Mark
 from ragastudio.progress import Progress
-from ragastudio.svaras.tier import fit_around, is_machines, sargam_text
-from ragastudio.svaras.transcription import VERSION, transcribe
+from ragastudio.project.journal import Change
+from ragastudio.svaras.tier import is_machines, sargam_text
+from ragastudio.svaras.transcription import transcribe
 from ragastudio.wording import counted
+from ragastudio.work.svara_tier import SvaraWriting, written_from
 
-_TITLE, _DOCUMENT = "Write the svaras", "svaras"
+_JOB = "svaras"
 _MARKS_A_TURN = 200  # A concert has thousands of svaras, and storing them all at once would stall the window.
 
 
@@ -23,12 +24,11 @@ class SvaraWriter(QObject):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self._studio, self._session = studio, studio.session
-        self._new: deque[Mark] = deque()
-        self._old: deque[Mark] = deque()
-        self._made_from = self._warned_of = ""
-        self._stored = 0
+        self._writing: SvaraWriting | None = None
+        self._last_turn: Change | None = None
+        self._warned_of = ""
         self._timer = QTimer(self, interval=10)
-        self._timer.timeout.connect(studio.actions.guarded(self._store_more))
+        self._timer.timeout.connect(studio.actions.guarded(self._store))
         session = self._session
         studio.actions.add(
             "write-svaras", "&Write the svaras", self.write, menu="Melody", group=60, keys="S",
@@ -44,7 +44,7 @@ class SvaraWriter(QObject):
 
     @property
     def busy(self) -> bool:
-        return self._timer.isActive() or self._studio.jobs.is_running(_DOCUMENT)
+        return self._timer.isActive() or self._studio.jobs.is_running(_JOB)
 
     def write(self) -> None:
         if (melody := self._session.melody) is None:
@@ -54,7 +54,7 @@ class SvaraWriter(QObject):
             "Writing the svaras",
             lambda progress: transcribe(melody, progress=progress),
             partial(self._begin_storing, self._source()),
-            key=_DOCUMENT,
+            key=_JOB,
         )
 
     def export(self, path: Path) -> None:
@@ -81,51 +81,42 @@ class SvaraWriter(QObject):
         if made_from != self._source():
             self.write()
             return
-        self._new, self._old = deque(svaras), deque(filter(is_machines, self._session.marks))
-        self._made_from, self._stored = made_from, 0
-        self._store(first=True)
+        self._writing = SvaraWriting(self._session.recording_id, svaras, self._session.marks, made_from)
+        self._last_turn = None
+        self._store()
 
-    def _store_more(self) -> None:
+    def _store(self) -> None:
+        """One turn. The turns are one step of undo, and undoing it ends them."""
         self._timer.stop()
-        if self._session.project.redo_title != _TITLE:  # Else it was undone while it was being stored.
-            self._store(first=False)
-
-    def _store(self, *, first: bool) -> None:
-        """Goes forward in time, so that the tier is whole wherever it is stopped. The turns are one step of undo."""
-        session = self._session
-        new = [self._new.popleft() for _ in range(min(_MARKS_A_TURN, len(self._new)))]
-        old = []
-        while self._old and (not self._new or self._old[0].start_s < self._new[0].start_s):
-            if (mark := session.mark(self._old.popleft().id)) and is_machines(mark):
-                old.append(mark)
-        kept = [mark for mark in session.marks if mark.tier == SVARA_TIER and not is_machines(mark)]
-        with session.edit(_TITLE, joining=None if first else _TITLE) as edit:
-            edit.remove_marks(old)
-            self._stored += len(edit.add_marks(session.recording_id, fit_around(new, kept)))
-            edit.hide_tier(session.recording_id, SVARA_TIER, False)
-            if not self._new:
-                made = {"from": self._made_from, "version": VERSION}
-                edit.put_document(_DOCUMENT, "", made, recording_id=session.recording_id)
-        if self._new:
+        session, writing = self._session, self._writing
+        if writing is None or (writing.written and session.mark(writing.written[-1].id) is None):
+            return
+        before = session.last_change
+        with session.edit("Write the svaras", joining=self._last_turn) as edit:
+            writing.write(edit, session.marks, _MARKS_A_TURN)
+        if session.last_change is not before:
+            self._last_turn = session.last_change
+        if writing.waiting:
             self._timer.start()
         else:
-            self._conclude(len(kept))
+            self._conclude(len(writing.written), len(writing.kept))
 
-    def _conclude(self, kept: int) -> None:
-        if self._studio.window.notice.text.startswith("The svaras were written"):
-            self._studio.window.notice.dismiss()
-        words = f"Wrote {counted(self._stored, 'svara')}" + (f", and kept the {kept:,} of yours." if kept else ".")
+    def _conclude(self, written: int, kept: int) -> None:
+        self._studio.window.notice.withdraw(self)
+        words = f"Wrote {counted(written, 'svara')}" + (f", and kept the {kept:,} of yours." if kept else ".")
         named = self._studio.timeline.scene.raga.name
         self._studio.say(f"{words} {'Click one to edit it.' if named else 'Choose a raga for better names.'}")
 
     def _warn_if_stale(self) -> None:
         session, source = self._session, self._source()
-        made = source and session.project.document(_DOCUMENT, "", recording_id=session.recording_id)
-        if not made or self.busy or made.body.get("from") == source:
-            return
+        made_from = written_from(session.project, session.recording_id) if source else None
         # Once for each writing, so that a run of corrections to the melody is not nagged at.
-        if made.body.get("from") != self._warned_of and any(map(is_machines, session.marks)):
-            self._warned_of = made.body.get("from")
-            self._studio.warn(
-                "The svaras were written before Sa, the raga or the melody changed.", ("Write again", self.write)
-            )
+        if (
+            made_from
+            and made_from not in (source, self._warned_of)
+            and not self.busy
+            and any(map(is_machines, session.marks))
+        ):
+            self._warned_of = made_from
+            stale = "The svaras were written before Sa, the raga or the melody changed."
+            self._studio.warn(stale, ("Write again", self.write), owner=self)

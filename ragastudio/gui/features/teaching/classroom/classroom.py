@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction, QCloseEvent, QFont, QKeySequence
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QTabWidget, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
 from ragastudio.audio.recorder import Recorder
 from ragastudio.errors import RagaStudioError
@@ -17,11 +17,13 @@ from ragastudio.gui.features.teaching.classroom.lesson import Lesson, MarkedPhra
 from ragastudio.gui.features.teaching.classroom.panels import ComparePanel, StudentPanel, choice_box, control
 from ragastudio.gui.features.teaching.classroom.stage import Stage
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.prompts import drop_down
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.model.contour import check_tonic
 from ragastudio.theory.shruti import describe_tonic, parse_tonic
 
-_SPEEDS = {"Full speed": 1.0, "¾ speed": 0.75, "½ speed": 0.5, "⅓ speed": 1 / 3, "¼ speed": 0.25}
+_SPEEDS = {1.0: "Full speed", 0.75: "¾ speed", 0.5: "½ speed", 1 / 3: "⅓ speed", 0.25: "¼ speed"}
+_REPEATS = {Repeat.ONCE: "Play once", Repeat.LOOP: "Loop", Repeat.ECHO: "Loop, with a gap to sing in"}
 _EMPTY = "There is no phrase to show yet.\nSelect a stretch of the melody and press F5, or name some marks."
 _KEYS = "← → phrase    ↑ ↓ example    Space play    R record    − + speed    F11 full screen"
 
@@ -36,7 +38,8 @@ class Classroom(QWidget):
         self.conductor = Conductor(studio, self.lesson, self.stage)
         self.student, self.compare = StudentPanel(self.lesson, studio.preferences), ComparePanel(self.lesson)
         self.phrases, self.examples = choice_box("Phrase"), choice_box("Example")
-        self.speed, self.repeat = control(QComboBox(), "Speed"), control(QComboBox(), "Repeat")
+        self.speed = control(drop_down(_SPEEDS, 1.0), "Speed")
+        self.repeat = control(drop_down(_REPEATS, Repeat.ONCE), "Repeat")
         self.tonic, self.caption = QLineEdit(), plain_label(wrap=True)
         self.commands: dict[str, QAction] = {}
         self._examples: list[MarkedPhrase] = []
@@ -117,8 +120,6 @@ class Classroom(QWidget):
             widget.setFont(font)
         self.caption.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.caption.setMinimumHeight(2 * self.caption.fontMetrics().lineSpacing())
-        self.speed.addItems(list(_SPEEDS))
-        self.repeat.addItems(list(Repeat))
         self.speed.setToolTip("Speed, with the pitch kept (− and +)")
         self.repeat.setToolTip("Loop (L)")
         self.tonic.setAccessibleName("The student's Sa")
@@ -238,7 +239,7 @@ class Classroom(QWidget):
 
     def _read_controls(self) -> None:
         conductor = self.conductor
-        conductor.speed, conductor.repeat = _SPEEDS[self.speed.currentText()], Repeat(self.repeat.currentText())
+        conductor.speed, conductor.repeat = self.speed.currentData(), Repeat(self.repeat.currentData())
         conductor.drone = self.commands["drone"].isChecked()
         conductor.adjust()
 

@@ -1,6 +1,6 @@
 """The classroom's sound: the phrase at the student's Sa, the drone, and the microphone."""
 
-from enum import StrEnum
+from enum import StrEnum, auto
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
@@ -21,9 +21,9 @@ _BREATH_S = 0.6
 
 
 class Repeat(StrEnum):
-    ONCE = "Play once"
-    LOOP = "Loop"
-    ECHO = "Loop, with a gap to sing in"
+    ONCE = auto()
+    LOOP = auto()
+    ECHO = auto()  # With a gap to sing in.
 
 
 class Conductor(QObject):

@@ -41,8 +41,8 @@ class MarkedPhrase(NamedTuple):
         return f"{self.recording_name} at {clock(self.span.start_s)}"
 
 
-class Rendering(NamedTuple):
-    """One rendering as it is drawn and heard. `colour` counts through the theme's series."""
+class DrawnPhrase(NamedTuple):
+    """One singing of the phrase, as it is drawn and heard. `colour` counts through the theme's series."""
 
     curve: "Curve"
     melody: Melody
@@ -57,7 +57,7 @@ class LessonState:
 
     example: MarkedPhrase
     model: "ModelPhrase"
-    tracks: list[Rendering]
+    tracks: list[DrawnPhrase]
     attempts: list[Attempt] = field(default_factory=list)
     attempt: Attempt | None = None
     assessment: "Assessment | None" = None
@@ -223,21 +223,21 @@ def _board(
     from ragastudio.teaching.overlay import lay_over, own_curve
 
     model, audio = _load(project, example, script, progress)
-    tracks = [Rendering(own_curve(example.place, model), model.melody, audio, model.span, 0)]
+    tracks = [DrawnPhrase(own_curve(example.place, model), model.melody, audio, model.span, 0)]
     for colour, other in enumerate(overlays, 2):
         phrase, audio = _load(project, other, script, progress)
         name = other.place if other.label == example.label else f"{other.label}, {other.place}"
         if phrase.melody.raga.name not in ("", model.melody.raga.name):
             name += f" ({phrase.melody.raga.name})"
         curve = lay_over(name, model, phrase.melody, aligned=aligned)
-        tracks.append(Rendering(curve, phrase.melody, audio, phrase.span, colour))
+        tracks.append(DrawnPhrase(curve, phrase.melody, audio, phrase.span, colour))
     kept = attempts.attempts_at(project, example.recording_id, example.span)
     attempt = next((each for each in kept if each.key == attempt_key), None)
     if attempt is None:
         return LessonState(example, model, tracks, kept)
     melody = attempt.melody
     curve = lay_over(attempt.student or "Student", model, melody, aligned=aligned)
-    tracks.append(Rendering(curve, melody, attempts.attempt_sound(project, attempt), Span(0, melody.duration_s), 1))
+    tracks.append(DrawnPhrase(curve, melody, attempts.attempt_sound(project, attempt), Span(0, melody.duration_s), 1))
     return LessonState(example, model, tracks, kept, attempt, assess(model, melody))
 
 

@@ -4,16 +4,16 @@ import numpy as np
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QPainter
 
-from ragastudio.errors import RagaStudioError
 from ragastudio.gui.features.tuning.pitch_editing.corrections import MENU, Corrections
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.theme import colours
 from ragastudio.gui.timeline.plot import CONTOUR_Z
 from ragastudio.gui.widgets.shape import cents_range, stroke
 from ragastudio.melody.pitch import PitchSettings, pitch_candidates
+from ragastudio.project.journal import Change
+from ragastudio.work.pitch_corrections import distinct_lines
 
 _JOB = "pitch-candidates"
-_SAME_CENTS, _SAME_SHARE = 50, 0.85
 
 
 class Candidates(QObject):
@@ -22,6 +22,7 @@ class Candidates(QObject):
         self._studio, self._session, self._corrections = studio, studio.session, corrections
         self.lines: list[np.ndarray] = []  # The first is the contour as it was.
         self._frames, self._chosen = range(0), 0
+        self._last_choice: Change | None = None
         self._layer = studio.timeline.plot.add_layer(self._draw, CONTOUR_Z - 1)
         studio.actions.add(
             "other-pitch", "Try an&other pitch", self._next, menu=MENU, group=21, keys="O", context=True,
@@ -32,7 +33,7 @@ class Candidates(QObject):
 
     def _next(self) -> None:
         if self.lines:
-            self._choose((self._chosen + 1) % len(self.lines), joining=True)
+            self._choose((self._chosen + 1) % len(self.lines))
             return
         audio, span, recording = self._session.audio, self._session.selection, self._session.recording
         assert audio is not None and span is not None and recording is not None
@@ -45,28 +46,21 @@ class Candidates(QObject):
         )
 
     def _offer(self, found: list[np.ndarray]) -> None:
-        present = self._corrections.hz(self._frames)
-        sung, lines = np.isfinite(present), [present]
-        for rank, hz in enumerate(found):
-            # The likeliest line may bring back singing that was missed. The others keep the singer's pauses.
-            hz = np.pad(hz, (0, len(present)), constant_values=np.nan)[: len(present)]
-            hz = np.where(sung, hz, np.nan) if rank and sung.mean() > 0.5 else hz
-            if np.isfinite(hz).any() and not any(_alike(hz, line) for line in lines):
-                lines.append(hz)
-        if len(lines) == 1:
-            raise RagaStudioError("No other pitch can be heard in the selection.")
-        self.lines = lines
+        self.lines, self._last_choice = distinct_lines(self._corrections.hz(self._frames), found), None
         self._reveal()
-        self._choose(1, joining=False)
+        self._choose(1)
 
     def _reveal(self) -> None:
         view, sa_cents = self._studio.timeline.view, self._studio.timeline.scene.sa_cents
         low, high = cents_range([1200 * np.log2(hz) - sa_cents for hz in self.lines], 5)
         view.show_cents(min(low, view.low_cents), max(high, view.high_cents))
 
-    def _choose(self, index: int, *, joining: bool) -> None:
+    def _choose(self, index: int) -> None:
         self._chosen, others = index, len(self.lines) - 1
-        self._corrections.apply("Choose another pitch", self._frames.start, self.lines[index], joining=joining)
+        self._corrections.apply(
+            "Choose another pitch", self._frames.start, self.lines[index], joining=self._last_choice
+        )
+        self._last_choice = self._session.last_change
         which = f"Pitch {index} of {others}" if index else "The pitch as it was"
         self._studio.say(f"{which}. O tries the next; to check it, turn on Hum (H) and play it (Shift+Space).")
         self._layer.update()
@@ -86,8 +80,3 @@ class Candidates(QObject):
             if index != self._chosen:
                 colour = colours().series[index] if index else colours().muted
                 stroke(painter, self._corrections.path_of(self._frames.start, hz), colour)
-
-
-def _alike(hz: np.ndarray, other: np.ndarray) -> bool:
-    same = (1200 * np.abs(np.log2(hz / other)) < _SAME_CENTS) | (np.isnan(hz) & np.isnan(other))
-    return bool(same.mean() > _SAME_SHARE)

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, Q
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.prompts import drop_down
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.melody.pitch import PitchMethod, PitchSettings
 from ragastudio.melody.pitch.settings import RANGE_LIMITS_HZ
@@ -37,10 +38,9 @@ class SettingsDialog(QDialog):
         self._ranges_hz = dict(_RANGES_HZ)
         if tonic_hz and RANGE_LIMITS_HZ[0] <= tonic_hz * _AROUND_SA[0] < tonic_hz * _AROUND_SA[1] <= RANGE_LIMITS_HZ[1]:
             self._ranges_hz["Around this Sa"] = round(tonic_hz * _AROUND_SA[0]), round(tonic_hz * _AROUND_SA[1])
-        self.range_box, self.method_box = QComboBox(placeholderText="Your own range"), QComboBox()
+        self.range_box = QComboBox(placeholderText="Your own range")
         self.range_box.addItems(list(self._ranges_hz))
-        self.method_box.addItems(list(_METHODS.values()))
-        self.method_box.setCurrentText(_METHODS[settings.method])
+        self.method_box = drop_down(_METHODS, settings.method)
         self.lowest, self.highest = self._hz_box(settings.lowest_hz), self._hz_box(settings.highest_hz)
         self._problem = plain_label(wrap=True)
         self.advanced = QCheckBox("&Advanced")
@@ -58,7 +58,7 @@ class SettingsDialog(QDialog):
 
     @property
     def settings(self) -> PitchSettings:
-        method = list(_METHODS)[self.method_box.currentIndex()]
+        method = PitchMethod(self.method_box.currentData())
         return PitchSettings(method, float(self.lowest.value()), float(self.highest.value()))
 
     def _hz_box(self, hz: float) -> QSpinBox:
@@ -94,11 +94,12 @@ class SettingsDialog(QDialog):
         self.range_box.setCurrentIndex(known.index(chosen) if chosen in known else -1)
         try:
             PitchSettings(lowest_hz=chosen[0], highest_hz=chosen[1])
-            self._problem.clear()
+            problem = ""
         except RagaStudioError as error:
-            self._problem.setText(str(error))
-        self._form.setRowVisible(self._problem, bool(self._problem.text()))
-        self.start.setEnabled(not self._problem.text())
+            problem = str(error)
+        self._problem.setText(problem)
+        self._form.setRowVisible(self._problem, bool(problem))
+        self.start.setEnabled(not problem)
 
 
 class ExtractAgain(QObject):

@@ -1,0 +1,65 @@
+"""Writing a transcription onto the svara tier, round whatever a person has edited, and editing its svaras."""
+
+from collections import deque
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.model import SVARA_TIER, Mark
+from ragastudio.project.edit import Edit
+from ragastudio.project.store import Store
+from ragastudio.svaras.tier import fit_around, is_machines
+from ragastudio.svaras.transcription import ORNAMENT, VERSION
+from ragastudio.theory.notation import read_notation
+from ragastudio.theory.raga import Raga
+from ragastudio.theory.sargam import parse_sargam
+
+_DOCUMENT = "svaras"
+NAMED_SEMITONES = range(24, -13, -1)
+
+
+class SvaraWriting:
+    """Replaces the machine's svaras some at a time, forward in time, so the tier is whole wherever it is stopped."""
+
+    def __init__(self, recording_id: int, svaras: Iterable[Mark], present: Iterable[Mark], made_from: str) -> None:
+        self.waiting = deque(svaras)
+        self.written: list[Mark] = []
+        self.kept: list[Mark] = []
+        self._recording_id, self._made_from = recording_id, made_from
+        self._old = deque(filter(is_machines, present))
+
+    def write(self, edit: Edit, present: Sequence[Mark], most: int) -> None:
+        """`present` are the recording's marks as they now stand, since a person may edit between two calls."""
+        new = [self.waiting.popleft() for _ in range(min(most, len(self.waiting)))]
+        old_ids = set()
+        while self._old and (not self.waiting or self._old[0].start_s < self.waiting[0].start_s):
+            old_ids.add(self._old.popleft().id)
+        self.kept = [mark for mark in present if mark.tier == SVARA_TIER and not is_machines(mark)]
+        edit.remove_marks(mark for mark in present if mark.id in old_ids and is_machines(mark))
+        self.written += edit.add_marks(self._recording_id, fit_around(new, self.kept))
+        edit.hide_tier(self._recording_id, SVARA_TIER, False)
+        if not self.waiting:
+            made = {"from": self._made_from, "version": VERSION}
+            edit.put_document(_DOCUMENT, "", made, recording_id=self._recording_id)
+
+
+def written_from(project: Store, recording_id: int) -> str | None:
+    """The `made_from` of the last writing that was finished."""
+    made = project.document(_DOCUMENT, "", recording_id=recording_id)
+    return made.body.get("from", "") if made else None
+
+
+def renamed_svara(mark: Mark, text: str, raga: Raga) -> Mark:
+    """With no octave mark in `text`, the svara takes the octave nearest to what it was."""
+    svaras = parse_sargam(text, raga)
+    if len(svaras) > 1:
+        raise RagaStudioError(f"{text[:40]!r} is more than one svara. Mark each of them by itself.")
+    semitones = {raga.svara_name(semitone): semitone for semitone in NAMED_SEMITONES}
+    typed, octave_given = svaras[0].semitone, read_notation(text)[0].octave is not None
+    was = typed if octave_given else semitones.get(mark.label, typed)
+    return replace(mark, label=raga.svara_name(typed + 12 * round((was - typed) / 12)))
+
+
+def with_ornament(mark: Mark, ornament: str) -> Mark:
+    others = {key: value for key, value in mark.extra.items() if key != ORNAMENT}
+    return replace(mark, extra=others | ({ORNAMENT: ornament} if ornament else {}))
