@@ -1,10 +1,16 @@
 """Small operations on arrays of frames, in which unvoiced is NaN."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ragastudio.model import OCTAVE_CENTS
+
+Cents = TypeVar("Cents", float, np.ndarray)
 # Outside these is no melody: beside a silence, trackers leave a floor value or a stray harmonic.
 LOWEST_CENTS, HIGHEST_CENTS = -1500.0, 3500.0
+_OCTAVE_SLIP_CENTS = 250.0
 
 
 def singable(cents: np.ndarray) -> np.ndarray:
@@ -57,9 +63,45 @@ def windows(values: np.ndarray, width_frames: int, beyond: float = np.nan) -> np
     return sliding_window_view(np.pad(values, (half, half + 1), constant_values=beyond), width_frames)[:-1]
 
 
-def blurred(values: np.ndarray, sigma_frames: float) -> np.ndarray:
-    """Gaussian smoothing of values that have no NaN. The first and last are taken to go on."""
-    half = int(3 * sigma_frames) + 1
-    bell = np.exp(-0.5 * (np.arange(-half, half + 1) / sigma_frames) ** 2)
-    padded = np.concatenate([np.full(half, values[0]), values, np.full(half, values[-1])])
-    return np.convolve(padded, bell / bell.sum(), mode="valid")
+def blurred(values: np.ndarray, sigma_frames: float, *, circular: bool = False, order: int = 0) -> np.ndarray:
+    """Gaussian smoothing of values that have no NaN, or with `order` 1 its slope.
+
+    The first and last are taken to go on, unless the values are `circular`, as a folded histogram is.
+    """
+    from scipy.ndimage import gaussian_filter1d
+
+    mode, reach = ("wrap", 4) if circular else ("nearest", 3)
+    return gaussian_filter1d(
+        values, sigma_frames, order=order, output=float, mode=mode, radius=int(reach * sigma_frames) + 1
+    )
+
+
+def resampled(values: np.ndarray, points: int, *, averaged: bool = False) -> np.ndarray:
+    """The curve at so many even steps from its first frame to its last; or `averaged` over so many equal parts."""
+    if not averaged:
+        return np.interp(np.linspace(0, len(values) - 1, points), np.arange(len(values)), values)
+    edges, sums = np.linspace(0, len(values), points + 1), np.append(0, values.cumsum())
+    return np.diff(np.interp(edges, np.arange(len(sums)), sums)) / edges[1]
+
+
+def within_octave(cents: Cents) -> Cents:
+    """An interval less its whole octaves: from -600 to 600 cents."""
+    return (cents + 600) % 1200 - 600
+
+
+def octave_shift(reference: np.ndarray, other: np.ndarray) -> float:
+    """The whole octaves, in cents, that bring `other` closest to `reference`."""
+    if np.isnan(reference).all() or np.isnan(other).all():
+        return 0.0
+    return OCTAVE_CENTS * round(float(np.nanmean(reference) - np.nanmean(other)) / OCTAVE_CENTS)
+
+
+def without_octave_slips(cents: np.ndarray) -> np.ndarray:
+    """Leaps of about an octave are undone, so what is left is right only as a pitch class."""
+    voiced = np.flatnonzero(~np.isnan(cents))
+    leaps = np.diff(cents[voiced])
+    octaves = np.round(leaps / OCTAVE_CENTS)
+    octaves[np.abs(leaps - OCTAVE_CENTS * octaves) > _OCTAVE_SLIP_CENTS] = 0
+    mended = cents.astype(np.float64)
+    mended[voiced[1:]] -= OCTAVE_CENTS * np.cumsum(octaves)
+    return mended

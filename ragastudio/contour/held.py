@@ -1,5 +1,6 @@
 """Held svaras (nyas): stretches where the melody rests on one pitch."""
 
+from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -42,8 +43,7 @@ def held_svaras(
 def held_frames(cents: np.ndarray, shortest_frames: int, tolerance_cents: float) -> list[tuple[int, int, float]]:
     """As `held_svaras`, on an array: the first frame, the frame after the last, and the pitch."""
     smooth = smoothed(bridged(cents, _DROPOUT_FRAMES), _SMOOTHING_FRAMES)
-    around = windows(smooth, _STEADY_FRAMES)
-    steady = around.max(axis=1) - around.min(axis=1) < 1.5 * tolerance_cents
+    steady = steady_frames(smooth, _STEADY_FRAMES, 1.5 * tolerance_cents)
     reach = _STEADY_FRAMES // 2
     pending = [(start - reach, stop + reach) for start, stop in zip(*runs(steady), strict=True)][::-1]
     held: list[tuple[int, int, float]] = []
@@ -60,6 +60,12 @@ def held_frames(cents: np.ndarray, shortest_frames: int, tolerance_cents: float)
         elif (start := max(start, held[-1][1] if held else 0)) < stop:
             held.append((start, stop, level))
     return [svara for svara in held if svara[1] - svara[0] >= shortest_frames and not _glides(smooth, *svara[:2])]
+
+
+def steady_frames(cents: np.ndarray, width_frames: int, range_cents: float) -> np.ndarray:
+    """True where a centred window of odd width is all voiced, and its pitch keeps within the range."""
+    around = windows(cents, width_frames).T
+    return reduce(np.maximum, around) - reduce(np.minimum, around) < range_cents
 
 
 def _middle(cents: np.ndarray) -> float:

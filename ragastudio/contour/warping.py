@@ -1,4 +1,7 @@
-"""Dynamic time warping over any table of costs: the one kernel behind every alignment of two stretches."""
+"""Dynamic time warping over any table of costs: the kernel behind every alignment of two stretches.
+
+`quick_warping` has the few special cases for which this is too slow.
+"""
 
 from typing import NamedTuple
 
@@ -7,6 +10,7 @@ import numpy as np
 
 CAP_CENTS = 300.0
 GAP_CENTS = 150.0
+PENALTY_CENTS = 20.0
 
 
 class Warp(NamedTuple):
@@ -48,6 +52,11 @@ def warp(costs: np.ndarray, *, penalty: float = 0.0, open_ends: bool = False) ->
     if not costs.size:
         return Warp(np.inf, np.empty(0, np.int64), np.empty(0, np.int64))
     return Warp(*_warp(np.require(costs, np.float32, ["C", "W"]), float(penalty), bool(open_ends)))
+
+
+def dtw_distance(first: np.ndarray, second: np.ndarray) -> float:
+    """The cost of the best alignment, in cents a frame of the longer stretch. Infinite if either is empty."""
+    return warp(pitch_costs(first, second), penalty=PENALTY_CENTS).cost / max(len(first), len(second), 1)
 
 
 @numba.njit(nogil=True, cache=True)

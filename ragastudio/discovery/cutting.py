@@ -6,7 +6,8 @@ from scipy import sparse
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from ragastudio.contour.frames import blurred
-from ragastudio.discovery.echoes import MATCH_CENTS, Echoes
+from ragastudio.contour.quick_warping import MATCH_CENTS
+from ragastudio.discovery.echoes import Echoes
 from ragastudio.discovery.outline import STEP_S, Outline
 from ragastudio.discovery.settings import PitchRepeatSettings
 from ragastudio.progress import Progress, part

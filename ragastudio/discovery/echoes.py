@@ -6,17 +6,14 @@ Memory grows with the length of the melody, since no table of all pairs of steps
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from ragastudio.contour.frames import blurred
+from ragastudio.contour.quick_warping import MATCH_CENTS, NEVER, WARP_CENTS, follow, match_costs
+from ragastudio.contour.warping import CAP_CENTS
 from ragastudio.discovery.outline import Outline
 from ragastudio.progress import Progress, part
 
-MATCH_CENTS = 110.0  # A step that differs by less speaks for a repeat, and one that differs by more, against.
-_CAP_CENTS = 300.0
-_WARP_CENTS = 60.0
-_GIVE_UP_CENTS = 3000.0
 _SEED_STEPS = 30
 _SEED_HOP = 20
 _SEED_RANGE_CENTS = 120.0
@@ -24,10 +21,8 @@ _HITS_PER_SEED = 16
 _CLOSE_HIT_CENTS = 60.0
 _MOST_PASSING = 80
 _APART_STEPS = 16
-_HALF_BAND = 12
 _DOUBLE_SPEED_GAIN_CENTS = 4000.0
 _HURRIED_SMOOTHING_STEPS = 1.4  # Makes it as smooth, for its speed, as the outline.
-_FAR = 1e9
 Steps = np.ndarray | int
 
 
@@ -98,80 +93,21 @@ def _align(outline: Outline, other: np.ndarray, apart: int, progress: Progress) 
         hits = _best_ends(match_costs(cents[seed], other))
         hits = hits[np.abs(hits[:, None] - known).min(axis=1) > _APART_STEPS]
         for column in hits[: max(0, _MOST_PASSING - len(passing))].tolist():
-            before = _follow(cents_back, other_back, len(cents) - 1 - row, len(other) - 1 - column, apart)
-            targets = np.concatenate([len(other) - 1 - before[:0:-1], _follow(cents, other, row, column, apart)])
+            before = follow(cents_back, other_back, len(cents) - 1 - row, len(other) - 1 - column, apart)
+            targets = np.concatenate([len(other) - 1 - before[:0:-1], follow(cents, other, row, column, apart)])
             if len(targets) >= _APART_STEPS:
                 start = row + 1 - len(before)
-                costs = np.minimum(np.abs(cents[start : start + len(targets)] - other[targets]), _CAP_CENTS)
-                costs[1:][np.diff(targets) != 1] += _WARP_CENTS
+                costs = np.minimum(np.abs(cents[start : start + len(targets)] - other[targets]), CAP_CENTS)
+                costs[1:][np.diff(targets) != 1] += WARP_CENTS
                 passing.append(Echo(start, targets, costs))
                 yield passing[-1]
 
 
 def _best_ends(costs: np.ndarray) -> np.ndarray:
     """The lowest dips of a seed's costs, best first: a few of any quality, and every close one."""
-    blocks = np.pad(costs, (0, -len(costs) % _APART_STEPS), constant_values=_FAR).reshape(-1, _APART_STEPS)
+    blocks = np.pad(costs, (0, -len(costs) % _APART_STEPS), constant_values=NEVER).reshape(-1, _APART_STEPS)
     ends = blocks.argmin(axis=1) + _APART_STEPS * np.arange(len(blocks))
-    around = np.concatenate([[_FAR], costs[ends], [_FAR]])
+    around = np.concatenate([[NEVER], costs[ends], [NEVER]])
     ends = ends[around[1:-1] <= np.minimum(np.minimum(around[:-2], around[2:]), MATCH_CENTS)]
     ends = ends[np.argsort(costs[ends], kind="stable")]
     return ends[: max(_HITS_PER_SEED, np.count_nonzero(costs[ends] < _CLOSE_HIT_CENTS))]
-
-
-@numba.njit(nogil=True, cache=True, fastmath=True)
-def match_costs(seed: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """Cents a step of the seed's best match that ends at each step.
-
-    Every move goes down a row, so the cells of a row do not depend on each other and are computed side by side.
-    """
-    cap, warp = np.float32(_CAP_CENTS), np.float32(_WARP_CENTS)
-    above, totals = np.zeros(len(other) + 2, np.float32), np.zeros(len(other) + 2, np.float32)
-    above[0] = above[1] = totals[0] = totals[1] = _FAR
-    for pitch in seed:
-        for j in range(len(other)):
-            totals[j + 2] = min(above[j + 1], min(above[j], above[j + 2]) + warp) + min(abs(pitch - other[j]), cap)
-        above, totals = totals, above
-    for j in range(len(above)):
-        above[j] /= len(seed)
-    return above[2:]
-
-
-@numba.njit(nogil=True, cache=True)
-def _follow(cents: np.ndarray, other: np.ndarray, row: int, column: int, apart: int) -> np.ndarray:
-    """The columns of the best path onward from one cell, in a band that moves with the path.
-
-    The path stays `apart` steps from the diagonal, where a melody matches itself.
-    """
-    width = 2 * _HALF_BAND + 1
-    most = len(cents) - row
-    moves, lefts = np.empty((most, width), np.int8), np.empty(most, np.int64)
-    above, scores = np.empty(width), np.empty(width)
-    for k in range(width):
-        above[k] = 0.0 if k == _HALF_BAND else -_FAR
-    lefts[0] = column - _HALF_BAND
-    best, best_row, best_k, leader = 0.0, 0, _HALF_BAND, _HALF_BAND
-    for i in range(1, most):
-        shift = min(max(leader - _HALF_BAND + 1, 0), 2)
-        lefts[i] = lefts[i - 1] + shift
-        for k in range(width):
-            j, score = lefts[i] + k, -_FAR
-            if 0 <= j < len(other) and abs(j - row - i) >= apart:
-                for move in range(3):
-                    if 0 <= k + shift - move < width:
-                        arriving = above[k + shift - move] - (0.0 if move == 1 else _WARP_CENTS)
-                        if arriving > score:
-                            score, moves[i, k] = arriving, move
-                score += MATCH_CENTS - min(abs(cents[row + i] - other[j]), _CAP_CENTS)
-            scores[k] = score
-            if k == 0 or score > scores[leader]:
-                leader = k
-        if scores[leader] > best:
-            best, best_row, best_k = scores[leader], i, leader
-        elif scores[leader] < best - _GIVE_UP_CENTS:
-            break
-        above, scores = scores, above
-    path = np.empty(best_row + 1, np.int64)
-    path[best_row] = lefts[best_row] + best_k
-    for i in range(best_row, 0, -1):
-        path[i - 1] = path[i] - moves[i, path[i] - lefts[i]]
-    return path

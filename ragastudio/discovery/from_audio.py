@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from ragastudio.audio.decode import Audio
-from ragastudio.contour.alignment import dtw_distance
 from ragastudio.contour.frames import bridged, runs, singable
+from ragastudio.contour.warping import dtw_distance
 from ragastudio.discovery.autoencoder import Autoencoder, train_autoencoder
 from ragastudio.discovery.constant_q import FRAME_S, constant_q
 from ragastudio.discovery.cutting import overlaps
@@ -51,11 +51,11 @@ def repeats_in_audio(
 def sung_spectrogram(melody: Melody, audio: Audio, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
     """The constant-Q spectrogram, and those of its frames that have sound and are not masked."""
     spectrogram = constant_q(audio, progress)
-    frames = unmasked_frames(melody, len(spectrogram))
+    frames = nuttall_unmasked_frames(melody, len(spectrogram))
     return spectrogram, frames[spectrogram.std(axis=1)[frames] > 0.5]
 
 
-def unmasked_frames(melody: Melody, frame_count: int) -> np.ndarray:
+def nuttall_unmasked_frames(melody: Melody, frame_count: int) -> np.ndarray:
     """The spectrogram's frames that are neither silent nor part of a note held for over a second."""
     hz = bridged(np.where(np.isnan(singable(melody.cents)), np.nan, melody.contour.hz), _BRIDGED_FRAMES)
     masked = np.append(np.isnan(hz), True)

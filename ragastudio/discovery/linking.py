@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ragastudio.discovery.echoes import match_costs
+from ragastudio.contour.frames import resampled
+from ragastudio.contour.quick_warping import match_costs
 from ragastudio.discovery.groups import MotifGroup
 from ragastudio.discovery.outline import Outline, outline_of
 from ragastudio.discovery.settings import LINK_CENTS
@@ -22,7 +23,7 @@ _SAME_PLACE = 0.5
 _SHARE_OF_SPREAD = 0.45
 
 
-class Link(NamedTuple):
+class FamilyMember(NamedTuple):
     """Where a recording has a phrase, how many cents away, and its group there. One sung only once has no group."""
 
     melody: Melody
@@ -41,19 +42,19 @@ class MotifIndex:
             for done, melody in enumerate(groups)
         }
 
-    def family_of(self, melody: Melody, group: MotifGroup, *, link_cents: float = LINK_CENTS) -> list[Link]:
+    def family_of(self, melody: Melody, group: MotifGroup, *, link_cents: float = LINK_CENTS) -> list[FamilyMember]:
         """The group's typical member, then its best match in each other recording that has one, closest first."""
         typical, outline = typical_member(melody, group.members), self._outlines[melody]
         phrase = outline.cents[slice(*outline.steps_at(np.array(typical)))]
-        family = [Link(melody, typical, 0.0, group)]
+        family = [FamilyMember(melody, typical, 0.0, group)]
         if len(phrase) < _LEAST_STEPS:
             return family
         limit = min(link_cents, _SHARE_OF_SPREAD * float(np.abs(phrase - np.median(phrase)).mean()))
-        queries = [_stretched(phrase, stretch) for stretch in _STRETCHES]
+        queries = [resampled(phrase, round(stretch * len(phrase))).astype(np.float32) for stretch in _STRETCHES]
         for other, theirs in self._outlines.items():
             if other is not melody and (match := _best_match(queries, theirs, limit)):
-                family.append(Link(other, *match, self._group_at(other, match[0])))
-        return sorted(family, key=lambda link: link.cents)
+                family.append(FamilyMember(other, *match, self._group_at(other, match[0])))
+        return sorted(family, key=lambda member: member.cents)
 
     def _group_at(self, melody: Melody, span: Span) -> MotifGroup | None:
         shared = [max(map(span.overlap, group.members)) for group in self._groups[melody]]
@@ -62,7 +63,7 @@ class MotifIndex:
 
 def link_groups(
     groups: Mapping[Melody, Sequence[MotifGroup]], *, link_cents: float = LINK_CENTS, progress: Progress = silent
-) -> list[list[Link]]:
+) -> list[list[FamilyMember]]:
     """Families that span two or more recordings, the most widely sung first.
 
     Every member is close to its family's first, so that no chain of small differences joins unlike phrases.
@@ -72,21 +73,21 @@ def link_groups(
     for done, (melody, group) in enumerate(every):
         progress(0.2 + 0.8 * done / len(every))
         candidates.append(index.family_of(melody, group, link_cents=link_cents))
-    placed: dict[Melody, list[Link]] = {melody: [] for melody in groups}
+    placed: dict[Melody, list[FamilyMember]] = {melody: [] for melody in groups}
 
-    def is_placed(link: Link) -> bool:
+    def is_placed(member: FamilyMember) -> bool:
         return any(
-            (link.group and link.group is other.group) or link.span.overlap(other.span) > _SAME_PLACE
-            for other in placed[link.melody]
+            (member.group and member.group is other.group) or member.span.overlap(other.span) > _SAME_PLACE
+            for other in placed[member.melody]
         )
 
     families = []
     for candidate in sorted(candidates, key=_widest_first):
-        family = [link for link in candidate if not is_placed(link)]
+        family = [member for member in candidate if not is_placed(member)]
         if len(family) > 1 and family[0] is candidate[0]:
             families.append(family)
-            for link in family:
-                placed[link.melody].append(link)
+            for member in family:
+                placed[member.melody].append(member)
     return sorted(families, key=_widest_first)
 
 
@@ -103,10 +104,5 @@ def _best_match(queries: Sequence[np.ndarray], outline: Outline, limit_cents: fl
     return (outline.span(start, stop), float(costs.min())) if whole else None
 
 
-def _stretched(cents: np.ndarray, stretch: float) -> np.ndarray:
-    places = np.linspace(0, len(cents) - 1, round(stretch * len(cents)))
-    return np.interp(places, np.arange(len(cents)), cents).astype(np.float32)
-
-
-def _widest_first(family: list[Link]) -> tuple[int, float]:
-    return -len(family), sum(link.cents for link in family)
+def _widest_first(family: list[FamilyMember]) -> tuple[int, float]:
+    return -len(family), sum(member.cents for member in family)

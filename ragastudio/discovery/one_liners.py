@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ragastudio.discovery.echoes import MATCH_CENTS, find_echoes
+from ragastudio.contour.quick_warping import MATCH_CENTS
+from ragastudio.discovery.echoes import find_echoes
 from ragastudio.discovery.outline import STEP_S, outline_of
 from ragastudio.model import SECTION_TIER, Mark, Melody, Span
 from ragastudio.progress import Progress, part, silent

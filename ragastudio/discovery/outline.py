@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ragastudio.contour.frames import blurred, runs, singable
+from ragastudio.contour.frames import blurred, runs, singable, within_octave
 from ragastudio.contour.held import held_frames
 from ragastudio.model import HOP_S, Melody, Span
 from ragastudio.progress import Progress, silent
@@ -67,7 +67,7 @@ class Outline:
 
     @cached_property
     def _off_sa(self) -> np.ndarray:
-        off = self.voiced & (np.abs((self.cents + 600) % 1200 - 600) > _OFF_SA_CENTS)
+        off = self.voiced & (np.abs(within_octave(self.cents)) > _OFF_SA_CENTS)
         # A few steps alone are the smoothing of a jump from one Sa to another.
         return off & np.roll(off, 2) & np.roll(off, 4)
 

@@ -1,17 +1,16 @@
-"""The members of a group side by side: which is typical, which belong together, and how they line up."""
+"""The members of a group side by side: which is typical, and which belong together."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from ragastudio.contour.frames import bridged
+from ragastudio.contour.frames import bridged, resampled
 from ragastudio.model import Melody, Span
 
 _POINTS = 32
 _CAP_CENTS = 400.0
 _MOST_COMPARED = 60
 _SILENCE_CENTS = 200.0
-_STRIDE = 3
 
 
 def typical_member(melody: Melody, members: Sequence[Span]) -> Span:
@@ -30,18 +29,6 @@ def odd_ones(melody: Melody, members: Sequence[Span]) -> list[Span]:
     return [member for member, side in zip(members, sides, strict=True) if side == smaller]
 
 
-def lined_up(cents: np.ndarray, model: np.ndarray) -> np.ndarray:
-    """`cents` with its time bent to that of `model`, so that one can be drawn over the other."""
-    from ragastudio.contour.alignment import dtw_path
-
-    rows, columns = dtw_path(model[::_STRIDE], cents[::_STRIDE])
-    if not len(rows):
-        return cents
-    places = np.bincount(rows, columns) / np.bincount(rows)
-    frames = _STRIDE * np.interp(np.arange(len(model)) / _STRIDE, np.arange(len(places)), places)
-    return cents[np.rint(frames).astype(int)]
-
-
 def _distances(melody: Melody, members: Sequence[Span]) -> np.ndarray:
     shapes = np.array([_shape(melody.between(*member)) for member in members])
     return np.minimum(np.abs(shapes[:, None] - shapes), _CAP_CENTS).mean(axis=2)
@@ -51,6 +38,4 @@ def _shape(cents: np.ndarray) -> np.ndarray:
     """The mean in each of 32 equal parts, with gaps bridged. Silence comes out as Sa."""
     if not len(cents):
         return np.zeros(_POINTS)
-    edges = np.linspace(0, len(cents), _POINTS + 1)
-    sums = np.append(0, np.nan_to_num(bridged(cents)).cumsum())
-    return np.diff(np.interp(edges, np.arange(len(sums)), sums)) / edges[1]
+    return resampled(np.nan_to_num(bridged(cents)), _POINTS, averaged=True)

@@ -47,12 +47,12 @@ class Detection:
 
     def curve(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """False-alarm rates, hit rates and the thresholds that give them, from accepting nothing to accepting all."""
-        thresholds = np.r_[-np.inf, np.unique(np.r_[self.positives, self.negatives])]
-        false_alarms, hits = (
-            np.searchsorted(np.sort(distances), thresholds, side="right") / len(distances)
-            for distances in (self.negatives, self.positives)
-        )
-        return np.asarray(false_alarms), np.asarray(hits), thresholds
+        from sklearn.metrics import roc_curve
+
+        own = np.repeat([True, False], [len(self.positives), len(self.negatives)])
+        closeness = -np.nan_to_num(np.r_[self.positives, self.negatives])
+        false_alarms, hits, thresholds = roc_curve(own, closeness, drop_intermediate=False)
+        return false_alarms, hits, -thresholds
 
     def at(self, false_alarm_rate: float) -> tuple[float, float, float]:
         """The best hit rate within this rate, with its own false-alarm rate and the least threshold that gives it."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ragastudio.contour.frames import singable
+from ragastudio.contour.frames import singable, within_octave
 from ragastudio.contour.held import held_svaras
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Mark, Melody, Performance
@@ -77,4 +77,4 @@ def _ending(melody: Melody, mark: Mark) -> int:
     else:
         sung = singable(melody.between(*mark.span))
         cents = float(np.median(sung[~np.isnan(sung)][-ENDING_FRAMES:]))
-    return min(melody.raga.semitones, key=lambda position: abs((cents - 100 * position + 600) % 1200 - 600))
+    return min(melody.raga.semitones, key=lambda position: abs(within_octave(cents - 100 * position)))

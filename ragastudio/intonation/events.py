@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ragastudio.contour.sung import sung_cents
-from ragastudio.intonation.peaks import Stay, folded_peaks, stays
+from ragastudio.intonation.peaks import Stay, folded_peaks, ganguli_rao_stays
 from ragastudio.model import HOP_S, Performance, Span, frame_at
 from ragastudio.theory.raga import Raga
 
@@ -46,7 +46,10 @@ def phrase_events(
         performance.melody.check_inside(*span)
         first = frame_at(span.start_s)
         cents = sung_cents(performance)[first : frame_at(span.end_s)]
-        held = _in_order(stays(cents, positions, least_s=BRIEFEST_STAY_S), svaras) if svaras else stays(cents, peaks)
+        if svaras:
+            held = _in_order(ganguli_rao_stays(cents, positions, least_s=BRIEFEST_STAY_S), svaras)
+        else:
+            held = ganguli_rao_stays(cents, peaks)
         events = []
         for index, stay in enumerate(held):
             if index:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.intonation.peaks import cent_axis, count_cents, folded_peaks, held_only, stays
+from ragastudio.intonation.peaks import cent_axis, count_cents, folded_peaks, ganguli_rao_stays, held_only
 
 TRACKER_STEPS_CENTS = (20, 10)
 _LEAST_COMB = 0.15
@@ -63,6 +63,6 @@ def _comb(counts: np.ndarray, step_cents: int) -> float:
 def svara_histogram(cents: np.ndarray) -> Histogram:
     """Ganguli and Rao's svara salience: how the time spent on held svaras is shared among the twelve."""
     frames = np.zeros(12)
-    for start, stop, semitone in stays(cents, folded_peaks(cents)):
+    for start, stop, semitone in ganguli_rao_stays(cents, folded_peaks(cents)):
         frames[semitone % 12] += stop - start
     return Histogram(100.0 * np.arange(12), frames / max(frames.sum(), 1))

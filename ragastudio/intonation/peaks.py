@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ragastudio.contour.frames import runs_of
+from ragastudio.contour.frames import blurred, runs_of, within_octave
 from ragastudio.model import frame_at
 
 AXIS_CENTS = (-1250, 3550)  # four octaves, from the lower Sa
@@ -37,10 +37,8 @@ def count_cents(cents: np.ndarray, folded: bool) -> np.ndarray:
     return np.bincount(bins, minlength=len(axis)).astype(np.float64)
 
 
-def smoothed(counts: np.ndarray) -> np.ndarray:
-    reach = 4 * SMOOTHING_CENTS
-    bell = np.exp(-0.5 * (np.arange(-reach, reach + 1) / SMOOTHING_CENTS) ** 2)
-    return np.convolve(np.pad(counts, reach, mode="wrap"), bell / bell.sum(), mode="valid")
+def smoothed_counts(counts: np.ndarray) -> np.ndarray:
+    return blurred(counts, SMOOTHING_CENTS, circular=True)
 
 
 def summits(curve: np.ndarray) -> np.ndarray:
@@ -50,19 +48,14 @@ def summits(curve: np.ndarray) -> np.ndarray:
 
 def svara_peaks(counts: np.ndarray, folded: bool) -> dict[int, int]:
     """For each semitone that has one, the position in cents of its tallest prominent peak."""
-    curve, axis = smoothed(counts), cent_axis(folded)
-    peaks: dict[int, int] = {}
-    for index in sorted(summits(curve), key=lambda index: -curve[index]):
-        below, above = (curve.take(index + side * np.arange(1, 101), mode="wrap") for side in (-1, 1))
-        floor = max(_dip(below, curve[index]), _dip(above, curve[index]))
-        if curve[index] - floor >= LEAST_PROMINENCE * curve.max():
-            peaks.setdefault(int((axis[index] + 50) // 100), int(axis[index]))
-    return dict(sorted(peaks.items()))
+    from scipy.signal import peak_prominences
 
-
-def _dip(flank: np.ndarray, height: float) -> float:
-    """How low the curve falls before it next rises above `height`."""
-    return float(flank[~np.maximum.accumulate(flank > height)].min(initial=height))
+    curve, axis = smoothed_counts(counts), cent_axis(folded)
+    tops = summits(curve)
+    prominences = peak_prominences(np.pad(curve, 100, mode="wrap"), tops + 100, wlen=201)[0]
+    tops = tops[prominences >= LEAST_PROMINENCE * curve.max()]
+    tallest_last = axis[tops[np.argsort(-curve[tops], kind="stable")[::-1]]].tolist()
+    return dict(sorted({(cents + 50) // 100: cents for cents in tallest_last}.items()))
 
 
 def folded_peaks(cents: np.ndarray) -> dict[int, int]:
@@ -75,13 +68,13 @@ def sung_sa_cents(cents: np.ndarray) -> int:
     return sa_cents if abs(sa_cents) <= MOST_SA_ERROR_CENTS else 0
 
 
-def stays(cents: np.ndarray, peaks: dict[int, int], *, least_s: float = HELD_FOR_S) -> list[Stay]:
-    """Where the pitch keeps near one of the folded `peaks`, in any octave, for `least_s` or longer."""
+def ganguli_rao_stays(cents: np.ndarray, peaks: dict[int, int], *, least_s: float = HELD_FOR_S) -> list[Stay]:
+    """Ganguli and Rao's held svaras: `least_s` or longer near one of the folded `peaks`, in any octave."""
     if not peaks:
         return []
     axis, nowhere = cent_axis(folded=False), np.iinfo(np.int64).min
     semitones, positions = np.array(list(peaks)), np.array(list(peaks.values()))
-    off = (axis[:, None] - positions + 600) % 1200 - 600
+    off = within_octave(axis[:, None] - positions)
     nearest = np.abs(off).argmin(axis=1)
     semitone_at = semitones[nearest] + 12 * np.rint((axis - positions[nearest]) / 1200).astype(np.int64)
     semitone_at[np.abs(off).min(axis=1) > HELD_WITHIN_CENTS] = nowhere
@@ -103,6 +96,6 @@ def stays(cents: np.ndarray, peaks: dict[int, int], *, least_s: float = HELD_FOR
 def held_only(cents: np.ndarray) -> np.ndarray:
     """The same frames, with NaN outside held svaras."""
     held = np.full_like(cents, np.nan)
-    for start, stop, _ in stays(cents, folded_peaks(cents)):
+    for start, stop, _ in ganguli_rao_stays(cents, folded_peaks(cents)):
         held[start:stop] = cents[start:stop]
     return held

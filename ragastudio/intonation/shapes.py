@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ragastudio.contour.frames import runs_of
-from ragastudio.intonation.peaks import cent_axis, count_cents, smoothed, summits, svara_peaks
+from ragastudio.intonation.peaks import cent_axis, count_cents, smoothed_counts, summits, svara_peaks
 from ragastudio.model import HOP_S, Span, frame_at
 from ragastudio.theory.svara import JUST_RATIOS
 
@@ -52,7 +52,7 @@ class SvaraInstance:
 
 def peak_shapes(counts: np.ndarray, folded: bool, guide: np.ndarray | None = None) -> list[SvaraShape]:
     """Shapes of the peaks of `count_cents`. A `guide`, the raga's average counts, says where to look for them."""
-    curve, axis = smoothed(counts), cent_axis(folded)
+    curve, axis = smoothed_counts(counts), cent_axis(folded)
     tops = summits(curve)
     shapes = []
     for semitone, expected in svara_peaks(counts if guide is None else guide, folded).items():
@@ -124,7 +124,7 @@ def context_shapes(cents: np.ndarray, semitones: np.ndarray, folded: bool, sung_
         if frames >= FEWEST_FRAMES:
             # Centred in one octave, so that the far side of a wide gamaka is not wrapped round.
             counts = count_cents(off[semitones == semitone].clip(-600, 599) + 550, folded=True)
-            axis, curve = cent_axis(folded=True) - 550 + 100 * semitone, smoothed(counts)
+            axis, curve = cent_axis(folded=True) - 550 + 100 * semitone, smoothed_counts(counts)
             shapes.append(_shape(int(semitone), axis[curve.argmax()], curve.max() / sung_frames, axis, counts))
     return shapes
 

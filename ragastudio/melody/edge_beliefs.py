@@ -8,7 +8,9 @@ from functools import cache, cached_property
 import numpy as np
 
 from ragastudio.audio.decode import Audio
-from ragastudio.contour.frames import blurred, bridged
+from ragastudio.contour.frames import blurred, bridged, octave_shift
+from ragastudio.contour.quick_warping import onward_costs
+from ragastudio.contour.warping import pitch_costs
 from ragastudio.melody.edge_cues import Cue, inward_frames, score_cues, score_syllables
 from ragastudio.model import HOP_S, Mark, Melody, frame_at
 from ragastudio.progress import Progress
@@ -20,7 +22,7 @@ _SETTLED_S = 0.05  # How well an edge is known once it is no longer rough.
 
 _MOST_REPEATS = 10
 _SHAPE_STEPS, _SHAPE_DECAY = 100, 0.985  # The first two seconds of a phrase are compared, its opening most.
-_CAP_CENTS, _GAP_CENTS, _WARP_CENTS = 300.0, 120.0, 120.0
+_GAP_CENTS, _WARP_CENTS = 120.0, 120.0
 _ALIGNMENT_CENTS = 7.0  # A pairing that is this much worse than the best is a third as likely.
 _UNLIKE_CENTS, _MOST_TRUST = 90.0, 0.85
 
@@ -155,7 +157,8 @@ def _hear_neighbours(pairs: list[tuple[Belief, Belief]]) -> None:
 def _hear_repeats(belief: Belief, repeats: list[Belief]) -> None:
     """Each repeat's belief is carried over to the same point of the gesture, and trusted as far as the two agree."""
     places = len(belief.offsets_s)
-    costs = _onward_costs(belief.shape, np.array([repeat.shape for repeat in repeats]))[:places, :places]
+    costs = _shape_costs(belief.shape, np.array([repeat.shape for repeat in repeats]))
+    costs = onward_costs(costs, _WARP_CENTS, _SHAPE_DECAY, _UNLIKE_CENTS)[:places, :places]
     least = costs.min(axis=1, keepdims=True)
     pairing = np.exp((least - costs) / _ALIGNMENT_CENTS)
     theirs = np.array([blurred(repeat.chances(without=Cue.REPEATS), 2) for repeat in repeats])
@@ -186,21 +189,9 @@ def _hear_lengths(repeats_of: dict[Belief, list[Belief]], opposite: dict[Belief,
         belief.scores[Cue.LENGTH] = np.log(np.correlate(np.exp((1 - belief.slowness) * score), other, "valid"))
 
 
-def _onward_costs(shape: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """`[a, b, k]`: the mean distance in cents of the best warp onward from `shape[a]` and `others[k, b]`.
-
-    A single warping path would not do: this needs the cost from every pair of starting points.
-    """
-    length, silent, others_silent = len(shape), np.isnan(shape), np.isnan(others)
-    levels = np.nansum(others, axis=1) / np.maximum((~others_silent).sum(axis=1), 1)
-    octaves = np.round((levels - np.nansum(shape) / max((~silent).sum(), 1)) / 1200).astype(np.float32)
-    costs = np.minimum(np.abs(shape[:, None, None] - (others.T - 1200 * octaves)), _CAP_CENTS)
-    costs[:, others_silent.T] = _GAP_CENTS
-    costs[silent] = np.where(others_silent.T, _GAP_CENTS / 2, _GAP_CENTS)
-    costs *= 1 - _SHAPE_DECAY
-    onward = np.full((length + 1, length + 2, len(others)), _UNLIKE_CENTS, np.float32)
-    for row in range(length - 1, -1, -1):
-        after = onward[row + 1]
-        warped = np.minimum(after[:-2], after[2:]) + _WARP_CENTS * (1 - _SHAPE_DECAY)
-        onward[row, :length] = costs[row] + _SHAPE_DECAY * np.minimum(after[1:-1], warped)
-    return onward
+def _shape_costs(shape: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """`[a, b, k]`: how far `shape[a]` lies from `others[k, b]`, in the octave that suits each."""
+    moved = np.array([other + octave_shift(shape, other) for other in others])
+    costs = pitch_costs(shape, moved.T.ravel(), gap_cents=_GAP_CENTS).reshape(len(shape), -1, len(others))
+    costs[np.isnan(shape)[:, None, None] & np.isnan(moved.T)] = _GAP_CENTS / 2
+    return costs

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ragastudio.audio.decode import Audio
-from ragastudio.contour.frames import bridged, runs, smoothed
+from ragastudio.contour.frames import blurred, bridged, runs, smoothed
+from ragastudio.contour.held import steady_frames
 from ragastudio.errors import RagaStudioError
 from ragastudio.melody.tonic_drone import drone_fit_db, steady_peaks_db
 from ragastudio.model import HOP_S, Contour
@@ -60,10 +61,9 @@ def estimate_tonic(contour: Contour, audio: Audio | None = None, *, progress: Pr
 def _resting_scores(cents: np.ndarray) -> np.ndarray:
     """Sa, and less surely Pa, is held flat in every raga, while other svaras are often shaken or passed through."""
     smooth = smoothed(cents, 5)
-    spans = np.lib.stride_tricks.sliding_window_view(smooth, _HELD_FRAMES)[::5]
-    held = spans[np.ptp(spans, axis=1) < _HELD_CENTS].mean(axis=1)
+    held = smoothed(smooth, _HELD_FRAMES)[steady_frames(smooth, _HELD_FRAMES, _HELD_CENTS)]
     # A little of all the singing keeps the cue alive where nothing is held.
-    time = _folded(held) + _folded(cents[np.isfinite(cents)]) / 100
+    time = _folded(held) + _folded(cents[np.isfinite(cents)]) / 20
     share = time / time.max()
     steps = _CANDIDATE_CENTS // _STEP_CENTS
     at_sa, at_pa = share[steps % _OCTAVE], share[(steps + 702 // _STEP_CENTS) % _OCTAVE]
@@ -84,8 +84,7 @@ def _ending_scores(cents: np.ndarray) -> np.ndarray:
 def _folded(cents: np.ndarray) -> np.ndarray:
     """A smooth histogram over one octave."""
     counts = np.bincount(np.round(cents / _STEP_CENTS).astype(int) % _OCTAVE, minlength=_OCTAVE)
-    bell = np.exp(-0.5 * (np.arange(-_OCTAVE // 8, _OCTAVE // 8 + 1) * _STEP_CENTS / _TUNING_CENTS) ** 2)
-    return np.convolve(np.pad(counts, len(bell) // 2, "wrap"), bell, "valid")
+    return blurred(counts, _TUNING_CENTS / _STEP_CENTS, circular=True)
 
 
 def _range_scores(sung_cents: np.ndarray) -> np.ndarray:

@@ -24,7 +24,7 @@ LEAST_SUNG_S = 0.1
 # Spans that overlap by this much of the longer are one occurrence.
 SAME_OCCURRENCE = 0.5
 LEAST_CONTEXT_FRAMES = 100
-RESTING_FRAMES, RESTING_SPREAD_CENTS = 30, 15.0
+RESTING_FRAMES, RESTING_SHARE = 30, 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +65,11 @@ class Example:
     @cached_property
     def ends_held(self) -> bool:
         """Whether it ends on a resting svara, which another singer may hold for any time."""
-        start, stop = self.sung_frames
-        ending = self.track.pitch[max(start, stop - RESTING_FRAMES) : stop]
-        return bool(np.median(np.abs(ending - np.median(ending))) < RESTING_SPREAD_CENTS)
+        stop, (starts, ends) = self.sung_frames[1], self.track.holds
+        return bool(
+            (np.minimum(ends, stop) - np.maximum(starts, stop - RESTING_FRAMES)).clip(0).sum()
+            > RESTING_SHARE * RESTING_FRAMES
+        )
 
     def to_json(self) -> dict[str, Any]:
         """Whole cents, with null for silence."""

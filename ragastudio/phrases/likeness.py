@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ragastudio.phrases.kernels import batch_costs
+from ragastudio.contour.quick_warping import batch_costs
 from ragastudio.phrases.settings import CONTEXT_LENGTHS
 from ragastudio.phrases.track import EVEN, EVENTS, MIXED, OCTAVE_CENTS, Pace, Track
 from ragastudio.theory.svara import Tradition

@@ -1,11 +1,12 @@
 """The quick first pass of a search: every place in a recording where an example might be sung again."""
 
+import numba
 import numpy as np
 
+from ragastudio.contour.quick_warping import NEVER, SILENCE, subsequence_costs
 from ragastudio.phrases.example import Example
-from ragastudio.phrases.kernels import NEVER, apart, subsequence_costs
 from ragastudio.phrases.likeness import ORNAMENTED_ABOVE
-from ragastudio.phrases.track import EVENTS, MIXED, SILENCE, Pace, Series, Track
+from ragastudio.phrases.track import EVENTS, MIXED, Pace, Series, Track
 
 STEP_FRAMES = 2.5
 # Each pass is a clock, and the steps at which the example and the recording are sampled on it. The unequal steps
@@ -98,3 +99,20 @@ def _at_breaths(track: Track, spans: np.ndarray) -> np.ndarray:
 
     starts, stops = (snapped(edges, breaths) for edges, breaths in zip(spans.T, track.breaths, strict=True))
     return np.concatenate([np.column_stack([starts, stops]), np.column_stack([spans[:, 0], stops])])
+
+
+@numba.njit(nogil=True, cache=True)
+def apart(starts: np.ndarray, stops: np.ndarray, order: np.ndarray, most: int, shared: float) -> np.ndarray:
+    """Up to `most` stretches, taken in `order`, of which no two share more than `shared` of the shorter."""
+    kept, count = np.empty(most, np.int64), 0
+    for index in order:
+        if count == most:
+            break
+        for other in kept[:count]:
+            shorter = min(stops[index] - starts[index], stops[other] - starts[other])
+            if min(stops[index], stops[other]) - max(starts[index], starts[other]) > shared * shorter:
+                break
+        else:
+            kept[count] = index
+            count += 1
+    return kept[:count]

@@ -12,8 +12,7 @@ from ragastudio.model import HOP_S, Mark, Melody, Span, Status, frame_at
 from ragastudio.phrases import likeness
 from ragastudio.phrases.example import SAME_OCCURRENCE, Example, by_label, fault_of, wanted_and_unwanted
 from ragastudio.phrases.feedback import BACKGROUND_RANK, Ranking, chances
-from ragastudio.phrases.kernels import apart
-from ragastudio.phrases.scan import candidates
+from ragastudio.phrases.scan import apart, candidates
 from ragastudio.phrases.track import Track
 from ragastudio.progress import Progress, part, silent
 

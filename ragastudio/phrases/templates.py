@@ -7,12 +7,11 @@ from itertools import combinations, islice
 import numpy as np
 from dtaidistance import dtw
 
-from ragastudio.contour.alignment import octave_shift, resampled
-from ragastudio.contour.frames import bridged, singable, smoothed
+from ragastudio.contour.frames import bridged, octave_shift, resampled, singable, smoothed
 from ragastudio.contour.warping import Warp, pitch_costs, warp
+from ragastudio.model import OCTAVE_CENTS
 from ragastudio.phrases.example import Example
 from ragastudio.phrases.settings import Constraint, TemplateSettings
-from ragastudio.phrases.track import OCTAVE_CENTS
 
 LONGEST_FRAMES = 200
 PADDING_FRAMES = 2
@@ -48,7 +47,16 @@ class PhraseTemplates:
     def _distance(self, curve: np.ndarray) -> float:
         shifts = (0, -OCTAVE_CENTS, OCTAVE_CENTS) if self.settings.octave_shifts else (0,)
         tries = ((template, curve + shift) for template in self.templates for shift in shifts)
-        return min(self._align(one.cents, other, one.allowed).cost / len(one.cents) for one, other in tries)
+        return min(self._cost(one.cents, other, one.allowed) / len(one.cents) for one, other in tries)
+
+    def _cost(self, first: np.ndarray, second: np.ndarray, allowed: np.ndarray | None = None) -> float:
+        """dtaidistance has a band, but neither a dead zone nor a learnt region."""
+        if self.settings.dead_cents or self.settings.constraint is Constraint.LEARNT:
+            return self._align(first, second, allowed).cost
+        window = None if allowed is None else int(allowed[0].sum())
+        return dtw.distance_fast(
+            self._padded(first), self._padded(second), window=window, inner_dist="euclidean", use_pruning=False
+        )
 
     def _cleaned(self, example: Example) -> np.ndarray:
         cents = singable(example.cents)
@@ -61,20 +69,24 @@ class PhraseTemplates:
         return resampled(curve, self.length if self.settings.normalise_length else round(len(curve) * self._scale) + 1)
 
     def _align(self, first: np.ndarray, second: np.ndarray, allowed: np.ndarray | None = None) -> Warp:
-        """The path's frames count the padding, which absorbs stray frames at a phrase's edges."""
-        if self.settings.levels:
-            step = OCTAVE_CENTS / self.settings.levels
-            first, second = np.round(first / step) * step, np.round(second / step) * step
-        padding = np.zeros(PADDING_FRAMES)
-        first, second = np.concatenate([padding, first, padding]), np.concatenate([padding, second, padding])
+        """The path's frames count the padding."""
+        first, second = self._padded(first), self._padded(second)
         costs = pitch_costs(first, second, dead_cents=self.settings.dead_cents, cap_cents=np.inf)
         return warp(costs if allowed is None else np.where(allowed, costs, np.inf))
+
+    def _padded(self, curve: np.ndarray) -> np.ndarray:
+        """Quantised if that was asked for, between frames of Sa that absorb stray frames at a phrase's edges."""
+        if self.settings.levels:
+            step = OCTAVE_CENTS / self.settings.levels
+            curve = np.round(curve / step) * step
+        padding = np.zeros(PADDING_FRAMES)
+        return np.concatenate([padding, curve, padding])
 
     def _cluster(self, curves: list[np.ndarray]) -> list[Template]:
         centres = [curves[index] for index in _seeds(curves, self.settings.templates)]
         groups: list[list[int]] = []
         for _ in range(MOST_ROUNDS):
-            closest = np.argmin([[self._align(centre, curve).cost for curve in curves] for centre in centres], axis=0)
+            closest = np.argmin([[self._cost(centre, curve) for curve in curves] for centre in centres], axis=0)
             regrouped = [np.flatnonzero(closest == index).tolist() for index in np.unique(closest)]
             if regrouped == groups:
                 break

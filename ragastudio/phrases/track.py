@@ -4,20 +4,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from ragastudio.contour.frames import bridged, runs, singable
+from ragastudio.contour.frames import blurred, bridged, runs, singable, without_octave_slips
+from ragastudio.contour.held import steady_frames
+from ragastudio.contour.quick_warping import SILENCE
 from ragastudio.model import HOP_S, OCTAVE_CENTS
-from ragastudio.phrases.kernels import steady_until
 
-# Stands for silence among pitch classes: unlike NaN, it lets the kernels run as vector instructions.
-SILENCE = 1e5
 BRIDGED_GAP_FRAMES = 40
 BREATH_FRAMES = 20
 FULL_PAUSE_FRAMES = 60
-OCTAVE_SLIP_CENTS = 250.0
 MOVING_CENTS_PER_S = 500.0
-HELD_FRAMES, HELD_CENTS = 15, 75.0
+HELD_FRAMES, HELD_CENTS = 15, 50.0
 
 
 class Pace(NamedTuple):
@@ -49,7 +47,7 @@ class Track:
         lengths = self.gap_stops - self.gap_starts
         self.gap_frames[np.isnan(self.cents)] = np.repeat(lengths, lengths)
         self.silent = self.gap_frames > BRIDGED_GAP_FRAMES
-        self.pitch = gaussian_filter1d(np.nan_to_num(bridged(_without_octave_slips(self.cents))), 1.5, truncate=3)
+        self.pitch = blurred(np.nan_to_num(bridged(without_octave_slips(self.cents))), 1.5)
         self._clocks: dict[Pace, np.ndarray] = {}
         self._series: dict[tuple[Pace, float], Series] = {}
 
@@ -59,7 +57,7 @@ class Track:
     @cached_property
     def movement(self) -> np.ndarray:
         """0 where the pitch is held, 1 in a glide or gamaka."""
-        cents_per_s = np.abs(gaussian_filter1d(self.pitch, 8, order=1, truncate=2.5)) / HOP_S
+        cents_per_s = np.abs(blurred(self.pitch, 8, order=1)) / HOP_S
         return np.minimum(cents_per_s / MOVING_CENTS_PER_S, 1)
 
     @cached_property
@@ -73,6 +71,13 @@ class Track:
         """The frames at which singing starts, and those at which it stops for breath."""
         long = self.gap_stops - self.gap_starts >= BREATH_FRAMES
         return np.r_[0, self.gap_stops[long]], np.r_[self.gap_starts[long], len(self)]
+
+    @cached_property
+    def holds(self) -> tuple[np.ndarray, np.ndarray]:
+        """The frames at which the pitch comes to rest, and those at which it moves on or a breath is taken."""
+        without_vibrato = np.where(self.gap_frames < BREATH_FRAMES, uniform_filter1d(self.pitch, HELD_FRAMES), np.nan)
+        starts, stops = runs(steady_frames(without_vibrato, HELD_FRAMES, HELD_CENTS))
+        return starts - HELD_FRAMES // 2, stops + HELD_FRAMES // 2
 
     @cached_property
     def totals(self) -> np.ndarray:
@@ -111,20 +116,11 @@ class Track:
 
     def held_until(self, stops: np.ndarray) -> np.ndarray:
         """Each frame moved on to the end of the svara that is being held there, if one is."""
-        without_vibrato = uniform_filter1d(self.pitch, HELD_FRAMES)
-        return steady_until(without_vibrato, self.gap_frames >= BREATH_FRAMES, stops.copy(), HELD_FRAMES, HELD_CENTS)
+        starts, ends = self.holds
+        hold = np.searchsorted(starts, stops - HELD_FRAMES, side="right") - 1
+        return np.maximum(stops, np.append(ends, 0)[hold])
 
     def sung_part(self, start: int, stop: int) -> tuple[int, int]:
         """The stretch without the silence at its ends."""
         sung = np.flatnonzero(~self.silent[start:stop])
         return (start + int(sung[0]), start + int(sung[-1]) + 1) if len(sung) else (start, stop)
-
-
-def _without_octave_slips(cents: np.ndarray) -> np.ndarray:
-    voiced = np.flatnonzero(~np.isnan(cents))
-    leaps = np.diff(cents[voiced])
-    octaves = np.round(leaps / OCTAVE_CENTS)
-    octaves[np.abs(leaps - OCTAVE_CENTS * octaves) > OCTAVE_SLIP_CENTS] = 0
-    mended = cents.astype(np.float64)
-    mended[voiced[1:]] -= OCTAVE_CENTS * np.cumsum(octaves)
-    return mended

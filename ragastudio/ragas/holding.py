@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ragastudio.intonation.peaks import folded_peaks, stays, sung_sa_cents
+from ragastudio.intonation.peaks import folded_peaks, ganguli_rao_stays, sung_sa_cents
 from ragastudio.model import HOP_S
 
 SHORTEST_HOLD_S = 0.12
@@ -33,7 +33,7 @@ class Habit:
 
 def find_holds(cents: np.ndarray) -> Holds:
     cents = cents - sung_sa_cents(cents)
-    found = stays(cents, folded_peaks(cents), least_s=SHORTEST_HOLD_S)
+    found = ganguli_rao_stays(cents, folded_peaks(cents), least_s=SHORTEST_HOLD_S)
     starts, stops, semitones = np.array(found, dtype=np.int64).reshape(-1, 3).T
     totals, counts = np.r_[0, np.nancumsum(cents, dtype=np.float64)], np.r_[0, np.cumsum(np.isfinite(cents))]
     off = (totals[stops] - totals[starts]) / (counts[stops] - counts[starts]) - 100 * semitones

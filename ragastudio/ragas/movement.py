@@ -11,8 +11,8 @@ from itertools import groupby
 
 import numpy as np
 
-from ragastudio.contour.frames import runs_of
-from ragastudio.intonation.peaks import folded_peaks, stays, sung_sa_cents
+from ragastudio.contour.frames import runs_of, within_octave
+from ragastudio.intonation.peaks import folded_peaks, ganguli_rao_stays, sung_sa_cents
 from ragastudio.model import HOP_S, Span, frame_at
 from ragastudio.theory.raga import Raga
 
@@ -43,7 +43,7 @@ class Moves:
         shape = (self.bins,) * self.cents.shape[1]
         counts = np.bincount(self.cells(), minlength=np.prod(shape)).reshape(shape).astype(np.float64)
         steps = np.arange(self.bins) * 1200 / self.bins
-        blur = np.exp(-0.5 * (((steps[:, None] - steps + 600) % 1200 - 600) / self.blur_cents) ** 2)
+        blur = np.exp(-0.5 * ((within_octave(steps[:, None] - steps)) / self.blur_cents) ** 2)
         for _ in shape:
             counts = np.tensordot(counts, blur, axes=(0, 0))
         return counts.ravel() / max(counts.sum(), 1)
@@ -110,7 +110,7 @@ def _moves(cents: np.ndarray) -> Moves:
 def _landmarks(cents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Their frames and pitches, in order. Neighbours differ by more than `TURN_CENTS`."""
     level, held = cents.copy(), np.zeros(len(cents), dtype=bool)
-    for start, stop, _ in stays(cents, folded_peaks(cents)):
+    for start, stop, _ in ganguli_rao_stays(cents, folded_peaks(cents)):
         level[start:stop], held[start:stop] = np.nanmean(cents[start:stop]), True
     sung = np.flatnonzero(np.isfinite(level))
     starts, stops = runs_of(level[sung])

@@ -12,6 +12,7 @@ from ragastudio.intonation.peaks import held_only, sung_sa_cents
 from ragastudio.model import Melody, Performance
 from ragastudio.progress import Progress, silent
 from ragastudio.ragas.movement import find_movement
+from ragastudio.ragas.scale_fit import expected_shares
 from ragastudio.theory.catalogue import all_ragas
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.sargam import scale_semitones
@@ -48,7 +49,9 @@ def suggest_ragas(
     steps = _steps_sung(find_movement(sung_cents(performance)).moves.cents)
     ragas, suggestions = all_ragas(), []
     for index, raga in enumerate(ragas):
-        svaras_fit = histogram.shares @ np.log(_expected_shares(raga, histogram.cents))
+        svaras_fit = histogram.shares @ np.log(
+            expected_shares(raga, histogram.cents, SVARA_SPREAD_CENTS, SHARE_BETWEEN_SVARAS)
+        )
         steps_fit = float(np.sum(steps * _steps_allowed(raga)))
         score = float(svaras_fit) + STEP_WEIGHT * steps_fit - EXTRA_SVARA_COST * max(len(raga.svaras) - 7, 0)
         suggestions.append(Suggestion(raga, score, float(by_semitone[list(raga.semitones)].sum()), steps_fit))
@@ -67,12 +70,6 @@ def likely_tradition(cents: np.ndarray) -> Tradition:
     others = np.isfinite(cents) & ~np.isin(np.rint(np.nan_to_num(cents) / 100) % 12, (0, 7))
     held = np.count_nonzero(np.isfinite(held_only(cents)[others]))
     return Tradition.HINDUSTANI if held >= HINDUSTANI_HELD_SHARE * np.count_nonzero(others) else Tradition.CARNATIC
-
-
-def _expected_shares(raga: Raga, cents: np.ndarray) -> np.ndarray:
-    off = (cents[:, None] - 100 * np.array(raga.semitones) + 600) % 1200 - 600
-    bells = np.exp(-0.5 * (off / SVARA_SPREAD_CENTS) ** 2).sum(axis=1)
-    return (1 - SHARE_BETWEEN_SVARAS) * bells / bells.sum() + SHARE_BETWEEN_SVARAS / len(cents)
 
 
 def _steps_sung(moves_cents: np.ndarray) -> np.ndarray:

@@ -14,11 +14,12 @@ from ragastudio.audio.clips import write_clip
 from ragastudio.audio.decode import Audio
 from ragastudio.audio.hum import hum_audio
 from ragastudio.contour.frames import singable
+from ragastudio.contour.overlay import laid_over
 from ragastudio.discovery import linking, typical
 from ragastudio.discovery.groups import MotifGroup
-from ragastudio.discovery.linking import Link
+from ragastudio.discovery.linking import FamilyMember
 from ragastudio.discovery.settings import LINK_CENTS, TypicalSettings
-from ragastudio.discovery.shapes import lined_up, typical_member
+from ragastudio.discovery.shapes import typical_member
 from ragastudio.discovery.typical import RagaMotif
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import replacing, safe_file_name
@@ -48,7 +49,7 @@ def overlay_figure(panels: Sequence[tuple[str, Sequence[Sound]]], script: Script
     for axes, (title, sounds) in zip(grid, panels, strict=False):
         curves = [singable(melody.between(*span)) for melody, span in sounds]
         for index, cents in reversed(list(enumerate(curves))):
-            shown = lined_up(cents, curves[0])
+            shown = laid_over(curves[0], cents) if index else cents
             axes.plot(
                 np.arange(len(shown)) * HOP_S,
                 shown,
@@ -98,7 +99,7 @@ def export_group(
 
 
 def linking_report(
-    families: Sequence[Sequence[Link]], sources: Mapping[Melody, Source], link_cents: float = LINK_CENTS
+    families: Sequence[Sequence[FamilyMember]], sources: Mapping[Melody, Source], link_cents: float = LINK_CENTS
 ) -> Report:
     """In each family the first is the one that the others were compared with."""
     rows, sounds, panels = [], [], []

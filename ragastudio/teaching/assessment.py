@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ragastudio.contour.overlay import timing_of
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import HOP_S, Mark, Melody, frame_at
-from ragastudio.teaching.matching import match
 from ragastudio.teaching.phrase import ModelPhrase
 
 IN_TUNE_CENTS = 25
@@ -105,7 +105,7 @@ def assess(model: ModelPhrase, attempt: Melody) -> Assessment:
     """Each is measured from its own Sa, so the student may sing at any pitch, in any octave and at any pace."""
     if np.isfinite(attempt.cents).sum() * HOP_S < _LEAST_SUNG_S:
         raise RagaStudioError(f"{attempt.name or 'The attempt'}: no singing was heard.")
-    matched = match(model.cents, attempt.cents)
+    matched = timing_of(model.cents, attempt.cents)
     svaras, models, attempts = [], [], []
     for svara in model.svaras:
         first, stop = (min(frame_at(time_s), len(model.cents)) for time_s in svara.span)

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ragastudio.contour.frames import octave_shift
+from ragastudio.contour.overlay import timing_of
 from ragastudio.model import HOP_S, Melody
-from ragastudio.teaching.matching import match
 from ragastudio.teaching.phrase import ModelPhrase
 
 
@@ -31,7 +32,7 @@ def lay_over(name: str, model: ModelPhrase, other: Melody, *, aligned: bool, spe
     if not len(sung):
         return Curve(name, frames * 0.0, other.cents)
     if aligned:
-        matched = match(model.cents, other.cents)
+        matched = timing_of(model.cents, other.cents)
         moves = np.flatnonzero(np.diff(matched.frames) > 0)
         moves = np.append(moves, moves[-1] + 1)
         inside = (matched.frames[0] <= frames) & (frames < matched.frames[-1])
@@ -40,8 +41,7 @@ def lay_over(name: str, model: ModelPhrase, other: Melody, *, aligned: bool, spe
     theirs = np.flatnonzero(np.isfinite(model.cents))
     times_s = ((frames - sung[0]) * speed + theirs[0]) * HOP_S
     so_far = model.cents[theirs[: max(1, round(len(sung) * speed))]]
-    octaves = round(float(np.median(other.cents[sung]) - np.median(so_far)) / 1200)
-    return Curve(name, times_s, other.cents - 1200 * octaves)
+    return Curve(name, times_s, other.cents + octave_shift(so_far, other.cents))
 
 
 def shift_to(tonic_hz: float, melody: Melody) -> float:

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from ragastudio.contour.alignment import laid_over
-from ragastudio.contour.frames import singable
+from ragastudio.contour.frames import resampled, singable
+from ragastudio.contour.overlay import laid_over
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Contour, Mark, Melody, Status
 from ragastudio.model.marks import phrase_marks
@@ -21,6 +21,7 @@ from ragastudio.work.phrasebook import Instance, Placed, chosen_marks, evenly_ch
 MOST_HITS, LEAST_HITS, LEAST_CHANCE = 100, 30, 0.02
 MOST_EXAMPLES, MOST_UNWANTED = 6, 20
 # Any Sa serves to spell a stretch that is already in cents.
+_CARD_POINTS = 150
 _SPELLING_TONIC_HZ = 200.0
 
 
@@ -112,5 +113,6 @@ def proposals_of(
 
 def card_of(recording_id: int, place: SearchedRecording, mark: Mark, example: Example, phrase: Example) -> MatchCard:
     alone = Melody(Contour(_SPELLING_TONIC_HZ * 2 ** (example.cents / 1200)), _SPELLING_TONIC_HZ, place.raga)
-    curves = laid_over(singable(phrase.cents), singable(example.cents))
+    model = singable(phrase.cents)
+    curves = resampled(model, _CARD_POINTS), resampled(laid_over(model, singable(example.cents)), _CARD_POINTS)
     return MatchCard(recording_id, mark, example, sargam_of(alone, 0, example.duration_s), curves)

@@ -58,7 +58,7 @@ def variants_in(
 def _variants(project: Store, placed: list[Placed], ready: Mapping[int, Melody], progress: Progress) -> list[Any]:
     if not (instances := instances_at(project, placed, ready, progress)):
         return []
-    from ragastudio.contour.alignment import octave_shift, resampled
+    from ragastudio.contour.frames import octave_shift, resampled
     from ragastudio.phrases.variants import variants_of
 
     groups, rows = variants_of([each.example for each in instances]), []

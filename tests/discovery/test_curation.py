@@ -5,9 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ragastudio.contour.overlay import laid_over
 from ragastudio.discovery.curation import Curation
 from ragastudio.discovery.groups import MotifGroup
-from ragastudio.discovery.shapes import lined_up, odd_ones, typical_member
+from ragastudio.discovery.shapes import odd_ones, typical_member
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Span
 from tests.discovery.singing import perform, tune
@@ -67,4 +68,4 @@ def test_the_typical_member_lies_between_the_others_and_the_odd_ones_apart():
 def test_lining_up_undoes_a_lingering_start():
     phrase = tune(1, 3)
     lingering = np.concatenate([np.full(90, phrase[0]), phrase])
-    assert np.abs(lined_up(lingering, phrase) - phrase).mean() < 15
+    assert np.abs(laid_over(phrase, lingering) - phrase).mean() < 15

@@ -8,7 +8,7 @@ from ragastudio.discovery.autoencoder import Autoencoder, loss_and_gradient
 from ragastudio.discovery.constant_q import FRAME_S, constant_q
 from ragastudio.discovery.diagonals import Segment, find_diagonals, joined
 from ragastudio.discovery.discover import discover, learn_sound
-from ragastudio.discovery.from_audio import repeats_in_features, sung_spectrogram, unmasked_frames
+from ragastudio.discovery.from_audio import nuttall_unmasked_frames, repeats_in_features, sung_spectrogram
 from ragastudio.discovery.groups import Discovery
 from ragastudio.discovery.settings import AudioRepeatSettings
 from ragastudio.errors import RagaStudioError
@@ -83,7 +83,7 @@ def test_the_mask_hides_silence_and_long_notes_but_not_a_consonant():
     phrase = tune(1, 3)
     phrase[100:120] = np.nan
     melody, spans = perform([phrase, np.full(300, 700.0), np.full(80, 700.0)])
-    times_s = unmasked_frames(melody, int(melody.duration_s / FRAME_S)) * FRAME_S
+    times_s = nuttall_unmasked_frames(melody, int(melody.duration_s / FRAME_S)) * FRAME_S
     kept_s = [np.sum((times_s >= start_s) & (times_s < end_s)) * FRAME_S for start_s, end_s in spans]
     assert kept_s == pytest.approx([3, 0, 0.8], abs=0.25)
     assert len(times_s) * FRAME_S == pytest.approx(sum(kept_s), abs=0.1)

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from benchmarks.discovery_data import LABELLED, f_scores, melody_of, sancaras
 from ragastudio.audio.demo import write_demo
+from ragastudio.contour.quick_warping import match_costs
 from ragastudio.discovery.discover import discover
-from ragastudio.discovery.echoes import match_costs
 from ragastudio.discovery.groups import LOOSENESS_RANGE, Discovery
 from ragastudio.discovery.settings import PitchRepeatSettings
 from ragastudio.errors import Cancelled, RagaStudioError

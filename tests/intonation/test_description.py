@@ -9,7 +9,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.intonation.describe import describe_intonation, svara_positions
 from ragastudio.intonation.events import phrase_events
 from ragastudio.intonation.histogram import HistogramSettings, pitch_histogram, svara_histogram
-from ragastudio.intonation.peaks import count_cents, stays
+from ragastudio.intonation.peaks import count_cents, ganguli_rao_stays
 from ragastudio.intonation.shapes import Approach, peak_shapes, svara_by_context
 from ragastudio.model import SECTION_TIER, Mark, Span
 from ragastudio.ragas.movement import find_movement
@@ -57,7 +57,7 @@ def test_pitch_rounded_by_a_tracker_gives_no_comb(step):
 
 def test_held_svaras_follow_the_published_rule():
     notes = [(0, 0.3), (100, 0.05), (0, 0.3), (200, 0.2), (440, 0.5), (430, 0.3)]
-    found = stays(line(notes, glide_s=0, wobble_cents=0), {0: 0, 2: 200, 4: 400})
+    found = ganguli_rao_stays(line(notes, glide_s=0, wobble_cents=0), {0: 0, 2: 200, 4: 400})
     assert found == [(0, 65, 0), (135, 165, 4)]
 
 

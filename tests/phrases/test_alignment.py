@@ -5,10 +5,10 @@ from dtaidistance.subsequence.dtw import subsequence_alignment
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ragastudio.contour.alignment import dtw_distance, dtw_path, laid_over
-from ragastudio.contour.warping import GAP_CENTS, pitch_costs, warp
+from ragastudio.contour.overlay import laid_over
+from ragastudio.contour.quick_warping import NEVER, batch_costs, subsequence_costs
+from ragastudio.contour.warping import GAP_CENTS, dtw_distance, pitch_costs, warp
 from ragastudio.phrases import scan
-from ragastudio.phrases.kernels import NEVER, batch_costs, subsequence_costs
 from ragastudio.phrases.track import MIXED, Track
 from tests.phrases.singing import PHRASES, concert, example, sung
 
@@ -84,10 +84,10 @@ def test_silence_and_the_dead_zone():
 
 def test_no_path_is_infinitely_far():
     assert dtw_distance(np.empty(0), np.ones(3)) == np.inf
-    assert len(dtw_path(np.empty(0), np.ones(3))[0]) == 0
     assert warp(np.array([[0, np.inf], [np.inf, np.inf]])).cost == np.inf
 
 
 def test_a_hit_is_laid_over_the_query_across_octave_and_timing():
-    under, over = laid_over(sung(PHRASES["arch"]), sung(PHRASES["arch"], 0.5, last_s=1.5) - 1200)
+    under = sung(PHRASES["arch"])
+    over = laid_over(under, sung(PHRASES["arch"], 0.5, last_s=1.5) - 1200)
     assert np.abs(under - over).mean() < 15

@@ -5,6 +5,7 @@ from enum import StrEnum
 
 import numpy as np
 
+from ragastudio.choices import check_choices
 from ragastudio.errors import RagaStudioError
 
 RANGE_LIMITS_HZ = (55.0, 1700.0)
@@ -25,9 +26,7 @@ class PitchSettings:
     highest_hz: float = 1600.0
 
     def __post_init__(self) -> None:
-        if self.method not in list(PitchMethod):
-            raise RagaStudioError(f"There is no pitch method {self.method!r}: choose {', '.join(PitchMethod)}.")
-        object.__setattr__(self, "method", PitchMethod(self.method))
+        check_choices(self, method=PitchMethod)
         floor_hz, ceiling_hz = RANGE_LIMITS_HZ
         if not floor_hz <= self.lowest_hz <= self.highest_hz / 2 <= ceiling_hz / 2:
             raise RagaStudioError(

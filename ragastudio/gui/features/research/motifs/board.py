@@ -10,7 +10,7 @@ from ragastudio.discovery.curation import Curation
 from ragastudio.discovery.discover import Settings
 from ragastudio.discovery.groups import USUAL_LOOSENESS, Discovery, MotifGroup
 from ragastudio.discovery.settings import AudioRepeatSettings, DiscoveryMethod, PitchRepeatSettings
-from ragastudio.discovery.shapes import lined_up, typical_member
+from ragastudio.discovery.shapes import typical_member
 from ragastudio.gui.studio import Studio
 from ragastudio.model import Span
 from ragastudio.progress import Progress
@@ -134,6 +134,7 @@ class OpenMotifs(QObject):
             return
 
         def work(progress: Progress) -> list[Description]:
+            from ragastudio.contour.overlay import laid_over
             from ragastudio.svaras.transcription import sargam_of
 
             found = []
@@ -141,7 +142,7 @@ class OpenMotifs(QObject):
                 progress(0)
                 typical = typical_member(melody, members)
                 sample = (span for span in members[:: 1 + len(members) // _MOST_OVERLAID] if span != typical)
-                others = [lined_up(melody.between(*span), melody.between(*typical)) for span in sample]
+                others = [laid_over(melody.between(*typical), melody.between(*span)) for span in sample]
                 found.append(Description(typical, sargam_of(melody, *typical, script), others))
             return found
 

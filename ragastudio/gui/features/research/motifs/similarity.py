@@ -104,7 +104,8 @@ class _ClockAxis(pg.AxisItem):
 
 
 def _dashes(melody: Melody, double_speed: bool, progress: Progress) -> Dashes:
-    from ragastudio.discovery.echoes import MATCH_CENTS, find_echoes
+    from ragastudio.contour.quick_warping import MATCH_CENTS
+    from ragastudio.discovery.echoes import find_echoes
     from ragastudio.discovery.outline import STEP_S, outline_of
 
     outline = outline_of(melody, part(progress, 0, 0.1))
