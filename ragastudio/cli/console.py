@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import Mark, Melody
+from ragastudio.model import Mark, Melody, Source
 from ragastudio.progress import Progress, silent
 from ragastudio.theory.svara import Tradition
 
@@ -29,13 +29,13 @@ def progress_bar(title: str) -> Iterator[Progress]:
         yield lambda share: bar.update(task, completed=share)
 
 
-def read_melody(recording: Path, tonic: str | None, raga: str | None, tradition: Tradition | None) -> Melody:
+def read_melody(recording: Path | Source, tonic: str | None, raga: str | None, tradition: Tradition | None) -> Melody:
     """The melody that REC, --tonic, --raga and --tradition name."""
     from ragastudio.theory.shruti import parse_tonic
     from ragastudio.work.loading import load_melody
 
     tonic_hz = parse_tonic(tonic) if tonic is not None else None
-    with progress_bar(f"Reading {recording.name}") as progress:
+    with progress_bar(f"Reading {recording.title if isinstance(recording, Source) else recording.name}") as progress:
         return load_melody(
             recording, tonic_hz=tonic_hz, raga=raga, tradition=tradition, progress=progress, remark=remark
         )

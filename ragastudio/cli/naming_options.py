@@ -1,13 +1,11 @@
 """The options and inputs that `search`, `classify`, `train` and `evaluate` share."""
 
-import functools
-import inspect
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ragastudio.cli.options import shared_options
 from ragastudio.errors import RagaStudioError
 from ragastudio.phrases.settings import ClassifySettings, Constraint, HmmSettings, NamingMethod, TemplateSettings
 from ragastudio.theory.svara import Tradition
@@ -52,26 +50,7 @@ def _settings(
     return ClassifySettings(method, template, HmmSettings(states, mixtures, shape, durations), reject_above)
 
 
-def with_settings(command: Callable[..., None]) -> Callable[..., None]:
-    """Shows the options of `_settings` in place of a command's `settings` parameter, and hands it their result.
-
-    If none of them is given, the command keeps its own default.
-    """
-    shared = inspect.signature(_settings).parameters
-    context = inspect.Parameter("context", inspect.Parameter.POSITIONAL_OR_KEYWORD, annotation=typer.Context)
-    own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "settings"]
-
-    @functools.wraps(command)
-    def wrapper(context: typer.Context, **values: Any) -> None:
-        chosen = {name: values.pop(name) for name in shared}
-        if any(getattr(context.get_parameter_source(name), "name", "") == "COMMANDLINE" for name in shared):
-            values["settings"] = _settings(**chosen)
-        command(**values)
-
-    parameters = [context, *own, *shared.values()]
-    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return wrapper
+with_settings = shared_options("settings", _settings)
 
 
 def read_phrase_marks(path: Path, tier: str | None, *, rejected: bool = False) -> "list[Mark]":
@@ -101,8 +80,8 @@ def read_marked(
 ) -> "Loaded":
     """One recording with a marks file, or each recording of a collection that has marks which a person confirmed."""
     from ragastudio.cli import console, reporting
-    from ragastudio.theory.shruti import parse_tonic
-    from ragastudio.work.loading import load_marks, load_melody
+    from ragastudio.model import Performance
+    from ragastudio.work.loading import load_marks
     from ragastudio.work.performances import Loaded
 
     console.protect_inputs(output, source, marks)
@@ -112,25 +91,16 @@ def read_marked(
     )
     if len(sources) > 1 and (marks or tonic or raga):
         raise RagaStudioError(f"{source}: --marks, --tonic and --raga are for one recording, and this is a collection.")
-    tonic_hz = parse_tonic(tonic) if tonic else None
     for each in sources:
         try:
             if own := read_phrase_marks(marks, tier) if marks else _confirmed(load_marks(each), tier):
-                with console.progress_bar(f"Reading {each.title}") as progress:
-                    melody = load_melody(
-                        each,
-                        tonic_hz=tonic_hz,
-                        raga=raga,
-                        tradition=tradition,
-                        progress=progress,
-                        remark=console.remark,
-                    )
-                loaded.add(each, melody, own)
+                melody = console.read_melody(each, tonic or None, raga, tradition)
+                loaded.performances.append(Performance.from_source(each, melody, own))
         except RagaStudioError as error:
             if len(sources) == 1:
                 raise
             console.remark(f"Left out: {error}")
-    if not loaded.marks:
+    if not loaded.performances:
         raise RagaStudioError(f"{source}: it has no named marks. For one recording, give them with --marks.")
     return loaded
 

@@ -1,7 +1,10 @@
 """Arguments that several commands take, spelt once. Nothing heavy is imported here, so `--help` stays quick."""
 
+import functools
+import inspect
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -9,6 +12,9 @@ from ragastudio.theory.svara import Tradition
 
 RecordingArgument = Annotated[
     Path, typer.Argument(metavar="REC", help="Audio, a pitch file, or a project's recording as PROJECT#NAME.")
+]
+StoredArgument = Annotated[
+    Path, typer.Argument(metavar="PROJECT#NAME", help="A project's recording. With only one, #NAME may be left out.")
 ]
 CollectionArgument = Annotated[
     Path, typer.Argument(metavar="COLLECTION", help="A project, a folder, or a CSV of file,tonic_hz,raga,artist.")
@@ -23,3 +29,40 @@ TraditionOption = Annotated[
 OutputOption = Annotated[
     Path | None, typer.Option("--output", "-o", help="The file to write; its suffix picks the format. Else it prints.")
 ]
+FormatOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="Where the suffix is not enough: textgrid-short, elan-tab, sv-csv, saraga-phrases…"
+    ),
+]
+Command = Callable[..., None]
+
+
+def any_given(context: typer.Context, names: Iterable[str]) -> bool:
+    return any(getattr(context.get_parameter_source(name), "name", "") == "COMMANDLINE" for name in names)
+
+
+def shared_options(name: str, build: Callable[..., object]) -> Callable[[Command], Command]:
+    """Shows the options of `build` in place of a command's parameter `name`, and hands it their result.
+
+    If none of them is given, the command keeps its own default.
+    """
+    shared = inspect.signature(build).parameters
+
+    def decorate(command: Command) -> Command:
+        context = inspect.Parameter("context", inspect.Parameter.POSITIONAL_OR_KEYWORD, annotation=typer.Context)
+        own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != name]
+
+        @functools.wraps(command)
+        def wrapper(context: typer.Context, **values: Any) -> None:
+            chosen = {option: values.pop(option) for option in shared}
+            if any_given(context, shared):
+                values[name] = build(**chosen)
+            command(**values)
+
+        parameters = [context, *own, *shared.values()]
+        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return wrapper
+
+    return decorate

@@ -7,13 +7,14 @@ from pathlib import Path
 from ragastudio import formats
 from ragastudio.cli import console
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import Source
+from ragastudio.model import Performance, Source
+from ragastudio.progress import Progress
 from ragastudio.reports.document import Report
 from ragastudio.reports.figure import FIGURE_SUFFIXES, save_figure
 from ragastudio.theory.shruti import parse_tonic
 from ragastudio.theory.svara import Tradition
-from ragastudio.work.loading import as_source, load_collection, load_marks, split_reference
-from ragastudio.work.performances import Loaded, load_performances
+from ragastudio.work.loading import as_source, load_collection, load_marks, load_melody, split_reference
+from ragastudio.work.performances import Loaded, load_each
 
 PAGE_SUFFIXES = (".html", ".htm")
 RESULT_SUFFIXES = (".csv", ".tsv", ".xlsx", *FIGURE_SUFFIXES, *PAGE_SUFFIXES)
@@ -58,8 +59,15 @@ def described(
 
 
 def read_performances(sources: Sequence[Source]) -> Loaded:
+    def read(source: Source, step: Progress) -> Performance:
+        melody = load_melody(source, progress=step, remark=console.remark)
+        return Performance.from_source(source, melody, load_marks(source))
+
     with console.progress_bar("Reading recordings") as progress:
-        return load_performances(sources, progress=progress, remark=console.remark)
+        loaded = load_each(sources, read, progress)
+    for problem in loaded.problems:
+        console.remark(problem)
+    return loaded
 
 
 def read_recordings(
@@ -78,11 +86,12 @@ def read_recordings(
         if tonic is not None or marks is not None:
             raise RagaStudioError(f"{path}: --tonic and --marks are for one recording, and this is a collection.")
         return read_performances([replace(source, tradition=source.tradition or tradition) for source in sources])
-    source, loaded = sources[0], Loaded()
-    melody = console.read_melody(source, tonic, raga, tradition)  # type: ignore[arg-type]
+    source = sources[0]
+    melody = console.read_melody(source, tonic, raga, tradition)
     labelled = replace(source, raga=melody.raga.name) if raga else source
-    loaded.add(labelled, melody, formats.read_marks(marks) if marks else load_marks(source))
-    return loaded
+    return Loaded(
+        [Performance.from_source(labelled, melody, formats.read_marks(marks) if marks else load_marks(source))]
+    )
 
 
 def show_report(report: Report, loaded: Loaded, output: Path | None, export: Path | None, *, shown: int = 1) -> None:

@@ -14,7 +14,7 @@ from ragastudio.melody.tonic import TonicEstimate, estimate_tonic
 from ragastudio.model import HOP_S, Contour, Melody, frame_at
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
-from ragastudio.project.locating import locate
+from ragastudio.project.locating import locate, take_news_of_change
 from ragastudio.project.records import IMPORTED_PITCH
 from ragastudio.work import melodies
 
@@ -102,7 +102,9 @@ class Loader(QObject):
         self, audio: Audio | None, changed: bool, contour: Contour | None, problem: RagaStudioError | None
     ) -> None:
         self._session.set_audio(audio)
-        if changed:
+        recording = self._session.recording
+        # A command may have been the first to see the change.
+        if (recording and take_news_of_change(self._session.project, recording, "window")) or changed:
             self.content_changed.emit()
         if problem is not None:
             self.failed.emit(problem)

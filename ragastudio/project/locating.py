@@ -1,11 +1,14 @@
 """Where a project's recordings are on disk. A file is known by its content, so it is found again after a move."""
 
 import os
+import sqlite3
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
+from typing import Literal
 
 from ragastudio.audio.decode import content_hash
 from ragastudio.errors import RagaStudioError
@@ -14,6 +17,7 @@ from ragastudio.project.records import IMPORTED_FILE, Recording
 from ragastudio.project.store import Store
 
 _MOST_FILES_SEARCHED = 20_000
+_UNTOLD = "untold-change"
 
 
 class MissingFileError(RagaStudioError):
@@ -52,20 +56,50 @@ def known_paths(project: Store) -> set[Path]:
     return {project.path, *recordings, *(Path(document.body) for document in project.documents(IMPORTED_FILE))}
 
 
+def check_not_needed(project: Store, output: Path) -> None:
+    if output.resolve() in known_paths(project):
+        raise RagaStudioError(f"{output}: the project needs this file. Choose another name.")
+
+
+def sound_path(project: Store, recording: Recording) -> Path | None:
+    """None if it is only pitch, or its file has gone."""
+    with suppress(MissingFileError):
+        return locate(project, recording).path if recording.is_audio else None
+    return None
+
+
+def notice_overwriting(project: Store, recording: Recording) -> None:
+    """Finds out if other audio has taken the file's place. A file that has gone is not searched for."""
+    row = project.query("SELECT * FROM files WHERE id = ?", recording.file_id)[0]
+    if recording.is_audio and any(place.is_file() for place in _places(project, row)):
+        with suppress(OSError, RagaStudioError):
+            locate(project, recording)
+
+
+def take_news_of_change(project: Store, recording: Recording, reader: Literal["window", "script"]) -> bool:
+    """True once for each reader after the audio has changed, whichever of them found it out."""
+    stored = project.result(recording.id, _UNTOLD)
+    if stored is None or reader not in stored.body:
+        return False
+    project.store_result(recording.id, _UNTOLD, "", [other for other in stored.body if other != reader])
+    return True
+
+
 def locate(project: Store, recording: Recording) -> Location:
     """Looks beside the project as before, at the old place, then nearby for the same content."""
     row = project.query("SELECT * FROM files WHERE id = ?", recording.file_id)[0]
-    digest = row["content_hash"]
-    places = [(project.path.parent / os.fsdecode(row[key])).resolve() for key in ("relative_path", "absolute_path")]
+    digest, places = row["content_hash"], _places(project, row)
     present = [place for place in dict.fromkeys(places) if place.is_file()]
     for candidates in (present, _of_size(row["size"], _likely_folders(project, places))):
         for path in candidates:
             with suppress(OSError, RagaStudioError):
-                if content_hash(path) == digest:
+                if _hash_as_of(path, (status := path.stat()).st_size, status.st_ctime_ns, status.st_mtime_ns) == digest:
                     _move(project, recording.file_id, path)
                     return Location(path, digest)
     if present:
-        return point_to(project, recording, present[0])
+        location = point_to(project, recording, present[0])
+        project.store_result(recording.id, _UNTOLD, "", ["window", "script"])
+        return location
     raise MissingFileError(f"{places[1]}: the file of “{recording.name}” has been moved or deleted.")
 
 
@@ -79,6 +113,16 @@ def point_to(project: Store, recording: Recording, path: Path) -> Location:
         sql = "UPDATE files SET size = ?, content_hash = ? WHERE id = ?"
         project.query(sql, path.stat().st_size, digest, recording.file_id)
     return Location(path, digest, changed)
+
+
+@lru_cache(maxsize=4096)
+def _hash_as_of(path: Path, *size_and_times: int) -> str:
+    """A file is checked each time that its melody is read, and is hashed again only if it was written to."""
+    return content_hash(path)
+
+
+def _places(project: Store, row: sqlite3.Row) -> list[Path]:
+    return [(project.path.parent / os.fsdecode(row[key])).resolve() for key in ("relative_path", "absolute_path")]
 
 
 def _move(project: Store, file_id: int, path: Path) -> None:

@@ -72,9 +72,10 @@ class Store:
         rows = self.query("SELECT name, hidden FROM tiers WHERE recording_id = ? ORDER BY id", recording_id)
         return [Tier(name, bool(hidden)) for name, hidden in rows]
 
-    def marks(self, recording_id: int) -> list[Mark]:
+    def marks(self, recording_id: int, tier: str | None = None) -> list[Mark]:
         """In order of time."""
-        rows = self.query("SELECT * FROM marks WHERE recording_id = ? ORDER BY start_s, end_s, id", recording_id)
+        sql = "SELECT * FROM marks WHERE recording_id = ? AND tier = ifnull(?, tier) ORDER BY start_s, end_s, id"
+        rows = self.query(sql, recording_id, tier)
         return [records.row_to_mark(row) for row in rows]
 
     def phrase_counts(self) -> dict[str, int]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -24,7 +24,8 @@ from ragastudio.discovery.typical import RagaMotif
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import replacing, safe_file_name
 from ragastudio.formats import write_table
-from ragastudio.model import HOP_S, Melody, Source
+from ragastudio.model import HOP_S, Melody, Performance
+from ragastudio.model.performance import raga_labels
 from ragastudio.progress import Progress, silent
 from ragastudio.reports.document import Plot, Report, Sound, Table, settings_of
 from ragastudio.reports.figure import add_axes, colour, new_figure, save_figure, svara_axis
@@ -99,16 +100,18 @@ def export_group(
 
 
 def linking_report(
-    families: Sequence[Sequence[FamilyMember]], sources: Mapping[Melody, Source], link_cents: float = LINK_CENTS
+    families: Sequence[Sequence[FamilyMember]], performances: Sequence[Performance], link_cents: float = LINK_CENTS
 ) -> Report:
     """In each family the first is the one that the others were compared with."""
     rows, sounds, panels = [], [], []
+    sung_by = {
+        one.melody: (raga, one.artist) for one, raga in zip(performances, raga_labels(performances), strict=True)
+    }
     for number, family in enumerate(families, 1):
         own = [Sound(link.melody, link.span) for link in family]
         for (melody, _, cents, group), sound in zip(family, own, strict=True):
             name, times = (group.name, len(group.members)) if group else ("", 1)
-            raga = sources[melody].raga or melody.raga.name
-            rows.append((number, raga, sources[melody].artist, *_sung(sound), name, times, round(cents)))
+            rows.append((number, *sung_by[melody], *_sung(sound), name, times, round(cents)))
         sounds += own
         panels.append((f"Family {number}: {len(own)} recordings", own))
     header = ("family", "raga", "artist", *_SUNG_HEADER, "motif", "times_sung", "cents_apart")

@@ -1,6 +1,7 @@
 """Reports on a whole recording, and on a phrasebook."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from ragastudio.errors import RagaStudioError
@@ -25,14 +26,15 @@ MOST_HEARD, MOST_DRAWN = 6, 30
 
 def recording_report(
     performance: Performance,
-    marks: Sequence[Mark] = (),
+    marks: Sequence[Mark] | None = None,
     *,
     settings: HistogramSettings = HistogramSettings(),
     script: Script = Script.LATIN,
     progress: Progress = silent,
 ) -> Report:
-    """Its intonation, its sections, and its most frequent phrases."""
-    melody = performance.melody
+    """Its intonation, its sections, and its most frequent phrases. `marks` stand in for the performance's own."""
+    performance = performance if marks is None else replace(performance, marks=marks)
+    melody, marks = performance.melody, performance.marks
     facts = [performance.composition, performance.artist, performance.raga_label and f"raga {performance.raga_label}"]
     facts += [f"Sa {describe_tonic(melody.tonic_hz)}", f"{clock(melody.duration_s)} long"]
     intonation = describe_intonation(performance, settings=settings, progress=part(progress, 0, 0.3))
@@ -42,15 +44,13 @@ def recording_report(
         sounds = [Sound(melody, mark.span) for mark in sections]
         reports.append(Report("", [Table("Sections", ("section", "start", "end"), rows, sounds=sounds)]))
     if named_phrases(marks):
-        marked = [(performance, marks)]
-        reports.append(
-            phrasebook_report(marked, most=MOST_PHRASES_IN_RECORDING, script=script, progress=part(progress, 0.3, 1))
-        )
+        step = part(progress, 0.3, 1)
+        reports.append(phrasebook_report([performance], most=MOST_PHRASES_IN_RECORDING, script=script, progress=step))
     return joined(performance.name, reports)
 
 
 def phrasebook_report(
-    marked: Sequence[tuple[Performance, Sequence[Mark]]],
+    performances: Sequence[Performance],
     *,
     title: str = "Phrasebook",
     most: int | None = None,
@@ -59,8 +59,8 @@ def phrasebook_report(
 ) -> Report:
     """Each named phrase, most sung first, with its instances laid over each other and some of them to hear."""
     book: dict[str, list[tuple[Melody, Mark]]] = {}
-    for performance, marks in marked:
-        for mark in named_phrases(marks):
+    for performance in performances:
+        for mark in named_phrases(performance.marks):
             performance.melody.check_inside(*mark.span)
             book.setdefault(mark.label, []).append((performance.melody, mark))
     if not book:
@@ -74,10 +74,10 @@ def phrasebook_report(
     for index, label in enumerate(labels[:most]):
         parts += _phrase_parts(label, book[label], script)
         progress(0.8 * index / len(labels[:most]))
-    parts.append(_event_table(marked))
+    parts.append(_event_table(performances))
     count = f"{counted(len(book), 'phrase')}, marked {counted(sum(map(len, book.values())), 'time')}."
     shown = f" The {most} most frequent are shown in full." if most and most < len(book) else ""
-    melodies = [performance.melody for performance, marks in marked if named_phrases(marks)]
+    melodies = [performance.melody for performance in performances if named_phrases(performance.marks)]
     return Report(title, parts, [count + shown], settings=tonics_of(melodies))
 
 
@@ -98,10 +98,10 @@ def _phrase_parts(label: str, instances: Sequence[tuple[Melody, Mark]], script: 
     ]
 
 
-def _event_table(marked: Sequence[tuple[Performance, Sequence[Mark]]]) -> Table:
+def _event_table(performances: Sequence[Performance]) -> Table:
     rows = []
-    for performance, marks in marked:
-        phrases = named_phrases(marks)
+    for performance in performances:
+        phrases = named_phrases(performance.marks)
         for mark, events in zip(phrases, phrase_events(performance, [mark.span for mark in phrases]), strict=True):
             where = [mark.label, performance.name, clock(mark.start_s)]
             rows += [[*where, *event_cells(event, performance.melody.raga)] for event in events]

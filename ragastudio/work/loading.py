@@ -1,8 +1,8 @@
 """Turns what a user names (audio, a pitch file, PROJECT#NAME, a collection) into values for analysis."""
 
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,8 +15,10 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.files import cache_folder, replacing
 from ragastudio.formats import Kind
 from ragastudio.melody import pitch
+from ragastudio.melody.tonic import TonicEstimate
 from ragastudio.model import Contour, Mark, Melody, Source, Status
 from ragastudio.progress import Progress, part, silent
+from ragastudio.project.locating import take_news_of_change
 from ragastudio.project.records import Recording
 from ragastudio.project.store import Store
 from ragastudio.theory.catalogue import find_ragas
@@ -44,37 +46,58 @@ def as_source(reference: Reference) -> Source:
     path, name = split_reference(reference)
     if name is None and formats.identify(path) is not Kind.PROJECT:
         return Source(path)
-    sources = _project_sources(path)
-    named = [source for source in sources if name in (None, source.name)]
+    with Store(path) as project:
+        return replace(project_source(project, named_recording(project, name)), path=path)
+
+
+def named_recording(project: Store, name: str | None) -> Recording:
+    """With no name, the project's only recording."""
+    recordings, path = project.recordings(), project.path
+    named = [recording for recording in recordings if name in (None, recording.name)]
     if len(named) != 1:
-        names = ", ".join(source.name for source in sources[:8]) or "none"
+        names = ", ".join(recording.name for recording in recordings[:8]) or "none"
         raise RagaStudioError(f"{path}: name one of its recordings, as {path.name}#NAME. It has: {names}.")
     return named[0]
+
+
+@contextmanager
+def opened(reference: Reference) -> Iterator[tuple[Store, Recording]]:
+    """The project and the recording that `PROJECT#NAME` stands for."""
+    source = as_source(reference)
+    if source.recording_id is None:
+        raise RagaStudioError(f"{source.path}: this is not a project. Name a project's recording, as PROJECT#NAME.")
+    with Store(source.path) as project:
+        yield project, project.recording(source.recording_id)
 
 
 def load_collection(path: str | Path) -> list[Source]:
     """The recordings of a project, a folder, or a CSV of `file,tonic_hz,raga,artist`."""
     path = Path(path)
-    return _project_sources(path) if formats.identify(path) is Kind.PROJECT else formats.read_collection(path)
+    if formats.identify(path) is not Kind.PROJECT:
+        return formats.read_collection(path)
+    with Store(path) as project:
+        return [replace(project_source(project, recording), path=path) for recording in project.recordings()]
 
 
 def load_audio(reference: Reference) -> Audio | None:
     """None if the recording is only a pitch file."""
     source = as_source(reference)
     if source.recording_id is not None:
-        with Store(source.path) as project:
-            return melodies.recording_audio(project, project.recording(source.recording_id))
+        with opened(source) as (project, recording):
+            return melodies.recording_audio(project, recording)
     return open_audio(source.path) if is_audio_recording(source.path) else None
 
 
 def load_marks(reference: Reference) -> list[Mark]:
     """The marks that a project or a collection holds for a recording, less those that were rejected."""
     source = as_source(reference)
-    if source.recording_id is None:
-        marks = [mark for path in source.mark_paths for mark in formats.read_marks(path)]
-    else:
-        with Store(source.path) as project:
-            marks = project.marks(source.recording_id)
+    if source.recording_id is None or source.mark_paths:
+        return unrejected(mark for path in source.mark_paths for mark in formats.read_marks(path))
+    with opened(source) as (project, recording):
+        return unrejected(project.marks(recording.id))
+
+
+def unrejected(marks: Iterable[Mark]) -> list[Mark]:
     return [mark for mark in marks if mark.status is not Status.REJECTED]
 
 
@@ -82,8 +105,7 @@ def load_contour(reference: Reference, *, progress: Progress = silent) -> Contou
     """Pitch read from a pitch file or a project, or extracted from audio."""
     source = as_source(reference)
     if source.recording_id is not None:
-        with Store(source.path) as project:
-            recording = project.recording(source.recording_id)
+        with opened(source) as (project, recording):
             return melodies.corrected(project, recording, melodies.ensure_contour(project, recording, progress))
     if source.pitch_path is None and is_audio_recording(source.path):
         return _extracted_once(source.path, progress)
@@ -104,27 +126,51 @@ def load_melody(
     `remark` is told of whatever had to be decided without certainty.
     """
     source = as_source(reference)
-    ragas = _ragas(source, raga, choice(Tradition, tradition) if tradition else None, remark)
-    tonic_hz = source.tonic_hz if tonic_hz is None else tonic_hz
+    chosen = choice(Tradition, tradition) if tradition else None
+    source = source if tonic_hz is None else replace(source, tonic_hz=tonic_hz)
     if source.recording_id is not None:
-        with Store(source.path) as project:
-            stored = melodies.recording_melody(project, source.recording_id, progress, tonic_hz=tonic_hz)
-        contour, tonic_hz = stored.contour, stored.tonic_hz
-        ragas = ragas or [stored.raga]
-    else:
-        contour = load_contour(replace(source, tonic_hz=tonic_hz), progress=part(progress, 0, 0.95))
-    name = source.name or source.path.name
-    if tonic_hz is None:
+        with opened(source) as (project, recording):
+            own = not raga and chosen in (None, recording.tradition)
+            ragas = None if own else _ragas(project_source(project, recording), raga, chosen, remark)
+            return project_melody(project, recording, source.tonic_hz, ragas, progress=progress, remark=remark)
+    ragas, name = _ragas(source, raga, chosen, remark), source.name or source.path.name
+    contour = load_contour(source, progress=part(progress, 0, 0.95))
+    if (tonic_hz := source.tonic_hz) is None:
         estimate = melodies.estimate_tonic_of(name, contour, load_audio(source), part(progress, 0.95, 1))
-        tonic_hz = estimate.tonic_hz
-        if not estimate.sure:
-            others = " or ".join(f"{hz:.1f}" for hz in estimate.alternatives[:2])
-            remark(f"{name}: Sa is taken as {tonic_hz:.1f} Hz, but it may be {others} Hz. Give the tonic to settle it.")
-    melody = melodies.build_melody(contour, tonic_hz, ragas or [all_svaras()], name)
-    if len(ragas) > 1:
-        tradition_name = melody.raga.tradition.title()
-        remark(f"{name}: both traditions have a {melody.raga.name}. The melody fits the {tradition_name} one.")
-    return melody
+        tonic_hz = _taken(estimate, name, remark)
+    return _told(melodies.build_melody(contour, tonic_hz, ragas, name), remark)
+
+
+def project_melody(
+    project: Store,
+    recording: Recording,
+    tonic_hz: float | None = None,
+    ragas: list[Raga] | None = None,
+    *,
+    progress: Progress,
+    remark: Callable[[str], None],
+) -> Melody:
+    """As `recording_melody`, with remarks in place of the window's notices. Sa and ragas overrule the project's."""
+    melody = melodies.recording_melody(project, recording.id, progress, tonic_hz=tonic_hz)
+    if take_news_of_change(project, recording, "script"):
+        remark(f"{recording.name}: its audio has changed since it was added. Its marks were kept, and may not fit.")
+    if tonic_hz is None and recording.tonic_hz is None:
+        estimate = melodies.ensure_tonic(project, recording, melodies.ensure_contour(project, recording))
+        _taken(estimate, recording.name, remark)
+    return _told(
+        melodies.build_melody(melody.contour, melody.tonic_hz, ragas, melody.name) if ragas else melody, remark
+    )
+
+
+def load_tonic_estimate(reference: Reference, progress: Progress) -> TonicEstimate:
+    """For a project's recording, the one that the window offers."""
+    source, first, last = as_source(reference), part(progress, 0, 0.9), part(progress, 0.9, 1)
+    if source.recording_id is None:
+        return melodies.estimate_tonic_of(
+            str(reference), load_contour(source, progress=first), load_audio(source), last
+        )
+    with opened(source) as (project, recording):
+        return melodies.ensure_tonic(project, recording, melodies.ensure_contour(project, recording, first), last)
 
 
 def is_audio_recording(path: Path) -> bool:
@@ -136,10 +182,10 @@ def is_audio_recording(path: Path) -> bool:
 
 
 def project_source(project: Store, recording: Recording) -> Source:
+    """It carries no Sa, which is read from the project each time, so that a reference never goes stale."""
     return Source(
         project.path,
         name=recording.name,
-        tonic_hz=recording.tonic_hz,
         raga=recording.raga,
         tradition=recording.tradition,
         artist=recording.artist,
@@ -148,17 +194,24 @@ def project_source(project: Store, recording: Recording) -> Source:
     )
 
 
-def _project_sources(path: Path) -> list[Source]:
-    with Store(path) as project:
-        return [replace(project_source(project, recording), path=path) for recording in project.recordings()]
+def _taken(estimate: TonicEstimate, name: str, remark: Callable[[str], None]) -> float:
+    if not estimate.sure:
+        taken, others = f"{estimate.tonic_hz:.1f}", " or ".join(f"{hz:.1f}" for hz in estimate.alternatives[:2])
+        remark(f"{name}: Sa is taken as {taken} Hz, but it may be {others} Hz. Give the tonic to settle it.")
+    return estimate.tonic_hz
+
+
+def _told(melody: Melody, remark: Callable[[str], None]) -> Melody:
+    if melody.tradition_guessed:
+        raga = melody.raga
+        remark(f"{melody.name}: both traditions have a {raga.name}. The melody fits the {raga.tradition.title()} one.")
+    return melody
 
 
 def _ragas(source: Source, name: str | None, tradition: Tradition | None, remark: Callable[[str], None]) -> list[Raga]:
-    """The ragas that the melody may be in; none if the project's own choice stands."""
+    """The ragas that the melody may be in."""
     if name:
         return find_ragas(name, tradition)
-    if source.recording_id is not None and tradition in (None, source.tradition):
-        return []
     tradition = tradition or source.tradition
     if source.raga:
         try:

@@ -12,7 +12,7 @@ from ragastudio.formats import read_pitch
 from ragastudio.melody import pitch, tonic
 from ragastudio.model import Contour, Melody
 from ragastudio.progress import Progress, part, silent
-from ragastudio.project.locating import locate, stored_hash
+from ragastudio.project.locating import locate, notice_overwriting, stored_hash
 from ragastudio.project.records import IMPORTED_PITCH, Recording, bytes_to_hz, hz_to_bytes, to_json
 from ragastudio.project.store import Store
 from ragastudio.theory.catalogue import find_ragas
@@ -45,6 +45,7 @@ def ensure_contour(
     on_block: Callable[[int, np.ndarray], None] | None = None,
     focus: Callable[[], float] | None = None,
 ) -> Contour:
+    notice_overwriting(project, recording)
     if (contour := stored_contour(project, recording)) is not None:
         return contour
     path = locate(project, recording).path

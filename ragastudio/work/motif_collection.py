@@ -1,35 +1,52 @@
-"""Discovery over a collection, for the window and the command line alike."""
+"""Reports on the motifs of several recordings, for the window and the command line alike."""
+
+from dataclasses import replace
 
 from ragastudio.discovery.discover import discover
 from ragastudio.discovery.groups import MotifGroup
+from ragastudio.discovery.linking import MotifIndex, link_groups
+from ragastudio.discovery.settings import LINK_CENTS, TypicalSettings
+from ragastudio.discovery.typical import typical_motifs
 from ragastudio.model import Melody
-from ragastudio.model.performance import Rendition, raga_labels
-from ragastudio.progress import Progress, part, silent
+from ragastudio.model.performance import raga_labels
+from ragastudio.progress import Progress, part
 from ragastudio.project.store import Store
+from ragastudio.reports.document import Report
+from ragastudio.reports.motif_report import linking_report, typical_report
 from ragastudio.work.motifs import recording_groups
 from ragastudio.work.performances import Loaded
 
 
-def collection_groups(loaded: Loaded, progress: Progress = silent) -> dict[Melody, list[MotifGroup]]:
-    """Each recording's groups. A project's come with a person's changes, and are searched for only once."""
-    groups = {}
-    for done, (melody, source) in enumerate(loaded.sources.items()):
-        step = part(progress, done / len(loaded.sources), (done + 1) / len(loaded.sources))
-        if source.recording_id is None:
-            groups[melody] = discover(melody, progress=step).groups()
+def report_links(loaded: Loaded, progress: Progress, link_cents: float = LINK_CENTS) -> Report:
+    families = link_groups(_groups(loaded, progress), link_cents=link_cents, progress=part(progress, 0.8, 1))
+    return linking_report(families, loaded.performances, link_cents)
+
+
+def report_who_else_sings(loaded: Loaded, progress: Progress, recording_id: int, group: MotifGroup) -> Report:
+    index = MotifIndex(_groups(loaded, progress), part(progress, 0.8, 1))
+    family = index.family_of(loaded.among([recording_id])[0].melody, group)
+    others = [one for link in family[1:] for one in loaded.performances if one.melody is link.melody]
+    named = "; ".join(" · ".join(filter(None, (one.name, one.artist, one.raga))) for one in others)
+    finding = f"{group.name} is also in: {named}." if others else f"No other recording has {group.name}."
+    report = linking_report([family], loaded.performances)
+    return replace(report, title=f"Who else sings {group.name}", findings=[finding])
+
+
+def report_typical(loaded: Loaded, progress: Progress, settings: TypicalSettings) -> Report:
+    known = [one for one in loaded.performances if one.raga_label]
+    report = typical_report(typical_motifs(known, settings=settings, progress=progress), raga_labels(known), settings)
+    unknown = [f"Left out: {one.name} has no raga." for one in loaded.performances if not one.raga_label]
+    return replace(report, warnings=unknown)
+
+
+def _groups(loaded: Loaded, progress: Progress) -> dict[Melody, list[MotifGroup]]:
+    """A project's come with a person's changes, and are searched for only once. It takes 0.8 of the progress."""
+    groups, share = {}, 0.8 / len(loaded.performances)
+    for done, one in enumerate(loaded.performances):
+        step = part(progress, done * share, (done + 1) * share)
+        if one.source is None or one.source.recording_id is None:
+            groups[one.melody] = discover(one.melody, progress=step).groups()
         else:
-            with Store(source.path) as project:
-                groups[melody] = recording_groups(project, source.recording_id, melody, step)
+            with Store(one.source.path) as project:
+                groups[one.melody] = recording_groups(project, one.source.recording_id, one.melody, step)
     return groups
-
-
-def collection_renditions(loaded: Loaded) -> list[Rendition]:
-    """The recordings that have a raga. The others are noted in `loaded.problems`."""
-    renditions = []
-    for performance, raga in zip(loaded.performances, raga_labels(loaded.performances), strict=True):
-        melody = performance.melody
-        if raga:
-            renditions.append(Rendition(melody, raga, performance.composition, loaded.marks[melody]))
-        else:
-            loaded.problems.append(f"Left out: {melody.name} has no raga.")
-    return renditions

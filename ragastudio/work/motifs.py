@@ -1,19 +1,22 @@
 """What a project keeps of discovery: each recording's last search, a person's changes to it, and the autoencoder."""
 
+import re
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ragastudio.audio.decode import Audio
 from ragastudio.discovery.curation import Curation
 from ragastudio.discovery.discover import Settings, discover
-from ragastudio.discovery.groups import USUAL_LOOSENESS, Discovery, MotifGroup
-from ragastudio.discovery.settings import AudioRepeatSettings
+from ragastudio.discovery.groups import SAME_PLACE, USUAL_LOOSENESS, Discovery, MotifGroup
+from ragastudio.discovery.settings import AudioRepeatSettings, DiscoveryMethod, PitchRepeatSettings
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import Melody
+from ragastudio.model import PHRASE_TIER, Mark, Melody, Status
 from ragastudio.progress import Progress, silent
 from ragastudio.project.edit import Edit
 from ragastudio.project.store import Store
-from ragastudio.work.melodies import melody_key
+from ragastudio.work.melodies import melody_key, recording_audio
 
 if TYPE_CHECKING:
     from ragastudio.discovery.autoencoder import Autoencoder
@@ -28,6 +31,13 @@ def stored_discovery(project: Store, recording_id: int) -> tuple[Discovery, str]
     return (Discovery.from_json(stored.body), stored.key) if stored else None
 
 
+def settings_of(discovery: Discovery | None) -> Settings:
+    """Those that a search was made with, as far as they still exist."""
+    made_by = discovery.made_by if discovery else {}
+    kind = AudioRepeatSettings if made_by.get("method") == DiscoveryMethod.AUDIO else PitchRepeatSettings
+    return kind(**{name: made_by[name] for name in kind.__dataclass_fields__ if name in made_by})
+
+
 def discover_and_store(
     project: Store,
     recording_id: int,
@@ -35,32 +45,60 @@ def discover_and_store(
     *,
     settings: Settings | None = None,
     audio: Audio | None = None,
+    keep: bool = True,
     progress: Progress = silent,
 ) -> Discovery:
     """The audio method uses the project's autoencoder, and trains one on this recording if there is none."""
+    by_audio = isinstance(settings, AudioRepeatSettings)
     found = discover(
         melody,
         settings=settings,
-        audio=audio,
-        autoencoder=stored_autoencoder(project) if isinstance(settings, AudioRepeatSettings) else None,
+        audio=(audio or recording_audio(project, project.recording(recording_id))) if by_audio else None,
+        autoencoder=stored_autoencoder(project) if by_audio else None,
         on_trained=lambda trained: store_autoencoder(project, trained),
         progress=progress,
     )
     progress(1)  # A search that was cancelled at the last moment must not replace the one on show.
-    project.store_result(recording_id, _DISCOVERY, melody_key(melody), found.to_json())
+    if keep:
+        store_discovery(project, recording_id, melody, found)
     return found
+
+
+def store_discovery(project: Store, recording_id: int, melody: Melody, found: Discovery) -> None:
+    project.store_result(recording_id, _DISCOVERY, melody_key(melody), found.to_json())
+
+
+def gallery(project: Store, recording_id: int, found: Discovery, looseness: float | None = None) -> list[MotifGroup]:
+    """The groups as the window shows them: with a person's changes, and at the stored looseness if none is given."""
+    groups = found.groups(looseness or stored_looseness(project, recording_id))
+    return stored_curation(project, recording_id).over(groups)
 
 
 def recording_groups(
     project: Store, recording_id: int, melody: Melody, progress: Progress = silent
 ) -> list[MotifGroup]:
-    """The groups as the window shows them. The recording is searched if it has not been, or its melody has changed."""
-    stored = stored_discovery(project, recording_id)
-    if stored and stored[1] == melody_key(melody):
-        found = stored[0]
-    else:
-        found = discover_and_store(project, recording_id, melody, progress=progress)
-    return stored_curation(project, recording_id).over(found.groups(stored_looseness(project, recording_id)))
+    """The gallery, searched for again with the last search's settings if the melody has changed since."""
+    found, key = stored_discovery(project, recording_id) or (None, "")
+    if found is None or key != melody_key(melody):
+        found = discover_and_store(project, recording_id, melody, settings=settings_of(found), progress=progress)
+    return gallery(project, recording_id, found)
+
+
+def shown_groups(
+    project: Store,
+    recording_id: int,
+    melody: Melody,
+    looseness: float | None = None,
+    *,
+    progress: Progress,
+    remark: Callable[[str], None],
+) -> list[MotifGroup]:
+    """The gallery as it stands. The recording is searched only if it never has been."""
+    found, key = stored_discovery(project, recording_id) or (None, melody_key(melody))
+    if key != melody_key(melody):
+        remark(f"{melody.name}: its pitch or Sa has changed since these motifs were found.")
+    found = found or discover_and_store(project, recording_id, melody, progress=progress)
+    return gallery(project, recording_id, found, looseness)
 
 
 def stored_looseness(project: Store, recording_id: int) -> float:
@@ -79,6 +117,23 @@ def stored_curation(project: Store, recording_id: int) -> Curation:
 
 def put_curation(edit: Edit, recording_id: int, curation: Curation) -> None:
     edit.put_document(CURATION, "", curation.to_json(), recording_id=recording_id)
+
+
+def has_own_name(group: MotifGroup) -> bool:
+    """False for the numbers that searching and splitting give. A project stores nothing but the name to tell by."""
+    return not re.fullmatch(r"Motif \d+( · \d+)*", group.name)
+
+
+def add_to_phrasebook(project: Store, recording_id: int, group: MotifGroup, name: str) -> None:
+    """Names the group, and makes each occurrence an accepted mark, unless a person has already judged it."""
+    curation = stored_curation(project, recording_id).renamed(group, name)
+    known = [mark for mark in project.marks(recording_id, PHRASE_TIER) if mark.label == name]
+    same = {span: [mark for mark in known if mark.span.overlap(span) > SAME_PLACE] for span in group.members}
+    waiting = {mark for marks in same.values() for mark in marks if mark.status is Status.PROPOSED}
+    with project.edit("Add the motif to the phrasebook") as edit:
+        put_curation(edit, recording_id, curation)
+        edit.update_marks(replace(mark, status=Status.ACCEPTED) for mark in waiting)
+        edit.add_marks(recording_id, (Mark(*span, name, status=Status.ACCEPTED) for span in same if not same[span]))
 
 
 def stored_autoencoder(project: Store) -> "Autoencoder | None":

@@ -1,33 +1,34 @@
-"""A collection's recordings as performances, for the analyses of intonation."""
+"""Several recordings as performances, for the analyses that compare them."""
 
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from ragastudio.audio.decode import Audio
 from ragastudio.contour.sung import check_sung, sung_s
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import Mark, Melody, Performance, Source, Status
+from ragastudio.model import Contour, Melody, Performance, Source
+from ragastudio.model.performance import raga_labels
 from ragastudio.progress import Progress, part, silent
+from ragastudio.project.records import Recording
 from ragastudio.project.store import Store
 from ragastudio.theory.names import plain_name
-from ragastudio.work.loading import load_audio, load_marks, load_melody, project_source
+from ragastudio.work.loading import load_audio, project_source, unrejected
 from ragastudio.work.melodies import recording_melody
 
 
 @dataclass
 class Loaded:
-    """Performances in the order of their sources, with the way back to each one's marks and sound."""
+    """Performances in the order of their sources. `left_out` has the place and name of each that could not be read."""
 
     performances: list[Performance] = field(default_factory=list)
-    sources: dict[Melody, Source] = field(default_factory=dict)
-    marks: dict[Melody, list[Mark]] = field(default_factory=dict)
     left_out: dict[int, str] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
 
-    def add(self, source: Source, melody: Melody, marks: list[Mark]) -> None:
-        self.performances.append(Performance.from_source(source, melody, marks))
-        self.sources[melody], self.marks[melody] = source, marks
+    @property
+    def sources(self) -> dict[Melody, Source]:
+        return {one.melody: one.source for one in self.performances if one.source}
 
     def in_order(self) -> list[Performance | str]:
         """One for each source: its performance, or only its name if it was left out."""
@@ -36,70 +37,36 @@ class Loaded:
             every.insert(index, name)
         return every
 
-    def marked(self, performances: Sequence[Performance]) -> list[tuple[Performance, list[Mark]]]:
-        return [(performance, self.marks[performance.melody]) for performance in performances]
+    def among(self, recording_ids: Collection[int]) -> list[Performance]:
+        found = [one for one in self.performances if one.source and one.source.recording_id in recording_ids]
+        if not found:
+            raise RagaStudioError(self.problems[0])
+        return found
 
-    def in_raga_of(self, performance: Performance, other: Performance) -> Performance:
-        """The same performance, with its svaras named as the other's are."""
-        melody = replace(performance.melody, raga=other.melody.raga)
-        self.sources[melody], self.marks[melody] = self.sources[performance.melody], self.marks[performance.melody]
-        return replace(performance, melody=melody)
-
-    def within_marks(self, performances: Sequence[Performance], label: str) -> list[Performance]:
-        """The parts that carry a label, such as a section's name. A performance that has none is dropped."""
-        parts = []
-        for performance, marks in self.marked(performances):
-            if spans := tuple(mark.span for mark in marks if plain_name(mark.label) == plain_name(label)):
-                parts.append(replace(performance, within=spans, every_section=True))
-        if not parts:
-            known = dict.fromkeys(mark.label for marks in self.marks.values() for mark in marks if mark.label)
-            raise RagaStudioError(f"No mark is labelled {label!r}. The labels: {', '.join([*known][:20]) or 'none'}.")
-        return parts
+    def recording_id(self, melody: Melody) -> int | None:
+        return self._source(melody).recording_id
 
     def audio_of(self, melody: Melody) -> Audio | None:
         """None if there is only pitch, or the sound file has gone."""
         try:
-            return load_audio(self.sources[melody])
+            return load_audio(self._source(melody))
         except (RagaStudioError, OSError):
             return None
 
-
-def load_performances(
-    sources: Sequence[Source], *, progress: Progress = silent, remark: Callable[[str], None] = warnings.warn
-) -> Loaded:
-    """Pitch is extracted, and Sa estimated, where they are lacking. `remark` hears of any recording left out."""
-
-    def read(source: Source, step: Progress) -> tuple[Melody, list[Mark]]:
-        return load_melody(source, progress=step, remark=remark), load_marks(source)
-
-    loaded = _load_each(sources, read, progress)
-    for problem in loaded.problems:
-        remark(problem)
-    return loaded
+    def _source(self, melody: Melody) -> Source:
+        """By its contour, which a melody keeps when it is given another raga."""
+        return next(one.source for one in self.performances if one.source and one.melody.contour is melody.contour)
 
 
-def project_performances(project: Store, recording_ids: Sequence[int], progress: Progress = silent) -> Loaded:
-    """As `load_performances`, from a project that is already open."""
-
-    def read(source: Source, step: Progress) -> tuple[Melody, list[Mark]]:
-        assert source.recording_id is not None
-        marks = [mark for mark in project.marks(source.recording_id) if mark.status is not Status.REJECTED]
-        return recording_melody(project, source.recording_id, step), marks
-
-    return _load_each([project_source(project, project.recording(each)) for each in recording_ids], read, progress)
-
-
-def _load_each(
-    sources: Sequence[Source], read: Callable[[Source, Progress], tuple[Melody, list[Mark]]], progress: Progress
-) -> Loaded:
+def load_each(sources: Sequence[Source], read: Callable[[Source, Progress], Performance], progress: Progress) -> Loaded:
     """One that is silent or cannot be read is left out and the rest go on, unless that leaves none."""
     loaded = Loaded()
     for index, source in enumerate(sources):
         step = part(progress, index / len(sources), (index + 1) / len(sources))
         try:
-            loaded.add(source, *read(source, step))
-            if not sung_s(loaded.performances[-1]):
-                check_sung(loaded.performances.pop())
+            if not sung_s(performance := read(source, step)):
+                check_sung(performance)
+            loaded.performances.append(performance)
         except (RagaStudioError, OSError) as error:
             if not loaded.performances and index == len(sources) - 1:
                 raise
@@ -107,3 +74,43 @@ def _load_each(
             loaded.problems.append(f"Left out: {error}")
         step(1)
     return loaded
+
+
+def project_performances(project: Store, recording_ids: Sequence[int], progress: Progress = silent) -> Loaded:
+    def read(source: Source, step: Progress) -> Performance:
+        assert source.recording_id is not None
+        melody = recording_melody(project, source.recording_id, step)
+        return Performance.from_source(source, melody, unrejected(project.marks(source.recording_id)))
+
+    return load_each([project_source(project, project.recording(each)) for each in recording_ids], read, progress)
+
+
+def within_marks(performances: Sequence[Performance], label: str) -> list[Performance]:
+    """The parts that carry a label, such as a section's name. A performance that has none is dropped."""
+    parts = [
+        replace(one, within=spans, every_section=True)
+        for one in performances
+        if (spans := tuple(mark.span for mark in one.marks if plain_name(mark.label) == plain_name(label)))
+    ]
+    if not parts:
+        known = dict.fromkeys(mark.label for one in performances for mark in one.marks if mark.label)
+        raise RagaStudioError(f"No mark is labelled {label!r}. The labels: {', '.join([*known][:20]) or 'none'}.")
+    return parts
+
+
+def by_raga(recordings: Iterable[Recording]) -> dict[str, list[Recording]]:
+    """Grouped as the analyses will group them, before any pitch is read. Those with no raga are under a blank."""
+    rows, unread = list(recordings), Melody(Contour(np.zeros(1)), 200)
+    labels = raga_labels([Performance(unread, raga=row.raga.strip(), tradition=row.tradition) for row in rows])
+    groups: dict[str, list[Recording]] = {label: [] for label in sorted(labels, key=lambda label: (not label, label))}
+    for label, row in zip(labels, rows, strict=True):
+        groups[label].append(row)
+    return groups
+
+
+def by_artist(recordings: Iterable[Recording]) -> dict[str, list[Recording]]:
+    """However each name is spelt."""
+    groups: dict[str, list[Recording]] = {}
+    for row in recordings:
+        groups.setdefault(plain_name(row.artist), []).append(row)
+    return {groups[key][0].artist: groups[key] for key in sorted(groups)}

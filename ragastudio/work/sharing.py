@@ -12,7 +12,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -23,9 +23,9 @@ from ragastudio.audio.decode import Audio, open_audio
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import replacing
 from ragastudio.formats import write_pitch
-from ragastudio.model import HOP_S, PHRASE_TIER, SVARA_TIER, Contour, Mark, Melody, Span, frame_at
+from ragastudio.model import HOP_S, PHRASE_TIER, SVARA_TIER, Contour, Mark, Melody, Performance, Span, frame_at
 from ragastudio.progress import Progress, part, silent
-from ragastudio.project.locating import MissingFileError, known_paths, register_file
+from ragastudio.project.locating import MissingFileError, check_not_needed, register_file
 from ragastudio.project.records import bytes_to_hz, hz_to_bytes
 from ragastudio.project.store import Store
 from ragastudio.theory.raga import Raga
@@ -42,16 +42,8 @@ _MARGIN_FRAMES, _SILENCE_FRAMES = 30, 70
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError, ArithmeticError, RuntimeError
 )  # fmt: skip
-
-
-@dataclass(frozen=True)
-class Reel:
-    """One recording's clips, end to end. `marks` and `melody` are on the reel's clock, and `sound` is an mp3."""
-
-    melody: Melody
-    marks: tuple[Mark, ...]
-    artist: str
-    sound: bytes | None
+# One recording's clips end to end, as a performance with its marks on that clock; and their sound as an mp3.
+Clips = tuple[Performance, bytes | None]
 
 
 def share_phrasebook(
@@ -64,8 +56,7 @@ def share_phrasebook(
 ) -> list[str]:
     """Writes the phrases named, or all, and returns a line for each recording whose sound could not be carried."""
     path, known = Path(path), project.phrase_counts()
-    if path.resolve() in known_paths(project):
-        raise RagaStudioError(f"{path}: the project needs this file. Choose another name.")
+    check_not_needed(project, path)
     if unknown := [label for label in labels or () if label not in known]:
         raise RagaStudioError(f"{project.path}: its phrasebook has no phrase “{unknown[0]}”.")
     chosen = defaultdict(list)
@@ -80,15 +71,14 @@ def share_phrasebook(
     entries, losses = [], []
     with replacing(path) as temporary, zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED) as archive:
         for number, (recording_id, marks) in enumerate(chosen.items()):
-            reel = _cut_reel(
-                project, recording_id, marks, part(progress, number / len(chosen), (number + 1) / len(chosen))
-            )
-            archive.writestr(f"{number}.pitch", hz_to_bytes(reel.melody.contour.hz))
-            if reel.sound is not None:
-                archive.writestr(f"{number}.mp3", reel.sound)
+            step = part(progress, number / len(chosen), (number + 1) / len(chosen))
+            clips, sound = _cut_clips(project, recording_id, marks, step)
+            archive.writestr(f"{number}.pitch", hz_to_bytes(clips.melody.contour.hz))
+            if sound is not None:
+                archive.writestr(f"{number}.mp3", sound)
             else:
-                losses.append(f"There is no sound here for {reel.melody.name}, so its phrases will be hummed.")
-            entries.append(_entry(reel))
+                losses.append(f"There is no sound here for {clips.name}, so its phrases will be hummed.")
+            entries.append(_entry(clips, sound))
         archive.writestr(_INDEX, json.dumps({"version": FORMAT_VERSION, "recordings": entries}, indent=1))
         _check_limits(path, 0, 0, sum(member.file_size for member in archive.infolist()))
     return losses
@@ -99,20 +89,20 @@ def clips_folder(project: Store) -> Path:
     return project.path.with_name(f"{project.path.stem} clips")
 
 
-def unpack_phrasebook(project: Store, path: Path | str, *, progress: Progress = silent) -> list[tuple[int, Reel]]:
+def unpack_phrasebook(project: Store, path: Path | str, *, progress: Progress = silent) -> list[tuple[int, Clips]]:
     """Checks the whole file and writes its clips to `clips_folder`, or leaves nothing. Follow it with `add_reels`."""
     path, folder = Path(path), clips_folder(project)
-    reels = _read_reels(path)
+    every = _read_all_clips(path)
     targets, written = [], []
     try:
         folder.mkdir(exist_ok=True)
-        for done, reel in enumerate(reels):
-            progress(done / len(reels))
-            digest = hashlib.sha256((reel.sound or b"") + hz_to_bytes(reel.melody.contour.hz)).hexdigest()[:20]
-            targets.append(folder / f"{digest}{'.csv' if reel.sound is None else '.mp3'}")
+        for done, (clips, sound) in enumerate(every):
+            progress(done / len(every))
+            digest = hashlib.sha256((sound or b"") + hz_to_bytes(clips.melody.contour.hz)).hexdigest()[:20]
+            targets.append(folder / f"{digest}{'.csv' if sound is None else '.mp3'}")
             if not targets[-1].exists():
                 written.append(targets[-1])
-                _write_reel(reel, targets[-1], path)
+                _write_clips(clips.melody, sound, targets[-1], path)
     except BaseException as error:
         with suppress(OSError):
             for target in written:
@@ -121,25 +111,25 @@ def unpack_phrasebook(project: Store, path: Path | str, *, progress: Progress = 
         if isinstance(error, OSError):
             raise RagaStudioError(f"{folder}: the clips cannot be kept here ({error.strerror}).") from error
         raise
-    return [(register_file(project, target), reel) for target, reel in zip(targets, reels, strict=True)]
+    return [(register_file(project, target), each) for target, each in zip(targets, every, strict=True)]
 
 
-def add_reels(project: Store, unpacked: Sequence[tuple[int, Reel]]) -> list[int]:
+def add_reels(project: Store, unpacked: Sequence[tuple[int, Clips]]) -> list[int]:
     """Each becomes a recording, in one step of undo. Returns their ids; one that is already there is left alone."""
     with project.edit("Open the phrasebook") as edit:
         known = {recording.file_id: recording.id for recording in project.recordings()}
-        for file_id, reel in unpacked:
+        for file_id, (clips, sound) in unpacked:
             if file_id not in known:
-                added = known[file_id] = edit.add_recording(file_id, reel.melody.name, is_audio=reel.sound is not None)
-                edit.describe_recording(added, name=project.recording(added).name, artist=reel.artist, composition="")
-                edit.set_tonic(added, reel.melody.tonic_hz)
-                edit.set_raga(added, reel.melody.raga)
-                edit.import_contour(added, reel.melody.contour)
-                edit.add_marks(added, reel.marks)
+                added = known[file_id] = edit.add_recording(file_id, clips.melody.name, is_audio=sound is not None)
+                edit.describe_recording(added, name=project.recording(added).name, artist=clips.artist, composition="")
+                edit.set_tonic(added, clips.melody.tonic_hz)
+                edit.set_raga(added, clips.melody.raga)
+                edit.import_contour(added, clips.melody.contour)
+                edit.add_marks(added, clips.marks)
     return [known[file_id] for file_id, _ in unpacked]
 
 
-def _cut_reel(project: Store, recording_id: int, marks: list[Mark], progress: Progress) -> Reel:
+def _cut_clips(project: Store, recording_id: int, marks: list[Mark], progress: Progress) -> Clips:
     recording = project.recording(recording_id)
     melody = recording_melody(project, recording_id, part(progress, 0, 0.4))
     try:
@@ -166,21 +156,22 @@ def _cut_reel(project: Store, recording_id: int, marks: list[Mark], progress: Pr
         length += frames
     progress(0.8)
     mp3 = clip_bytes(Audio.from_samples(np.concatenate(samples), audio.rate_hz), Span(0, math.inf)) if audio else None
-    return Reel(replace(melody, contour=Contour(np.concatenate(hz))), tuple(moved), recording.artist, mp3)
+    joined = replace(melody, contour=Contour(np.concatenate(hz)))
+    return Performance(joined, marks=moved, artist=recording.artist), mp3
 
 
 def _filled(values: np.ndarray, length: int) -> np.ndarray:
     return np.pad(values, (0, length - len(values)))
 
 
-def _entry(reel: Reel) -> dict[str, Any]:
-    melody, raga = reel.melody, reel.melody.raga
+def _entry(clips: Performance, sound: bytes | None) -> dict[str, Any]:
+    melody, raga = clips.melody, clips.melody.raga
     return {
         "name": melody.name,
-        "artist": reel.artist,
+        "artist": clips.artist,
         "tonic_hz": melody.tonic_hz,
         "raga": {"name": raga.name, "tradition": str(raga.tradition), "svaras": raga.svaras},
-        "has_sound": reel.sound is not None,
+        "has_sound": sound is not None,
         "marks": [
             {
                 "start_s": round(mark.start_s, 4),
@@ -189,12 +180,12 @@ def _entry(reel: Reel) -> dict[str, Any]:
                 "text": mark.text,
                 "is_svara": mark.tier == SVARA_TIER,
             }
-            for mark in reel.marks
+            for mark in clips.marks
         ],
     }
 
 
-def _read_reels(path: Path) -> list[Reel]:
+def _read_all_clips(path: Path) -> list[Clips]:
     try:
         _check_limits(path, 0, 0, path.stat().st_size)
         with zipfile.ZipFile(path) as archive:
@@ -206,7 +197,7 @@ def _read_reels(path: Path) -> list[Reel]:
                 archive.getinfo(f"{number}.pitch").file_size // 4 for number in range(len(index["recordings"]))
             )
             _check_limits(path, 0, frames * HOP_S, 0)
-            return [_reel(archive, number, entry) for number, entry in enumerate(index["recordings"])]
+            return [_read_clips(archive, number, entry) for number, entry in enumerate(index["recordings"])]
     except OSError as error:
         raise RagaStudioError(f"{path}: cannot be read ({error.strerror or error}).") from error
     except _DAMAGE as error:
@@ -222,7 +213,7 @@ def _member(archive: zipfile.ZipFile, name: str, most_bytes: int = MAX_MEGABYTES
         return file.read(member.file_size)
 
 
-def _reel(archive: zipfile.ZipFile, number: int, entry: dict[str, Any]) -> Reel:
+def _read_clips(archive: zipfile.ZipFile, number: int, entry: dict[str, Any]) -> Clips:
     tradition = Tradition(entry["raga"]["tradition"])
     svaras = tuple(sorted({"S", *entry["raga"]["svaras"]}, key=SEMITONES[tradition].__getitem__))
     contour = Contour(bytes_to_hz(_member(archive, f"{number}.pitch")))
@@ -243,9 +234,8 @@ def _reel(archive: zipfile.ZipFile, number: int, entry: dict[str, Any]) -> Reel:
         raise ValueError(number) from error
     if not marks or any(mark.start_s < 0 or mark.end_s > melody.duration_s for mark in marks):
         raise ValueError(number)
-    return Reel(
-        melody, marks, _text(entry["artist"]), _member(archive, f"{number}.mp3") if entry["has_sound"] else None
-    )
+    sound = _member(archive, f"{number}.mp3") if entry["has_sound"] else None
+    return Performance(melody, marks=marks, artist=_text(entry["artist"])), sound
 
 
 def _text(value: object) -> str:
@@ -254,19 +244,19 @@ def _text(value: object) -> str:
     return value.encode().decode()  # Refuses half of a surrogate pair, which JSON allows and SQLite does not.
 
 
-def _write_reel(reel: Reel, target: Path, phrasebook: Path) -> None:
-    if reel.sound is None:
-        write_pitch(target, reel.melody.contour)
+def _write_clips(melody: Melody, sound: bytes | None, target: Path, phrasebook: Path) -> None:
+    if sound is None:
+        write_pitch(target, melody.contour)
         return
     with replacing(target) as temporary:
-        temporary.write_bytes(reel.sound)
+        temporary.write_bytes(sound)
     # Sound that swells is stopped just past the length of its pitch, which has been checked.
     with suppress(RagaStudioError):
         audio = open_audio(target)
-        audio.decode_all(until_s=reel.melody.duration_s + 2)
-        if abs(audio.decoded_s - reel.melody.duration_s) < 1:
+        audio.decode_all(until_s=melody.duration_s + 2)
+        if abs(audio.decoded_s - melody.duration_s) < 1:
             return
-    raise RagaStudioError(f"{phrasebook}: the sound of {reel.melody.name} is damaged.")
+    raise RagaStudioError(f"{phrasebook}: the sound of {melody.name} is damaged.")
 
 
 def _check_limits(path: Path, recordings: int, duration_s: float, size_bytes: int) -> None:

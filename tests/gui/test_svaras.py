@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QApplication
 from ragastudio.gui.features.annotating.svaras import writer
 from ragastudio.model import SAMA_TIER, SVARA_TIER, Mark, Status
 from ragastudio.theory.catalogue import find_ragas, own_ragas
+from ragastudio.work.exchange import placed_in_cycle
 from tests.melody.singer import TONIC_HZ, rest, sing, steady, write_pitch_file
 
 
@@ -99,7 +100,11 @@ def test_tapped_sama_and_the_tala_place_a_mark_in_the_cycle(user):
     assert [mark.start_s for mark in tier(user, SAMA_TIER)] == [1, 5, 9]
     user.press("Ctrl+T")
     user.answer("3+1")
-    assert tala.placer()([Mark(7, 8)])[0].extra == {"cycle": "2", "cycle_part": "0.500", "beat": "3.00"}
+    assert placed_in_cycle(user.session.project, user.session.recording_id, [Mark(7, 8)])[0].extra == {
+        "cycle": "2",
+        "cycle_part": "0.500",
+        "beat": "3.00",
+    }
     with_beats = user.timeline.plot.grab().toImage()
     user.press("Ctrl+Z")
     assert tala.tala is None

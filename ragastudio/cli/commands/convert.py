@@ -1,72 +1,40 @@
 """`ragastudio convert`: marks or pitch from any format to any other."""
 
 from dataclasses import replace
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ragastudio.cli.options import OutputOption
+from ragastudio.cli.options import FormatOption, OutputOption
+from ragastudio.cli.reading_options import with_reading
 from ragastudio.cli.sama import SamaOption, TalaOption, read_sama
 
 if TYPE_CHECKING:
     from ragastudio.formats import Contents, Reading
 
-Content = StrEnum("Content", ["marks", "pitch", "tonic"])
-Separator = StrEnum("Separator", ["tab", "comma", "semicolon", "spaces"])
-SecondColumn = StrEnum("SecondColumn", ["end", "duration", "value"])
-TimeUnit = StrEnum("TimeUnit", ["s", "ms"])
-PitchUnit = StrEnum("PitchUnit", ["hz", "cents", "midi"])
 
-
+@with_reading
 def command(
     file: Annotated[
         Path, typer.Argument(metavar="IN", help="Marks, pitch or a tonic; PROJECT#NAME; or a collection, to list it.")
     ],
     output: OutputOption = None,
-    format: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME", help="Where the suffix is not enough: textgrid-short, elan-tab, sv-csv, saraga-phrases…"
-        ),
-    ] = None,
-    content: Annotated[Content | None, typer.Option(case_sensitive=False, help="What to take from IN.")] = None,
-    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="IN's code page, such as cp1252.")] = None,
-    separator: Annotated[Separator | None, typer.Option(case_sensitive=False, help="What parts IN's columns.")] = None,
-    second_column: Annotated[
-        SecondColumn | None, typer.Option(case_sensitive=False, help="What the number after each start is.")
-    ] = None,
-    time_unit: Annotated[TimeUnit | None, typer.Option(case_sensitive=False, help="Of a table's times.")] = None,
-    pitch_unit: Annotated[PitchUnit | None, typer.Option(case_sensitive=False, help="Of a table's pitch.")] = None,
-    tonic: Annotated[str | None, typer.Option(metavar="HZ", help="The pitch that IN's cents are counted from.")] = None,
-    layer: Annotated[str | None, typer.Option(metavar="NAME", help="The pitch layer or the sheet to read.")] = None,
-    tier: Annotated[str | None, typer.Option(metavar="NAME", help="The tier for marks that name none.")] = None,
+    format: FormatOption = None,
     recording: Annotated[
         Path | None,
         typer.Option(metavar="AUDIO", help="The marks' audio: ELAN links to it, Sonic Visualiser needs its rate."),
     ] = None,
     sama: SamaOption = None,
     tala: TalaOption = None,
+    reading: "Reading | None" = None,
 ) -> None:
     """Convert marks or pitch between CSV, Excel, Praat, ELAN, Sonic Visualiser, Audacity, JAMS and Saraga."""
     from ragastudio.cli.console import protect_inputs, remark
     from ragastudio.formats import Reading
-    from ragastudio.theory.shruti import parse_tonic
 
     protect_inputs(output, file, recording, sama)
-    reading = Reading(
-        content=content,
-        encoding=encoding,
-        separator=separator,
-        second_column=second_column,
-        time_unit=time_unit,
-        pitch_unit=pitch_unit,
-        tonic_hz=None if tonic is None else parse_tonic(tonic),
-        layer=layer,
-        tier=tier,
-        recording=recording,
-    )
+    reading = replace(reading or Reading(), recording=recording)
     sama_s, cycle = read_sama(sama, tala)
     if (contents := _read(file, reading, output, format)) is None:
         _list_collection(file, reading, output)

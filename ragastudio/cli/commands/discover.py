@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ragastudio.cli.options import OutputOption, RagaOption, RecordingArgument, TonicOption, TraditionOption
+from ragastudio.cli.options import OutputOption, RagaOption, RecordingArgument, TonicOption, TraditionOption, any_given
 from ragastudio.discovery.settings import AudioRepeatSettings, DiscoveryMethod, PitchRepeatSettings
 
 if TYPE_CHECKING:
@@ -13,12 +13,15 @@ if TYPE_CHECKING:
 
 
 def command(
+    context: typer.Context,
     recording: RecordingArgument,
     method: Annotated[
         DiscoveryMethod,
         typer.Option(case_sensitive=False, help="From the pitch, or from the audio as Nuttall et al. do."),
     ] = DiscoveryMethod.PITCH,
-    looseness: Annotated[float, typer.Option(help="From 0.5, fewer and closer, to 1.3, more and looser.")] = 1.0,
+    looseness: Annotated[
+        float | None, typer.Option(help="From 0.5, fewer and closer, to 1.3. Else 1, or the project's.")
+    ] = None,
     phrase: Annotated[
         float, typer.Option(metavar="SECONDS", help="Pitch method: the length of a usual phrase.")
     ] = PitchRepeatSettings.phrase_s,
@@ -34,6 +37,9 @@ def command(
     model: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Audio method: the autoencoder; trained and saved if missing.")
     ] = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Search a project's recording again, and make this the window's gallery.")
+    ] = False,
     export: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Write each group's table, figure, clips and settings here.")
     ] = None,
@@ -42,17 +48,20 @@ def command(
     tradition: TraditionOption = None,
     output: OutputOption = None,
 ) -> None:
-    """Find the phrases that a performance repeats. Each occurrence is a mark, labelled with its group."""
+    """Find the phrases that a performance repeats. Each occurrence is a mark, labelled with its group.
+
+    For a project's recording it gives the window's gallery. Options of the search make a new one, beside it.
+    """
     from ragastudio.cli import console
     from ragastudio.discovery.discover import Settings, discover
-    from ragastudio.discovery.groups import check_looseness
+    from ragastudio.discovery.groups import USUAL_LOOSENESS, check_looseness
     from ragastudio.errors import RagaStudioError
     from ragastudio.formats.export import choose_format
-    from ragastudio.project.store import Store
-    from ragastudio.work.loading import as_source, load_audio
-    from ragastudio.work.motifs import discover_and_store, stored_curation
+    from ragastudio.work import motifs
+    from ragastudio.work.loading import as_source, load_audio, opened
 
-    check_looseness(looseness)
+    if looseness is not None:
+        check_looseness(looseness)
     console.protect_inputs(output, recording, model)
     if output is not None:
         choose_format(output, "marks")
@@ -62,15 +71,29 @@ def command(
     elif model is not None:
         raise RagaStudioError("--model is for the audio method. Add --method audio.")
     source, autoencoder = as_source(recording), _read_model(model)
+    stored = source.recording_id is not None and model is None
+    if replace and (not stored or tonic is not None):
+        raise RagaStudioError("--replace is for a project's recording, with the project's own Sa and model.")
+    anew = any_given(context, ["method", "phrase", "double_speed", "threshold", "pitch_check", "tonic", "replace"])
     melody = console.read_melody(recording, tonic, raga, tradition)
     audio = load_audio(source) if method is DiscoveryMethod.AUDIO or export else None
     with console.progress_bar("Finding repeats") as progress:
-        if source.recording_id is not None and model is None:
-            with Store(source.path) as project:
-                found = discover_and_store(
-                    project, source.recording_id, melody, settings=settings, audio=audio, progress=progress
-                )
-                groups = stored_curation(project, source.recording_id).over(found.groups(looseness))
+        if stored:
+            with opened(source) as (project, own):
+                if anew:
+                    keep = replace or not (tonic or motifs.stored_discovery(project, own.id))
+                    found = motifs.discover_and_store(
+                        project, own.id, melody, settings=settings, audio=audio, keep=keep, progress=progress
+                    )
+                    if keep and looseness:
+                        motifs.store_looseness(project, own.id, looseness)
+                    if not (keep or tonic):
+                        console.remark("The window's gallery is unchanged. Add --replace to put these motifs in it.")
+                    groups = motifs.gallery(project, own.id, found, looseness)
+                else:
+                    groups = motifs.shown_groups(
+                        project, own.id, melody, looseness, progress=progress, remark=console.remark
+                    )
         else:
             groups = discover(
                 melody,
@@ -79,7 +102,7 @@ def command(
                 autoencoder=autoencoder,
                 on_trained=lambda trained: _write_model(model, trained),
                 progress=progress,
-            ).groups(looseness)
+            ).groups(looseness or USUAL_LOOSENESS)
     if not groups:
         console.remark(f"{recording}: no phrase is repeated.")
     console.show_marks([mark for group in groups for mark in group.marks()], output)

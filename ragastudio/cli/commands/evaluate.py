@@ -33,14 +33,12 @@ def command(
     """Measure how well marks are named: confusions, ROC curves and distance distributions."""
     from ragastudio.cli import console, reporting
     from ragastudio.evaluation.naming import EvaluationSettings, evaluate
-    from ragastudio.model.performance import Marked
     from ragastudio.reports.evaluation_report import evaluation_report
 
     chosen = EvaluationSettings(settings, folds, fold_count, false_alarms, same_ending, reject)
     if output is not None and output.suffix.lower() not in reporting.RESULT_SUFFIXES:
         raise RagaStudioError(f"{output}: the name must end in one of {', '.join(reporting.RESULT_SUFFIXES)}.")
     loaded = read_marked(source, marks, tier, tonic, raga, tradition, output)
-    recordings = [Marked(melody, own, loaded.sources[melody].artist) for melody, own in loaded.marks.items()]
     with console.progress_bar("Evaluating") as progress:
-        evaluation = evaluate(recordings, settings=chosen, progress=progress)
+        evaluation = evaluate(loaded.performances, settings=chosen, progress=progress)
     reporting.show_report(evaluation_report(evaluation), loaded, output, export, shown=2)

@@ -50,6 +50,7 @@ def command(
     from ragastudio.intonation.histogram import HistogramSettings
     from ragastudio.model.performance import of_artist, of_raga
     from ragastudio.reports.intonation_report import experiment_report, intonation_report
+    from ragastudio.work.performances import within_marks
 
     settings = HistogramSettings(bin_cents, folded, held)
     loaded = reporting.read_recordings(subject, output, tonic=tonic, raga=raga, tradition=tradition, marks=marks)
@@ -59,7 +60,7 @@ def command(
     if artist:
         performances = of_artist(performances, artist)
     if section is not None:
-        performances = loaded.within_marks(performances, section)
+        performances = within_marks(performances, section)
     if start is not None or end is not None:
         performances = [performance.between(start, end) for performance in performances]
     others = []

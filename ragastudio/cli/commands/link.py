@@ -18,18 +18,13 @@ def command(
 ) -> None:
     """Link the motifs of different recordings: who else sings a phrase, and in which ragas."""
     from ragastudio.cli import console, reporting
-    from ragastudio.discovery.linking import link_groups
     from ragastudio.errors import RagaStudioError
-    from ragastudio.progress import part
-    from ragastudio.reports.motif_report import linking_report
-    from ragastudio.work.motif_collection import collection_groups
+    from ragastudio.work.motif_collection import report_links
 
     sources = reporting.read_sources([collection], output)
     if len(sources) < 2:
         raise RagaStudioError(f"{collection}: linking needs two or more recordings.")
     loaded = reporting.read_performances(sources)
     with console.progress_bar("Linking motifs") as progress:
-        groups = collection_groups(loaded, part(progress, 0, 0.8))
-        families = link_groups(groups, link_cents=cents, progress=part(progress, 0.8, 1))
-    report = linking_report(families, loaded.sources, cents)
+        report = report_links(loaded, progress, cents)
     reporting.show_report(replace(report, warnings=loaded.problems), loaded, output, export)

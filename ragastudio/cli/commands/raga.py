@@ -1,5 +1,6 @@
 """`ragastudio raga`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -63,11 +64,8 @@ def command(
             performance = performances[0]
             if len(performances) > 1 or not (raga or performance.raga_label):
                 raise RagaStudioError("--allied is for one recording, whose own raga is given with --raga.")
-            own, phrases = (
-                of_raga(known, raga or performance.raga_label),
-                named_phrases(loaded.marks[performance.melody]),
-            )
-            performance = loaded.in_raga_of(performance, own[0])
+            own, phrases = of_raga(known, raga or performance.raga_label), named_phrases(performance.marks)
+            performance = replace(performance, melody=replace(performance.melody, raga=own[0].melody.raga))
             leaning = find_leaning(performance, own, of_raga(known, allied), marks=phrases, progress=progress)
             report = leaning_report(leaning, script)
         else:

@@ -34,15 +34,13 @@ def command(
     if output is not None and output.suffix.lower() not in reporting.PAGE_SUFFIXES:
         raise RagaStudioError(f"{output}: a report's name must end in .html.")
     loaded = reporting.read_recordings(subject, output, tonic=tonic, raga=raga, tradition=tradition, marks=marks)
-    marked = loaded.marked(loaded.performances)
+    every = loaded.performances
     with console.progress_bar("Analysing") as progress:
         if phrasebook:
-            report = phrasebook_report(marked, title=f"Phrasebook of {subject.stem}", script=script, progress=progress)
-        elif len(marked) == 1:
-            report = recording_report(*marked[0], script=script, progress=progress)
+            report = phrasebook_report(every, title=f"Phrasebook of {subject.stem}", script=script, progress=progress)
+        elif len(every) == 1:
+            report = recording_report(every[0], script=script, progress=progress)
         else:
             settings = CompareSettings(GroupBy(by))
-            report = comparison_report(
-                compare_performances(loaded.performances, settings=settings, progress=progress), script
-            )
+            report = comparison_report(compare_performances(every, settings=settings, progress=progress), script)
     reporting.show_report(report, loaded, output, export)

@@ -13,14 +13,11 @@ def command(
     import json
 
     from ragastudio.cli import console
-    from ragastudio.progress import part
     from ragastudio.theory.shruti import describe_tonic
-    from ragastudio.work.loading import load_audio, load_contour
-    from ragastudio.work.melodies import estimate_tonic_of
+    from ragastudio.work.loading import load_tonic_estimate
 
     with console.progress_bar(f"Listening to {recording.name}") as progress:
-        contour = load_contour(recording, progress=part(progress, 0, 0.9))
-        estimate = estimate_tonic_of(str(recording), contour, load_audio(recording), part(progress, 0.9, 1))
+        estimate = load_tonic_estimate(recording, progress)
     if as_json:
         alternatives = [round(hz, 2) for hz in estimate.alternatives]
         print(

@@ -27,7 +27,8 @@ def command(
     from ragastudio.phrases.classify import train
     from ragastudio.phrases.model_file import save_model
 
-    marked = read_marked(source, marks, tier, tonic, raga, tradition, output).marks.items()
+    loaded = read_marked(source, marks, tier, tonic, raga, tradition, output)
+    marked = [(one.melody, one.marks) for one in loaded.performances]
     classifier = train(marked, settings=settings, remark=console.remark)
     save_model(classifier, output)
     console.remark(f"{output}: {len(classifier.labels)} phrases, from {len(classifier.examples)} marks.")

@@ -23,14 +23,10 @@ def command(
 ) -> None:
     """Find the motifs that a raga's compositions share, and that other ragas lack."""
     from ragastudio.cli import console, reporting
-    from ragastudio.discovery.typical import typical_motifs
-    from ragastudio.reports.motif_report import typical_report
-    from ragastudio.work.motif_collection import collection_renditions
+    from ragastudio.work.motif_collection import report_typical
 
     settings = TypicalSettings(least_score=score, most_motifs=most, one_liner_tier=tier)
     loaded = reporting.read_performances(reporting.read_sources([collection], output))
-    renditions = collection_renditions(loaded)
     with console.progress_bar("Finding typical motifs") as progress:
-        motifs = typical_motifs(renditions, settings=settings, progress=progress)
-    report = typical_report(motifs, [rendition.raga for rendition in renditions], settings)
-    reporting.show_report(replace(report, warnings=loaded.problems), loaded, output, export)
+        report = report_typical(loaded, progress, settings)
+    reporting.show_report(replace(report, warnings=[*loaded.problems, *report.warnings]), loaded, output, export)

@@ -1,6 +1,5 @@
 """The tala: choosing it, tapping or reading the times of sama, and the beat lines between them."""
 
-from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import accumulate
 from pathlib import Path
@@ -16,16 +15,15 @@ from ragastudio.gui.theme import colours, tint
 from ragastudio.gui.timeline.plot import GRID_Z
 from ragastudio.gui.widgets.prompts import ask_form
 from ragastudio.gui.widgets.text import plain_label
-from ragastudio.melody.cycles import cycles, place_in_cycle, sama_in_file, sama_times
-from ragastudio.model import SAMA_TIER, Mark
+from ragastudio.melody.cycles import cycles, sama_in_file, sama_times
+from ragastudio.model import SAMA_TIER
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
 from ragastudio.theory.tala import Tala, all_talas, find_tala
 from ragastudio.wording import clock, counted
+from ragastudio.work.tala import TALA, place_sama, set_tala, stored_tala
 
 ORDER = 47
-_DOCUMENT = "tala"
-_SAME_TAP_S = 0.4
 _LEAST_PIXELS_A_BEAT = 16
 _HINT = "Then play, and tap T on each sama. A tap close to an earlier one moves it."
 
@@ -45,13 +43,9 @@ class TalaKeeper(QObject):
         self._session.edited.connect(self._follow_edit)
         self._session.marks_changed.connect(self._forget_cycles)
 
-    def placer(self) -> Callable[[Sequence[Mark]], list[Mark]]:
-        """Adds each mark's place in the open recording's cycles. It may be called on any thread."""
-        return partial(place_in_cycle, sama_s=sama_times(self._session.marks), tala=self.tala)
-
     def ask_tala(self) -> QDialog:
         box = QComboBox(editable=True, maxVisibleItems=18, insertPolicy=QComboBox.InsertPolicy.NoInsert)
-        tradition = self._studio.timeline.scene.raga.tradition
+        session, tradition = self._session, self._studio.timeline.scene.raga.tradition
         box.addItems([tala.name for tala in sorted(all_talas(), key=lambda tala: tala.tradition is not tradition)])
         box.setEditText(self.tala.name if self.tala else "")
         if (field := box.lineEdit()) and (completer := box.completer()):
@@ -62,7 +56,7 @@ class TalaKeeper(QObject):
         beats = plain_label(wrap=True)
         beats.setMinimumHeight(2 * beats.fontMetrics().lineSpacing())
         fields = {"Tala": box, "": beats, " ": plain_label(_HINT, muted=True, wrap=True)}
-        store = self._studio.actions.guarded(lambda: self._set_tala(box.currentText()))
+        store = self._studio.actions.guarded(lambda: set_tala(session.project, session.recording_id, box.currentText()))
         dialog = ask_form(self._studio.window, "Tala", fields, store)
 
         def describe(text: str) -> None:
@@ -88,7 +82,7 @@ class TalaKeeper(QObject):
             inside_s = [time_s for time_s in times_s if 0 <= time_s <= self._session.duration_s]
             if not inside_s:
                 raise RagaStudioError(f"{path}: none of its times lies within this recording.")
-            self._place("Read sama times", inside_s)
+            place_sama(self._session.project, self._session.recording_id, "Read sama times", inside_s)
             outside = f" {len(times_s) - len(inside_s)} more lay outside the recording." * (inside_s != times_s)
             self._studio.say(f"Read {counted(len(inside_s), 'time')} of sama.{outside}")
 
@@ -98,42 +92,22 @@ class TalaKeeper(QObject):
         for path in self._studio.ask_open_paths("Read sama times"):
             self.read_sama(path)
 
-    def _set_tala(self, text: str) -> None:
-        with self._session.edit("Set the tala") as edit:
-            if text.strip():
-                body = {"name": find_tala(text).name}
-                edit.put_document(_DOCUMENT, "", body, recording_id=self._session.recording_id)
-            else:
-                edit.remove_document(_DOCUMENT, "", recording_id=self._session.recording_id)
-
     def _tap(self) -> None:
         """A musician taps with the beat and not after it, so no reaction time is taken off."""
         time_s = round(self._studio.playback.heard_s(), 3)
-        self._place("Tap sama", [time_s])
+        place_sama(self._session.project, self._session.recording_id, "Tap sama", [time_s])
         before_s = [other_s for other_s in sama_times(self._session.marks) if other_s < time_s]
         lasted = f", {time_s - before_s[-1]:.2f} s after the last" if before_s else ""
         advice = "" if self.tala else " Ctrl+T chooses the tala, and shows its beats."
         self._studio.say(f"Sama at {clock(time_s, 2)}{lasted}.{advice}")
 
-    def _place(self, title: str, times_s: list[float]) -> None:
-        session, new_s = self._session, np.array(times_s)
-        samas = (mark for mark in session.marks if mark.tier == SAMA_TIER and mark.duration_s == 0)
-        with session.edit(title) as edit:
-            edit.remove_marks([mark for mark in samas if np.abs(new_s - mark.start_s).min() < _SAME_TAP_S])
-            edit.add_marks(session.recording_id, (Mark(time_s, time_s, tier=SAMA_TIER) for time_s in times_s))
-            edit.hide_tier(session.recording_id, SAMA_TIER, False)
-
     def _follow_edit(self, change: Change) -> None:
-        if self._session.recording and change.touches("documents", self._session.recording_id):
+        if self._session.recording and change.touches("documents", self._session.recording_id, kind=TALA):
             self._read_tala()
 
     def _read_tala(self) -> None:
         recording = self._session.recording
-        stored = recording and self._session.project.document(_DOCUMENT, "", recording_id=recording.id)
-        try:
-            self.tala = find_tala(str(stored.body.get("name"))) if stored else None
-        except RagaStudioError:
-            self.tala = None  # A later version's catalogue may have named it.
+        self.tala = stored_tala(self._session.project, recording.id) if recording else None
         self._layer.update()
 
     def _forget_cycles(self) -> None:

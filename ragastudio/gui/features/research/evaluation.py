@@ -13,17 +13,16 @@ from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.prompts import ask_form, drop_down
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.model import Melody, Span
-from ragastudio.model.marks import phrase_marks
+from ragastudio.model.marks import named_phrases
 from ragastudio.phrases.settings import Folds, NamingMethod
 from ragastudio.progress import Progress, part
 from ragastudio.wording import counted
-from ragastudio.work.phrasebook import melodies_of
+from ragastudio.work.performances import Loaded, project_performances
 
 if TYPE_CHECKING:
     from ragastudio.evaluation.naming import Evaluation
     from ragastudio.gui.widgets.report_window import ReportWindow
     from ragastudio.reports.document import Report, Table
-    from ragastudio.work.performances import Loaded
 
 _FOLDS = {
     Folds.MARK: "Every other mark",
@@ -70,33 +69,22 @@ class Evaluator(QObject):
         """`options` are those of `EvaluationSettings`."""
         session, project = self._studio.session, self._studio.session.project
         ids = [recording.id for recording in project.recordings()] if whole_project else [session.recording_id]
-        ready = {session.recording_id: session.melody} if session.melody else {}
 
         def work(progress: Progress) -> "tuple[Evaluation, Report, Loaded]":
             from ragastudio.evaluation.naming import EvaluationSettings, evaluate
-            from ragastudio.model.performance import Marked
             from ragastudio.reports.evaluation_report import evaluation_report
-            from ragastudio.work.loading import project_source
-            from ragastudio.work.performances import Loaded
 
-            named = {each: [m for m in phrase_marks(project.marks(each)) if m.confirmed and m.label] for each in ids}
-            unread, loaded = {each: project.recording(each) for each in ids if named[each]}, Loaded()
-            for owner, melody in melodies_of(project, list(unread), ready, part(progress, 0, 0.2)):
-                loaded.add(project_source(project, unread.pop(owner)), melody, named[owner])
-            recordings = [Marked(melody, own, loaded.sources[melody].artist) for melody, own in loaded.marks.items()]
+            marked = [each for each in ids if named_phrases(project.marks(each))]
+            loaded = project_performances(project, marked, part(progress, 0, 0.2))
+            recordings = [replace(one, marks=named_phrases(one.marks)) for one in loaded.performances]
             evaluation = evaluate(recordings, settings=EvaluationSettings(**options), progress=part(progress, 0.2, 1))
             report = evaluation_report(evaluation)
-            missed = [f"{recording.name} could not be read, and is left out." for recording in unread.values()]
-            matrix = _numbered(report.tables[0])
-            return (
-                evaluation,
-                replace(report, parts=[matrix, *report.parts[1:]], warnings=[*missed, *report.warnings]),
-                loaded,
-            )
+            parts = [_numbered(report.tables[0]), *report.parts[1:]]
+            return evaluation, replace(report, parts=parts, warnings=[*loaded.problems, *report.warnings]), loaded
 
         self._studio.jobs.start("Testing the naming", work, lambda done: self._show(*done), whole_project=True)
 
-    def _show(self, evaluation: "Evaluation", report: "Report", loaded: "Loaded") -> None:
+    def _show(self, evaluation: "Evaluation", report: "Report", loaded: Loaded) -> None:
         from ragastudio.gui.widgets.report_window import ReportWindow
         from ragastudio.reports.evaluation_report import answer_columns, tested_rows
 
@@ -105,7 +93,7 @@ class Evaluator(QObject):
         grid, rows, columns = window.table_view.grid, tested_rows(evaluation), answer_columns(evaluation)
 
         def play(marks: list[tuple[Melody, Span]]) -> None:
-            studio.playback.play_spans([(loaded.sources[melody].recording_id, span) for melody, span in marks])
+            studio.playback.play_spans([(loaded.recording_id(melody), span) for melody, span in marks])
             studio.say(f"Playing {counted(len(marks), 'mark')}.")
 
         def play_cell(row: int) -> None:

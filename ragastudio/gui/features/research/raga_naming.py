@@ -23,17 +23,15 @@ from ragastudio.ragas.leaning import Leaning, find_leaning
 from ragastudio.ragas.library import Naming, build_library, name_raga
 from ragastudio.ragas.naming import Suggestion, suggest_ragas
 from ragastudio.reports.raga_report import leaning_report, naming_report, suggestion_report
-from ragastudio.theory.catalogue import all_ragas
 from ragastudio.theory.raga import Raga
-from ragastudio.theory.svara import Tradition
 from ragastudio.wording import counted
-from ragastudio.work.performances import Loaded
+from ragastudio.work.melodies import raga_choices
+from ragastudio.work.performances import Loaded, by_raga
 
 _LEANING = "leaning"
 _OWN_COLOUR, _ALLIED_COLOUR = 0, 3
 _CURVE_HEIGHT, _FULL_LEAN = 24, 0.6
 _LEAST_EXPLAINED_WIDTH, _WORDS_WIDTH = 40, 270
-_RagaKey = tuple[str, Tradition | None]
 
 
 class RagaNaming(QObject):
@@ -50,24 +48,22 @@ class RagaNaming(QObject):
             studio.actions.add(name, title, run, menu="Analyse", group=30, enabled=enabled)
         self._session.melody_changed.connect(self._hide_leaning)
 
-    def _library(self) -> dict[_RagaKey, list[Recording]]:
+    def _library(self) -> dict[str, list[Recording]]:
         """The project's other recordings, by raga."""
-        ragas: dict[_RagaKey, list[Recording]] = {}
-        for recording in self._session.project.recordings():
-            if recording.raga and recording.id != self._session.recording_id:
-                ragas.setdefault((recording.raga, recording.tradition), []).append(recording)
-        return dict(sorted(ragas.items(), key=lambda item: item[0][0]))
+        every = self._session.project.recordings()
+        return by_raga(one for one in every if one.raga and one.id != self._session.recording_id)
 
     def _name(self) -> None:
         own_id, library = self._session.recording_id, self._library()
 
         def name(loaded: Loaded, progress: Progress) -> Naming:
-            [performance] = _among(loaded, [own_id])
+            [performance] = loaded.among([own_id])
             known = [one for one in loaded.performances if one is not performance]
             return name_raga(performance, build_library(known, progress=progress))
 
         def suggest(loaded: Loaded, progress: Progress) -> tuple[Performance, list[Suggestion]]:
-            return loaded.performances[0], suggest_ragas(loaded.performances[0], progress=progress)
+            [own] = loaded.performances
+            return own, suggest_ragas(own, tradition=own.tradition, progress=progress)
 
         if len(library) > 1:
             analyse(
@@ -122,11 +118,11 @@ class RagaNaming(QObject):
             )
         keys, own, allied = list(library), QComboBox(), QComboBox()
         for box in (own, allied):
-            box.addItems([f"{name} ({counted(len(found), 'recording')})" for (name, _), found in library.items()])
-        svaras = {(raga.name, raga.tradition): set(raga.semitones) for raga in all_ragas()}
+            box.addItems([f"{name} ({counted(len(found), 'recording')})" for name, found in library.items()])
 
-        def unlikeness(key: _RagaKey) -> tuple[bool, int]:
-            return key[0] != recording.raga, len(set(melody.raga.semitones) ^ svaras.get(key, set()))  # type: ignore[arg-type]
+        def unlikeness(label: str) -> tuple[bool, int]:
+            raga = raga_choices(library[label][0])[0]
+            return raga.name != melody.raga.name, len(set(melody.raga.semitones) ^ set(raga.semitones))
 
         for box, key in zip((own, allied), sorted(keys, key=unlikeness), strict=False):
             box.setCurrentIndex(keys.index(key))
@@ -145,11 +141,9 @@ class RagaNaming(QObject):
             return
 
         def work(loaded: Loaded, progress: Progress) -> Leaning:
-            [performance] = _among(loaded, [recording_id])
-            marks = named_phrases(loaded.marks[performance.melody])
-            return find_leaning(
-                performance, _among(loaded, own), _among(loaded, allied), marks=marks, progress=progress
-            )
+            [performance] = loaded.among([recording_id])
+            marks = named_phrases(performance.marks)
+            return find_leaning(performance, loaded.among(own), loaded.among(allied), marks=marks, progress=progress)
 
         def show(window: ReportWindow, leaning: Leaning) -> None:
             if self._session.recording and self._session.recording.id == recording_id:
@@ -200,13 +194,6 @@ class RagaNaming(QObject):
             painter.fillRect(label, tint(theme.paper, 0.85))
             painter.setPen(QColor(theme.series[series]))
             painter.drawText(4, y, name)
-
-
-def _among(loaded: Loaded, recording_ids: list[int]) -> list[Performance]:
-    found = [one for one in loaded.performances if loaded.sources[one.melody].recording_id in recording_ids]
-    if not found:
-        raise RagaStudioError(loaded.problems[0])
-    return found
 
 
 def install(studio: Studio) -> RagaNaming:

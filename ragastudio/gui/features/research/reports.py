@@ -40,10 +40,10 @@ def install(studio: Studio) -> None:
 def _recording(script: Script, loaded: Loaded, progress: Progress) -> Report:
     from ragastudio.reports.recording_report import recording_report
 
-    return recording_report(*loaded.marked(loaded.performances)[0], script=script, progress=progress)
+    return recording_report(loaded.performances[0], script=script, progress=progress)
 
 
 def _phrasebook(script: Script, loaded: Loaded, progress: Progress) -> Report:
     from ragastudio.reports.recording_report import phrasebook_report
 
-    return phrasebook_report(loaded.marked(loaded.performances), script=script, progress=progress)
+    return phrasebook_report(loaded.performances, script=script, progress=progress)

@@ -18,16 +18,16 @@ from PySide6.QtWidgets import (
 )
 
 from ragastudio.files import safe_file_name
-from ragastudio.formats import write_marks, write_pitch, write_tonic
+from ragastudio.formats import write_pitch, write_tonic
 from ragastudio.formats.export import Format, formats_for
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.model import Mark, Status
 from ragastudio.progress import Progress
-from ragastudio.project.locating import locate
+from ragastudio.project.locating import sound_path
 from ragastudio.wording import counted
+from ragastudio.work.exchange import export_marks
 
-_TABLES = ("csv", "tsv", "xlsx")
 _OTHER_STATUSES = {Status.PROPOSED: "Suggestions not yet reviewed", Status.REJECTED: "Rejected suggestions"}
 
 
@@ -111,16 +111,13 @@ class Exporter(QObject):
 
     def _export(self, path: Path, format: Format, marks: Sequence[Mark] = ()) -> None:
         """Writes these marks, or with none the melody."""
-        project, recording = self._session.project, self._session.recording
-        has_sound, contour = self._session.audio is not None, self._studio.loader.contour
-        tala = self._studio.features.get("tala")
-        place_in_cycle = tala.placer() if tala and format.name in _TABLES else list
+        project, contour = self._session.project, self._studio.loader.contour
+        recording = project.recording(self._session.recording_id)
 
         def work(progress: Progress) -> list[str]:
-            sound = locate(project, recording).path if recording and recording.is_audio and has_sound else None
             if marks or contour is None:
-                return write_marks(path, place_in_cycle(marks), format=format.name, recording=sound)
-            return write_pitch(path, contour, format=format.name, recording=sound)
+                return export_marks(project, recording, path, marks, format.name)
+            return write_pitch(path, contour, format=format.name, recording=sound_path(project, recording))
 
         def done(losses: list[str]) -> None:
             written = f"Exported {counted(len(marks), 'mark') if marks else 'the pitch'} to {path.name}."

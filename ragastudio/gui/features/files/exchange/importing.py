@@ -5,21 +5,19 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 from PySide6.QtCore import QObject
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.formats import Ambiguous, Contents, Kind, Reading, read_file
-from ragastudio.formats.detect import kinds_in
+from ragastudio.formats import Ambiguous, Contents, Reading, read_file
 from ragastudio.gui.features.files.exchange.preview import PreviewDialog
 from ragastudio.gui.studio import Studio
-from ragastudio.model import Contour, Mark, Source, frame_at
+from ragastudio.model import Source
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
-from ragastudio.project.locating import locate, register_file
+from ragastudio.project.locating import register_file, sound_path
 from ragastudio.project.records import IMPORTED_PITCH
-from ragastudio.wording import clock, counted
 from ragastudio.work.adding import Incoming, add_incoming
+from ragastudio.work.exchange import OutsideError, import_contents, importable_kinds
 
 _FILTERS = {
     "marks": "Marks (*.csv *.tsv *.txt *.xlsx *.TextGrid *.eaf *.svl *.sv *.ton *.jams *.lab)",
@@ -27,7 +25,6 @@ _FILTERS = {
     "tonic": "Tonic (*.txt *.tonic)",
 }
 _PARTS = {"marks": "Only its marks", "both": "Its marks, and its pitch as the melody", "pitch": "Only its pitch"}
-_LONGER_PITCH_S = 1.0
 
 
 @dataclass
@@ -91,14 +88,10 @@ class Importer(QObject):
             self._finish(batch)
             return
         path, project, recording = batch.waiting.pop(0), self._session.project, self._session.recording
-        has_sound = self._session.audio is not None
 
         def work(progress: Progress) -> tuple[Reading, Contents | Ambiguous]:
-            sound = locate(project, recording).path if recording and recording.is_audio and has_sound else None
-            reading = Reading(content=batch.content, recording=sound)
-            kinds = kinds_in(path)
-            if Kind.AUDIO in kinds or Kind.PROJECT in kinds or Kind.COLLECTION in kinds:
-                raise RagaStudioError(f"{path}: this is not a file of marks or pitch. Try File > Open.")
+            reading = Reading(content=batch.content, recording=sound_path(project, recording) if recording else None)
+            kinds = importable_kinds(path)
             if recording and batch.content is None and len(kinds) > 1:
                 return reading, Ambiguous(path, "It holds marks and pitch. What should be imported?", "content", _PARTS)
             try:
@@ -145,63 +138,21 @@ class Importer(QObject):
         self._session.open_recording(add_incoming(project, incoming)[0])
 
     def _add(self, read: list[tuple[Path, Contents]], *, only_inside: bool) -> None:
-        session, recording_id = self._session, self._session.recording_id
-        name = read[0][0].name if len(read) == 1 else counted(len(read), "file")
-        contours = [contents.contour for _, contents in read if contents.contour]
-        tonics = [contents.tonic_hz for _, contents in read if contents.tonic_hz]
-        if len(contours) > 1 or len(tonics) > 1:
-            raise RagaStudioError("A recording has one melody and one Sa. Import one such file at a time.")
-        found = [mark for _, contents in read for mark in contents.marks]
-        duration_s = max([session.duration_s, *(contour.duration_s for contour in contours)]) or np.inf
-        inside = [mark for mark in found if mark.end_s >= 0 and mark.start_s <= duration_s]
-        if len(inside) < len(found) and not only_inside:
-            self._refuse_outside(read, name, len(found) - len(inside), len(inside))
-            return
-        present = {_identity(mark) for mark in session.marks}
-        marks = [mark for mark in inside if _identity(mark) not in present]
-        if not (marks or contours or tonics):
-            self._studio.warn(
-                f"{name}: " + ("this recording has all its marks already." if found else "it has no marks.")
-            )
-            return
-        notes = [f"{path.name}: {note}" for path, contents in read for note in contents.notes]
-        with session.edit(f"Import {name}") as edit:
-            edit.add_marks(recording_id, marks)
-            for contour in contours:
-                edit.import_contour(recording_id, self._fitted(contour, notes))
-            for tonic_hz in tonics:
-                edit.set_tonic(recording_id, tonic_hz)
-            for path, _ in read:
-                edit.note_imported_file(path)
-        parts = [counted(len(marks), "mark")] * bool(marks) + ["the melody"] * bool(contours) + ["Sa"] * bool(tonics)
-        known = f" {len(inside) - len(marks):,} were here already." if len(marks) < len(inside) else ""
-        self._studio.say(f"Imported {' and '.join(parts)} from {name}.{known} Undo takes it all back.")
-        if notes:
-            self._studio.warn("\n".join(notes[:4]))
-
-    def _fitted(self, contour: Contour, notes: list[str]) -> Contour:
-        """Files that list only voiced frames stop short of the recording's end."""
-        if self._session.audio is None:
-            return contour
-        duration_s = self._session.audio.duration_s
-        if contour.duration_s > duration_s + _LONGER_PITCH_S:
-            notes.append(f"The pitch lasts {clock(contour.duration_s)}, but the recording only {clock(duration_s)}.")
-        return Contour(np.pad(contour.hz, (0, max(0, frame_at(duration_s) - len(contour.hz)))))
-
-    def _refuse_outside(self, read: list[tuple[Path, Contents]], name: str, outside: int, inside: int) -> None:
-        project, recording_id = self._session.project, self._session.recording_id
+        session, project = self._session, self._session.project
+        recording, sound_s = project.recording(session.recording_id), session.audio.duration_s if session.audio else 0
 
         def import_the_rest() -> None:
-            if project is not self._session.project or recording_id != self._session.recording_id:
-                raise RagaStudioError(f"Another recording is open now. Import {name} again.")
+            if project is not session.project or recording.id != session.recording_id:
+                raise RagaStudioError(f"Another recording is open now. Import {read[0][0].name} again.")
             self._add(read, only_inside=True)
 
-        self._studio.warn(
-            f"{name}: nothing was imported. It has {counted(outside, 'mark')} outside this recording, which lasts "
-            f"{clock(self._session.duration_s)}. Does it belong to another one?",
-            (f"Import the other {inside:,}", import_the_rest) if inside else None,
-        )
-
-
-def _identity(mark: Mark) -> tuple[str, str, float, float]:
-    return mark.tier, mark.label, round(mark.start_s, 3), round(mark.end_s, 3)
+        try:
+            imported = import_contents(project, recording, read, sound_s, only_inside=only_inside)
+        except OutsideError as error:
+            offer = (f"Import the other {error.inside:,}", import_the_rest)
+            self._studio.warn(str(error), offer if error.inside else None)
+            return
+        if imported.changed:
+            self._studio.say(f"{imported.summary} Undo takes it all back.")
+        if warnings := imported.notes[:4] if imported.changed else [imported.summary]:
+            self._studio.warn("\n".join(warnings))

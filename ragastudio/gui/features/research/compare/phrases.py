@@ -17,7 +17,7 @@ from ragastudio.model.marks import named_phrases
 from ragastudio.progress import Progress
 from ragastudio.project.store import Store
 from ragastudio.reports.comparison_report import contrast_report
-from ragastudio.work.performances import Loaded
+from ragastudio.work.performances import Loaded, by_artist, by_raga
 
 
 class Choice(NamedTuple):
@@ -53,10 +53,12 @@ class SetChooser(QWidget):
         counts = Counter(recording_id for recording_id, _ in self._project.instances(label))
         recordings = [recording for recording in self._project.recordings() if recording.id in counts]
         places = [("everywhere", "", frozenset(counts))]
-        for word, field in (("in", "raga"), ("by", "artist"), ("in", "name")):
-            for name in sorted(filter(None, {getattr(recording, field) for recording in recordings})):
-                ids = frozenset(recording.id for recording in recordings if getattr(recording, field) == name)
-                places += [(f"{word} {name}", name, ids)] if len(ids) < len(counts) else []
+        artists = by_artist(recordings)
+        alone = {one.name: [one] for one in sorted(recordings, key=lambda one: one.name)}
+        for word, groups in (("in", by_raga(recordings)), ("by", artists), ("in", alone)):
+            for name, group in groups.items():
+                if name and len(group) < len(counts):
+                    places.append((f"{word} {name}", name, frozenset(one.id for one in group)))
         self._choices = [Choice(label, name, ids) for _, name, ids in places]
         self.where.clear()
         self.where.addItems([f"{words} ({sum(counts[each] for each in ids)})" for words, _, ids in places])
@@ -105,9 +107,8 @@ def _phrase_sets(loaded: Loaded, choices: tuple[Choice, Choice]) -> list[PhraseS
     sets = []
     for label, where, recording_ids in choices:
         phrases = [
-            (performance, [mark.span for mark in named_phrases(marks) if mark.label == label])
-            for performance, marks in loaded.marked(loaded.performances)
-            if loaded.sources[performance.melody].recording_id in recording_ids
+            (one, [mark.span for mark in named_phrases(one.marks) if mark.label == label])
+            for one in loaded.among(recording_ids)
         ]
         sets.append(PhraseSet(where if one_phrase else ", ".join(filter(None, [label, where])), phrases))
     return sets

@@ -27,6 +27,7 @@ from ragastudio.intonation.experiment import FEWEST_RECORDINGS, ExperimentSettin
 from ragastudio.project.records import Recording
 from ragastudio.reports.comparison_report import comparison_report
 from ragastudio.reports.intonation_report import experiment_report
+from ragastudio.work.performances import by_raga
 
 _DISTANCES = {
     Distance.CORRELATION: "Correlation",
@@ -46,14 +47,13 @@ class RecordingChooser(QTreeWidget):
         self.setMinimumSize(480, 260)
         self.setColumnWidth(0, 280)
         self._items: dict[int, QTreeWidgetItem] = {}
-        ragas: dict[str, QTreeWidgetItem] = {}
-        for recording in sorted(recordings, key=lambda one: (not one.raga, one.raga, one.name)):
-            if recording.raga not in ragas:
-                parent = ragas[recording.raga] = QTreeWidgetItem(self, [recording.raga or "No raga given"])
-                parent.setFlags(parent.flags() | Qt.ItemFlag.ItemIsAutoTristate)
-                parent.setExpanded(True)
-            self._items[recording.id] = QTreeWidgetItem(ragas[recording.raga], [recording.name, recording.artist])
-            self._items[recording.id].setCheckState(0, Qt.CheckState.Checked)
+        for raga, group in by_raga(recordings).items():
+            parent = QTreeWidgetItem(self, [raga or "No raga given"])
+            parent.setFlags(parent.flags() | Qt.ItemFlag.ItemIsAutoTristate)
+            parent.setExpanded(True)
+            for recording in sorted(group, key=lambda one: one.name):
+                self._items[recording.id] = QTreeWidgetItem(parent, [recording.name, recording.artist])
+                self._items[recording.id].setCheckState(0, Qt.CheckState.Checked)
 
     def chosen(self) -> list[int]:
         return [key for key, item in self._items.items() if item.checkState(0) == Qt.CheckState.Checked]

@@ -10,7 +10,7 @@ from ragastudio.model import SECTION_TIER, Span, Status
 from ragastudio.progress import Progress, part
 from ragastudio.project.store import Store
 from ragastudio.wording import clock
-from ragastudio.work.performances import Loaded, project_performances
+from ragastudio.work.performances import Loaded, by_artist, by_raga, project_performances
 
 
 @dataclass(frozen=True)
@@ -45,12 +45,11 @@ def scopes_of(session: Session) -> list[Scope]:
             title = f"{mark.label or 'Section'}, from {clock(mark.start_s, 0)}"
             scopes.append(Scope(f"section {mark.id}", title, own, (mark.span,)))
     every = session.project.recordings()
-    in_raga = tuple(one.id for one in every if (one.raga, one.tradition) == (recording.raga, recording.tradition))
-    by_artist = tuple(one.id for one in every if one.artist == recording.artist)
-    for key, name, word, ids in (
-        ("raga", recording.raga, "in", in_raga),
-        ("artist", recording.artist, "by", by_artist),
-    ):
+    in_raga, of_artist = (
+        tuple(one.id for group in groups.values() if any(one.id == recording.id for one in group) for one in group)
+        for groups in (by_raga(every), by_artist(every))
+    )
+    for key, name, word, ids in ("raga", recording.raga, "in", in_raga), ("artist", recording.artist, "by", of_artist):
         if name and len(ids) > 1:
             scopes.append(Scope(key, f"All {len(ids)} recordings {word} {name}", ids))
     if recording.raga and (others := tuple(other for other in in_raga if other != recording.id)):

@@ -9,7 +9,6 @@ from PySide6.QtCore import QObject, Signal
 from ragastudio.discovery.curation import Curation
 from ragastudio.discovery.discover import Settings
 from ragastudio.discovery.groups import USUAL_LOOSENESS, Discovery, MotifGroup
-from ragastudio.discovery.settings import AudioRepeatSettings, DiscoveryMethod, PitchRepeatSettings
 from ragastudio.discovery.shapes import typical_member
 from ragastudio.gui.studio import Studio
 from ragastudio.model import Span
@@ -102,7 +101,7 @@ class OpenMotifs(QObject):
         self.discovery, self._melody_key = stored or (None, "")
         self.looseness = motifs.stored_looseness(project, recording.id) if recording else USUAL_LOOSENESS
         self.curation = motifs.stored_curation(project, recording.id) if recording else Curation()
-        self.settings = _settings_of(self.discovery)
+        self.settings = motifs.settings_of(self.discovery)
         self._descriptions = {}
         self._regroup()
 
@@ -113,6 +112,8 @@ class OpenMotifs(QObject):
             if change.rows is None:  # A command may have searched meanwhile.
                 stored = motifs.stored_discovery(self._session.project, recording.id)
                 self.discovery, self._melody_key = stored or (self.discovery, self._melody_key)
+                self.looseness = motifs.stored_looseness(self._session.project, recording.id)
+                self.settings = motifs.settings_of(self.discovery)
             self._regroup()
 
     def _regroup(self) -> None:
@@ -152,10 +153,3 @@ class OpenMotifs(QObject):
             self.described.emit()
 
         self._studio.jobs.start("", work, keep, key=_DESCRIBING)
-
-
-def _settings_of(discovery: Discovery | None) -> Settings:
-    """Those that the last search was made with, as far as they still exist."""
-    made_by = discovery.made_by if discovery else {}
-    kind = AudioRepeatSettings if made_by.get("method") == DiscoveryMethod.AUDIO else PitchRepeatSettings
-    return kind(**{name: made_by[name] for name in kind.__dataclass_fields__ if name in made_by})

@@ -1,20 +1,19 @@
 """What a person does to a group. Each change is one step of undo."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from ragastudio.discovery.curation import Curation
-from ragastudio.discovery.groups import SAME_PLACE, MotifGroup
+from ragastudio.discovery.groups import MotifGroup
 from ragastudio.discovery.shapes import odd_ones
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.features.research.motifs.board import OpenMotifs
 from ragastudio.gui.features.research.motifs.panel import MotifPanel
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.prompts import ask_text
-from ragastudio.model import PHRASE_TIER, Mark, Span, Status
+from ragastudio.model import Span
 from ragastudio.progress import Progress, part
 from ragastudio.wording import counted
-from ragastudio.work.motifs import put_curation
+from ragastudio.work.motifs import add_to_phrasebook, has_own_name, put_curation
 
 
 class Editor:
@@ -81,20 +80,11 @@ class Editor:
         sargam = self._board.sargam(group)
 
         def use(name: str) -> None:
-            curation = self._board.curation.renamed(group, name)
-            known = [mark for mark in self._session.marks if mark.label == name and mark.tier == PHRASE_TIER]
-            same = {span: [mark for mark in known if mark.span.overlap(span) > SAME_PLACE] for span in group.members}
-            waiting = {mark for marks in same.values() for mark in marks if mark.status is Status.PROPOSED}
-            with self._session.edit("Add the motif to the phrasebook") as edit:
-                put_curation(edit, recording_id, curation)
-                edit.update_marks(replace(mark, status=Status.ACCEPTED) for mark in waiting)
-                edit.add_marks(
-                    recording_id, (Mark(*span, name, status=Status.ACCEPTED) for span in same if not same[span])
-                )
+            add_to_phrasebook(self._session.project, recording_id, group, name)
             self._studio.say(f"{name} is in the phrasebook.")
 
         # A number means nothing in a phrasebook, which all recordings share.
-        name = sargam if sargam and group.name.startswith("Motif ") else group.name
+        name = sargam if sargam and not has_own_name(group) else group.name
         ask_text(self._studio.window, "Add to the phrasebook", "Name", name, self._studio.actions.guarded(use))
 
     def export(self) -> None:

@@ -1,7 +1,6 @@
 """The questions that start a search: with other settings, and over the project's recordings."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDoubleSpinBox
 
@@ -60,18 +59,9 @@ def find_kin(studio: Studio, group: MotifGroup) -> None:
     here = studio.session.recording_id
 
     def work(loaded: Loaded, progress: Progress) -> Report:
-        from ragastudio.discovery.linking import MotifIndex
-        from ragastudio.reports.motif_report import linking_report
-        from ragastudio.work.motif_collection import collection_groups
+        from ragastudio.work.motif_collection import report_who_else_sings
 
-        melody = next(melody for melody, source in loaded.sources.items() if source.recording_id == here)
-        index = MotifIndex(collection_groups(loaded, part(progress, 0, 0.9)), part(progress, 0.9, 1))
-        family = index.family_of(melody, group)
-        others = [loaded.sources[link.melody] for link in family[1:]]
-        named = "; ".join(" · ".join(filter(None, (one.title, one.artist, one.raga))) for one in others)
-        finding = f"{group.name} is also in: {named}." if others else f"No other recording has {group.name}."
-        report = linking_report([family], loaded.sources)
-        return replace(report, title=f"Who else sings {group.name}", findings=[finding])
+        return report_who_else_sings(loaded, progress, here, group)
 
     analyse(studio, "Looking in other recordings", _several_recordings(studio), work, lambda report: report)
 
@@ -81,12 +71,9 @@ def ask_linking(studio: Studio) -> QDialog:
     chooser = RecordingChooser(studio.session.project.recordings())
 
     def work(loaded: Loaded, progress: Progress) -> Report:
-        from ragastudio.discovery.linking import link_groups
-        from ragastudio.reports.motif_report import linking_report
-        from ragastudio.work.motif_collection import collection_groups
+        from ragastudio.work.motif_collection import report_links
 
-        groups = collection_groups(loaded, part(progress, 0, 0.8))
-        return linking_report(link_groups(groups, progress=part(progress, 0.8, 1)), loaded.sources)
+        return report_links(loaded, progress)
 
     def run() -> None:
         analyse(studio, "Linking motifs", chooser.chosen(), work, lambda report: report)
@@ -106,13 +93,9 @@ def ask_typical(studio: Studio) -> QDialog:
         settings = TypicalSettings(least_score=score.value())
 
         def work(loaded: Loaded, progress: Progress) -> Report:
-            from ragastudio.discovery.typical import typical_motifs
-            from ragastudio.reports.motif_report import typical_report
-            from ragastudio.work.motif_collection import collection_renditions
+            from ragastudio.work.motif_collection import report_typical
 
-            renditions = collection_renditions(loaded)
-            motifs = typical_motifs(renditions, settings=settings, progress=progress)
-            return typical_report(motifs, [rendition.raga for rendition in renditions], settings)
+            return report_typical(loaded, progress, settings)
 
         analyse(studio, "Finding typical motifs", chooser.chosen(), work, lambda report: report)
 
@@ -142,7 +125,7 @@ def _learn_sound(studio: Studio, board: OpenMotifs, then: Callable[[], object]) 
         from ragastudio.work.motifs import store_autoencoder
 
         loaded = project_performances(project, recording_ids, part(progress, 0, 0.4))
-        heard = [(melody, audio) for melody in loaded.sources if (audio := loaded.audio_of(melody))]
+        heard = [(one.melody, audio) for one in loaded.performances if (audio := loaded.audio_of(one.melody))]
         store_autoencoder(project, learn_sound(heard, progress=part(progress, 0.4, 1)))
 
     studio.jobs.start("Learning the sound", work, lambda _: then(), on_stop=board.changed.emit, key=SEARCHING)

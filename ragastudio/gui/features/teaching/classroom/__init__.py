@@ -38,7 +38,7 @@ class Teaching(QObject):
     def open_phrasebook(self, path: Path) -> None:
         studio, project = self._studio, self._studio.session.project
 
-        def add(unpacked: list[tuple[int, sharing.Reel]]) -> None:
+        def add(unpacked: list[tuple[int, sharing.Clips]]) -> None:
             before = set(project.phrase_counts())
             ids = sharing.add_reels(project, unpacked)
             if ids and studio.session.recording is None:

@@ -1,0 +1,32 @@
+"""`ragastudio export`."""
+
+from typing import Annotated
+
+import typer
+
+from ragastudio.cli.options import FormatOption, OutputOption, StoredArgument
+from ragastudio.model import Status
+
+
+def command(
+    recording: StoredArgument,
+    output: OutputOption = None,
+    format: FormatOption = None,
+    tier: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this tier. May be repeated.")] = None,
+    status: Annotated[
+        list[Status] | None,
+        typer.Option(case_sensitive=False, help="Only these marks. May be repeated. Else all but the rejected."),
+    ] = None,
+) -> None:
+    """Write the marks of a project's recording. A table gets each mark's place in the tala's cycle."""
+    from ragastudio.cli import console
+    from ragastudio.work.exchange import choose_marks, export_marks, placed_in_cycle
+    from ragastudio.work.loading import opened
+
+    with opened(recording) as (project, stored):
+        marks = choose_marks(project, stored, tier, status)
+        if output is None:
+            console.show_marks(placed_in_cycle(project, stored.id, marks), None)
+            return
+        for loss in export_marks(project, stored, output, marks, format):
+            console.remark(f"{output}: {loss}")

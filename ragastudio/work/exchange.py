@@ -1,0 +1,148 @@
+"""Other programs' files into a project's recording, and out of it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ragastudio.audio.decode import open_audio
+from ragastudio.errors import RagaStudioError
+from ragastudio.formats import Contents, Kind, Reading, read_file, write_marks
+from ragastudio.formats.detect import kinds_in
+from ragastudio.formats.export import choose_format
+from ragastudio.melody.cycles import place_in_cycle, sama_times
+from ragastudio.model import SAMA_TIER, Contour, Mark, Status, frame_at
+from ragastudio.progress import Progress, silent
+from ragastudio.project.locating import check_not_needed, sound_path
+from ragastudio.project.records import Recording
+from ragastudio.project.store import Store
+from ragastudio.wording import clock, counted
+from ragastudio.work.melodies import stored_contour
+from ragastudio.work.tala import stored_tala
+
+_TABLES = ("csv", "tsv", "xlsx")
+_LONGER_PITCH_S = 1.0
+
+
+class Imported(NamedTuple):
+    """`notes` say what was assumed or left out. Unless `changed`, the summary says why nothing was."""
+
+    marks: list[Mark]
+    summary: str
+    notes: Sequence[str] = ()
+    changed: bool = False
+
+
+class OutsideError(RagaStudioError):
+    """Some marks lie outside the recording. `inside` counts the others."""
+
+    inside = 0
+
+
+def importable_kinds(path: Path) -> Sequence[Kind]:
+    kinds = tuple(kinds_in(path))
+    if {Kind.AUDIO, Kind.PROJECT, Kind.COLLECTION} & set(kinds):
+        raise RagaStudioError(f"{path}: this is not a file of marks or pitch. Open it, or add it, as a recording.")
+    return kinds
+
+
+def import_files(
+    project: Store,
+    recording: Recording,
+    paths: Sequence[Path],
+    reading: Reading,
+    *,
+    only_inside: bool = False,
+    progress: Progress = silent,
+) -> Imported:
+    """Takes their marks, unless `reading` asks for pitch or Sa."""
+    sound = sound_path(project, recording)
+    reading = replace(reading, content=reading.content or "marks", recording=sound)
+    read = [(path, read_file(path, reading, progress=progress)) for path in paths if importable_kinds(path)]
+    sound_s = open_audio(sound).duration_s if sound else 0
+    return import_contents(project, recording, read, sound_s, only_inside=only_inside)
+
+
+def import_contents(
+    project: Store, recording: Recording, read: Sequence[tuple[Path, Contents]], sound_s: float, *, only_inside: bool
+) -> Imported:
+    """All of it in one step of undo, or none of it. `sound_s` is the length of the audio, or 0 if there is none."""
+    name = read[0][0].name if len(read) == 1 else counted(len(read), "file")
+    contours = [contents.contour for _, contents in read if contents.contour]
+    tonics = [contents.tonic_hz for _, contents in read if contents.tonic_hz]
+    if len(contours) > 1 or len(tonics) > 1:
+        raise RagaStudioError("A recording has one melody and one Sa. Import one such file at a time.")
+    found = [mark for _, contents in read for mark in contents.marks]
+    length_s = max([recording_length_s(project, recording, sound_s), *(contour.duration_s for contour in contours)])
+    inside = [mark for mark in found if lies_within(mark, length_s)]
+    if len(inside) < len(found) and not only_inside:
+        error = OutsideError(
+            f"{name}: nothing was imported. It has {counted(len(found) - len(inside), 'mark')} outside this "
+            f"recording, which lasts {clock(length_s)}. Does it belong to another one?"
+        )
+        error.inside = len(inside)
+        raise error
+    present = set(map(_identity, project.marks(recording.id)))
+    marks = [mark for mark in inside if _identity(mark) not in present]
+    if not (marks or contours or tonics):
+        why = "this recording has all its marks already" if inside else "it has no marks" + " inside it" * bool(found)
+        return Imported([], f"{name}: {why}.")
+    notes = [f"{path.name}: {note}" for path, contents in read for note in contents.notes]
+    with project.edit(f"Import {name}") as edit:
+        marks = edit.add_marks(recording.id, marks)
+        for contour in contours:
+            if sound_s and contour.duration_s > sound_s + _LONGER_PITCH_S:
+                notes.append(f"The pitch lasts {clock(contour.duration_s)}, but the recording only {clock(sound_s)}.")
+            # Files that list only voiced frames stop short of the recording's end.
+            lacking = max(0, frame_at(sound_s) - len(contour.hz))
+            edit.import_contour(recording.id, Contour(np.pad(contour.hz, (0, lacking))))
+        for tonic_hz in tonics:
+            edit.set_tonic(recording.id, tonic_hz)
+        for path, _ in read:
+            edit.note_imported_file(path)
+    parts = [counted(len(marks), "mark")] * bool(marks) + ["the melody"] * bool(contours) + ["Sa"] * bool(tonics)
+    known = f" {len(inside) - len(marks):,} were here already." if len(marks) < len(inside) else ""
+    return Imported(marks, f"Imported {' and '.join(parts)} from {name}.{known}", notes, changed=True)
+
+
+def recording_length_s(project: Store, recording: Recording, sound_s: float) -> float:
+    """0 if neither its sound nor its pitch is at hand."""
+    contour = stored_contour(project, recording)
+    return max(sound_s, contour.duration_s if contour else 0)
+
+
+def lies_within(mark: Mark, length_s: float) -> bool:
+    return mark.end_s >= 0 and mark.start_s <= (length_s or math.inf)
+
+
+def placed_in_cycle(project: Store, recording_id: int, marks: Sequence[Mark]) -> list[Mark]:
+    sama_s = sama_times(project.marks(recording_id, SAMA_TIER))
+    return place_in_cycle(marks, sama_s, stored_tala(project, recording_id))
+
+
+def choose_marks(
+    project: Store, recording: Recording, tiers: Sequence[str] | None = None, statuses: Sequence[Status] | None = None
+) -> list[Mark]:
+    """By default those that the window exports: all but the rejected."""
+    known = [tier.name for tier in project.tiers(recording.id)]
+    if missing := [name for name in tiers or () if name not in known]:
+        raise RagaStudioError(f"{recording.name}: it has no tier {missing[0]!r}. It has: {', '.join(known) or 'none'}.")
+    marks = [mark for mark in project.marks(recording.id) if not tiers or mark.tier in tiers]
+    return [mark for mark in marks if (mark.status in statuses if statuses else mark.status is not Status.REJECTED)]
+
+
+def export_marks(
+    project: Store, recording: Recording, path: Path, marks: Sequence[Mark], format: str | None = None
+) -> list[str]:
+    """Returns what the format could not carry. A table gets each mark's place in the tala's cycle."""
+    check_not_needed(project, path)
+    if choose_format(path, "marks", format).name in _TABLES:
+        marks = placed_in_cycle(project, recording.id, marks)
+    return write_marks(path, marks, format=format, recording=sound_path(project, recording))
+
+
+def _identity(mark: Mark) -> tuple[str, str, float, float]:
+    return mark.tier, mark.label, round(mark.start_s, 3), round(mark.end_s, 3)

@@ -1,0 +1,196 @@
+"""The public door to a project. It only finds the recording meant, and calls what the window calls."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Self
+
+from ragastudio.audio.decode import open_audio
+from ragastudio.choices import choice
+from ragastudio.discovery.groups import MotifGroup
+from ragastudio.errors import RagaStudioError
+from ragastudio.formats.reading import Reading, clean_text
+from ragastudio.model import Mark, Melody, Performance, Source, Status
+from ragastudio.progress import Progress, silent
+from ragastudio.project.backups import back_up
+from ragastudio.project.locating import sound_path
+from ragastudio.project.records import Recording
+from ragastudio.project.store import Store
+from ragastudio.theory.catalogue import find_ragas
+from ragastudio.theory.svara import Tradition
+from ragastudio.theory.tala import Tala
+from ragastudio.work import exchange, loading, motifs, tala
+from ragastudio.work.adding import add_incoming, read_incoming
+from ragastudio.work.verdicts import write_verdict
+
+_VERDICTS = (Status.ACCEPTED, Status.REJECTED)
+
+
+class Project:
+    """A project file. Each edit is on disk when it returns, and is one step of undo until the project is closed.
+
+    A `recording` is an item of `recordings()`, or its title.
+    """
+
+    def __init__(self, path: str | Path, *, create: bool = False) -> None:
+        self._opened: Store | None = Store(path, create=create)
+        self.path = self._opened.path
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Also makes a backup, if anything was edited."""
+        store, self._opened = self._opened, None
+        if store is not None:
+            store.close()
+            if store.undo_title:
+                back_up(self.path)
+
+    def undo(self) -> str | None:
+        """Gives the title of the step, or None if there was none."""
+        title = self._store.undo_title
+        self._store.undo()
+        return title
+
+    def redo(self) -> str | None:
+        title = self._store.redo_title
+        self._store.redo()
+        return title
+
+    def recordings(self) -> list[Source]:
+        return [loading.project_source(self._store, each) for each in self._store.recordings()]
+
+    def add_recordings(
+        self, paths: loading.Reference | Iterable[loading.Reference], *, progress: Progress = silent
+    ) -> list[Source]:
+        """Files, folders or collections. A bad file is left out with a warning, unless that leaves none."""
+        several = [paths] if isinstance(paths, str | PathLike | Source) else paths
+        given = [each if isinstance(each, Source) else Path(each) for each in several]
+        incoming, problems = read_incoming(self._store, given, progress)
+        if problems and not incoming:
+            raise problems[0]
+        for problem in problems:
+            warnings.warn(f"Left out: {problem}", stacklevel=2)
+        ids = dict.fromkeys(add_incoming(self._store, incoming))
+        return [loading.project_source(self._store, self._store.recording(each)) for each in ids]
+
+    def set_tonic(self, recording: Source | str, tonic_hz: float | None) -> None:
+        """None goes back to the estimate."""
+        with self._store.edit("Set Sa") as edit:
+            edit.set_tonic(self._find(recording).id, tonic_hz)
+
+    def set_raga(self, recording: Source | str, raga: str | None, *, tradition: Tradition | str | None = None) -> None:
+        """If both traditions have the name and none is given, the melody settles it."""
+        recording_id, chosen = self._find(recording).id, choice(Tradition, tradition) if tradition else None
+        ragas = find_ragas(raga, chosen) if raga else []
+        with self._store.edit("Set the raga") as edit:
+            if len(ragas) == 1:
+                edit.set_raga(recording_id, ragas[0])
+            else:
+                edit.set_raga_name(recording_id, ragas[0].name if ragas else "", chosen)
+
+    def tala(self, recording: Source | str) -> Tala | None:
+        return tala.stored_tala(self._store, self._find(recording).id)
+
+    def set_tala(self, recording: Source | str, name: str | None) -> None:
+        tala.set_tala(self._store, self._find(recording).id, name or "")
+
+    def melody(self, recording: Source | str, *, progress: Progress = silent) -> Melody:
+        """With its corrections. Pitch and Sa are found on first use, and kept in the project."""
+        return loading.project_melody(self._store, self._find(recording), progress=progress, remark=warnings.warn)
+
+    def performance(self, recording: Source | str, *, progress: Progress = silent) -> Performance:
+        source = loading.project_source(self._store, self._find(recording))
+        return Performance.from_source(source, self.melody(source, progress=progress), self.marks(source))
+
+    def marks(self, recording: Source | str, *, tier: str | None = None) -> list[Mark]:
+        """In order of time, less those that were rejected."""
+        return loading.unrejected(self._store.marks(self._find(recording).id, tier))
+
+    def verdicts(self, recording: Source | str) -> list[Mark]:
+        """The suggestions that a person accepted or rejected."""
+        return [mark for mark in self._store.marks(self._find(recording).id) if mark.status in _VERDICTS]
+
+    def add_marks(self, recording: Source | str, marks: Iterable[Mark]) -> list[Mark]:
+        """Gives them back with their ids."""
+        found = self._find(recording)
+        checked = self._checked(found, marks)
+        with self._store.edit("Add marks") as edit:
+            return edit.add_marks(found.id, checked)
+
+    def change_marks(self, recording: Source | str, marks: Iterable[Mark]) -> None:
+        """Each replaces the mark with its id. A new status of accepted or rejected is a verdict, as in the window."""
+        found = self._find(recording)
+        checked = self._checked(found, marks)
+        with self._store.edit("Change marks") as edit:
+            for mark, old in zip(checked, self._stored(found, checked), strict=True):
+                if mark.status in _VERDICTS and mark.status is not old.status:
+                    write_verdict(edit, found.id, mark, mark.status)
+                else:
+                    edit.update_marks([mark])
+
+    def remove_marks(self, recording: Source | str, marks: Iterable[Mark]) -> None:
+        with self._store.edit("Remove marks") as edit:
+            edit.remove_marks(self._stored(self._find(recording), marks))
+
+    def import_marks(self, recording: Source | str, path: str | Path, *, reading: Reading | None = None) -> list[Mark]:
+        """Gives the marks that were new."""
+        reading = replace(reading or Reading(), content="marks")
+        imported = exchange.import_files(self._store, self._find(recording), [Path(path)], reading)
+        for note in imported.notes:
+            warnings.warn(note, stacklevel=2)
+        return imported.marks
+
+    def export_marks(
+        self,
+        recording: Source | str,
+        path: str | Path,
+        *,
+        marks: Iterable[Mark] | None = None,
+        format: str | None = None,
+    ) -> list[str]:
+        """Gives a line for each thing that the format could not carry."""
+        chosen = self.marks(recording) if marks is None else list(marks)
+        return exchange.export_marks(self._store, self._find(recording), Path(path), chosen, format)
+
+    def motifs(self, recording: Source | str, *, progress: Progress = silent) -> list[MotifGroup]:
+        """The window's gallery. The recording is searched if it never has been."""
+        found, melody = self._find(recording), self.melody(recording, progress=progress)
+        return motifs.shown_groups(self._store, found.id, melody, progress=progress, remark=warnings.warn)
+
+    @property
+    def _store(self) -> Store:
+        if self._opened is None:
+            raise RagaStudioError(f"{self.path}: the project has been closed.")
+        return self._opened
+
+    def _find(self, recording: Source | str) -> Recording:
+        if not isinstance(recording, Source):
+            return loading.named_recording(self._store, str(recording))
+        if recording.recording_id is None or recording.path.resolve() != self.path:
+            raise RagaStudioError(f"{self.path}: “{recording.title}” is not one of its recordings.")
+        return self._store.recording(recording.recording_id)
+
+    def _checked(self, recording: Recording, marks: Iterable[Mark]) -> list[Mark]:
+        """Held to what an imported mark is held to."""
+        sound = sound_path(self._store, recording)
+        length_s = exchange.recording_length_s(self._store, recording, open_audio(sound).duration_s if sound else 0)
+        checked = [replace(mark, label=clean_text(mark.label), tier=clean_text(mark.tier)) for mark in marks]
+        for mark in checked:
+            if not (mark.tier and exchange.lies_within(mark, length_s)):
+                fault = f"is outside its {length_s:.2f} s" if mark.tier else "has no tier"
+                raise RagaStudioError(f"{recording.name}: the mark at {mark.start_s:g} s {fault}.")
+        return checked
+
+    def _stored(self, recording: Recording, marks: Iterable[Mark]) -> list[Mark]:
+        stored = {mark.id: mark for mark in self._store.marks(recording.id)}
+        try:
+            return [stored[mark.id] for mark in marks]
+        except KeyError:
+            raise RagaStudioError(f"{recording.name}: it has no such mark. Take its marks from the project.") from None
