@@ -32,7 +32,6 @@ T = TypeVar("T")
 class Studio(QObject):
     ready = Signal()  # Every feature is installed, and the menus are built.
     closing = Signal()  # Close your own windows, timers and streams.
-    annotations_dropped = Signal(list)  # Paths of annotation files that were dropped or opened.
 
     def __init__(self, project: Store, *, only: Collection[str] | None = None) -> None:
         """`only` names the features to install, for tests that need few."""

@@ -26,10 +26,6 @@ class Loaded:
     left_out: dict[int, str] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
 
-    @property
-    def sources(self) -> dict[Melody, Source]:
-        return {one.melody: one.source for one in self.performances if one.source}
-
     def in_order(self) -> list[Performance | str]:
         """One for each source: its performance, or only its name if it was left out."""
         every: list[Performance | str] = [*self.performances]

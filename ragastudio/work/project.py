@@ -23,6 +23,7 @@ from ragastudio.theory.svara import Tradition
 from ragastudio.theory.tala import Tala
 from ragastudio.work import exchange, loading, motifs, tala
 from ragastudio.work.adding import add_incoming, read_incoming
+from ragastudio.work.marking import named_by_hand
 from ragastudio.work.verdicts import write_verdict
 
 _VERDICTS = (Status.ACCEPTED, Status.REJECTED)
@@ -125,15 +126,17 @@ class Project:
             return edit.add_marks(found.id, checked)
 
     def change_marks(self, recording: Source | str, marks: Iterable[Mark]) -> None:
-        """Each replaces the mark with its id. A new status of accepted or rejected is a verdict, as in the window."""
+        """Each replaces the mark with its id. As in the window, a new status is a verdict, and an edit accepts a proposal."""
         found = self._find(recording)
         checked = self._checked(found, marks)
         with self._store.edit("Change marks") as edit:
             for mark, old in zip(checked, self._stored(found, checked), strict=True):
                 if mark.status in _VERDICTS and mark.status is not old.status:
                     write_verdict(edit, found.id, mark, mark.status)
-                else:
-                    edit.update_marks([mark])
+                elif mark != old:
+                    edited = old.status is mark.status is Status.PROPOSED
+                    mark = named_by_hand(mark, mark.label) if mark.label != old.label else mark
+                    edit.update_marks([replace(mark, status=Status.ACCEPTED) if edited else mark])
 
     def remove_marks(self, recording: Source | str, marks: Iterable[Mark]) -> None:
         with self._store.edit("Remove marks") as edit:

@@ -55,7 +55,6 @@ class Importer(QObject):
         )
         self._session.recording_changed.connect(self._look_for_pitch)
         self._session.edited.connect(self._look_for_pitch)
-        studio.annotations_dropped.connect(self.import_files)
         for signal in (self._session.recording_changed, self._session.project_changed, studio.closing):
             signal.connect(self._close_dialog)
 

@@ -137,7 +137,7 @@ class IntonationPanel(QWidget):
             return
         session, scope = self._session, self._list_scopes()
         settings = HistogramSettings(self.bin_cents.value(), self.folded.isChecked(), self.held.isChecked())
-        sections = [(one.title, one.within) for one in self._scopes if one.key.startswith("section")]
+        sections = [(one.title, one.within) for one in self._scopes if one.is_section]
         if self._basis == (basis := (session.melody, scope, settings, sections)):
             return
         self._basis = None
@@ -206,7 +206,7 @@ class IntonationPanel(QWidget):
         """Lists a svara's instances, longest first, and shows them on the timeline."""
         if self.measured is None:
             return
-        intonation, sources = self.measured.intonation, self.measured.loaded.sources
+        intonation, loaded = self.measured.intonation, self.measured.loaded
         self._semitone = semitone = semitone if semitone in self._listed else None
         found = self._instances(self.measured, semitone) if semitone is not None else []
         self._sounds = [sound for sound, _ in found]
@@ -226,7 +226,7 @@ class IntonationPanel(QWidget):
         self.play_button.setEnabled(bool(found))
         open_id = self._session.recording and self._session.recording.id
         self._scene.highlight(
-            _JOB, [span for melody, span in self._sounds if sources[melody].recording_id == open_id], 1
+            _JOB, [span for melody, span in self._sounds if loaded.recording_id(melody) == open_id], 1
         )
 
         chosen = (

@@ -22,6 +22,7 @@ class Scope:
     recording_ids: tuple[int, ...]
     within: tuple[Span, ...] = ()
     guide_ids: tuple[int, ...] = ()
+    is_section: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,7 @@ def scopes_of(session: Session) -> list[Scope]:
     for mark in session.marks:
         if mark.tier == SECTION_TIER and mark.duration_s and mark.status is not Status.REJECTED:
             title = f"{mark.label or 'Section'}, from {clock(mark.start_s, 0)}"
-            scopes.append(Scope(f"section {mark.id}", title, own, (mark.span,)))
+            scopes.append(Scope(f"section {mark.id}", title, own, (mark.span,), is_section=True))
     every = session.project.recordings()
     in_raga, of_artist = (
         tuple(one.id for group in groups.values() if any(one.id == recording.id for one in group) for one in group)
