@@ -126,7 +126,7 @@ class Project:
             return edit.add_marks(found.id, checked)
 
     def change_marks(self, recording: Source | str, marks: Iterable[Mark]) -> None:
-        """Each replaces the mark with its id. As in the window, a new status is a verdict, and an edit accepts a proposal."""
+        """Each replaces the mark with its id. A new status is a verdict, and an edit accepts a proposal."""
         found = self._find(recording)
         checked = self._checked(found, marks)
         with self._store.edit("Change marks") as edit:

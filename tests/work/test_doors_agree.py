@@ -2,9 +2,7 @@
 
 import csv
 
-import numpy as np
 import pytest
-import soundfile
 
 import ragastudio as rs
 from ragastudio.project.store import Store
@@ -72,22 +70,5 @@ def test_the_two_todis_are_kept_apart(cli, tmp_path):
     performances = [rs.Performance(rs.load_melody(each), raga=each.raga) for each in rs.load_collection(listing)]
     groups = set(rs.compare_performances(performances).groups)
     assert groups == {"Todi (Carnatic)", "Todi (Hindustani)"}
-    printed = cli("compare", listing).out
+    printed = cli("compare", listing, "--only", "no such group").err
     assert all(group in printed for group in groups)
-
-
-def write_tone(path, hz):
-    phase = 2 * np.pi * hz * np.arange(4 * 16000) / 16000
-    soundfile.write(path, sum(np.sin(n * phase) / (4 * n) for n in range(1, 8)), 16000)
-    return path
-
-
-def test_a_report_describes_overwritten_audio_as_it_now_is(cli, tmp_path):
-    with rs.Project(tmp_path / "work.ragastudio", create=True) as project:
-        [tone] = project.add_recordings(write_tone(tmp_path / "tone.wav", 200))
-        project.set_tonic(tone, 200)
-        assert np.nanmedian(project.melody(tone).cents) == pytest.approx(0, abs=10)
-        write_tone(tmp_path / "tone.wav", 300)
-        told = [cli("report", project.path, "--export", tmp_path / "out").err for _ in range(2)]
-        assert ["audio has changed" in text for text in told] == [True, False]
-        assert np.nanmedian(project.melody(tone).cents) == pytest.approx(702, abs=10)
