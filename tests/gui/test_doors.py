@@ -22,7 +22,7 @@ def test_a_report_describes_overwritten_audio_as_it_now_is_and_the_window_still_
     write_tone(tmp_path / "tone.wav", 300)
     assert "audio has changed" in cli("report", project.path, "--export", tmp_path / "out").err
     svaras = cli("svaras", project.path, "--sargam")
-    assert (svaras.out.split()[0][0], "audio has changed" in svaras.err) == ("P", False)
+    assert (svaras.out.split()[1][0], "audio has changed" in svaras.err) == ("P", False)
     user.session.open_recording(tone.recording_id)
     user.settle()
     assert "changed" in user.notice

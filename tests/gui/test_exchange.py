@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from ragastudio.formats import read_marks, read_pitch
+from ragastudio.gui.features.files.exchange import Exchange
 from ragastudio.model import Contour, Mark, Status
 from tests.formats import samples
 
@@ -26,7 +27,7 @@ def drop(user, tmp_path):
         if content:
             user.studio.features["exchange"].importer.import_files(paths, content)
         else:
-            user.studio.annotations_dropped.emit(paths)
+            user.studio.feature(Exchange).importer.import_files(paths)
         user.settle()
         return user.studio.features["exchange"].importer.dialog
 
