@@ -24,12 +24,10 @@ def drop(user, tmp_path):
         paths = [tmp_path / f"file{place}.csv" for place in range(len(contents))]
         for path, each in zip(paths, contents, strict=True):
             path.write_bytes(each if isinstance(each, bytes) else each.encode())
-        if content:
-            user.studio.features["exchange"].importer.import_files(paths, content)
-        else:
-            user.studio.feature(Exchange).importer.import_files(paths)
+        importer = user.studio.feature(Exchange).importer
+        importer.import_files(paths, content)
         user.settle()
-        return user.studio.features["exchange"].importer.dialog
+        return importer.dialog
 
     return drop
 

@@ -6,6 +6,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QPushButton, QSpinBox, QVBoxLayout, QWidget
 
+from ragastudio.contour.frames import within_octave
 from ragastudio.contour.sung import HOW_SUNG_IS_CHOSEN
 from ragastudio.gui.analysing import hear, show_report
 from ragastudio.gui.features.research.intonation.histograms import HistogramAcross, HistogramBeside
@@ -260,9 +261,8 @@ class IntonationPanel(QWidget):
 
     def _pick(self, cents: float) -> None:
         def apart(semitone: int) -> float:
-            return abs(
-                (cents - 100 * semitone + 600) % 1200 - 600 if self.folded.isChecked() else cents - 100 * semitone
-            )
+            off = cents - 100 * semitone
+            return abs(within_octave(off) if self.folded.isChecked() else off)
 
         self.choose(min(self._listed, key=apart, default=None))
 
