@@ -25,4 +25,4 @@ def test_a_report_describes_overwritten_audio_as_it_now_is_and_the_window_still_
     assert (svaras.out.split()[1][0], "audio has changed" in svaras.err) == ("P", False)
     user.session.open_recording(tone.recording_id)
     user.settle()
-    assert "changed" in user.notice
+    assert "not the one that its marks were made on" in user.notice
