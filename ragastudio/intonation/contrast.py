@@ -15,7 +15,7 @@ from ragastudio.intonation.describe import common_raga
 from ragastudio.intonation.events import Event, phrase_events
 from ragastudio.intonation.information import cluster, rank_features
 from ragastudio.intonation.peaks import sung_sa_cents
-from ragastudio.model import Mark, Performance, Span
+from ragastudio.model import Performance, Span
 from ragastudio.model.marks import named_phrases
 from ragastudio.progress import Progress, silent
 from ragastudio.theory.raga import Raga
@@ -104,15 +104,16 @@ class Contrast:
 
 
 def phrase_sets(
-    marked: Sequence[tuple[Performance, Sequence[Mark]]], labels: Sequence[str], group_by: GroupBy
+    performances: Sequence[Performance], labels: Sequence[str], group_by: GroupBy
 ) -> tuple[PhraseSet, PhraseSet]:
     """With one label, that phrase in each of two groups. With two, the one phrase and the other."""
     if len(labels) > 2:
         raise RagaStudioError("Phrases are compared two sets at a time.")
     sets: dict[str, list[tuple[Performance, list[Span]]]] = {}
-    for (performance, marks), group in zip(marked, group_labels([one for one, _ in marked], group_by), strict=True):
+    for performance, group in zip(performances, group_labels(performances, group_by), strict=True):
+        marks = named_phrases(performance.marks)
         for label in labels:
-            if spans := [mark.span for mark in named_phrases(marks) if mark.label.strip() == label.strip()]:
+            if spans := [mark.span for mark in marks if mark.label.strip() == label.strip()]:
                 sets.setdefault(group if len(labels) == 1 else label, []).append((performance, spans))
     if len(sets) != 2:
         where = ", ".join(sets) or "none"

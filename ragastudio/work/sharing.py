@@ -90,7 +90,7 @@ def clips_folder(project: Store) -> Path:
 
 
 def unpack_phrasebook(project: Store, path: Path | str, *, progress: Progress = silent) -> list[tuple[int, Clips]]:
-    """Checks the whole file and writes its clips to `clips_folder`, or leaves nothing. Follow it with `add_reels`."""
+    """Checks the whole file and writes its clips to `clips_folder`, or leaves nothing. Follow it with `add_clips`."""
     path, folder = Path(path), clips_folder(project)
     every = _read_all_clips(path)
     targets, written = [], []
@@ -114,7 +114,7 @@ def unpack_phrasebook(project: Store, path: Path | str, *, progress: Progress = 
     return [(register_file(project, target), each) for target, each in zip(targets, every, strict=True)]
 
 
-def add_reels(project: Store, unpacked: Sequence[tuple[int, Clips]]) -> list[int]:
+def add_clips(project: Store, unpacked: Sequence[tuple[int, Clips]]) -> list[int]:
     """Each becomes a recording, in one step of undo. Returns their ids; one that is already there is left alone."""
     with project.edit("Open the phrasebook") as edit:
         known = {recording.file_id: recording.id for recording in project.recordings()}

@@ -41,7 +41,7 @@ def test_the_sample_of_each_format_version_opens_whole(tmp_path, version):
 
 
 def test_a_shared_phrasebook_of_version_1_opens(project):
-    [recording_id] = sharing.add_reels(project, sharing.unpack_phrasebook(project, SAMPLES / "version-1.phrasebook"))
+    [recording_id] = sharing.add_clips(project, sharing.unpack_phrasebook(project, SAMPLES / "version-1.phrasebook"))
     [(_, mark)] = project.instances("ரிகப")
     cents = recording_melody(project, recording_id).between(*mark.span)
     np.testing.assert_allclose(cents[[30, 90, 200]], [200, 400, 700], atol=1)

@@ -52,7 +52,7 @@ def student(tmp_path):
 
 
 def opened(project, path):
-    return sharing.add_reels(project, sharing.unpack_phrasebook(project, path))
+    return sharing.add_clips(project, sharing.unpack_phrasebook(project, path))
 
 
 def members_of(path):

@@ -55,7 +55,7 @@ def command(
     performances = of_groups(loaded.performances, settings.group_by, only) if only else loaded.performances
     with console.progress_bar("Comparing") as progress:
         if phrase:
-            sets = phrase_sets([(one, one.marks) for one in performances], phrase, settings.group_by)
+            sets = phrase_sets(performances, phrase, settings.group_by)
             chosen = ContrastSettings(svaras_named(svaras or "", sets), normalised, sung_sa)
             report = contrast_report(contrast_phrases(*sets, settings=chosen, progress=progress), script)
         else:

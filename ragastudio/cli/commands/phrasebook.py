@@ -26,7 +26,7 @@ def command(
     with Store(project, create=add is not None and not project.exists()) as opened:
         if add is not None:
             with console.progress_bar(f"Opening {add.name}") as progress:
-                sharing.add_reels(opened, sharing.unpack_phrasebook(opened, add, progress=progress))
+                sharing.add_clips(opened, sharing.unpack_phrasebook(opened, add, progress=progress))
         if share is not None:
             with console.progress_bar(f"Writing {share.name}") as progress:
                 losses = sharing.share_phrasebook(

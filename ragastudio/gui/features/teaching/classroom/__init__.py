@@ -40,7 +40,7 @@ class Teaching(QObject):
 
         def add(unpacked: list[tuple[int, sharing.Clips]]) -> None:
             before = set(project.phrase_counts())
-            ids = sharing.add_reels(project, unpacked)
+            ids = sharing.add_clips(project, unpacked)
             if ids and studio.session.recording is None:
                 studio.session.open_recording(ids[0])
             new = counted(len(set(project.phrase_counts()) - before), "new phrase")
