@@ -74,6 +74,8 @@ def to_contour(times_s: np.ndarray, hz: np.ndarray, duration_s: float = 0.0) -> 
         times_s, first = np.unique(times_s[order], return_index=True)
         hz = hz[order][first]
     frames_s = np.arange(max(1, round(times_s[-1] / HOP_S) + 1, round(duration_s / HOP_S))) * HOP_S
+    if len(frames_s) == len(times_s) and abs(frames_s - times_s).max() < _SLACK_S:
+        return Contour(hz)
     step_s, longest_s = _spacing(times_s)
     after = np.searchsorted(times_s, frames_s - _SLACK_S).clip(max=len(times_s) - 1)
     before = (after - 1).clip(min=0)

@@ -48,14 +48,18 @@ def summits(curve: np.ndarray) -> np.ndarray:
 
 def svara_peaks(counts: np.ndarray, folded: bool) -> dict[int, int]:
     """For each semitone that has one, the position in cents of its tallest prominent peak."""
-    from scipy.signal import peak_prominences
-
     curve, axis = smoothed_counts(counts), cent_axis(folded)
     tops = summits(curve)
-    prominences = peak_prominences(np.pad(curve, 100, mode="wrap"), tops + 100, wlen=201)[0]
-    tops = tops[prominences >= LEAST_PROMINENCE * curve.max()]
+    tops = tops[prominences(curve, tops) >= LEAST_PROMINENCE * curve.max()]
     tallest_last = axis[tops[np.argsort(-curve[tops], kind="stable")[::-1]]].tolist()
     return dict(sorted({(cents + 50) // 100: cents for cents in tallest_last}.items()))
+
+
+def prominences(curve: np.ndarray, tops: np.ndarray) -> np.ndarray:
+    """As `scipy.signal.peak_prominences` within a semitone, whose import would double the time of a command."""
+    flanks = curve.take(tops[:, None, None] + np.outer([-1, 1], np.arange(101)), mode="wrap")
+    beyond_a_taller = np.maximum.accumulate(flanks > flanks[..., :1], axis=2)
+    return curve[tops] - np.where(beyond_a_taller, np.inf, flanks).min(axis=2).max(axis=1)
 
 
 def folded_peaks(cents: np.ndarray) -> dict[int, int]:
