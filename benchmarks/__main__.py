@@ -1,8 +1,12 @@
-"""Measures speed and memory beside peers: `python -m benchmarks [TOPIC...]` prints a Markdown table."""
+"""Measures speed and memory beside peers: `python -m benchmarks [TOPIC...]` prints a Markdown table.
+
+Work that is over its budget is listed afterwards, on standard error.
+"""
 
 import argparse
 import importlib
 import os
+import sys
 import tempfile
 from pathlib import Path
 
@@ -18,10 +22,13 @@ if unknown := set(arguments.topics) - set(TOPICS):
 if not arguments.data.is_dir():
     parser.error(f"{arguments.data} is not a folder; name the reference recordings with --data")
 
-print("| Work | Raga Studio | Peer | Target | Met |\n|---|---|---|---|---|")
+print("| Work | Raga Studio | Peer |\n|---|---|---|")
+over_budget = []
 for topic in arguments.topics or TOPICS:
     with tempfile.TemporaryDirectory() as home:
         os.environ["RAGASTUDIO_HOME"] = home
         for row in importlib.import_module(f"benchmarks.{topic}").measure(arguments.data):
-            met = {True: "yes", False: "no", None: ""}[row.met]
-            print(f"| {row.work} | {row.ours} | {row.peer} | {row.target} | {met} |", flush=True)
+            print(f"| {row.work} | {row.ours} | {row.peer} |", flush=True)
+            if row.met is not None and not row.met:
+                over_budget.append(f"{row.work}: {row.ours}, where the budget is {row.target}")
+print(*over_budget, sep="\n", file=sys.stderr)

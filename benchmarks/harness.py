@@ -10,7 +10,7 @@ import psutil
 
 @dataclass(frozen=True)
 class Row:
-    """One line of the table. The cells are text with their units, such as `0.21 s`."""
+    """One line of the table. The cells are text with their units, such as `0.21 s`. `target` is its budget."""
 
     work: str
     ours: str

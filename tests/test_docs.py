@@ -16,6 +16,7 @@ from ragastudio.cli.app import build_app, command_names
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md")])
+FOR_DEVELOPERS = ("architecture.md", "contributing.md")
 API = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
 
 
@@ -83,6 +84,32 @@ def test_the_api_page_names_the_whole_api_with_arguments_that_exist():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def prose(page):
+    return " ".join(page.read_text(encoding="utf-8").split())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_only_the_contributors_page_speaks_of_the_reference_folder(page):
+    assert bool(re.search(r"\.\./shared|shared/data|[Rr]eferee", prose(page))) == (page.name == "contributing.md")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_pages_give_what_was_measured_and_not_what_was_aimed_at(page):
+    assert re.findall(r"(?i)\b(?:targets?|aims?|missed in \w+|we tried|(?:was|were) tried)\b", prose(page)) == []
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if page.name not in FOR_DEVELOPERS], ids=lambda page: page.name
+)
+def test_no_page_sends_a_user_to_a_private_module_or_function(page):
+    text = prose(page)
+    assert set(re.findall(r"(?<![\w./])(?:ragastudio|rs)\.([A-Za-z_]\w*)", text)) <= {*ragastudio.__all__, "exe"}
+    source = "\n".join(path.read_text(encoding="utf-8") for path in (ROOT / "ragastudio").rglob("*.py"))
+    private = set(re.findall(r"^(?:def ([a-z]+_\w+)|class (\w+))", source, re.MULTILINE))
+    private = {function or kind for function, kind in private} - set(re.findall(r"\w+", API))
+    assert set(re.findall(r"`(\w+)[`(.]", text)) & private == set()
 
 
 def test_the_page_of_commands_is_current():
