@@ -18,7 +18,8 @@ from ragastudio.teaching.phrase import model_phrase
 from ragastudio.work.loading import load_melody
 from tests.audio.null_sink import DEVICE, RATE_HZ, running_sink, wait_until
 from tests.audio.signals import tone
-from tests.teaching.classroom import heard_live, imitation, melody_of
+from tests.singer.voice import melody_of
+from tests.teaching.classroom import heard_live, imitation
 
 FRAME_S = 0.016
 SOLO_VOICES = {"vocadito_1": ("audio.wav", 147.0), "bhuvini_clip": ("stem-vocal.mp3", 134.8)}

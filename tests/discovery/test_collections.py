@@ -8,7 +8,8 @@ from ragastudio.discovery.typical import typical_motifs
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import SECTION_TIER, Mark
 from ragastudio.model.performance import Rendition
-from tests.discovery.singing import paced, perform, tune, with_refrain
+from tests.singer.scenes import paced, tune, with_refrain
+from tests.singer.voice import perform
 
 OWN, EVERYONES = tune(1, 3.2), tune(2, 3.2)
 

@@ -8,12 +8,13 @@ from ragastudio.audio.clips import write_clip
 from ragastudio.audio.hum import hum_audio
 from ragastudio.discovery import autoencoder, from_audio
 from ragastudio.discovery.settings import AudioRepeatSettings
-from ragastudio.formats import read_marks, write_pitch
+from ragastudio.formats import read_marks
 from ragastudio.model import Source, Span
 from ragastudio.project.store import Store
 from ragastudio.work.adding import add_incoming, read_incoming
 from ragastudio.work.motifs import discover_and_store
-from tests.discovery.singing import TONIC_HZ, perform, tune, with_refrain
+from tests.singer.scenes import tune, with_refrain
+from tests.singer.voice import TONIC_HZ, perform, write_pitch_file
 
 
 def rows_of(path):
@@ -24,7 +25,7 @@ def rows_of(path):
 @pytest.fixture
 def sung(tmp_path):
     melody, spans = with_refrain(tune(1, 3))
-    write_pitch(tmp_path / "sung.csv", melody.contour)
+    write_pitch_file(tmp_path / "sung.csv", melody)
     return tmp_path / "sung.csv", melody, spans
 
 
@@ -57,7 +58,7 @@ def test_discover_writes_a_mark_for_each_occurrence_and_exports_the_group(cli, s
 
 
 def test_a_recording_with_no_repeats_says_so(cli, tmp_path):
-    write_pitch(tmp_path / "once.csv", perform([tune(1, 5)])[0].contour)
+    write_pitch_file(tmp_path / "once.csv", perform([tune(1, 5)])[0])
     result = cli("discover", tmp_path / "once.csv", "--tonic", TONIC_HZ)
     assert (result.status, "no phrase is repeated" in result.err) == (0, True)
 
@@ -98,7 +99,7 @@ def test_a_project_keeps_its_autoencoder(sung, tmp_path, trainings):
 def collection(tmp_path):
     lines = ["file,tonic_hz,raga,artist"]
     for seed, (raga, refrain) in enumerate([("Khamas", 1), ("khamās", 1), ("Bilahari", 2), ("", 3)]):
-        write_pitch(tmp_path / f"{seed}.csv", with_refrain(tune(refrain, 3.2), seed)[0].contour)
+        write_pitch_file(tmp_path / f"{seed}.csv", with_refrain(tune(refrain, 3.2), seed)[0])
         lines.append(f"{seed}.csv,{TONIC_HZ},{raga},Singer {seed}")
     (tmp_path / "all.csv").write_text("\n".join(lines), encoding="utf-8")
     return tmp_path / "all.csv"

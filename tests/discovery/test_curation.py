@@ -11,7 +11,8 @@ from ragastudio.discovery.groups import MotifGroup
 from ragastudio.discovery.shapes import odd_ones, typical_member
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Span
-from tests.discovery.singing import perform, tune
+from tests.singer.scenes import tune
+from tests.singer.voice import perform
 
 
 def group(name, *starts_s, length_s=3.0):

@@ -14,7 +14,8 @@ from ragastudio.discovery.settings import AudioRepeatSettings
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Span
 from ragastudio.progress import silent
-from tests.discovery.singing import holds, perform, tune, with_refrain
+from tests.singer.scenes import holds, tune, with_refrain
+from tests.singer.voice import perform
 
 QUICK = AudioRepeatSettings(training_steps=25)
 

@@ -14,7 +14,8 @@ from ragastudio.discovery.groups import LOOSENESS_RANGE, Discovery
 from ragastudio.discovery.settings import PitchRepeatSettings
 from ragastudio.errors import Cancelled, RagaStudioError
 from ragastudio.model import Contour, Melody
-from tests.discovery.singing import holds, paced, perform, tune, with_refrain
+from tests.singer.scenes import holds, paced, tune, with_refrain
+from tests.singer.voice import perform
 
 
 @pytest.mark.parametrize("length_s", [1.2, 3, 7, 14])

@@ -12,7 +12,8 @@ from ragastudio.evaluation.trials import folds_of, trials_of
 from ragastudio.model.performance import Marked
 from ragastudio.phrases.settings import Folds
 from ragastudio.theory.raga import all_svaras
-from tests.phrases.singing import concert, written_out
+from tests.singer.scenes import concert
+from tests.singer.voice import written_out
 
 DISTANCES = st.lists(st.integers(0, 9), min_size=1, max_size=12)
 

@@ -4,11 +4,11 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox
 
-from ragastudio.formats import write_pitch
 from ragastudio.gui.widgets.report_window import ReportWindow
 from ragastudio.model import Mark, Span
 from ragastudio.theory.svara import Tradition
-from tests.intonation.singing import LEAPING, STEPWISE, TONIC_HZ, descents, line, performance, wander
+from tests.singer.scenes import LEAPING, STEPWISE, descents, wander
+from tests.singer.voice import TONIC_HZ, line, melody_of, write_pitch_file
 
 FEATURES = ("intonation", "compare", "raga_naming", "reports", "appearance")
 
@@ -21,7 +21,7 @@ def user(start_window):
 @pytest.fixture
 def add(user, tmp_path):
     def add(name, cents, raga=""):
-        write_pitch(tmp_path / f"{name}.csv", performance(cents).melody.contour)
+        write_pitch_file(tmp_path / f"{name}.csv", melody_of(cents))
         return user.open_analysed(tmp_path / f"{name}.csv", None, TONIC_HZ, raga, Tradition.HINDUSTANI)
 
     return add
@@ -64,7 +64,7 @@ def test_clicking_a_svara_shows_its_instances_and_plays_one(user, add, panel, pl
     assert [row[3] for row in panel.instances.table.rows] == ["falling", "rising"]
     assert len(user.timeline.scene.highlights["intonation"][0]) == 2
     click_row(panel.instances, 0)
-    assert played == [(recording_id, pytest.approx((3.24, 5.24), abs=0.05))]
+    assert played == [(recording_id, pytest.approx((3, 5), abs=0.05))]
     panel.grid_button.click()
     user.settle()
     assert user.timeline.scene.grid_cents[4] == 418
@@ -141,7 +141,7 @@ def test_recordings_and_their_phrases_are_compared(user, add, played):
     assert "s longer than in Deshkar (8 phrases)" in window.words.text()
     window.parts.setCurrentRow(window.parts.count() - 1)
     click_row(window.table_view.grid, 2)
-    assert played[0][1].start_s == 0
+    assert played[0][1].start_s == spans[0].start_s
 
     user.studio.actions.trigger("report-phrasebook")
     window = report_window(user)

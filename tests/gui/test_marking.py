@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from ragastudio.model import Contour, Mark, Span, Status
-from tests.melody.singer import glide, rest, sing, steady
+from tests.singer.voice import glide, rest, sing, steady
 
 
 def add(user, *marks):

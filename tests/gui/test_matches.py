@@ -8,7 +8,8 @@ from ragastudio.gui.features.annotating.matches.cards import button_areas
 from ragastudio.model import Span, Status
 from ragastudio.phrases.classify import fit
 from ragastudio.phrases.model_file import save_model
-from tests.phrases.singing import are_at, concert, example, written_out
+from tests.singer.scenes import are_at, concert, example
+from tests.singer.voice import written_out
 
 FEATURES = ("history", "marking", "matches", "naming", "phrasebook", "evaluation")
 

@@ -3,12 +3,12 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QCheckBox, QDialog
 
-from ragastudio.formats import write_pitch
 from ragastudio.gui.features.research.motifs.similarity import SimilarityWindow
 from ragastudio.gui.widgets.report_window import ReportWindow
 from ragastudio.model import Span
 from ragastudio.work import motifs
-from tests.discovery.singing import TONIC_HZ, holds, perform, tune, with_refrain
+from tests.singer.scenes import holds, tune, with_refrain
+from tests.singer.voice import TONIC_HZ, perform, write_pitch_file
 
 FEATURES = ("motifs", "history", "transport", "marking")
 OFTEN, SELDOM = tune(1, 3), tune(2, 6)
@@ -16,7 +16,7 @@ MELODY, AT = perform([OFTEN, tune(3, 4), OFTEN, tune(4, 4), OFTEN + 15, SELDOM, 
 
 
 def open_melody(user, melody, path, raga=""):
-    write_pitch(path, melody.contour)
+    write_pitch_file(path, melody)
     return user.open_analysed(path, melody.contour, TONIC_HZ, raga)
 
 

@@ -5,7 +5,7 @@ from ragastudio.gui.features.annotating.svaras import writer
 from ragastudio.model import SAMA_TIER, SVARA_TIER, Mark, Status
 from ragastudio.theory.catalogue import find_ragas, own_ragas
 from ragastudio.work.exchange import placed_in_cycle
-from tests.melody.singer import TONIC_HZ, rest, sing, steady, write_pitch_file
+from tests.singer.voice import TONIC_HZ, rest, sing, steady, write_pitch_file
 
 
 @pytest.fixture

@@ -13,7 +13,8 @@ from ragastudio.model import Span
 from ragastudio.project.store import Store
 from tests.audio.null_sink import DEVICE, sink
 from tests.audio.signals import strongest_hz
-from tests.teaching.classroom import imitation, melody_of
+from tests.singer.voice import melody_of
+from tests.teaching.classroom import imitation
 
 __all__ = ["sink"]
 

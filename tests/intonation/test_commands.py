@@ -3,19 +3,10 @@ import csv
 import numpy as np
 import pytest
 
-from ragastudio.formats import write_marks, write_pitch
+from ragastudio.formats import write_marks
 from ragastudio.model import Mark
-from tests.intonation.singing import (
-    LEAPING,
-    STEPWISE,
-    TONIC_HZ,
-    descents,
-    line,
-    performance,
-    same_scale_library,
-    wander,
-    write_collection,
-)
+from tests.singer.scenes import LEAPING, STEPWISE, descents, same_scale_library, wander
+from tests.singer.voice import TONIC_HZ, line, melody_of, performance, write_collection, write_pitch_file
 
 
 def rows_of(path):
@@ -29,8 +20,7 @@ def library(tmp_path_factory):
 
 
 def pitch_file(path, cents):
-    write_pitch(path, performance(cents).melody.contour)
-    return path
+    return write_pitch_file(path, melody_of(cents))
 
 
 def test_intonation_of_a_stretch_and_of_a_section(cli, tmp_path):
@@ -115,7 +105,7 @@ def test_compare_puts_a_difference_between_phrases_in_words(cli, tmp_path):
     arguments = []
     for raga, r_s in (("Deshkar", 0.15), ("Bhupali", 0.6)):
         sung, spans = descents(10, r_s=r_s, g_cents=400, seed=0)
-        write_pitch(tmp_path / f"{raga}.csv", sung.melody.contour)
+        write_pitch_file(tmp_path / f"{raga}.csv", sung.melody)
         write_marks(tmp_path / f"{raga} marks.csv", [Mark(*span, "GRS") for span in spans])
         arguments += [
             tmp_path / f"{raga}.csv",

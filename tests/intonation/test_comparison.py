@@ -18,7 +18,8 @@ from ragastudio.intonation.experiment import BASELINE, ExperimentSettings, Shape
 from ragastudio.intonation.information import purity, rank_features
 from ragastudio.model.performance import raga_labels
 from ragastudio.theory.svara import Tradition
-from tests.intonation.singing import STEPWISE, descents, performance, wander
+from tests.singer.scenes import STEPWISE, descents, wander
+from tests.singer.voice import performance
 
 
 def tuned(count, shift_cents, duration_s=30):

@@ -13,7 +13,8 @@ from ragastudio.intonation.peaks import count_cents, ganguli_rao_stays
 from ragastudio.intonation.shapes import Approach, peak_shapes, svara_by_context
 from ragastudio.model import SECTION_TIER, Mark, Span
 from ragastudio.ragas.movement import find_movement
-from tests.intonation.singing import PENTATONIC, STEPWISE, line, performance, wander
+from tests.singer.scenes import PENTATONIC, STEPWISE, wander
+from tests.singer.voice import line, performance
 
 
 def test_blips_and_lone_notes_are_not_singing_and_consonants_are_bridged():
@@ -62,7 +63,7 @@ def test_held_svaras_follow_the_published_rule():
 
 
 def test_held_histograms_leave_out_glides():
-    cents = line([(0, 1), (700, 3)], glide_s=1)
+    cents = line([(0, 1.5), (700, 3.5)], glide_s=1)
     held = pitch_histogram(cents, settings=HistogramSettings(100, held=True))
     assert held.shares[1:7].sum() == pytest.approx(0)
     assert svara_histogram(cents).shares[[0, 7]] == pytest.approx([0.25, 0.75], abs=0.02)

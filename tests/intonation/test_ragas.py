@@ -14,16 +14,8 @@ from ragastudio.ragas.naming import suggest_ragas
 from ragastudio.theory.catalogue import find_ragas, make_raga, save_raga
 from ragastudio.theory.sargam import scale_semitones
 from ragastudio.theory.svara import Tradition
-from tests.intonation.singing import (
-    LEAPING,
-    PENTATONIC,
-    STEPWISE,
-    descents,
-    line,
-    performance,
-    same_scale_library,
-    wander,
-)
+from tests.singer.scenes import LEAPING, PENTATONIC, STEPWISE, descents, same_scale_library, wander
+from tests.singer.voice import line, melody_of, performance
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +52,7 @@ def test_a_recording_is_not_named_from_itself_or_what_is_left_out(known):
 
 def sung_scale(raga):
     steps = [step for scale in (raga.ascent, raga.descent) for step in scale_semitones(scale, raga.tradition)]
-    return performance(line([(100 * step, 0.5) for step in steps] * 3)).melody
+    return melody_of(line([(100 * step, 0.5) for step in steps] * 3))
 
 
 @pytest.mark.parametrize("name", ["Malkauns", "Todi", "Bhimpalasi", "Kafi", "Bageshri"])
@@ -75,7 +67,7 @@ def test_the_users_own_raga_is_suggested_and_silence_suggests_nothing():
     raga = make_raga("Mine", Tradition.HINDUSTANI, "S r M n S'", "S' n M r S")
     save_raga(raga)
     assert suggest_ragas(sung_scale(raga))[0].raga == raga
-    assert suggest_ragas(performance(np.full(900, np.nan)).melody) == []
+    assert suggest_ragas(melody_of(np.full(900, np.nan))) == []
 
 
 def test_a_spliced_stretch_leans_and_its_phrase_is_named(known):

@@ -5,7 +5,8 @@ import numpy as np
 from ragastudio.audio.decode import Audio
 from ragastudio.audio.hum import sing
 from ragastudio.audio.tanpura import Tanpura
-from ragastudio.model import HOP_S, Contour
+from ragastudio.model import HOP_S, Contour, frame_at
+from tests.singer.voice import line, melody_of
 
 RATE_HZ = 22_050
 # Semitones above Sa and seconds. None is a breath, and a third number is the depth in cents of a shake.
@@ -17,15 +18,11 @@ PIECE = (
 
 
 def melody(tonic_hz, notes=PIECE):
-    cents, sounding = [], []
-    for semitone, duration_s, *shake in notes:
-        time_s = np.arange(round(duration_s / HOP_S)) * HOP_S
-        level = cents[-1][-1] if semitone is None else 100 * semitone
-        cents.append(level + sum(shake) * np.sin(2 * np.pi * 6 * time_s))
-        sounding.append(np.full(len(time_s), semitone is not None))
-    glide = np.hanning(7) / np.hanning(7).sum()
-    smooth = np.convolve(np.pad(np.concatenate(cents), 3, "edge"), glide, "valid")
-    return Contour(np.where(np.concatenate(sounding), tonic_hz * 2 ** (smooth / 1200), np.nan))
+    def shaken(semitone, duration_s, depth_cents=0):
+        shake = depth_cents * np.sin(2 * np.pi * 6 * np.arange(frame_at(duration_s)) * HOP_S)
+        return None if semitone is None else 100 * semitone + shake, duration_s
+
+    return melody_of(line([shaken(*note) for note in notes], glide_s=0.02, wobble_cents=0), tonic_hz).contour
 
 
 def played(contour, rolloff):

@@ -11,7 +11,7 @@ from ragastudio.melody.edges import IN_SILENCE, REACTION_S, refine_marks
 from ragastudio.melody.svara_events import svara_events
 from ragastudio.model import Mark, Status
 from ragastudio.svaras.transcription import sargam_of
-from tests.melody.singer import TONIC_HZ, glide, hindustani, rest, sing, steady, swing, write_pitch_file
+from tests.singer.voice import TONIC_HZ, glide, hindustani, rest, sing, steady, swing, write_pitch_file
 
 # D n D P from 2 to 5 s, whose final Pa is held from 3.5 s.
 PHRASE = (steady(9, 0.5), steady(10, 0.4), steady(9, 0.4), glide(9, 7, 0.2), steady(7, 1.5))
@@ -30,7 +30,8 @@ def unbroken_repeats(count):
     parts = [
         part for _ in range(count + 1) for part in (np.interp(range(160), times, rng.uniform(0, 1200, 10)), gesture)
     ]
-    return sing(*parts), np.array([(1.6 + 4 * index, 4.0 + 4 * index) for index in range(count)])
+    melody = sing(*((cents, len(cents) / 100) for cents in parts))
+    return melody, np.array([(1.6 + 4 * index, 4.0 + 4 * index) for index in range(count)])
 
 
 @pytest.mark.parametrize("shifts_s", [(-0.35, 0.35), (0.3, -0.3), (0.1, 0.2), (0, 0)])
@@ -163,7 +164,7 @@ def test_a_syllable_on_an_unchanging_pitch_is_heard_in_the_audio():
 
 def test_rao_events_follow_the_two_thresholds():
     wobble = (steady(7.4, 0.2), steady(7, 0.2))
-    melody = sing(glide(6, 7, 1), *wobble, glide(7, 8, 1), glide(8, 6, 2), noise_cents=0)
+    melody = sing(glide(6, 7, 1), *wobble, glide(7, 8, 1), glide(8, 6, 2), wobble_cents=0)
     events = [event for event in svara_events(melody, 0, 9) if event.semitone == 7]
     assert [event.kind.value for event in events] == ["from-below", "leaving-up", "from-above", "leaving-down"]
     assert [event.time_s for event in events] == pytest.approx([0.8, 1.9, 3.2, 3.9], abs=0.02)

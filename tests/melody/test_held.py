@@ -7,7 +7,7 @@ from ragastudio.contour.frames import bridged, runs
 from ragastudio.contour.held import held_frames, held_svaras
 from ragastudio.ragas.scale_fit import best_fitting
 from ragastudio.theory.catalogue import find_ragas
-from tests.melody.singer import glide, rest, sing, steady, swing
+from tests.singer.voice import glide, rest, sing, steady, swing
 
 
 def test_held_svaras_are_found_with_their_times_and_pitch():

@@ -16,7 +16,7 @@ from ragastudio.theory.raga import all_svaras
 from ragastudio.theory.sargam import parse_sargam, scale_semitones
 from ragastudio.theory.svara import Script
 from ragastudio.theory.tala import find_tala
-from tests.melody.singer import TONIC_HZ, carnatic, glide, hindustani, rest, sing, steady, swing, write_pitch_file
+from tests.singer.voice import TONIC_HZ, carnatic, glide, hindustani, rest, sing, steady, swing, write_pitch_file
 
 
 def written(melody):

@@ -10,7 +10,7 @@ from ragastudio.contour.quick_warping import NEVER, batch_costs, subsequence_cos
 from ragastudio.contour.warping import GAP_CENTS, dtw_distance, pitch_costs, warp
 from ragastudio.phrases import scan
 from ragastudio.phrases.track import MIXED, Track
-from tests.phrases.singing import PHRASES, concert, example, sung
+from tests.singer.scenes import PHRASES, concert, example, sung
 
 
 def curves(least=1, most=20, highest=1500):

@@ -13,7 +13,7 @@ from ragastudio.phrases.hmm import PhraseHmm
 from ragastudio.phrases.model_file import load_model, save_model
 from ragastudio.phrases.settings import ClassifySettings, Constraint, HmmSettings, NamingMethod, TemplateSettings
 from ragastudio.phrases.templates import PADDING_FRAMES, PhraseTemplates
-from tests.phrases.singing import PHRASES, concert, example, perform, sung
+from tests.singer.scenes import PHRASES, concert, example, plant, sung
 
 AS_PUBLISHED = HmmSettings(shape=False, durations=False)
 EVERY_METHOD = [*map(ClassifySettings, NamingMethod), ClassifySettings(NamingMethod.HMM, hmm=AS_PUBLISHED)]
@@ -39,7 +39,7 @@ def test_a_model_file_names_another_singers_marks(settings, tmp_path):
 @pytest.mark.parametrize("method", NamingMethod)
 def test_none_of_these_is_an_answer(method):
     classifier = fit([example(label) for label in PHRASES], settings=ClassifySettings(method))
-    melody, marks = perform([("?", sung((11, -1, 6, -4, 8, 1, 6)))])
+    melody, marks = plant([("?", sung((11, -1, 6, -4, 8, 1, 6)))])
     [refused], [forced] = (classify(classifier, melody, marks, reject=reject) for reject in (True, False))
     assert refused.label == "" and refused.extra["closest"] == forced.label and refused.confidence > 0.5
     lenient = replace(classifier, settings=ClassifySettings(method, reject_above=refused.distance + 1))

@@ -5,7 +5,8 @@ import pytest
 
 from ragastudio.formats import read_marks, write_marks
 from ragastudio.phrases.model_file import read_model
-from tests.phrases.singing import are_at, concert, written_out
+from tests.singer.scenes import are_at, concert
+from tests.singer.voice import written_out
 
 
 @pytest.fixture

@@ -17,7 +17,8 @@ from ragastudio.phrases.variants import variants_of
 from ragastudio.phrases.written import example_from_sargam
 from ragastudio.theory.raga import all_svaras
 from ragastudio.theory.svara import Tradition
-from tests.phrases.singing import PHRASES, are_at, concert, example, melody_of, perform, sung
+from tests.singer.scenes import PHRASES, are_at, concert, example, plant, sung
+from tests.singer.voice import melody_of
 
 ARCH = PHRASES["arch"]
 
@@ -39,13 +40,13 @@ def test_the_other_occurrences_come_first_with_their_edges():
     ids=["fast", "slow", "lower octave", "last svara held"],
 )
 def test_found_across_tempo_and_octave(variant):
-    melody, marks = perform([("arch", sung(ARCH)), ("dip", sung(PHRASES["dip"])), ("arch", variant)])
+    melody, marks = plant([("arch", sung(ARCH)), ("dip", sung(PHRASES["dip"])), ("arch", variant)])
     assert are_at(search(melody, marks[:1], top=1), marks[2:])
 
 
 def test_a_hit_ends_with_its_held_svara_though_the_singing_goes_on():
     held = sung(ARCH, last_s=3)
-    melody, marks = perform([("arch", sung(ARCH, last_s=0.6)), ("", np.r_[held, sung((1, 3, -1, 6, 1))])])
+    melody, marks = plant([("arch", sung(ARCH, last_s=0.6)), ("", np.r_[held, sung((1, 3, -1, 6, 1))])])
     (hit,) = search(melody, marks[:1], top=1)
     assert hit.span == pytest.approx((marks[1].start_s, marks[1].start_s + len(held) * HOP_S), abs=0.15)
 
@@ -127,7 +128,7 @@ def test_any_contour_can_be_searched(pieces):
 
 
 def test_a_collection_is_searched_past_an_unreadable_recording():
-    concerts, early = [concert(2, seed, 140 + 30 * seed) for seed in range(3)], []
+    concerts, early = [concert(2, seed, tonic_hz=140 + 30 * seed) for seed in range(3)], []
 
     def load(index, progress):
         if index == 1:

@@ -8,7 +8,7 @@ import pytest
 import soundfile
 
 from ragastudio.audio.decode import Audio
-from ragastudio.formats import write_marks, write_pitch
+from ragastudio.formats import write_marks
 from ragastudio.intonation.compare import CompareSettings, compare_performances
 from ragastudio.intonation.contrast import PhraseSet, contrast_phrases
 from ragastudio.intonation.experiment import ExperimentSettings, run_experiment
@@ -20,7 +20,8 @@ from ragastudio.reports.figure import figure_bytes, new_figure
 from ragastudio.reports.intonation_report import experiment_report
 from ragastudio.reports.page import write_folder, write_page
 from ragastudio.reports.raga_report import leaning_report
-from tests.intonation.singing import TONIC_HZ, descents, line, performance, same_scale_library
+from tests.singer.scenes import descents, same_scale_library
+from tests.singer.voice import TONIC_HZ, line, melody_of, write_pitch_file
 
 AWKWARD = '=1+1 </td><script>alert("$x^$")</script> ../श्री'
 
@@ -63,7 +64,7 @@ def test_a_folder_gets_every_table_and_figure_and_nothing_lands_outside(tmp_path
 
 
 def test_a_clip_is_the_recordings_own_sound_and_a_lost_one_does_not_cost_the_page(tmp_path):
-    melody, rate_hz = performance(line([(0, 9)])).melody, 16000
+    melody, rate_hz = melody_of(line([(0, 9)])), 16000
     tones = np.sin(2 * np.pi * np.repeat([300, 500], rate_hz) * np.arange(2 * rate_hz) / rate_hz)
     table = Table("Clips", ["n"], [[1], [2]], sounds=[Sound(melody, Span(1, 2)), Sound(melody, Span(7, 8))])
     write_page(Report("", [table]), tmp_path / "a.html", audio_of=lambda _: Audio.from_samples(tones / 2, rate_hz))
@@ -76,7 +77,7 @@ def test_a_clip_is_the_recordings_own_sound_and_a_lost_one_does_not_cost_the_pag
 
 def test_the_report_command_writes_a_page_that_needs_nothing_else(cli, tmp_path):
     sung, spans = descents(2, r_s=0.4, g_cents=400, seed=0)
-    write_pitch(tmp_path / "a.csv", sung.melody.contour)
+    write_pitch_file(tmp_path / "a.csv", sung.melody)
     write_marks(tmp_path / "m.csv", [Mark(*span, "descent") for span in spans])
     options = ["--tonic", TONIC_HZ, "--raga", "Bhupali", "--marks", tmp_path / "m.csv", "-o", tmp_path / "a.html"]
     assert cli("report", tmp_path / "a.csv", *options).status == 0

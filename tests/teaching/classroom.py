@@ -1,15 +1,11 @@
 """Generated students and rooms, with known faults."""
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from ragastudio.audio.tanpura import Tanpura
-from ragastudio.contour.frames import blurred
-from ragastudio.model import HOP_S, Contour, Melody, frame_at
+from ragastudio.model import HOP_S, frame_at
 from ragastudio.teaching.live import LivePitch
-
-
-def melody_of(cents, tonic_hz=150.0):
-    return Melody(Contour(tonic_hz * 2 ** (np.asarray(cents) / 1200)), tonic_hz)
 
 
 def imitation(model, errors_cents, stretches):
@@ -18,7 +14,7 @@ def imitation(model, errors_cents, stretches):
         [frame_at(svara.start_s) for svara in model.svaras[1:]], np.arange(len(model.cents)), "right"
     )
     ends = np.cumsum(np.asarray(stretches, float)[owner])
-    moved = model.cents + blurred(np.asarray(errors_cents, float)[owner], 2)
+    moved = model.cents + gaussian_filter1d(np.asarray(errors_cents, float)[owner], 2, mode="nearest")
     sung = moved[np.searchsorted(ends, np.arange(0.5, ends[-1]))]
     return np.concatenate([np.full(70, np.nan), sung, np.full(40, np.nan)])
 

@@ -8,7 +8,8 @@ from ragastudio.model import Span
 from ragastudio.teaching.assessment import assess
 from ragastudio.teaching.overlay import lay_over, shift_to
 from ragastudio.teaching.phrase import model_phrase
-from tests.teaching.classroom import imitation, melody_of
+from tests.singer.voice import melody_of
+from tests.teaching.classroom import imitation
 
 
 @pytest.mark.parametrize(("slowness", "octaves"), [(1, 0), (2.5, 0), (0.8, 1)])

@@ -14,7 +14,8 @@ from ragastudio.teaching.live import LivePitch
 from ragastudio.teaching.take import Take
 from tests.audio.null_sink import DEVICE, wait_until
 from tests.audio.signals import tone
-from tests.teaching.classroom import drone_in_a_room, heard_live, imitation, melody_of
+from tests.singer.voice import melody_of
+from tests.teaching.classroom import drone_in_a_room, heard_live, imitation
 
 RATE_HZ = 16000
 

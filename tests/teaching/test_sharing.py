@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 from ragastudio.audio.clips import clip_bytes
 from ragastudio.audio.decode import Audio, open_audio
 from ragastudio.errors import RagaStudioError
-from ragastudio.formats import write_pitch
 from ragastudio.model import Source, Span
 from ragastudio.project.store import Store
 from ragastudio.theory.raga import Raga
@@ -20,7 +19,8 @@ from ragastudio.work import sharing
 from ragastudio.work.adding import add_incoming, read_incoming
 from ragastudio.work.melodies import recording_audio, recording_melody
 from tests.audio.signals import offset_of
-from tests.teaching.classroom import imitation, melody_of
+from tests.singer.voice import melody_of, write_pitch_file
+from tests.teaching.classroom import imitation
 
 ODD_NAME = "../<b>=1+1 ஸரி'; DROP"
 OWN_RAGA = ("S", "R2", "G3", "P", "D2", "N3")
@@ -153,7 +153,7 @@ def test_the_phrasebook_command(cli, teacher, tmp_path):
 
 def test_the_practice_command(cli, teacher, model, tmp_path):
     attempt, table, figure = (tmp_path / name for name in ("attempt.csv", "table.csv", "figure.svg"))
-    write_pitch(attempt, melody_of(imitation(model, [0, 60, 0, 0, 0, 0], [1.5] * 6), 220).contour)
+    write_pitch_file(attempt, melody_of(imitation(model, [0, 60, 0, 0, 0, 0], [1.5] * 6), 220))
     result = cli(
         "practice", teacher.path, "--start", model.span.start_s, "--end", model.span.end_s, "--attempt", attempt,
         "--student-tonic", "A3", "-o", table, "--figure", figure,

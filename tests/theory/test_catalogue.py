@@ -10,7 +10,7 @@ from ragastudio.theory.catalogue import all_ragas, find_ragas, forget_raga, make
 from ragastudio.theory.sargam import parse_sargam
 from ragastudio.theory.svara import Tradition
 from ragastudio.theory.tala import all_talas, find_tala
-from tests.melody.singer import carnatic
+from tests.singer.voice import carnatic
 
 CARNATIC, HINDUSTANI = Tradition.CARNATIC, Tradition.HINDUSTANI
 MELAKARTAS = {raga.name: raga for raga in shipped_ragas() if raga.parent.startswith("Melakarta")}

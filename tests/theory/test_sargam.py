@@ -9,7 +9,7 @@ from ragastudio.theory.raga import all_svaras
 from ragastudio.theory.sargam import parse_sargam
 from ragastudio.theory.shruti import describe_tonic, parse_tonic
 from ragastudio.theory.svara import Script
-from tests.melody.singer import carnatic, hindustani
+from tests.singer.voice import carnatic, hindustani
 
 
 @pytest.mark.parametrize(
