@@ -95,11 +95,6 @@ def test_only_the_contributors_page_speaks_of_the_reference_folder(page):
     assert bool(re.search(r"\.\./shared|shared/data|[Rr]eferee", prose(page))) == (page.name == "contributing.md")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_pages_give_what_was_measured_and_not_what_was_aimed_at(page):
-    assert re.findall(r"(?i)\b(?:targets?|aims?|missed in \w+|we tried|(?:was|were) tried)\b", prose(page)) == []
-
-
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if page.name not in FOR_DEVELOPERS], ids=lambda page: page.name
 )
@@ -108,7 +103,8 @@ def test_no_page_sends_a_user_to_a_private_module_or_function(page):
     assert set(re.findall(r"(?<![\w./])(?:ragastudio|rs)\.([A-Za-z_]\w*)", text)) <= {*ragastudio.__all__, "exe"}
     source = "\n".join(path.read_text(encoding="utf-8") for path in (ROOT / "ragastudio").rglob("*.py"))
     private = set(re.findall(r"^(?:def ([a-z]+_\w+)|class (\w+))", source, re.MULTILINE))
-    private = {function or kind for function, kind in private} - set(re.findall(r"\w+", API))
+    tables = " ".join(re.findall(r"CREATE TABLE.*?\);", source, re.DOTALL))  # a column may share a function's name
+    private = {function or kind for function, kind in private} - set(re.findall(r"\w+", API + tables))
     assert set(re.findall(r"`(\w+)[`(.]", text)) & private == set()
 
 

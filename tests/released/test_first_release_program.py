@@ -125,9 +125,9 @@ def test_motifs_and_their_links():
     for group in groups[MELODY]:
         assert group.length_s == pytest.approx(group.members[0].duration_s, rel=0.3)
     family = rs.link_groups(groups)[0]
-    assert {member.melody for member in family.members} == set(melodies)
-    assert all(member.span.duration_s > 2 for member in family.members)
-    assert any(member.group in groups[member.melody] for member in family.members)
+    assert {member.melody for member in family} == set(melodies)
+    assert all(member.span.duration_s > 2 for member in family)
+    assert any(member.group in groups[member.melody] for member in family)
 
 
 def test_typical_motifs_lead_back_to_their_renditions():
@@ -155,7 +155,8 @@ def test_intonation():
 
 def test_the_experiment():
     scores = rs.run_experiment(STEPWISE + LEAPING).f_measures
-    assert len(scores) == 8 and all(0 <= np.mean(scores[method, classifier]) <= 1 for method, classifier in scores)
+    assert len(scores) == 2 and all("SVM" in by_classifier for by_classifier in scores.values())
+    assert all(0 <= np.mean(trials) <= 1 for by_classifier in scores.values() for trials in by_classifier.values())
 
 
 def test_comparing():

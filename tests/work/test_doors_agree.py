@@ -7,8 +7,9 @@ import pytest
 import ragastudio as rs
 from ragastudio.project.store import Store
 from ragastudio.work import motifs
-from tests.discovery.singing import TONIC_HZ, perform, tune
 from tests.project.helpers import write_scale
+from tests.singer.scenes import tune
+from tests.singer.voice import TONIC_HZ, perform
 
 
 @pytest.fixture
