@@ -36,7 +36,7 @@ def test_a_band_is_the_window_of_dtaidistance(first, second, window):
 @given(curves(2, 6), curves(8, 20))
 def test_open_ends_are_the_subsequence_search_of_dtaidistance(query, series):
     found = warp(pitch_costs(query, series, cap_cents=np.inf) ** 2, open_ends=True)
-    peer = subsequence_alignment(query, series).matching_function().min() * len(query)
+    peer = subsequence_alignment(query, series, penalty=0).matching_function().min() * len(query)
     assert np.sqrt(found.cost) == pytest.approx(peer, rel=1e-5)
 
 
