@@ -3,12 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QAbstractScrollArea, QMainWindow, QMenu, QPushButton, QToolButton, QWidget
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui import theme
+from ragastudio.gui.widgets.prompts import control
 
 MENUS = ("&File", "&Edit", "&View", "&Play", "&Melody", "P&hrase", "M&otifs", "&Analyse", "&Teach", "He&lp")
 
@@ -125,14 +126,28 @@ class Actions(QObject):
 
     def button(self, name: str, text: str | None = None) -> QToolButton:
         """A button for an action, with its key in the tooltip. It leaves the keyboard focus where it is."""
-        action, button = self[name], QToolButton()
+        action, button = self[name], control(QToolButton(), self.entries[name].title)
         if text:
             action.setIconText(text)
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         button.setDefaultAction(action)
-        button.setAccessibleName(self.entries[name].title)
-        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         return button
+
+    def push_button(self, text: str, run: Callable[[], object]) -> QPushButton:
+        """A button for what has no place in the menus."""
+        button = QPushButton(text, autoDefault=False)
+        button.clicked.connect(self.guarded(run, takes=0))
+        return button
+
+    def offer_menu(self, widget: QWidget, names: Sequence[str] | None = None) -> None:
+        """Gives a widget a right-click menu of these actions, or else of those that suit the selection."""
+
+        def show(at: QPoint) -> None:
+            area = widget.viewport() if isinstance(widget, QAbstractScrollArea) else widget
+            self.context_menu(self._window, names).popup(area.mapToGlobal(at))
+
+        widget.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        widget.customContextMenuRequested.connect(show)
 
     def build_menus(self) -> None:
         last_group: dict[str, int] = {}
@@ -154,11 +169,12 @@ class Actions(QObject):
     def menu(self, path: str) -> QMenu:
         return self._menus[path]
 
-    def context_menu(self, parent: QWidget) -> QMenu:
+    def context_menu(self, parent: QWidget, names: Sequence[str] | None = None) -> QMenu:
         self.refresh()
         menu, section = QMenu(parent), None
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        for entry in self.in_menu_order():
+        menu.addActions([self[name] for name in names or ()])
+        for entry in () if names else self.in_menu_order():
             if entry.context and entry.action.isEnabled():
                 if section not in (None, entry.menu):
                     menu.addSeparator()

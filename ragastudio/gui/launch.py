@@ -6,14 +6,14 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import data_folder
 from ragastudio.gui.faults import FaultReporter
 from ragastudio.gui.features.files.opening import Opening
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.project.database import SUFFIX
 from ragastudio.project.store import Store, default_project_path
 from ragastudio.work import compiling as kernels
@@ -49,7 +49,7 @@ def start_studio(paths: Sequence[Path]) -> Studio:
         # The window must open even so: it is where a backup is restored.
         project, problem = Store(data_folder() / f"Spare project{SUFFIX}", create=True), error
     studio = Studio(project)
-    _Collector(studio)
+    _GarbageCollector(studio)
     studio.window.show()
     if problem is not None:
         studio.report(problem)
@@ -59,7 +59,7 @@ def start_studio(paths: Sequence[Path]) -> Studio:
     return studio
 
 
-class _Collector(QObject):
+class _GarbageCollector(Feature):
     """Collects garbage on the window's thread: a Qt object that a job's thread happened to collect would crash.
 
     It looks only at recent objects, as a full pass over the scientific libraries stalls for a tenth of a second.
@@ -68,11 +68,9 @@ class _Collector(QObject):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._rounds = studio, 0
+        self._rounds = 0
         gc.freeze()
-        timer = QTimer(self, interval=_COLLECT_EVERY_MS)
-        timer.timeout.connect(self._collect)
-        timer.start()
+        studio.timer(self, _COLLECT_EVERY_MS, self._collect, repeats=True).start()
 
     def _collect(self) -> None:
         self._rounds += 1

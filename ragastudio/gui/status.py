@@ -3,10 +3,12 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QPushButton, QStatusBar, QToolButton, QWidget
+from PySide6.QtWidgets import QFrame, QProgressBar, QPushButton, QStatusBar, QToolButton, QWidget
 
 from ragastudio.gui import theme
 from ragastudio.gui.jobs import Job, Jobs
+from ragastudio.gui.widgets.layouts import Grow, hbox
+from ragastudio.gui.widgets.prompts import control
 from ragastudio.gui.widgets.text import ElidedLabel, plain_label
 from ragastudio.wording import clock
 
@@ -15,11 +17,9 @@ Remedy = tuple[str, Callable[[], object]]
 
 
 def close_button(name: str, run: Callable[[], object]) -> QToolButton:
-    button = QToolButton(autoRaise=True)
+    button = control(QToolButton(autoRaise=True), name)
     button.setIcon(theme.icon("close"))
     button.setToolTip(name)
-    button.setAccessibleName(name)
-    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     button.clicked.connect(lambda: run())
     return button
 
@@ -32,10 +32,7 @@ class _JobRow(QWidget):
         self._bar.setFixedSize(90, 10)
         self._bar.setAccessibleName(job.title)
         self._label.setMaximumWidth(300)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(6, 0, 0, 0)
-        for widget in (self._label, self._bar, close_button("Cancel", lambda: jobs.cancel(job))):
-            row.addWidget(widget)
+        hbox(self._label, self._bar, close_button("Cancel", lambda: jobs.cancel(job)), on=self, margins=(6, 0, 0, 0))
 
     def refresh(self) -> None:
         left_s = self._job.seconds_left
@@ -104,11 +101,8 @@ class Notice(QFrame):
         self.button.clicked.connect(self._take_remedy)
         self._remedy: Remedy | None = None
         self._owner: object = None
-        row = QHBoxLayout(self)
-        row.setContentsMargins(12, 5, 6, 5)
-        row.addWidget(self.label, 1)
-        row.addWidget(self.button)
-        row.addWidget(close_button("Close this message", self.dismiss))
+        closing = close_button("Close this message", self.dismiss)
+        hbox(Grow(self.label), self.button, closing, on=self, margins=(12, 5, 6, 5))
         self.hide()
 
     @property

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from ragastudio.errors import RagaStudioError
@@ -85,6 +85,13 @@ class Studio(QObject):
         """Writes a file in the background, and says when it is done."""
         self.jobs.start(title, write, lambda _: self.say(f"Saved {path.name}."), whole_project=True)
 
+    def timer(self, owner: QObject, interval_ms: int, run: Callable[[], object], *, repeats: bool = False) -> QTimer:
+        """Not yet started. It stops when the window closes, so it never fires on a closed project."""
+        timer = QTimer(owner, singleShot=not repeats, interval=interval_ms)
+        timer.timeout.connect(run)
+        self.closing.connect(timer.stop)
+        return timer
+
     def ask_open_paths(self, title: str, filters: str = "") -> list[Path]:
         names, _ = QFileDialog.getOpenFileNames(self.window, title, self.preferences.get("folder", ""), filters)
         if names:
@@ -147,3 +154,11 @@ class Studio(QObject):
         self.jobs.close()
         self.preferences.save()
         self.session.project.close()
+
+
+class Feature(QObject):
+    """A part of a feature that is no widget. It lives as long as the studio."""
+
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
+        self._studio, self._session = studio, studio.session

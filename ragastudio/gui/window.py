@@ -2,19 +2,12 @@
 
 from PySide6.QtCore import QByteArray, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import (
-    QMainWindow,
-    QSplitter,
-    QStackedWidget,
-    QTabWidget,
-    QToolBar,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QTabWidget, QToolBar, QWidget
 
 from ragastudio.gui.preferences import Preferences
 from ragastudio.gui.status import Notice
 from ragastudio.gui.theme import application_icon
+from ragastudio.gui.widgets.layouts import Grow, flush_column
 
 _FIRST_SIZE = (1340, 720)
 _FIRST_WIDTHS = [210, 790, 340]
@@ -37,7 +30,7 @@ class MainWindow(QMainWindow):
         self.right = QTabWidget(documentMode=True)
         self.right.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
         middle = QWidget()
-        self.middle = _column(middle)
+        self.middle = flush_column(middle)
         self.workspace = QSplitter()
         for index, widget in enumerate((self.left, middle, self.right)):
             self.workspace.addWidget(widget)
@@ -46,9 +39,7 @@ class MainWindow(QMainWindow):
         self.pages = QStackedWidget()
         self.pages.addWidget(self.workspace)
         self.setCentralWidget(central := QWidget())
-        column = _column(central)
-        column.addWidget(self.notice)
-        column.addWidget(self.pages, 1)
+        flush_column(central, self.notice, Grow(self.pages))
 
     def add_left_panel(self, title: str, panel: QWidget) -> None:
         frame = QTabWidget(documentMode=True)
@@ -88,10 +79,3 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         self.dropped.emit([url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()])
-
-
-def _column(parent: QWidget) -> QVBoxLayout:
-    column = QVBoxLayout(parent)
-    column.setContentsMargins(0, 0, 0, 0)
-    column.setSpacing(0)
-    return column

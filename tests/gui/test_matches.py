@@ -188,8 +188,8 @@ def test_the_phrasebook_counts_draws_and_renames_and_the_matches_follow(user):
     user.press("A")
     book.refresh("arch")
     user.settle()
-    assert book.model.counts == {"arch": 2, "dip": 1, "rise": 1} and len(book.model.variants["arch"]) == 1
-    book.list.setCurrentIndex(book.model.index(0))
+    assert book.list.counts == {"arch": 2, "dip": 1, "rise": 1} and len(book.list.variants["arch"]) == 1
+    book.list.choose_row(0)
     book.ask_name()
     user.answer("<b>Arch</b>")
     assert book.chosen == "<b>Arch</b>" and user.review.cards[0].verdict is Status.ACCEPTED

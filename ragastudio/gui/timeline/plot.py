@@ -14,6 +14,7 @@ from ragastudio.gui.timeline.painting import paint_columns, paint_coverage
 from ragastudio.gui.timeline.scene import Scene
 from ragastudio.gui.timeline.view import GUTTER
 from ragastudio.gui.widgets.shape import curve_path, stroke
+from ragastudio.gui.widgets.text import restyled
 from ragastudio.model import HOP_S, SAMA_TIER, frame_at
 
 GRID_Z, CONTOUR_Z = 10, 20
@@ -181,9 +182,7 @@ class SvaraAxis(QWidget):
                     continue
                 column = int(0 in crowded)
                 taken.append((y, column))
-                font = self.font()
-                font.setBold(strong)
-                painter.setFont(font)
+                painter.setFont(restyled(self.font(), bold=strong))
                 painter.setPen(QColor(colours().text if strong else colours().muted))
                 name = scene.raga.svara_name(semitone, scene.script)
                 left = min(GUTTER - 27, GUTTER - 4 - painter.fontMetrics().horizontalAdvance(name))

@@ -6,13 +6,14 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, QSize, Qt, QTimer
+from PySide6.QtCore import QEvent, QPointF, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ragastudio.files import safe_file_name
 from ragastudio.gui import theme
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.layouts import FLUSH, Grow, hbox, vbox
 from ragastudio.reports.figure import figure_bytes, save_figure
 
 if TYPE_CHECKING:
@@ -30,18 +31,11 @@ class FigureView(QWidget):
         self._draw: Callable[[], Figure] | None = None
         self._title = ""
         self.canvas = _Canvas()
-        self.save_button = QPushButton("Save the figure…", autoDefault=False)
+        self.save_button = studio.actions.push_button("Save the figure…", self._save)
         self.save_button.setEnabled(False)
-        self.save_button.clicked.connect(studio.actions.guarded(self._save, takes=0))
-        self._redraw_soon = QTimer(self, singleShot=True, interval=_SETTLE_MS)
-        self._redraw_soon.timeout.connect(self._redraw)
-        self.buttons = QHBoxLayout()
-        self.buttons.addStretch()
-        self.buttons.addWidget(self.save_button)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(self.canvas, 1)
-        column.addLayout(self.buttons)
+        self._redraw_soon = studio.timer(self, _SETTLE_MS, self._redraw)
+        self.buttons = hbox(Grow(), self.save_button)
+        vbox(Grow(self.canvas), self.buttons, on=self, margins=FLUSH)
         jobs, key = studio.jobs, self._key
         self.destroyed.connect(lambda: jobs.cancel_key(key))
 

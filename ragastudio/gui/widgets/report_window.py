@@ -3,12 +3,14 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QPushButton, QStackedWidget, QVBoxLayout
+from PySide6.QtWidgets import QListWidget, QPushButton, QStackedWidget
 
 from ragastudio.audio.decode import Audio
 from ragastudio.files import safe_file_name
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.figure_view import FigureView
+from ragastudio.gui.widgets.layouts import Grow, hbox, vbox
+from ragastudio.gui.widgets.prompts import Dialog
 from ragastudio.gui.widgets.table_view import TableView
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.model import Melody
@@ -18,18 +20,16 @@ from ragastudio.reports.page import write_folder, write_page
 _MOST_WARNINGS, _SAVING = 3, "Saving the report"
 
 
-class ReportWindow(QDialog):
-    """It deletes itself when closed. `buttons` takes further buttons, at the left."""
+class ReportWindow(Dialog):
+    """`buttons` takes further buttons, at the left."""
 
     sound_chosen = Signal(object)
 
     def __init__(
         self, studio: Studio, report: Report, audio_of: Callable[[Melody], Audio | None] = lambda melody: None
     ) -> None:
-        super().__init__(studio.window)
+        super().__init__(studio.window, report.title)
         self._studio, self._audio_of, self.report = studio, audio_of, report
-        self.setWindowTitle(report.title)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.parts = QListWidget()
         self.parts.setAccessibleName("Figures and tables")
         self.parts.setFixedWidth(190)
@@ -40,7 +40,7 @@ class ReportWindow(QDialog):
         self._stack = QStackedWidget()
         self._stack.addWidget(self.figure_view)
         self._stack.addWidget(self.table_view)
-        self.buttons = QHBoxLayout()
+        self.buttons = hbox()
         self._lay_out()
         self.parts.currentRowChanged.connect(self._show_part)
         self.table_view.grid.row_chosen.connect(self._choose_row)
@@ -50,30 +50,22 @@ class ReportWindow(QDialog):
         self.resize(960, 600)
 
     def add_button(self, text: str, run: Callable[[], object]) -> QPushButton:
-        button = QPushButton(text, autoDefault=False)
-        button.clicked.connect(self._studio.actions.guarded(run, takes=0))
+        button = self._studio.actions.push_button(text, run)
         self.buttons.insertWidget(0, button)
         return button
 
     def _lay_out(self) -> None:
-        column = QVBoxLayout(self)
         warnings = [f"⚠ {warning}" for warning in self.report.warnings]
         if len(warnings) > _MOST_WARNINGS + 1:
             warnings[_MOST_WARNINGS:] = [f"⚠ The web page has {len(warnings) - _MOST_WARNINGS} more warnings."]
         self.words = plain_label("\n".join([*self.report.findings, *warnings]), wrap=True)
         self.words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        column.addWidget(self.words)
-        shown, middle = QVBoxLayout(), QHBoxLayout()
-        shown.addWidget(self._note)
-        shown.addWidget(self._stack, 1)
-        middle.addWidget(self.parts)
-        middle.addLayout(shown, 1)
-        column.addLayout(middle, 1)
         self.close_button = self.add_button("Close", self.close)
         self.folder_button = self.add_button("Save all figures and tables…", self._save_folder)
         self.page_button = self.add_button("Save as a web page…", self._save_page)
         self.buttons.insertStretch(0)
-        column.addLayout(self.buttons)
+        shown = vbox(self._note, Grow(self._stack))
+        vbox(self.words, Grow(hbox(self.parts, Grow(shown))), self.buttons, on=self)
 
     def _show_part(self, index: int) -> None:
         part = self.report.parts[index]

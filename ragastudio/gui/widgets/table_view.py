@@ -2,22 +2,35 @@
 
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtWidgets import QApplication, QHBoxLayout, QHeaderView, QPushButton, QTableView, QVBoxLayout, QWidget
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
+from PySide6.QtWidgets import QApplication, QHeaderView, QTableView, QWidget
 
 from ragastudio.files import safe_file_name
 from ragastudio.formats import write_table
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.layouts import FLUSH, Grow, hbox, vbox
+from ragastudio.gui.widgets.painted_list import Index
 from ragastudio.gui.widgets.text import plain_tooltip
 from ragastudio.reports.document import Table
 
 TABLE_FILTERS = "Table (*.csv);;Excel (*.xlsx);;Tab-separated (*.tsv)"
 _ROWS_MEASURED, _WIDEST_COLUMN, _LONG_TEXT, _PADDING = 40, 760, 30, 16
 _Sizing = QHeaderView.ResizeMode
-_Index = QModelIndex | QPersistentModelIndex
 
 
-class TableGrid(QTableView):
+class RowsView(QTableView):
+    """A table that is read and chosen by the row."""
+
+    def __init__(self) -> None:
+        super().__init__(showGrid=False, wordWrap=False)
+        self.setTabKeyNavigation(False)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
+        self.horizontalHeader().setHighlightSections(False)
+
+
+class TableGrid(RowsView):
     """The bare grid. Rows are always numbered as in the table, however they are sorted."""
 
     row_chosen = Signal(int)
@@ -25,20 +38,14 @@ class TableGrid(QTableView):
     def __init__(self, *, roomy: bool = False) -> None:
         super().__init__()
         self._roomy = roomy
-        self._model = _Model(self)
+        self._model = _TableModel(self)
         self.setModel(self._model)
-        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-        self.setShowGrid(False)
-        self.setTabKeyNavigation(False)
         self.setAlternatingRowColors(True)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-        self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         header = self.horizontalHeader()
         header.setResizeContentsPrecision(_ROWS_MEASURED)
         header.setMaximumSectionSize(_WIDEST_COLUMN)
-        header.setHighlightSections(False)
         header.setSectionsClickable(True)
         header.sectionClicked.connect(self._model.sort_by)
         self.clicked.connect(self._choose)
@@ -76,18 +83,10 @@ class TableView(QWidget):
         super().__init__()
         self._studio = studio
         self.grid = TableGrid(roomy=True)
-        self.copy_button = QPushButton("Copy", autoDefault=False)
-        self.copy_button.clicked.connect(self._copy)
-        self.save_button = QPushButton("Save the table…", autoDefault=False)
-        self.save_button.clicked.connect(studio.actions.guarded(self._save, takes=0))
-        self.buttons = QHBoxLayout()
-        self.buttons.addStretch()
-        self.buttons.addWidget(self.copy_button)
-        self.buttons.addWidget(self.save_button)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(self.grid, 1)
-        column.addLayout(self.buttons)
+        self.copy_button = studio.actions.push_button("Copy", self._copy)
+        self.save_button = studio.actions.push_button("Save the table…", self._save)
+        self.buttons = hbox(Grow(), self.copy_button, self.save_button)
+        vbox(Grow(self.grid), self.buttons, on=self, margins=FLUSH)
 
     def show_table(self, table: Table) -> None:
         self.grid.show_table(table)
@@ -101,7 +100,7 @@ class TableView(QWidget):
             studio.save("Saving the table", path, lambda _: write_table(path, table.header, table.rows))
 
 
-class _Model(QAbstractTableModel):
+class _TableModel(QAbstractTableModel):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.show(Table("", (), ()))
@@ -124,10 +123,10 @@ class _Model(QAbstractTableModel):
         self._sorted_by = None if self._sorted_by == column else column
         self.endResetModel()
 
-    def rowCount(self, parent: _Index = QModelIndex()) -> int:
+    def rowCount(self, parent: Index = QModelIndex()) -> int:
         return 0 if parent.isValid() else len(self.order)
 
-    def columnCount(self, parent: _Index = QModelIndex()) -> int:
+    def columnCount(self, parent: Index = QModelIndex()) -> int:
         return 0 if parent.isValid() else len(self.table.header)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
@@ -137,7 +136,7 @@ class _Model(QAbstractTableModel):
             return self._alignment(section)
         return None
 
-    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role == Qt.ItemDataRole.DisplayRole:
             # The space parts text from a number that is set to the right of the column before.
             return f" {self.table.text(self.order[index.row()], index.column())}"

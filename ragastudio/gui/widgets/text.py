@@ -4,7 +4,7 @@ import html
 from functools import lru_cache
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QPalette
+from PySide6.QtGui import QFont, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
 from ragastudio.theory.raga import Raga
@@ -27,6 +27,13 @@ def plain_label(text: str = "", *, muted: bool = False, wrap: bool = False) -> Q
     if muted:
         label.setForegroundRole(QPalette.ColorRole.PlaceholderText)
     return label
+
+
+def restyled(font: QFont, scale: float = 1, *, bold: bool = False) -> QFont:
+    font = QFont(font)
+    font.setPointSizeF(font.pointSizeF() * scale)
+    font.setBold(bold)
+    return font
 
 
 def empty_hint(text: str) -> QLabel:

@@ -3,14 +3,16 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, QModelIndex, Qt, QTimer
+from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, Qt
 from PySide6.QtGui import QColor, QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QLineEdit, QPushButton, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableView, QWidget
 
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.theme import colours
+from ragastudio.gui.widgets.layouts import Grow, hbox, vbox
 from ragastudio.gui.widgets.prompts import ask_text
 from ragastudio.gui.widgets.properties import configured
+from ragastudio.gui.widgets.table_view import RowsView
 from ragastudio.gui.widgets.text import ElidedLabel, empty_hint, plain_tooltip
 from ragastudio.model import Mark, Status
 from ragastudio.wording import clock, counted
@@ -66,51 +68,32 @@ class MarksTable(QWidget):
         self.filter = QLineEdit(placeholderText="Filter by name, tier or “proposed”", clearButtonEnabled=True)
         self.filter.setAccessibleName("Filter the marks")
         self.table = self._make_table()
-        self.rename_button, self._count = QPushButton("Rename…"), ElidedLabel(muted=True)
+        self.rename_button = studio.actions.push_button("Rename…", self._ask_name)
+        self._count = ElidedLabel(muted=True)
         self.rename_button.setToolTip("Give one name to the selected marks, or to all that are listed")
         self._hint = empty_hint("Marks are listed here. Drag over a phrase and press Enter, or import annotations.")
-        self._lay_out()
-        self._soon = QTimer(self, singleShot=True, interval=30)
-        self._soon.timeout.connect(self._refill)
+        foot = hbox(Grow(self._count), self.rename_button)
+        vbox(self.filter, Grow(self.table), Grow(self._hint), foot, on=self, margins=(4, 6, 4, 4))
+        self._soon = studio.timer(self, 30, self._refill)
         self._session.marks_changed.connect(self._soon.start)
         self._session.selection_changed.connect(self._follow_session)
         self.filter.textChanged.connect(self._refill)
-        self.rename_button.clicked.connect(self._ask_name)
+        studio.window.add_right_panel("Marks", self)
 
     def _make_table(self) -> QTableView:
-        table = configured(
-            QTableView(), showGrid=False, wordWrap=False, tabKeyNavigation=False, accessibleName="Table of marks"
-        )
+        table = configured(RowsView(), accessibleName="Table of marks")
         table.setModel(self.rows)
-        table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        table.verticalHeader().hide()
-        table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         header = table.horizontalHeader()
         header.setDefaultSectionSize(self.fontMetrics().horizontalAdvance("0:00:00.0") + 14)
         header.setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
-        header.setHighlightSections(False)
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         header.setSortIndicatorShown(True)
         header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
         header.sortIndicatorChanged.connect(self._refill)
         table.selectionModel().selectionChanged.connect(self._follow_table)
-        table.activated.connect(self._play)
-        table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        table.customContextMenuRequested.connect(
-            lambda at: self._studio.actions.context_menu(self).popup(table.viewport().mapToGlobal(at))
-        )
+        table.activated.connect(lambda: self._studio.actions.trigger("play-selection"))
+        self._studio.actions.offer_menu(table)
         return table
-
-    def _lay_out(self) -> None:
-        foot = QHBoxLayout()
-        foot.addWidget(self._count, 1)
-        foot.addWidget(self.rename_button)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(4, 6, 4, 4)
-        column.addWidget(self.filter)
-        column.addWidget(self.table, 1)
-        column.addWidget(self._hint, 1)
-        column.addLayout(foot)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refill()
@@ -178,11 +161,5 @@ class MarksTable(QWidget):
             self.table.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.NoUpdate)
         self._syncing = False
 
-    def _play(self, index: QModelIndex) -> None:
-        self._studio.actions.trigger("play-selection")
 
-
-def install(studio: Studio) -> MarksTable:
-    panel = MarksTable(studio)
-    studio.window.add_right_panel("Marks", panel)
-    return panel
+install = MarksTable

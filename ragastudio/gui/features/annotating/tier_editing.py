@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QObject, QPoint, Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QMenu
 
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.gui.timeline.view import GUTTER
 from ragastudio.gui.widgets.prompts import ask_text
 from ragastudio.gui.widgets.text import menu_text
@@ -17,10 +17,9 @@ _MENU = "Edit/&Tiers"
 _NAMES = ("add-tier", "rename-tier", "hide-tier", "show-tiers", "remove-tier")
 
 
-class TierEditing(QObject):
+class TierEditing(Feature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._session = studio, studio.session
         session = self._session
         add = partial(studio.actions.add, menu=_MENU, group=30, enabled=lambda: session.recording)
         add("add-tier", "&Add a tier…", partial(self._ask_name, "Add a tier", False, self.add))
@@ -84,5 +83,4 @@ class TierEditing(QObject):
         menu.popup(studio.timeline.tiers.mapToGlobal(at))
 
 
-def install(studio: Studio) -> TierEditing:
-    return TierEditing(studio)
+install = TierEditing

@@ -3,11 +3,10 @@
 import math
 from functools import partial
 
-from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from ragastudio.audio.player import Player
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.gui.theme import apply_theme
 from ragastudio.gui.widgets.prompts import ask_form, drop_down
 from ragastudio.progress import Progress
@@ -26,10 +25,10 @@ _CHOICES: dict[str, tuple[str, dict[str, str]]] = {
 _GRID_JOB = "placing-the-grid"
 
 
-class Appearance(QObject):
+class Appearance(Feature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._preferences, self._scene = studio, studio.preferences, studio.timeline.scene
+        self._preferences, self._scene = studio.preferences, studio.timeline.scene
         for key, (title, choices) in _CHOICES.items():
             choose = partial(self._preferences.set, key)
             studio.actions.add_choice(key, choices, self._chosen(key), choose, menu=f"View/{title}", group=60)
@@ -97,5 +96,4 @@ class Appearance(QObject):
         ask_form(self._studio.window, "Preferences", fields, store)
 
 
-def install(studio: Studio) -> Appearance:
-    return Appearance(studio)
+install = Appearance

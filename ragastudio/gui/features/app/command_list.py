@@ -2,10 +2,12 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QKeyEvent
-from PySide6.QtWidgets import QDialog, QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem, QVBoxLayout
+from PySide6.QtWidgets import QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem
 
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.theme import colours
+from ragastudio.gui.widgets.layouts import vbox
+from ragastudio.gui.widgets.prompts import Dialog
 from ragastudio.gui.widgets.properties import configured
 
 ORDER = 90
@@ -13,11 +15,9 @@ _NAME = Qt.ItemDataRole.UserRole
 _MOVING_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 
 
-class CommandList(QDialog):
+class CommandList(Dialog):
     def __init__(self, studio: Studio) -> None:
-        super().__init__(studio.window)
-        self.setWindowTitle("Commands and keys")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(studio.window, "Commands and keys")
         self.resize(640, 480)
         self._actions = studio.actions
         self.search = configured(
@@ -27,9 +27,7 @@ class CommandList(QDialog):
         self.list.setHeaderLabels(["Command", "Key", "Menu"])
         self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        column = QVBoxLayout(self)
-        column.addWidget(self.search)
-        column.addWidget(self.list)
+        vbox(self.search, self.list, on=self)
         self.search.textChanged.connect(self._fill)
         self.search.returnPressed.connect(self._run)
         self.list.itemActivated.connect(self._run)
@@ -44,10 +42,8 @@ class CommandList(QDialog):
 
     def _fill(self) -> None:
         self.list.clear()
-        words, names = (
-            self.search.text().casefold().split(),
-            {id(entry): name for name, entry in self._actions.entries.items()},
-        )
+        words = self.search.text().casefold().split()
+        names = {id(entry): name for name, entry in self._actions.entries.items()}
         entries = self._actions.in_menu_order()
         for entry in sorted(entries, key=lambda entry: not entry.action.isEnabled()) if words else entries:
             cells = [entry.title, entry.keys, entry.menu.replace("&", "").replace("/", " ▸ ")]
@@ -67,11 +63,7 @@ class CommandList(QDialog):
 
 
 def install(studio: Studio) -> None:
-    studio.actions.add(
-        "commands",
-        "&Commands and keys…",
-        lambda: CommandList(studio).open(),
-        menu="Help",
-        group=0,
-        keys=("Ctrl+K", "F1"),
-    )
+    def show() -> None:
+        CommandList(studio).open()
+
+    studio.actions.add("commands", "&Commands and keys…", show, menu="Help", group=0, keys=("Ctrl+K", "F1"))

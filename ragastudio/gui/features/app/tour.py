@@ -3,10 +3,11 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton
+from PySide6.QtWidgets import QFrame, QPushButton
 
 from ragastudio.gui.status import close_button
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.layouts import Grow, hbox
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.work.demo import DEMO_NAME
 
@@ -29,12 +30,8 @@ class Tour(QFrame):
         self._studio, self.step = studio, 0
         self._count, self.label, self._next = plain_label(muted=True), plain_label(wrap=True), QPushButton()
         self._next.clicked.connect(self._skip)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(10, 7, 6, 3)
-        row.addWidget(self._count)
-        row.addWidget(self.label, 1)
-        row.addWidget(self._next)
-        row.addWidget(close_button("End the tour", self._end))
+        ending = close_button("End the tour", self._end)
+        hbox(self._count, Grow(self.label), self._next, ending, on=self, margins=(10, 7, 6, 3))
         self.hide()
         studio.window.middle.insertWidget(0, self)
         studio.actions.add("tour", "Take the &tour", self._start_again, menu="Help", group=0)
@@ -81,5 +78,4 @@ class Tour(QFrame):
         self.hide()
 
 
-def install(studio: Studio) -> Tour:
-    return Tour(studio)
+install = Tour

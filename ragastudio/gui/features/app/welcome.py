@@ -3,17 +3,17 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QLabel, QPushButton, QWidget
 
 from ragastudio.gui.features.files.opening import Opening
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.theme import application_icon
+from ragastudio.gui.widgets.layouts import Grow, Part, hbox, vbox
 from ragastudio.gui.widgets.properties import configured
-from ragastudio.gui.widgets.text import menu_text, plain_label
+from ragastudio.gui.widgets.text import menu_text, plain_label, restyled
 
 ORDER = 21
 _MOST_RECENT = 5
-_CENTRE = Qt.AlignmentFlag.AlignCenter
 
 
 class Welcome(QWidget):
@@ -24,24 +24,13 @@ class Welcome(QWidget):
         logo.setPixmap(application_icon().pixmap(72, 72))
         self._recent_title = plain_label("Recent work", muted=True)
         self._recent = [QPushButton(flat=True) for _ in range(_MOST_RECENT)]
-        column = QVBoxLayout(self)
-        column.addStretch(2)
-        for widget in (
-            logo,
-            _sized("Raga Studio", 2.0),
-            plain_label("See the melody on its svaras. Mark a phrase, find it again, hear it.", muted=True),
-        ):
-            column.addWidget(widget, alignment=_CENTRE)
-        column.addSpacing(16)
-        column.addWidget(self._drop_zone(), alignment=_CENTRE)
-        column.addSpacing(12)
-        column.addWidget(self._recent_title, alignment=_CENTRE)
+        motto = plain_label("See the melody on its svaras. Mark a phrase, find it again, hear it.", muted=True)
         for index, button in enumerate(self._recent):
             button.setFixedWidth(420)
             button.setCursor(Qt.CursorShape.PointingHandCursor)
             button.clicked.connect(studio.actions.guarded(partial(self._open_recent, index), takes=0))
-            column.addWidget(button, alignment=_CENTRE)
-        column.addStretch(3)
+        heading, recent = (logo, _sized("Raga Studio", 2.0), motto), (self._recent_title, *self._recent)
+        _centre(self, Grow(share=2), *heading, 16, self._drop_zone(), 12, *recent, Grow(share=3))
         studio.window.pages.addWidget(self)
         studio.session.recording_changed.connect(self._choose_page)
         studio.preferences.changed.connect(self._list_recent)
@@ -50,22 +39,13 @@ class Welcome(QWidget):
     def _drop_zone(self) -> QFrame:
         zone = configured(QFrame(), objectName="drop-zone")
         zone.setMinimumSize(560, 170)
-        buttons = QHBoxLayout()
-        buttons.addStretch()
+        buttons = []
         for title, action in (("Open a recording…", "open"), ("Add a folder…", "add-folder"), ("Try the demo", "demo")):
             button = configured(QPushButton(title), minimumHeight=32, minimumWidth=140)
             button.clicked.connect(self._studio.actions[action].trigger)
-            buttons.addWidget(button)
-        buttons.addStretch()
-        column = QVBoxLayout(zone)
-        column.addStretch()
-        column.addWidget(_sized("Drop a recording here", 1.35), alignment=_CENTRE)
-        column.addWidget(
-            plain_label("Audio, video, a pitch file, a folder or a project", muted=True), alignment=_CENTRE
-        )
-        column.addSpacing(10)
-        column.addLayout(buttons)
-        column.addStretch()
+            buttons.append(button)
+        kinds = plain_label("Audio, video, a pitch file, a folder or a project", muted=True)
+        _centre(zone, Grow(), _sized("Drop a recording here", 1.35), kinds, 10, hbox(Grow(), *buttons, Grow()), Grow())
         return zone
 
     def _choose_page(self) -> None:
@@ -92,13 +72,16 @@ class Welcome(QWidget):
             opening.open_recent(entry)
 
 
+def _centre(parent: QWidget, *parts: Part) -> None:
+    column = vbox(*parts, on=parent)
+    for widget in (part for part in parts if isinstance(part, QWidget)):
+        column.setAlignment(widget, Qt.AlignmentFlag.AlignCenter)
+
+
 def _sized(text: str, scale: float) -> QLabel:
     label = plain_label(text)
-    font = label.font()
-    font.setPointSizeF(font.pointSizeF() * scale)
-    label.setFont(font)
+    label.setFont(restyled(label.font(), scale))
     return label
 
 
-def install(studio: Studio) -> Welcome:
-    return Welcome(studio)
+install = Welcome

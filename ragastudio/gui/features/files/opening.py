@@ -4,17 +4,14 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject
-
 from ragastudio import formats
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats.detect import kinds_in
 from ragastudio.gui.features.files.exchange import Exchange
 from ragastudio.gui.features.teaching.classroom import Teaching
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.gui.widgets.text import menu_text
 from ragastudio.model import Source
-from ragastudio.progress import Progress
 from ragastudio.project.database import SUFFIX
 from ragastudio.project.store import Store, default_project_path
 from ragastudio.wording import counted
@@ -31,10 +28,9 @@ _RECORDING_FILTER = (
 _MOST_RECENT = 8
 
 
-class Opening(QObject):
+class Opening(Feature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._session = studio, studio.session
         add = partial(studio.actions.add, menu="File")
         add("open", "&Open…", self._ask_files, group=0, keys="Ctrl+O", icon="open")
         add("add-folder", "Add a &folder of recordings…", self._ask_folder, group=0)
@@ -59,9 +55,6 @@ class Opening(QObject):
             self._studio.feature(Teaching).open_phrasebook(path)
         paths = [path for path in paths if path.suffix != sharing.SUFFIX]
 
-        def sort(progress: Progress) -> list[formats.Kind | None]:
-            return [_kind(path) for path in paths]
-
         def act(kinds: list[formats.Kind | None]) -> None:
             projects = [path for path, kind in zip(paths, kinds, strict=True) if kind is formats.Kind.PROJECT]
             annotations = [path for path, kind in zip(paths, kinds, strict=True) if kind is formats.Kind.MARKS]
@@ -69,7 +62,7 @@ class Opening(QObject):
                 self.open_project(projects[0])
             self._add([path for path in paths if path not in (*projects, *annotations)], annotations)
 
-        self._studio.jobs.start("", sort, act, whole_project=True)
+        self._studio.jobs.start("", lambda _: [_kind(path) for path in paths], act, whole_project=True)
 
     def open_project(self, path: Path, recording_id: int | None = None, *, create: bool = False) -> None:
         if path.resolve() != self._session.project.path:
@@ -97,7 +90,7 @@ class Opening(QObject):
     def open_recent(self, entry: dict) -> None:
         self.open_project(Path(entry["project"]), entry["recording_id"])
 
-    def _add(self, paths: Sequence[Path | Source], annotations: list[Path]) -> None:
+    def _add(self, paths: Sequence[Path | Source], annotations: Sequence[Path] = ()) -> None:
         studio, project = self._studio, self._session.project
 
         def finish(read: tuple[list[Incoming], list[RagaStudioError]]) -> None:
@@ -114,9 +107,9 @@ class Opening(QObject):
         else:
             self._import(annotations)
 
-    def _import(self, annotations: list[Path]) -> None:
+    def _import(self, annotations: Sequence[Path]) -> None:
         if annotations and (exchange := self._studio.installed(Exchange)):
-            exchange.importer.import_files(annotations)
+            exchange.importer.import_files(list(annotations))
 
     def analyse(self, recording_ids: list[int]) -> None:
         work = partial(analyse_recordings, self._session.project, recording_ids)
@@ -148,10 +141,8 @@ class Opening(QObject):
         self.open_project(default_project_path(), create=True)
 
     def _open_demo(self) -> None:
-        def add(source: Source) -> None:
-            self._add([source], [])
 
-        self._studio.jobs.start("Making the demo", lambda progress: demo_source(), add, whole_project=True)
+        self._studio.jobs.start("Making the demo", lambda _: [demo_source()], self._add, whole_project=True)
 
     def _retitle(self) -> None:
         recording = self._session.recording
@@ -211,5 +202,4 @@ def _kind(path: Path) -> formats.Kind | None:
     return formats.Kind.MARKS if formats.Kind.MARKS in kinds else kinds[0]
 
 
-def install(studio: Studio) -> Opening:
-    return Opening(studio)
+install = Opening

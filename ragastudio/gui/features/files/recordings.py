@@ -2,11 +2,12 @@
 
 from functools import partial
 
-from PySide6.QtCore import QPoint, Qt, QTimer
-from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QMenu, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from ragastudio.gui.features.files.opening import Opening
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.layouts import flush_column
 from ragastudio.gui.widgets.prompts import ask_form
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_tooltip
@@ -32,22 +33,18 @@ class RecordingsPanel(QWidget):
         self.list.setFrameShape(QListWidget.Shape.NoFrame)
         self.list.setSpacing(2)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.filter)
-        column.addWidget(self.list)
+        flush_column(self, self.filter, self.list)
         self._add_actions()
         self.filter.textChanged.connect(self._apply_filter)
         for signal in (self.list.itemPressed, self.list.itemActivated):
             signal.connect(studio.actions.guarded(lambda item: studio.feature(Opening).show_recording(item.data(_ID))))
-        self.list.customContextMenuRequested.connect(self._show_menu)
+        studio.actions.offer_menu(self.list, _NAMES)
         self._session.edited.connect(self._follow_edit)
         self._session.project_changed.connect(self._fill)
         self._session.recording_changed.connect(self._show_current)
         studio.remedies[MissingFileError] = lambda error: ("Find the file…", self._locate)
         studio.loader.content_changed.connect(self._warn_of_change)
+        studio.window.add_left_panel("Recordings", self)
         self._fill()
 
     def _add_actions(self) -> None:
@@ -89,13 +86,6 @@ class RecordingsPanel(QWidget):
     def _show_current(self) -> None:
         if self._session.recording and (item := self._items.get(self._session.recording.id)):
             self.list.setCurrentItem(item)
-
-    def _show_menu(self, at: QPoint) -> None:
-        self._studio.actions.refresh()
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        menu.addActions([self._studio.actions[name] for name in _NAMES])
-        menu.popup(self.list.mapToGlobal(at))
 
     def _describe(self) -> None:
         recording = self._session.project.recording(self._session.recording_id)
@@ -140,7 +130,4 @@ def _describe_item(item: QListWidgetItem, recording: Recording) -> QListWidgetIt
     return item
 
 
-def install(studio: Studio) -> RecordingsPanel:
-    panel = RecordingsPanel(studio)
-    studio.window.add_left_panel("Recordings", panel)
-    return panel
+install = RecordingsPanel

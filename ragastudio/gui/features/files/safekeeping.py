@@ -4,13 +4,12 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QListWidget, QWidget
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.features.files.opening import PROJECT_FILTER, Opening
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.gui.widgets.prompts import ask_form
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_label
@@ -21,10 +20,9 @@ ORDER = 22
 _BACKUP_EVERY_MS, _LULL_MS, _LOOK_EVERY_MS = 10 * 60_000, 5_000, 1_000
 
 
-class Safekeeping(QObject):
+class Safekeeping(Feature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._session = studio, studio.session
         add = partial(studio.actions.add, menu="File", group=10)
         add("save-elsewhere", "&Save the project elsewhere…", self._save_elsewhere, keys="Ctrl+Shift+S")
         add("restore", "Restore a &backup…", lambda: self._offer_backups(self._session.project.path))
@@ -35,11 +33,9 @@ class Safekeeping(QObject):
             "Restore a backup…",
             partial(self._offer_backups, error.path),
         )
-        self._backup_timer, self._look_timer = QTimer(self), QTimer(self)
-        self._backup_timer.timeout.connect(self.back_up)
-        self._backup_timer.start(_LULL_MS)
-        self._look_timer.timeout.connect(self._look)
-        self._look_timer.start(_LOOK_EVERY_MS)
+        self._backup_timer = studio.timer(self, _LULL_MS, self.back_up)
+        self._backup_timer.start()
+        studio.timer(self, _LOOK_EVERY_MS, self._look, repeats=True).start()
         self._session.project_changed.connect(lambda: self._backup_timer.start(_LULL_MS))
         self._session.edited.connect(self._wait_for_a_lull)
         studio.closing.connect(self._close)
@@ -70,8 +66,6 @@ class Safekeeping(QObject):
             self._session.project.notice_outside_changes()
 
     def _close(self) -> None:
-        self._backup_timer.stop()
-        self._look_timer.stop()
         with suppress(RagaStudioError, OSError):
             backups.back_up(self._session.project.path)
 
@@ -100,5 +94,4 @@ class Safekeeping(QObject):
         ask_form(self._studio.window, "Restore a backup", fields, self._studio.actions.guarded(restore), "Restore")
 
 
-def install(studio: Studio) -> Safekeeping:
-    return Safekeeping(studio)
+install = Safekeeping

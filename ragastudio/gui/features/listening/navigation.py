@@ -2,20 +2,17 @@
 
 from functools import partial
 
-from PySide6.QtCore import QObject, QPoint, Qt
-from PySide6.QtWidgets import QWidget
-
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.wording import clock
 
 ORDER = 15
 _ZOOM_STEP, _SCROLL_STEP = 1.5, 0.2
 
 
-class Navigation(QObject):
+class Navigation(Feature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._timeline, self._view = studio, studio.timeline, studio.timeline.view
+        self._timeline, self._view = studio.timeline, studio.timeline.view
         add = partial(studio.actions.add, menu="View", enabled=lambda: studio.session.recording)
         step = partial(add, repeats=True)
         step("zoom-in", "Zoom &in", partial(self._zoom, 1 / _ZOOM_STEP), group=0, keys=("Up", "Ctrl++"))
@@ -31,10 +28,8 @@ class Navigation(QObject):
         studio.actions.add("deselect", "Select &nothing", self._escape, menu="Edit", group=10, keys="Esc")
         self._timeline.gestures.pointed.connect(self._describe)
         self._timeline.gestures.tool_changed.connect(self._explain_tool)
-        self._timeline.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        self._timeline.plot.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         for widget in (self._timeline, self._timeline.plot):
-            widget.customContextMenuRequested.connect(partial(self._show_menu, widget))
+            studio.actions.offer_menu(widget)
 
     def _zoom(self, factor: float) -> None:
         """About the selection or the cursor, if one is in view."""
@@ -67,9 +62,6 @@ class Navigation(QObject):
         tool = self._timeline.gestures.tool
         self._studio.say(tool.hint if tool else "")
 
-    def _show_menu(self, widget: QWidget, at: QPoint) -> None:
-        self._studio.actions.context_menu(self._studio.window).popup(widget.mapToGlobal(at))
-
     def _describe(self, time_s: float, cents: float | None) -> None:
         scene, words = self._timeline.scene, [clock(time_s, 2)]
         if cents is not None and scene.tonic_hz:
@@ -81,5 +73,4 @@ class Navigation(QObject):
         self._studio.status.pointer.setText(" " + "   ".join(words))
 
 
-def install(studio: Studio) -> Navigation:
-    return Navigation(studio)
+install = Navigation

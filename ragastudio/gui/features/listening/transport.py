@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtCore import Qt
 
 from ragastudio.audio.tanpura import first_string_for
 from ragastudio.gui import theme
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.widgets.prompts import control, drop_down
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.model import Span
 from ragastudio.wording import clock
@@ -17,12 +17,13 @@ SPEEDS = (0.25, 0.35, 0.5, 0.6, 0.75, 0.9, 1.0, 1.25, 1.5, 2.0)
 _SKIP_S = 3.0
 
 
-class Transport(QObject):
+class Transport(Feature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._playback, self._session = studio, studio.playback, studio.session
+        self._playback = studio.playback
         self._scene = studio.timeline.scene
-        self.speed_box, self._clock = QComboBox(), plain_label()
+        self.speed_box = control(drop_down({speed: f"{speed:g}×" for speed in SPEEDS}, 1.0), "Speed")
+        self._clock = plain_label()
         self._add_actions()
         self._fill_toolbar()
         self._playback.state_changed.connect(self._show_state)
@@ -53,11 +54,7 @@ class Transport(QObject):
 
     def _fill_toolbar(self) -> None:
         toolbar, button = self._studio.window.toolbar, self._studio.actions.button
-        self.speed_box.addItems([f"{speed:g}×" for speed in SPEEDS])
-        self.speed_box.setCurrentIndex(SPEEDS.index(1.0))
-        self.speed_box.setAccessibleName("Speed")
         self.speed_box.setToolTip("Speed, with the pitch kept (Ctrl+PgUp, Ctrl+PgDown)")
-        self.speed_box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.speed_box.currentIndexChanged.connect(self._set_speed)
         self._clock.setFixedWidth(self._clock.fontMetrics().horizontalAdvance("0:00:00.0") + 8)
         self._clock.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -100,5 +97,4 @@ class Transport(QObject):
         self._studio.status.show_sound_problem(self._playback.player.problem)
 
 
-def install(studio: Studio) -> Transport:
-    return Transport(studio)
+install = Transport

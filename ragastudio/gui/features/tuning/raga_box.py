@@ -2,10 +2,10 @@
 
 import re
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCompleter
 
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.gui.widgets.choice_box import ChoiceBox
 from ragastudio.gui.widgets.text import plain_label, plain_tooltip
 from ragastudio.progress import Progress
@@ -19,10 +19,9 @@ _SUGGESTIONS = 5
 _WITH_TRADITION = re.compile(r"(.*?)\s*\((carnatic|hindustani)\)(\s+–.*)?\s*", re.IGNORECASE)
 
 
-class RagaBox(QObject):
+class RagaBox(Feature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._session = studio, studio.session
         self._choices: list[tuple[str, object]] = []
         self.suggested: list[Raga] = []
         self._suggested_for = ""
@@ -108,5 +107,4 @@ def _title(raga: Raga) -> str:
     return f"{raga.name} ({raga.tradition.title()})"
 
 
-def install(studio: Studio) -> RagaBox:
-    return RagaBox(studio)
+install = RagaBox

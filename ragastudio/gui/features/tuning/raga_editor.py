@@ -3,12 +3,12 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QLineEdit
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.prompts import drop_down
+from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.widgets.prompts import FormDialog, drop_down
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.theory.catalogue import (
     all_ragas,
@@ -34,14 +34,12 @@ _SPELLING = {
 }
 
 
-class RagaDialog(QDialog):
+class RagaDialog(FormDialog):
     """`raga` is the one to correct, or a nameless one to start from. Nothing is stored until Save."""
 
     def __init__(self, studio: Studio, raga: Raga) -> None:
-        super().__init__(studio.window)
+        super().__init__(studio.window, "Correct the raga" if raga.name else "Add a raga")
         self._studio, self._original = studio, raga
-        self.setWindowTitle("Correct the raga" if raga.name else "Add a raga")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(540)
         self.name, self.ascent, self.descent = QLineEdit(raga.name), QLineEdit(raga.ascent), QLineEdit(raga.descent)
         self.others, self.spellings = QLineEdit(_other_svaras(raga)), QLineEdit(", ".join(raga.spellings))
@@ -60,8 +58,7 @@ class RagaDialog(QDialog):
         self._check()
 
     def _lay_out(self) -> None:
-        form = QFormLayout(self)
-        for title, field in (
+        rows = (
             ("&Name", self.name),
             ("&Tradition", self.tradition),
             ("&Ascent", self.ascent),
@@ -71,20 +68,14 @@ class RagaDialog(QDialog):
             ("Other &spellings", self.spellings),
             ("&Parent", self.parent_scale),
             ("", self.use),
-        ):
-            form.addRow(title, field)
-        form.setRowVisible(self.use, self.use.isChecked())
-        form.addRow(self.outcome)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Save | QDialogButtonBox.StandardButton.Cancel)
-        self.save = buttons.button(QDialogButtonBox.StandardButton.Save)
-        buttons.accepted.connect(self._save)
-        buttons.rejected.connect(self.reject)
+        )
+        self.save = self.lay_out([*rows, self.outcome], "Save")
+        self.form.setRowVisible(self.use, self.use.isChecked())
         if any(same_raga(self._original, own) for own in own_ragas()):
             shipped = any(same_raga(self._original, raga) for raga in shipped_ragas())
             title = "Restore the catalogue's" if shipped else "Remove this raga"
-            self.forget = buttons.addButton(title, QDialogButtonBox.ButtonRole.ResetRole)
+            self.forget = self.buttons.addButton(title, QDialogButtonBox.ButtonRole.ResetRole)
             self.forget.clicked.connect(self._studio.actions.guarded(self._forget, takes=0))
-        form.addRow(buttons)
 
     def _raga(self) -> Raga:
         raga = make_raga(
@@ -113,7 +104,7 @@ class RagaDialog(QDialog):
         self.outcome.setText(words if self.ascent.text() or self.descent.text() or self.others.text() else "")
         self.save.setEnabled(valid)
 
-    def _save(self) -> None:
+    def accept(self) -> None:
         session = self._studio.session
         try:
             save_raga(raga := self._raga())
@@ -132,13 +123,13 @@ class RagaDialog(QDialog):
     def _finish(self, said: str) -> None:
         self._studio.loader.rebuild_melody()
         self._studio.say(said)
-        self.accept()
+        super().accept()
 
 
-class RagaEditor(QObject):
+class RagaEditor(Feature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, scene = studio, studio.timeline.scene
+        scene = studio.timeline.scene
         add = partial(studio.actions.add, menu="Melody", group=0)
         add("correct-raga", "&Correct this raga…", lambda: self.ask(scene.raga), enabled=lambda: scene.raga.name)
         add("add-raga", "A&dd a raga…", lambda: self.ask(all_svaras(scene.raga.tradition)))
@@ -155,5 +146,4 @@ def _other_svaras(raga: Raga) -> str:
     return " ".join(others) if raga.name else ""
 
 
-def install(studio: Studio) -> RagaEditor:
-    return RagaEditor(studio)
+install = RagaEditor

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import Qt
 
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.gui.timeline.gestures import Tool
 from ragastudio.gui.widgets.choice_box import ChoiceBox
 from ragastudio.gui.widgets.text import plain_label
@@ -17,10 +17,9 @@ _INTERVALS = {12: "an octave", 7: "a fifth", 5: "a fourth"}
 _PICK_REACH_S, _PICK_REACH_CENTS = 0.15, 100
 
 
-class SaBox(QObject):
+class SaBox(Feature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._session = studio, studio.session
         self._unsure = False
         self.box, self.remark = ChoiceBox("Sa", 13), plain_label(muted=True)
         self.box.setToolTip("Choose Sa, or type it: 138.6, C#3, 1.5 kattai, kali 1. Check it with the drone (D).")
@@ -98,5 +97,4 @@ def _relation(hz: float, suggested_hz: float) -> str:
     return f"  –  {interval} {'higher' if semitones > 0 else 'lower'}" if interval else ""
 
 
-def install(studio: Studio) -> SaBox:
-    return SaBox(studio)
+install = SaBox

@@ -5,25 +5,18 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEasingCurve, QLineF, QObject, QPointF, Qt, QTimer, QVariantAnimation, Signal
+from PySide6.QtCore import QEasingCurve, QLineF, QPointF, Qt, QTimer, QVariantAnimation, Signal
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.gui.theme import colours
 from ragastudio.melody.edge_settings import EdgeMethod, EdgeSettings, EventKind
 from ragastudio.model import Mark, Span, Status
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
 from ragastudio.wording import counted
-from ragastudio.work.marking import (
-    OTHER_SIDE,
-    Side,
-    at_next_place,
-    move_edge,
-    settled_since,
-    settling_context,
-    with_field,
-)
+from ragastudio.work import marking
+from ragastudio.work.marking import OTHER_SIDE, Side
 
 if TYPE_CHECKING:
     from ragastudio.melody.edges import Edge, Refinement
@@ -39,12 +32,11 @@ _EVENTS = {
 }
 
 
-class Edges(QObject):
+class Edges(Feature):
     explained = Signal()
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._session = studio, studio.session
         self._refinements: dict[int | None, Refinement] = {}
         self._glide = QVariantAnimation(self, startValue=0.0, endValue=1.0, duration=_GLIDE_MS)
         self._glide.setEasingCurve(QEasingCurve.Type.OutCubic)
@@ -107,7 +99,7 @@ class Edges(QObject):
         session, preferences, melody = self._session, self._studio.preferences, self._studio.loader.melody_so_far()
         if melody is None or not marks:
             return
-        context, audio = settling_context(session.marks, marks), session.audio
+        context, audio = marking.settling_context(session.marks, marks), session.audio
         settings = EdgeSettings(
             EdgeMethod(preferences.get("edge_method", "auto")),
             leave_out_final_held=preferences.get("leave_out_final_held", False),
@@ -115,7 +107,7 @@ class Edges(QObject):
         if settings.method is EdgeMethod.RAO:
             settings = replace(settings, start_event=self._event("start"), end_event=self._event("end"))
         lateness = self._studio.playback.player.speed * by_ear
-        rough = [with_field(mark, f"{fixed}_exact", True) for mark in marks] if fixed else marks
+        rough = [marking.with_field(mark, f"{fixed}_exact", True) for mark in marks] if fixed else marks
 
         def work(progress: Progress) -> list["Refinement"]:
             from ragastudio.melody.edges import REACTION_S, refine_marks
@@ -134,10 +126,10 @@ class Edges(QObject):
     def _apply(self, marks: Sequence[Mark], refinements: list["Refinement"], fixed: Side | None) -> None:
         moved = []
         for rough, refinement in zip(marks, refinements, strict=True):
-            if (settled := settled_since(rough, refinement.mark, self._session.mark(rough.id))) is None:
+            if (settled := marking.settled_since(rough, refinement.mark, self._session.mark(rough.id))) is None:
                 continue
             if fixed and (earlier := self.edge(rough, fixed)):
-                refinement = with_field(refinement, fixed, earlier)
+                refinement = marking.with_field(refinement, fixed, earlier)
             self._refinements[rough.id] = refinement
             moved.append(settled)
         with self._session.edit("Settle the edges") as edit:
@@ -157,7 +149,7 @@ class Edges(QObject):
         self.settle(marks)
 
     def _move_edge(self, mark: Mark, span: Span, exact: bool) -> None:
-        side = move_edge(self._session.project, mark, span, exact=exact)
+        side = marking.move_edge(self._session.project, mark, span, exact=exact)
         self._session.select_marks([mark])
         if not exact and (moved := self._session.mark(mark.id)) and moved.duration_s > 0:
             self.settle([moved], fixed=OTHER_SIDE[side])
@@ -170,12 +162,12 @@ class Edges(QObject):
             self._studio.say(f"You placed this {side} exactly, so it stays. Drag it to free it.")
         elif (edge := self.edge(mark, side)) is None:
             self.settle([mark], fixed=OTHER_SIDE[side])
-        elif (stepped := at_next_place(mark, side, edge)) is None:
+        elif (stepped := marking.at_next_place(mark, side, edge)) is None:
             self._studio.say(f"There is no other likely place for the {side} near here.")
         else:
-            self._refinements[mark.id] = with_field(self._refinements[mark.id], side, stepped)
+            self._refinements[mark.id] = marking.with_field(self._refinements[mark.id], side, stepped)
             with self._session.edit(f"Try another {side}") as edit:
-                edit.update_marks([with_field(mark, f"{side}_s", stepped.time_s)])
+                edit.update_marks([marking.with_field(mark, f"{side}_s", stepped.time_s)])
 
     def _warm_up(self) -> None:
         """Settles a throwaway mark, so that the first real one does not wait for kernels to load."""

@@ -2,12 +2,10 @@
 
 from functools import partial
 
-from PySide6.QtCore import QObject
-
 from ragastudio.gui.features.annotating.marking.bar import MarkBar
 from ragastudio.gui.features.annotating.marking.edges import Edges
 from ragastudio.gui.features.annotating.naming.namer import Namer
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.model import NOT_PHRASE_TIERS, Span, Status
 from ragastudio.project.journal import Change
 from ragastudio.wording import counted
@@ -16,11 +14,11 @@ from ragastudio.work.marking import add_rough_mark, named_by_sargam
 _SHORTEST_BY_EAR_S = 0.15
 
 
-class Marker(QObject):
+class Marker(Feature):
     def __init__(self, studio: Studio, edges: Edges, bar: MarkBar) -> None:
         super().__init__(studio)
         self.edges, self.bar = edges, bar
-        self._studio, self._session, self._playback = studio, studio.session, studio.playback
+        self._playback = studio.playback
         self._held_from_s: float | None = None
         session = self._session
         add = partial(studio.actions.add, menu="Phrase", group=0, enabled=lambda: session.current_mark)

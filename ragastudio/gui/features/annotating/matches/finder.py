@@ -4,12 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QObject
-
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.features.annotating.matches.panel import MatchesPanel
 from ragastudio.gui.features.annotating.matches.review import Review
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.model import Mark, Melody, Status
 from ragastudio.model.marks import phrase_marks
 from ragastudio.phrases.example import Example, fault_of
@@ -24,11 +22,10 @@ from ragastudio.work.phrasebook import Placed
 SEARCHING = "matches-searching"
 
 
-class Finder(QObject):
+class Finder(Feature):
     def __init__(self, studio: Studio, review: Review, panel: MatchesPanel) -> None:
         super().__init__(studio)
         self.review, self.panel = review, panel
-        self._studio, self._session = studio, studio.session
         add = partial(studio.actions.add, menu="Phrase", group=20, enabled=lambda: self._session.recording)
         add("find", "&Find phrases like this one", self.find_selection, keys="Ctrl+F", icon="search", context=True)
         add("find-sargam", "Find by s&vara names…", self._ask_sargam, keys="Ctrl+Shift+F")

@@ -2,14 +2,15 @@
 
 from collections import Counter
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
 
 from ragastudio.gui.features.annotating.matches.cards import CardList
 from ragastudio.gui.features.annotating.matches.review import Hearing, Review
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.layouts import Grow, flush_column, hbox, vbox
+from ragastudio.gui.widgets.prompts import control, drop_down
 from ragastudio.gui.widgets.properties import configured
-from ragastudio.gui.widgets.text import ElidedLabel, empty_hint, plain_label
+from ragastudio.gui.widgets.text import ElidedLabel, empty_hint, plain_label, restyled
 from ragastudio.model import Status
 from ragastudio.wording import counted
 
@@ -24,6 +25,7 @@ _HEARINGS = {
     Hearing.CONTEXT: "With a second around it (C)",
     Hearing.AFTER_PHRASE: "In turn with the phrase (Q)",
 }
+_MARGINS = (6, 6, 6, 4)
 _STALE = "Sa or the pitch has changed since this search. Search again for fresh matches."
 
 
@@ -34,13 +36,13 @@ class MatchesPanel(QWidget):
         self._searching = False
         self.sargam = configured(QLineEdit(placeholderText="Svaras, such as G M P"), accessibleName="Svaras to find")
         self.sargam.setToolTip("Type a phrase in sargam and press Enter (Ctrl+Shift+F)")
-        self.scope = _choice("Where to search", ["This recording", "Whole project"])
-        self.hearing = _choice("How a match is played", list(_HEARINGS.values()))
+        self.scope = control(drop_down({False: "This recording", True: "Whole project"}, False), "Where to search")
+        self.hearing = control(drop_down(_HEARINGS, review.hearing), "How a match is played")
+        for box in (self.scope, self.hearing):
+            box.setToolTip(box.accessibleName())
         self.hearing.activated.connect(studio.actions.guarded(lambda row: review.set_hearing(list(_HEARINGS)[row])))
         self.title, self.tally = ElidedLabel(), ElidedLabel(muted=True)
-        font = self.title.font()
-        font.setBold(True)
-        self.title.setFont(font)
+        self.title.setFont(restyled(self.title.font(), bold=True))
         self.problem = plain_label(wrap=True)
         self.hint, self.cards = empty_hint(_INVITATION), CardList(studio, review)
         self._pages, self._footer = QStackedWidget(), QWidget()
@@ -48,39 +50,23 @@ class MatchesPanel(QWidget):
         self.sargam.textEdited.connect(self._refresh)
         review.changed.connect(self._refresh)
         studio.session.melody_changed.connect(self._refresh)
-        studio.preferences.changed.connect(self._repaint)
+        studio.preferences.changed.connect(lambda: self.cards.viewport().update())
         self._refresh()
 
     def _lay_out(self) -> None:
-        asking, top, keys, footer = QHBoxLayout(), QVBoxLayout(), QHBoxLayout(), QVBoxLayout(self._footer)
-        asking.addWidget(self.sargam, 1)
-        asking.addWidget(self.scope)
-        top.addLayout(asking)
-        for label in (self.problem, self.title, self.tally):
-            top.addWidget(label)
         self._pages.addWidget(self.hint)
         self._pages.addWidget(self.cards)
         button = self._studio.actions.button
-        for name, text in (("previous-match", "K"), ("next-match", "J")):
-            keys.addWidget(button(name, text))
-        keys.addStretch()
-        for name, text in (("accept", "Accept (A)"), ("reject", "Reject (X)")):
-            keys.addWidget(button(name, text))
-        footer.addLayout(keys)
-        footer.addWidget(self.hearing)
-        for layout in (top, footer):
-            layout.setContentsMargins(6, 6, 6, 4)
-            layout.setSpacing(3)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addLayout(top)
-        column.addWidget(self._pages, 1)
-        column.addWidget(self._footer)
+        steps = button("previous-match", "K"), button("next-match", "J")
+        keys = hbox(*steps, Grow(), button("accept", "Accept (A)"), button("reject", "Reject (X)"))
+        vbox(keys, self.hearing, on=self._footer, margins=_MARGINS, spacing=3)
+        asking = hbox(Grow(self.sargam), self.scope)
+        top = vbox(asking, self.problem, self.title, self.tally, margins=_MARGINS, spacing=3)
+        flush_column(self, top, Grow(self._pages), self._footer)
 
     @property
     def whole_project(self) -> bool:
-        return self.scope.currentIndex() == 1
+        return self.scope.currentData()
 
     def set_searching(self, searching: bool) -> None:
         self._searching = searching
@@ -111,13 +97,3 @@ class MatchesPanel(QWidget):
         self._pages.setCurrentWidget(self.cards if cards else self.hint)
         self.hearing.setCurrentIndex(list(_HEARINGS).index(self._review.hearing))
         self.cards.refresh()
-
-    def _repaint(self) -> None:
-        self.cards.viewport().update()
-
-
-def _choice(name: str, options: list[str]) -> QComboBox:
-    box = configured(QComboBox(), accessibleName=name, toolTip=name)
-    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    box.addItems(options)
-    return box

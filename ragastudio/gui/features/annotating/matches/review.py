@@ -6,12 +6,12 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import Signal
 
 from ragastudio.audio.hum import hum_audio
 from ragastudio.audio.player import Clip
 from ragastudio.gui.features.annotating.matches.keeper import MatchListKeeper
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.model import Contour, Mark, Span, Status
 from ragastudio.phrases.example import SAME_OCCURRENCE, Example
 from ragastudio.progress import Progress
@@ -34,12 +34,11 @@ class Hearing(StrEnum):
     AFTER_PHRASE = auto()
 
 
-class Review(QObject):
+class Review(Feature):
     changed = Signal()
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._session = studio, studio.session
         self.results: MatchList | None = None
         self.current: MatchCard | None = None
         self.hearing = Hearing.ALONE

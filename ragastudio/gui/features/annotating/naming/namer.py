@@ -4,34 +4,26 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject
-
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.features.annotating.matches.finder import Finder
 from ragastudio.gui.features.annotating.naming import settings_form
 from ragastudio.gui.features.annotating.naming.states import StatePath
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.model import Mark, Status
 from ragastudio.model.marks import phrase_marks
 from ragastudio.project.journal import Change
 from ragastudio.wording import counted
-from ragastudio.work.naming import (
-    UNNAMED,
-    LikelyNames,
-    likely_names,
-    named_if_sure,
-    propose_names,
-    save_phrasebook_model,
-)
+from ragastudio.work import naming
+from ragastudio.work.naming import UNNAMED, LikelyNames
 
 _MODEL_FILES = "Phrase model (*.json)"
 
 
-class Namer(QObject):
+class Namer(Feature):
     def __init__(self, studio: Studio, states: StatePath) -> None:
         super().__init__(studio)
         self.states = states
-        self._studio, self._session, preferences = studio, studio.session, studio.preferences
+        preferences = studio.preferences
         add = partial(studio.actions.add, menu="Phrase", group=40, enabled=lambda: self._session.melody)
         add("name-marks", "Name marks after the phrase&book", self.name_marks, keys="N", context=True)
         menu, method = "Phrase/Advanced: ho&w marks are named", settings_form.preferred_settings(preferences).method
@@ -60,7 +52,7 @@ class Namer(QObject):
             now, [best] = self._session.mark(mark.id), named.marks
             if now != mark or not best.label:
                 return
-            if sure := named_if_sure(mark, best):
+            if sure := naming.named_if_sure(mark, best):
                 with self._session.edit("Name the mark", joining=settling) as edit:
                     edit.update_marks([sure])
             else:
@@ -82,13 +74,20 @@ class Namer(QObject):
         settings = settings_form.preferred_settings(self._studio.preferences)
         if melody is not None:
             work = partial(
-                likely_names, project, recording_id, melody, marks, settings=settings, model=model, unasked=unasked
+                naming.likely_names,
+                project,
+                recording_id,
+                melody,
+                marks,
+                settings=settings,
+                model=model,
+                unasked=unasked,
             )
             self._studio.jobs.start(title, work, lambda named: named and named.marks and on_done(named))
 
     def _propose(self, asked: Sequence[Mark], named: LikelyNames) -> None:
         unchanged = [mark for mark in asked if self._session.mark(mark.id) == mark]
-        proposals, kept = propose_names(self._session.project, unchanged, named.marks)
+        proposals, kept = naming.propose_names(self._session.project, unchanged, named.marks)
         spans = {mark.span for mark in proposals}
         named.results.cards = [card for card in named.results.cards if card.mark.span in spans]
         if len(proposals) > 1 and (finder := self._studio.installed(Finder)):
@@ -105,7 +104,7 @@ class Namer(QObject):
             raise RagaStudioError("The phrasebook is empty. Mark and name a phrase first.")
         if path := studio.ask_save_path("Save as a model file", "phrases.json", _MODEL_FILES):
             settings = settings_form.preferred_settings(studio.preferences)
-            studio.save("Saving the model", path, partial(save_phrasebook_model, project, path, settings))
+            studio.save("Saving the model", path, partial(naming.save_phrasebook_model, project, path, settings))
 
     def _tick_method(self) -> None:
         method = settings_form.preferred_settings(self._studio.preferences).method

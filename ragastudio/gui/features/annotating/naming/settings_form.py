@@ -3,28 +3,15 @@
 from dataclasses import asdict, replace
 from typing import Any
 
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QDialog,
-    QFormLayout,
-    QGroupBox,
-    QHBoxLayout,
-    QSpinBox,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QGroupBox, QSpinBox, QWidget
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.preferences import Preferences
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.layouts import FLUSH, form, hbox
 from ragastudio.gui.widgets.prompts import ask_form, drop_down
 from ragastudio.gui.widgets.properties import configured
-from ragastudio.phrases.settings import (
-    ClassifySettings,
-    Constraint,
-    NamingMethod,
-    settings_from_json,
-)
+from ragastudio.phrases.settings import ClassifySettings, Constraint, NamingMethod, settings_from_json
 
 PREFERENCE = "naming"
 METHODS = {
@@ -71,14 +58,10 @@ def ask_settings(studio: Studio, parent: QWidget) -> QDialog:
         "shape": ("", configured(QCheckBox("Observe pitch class and slope"), checked=now.hmm.shape)),
         "durations": ("", configured(QCheckBox("Count state durations"), checked=now.hmm.durations)),
     }
-    groups = QWidget()
-    row = QHBoxLayout(groups)
-    row.setContentsMargins(0, 0, 0, 0)
-    for title, fields in (("Templates", template), ("Hidden Markov models", hmm)):
-        row.addWidget(group := QGroupBox(title))
-        form = QFormLayout(group)
-        for name, field in fields.values():
-            form.addRow(name, field) if name else form.addRow(field)
+    groups, boxes = QWidget(), [QGroupBox("Templates"), QGroupBox("Hidden Markov models")]
+    for box, fields in zip(boxes, (template, hmm), strict=True):
+        form([(name, field) if name else field for name, field in fields.values()], box)
+    hbox(*boxes, on=groups, margins=FLUSH)
 
     def keep() -> None:
         record = {"method": _value(method), "reject_above": threshold.value() or None}

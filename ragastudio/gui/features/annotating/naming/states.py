@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QLineF, QObject, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from ragastudio.gui.features.annotating.naming.settings_form import preferred_settings
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.gui.theme import colours, tint
 from ragastudio.model.marks import phrase_marks
 from ragastudio.phrases.example import example_at, fault_of
@@ -21,10 +21,9 @@ if TYPE_CHECKING:
 _DECODING = "naming-states"
 
 
-class StatePath(QObject):
+class StatePath(Feature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._session = studio, studio.session
         self.visits: list[StateVisit] = []
         self._start_s = 0.0
         self._shown_for: object = None

@@ -1,79 +1,56 @@
 """The phrasebook's rows: a name, a count, and a small shape for each variant."""
 
-from typing import Any
-
-from PySide6.QtCore import QAbstractListModel, QModelIndex, QObject, QPersistentModelIndex, QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QFont, QPainter
-from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
+from PySide6.QtCore import QRect, QRectF, QSize, Qt
+from PySide6.QtGui import QPainter
 
 from ragastudio.gui import theme
 from ragastudio.gui.timeline.scene import Scene
+from ragastudio.gui.widgets.painted_list import PaintedList, write_line
 from ragastudio.gui.widgets.shape import paint_shapes
-from ragastudio.gui.widgets.text import plain_tooltip
 from ragastudio.wording import counted
 from ragastudio.work.phrase_shapes import Variant
 
 _SHAPE_HEIGHT, _MARGIN = 38, 6
-_Index = QModelIndex | QPersistentModelIndex
 
 
-class PhraseListModel(QAbstractListModel):
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
+class PhraseList(PaintedList):
+    """Its items are the phrases' names."""
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__("Phrases")
+        self._scene = scene
         self.counts: dict[str, int] = {}
-        self.labels: list[str] = []
         self.variants: dict[str, list[Variant]] = {}
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
-    def show(self, counts: dict[str, int]) -> None:
+    def show_counts(self, counts: dict[str, int], choose: str | None) -> None:
         """The most sung first."""
-        self.beginResetModel()
-        self.counts, self.labels = dict(counts), sorted(counts, key=lambda label: (-counts[label], label.casefold()))
-        self.endResetModel()
+        self.counts, scrolled = dict(counts), self.verticalScrollBar().value()
+        self.show_items(sorted(counts, key=lambda label: (-counts[label], label.casefold())))
+        self.choose_row(self.items.index(choose) if choose in counts else 0)
+        self.verticalScrollBar().setValue(scrolled)
 
-    def rowCount(self, parent: _Index = QModelIndex()) -> int:
-        return 0 if parent.isValid() else len(self.labels)
+    def shapes(self, whole: QRect, label: str) -> list[tuple[Variant, QRectF]]:
+        """Each variant of a phrase, and where in its row it is drawn."""
+        variants = self.variants.get(label, [])
+        width = (whole.width() - _MARGIN) / max(len(variants), 1)
+        first = QRectF(whole.left() + _MARGIN, whole.bottom() - _SHAPE_HEIGHT - 3, width - _MARGIN, _SHAPE_HEIGHT)
+        return [(variant, first.translated(at * width, 0)) for at, variant in enumerate(variants)]
 
-    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        label = self.labels[index.row()]
-        if role not in (Qt.ItemDataRole.AccessibleTextRole, Qt.ItemDataRole.ToolTipRole):
-            return None
-        text = f"{label}\nMarked {counted(self.counts[label], 'time')}"
-        if len(variants := self.variants.get(label, ())) > 1:
+    def words(self, item: str) -> str:
+        text = f"{item}\nMarked {counted(self.counts[item], 'time')}"
+        if len(variants := self.variants.get(item, ())) > 1:
             text += f", in {len(variants)} variants: {', '.join(f'{variant.share:.0%}' for variant in variants)}"
-        return plain_tooltip(f"{text}. Click a shape to hear it.") if role == Qt.ItemDataRole.ToolTipRole else text
+        return f"{text}. Click a shape to hear it."
 
+    def item_size(self, line_height: int) -> QSize:
+        return QSize(0, line_height + _SHAPE_HEIGHT + 12)
 
-def shape_areas(row: QRect, count: int) -> list[QRectF]:
-    width = (row.width() - _MARGIN) / max(count, 1)
-    top = row.bottom() - _SHAPE_HEIGHT - 3
-    return [QRectF(row.left() + _MARGIN + at * width, top, width - _MARGIN, _SHAPE_HEIGHT) for at in range(count)]
-
-
-class PhraseDelegate(QStyledItemDelegate):
-    def __init__(self, model: PhraseListModel, scene: Scene) -> None:
-        super().__init__(model)
-        self._model, self._scene = model, scene
-
-    def sizeHint(self, option: QStyleOptionViewItem, index: _Index) -> QSize:
-        return QSize(0, option.fontMetrics.height() + _SHAPE_HEIGHT + 12)
-
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
-        label, colours, row = self._model.labels[index.row()], theme.colours(), option.rect
-        variants = self._model.variants.get(label, [])
-        painter.save()
-        if option.state & QStyle.StateFlag.State_Selected:
-            painter.fillRect(row, theme.tint(colours.accent, 0.13))
-        painter.setPen(QColor(colours.line))
-        painter.drawLine(row.bottomLeft(), row.bottomRight())
-        for variant, area in zip(variants, shape_areas(row, len(variants)), strict=True):
+    def paint_item(self, painter: QPainter, whole: QRect, item: str) -> None:
+        colours, metrics, count = theme.colours(), painter.fontMetrics(), f"{self.counts[item]}×"
+        for variant, area in self.shapes(whole, item):
             paint_shapes(painter, area, [(variant.cents, colours.mark, True)], self._scene.raga)
-        line = QRect(row.left() + _MARGIN, row.top() + 3, row.width() - 2 * _MARGIN, option.fontMetrics.height() + 2)
-        count, one_line = f"{self._model.counts[label]}×", Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine
-        painter.setPen(QColor(colours.muted))
-        painter.drawText(line, one_line | Qt.AlignmentFlag.AlignRight, count)
-        bold, room = QFont(painter.font()), line.width() - option.fontMetrics.horizontalAdvance(count) - _MARGIN
-        bold.setBold(True)
-        painter.setFont(bold)
-        painter.setPen(QColor(colours.text))
-        painter.drawText(line, one_line, painter.fontMetrics().elidedText(label, Qt.TextElideMode.ElideRight, room))
-        painter.restore()
+        line = QRectF(whole.left() + _MARGIN, whole.top() + 3, whole.width() - 2 * _MARGIN, metrics.height() + 2)
+        write_line(painter, line, count, colours.muted, Qt.AlignmentFlag.AlignRight)
+        line.setWidth(line.width() - metrics.horizontalAdvance(count) - _MARGIN)
+        write_line(painter, line, item, colours.text, bold=True)

@@ -2,15 +2,15 @@
 
 from functools import partial
 
-from PySide6.QtCore import QModelIndex, QPoint, Qt, QTimer
+from PySide6.QtCore import QModelIndex, QPoint
 from PySide6.QtGui import QCursor, QShowEvent
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QListView, QMenu, QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QSizePolicy, QStackedWidget, QWidget
 
 from ragastudio.gui.features.annotating.matches.finder import Finder
-from ragastudio.gui.features.annotating.phrasebook.listing import PhraseDelegate, PhraseListModel, shape_areas
+from ragastudio.gui.features.annotating.phrasebook.listing import PhraseList
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.layouts import Grow, flush_column, hbox, vbox
 from ragastudio.gui.widgets.prompts import ask_text
-from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import empty_hint
 from ragastudio.model.marks import phrase_marks
 from ragastudio.project.journal import Change
@@ -26,33 +26,22 @@ class PhrasebookPanel(QWidget):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self._studio, self._session = studio, studio.session
-        self.model, self.list = (
-            PhraseListModel(self),
-            configured(QListView(uniformItemSizes=True), accessibleName="Phrases"),
-        )
-        self.list.setModel(self.model)
-        self.list.setItemDelegate(PhraseDelegate(self.model, studio.timeline.scene))
-        self.list.setFrameShape(QListView.Shape.NoFrame)
-        self.list.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.list = PhraseList(studio.timeline.scene)
         self._pages, self._buttons = QStackedWidget(), QWidget()
-        self._refresh_soon, self._shape_soon = (QTimer(self, singleShot=True, interval=_SETTLE_MS) for _ in range(2))
+        self._refresh_soon = studio.timer(self, _SETTLE_MS, self.refresh)
+        self._shape_soon = studio.timer(self, _SETTLE_MS, self._shape)
         self._shaped: set[str] = set()
         self._add_actions()
         self._lay_out()
-        self._refresh_soon.timeout.connect(self.refresh)
-        self._shape_soon.timeout.connect(self._shape)
         self.list.verticalScrollBar().valueChanged.connect(lambda: self._shape_soon.start())
         self.list.clicked.connect(studio.actions.guarded(self._play_clicked))
         self.list.activated.connect(lambda: studio.actions.trigger("find-phrase"))
-        self.list.customContextMenuRequested.connect(self._offer)
+        studio.actions.offer_menu(self.list, _ACTIONS)
         self.list.selectionModel().currentChanged.connect(lambda: studio.actions.refresh())
         self._session.edited.connect(self._follow)
         self._session.project_changed.connect(self._start_over)
         self._session.melody_changed.connect(self._doubt_all)
-        studio.closing.connect(self._refresh_soon.stop)
-        studio.closing.connect(self._shape_soon.stop)
+        studio.window.add_left_panel("Phrasebook", self)
 
     def _add_actions(self) -> None:
         add = partial(self._studio.actions.add, menu="Phrase/Phrasebook", group=50, enabled=lambda: self.chosen)
@@ -64,44 +53,26 @@ class PhrasebookPanel(QWidget):
     def _lay_out(self) -> None:
         self._pages.addWidget(empty_hint("Each phrase that you mark and name is listed here, with its shape."))
         self._pages.addWidget(self.list)
-        actions, row, rows = self._studio.actions, QHBoxLayout(), QVBoxLayout(self._buttons)
-        buttons = [
-            actions.button("play-phrase"),
-            actions.button("find-phrase", "Find"),
-            actions.button("rename-phrase", "Rename"),
-        ]
-        for button in buttons:
-            row.addWidget(button)
-        rows.addLayout(row)
-        if self._studio.installed(Finder):
-            buttons.append(actions.button("label-recording", "Label this recording"))
-            rows.addWidget(buttons[-1])
-        for button in buttons[1:]:
-            button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        rows.setContentsMargins(6, 4, 6, 4)
-        rows.setSpacing(3)
+        button = self._studio.actions.button
+        find, rename = button("find-phrase", "Find"), button("rename-phrase", "Rename")
+        labelling = [button("label-recording", "Label this recording")] if self._studio.installed(Finder) else []
+        for wide in (find, rename, *labelling):
+            wide.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        vbox(hbox(button("play-phrase"), find, rename), *labelling, on=self._buttons, margins=(6, 4, 6, 4), spacing=3)
         self._buttons.hide()
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self._pages, 1)
-        column.addWidget(self._buttons)
+        flush_column(self, Grow(self._pages), self._buttons)
 
     @property
     def chosen(self) -> str | None:
         index = self.list.currentIndex()
-        return self.model.labels[index.row()] if index.isValid() else None
+        return self.list.items[index.row()] if index.isValid() else None
 
     def refresh(self, choose: str | None = None) -> None:
         if not self.isVisible():
             return
         counts, choose = self._session.project.phrase_counts(), choose or self.chosen
-        if counts != self.model.counts:
-            scrolled = self.list.verticalScrollBar().value()
-            self.model.show(counts)
-            self.list.setCurrentIndex(self.model.index(self.model.labels.index(choose) if choose in counts else 0))
-            self.list.doItemsLayout()
-            self.list.verticalScrollBar().setValue(scrolled)
+        if counts != self.list.counts:
+            self.list.show_counts(counts, choose)
         self._pages.setCurrentIndex(int(bool(counts)))
         self._buttons.setVisible(bool(counts))
         self._shape()
@@ -113,7 +84,7 @@ class PhrasebookPanel(QWidget):
         label = self.chosen or ""
 
         def rename(new_label: str) -> None:
-            merges = new_label != label and new_label in self.model.counts
+            merges = new_label != label and new_label in self.list.counts
             with self._session.edit("Merge two phrases" if merges else "Rename a phrase") as edit:
                 edit.rename_phrase(label, new_label)
             self.refresh(new_label)
@@ -135,7 +106,7 @@ class PhrasebookPanel(QWidget):
         self._refresh_soon.start()
 
     def _start_over(self) -> None:
-        self.model.variants.clear()
+        self.list.variants.clear()
         self._doubt_all()
 
     def _shape(self) -> None:
@@ -143,16 +114,16 @@ class PhrasebookPanel(QWidget):
         session, jobs, project = self._session, self._studio.jobs, self._session.project
         first = max(0, self.list.indexAt(QPoint(1, 1)).row())
         ready = session.loaded_melodies
-        if labels := [label for label in self.model.labels[first : first + _ROWS_AHEAD] if label not in self._shaped]:
+        if labels := [label for label in self.list.items[first : first + _ROWS_AHEAD] if label not in self._shaped]:
             work = partial(variants_in, project, labels, ready, jobs.relay(self._take_variants, key=_SHAPING))
             jobs.start("", work, key=_SHAPING, whole_project=True)
 
     def _take_variants(self, label: str, variants: list[Variant]) -> None:
-        self.model.variants[label] = variants
+        self.list.variants[label] = variants
         if not self._refresh_soon.isActive():  # Else an edit has overtaken this job.
             self._shaped.add(label)
-        if label in self.model.counts:
-            self.list.update(self.model.index(self.model.labels.index(label)))
+        if label in self.list.counts:
+            self.list.update(self.list.index_of(self.list.items.index(label)))
 
     def _play(self, variants: list[Variant]) -> None:
         recording = self._session.recording
@@ -161,12 +132,11 @@ class PhrasebookPanel(QWidget):
         self._studio.playback.play_spans([(variant.recording_id, variant.span) for variant in variants])
 
     def _play_all(self) -> None:
-        self._play(self.model.variants.get(self.chosen or "", []))
+        self._play(self.list.variants.get(self.chosen or "", []))
 
     def _play_clicked(self, index: QModelIndex) -> None:
-        variants = self.model.variants.get(self.model.labels[index.row()], [])
         point = self.list.viewport().mapFromGlobal(QCursor.pos())
-        areas = zip(variants, shape_areas(self.list.visualRect(index), len(variants)), strict=True)
+        areas = self.list.shapes(self.list.visualRect(index), self.list.items[index.row()])
         if clicked := [variant for variant, area in areas if area.contains(point)]:
             self._play(clicked)
 
@@ -183,10 +153,3 @@ class PhrasebookPanel(QWidget):
             self._studio.timeline.view.reveal(marks[0].span)
         else:
             self._studio.say("This phrase is marked only in other recordings.")
-
-    def _offer(self, point: QPoint) -> None:
-        if self.list.indexAt(point).isValid():
-            menu = QMenu(self)
-            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            menu.addActions([self._studio.actions[name] for name in _ACTIONS])
-            menu.popup(self.list.viewport().mapToGlobal(point))

@@ -3,10 +3,8 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QTimer
-
 from ragastudio.files import replacing, safe_file_name
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.melody.cycles import sama_times
 from ragastudio.model import SVARA_TIER, Mark
 from ragastudio.progress import Progress
@@ -20,15 +18,13 @@ _JOB = "svaras"
 _MARKS_A_TURN = 200  # A concert has thousands of svaras, and storing them all at once would stall the window.
 
 
-class SvaraWriter(QObject):
+class SvaraWriter(Feature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._session = studio, studio.session
         self._writing: SvaraWriting | None = None
         self._last_turn: Change | None = None
         self._warned_of = ""
-        self._timer = QTimer(self, interval=10)
-        self._timer.timeout.connect(studio.actions.guarded(self._store))
+        self._timer = studio.timer(self, 10, studio.actions.guarded(self._store))
         session = self._session
         studio.actions.add(
             "write-svaras", "&Write the svaras", self.write, menu="Melody", group=60, keys="S",
@@ -38,8 +34,7 @@ class SvaraWriter(QObject):
             "export-sargam", "Export sa&rgam text…", self._ask_path, menu="File/&Export", group=30,
             enabled=lambda: session.melody and any(tier.name == SVARA_TIER for tier in session.tiers),
         )  # fmt: skip
-        for signal in (session.recording_changed, studio.closing):
-            signal.connect(self._timer.stop)
+        session.recording_changed.connect(self._timer.stop)
         session.melody_changed.connect(self._warn_if_stale)
 
     @property
@@ -65,8 +60,7 @@ class SvaraWriter(QObject):
             with replacing(path) as temporary:
                 temporary.write_text(sargam_text(marks, raga, script=script, sama_s=sama_times(marks)), "utf-8")
 
-        said = f"Exported the sargam to {path.name}."
-        self._studio.jobs.start(f"Writing {path.name}", work, lambda _: self._studio.say(said), whole_project=True)
+        self._studio.save(f"Writing {path.name}", path, work)
 
     def _ask_path(self) -> None:
         name = safe_file_name(self._session.project.recording(self._session.recording_id).name)

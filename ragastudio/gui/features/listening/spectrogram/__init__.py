@@ -1,8 +1,5 @@
 """The spectrogram behind the contour, on the same svara axis."""
 
 from ragastudio.gui.features.listening.spectrogram.backdrop import Backdrop
-from ragastudio.gui.studio import Studio
 
-
-def install(studio: Studio) -> Backdrop:
-    return Backdrop(studio)
+install = Backdrop

@@ -5,13 +5,13 @@ from collections import OrderedDict
 from functools import lru_cache
 
 import numpy as np
-from PySide6.QtCore import QObject, QRectF, QTimer
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from ragastudio.audio.decode import Audio
 from ragastudio.gui.features.listening.spectrogram import tiles
 from ragastudio.gui.features.listening.spectrogram.tiles import COLUMNS, ROWS, STEPS_PER_DB, Tile
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.gui.theme import colours
 from ragastudio.gui.timeline.plot import GRID_Z
 
@@ -23,10 +23,10 @@ _STRONGEST = 0.8
 _STAND_IN_LEVELS = (1, -1, 2, -2, *range(3, 15))
 
 
-class Backdrop(QObject):
+class Backdrop(Feature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._view, self._scene = studio, studio.timeline.view, studio.timeline.scene
+        self._view, self._scene = studio.timeline.view, studio.timeline.scene
         self.images: OrderedDict[Tile, QImage] = OrderedDict()
         self._coloured: dict[Tile, QImage] = {}
         self._table: list[int] = []
@@ -39,11 +39,9 @@ class Backdrop(QObject):
             "spectrogram", "Spectro&gram", self._show, menu="View", group=30, keys="G",
             checked=self._layer.isVisible(), enabled=lambda: studio.session.audio,
         )  # fmt: skip
-        self._soon = QTimer(self, singleShot=True, interval=0)
-        self._soon.timeout.connect(self._ask_for_next)
+        self._soon = studio.timer(self, 0, self._ask_for_next)
         self._view.changed.connect(self._soon.start)
         studio.session.audio_changed.connect(self._follow_audio)
-        studio.closing.connect(self._soon.stop)
 
     @property
     def missing(self) -> list[Tile]:

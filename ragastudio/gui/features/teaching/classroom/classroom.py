@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QAction, QCloseEvent, QFont, QKeySequence
-from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QTabWidget, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QCloseEvent, QKeySequence
+from PySide6.QtWidgets import QLineEdit, QTabWidget, QToolButton, QWidget
 
 from ragastudio.audio.recorder import Recorder
 from ragastudio.errors import RagaStudioError
@@ -14,11 +14,12 @@ from ragastudio.gui import theme
 from ragastudio.gui.features.teaching.classroom import exchange
 from ragastudio.gui.features.teaching.classroom.conductor import Conductor, Repeat
 from ragastudio.gui.features.teaching.classroom.lesson import Lesson, MarkedPhrase
-from ragastudio.gui.features.teaching.classroom.panels import ComparePanel, StudentPanel, choice_box, control
+from ragastudio.gui.features.teaching.classroom.panels import ComparePanel, StudentPanel, choice_box
 from ragastudio.gui.features.teaching.classroom.stage import Stage
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.prompts import drop_down
-from ragastudio.gui.widgets.text import plain_label
+from ragastudio.gui.widgets.layouts import Grow, hbox, vbox
+from ragastudio.gui.widgets.prompts import control, drop_down
+from ragastudio.gui.widgets.text import plain_label, restyled
 from ragastudio.model.contour import check_tonic
 from ragastudio.theory.shruti import describe_tonic, parse_tonic
 
@@ -44,7 +45,7 @@ class Classroom(QWidget):
         self.commands: dict[str, QAction] = {}
         self._examples: list[MarkedPhrase] = []
         self._side = control(QTabWidget(), "Student and comparison")
-        self._refresh_soon = QTimer(self, singleShot=True, interval=150)
+        self._refresh_soon = studio.timer(self, 150, self.lesson.refresh)
         self._add_commands()
         self._lay_out()
         self._connect()
@@ -115,9 +116,7 @@ class Classroom(QWidget):
 
     def _lay_out(self) -> None:
         for widget, scale in ((self.phrases, 1.7), (self.caption, 1.35)):
-            font = QFont(self.font())
-            font.setPointSizeF(font.pointSizeF() * scale)
-            widget.setFont(font)
+            widget.setFont(restyled(self.font(), scale))
         self.caption.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.caption.setMinimumHeight(2 * self.caption.fontMetrics().lineSpacing())
         self.speed.setToolTip("Speed, with the pitch kept (− and +)")
@@ -129,28 +128,12 @@ class Classroom(QWidget):
         self._side.addTab(self.student, "Student")
         self._side.addTab(self.compare, "Compare")
         self._side.setFixedWidth(self.fontMetrics().averageCharWidth() * 44)
-        top, middle, bottom, layout = QHBoxLayout(), QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        top.addWidget(self._button("previous", text=False))
-        top.addWidget(self.phrases, 3)
-        top.addWidget(self._button("next", text=False))
-        top.addSpacing(12)
-        top.addWidget(self.examples, 2)
-        for name in ("aligned", "export", "full"):
-            top.addWidget(self._button(name))
-        middle.addWidget(self.stage, 1)
-        middle.addWidget(self._side)
-        for each in (self._button("play"), self.repeat, self.speed, self._button("drone")):
-            bottom.addWidget(each)
-        bottom.addSpacing(12)
-        bottom.addWidget(plain_label("Student's Sa"))
-        bottom.addWidget(self.tonic)
-        bottom.addStretch(1)
-        for name in ("record", "open"):
-            bottom.addWidget(self._button(name))
-        layout.addLayout(top)
-        layout.addLayout(middle, 1)
-        layout.addWidget(self.caption)
-        layout.addLayout(bottom)
+        button = self._button
+        choosing = button("previous", text=False), Grow(self.phrases, 3), button("next", text=False)
+        top = hbox(*choosing, 12, Grow(self.examples, 2), button("aligned"), button("export"), button("full"))
+        playing = button("play"), self.repeat, self.speed, button("drone")
+        bottom = hbox(*playing, 12, plain_label("Student's Sa"), self.tonic, Grow(), button("record"), button("open"))
+        vbox(top, Grow(hbox(Grow(self.stage), self._side)), self.caption, bottom, on=self)
 
     def _connect(self) -> None:
         studio, lesson, conductor = self._studio, self.lesson, self.conductor
@@ -168,7 +151,6 @@ class Classroom(QWidget):
         conductor.changed.connect(self._show_state)
         conductor.cued.connect(self._show_caption)
         conductor.microphone_failed.connect(self._offer_file)
-        self._refresh_soon.timeout.connect(lesson.refresh)
         studio.session.edited.connect(self._notice_change)
         studio.preferences.changed.connect(self._notice_preference)
         studio.session.project_changed.connect(lesson.forget)

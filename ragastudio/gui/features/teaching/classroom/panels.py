@@ -1,12 +1,9 @@
 """The classroom's side panels: the student's attempts, and the examples to lay over the model."""
 
-from typing import TypeVar
-
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
     QComboBox,
-    QFormLayout,
     QHeaderView,
     QLineEdit,
     QListWidget,
@@ -14,32 +11,20 @@ from PySide6.QtWidgets import (
     QPushButton,
     QTreeWidget,
     QTreeWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
 from ragastudio.gui.features.teaching.classroom.lesson import MOST_OVERLAYS, Lesson, MarkedPhrase
 from ragastudio.gui.preferences import Preferences
 from ragastudio.gui.theme import colours
-from ragastudio.gui.widgets.text import empty_hint, plain_label, plain_tooltip
+from ragastudio.gui.widgets.layouts import Grow, form, vbox
+from ragastudio.gui.widgets.prompts import control, fill_choices, narrow_drop_down
+from ragastudio.gui.widgets.text import empty_hint, plain_label, plain_tooltip, restyled
 from ragastudio.wording import counted
-
-W = TypeVar("W", bound=QWidget)
-
-
-def control(widget: W, name: str) -> W:
-    """Names it for screen readers, and lets the keys stay with the stage when it is clicked."""
-    widget.setAccessibleName(name)
-    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    return widget
 
 
 def choice_box(name: str) -> QComboBox:
-    """One that long names cannot widen."""
-    box = control(QComboBox(), name)
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    box.setMinimumContentsLength(12)
-    return box
+    return control(narrow_drop_down(name, 12), name)
 
 
 class StudentPanel(QWidget):
@@ -57,12 +42,8 @@ class StudentPanel(QWidget):
         self._hint = empty_hint(
             "Press Record and sing the phrase, or open a recording of it. Each svara is then judged here."
         )
-        form, layout = QFormLayout(), QVBoxLayout(self)
-        for title, widget in (("Name", self.name), ("Microphone", self.microphone), ("Attempt", self.attempts)):
-            form.addRow(title, widget)
-        layout.addLayout(form)
-        for part, stretch in ((self._hint, 1), (self.verdicts, 1), (self.delete, 0)):
-            layout.addWidget(part, stretch)
+        fields = form([("Name", self.name), ("Microphone", self.microphone), ("Attempt", self.attempts)])
+        vbox(fields, Grow(self._hint), Grow(self.verdicts), self.delete, on=self)
         self.name.textChanged.connect(lambda name: preferences.set("student", name.strip()))
         self.microphone.activated.connect(lambda: preferences.set("microphone", self.microphone.currentData()))
         self.attempts.activated.connect(lambda: lesson.show_attempt(self.attempts.currentData()))
@@ -71,11 +52,8 @@ class StudentPanel(QWidget):
         self._refresh()
 
     def show_microphones(self, names: list[str]) -> None:
-        self.microphone.clear()
-        self.microphone.addItem("The system's choice", None)
-        for name in names:
-            self.microphone.addItem(name, name)
-        self.microphone.setCurrentIndex(max(0, self.microphone.findData(self._preferences.get("microphone"))))
+        titles = {None: "The system's choice"} | {name: name for name in names}
+        fill_choices(self.microphone, titles, self._preferences.get("microphone"))
 
     def _refresh(self) -> None:
         board = self._lesson.board
@@ -93,9 +71,7 @@ class StudentPanel(QWidget):
             for column, good in enumerate((True, verdict.in_tune, verdict.in_time)):
                 row.setToolTip(column, plain_tooltip(f"{verdict.svara.label}: {verdict.words}"))
                 if not good:
-                    font = row.font(column)
-                    font.setBold(True)
-                    row.setFont(column, font)
+                    row.setFont(column, restyled(self.font(), bold=True))
                     row.setForeground(column, QColor(colours().cursor))
         self._hint.setVisible(assessment is None)
         for widget in (self.verdicts, self.delete):
@@ -113,9 +89,7 @@ class ComparePanel(QWidget):
         self.examples.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.clear = control(QPushButton("Show the model alone"), "Show the model alone")
         hint = f"Tick up to {MOST_OVERLAYS} examples to lay over the model: another singer's, or another raga's phrase."
-        layout = QVBoxLayout(self)
-        for widget in (plain_label(hint, muted=True, wrap=True), self.phrases, self.examples, self.clear):
-            layout.addWidget(widget)
+        vbox(plain_label(hint, muted=True, wrap=True), self.phrases, self.examples, self.clear, on=self)
         self.phrases.activated.connect(self._list_examples)
         # Later, since the list is rebuilt and the item that was ticked must outlive its own signal.
         self.examples.itemChanged.connect(lambda: QTimer.singleShot(0, self, self._read_ticks))

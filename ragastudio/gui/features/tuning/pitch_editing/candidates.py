@@ -1,11 +1,10 @@
 """Steps through the other melodies that sound in the selection, and shows them beside the contour."""
 
 import numpy as np
-from PySide6.QtCore import QObject
 from PySide6.QtGui import QPainter
 
 from ragastudio.gui.features.tuning.pitch_editing.corrections import MENU, Corrections
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.gui.theme import colours
 from ragastudio.gui.timeline.plot import CONTOUR_Z
 from ragastudio.gui.widgets.shape import cents_range, stroke
@@ -16,10 +15,10 @@ from ragastudio.work.pitch_corrections import distinct_lines
 _JOB = "pitch-candidates"
 
 
-class Candidates(QObject):
+class Candidates(Feature):
     def __init__(self, studio: Studio, corrections: Corrections) -> None:
         super().__init__(studio)
-        self._studio, self._session, self._corrections = studio, studio.session, corrections
+        self._corrections = corrections
         self.lines: list[np.ndarray] = []  # The first is the contour as it was.
         self._frames, self._chosen = range(0), 0
         self._last_choice: Change | None = None

@@ -4,10 +4,9 @@ from functools import partial
 from typing import Literal
 
 import numpy as np
-from PySide6.QtCore import QObject
 from PySide6.QtGui import QPainterPath
 
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.gui.widgets.shape import curve_path
 from ragastudio.model import HOP_S, frame_at
 from ragastudio.project.journal import Change
@@ -17,10 +16,9 @@ MENU = "Melody/&Correct the pitch"
 _HIGHLIGHT_COLOUR = 3
 
 
-class Corrections(QObject):
+class Corrections(Feature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._session = studio, studio.session
         self._patches: list[tuple[int, np.ndarray]] = []
         add = partial(studio.actions.add, menu=MENU, group=20, enabled=self.selected)
         add("octave-up", "Move an octave &up", partial(self._transpose, "up"), keys="Ctrl+Up", context=True)

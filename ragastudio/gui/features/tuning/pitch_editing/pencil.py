@@ -1,21 +1,20 @@
 """Drawing the contour with the mouse. Each stroke is one correction."""
 
 import numpy as np
-from PySide6.QtCore import QObject
 from PySide6.QtGui import QPainter
 
 from ragastudio.gui.features.tuning.pitch_editing.corrections import MENU, Corrections
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Feature, Studio
 from ragastudio.gui.theme import colours
 from ragastudio.gui.timeline.gestures import Tool
 from ragastudio.gui.widgets.shape import stroke
 from ragastudio.model import frame_at
 
 
-class Pencil(QObject):
+class Pencil(Feature):
     def __init__(self, studio: Studio, corrections: Corrections) -> None:
         super().__init__(studio)
-        self._studio, self._corrections = studio, corrections
+        self._corrections = corrections
         self._first_frame, self._cents = 0, np.empty(0)
         self._last_frame, self._last_cents = 0, 0.0
         self._layer = studio.timeline.plot.add_layer(self._draw)

@@ -2,12 +2,12 @@
 
 from dataclasses import asdict
 
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QSpinBox, QWidget
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.prompts import drop_down
+from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.widgets.layouts import FormRow
+from ragastudio.gui.widgets.prompts import FormDialog, drop_down
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.melody.pitch import PitchMethod, PitchSettings
 from ragastudio.melody.pitch.settings import RANGE_LIMITS_HZ
@@ -30,11 +30,9 @@ _METHODS = {
 }
 
 
-class SettingsDialog(QDialog):
+class SettingsDialog(FormDialog):
     def __init__(self, parent: QWidget, settings: PitchSettings, tonic_hz: float | None, imported: bool) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Find the melody again")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, "Find the melody again")
         self._ranges_hz = dict(_RANGES_HZ)
         if tonic_hz and RANGE_LIMITS_HZ[0] <= tonic_hz * _AROUND_SA[0] < tonic_hz * _AROUND_SA[1] <= RANGE_LIMITS_HZ[1]:
             self._ranges_hz["Around this Sa"] = round(tonic_hz * _AROUND_SA[0]), round(tonic_hz * _AROUND_SA[1])
@@ -45,12 +43,8 @@ class SettingsDialog(QDialog):
         self._problem = plain_label(wrap=True)
         self.advanced = QCheckBox("&Advanced")
         self.advanced.setChecked(settings.method is not PitchMethod.CONCERT)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, self)
-        self.start = buttons.addButton("&Find the melody", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.start.setDefault(True)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        self._lay_out(buttons, imported)
+        self.start = self.lay_out(self._rows(imported), "&Find the melody")
+        self.form.setSizeConstraint(QFormLayout.SizeConstraint.SetFixedSize)
         self.range_box.activated.connect(self._take_range)
         self.advanced.toggled.connect(self._show_method)
         self._show_method(self.advanced.isChecked())
@@ -67,23 +61,15 @@ class SettingsDialog(QDialog):
         box.valueChanged.connect(self._check)
         return box
 
-    def _lay_out(self, buttons: QDialogButtonBox, imported: bool) -> None:
+    def _rows(self, imported: bool) -> list[FormRow]:
         advice = "If the contour strays to an accompanist, narrow the range. Your marks and corrections are kept."
         note = plain_label(advice + imported * " The imported pitch is replaced.", muted=True, wrap=True)
         note.setMinimumWidth(note.fontMetrics().averageCharWidth() * 62)
-        self._form = form = QFormLayout(self)
-        form.setSizeConstraint(QFormLayout.SizeConstraint.SetFixedSize)
-        form.addRow(note)
-        form.addRow("&Who leads", self.range_box)
-        form.addRow("&Lowest pitch", self.lowest)
-        form.addRow("&Highest pitch", self.highest)
-        form.addRow(self._problem)
-        form.addRow(self.advanced)
-        form.addRow("&Method", self.method_box)
-        form.addRow(buttons)
+        ranges = ("&Who leads", self.range_box), ("&Lowest pitch", self.lowest), ("&Highest pitch", self.highest)
+        return [note, *ranges, self._problem, self.advanced, ("&Method", self.method_box)]
 
     def _show_method(self, shown: bool) -> None:
-        self._form.setRowVisible(self.method_box, shown)
+        self.form.setRowVisible(self.method_box, shown)
 
     def _take_range(self, index: int) -> None:
         for box, hz in zip((self.lowest, self.highest), list(self._ranges_hz.values())[index], strict=True):
@@ -98,14 +84,13 @@ class SettingsDialog(QDialog):
         except RagaStudioError as error:
             problem = str(error)
         self._problem.setText(problem)
-        self._form.setRowVisible(self._problem, bool(problem))
+        self.form.setRowVisible(self._problem, bool(problem))
         self.start.setEnabled(not problem)
 
 
-class ExtractAgain(QObject):
+class ExtractAgain(Feature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._session = studio, studio.session
         studio.actions.add(
             "pitch-settings", "Find the melody &again…", self._ask, menu="Melody", group=20,
             enabled=lambda: self._session.audio,
