@@ -13,7 +13,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.files import data_folder
 from ragastudio.gui.faults import FaultReporter
 from ragastudio.gui.features.files.opening import Opening
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.project.database import SUFFIX
 from ragastudio.project.store import Store, default_project_path
 from ragastudio.work import compiling as kernels
@@ -59,7 +59,7 @@ def start_studio(paths: Sequence[Path]) -> Studio:
     return studio
 
 
-class _GarbageCollector(Feature):
+class _GarbageCollector(WindowFeature):
     """Collects garbage on the window's thread: a Qt object that a job's thread happened to collect would crash.
 
     It looks only at recent objects, as a full pass over the scientific libraries stalls for a tenth of a second.

@@ -156,7 +156,7 @@ class Studio(QObject):
         self.session.project.close()
 
 
-class Feature(QObject):
+class WindowFeature(QObject):
     """A part of a feature that is no widget. It lives as long as the studio."""
 
     def __init__(self, studio: Studio) -> None:

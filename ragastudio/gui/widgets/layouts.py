@@ -37,7 +37,7 @@ def form(rows: Iterable[FormRow], on: QWidget | None = None) -> QFormLayout:
     """Qt reads HTML in a title, so give a user's text as a `plain_label`."""
     layout = QFormLayout(on)
     for row in rows:
-        layout.addRow(*(row if isinstance(row, tuple) else [row]))  # type: ignore[arg-type]
+        layout.addRow(*(row if isinstance(row, tuple) else [row]))
     return layout
 
 

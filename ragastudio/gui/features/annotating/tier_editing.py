@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QMenu
 
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.timeline.view import GUTTER
 from ragastudio.gui.widgets.prompts import ask_text
 from ragastudio.gui.widgets.text import menu_text
@@ -17,7 +17,7 @@ _MENU = "Edit/&Tiers"
 _NAMES = ("add-tier", "rename-tier", "hide-tier", "show-tiers", "remove-tier")
 
 
-class TierEditing(Feature):
+class TierEditing(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         session = self._session

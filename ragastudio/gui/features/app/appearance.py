@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from ragastudio.audio.player import Player
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.theme import apply_theme
 from ragastudio.gui.widgets.prompts import ask_form, drop_down
 from ragastudio.progress import Progress
@@ -25,7 +25,7 @@ _CHOICES: dict[str, tuple[str, dict[str, str]]] = {
 _GRID_JOB = "placing-the-grid"
 
 
-class Appearance(Feature):
+class Appearance(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self._preferences, self._scene = studio.preferences, studio.timeline.scene

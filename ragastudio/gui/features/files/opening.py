@@ -9,7 +9,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.formats.detect import kinds_in
 from ragastudio.gui.features.files.exchange import Exchange
 from ragastudio.gui.features.teaching.classroom import Teaching
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.widgets.text import menu_text
 from ragastudio.model import Source
 from ragastudio.project.database import SUFFIX
@@ -28,7 +28,7 @@ _RECORDING_FILTER = (
 _MOST_RECENT = 8
 
 
-class Opening(Feature):
+class Opening(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         add = partial(studio.actions.add, menu="File")

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QListWidget, QWidget
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.features.files.opening import PROJECT_FILTER, Opening
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.widgets.prompts import ask_form
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_label
@@ -20,7 +20,7 @@ ORDER = 22
 _BACKUP_EVERY_MS, _LULL_MS, _LOOK_EVERY_MS = 10 * 60_000, 5_000, 1_000
 
 
-class Safekeeping(Feature):
+class Safekeeping(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         add = partial(studio.actions.add, menu="File", group=10)

@@ -2,14 +2,14 @@
 
 from functools import partial
 
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.wording import clock
 
 ORDER = 15
 _ZOOM_STEP, _SCROLL_STEP = 1.5, 0.2
 
 
-class Navigation(Feature):
+class Navigation(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self._timeline, self._view = studio.timeline, studio.timeline.view

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 
 from ragastudio.audio.tanpura import first_string_for
 from ragastudio.gui import theme
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.widgets.prompts import control, drop_down
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.model import Span
@@ -17,7 +17,7 @@ SPEEDS = (0.25, 0.35, 0.5, 0.6, 0.75, 0.9, 1.0, 1.25, 1.5, 2.0)
 _SKIP_S = 3.0
 
 
-class Transport(Feature):
+class Transport(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self._playback = studio.playback

@@ -5,7 +5,7 @@ import re
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCompleter
 
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.widgets.choice_box import ChoiceBox
 from ragastudio.gui.widgets.text import plain_label, plain_tooltip
 from ragastudio.progress import Progress
@@ -19,7 +19,7 @@ _SUGGESTIONS = 5
 _WITH_TRADITION = re.compile(r"(.*?)\s*\((carnatic|hindustani)\)(\s+–.*)?\s*", re.IGNORECASE)
 
 
-class RagaBox(Feature):
+class RagaBox(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self._choices: list[tuple[str, object]] = []

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QLineEdit
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.widgets.prompts import FormDialog, drop_down
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.theory.catalogue import (
@@ -126,7 +126,7 @@ class RagaDialog(FormDialog):
         super().accept()
 
 
-class RagaEditor(Feature):
+class RagaEditor(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         scene = studio.timeline.scene

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from PySide6.QtCore import Qt
 
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.timeline.gestures import Tool
 from ragastudio.gui.widgets.choice_box import ChoiceBox
 from ragastudio.gui.widgets.text import plain_label
@@ -17,7 +17,7 @@ _INTERVALS = {12: "an octave", 7: "a fifth", 5: "a fourth"}
 _PICK_REACH_S, _PICK_REACH_CENTS = 0.15, 100
 
 
-class SaBox(Feature):
+class SaBox(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self._unsure = False

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QEasingCurve, QLineF, QPointF, Qt, QTimer, QVariantAnimation, Signal
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.theme import colours
 from ragastudio.melody.edge_settings import EdgeMethod, EdgeSettings, EventKind
 from ragastudio.model import Mark, Span, Status
@@ -32,7 +32,7 @@ _EVENTS = {
 }
 
 
-class Edges(Feature):
+class Edges(WindowFeature):
     explained = Signal()
 
     def __init__(self, studio: Studio) -> None:

@@ -5,7 +5,7 @@ from functools import partial
 from ragastudio.gui.features.annotating.marking.bar import MarkBar
 from ragastudio.gui.features.annotating.marking.edges import Edges
 from ragastudio.gui.features.annotating.naming.namer import Namer
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.model import NOT_PHRASE_TIERS, Span, Status
 from ragastudio.project.journal import Change
 from ragastudio.wording import counted
@@ -14,7 +14,7 @@ from ragastudio.work.marking import add_rough_mark, named_by_sargam
 _SHORTEST_BY_EAR_S = 0.15
 
 
-class Marker(Feature):
+class Marker(WindowFeature):
     def __init__(self, studio: Studio, edges: Edges, bar: MarkBar) -> None:
         super().__init__(studio)
         self.edges, self.bar = edges, bar

@@ -7,7 +7,7 @@ from functools import partial
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.features.annotating.matches.panel import MatchesPanel
 from ragastudio.gui.features.annotating.matches.review import Review
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.model import Mark, Melody, Status
 from ragastudio.model.marks import phrase_marks
 from ragastudio.phrases.example import Example, fault_of
@@ -22,7 +22,7 @@ from ragastudio.work.phrasebook import Placed
 SEARCHING = "matches-searching"
 
 
-class Finder(Feature):
+class Finder(WindowFeature):
     def __init__(self, studio: Studio, review: Review, panel: MatchesPanel) -> None:
         super().__init__(studio)
         self.review, self.panel = review, panel

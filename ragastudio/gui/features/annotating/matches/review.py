@@ -11,7 +11,7 @@ from PySide6.QtCore import Signal
 from ragastudio.audio.hum import hum_audio
 from ragastudio.audio.player import Clip
 from ragastudio.gui.features.annotating.matches.keeper import MatchListKeeper
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.model import Contour, Mark, Span, Status
 from ragastudio.phrases.example import SAME_OCCURRENCE, Example
 from ragastudio.progress import Progress
@@ -34,7 +34,7 @@ class Hearing(StrEnum):
     AFTER_PHRASE = auto()
 
 
-class Review(Feature):
+class Review(WindowFeature):
     changed = Signal()
 
     def __init__(self, studio: Studio) -> None:

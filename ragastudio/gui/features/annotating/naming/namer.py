@@ -8,7 +8,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.gui.features.annotating.matches.finder import Finder
 from ragastudio.gui.features.annotating.naming import settings_form
 from ragastudio.gui.features.annotating.naming.states import StatePath
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.model import Mark, Status
 from ragastudio.model.marks import phrase_marks
 from ragastudio.project.journal import Change
@@ -19,7 +19,7 @@ from ragastudio.work.naming import UNNAMED, LikelyNames
 _MODEL_FILES = "Phrase model (*.json)"
 
 
-class Namer(Feature):
+class Namer(WindowFeature):
     def __init__(self, studio: Studio, states: StatePath) -> None:
         super().__init__(studio)
         self.states = states

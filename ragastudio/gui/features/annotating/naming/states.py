@@ -6,7 +6,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from ragastudio.gui.features.annotating.naming.settings_form import preferred_settings
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.theme import colours, tint
 from ragastudio.model.marks import phrase_marks
 from ragastudio.phrases.example import example_at, fault_of
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _DECODING = "naming-states"
 
 
-class StatePath(Feature):
+class StatePath(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self.visits: list[StateVisit] = []

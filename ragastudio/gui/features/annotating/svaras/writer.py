@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from ragastudio.files import replacing, safe_file_name
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.melody.cycles import sama_times
 from ragastudio.model import SVARA_TIER, Mark
 from ragastudio.progress import Progress
@@ -18,7 +18,7 @@ _JOB = "svaras"
 _MARKS_A_TURN = 200  # A concert has thousands of svaras, and storing them all at once would stall the window.
 
 
-class SvaraWriter(Feature):
+class SvaraWriter(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self._writing: SvaraWriting | None = None

@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from ragastudio.audio.decode import Audio
 from ragastudio.gui.features.listening.spectrogram import tiles
 from ragastudio.gui.features.listening.spectrogram.tiles import COLUMNS, ROWS, STEPS_PER_DB, Tile
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.theme import colours
 from ragastudio.gui.timeline.plot import GRID_Z
 
@@ -23,7 +23,7 @@ _STRONGEST = 0.8
 _STAND_IN_LEVELS = (1, -1, 2, -2, *range(3, 15))
 
 
-class Backdrop(Feature):
+class Backdrop(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self._view, self._scene = studio.timeline.view, studio.timeline.scene

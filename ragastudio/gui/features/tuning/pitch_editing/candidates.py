@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtGui import QPainter
 
 from ragastudio.gui.features.tuning.pitch_editing.corrections import MENU, Corrections
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.theme import colours
 from ragastudio.gui.timeline.plot import CONTOUR_Z
 from ragastudio.gui.widgets.shape import cents_range, stroke
@@ -15,7 +15,7 @@ from ragastudio.work.pitch_corrections import distinct_lines
 _JOB = "pitch-candidates"
 
 
-class Candidates(Feature):
+class Candidates(WindowFeature):
     def __init__(self, studio: Studio, corrections: Corrections) -> None:
         super().__init__(studio)
         self._corrections = corrections

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from PySide6.QtGui import QPainterPath
 
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.widgets.shape import curve_path
 from ragastudio.model import HOP_S, frame_at
 from ragastudio.project.journal import Change
@@ -16,7 +16,7 @@ MENU = "Melody/&Correct the pitch"
 _HIGHLIGHT_COLOUR = 3
 
 
-class Corrections(Feature):
+class Corrections(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self._patches: list[tuple[int, np.ndarray]] = []

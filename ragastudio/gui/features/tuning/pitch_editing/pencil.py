@@ -4,14 +4,14 @@ import numpy as np
 from PySide6.QtGui import QPainter
 
 from ragastudio.gui.features.tuning.pitch_editing.corrections import MENU, Corrections
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.theme import colours
 from ragastudio.gui.timeline.gestures import Tool
 from ragastudio.gui.widgets.shape import stroke
 from ragastudio.model import frame_at
 
 
-class Pencil(Feature):
+class Pencil(WindowFeature):
     def __init__(self, studio: Studio, corrections: Corrections) -> None:
         super().__init__(studio)
         self._corrections = corrections

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QSpinBox, QWidget
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.gui.studio import Feature, Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.widgets.layouts import FormRow
 from ragastudio.gui.widgets.prompts import FormDialog, drop_down
 from ragastudio.gui.widgets.text import plain_label
@@ -88,7 +88,7 @@ class SettingsDialog(FormDialog):
         self.start.setEnabled(not problem)
 
 
-class ExtractAgain(Feature):
+class ExtractAgain(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         studio.actions.add(
