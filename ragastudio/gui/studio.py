@@ -40,6 +40,8 @@ class Studio(QObject):
         apply_theme(self.preferences.get("theme", "system"))
         self.window = MainWindow(self.preferences)
         self.session = Session(project, self)
+        # Before any job can: two threads that import scipy at once may leave it half made.
+        self.session.recording_changed.connect(lambda: importlib.import_module("scipy"))
         self.jobs = Jobs(self)
         self.actions = Actions(self.window)
         self.loader = Loader(self.session, self.jobs)

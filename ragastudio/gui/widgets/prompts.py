@@ -11,6 +11,7 @@ from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_label
 
 W = TypeVar("W", bound=QWidget)
+_Button = QDialogButtonBox.StandardButton
 
 
 class Dialog(QDialog):
@@ -25,13 +26,13 @@ class Dialog(QDialog):
 class FormDialog(Dialog):
     def lay_out(self, rows: Iterable[FormRow], accept: str) -> QPushButton:
         """The rows, over Cancel and the accepting button, which it gives."""
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.form = form([*rows, self.buttons], self)
-        button = self.buttons.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole)
-        button.setDefault(True)
-        return button
+        self.accepting = self.buttons.button(_Button.Ok)
+        self.accepting.setText(accept)
+        return self.accepting
 
 
 def ask_form(
@@ -40,7 +41,7 @@ def ask_form(
     fields: dict[str, QWidget],
     on_accept: Callable[[], object] | None = None,
     accept: str = "OK",
-) -> QDialog:
+) -> FormDialog:
     """Opens a dialog with a row for each field. One whose name is empty takes the whole width."""
     dialog = configured(FormDialog(parent, title), minimumWidth=380)
     for name in filter(str.strip, fields):
@@ -48,8 +49,7 @@ def ask_form(
     rows = [(plain_label(name), field) if name.strip() else field for name, field in fields.items()]
     dialog.lay_out(rows, accept)
     if on_accept is None:
-        dialog.buttons.clear()
-        dialog.buttons.addButton(QDialogButtonBox.StandardButton.Close)
+        dialog.buttons.setStandardButtons(_Button.Close)
     else:
         dialog.accepted.connect(lambda: on_accept())
     dialog.open()

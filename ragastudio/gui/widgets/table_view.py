@@ -71,11 +71,14 @@ class TableGrid(RowsView):
         self.setWordWrap(wraps)
         self.verticalHeader().setSectionResizeMode(_Sizing.ResizeToContents if wraps else _Sizing.Fixed)
 
+    def row_at(self, index: Index) -> int:
+        return self._model.order[index.row()]
+
     def select(self, row: int) -> None:
         self.selectRow(self._model.order.index(row))
 
     def _choose(self, index: QModelIndex) -> None:
-        self.row_chosen.emit(self._model.order[index.row()])
+        self.row_chosen.emit(self.row_at(index))
 
 
 class TableView(QWidget):

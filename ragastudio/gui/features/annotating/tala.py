@@ -5,12 +5,12 @@ from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QLineF, QObject, QPointF, Qt
+from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
-from PySide6.QtWidgets import QComboBox, QCompleter, QDialog, QDialogButtonBox
+from PySide6.QtWidgets import QComboBox, QCompleter, QDialog
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.theme import colours, tint
 from ragastudio.gui.timeline.plot import GRID_Z
 from ragastudio.gui.widgets.prompts import ask_form
@@ -28,10 +28,9 @@ _LEAST_PIXELS_A_BEAT = 16
 _HINT = "Then play, and tap T on each sama. A tap close to an earlier one moves it."
 
 
-class TalaKeeper(QObject):
+class TalaKeeper(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._session = studio, studio.session
         self.tala: Tala | None = None
         self._cycles_s: np.ndarray | None = None
         add = partial(studio.actions.add, menu="Melody", group=70, enabled=lambda: self._session.recording)
@@ -65,8 +64,7 @@ class TalaKeeper(QObject):
             except RagaStudioError as error:
                 words, known = str(error), False
             beats.setText(words)
-            if buttons := dialog.findChild(QDialogButtonBox):
-                buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(known)
+            dialog.accepting.setEnabled(known)
 
         box.editTextChanged.connect(describe)
         describe(box.currentText())
@@ -138,5 +136,4 @@ def _described(tala: Tala) -> str:
     return f"{tala.name}: {counted(tala.beats, 'beat')}{groups}."
 
 
-def install(studio: Studio) -> TalaKeeper:
-    return TalaKeeper(studio)
+install = TalaKeeper

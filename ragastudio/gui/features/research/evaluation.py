@@ -3,14 +3,16 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QModelIndex, QObject, QPersistentModelIndex, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QCheckBox, QDialog, QSpinBox, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from ragastudio.gui import theme
 from ragastudio.gui.features.annotating.naming.settings_form import METHODS, preferred_settings
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Studio, WindowFeature
+from ragastudio.gui.widgets.painted_list import Index
 from ragastudio.gui.widgets.prompts import ask_form, drop_down
+from ragastudio.gui.widgets.table_view import TableGrid
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.model import Melody, Span
 from ragastudio.model.marks import named_phrases
@@ -32,10 +34,9 @@ _FOLDS = {
 _EXPLANATION = "Some of your named marks are hidden, and the studio tries to name them after the rest."
 
 
-class Evaluator(QObject):
+class Evaluator(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio = studio
         self.window: ReportWindow | None = None
         studio.actions.add("evaluate", "Test how well phrases are &named…", self.ask, menu="Analyse", group=60)
 
@@ -135,16 +136,18 @@ def _numbered(matrix: "Table") -> "Table":
 class _Shading(QStyledItemDelegate):
     """Right names are green and wrong ones orange, stronger for a greater share of the row. Noughts are blank."""
 
-    def paint(
-        self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
-    ) -> None:
+    def __init__(self, grid: TableGrid) -> None:
+        super().__init__(grid)
+        self._grid = grid
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         if index.column() == 0:
             super().paint(painter, option, index)
             return
-        cells = [index.sibling(index.row(), column).data().strip() for column in range(index.model().columnCount())]
-        colours, counts = theme.colours(), [int(cell) for cell in cells[1:]]
+        colours, row = theme.colours(), self._grid.row_at(index)
+        counts = [cell for cell in self._grid.table.rows[row][1:] if isinstance(cell, int)]
         if count := counts[index.column() - 1]:
-            colour = colours.mark if cells[0].startswith(f"{index.column()}. ") else colours.cursor
+            colour = colours.mark if row == index.column() - 1 else colours.cursor
             painter.fillRect(option.rect, theme.tint(colour, 0.15 + 0.45 * count / sum(counts)))
             painter.setPen(colours.text)
             painter.drawText(option.rect, Qt.AlignmentFlag.AlignCenter, str(count))
@@ -153,5 +156,4 @@ class _Shading(QStyledItemDelegate):
             painter.drawRect(option.rect.adjusted(0, 0, -1, -1))
 
 
-def install(studio: Studio) -> Evaluator:
-    return Evaluator(studio)
+install = Evaluator

@@ -3,13 +3,13 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QObject, QRectF, Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QComboBox, QDialog
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.analysing import analyse
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.theme import colours, tint
 from ragastudio.gui.timeline.painting import paint_columns
 from ragastudio.gui.widgets.prompts import ask_form
@@ -34,10 +34,10 @@ _CURVE_HEIGHT, _FULL_LEAN = 24, 0.6
 _LEAST_EXPLAINED_WIDTH, _WORDS_WIDTH = 40, 270
 
 
-class RagaNaming(QObject):
+class RagaNaming(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._session, self._scene = studio, studio.session, studio.timeline.scene
+        self._scene = studio.timeline.scene
         self.leaning: Leaning | None = None
         self._layer = studio.timeline.plot.add_layer(self._draw_leaning)
         for name, title, run, enabled in (
@@ -196,5 +196,4 @@ class RagaNaming(QObject):
             painter.drawText(4, y, name)
 
 
-def install(studio: Studio) -> RagaNaming:
-    return RagaNaming(studio)
+install = RagaNaming

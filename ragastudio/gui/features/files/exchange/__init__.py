@@ -1,20 +1,16 @@
 """File > Import and Export, and annotation files that are dropped on the window."""
 
-from PySide6.QtCore import QObject
-
 from ragastudio.gui.features.files.exchange.exporting import Exporter
 from ragastudio.gui.features.files.exchange.importing import Importer
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 
 ORDER = 10
 
 
-class Exchange(QObject):
+class Exchange(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self.importer = Importer(studio, self)
-        self.exporter = Exporter(studio, self)
+        self.importer, self.exporter = Importer(studio), Exporter(studio)
 
 
-def install(studio: Studio) -> Exchange:
-    return Exchange(studio)
+install = Exchange

@@ -1,26 +1,19 @@
 """Writes the open recording's marks, melody or Sa for other programs, and says what could not be carried."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QDialog,
-    QDialogButtonBox,
-    QFormLayout,
-    QListWidget,
-    QListWidgetItem,
-    QWidget,
-)
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QListWidget, QListWidgetItem, QWidget
 
 from ragastudio.files import safe_file_name
 from ragastudio.formats import write_pitch, write_tonic
 from ragastudio.formats.export import Format, formats_for
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Studio, WindowFeature
+from ragastudio.gui.widgets.layouts import FormRow
+from ragastudio.gui.widgets.prompts import FormDialog, fill_choices
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.model import Mark, Status
 from ragastudio.progress import Progress
@@ -31,33 +24,22 @@ from ragastudio.work.exchange import export_marks
 _OTHER_STATUSES = {Status.PROPOSED: "Suggestions not yet reviewed", Status.REJECTED: "Rejected suggestions"}
 
 
-class ExportDialog(QDialog):
+class ExportDialog(FormDialog):
     """Chooses the format and, if there are marks, which of them."""
 
     chosen = Signal(object, list)
 
     def __init__(self, parent: QWidget, content: str, marks: Sequence[Mark], format_name: str) -> None:
-        super().__init__(parent)
+        super().__init__(parent, f"Export {content}")
         self._formats, self._marks = formats_for(content), marks
-        self.setWindowTitle(f"Export {content}")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(420)
-        self.format = QComboBox(maxVisibleItems=len(self._formats))
-        for format in self._formats:
-            self.format.addItem(f"{format.title} ({Path('_' + format.suffix).suffix})", format.name)
-        self.format.setCurrentIndex(max(0, self.format.findData(format_name)))
-        self._form = QFormLayout(self)
-        self._form.addRow("&Format", self.format)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.export_button = buttons.addButton("Export…", QDialogButtonBox.ButtonRole.AcceptRole)
+        titles = {format.name: f"{format.title} ({Path('_' + format.suffix).suffix})" for format in self._formats}
+        self.format = fill_choices(QComboBox(maxVisibleItems=len(titles)), titles, format_name)
+        self.export_button = self.lay_out([("&Format", self.format), *(self._mark_rows() if marks else ())], "Export…")
         if marks:
-            self._offer_marks()
-        self._form.addRow(buttons)
-        self.export_button.setDefault(True)
-        buttons.accepted.connect(self._choose)
-        buttons.rejected.connect(self.reject)
+            self._recount()
 
-    def _offer_marks(self) -> None:
+    def _mark_rows(self) -> Iterator[FormRow]:
         self._tier_counts = Counter(mark.tier for mark in self._marks)
         self.tiers, self.count = QListWidget(), plain_label(muted=True)
         for tier, count in self._tier_counts.items():
@@ -65,17 +47,16 @@ class ExportDialog(QDialog):
         self.tiers.setFixedHeight(self.tiers.sizeHintForRow(0) * min(8, self.tiers.count()) + 8)
         self.tiers.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.tiers.itemChanged.connect(self._recount)
-        self._form.addRow("&Tiers", self.tiers)
+        yield "&Tiers", self.tiers
         counts = Counter(mark.status for mark in self._marks)
         self.statuses: dict[Status, QCheckBox] = {}
         for status in filter(counts.get, _OTHER_STATUSES):
             box = QCheckBox(f"{_OTHER_STATUSES[status]} ({counts[status]:,})")
             box.setChecked(status is Status.PROPOSED)
             box.toggled.connect(self._recount)
-            self._form.addRow("" if self.statuses else "Include", box)
+            yield "" if self.statuses else "Include", box
             self.statuses[status] = box
-        self._form.addRow("", self.count)
-        self._recount()
+        yield "", self.count
 
     def _chosen_marks(self) -> list[Mark]:
         if not self._marks:
@@ -90,16 +71,15 @@ class ExportDialog(QDialog):
         self.count.setText(f"{counted(count, 'mark')} will be written.")
         self.export_button.setEnabled(count > 0)
 
-    def _choose(self) -> None:
+    def accept(self) -> None:
         format, marks = self._formats[self.format.currentIndex()], self._chosen_marks()
-        self.accept()
+        super().accept()
         self.chosen.emit(format, marks)
 
 
-class Exporter(QObject):
-    def __init__(self, studio: Studio, parent: QObject) -> None:
-        super().__init__(parent)
-        self._studio, self._session = studio, studio.session
+class Exporter(WindowFeature):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
         self.dialog: ExportDialog | None = None
         add = partial(studio.actions.add, menu="File/&Export", group=30)
         ask_marks, ask_pitch = partial(self._ask, "marks"), partial(self._ask, "pitch")

@@ -5,12 +5,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject
-
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats import Ambiguous, Contents, Reading, read_file
 from ragastudio.gui.features.files.exchange.preview import PreviewDialog
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.model import Source
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
@@ -40,10 +38,9 @@ class _Import:
     recordings: list[tuple[Source, Contents]] = field(default_factory=list)
 
 
-class Importer(QObject):
-    def __init__(self, studio: Studio, parent: QObject) -> None:
-        super().__init__(parent)
-        self._studio, self._session = studio, studio.session
+class Importer(WindowFeature):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
         self.dialog: PreviewDialog | None = None
         self._has_pitch = False
         add = partial(studio.actions.add, menu="File/&Import", group=30, enabled=lambda: self._session.recording)

@@ -13,7 +13,6 @@ from PySide6.QtWidgets import (
     QAbstractItemView,
     QButtonGroup,
     QComboBox,
-    QDialog,
     QDialogButtonBox,
     QDoubleSpinBox,
     QGridLayout,
@@ -21,7 +20,6 @@ from PySide6.QtWidgets import (
     QRadioButton,
     QTableWidget,
     QTableWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -29,8 +27,10 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.formats import Ambiguous, Contents, Reading, read_file
 from ragastudio.formats.detect import first_lines
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.layouts import vbox
+from ragastudio.gui.widgets.prompts import Dialog
 from ragastudio.gui.widgets.properties import configured
-from ragastudio.gui.widgets.text import menu_text, plain_label
+from ragastudio.gui.widgets.text import menu_text, plain_label, restyled
 from ragastudio.model import HOP_S
 from ragastudio.model.contour import TONIC_RANGE_HZ
 from ragastudio.progress import Progress
@@ -49,18 +49,11 @@ class Question(QWidget):
     def __init__(self, asked: Ambiguous, tonic_hz: float | None) -> None:
         super().__init__()
         self.setting, self._values = asked.setting, list(asked.choices)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 6)
         label = plain_label(asked.question, wrap=True)
-        font = label.font()
-        font.setBold(True)
-        label.setFont(font)
-        layout.addWidget(label)
-        self.buttons, self.list, self.number = (
-            QButtonGroup(self),
-            QComboBox(self, maxVisibleItems=16),
-            QDoubleSpinBox(self),
-        )
+        label.setFont(restyled(label.font(), bold=True))
+        layout = vbox(label, on=self, margins=(0, 0, 0, 6))
+        self.buttons, self.number = QButtonGroup(self), QDoubleSpinBox(self)
+        self.list = QComboBox(self, maxVisibleItems=16)
         self.list.setVisible(len(self._values) > _MOST_BUTTONS)
         self.number.setVisible(not self._values)
         self.list.addItems(list(asked.choices.values()))
@@ -84,18 +77,16 @@ class Question(QWidget):
         return self._values[self.list.currentIndex()] if self._values else self.number.value()
 
 
-class PreviewDialog(QDialog):
+class PreviewDialog(Dialog):
     settled = Signal(object, object)  # The file's Contents, and the Reading that the answers make.
 
     def __init__(self, studio: Studio, path: Path, reading: Reading, asked: Ambiguous) -> None:
-        super().__init__(studio.window)
+        super().__init__(studio.window, f"Import {path.name}")
         self._studio, self._path, self._reading = studio, path, reading
         self._contents: Contents | None = None
         self.questions: list[Question] = []
-        self.setWindowTitle(f"Import {path.name}")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(780, 500)
-        self._asking = QVBoxLayout()
+        self._asking = vbox()
         self._source_title = plain_label("The file begins", muted=True)
         self.source = configured(QPlainTextEdit(readOnly=True), accessibleName="The file's first lines")
         self.source.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))

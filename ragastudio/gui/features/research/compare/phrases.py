@@ -4,14 +4,14 @@ from collections import Counter
 from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QHBoxLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QLineEdit, QWidget
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.analysing import analyse
 from ragastudio.gui.features.research.compare.recordings import advanced, sung_sa_switch
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.prompts import ask_form
-from ragastudio.gui.widgets.properties import configured
+from ragastudio.gui.widgets.layouts import FLUSH, hbox
+from ragastudio.gui.widgets.prompts import ask_form, narrow_drop_down
 from ragastudio.intonation.contrast import Contrast, ContrastSettings, PhraseSet, contrast_phrases, svaras_named
 from ragastudio.model.marks import named_phrases
 from ragastudio.progress import Progress
@@ -33,16 +33,8 @@ class SetChooser(QWidget):
         super().__init__()
         self._project = project
         self._choices: list[Choice] = []
-        self.phrase, self.where = (
-            configured(QComboBox(), accessibleName="Phrase"),
-            configured(QComboBox(), accessibleName="Where it is sung"),
-        )
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        for box, letters in ((self.phrase, 14), (self.where, 26)):
-            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-            box.setMinimumContentsLength(letters)
-            row.addWidget(box)
+        self.phrase, self.where = narrow_drop_down("Phrase", 14), narrow_drop_down("Where it is sung", 26)
+        hbox(self.phrase, self.where, on=self, margins=FLUSH)
         self.phrase.currentTextChanged.connect(self._list_places)
         self.phrase.addItems(labels)
 

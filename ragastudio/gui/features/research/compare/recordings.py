@@ -8,17 +8,16 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QDoubleSpinBox,
-    QFormLayout,
     QSpinBox,
     QTreeWidget,
     QTreeWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.analysing import analyse
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.layouts import FLUSH, form, vbox
 from ragastudio.gui.widgets.prompts import ask_form
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_label
@@ -62,12 +61,8 @@ class RecordingChooser(QTreeWidget):
 def advanced(fields: dict[str, QWidget]) -> QWidget:
     """Settings that stay out of sight until they are asked for."""
     whole, hidden, switch = QWidget(), QWidget(), QCheckBox("Advanced")
-    form, column = QFormLayout(hidden), QVBoxLayout(whole)
-    for name, field in fields.items():
-        form.addRow(name, field)
-    column.setContentsMargins(0, 0, 0, 0)
-    column.addWidget(switch)
-    column.addWidget(hidden)
+    form(fields.items(), hidden)
+    vbox(switch, hidden, on=whole, margins=FLUSH)
     hidden.hide()
     switch.toggled.connect(hidden.setVisible)
     return whole

@@ -2,9 +2,8 @@
 
 from functools import partial
 
-from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QPushButton, QSpinBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QPushButton, QSpinBox, QWidget
 
 from ragastudio.contour.frames import within_octave
 from ragastudio.contour.sung import HOW_SUNG_IS_CHOSEN
@@ -12,6 +11,8 @@ from ragastudio.gui.analysing import hear, show_report
 from ragastudio.gui.features.research.intonation.histograms import HistogramAcross, HistogramBeside
 from ragastudio.gui.features.research.intonation.scope import Measured, Scope, measure, scopes_of
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.layouts import FLUSH, Grow, hbox, vbox
+from ragastudio.gui.widgets.prompts import fill_choices, narrow_drop_down
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.table_view import TableGrid
 from ragastudio.gui.widgets.text import ElidedLabel, empty_hint, plain_tooltip
@@ -47,18 +48,12 @@ class IntonationPanel(QWidget):
         self._sounds: list[Sound] = []
         self._build()
         self._lay_out()
-        self._refresh_soon = QTimer(self, singleShot=True, interval=_SETTLE_MS)
-        self._refresh_soon.timeout.connect(self.refresh)
+        self._refresh_soon = studio.timer(self, _SETTLE_MS, self.refresh)
         self._connect()
 
     def _build(self) -> None:
-        self.scope, self.way = (
-            configured(QComboBox(), accessibleName="What to measure"),
-            configured(QComboBox(), accessibleName="How to measure"),
-        )
+        self.scope, self.way = narrow_drop_down("What to measure"), narrow_drop_down("How to measure")
         self.way.addItems([title for title, _, _ in _WAYS])
-        for box in (self.scope, self.way):
-            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.folded = configured(QCheckBox("One octave"), checked=True, toolTip="Count a svara in every octave as one")
         self.held = configured(QCheckBox("Held"), toolTip="Count only svaras that are held steady")
         self.bin_cents = QSpinBox(minimum=1, maximum=100, value=10, suffix=" cents")
@@ -77,30 +72,11 @@ class IntonationPanel(QWidget):
         self._results = QWidget()
 
     def _lay_out(self) -> None:
-        options, buttons = QHBoxLayout(), QHBoxLayout()
-        for row, widgets in (
-            (options, (self.folded, self.held, self.bin_cents)),
-            (buttons, (self.play_button, self.grid_button, self.report_button)),
-        ):
-            for widget in widgets:
-                row.addWidget(widget)
-        results = QVBoxLayout(self._results)
-        results.setContentsMargins(0, 0, 0, 0)
-        for part, stretch in (
-            (self.across, 0),
-            (self.way, 0),
-            (self.svaras, 8),
-            (self.summary, 0),
-            (self.instances, 5),
-        ):
-            results.addWidget(part, stretch)
-        results.addLayout(buttons)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(6, 6, 6, 6)
-        column.addWidget(self.scope)
-        column.addLayout(options)
-        column.addWidget(self.hint, 1)
-        column.addWidget(self._results, 1)
+        buttons = hbox(self.play_button, self.grid_button, self.report_button)
+        tables = Grow(self.svaras, 8), self.summary, Grow(self.instances, 5)
+        vbox(self.across, self.way, *tables, buttons, on=self._results, margins=FLUSH)
+        options = hbox(self.folded, self.held, self.bin_cents)
+        vbox(self.scope, options, Grow(self.hint), Grow(self._results), on=self, margins=(6, 6, 6, 6))
 
     def _connect(self) -> None:
         session, preferences = self._session, self._studio.preferences
@@ -165,10 +141,7 @@ class IntonationPanel(QWidget):
         key, listed = self.scope.currentData(), [(scope.key, scope.title) for scope in self._scopes]
         self._scopes = scopes_of(self._session)
         if listed != [(scope.key, scope.title) for scope in self._scopes]:
-            self.scope.clear()
-            for scope in self._scopes:
-                self.scope.addItem(scope.title, scope.key)
-            self.scope.setCurrentIndex(max(0, self.scope.findData(key)))
+            fill_choices(self.scope, {scope.key: scope.title for scope in self._scopes}, key)
         self.scope.setEnabled(bool(self._scopes))
         return self._scopes[self.scope.currentIndex()] if self._scopes else None
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import Signal
 
 from ragastudio.discovery.curation import Curation
 from ragastudio.discovery.discover import Settings
 from ragastudio.discovery.groups import USUAL_LOOSENESS, Discovery, MotifGroup
 from ragastudio.discovery.shapes import typical_member
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.model import Span
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
@@ -30,7 +30,7 @@ class Description(NamedTuple):
     others: Sequence[np.ndarray] = ()
 
 
-class OpenMotifs(QObject):
+class OpenMotifs(WindowFeature):
     changed = Signal()  # The groups, or whether a search is running.
     described = Signal()  # More groups have their sargam.
     discovery: Discovery | None
@@ -39,7 +39,6 @@ class OpenMotifs(QObject):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio, self._session = studio, studio.session
         self._descriptions: dict[tuple[Span, ...], Description] = {}
         self._load()
         self._session.recording_changed.connect(self._load)

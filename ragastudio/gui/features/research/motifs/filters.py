@@ -7,10 +7,12 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from ragastudio.discovery.groups import MotifGroup
 from ragastudio.gui.features.research.motifs.board import OpenMotifs
+from ragastudio.gui.widgets.layouts import FLUSH, hbox, vbox
+from ragastudio.gui.widgets.properties import configured
 
 _LEAST_COUNTS = {"Any count": 1, "3 or more": 3, "5 or more": 5, "10 or more": 10}
 _LENGTHS_S = {"Any length": (0, math.inf), "Under 2 s": (0, 2), "2 to 5 s": (2, 5), "Over 5 s": (5, math.inf)}
@@ -22,7 +24,7 @@ class Filters(QWidget):
     def __init__(self, board: OpenMotifs) -> None:
         super().__init__()
         self._board = board
-        self._orders: dict[str, Callable[[MotifGroup], Any]] = {
+        orders: dict[str, Callable[[MotifGroup], Any]] = {
             "Most sung": lambda group: (-len(group.members), group.members),
             "Longest": lambda group: -group.length_s,
             "Shortest": lambda group: group.length_s,
@@ -33,28 +35,25 @@ class Filters(QWidget):
         self.text = QLineEdit(placeholderText="Filter by svaras or name", clearButtonEnabled=True)
         self.text.setAccessibleName("Filter by svaras or name")
         self.text.textChanged.connect(self.changed)
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setSpacing(4)
-        grid.addWidget(self.text, 0, 0, 1, 3)
-        self.order, self.count, self.length = boxes = QComboBox(), QComboBox(), QComboBox()
-        choices = {"Order": self._orders, "Times sung": _LEAST_COUNTS, "Length": _LENGTHS_S}
-        for column, (box, (name, titles)) in enumerate(zip(boxes, choices.items(), strict=True)):
-            box.addItems(list(titles))  # type: ignore[call-overload]
-            box.setAccessibleName(name)
-            box.setToolTip(name)
-            box.setMinimumWidth(70)
-            box.currentIndexChanged.connect(self.changed)
-            grid.addWidget(box, 1, column)
+        self.order, self.count = self._box("Order", orders), self._box("Times sung", _LEAST_COUNTS)
+        self.length = self._box("Length", _LENGTHS_S)
+        vbox(self.text, hbox(self.order, self.count, self.length), on=self, margins=FLUSH, spacing=4)
+
+    def _box(self, name: str, choices: dict[str, Any]) -> QComboBox:
+        box = configured(QComboBox(), accessibleName=name, toolTip=name, minimumWidth=70)
+        for title, value in choices.items():
+            box.addItem(title, value)
+        box.currentIndexChanged.connect(self.changed)
+        return box
 
     def shown(self) -> list[MotifGroup]:
-        least, (shortest_s, longest_s) = _LEAST_COUNTS[self.count.currentText()], _LENGTHS_S[self.length.currentText()]
+        least, (shortest_s, longest_s) = self.count.currentData(), self.length.currentData()
         groups = [
             group
             for group in self._board.groups
             if len(group.members) >= least and shortest_s <= group.length_s < longest_s and self._is_named(group)
         ]
-        return sorted(groups, key=self._orders[self.order.currentText()])
+        return sorted(groups, key=self.order.currentData())
 
     def _is_named(self, group: MotifGroup) -> bool:
         """`gmp` finds G3 M1 P in any octave."""

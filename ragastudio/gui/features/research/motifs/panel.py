@@ -1,7 +1,9 @@
 """The Motifs tab: the gallery with its controls, and the occurrences of the chosen group."""
 
-from PySide6.QtCore import QEvent, Qt, QTimer
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QSlider, QToolButton, QVBoxLayout, QWidget
+from functools import partial
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtWidgets import QMenu, QPushButton, QSlider, QToolButton, QWidget
 
 from ragastudio.discovery.groups import LOOSENESS_RANGE, MotifGroup
 from ragastudio.errors import RagaStudioError
@@ -10,6 +12,7 @@ from ragastudio.gui.features.research.motifs.board import OpenMotifs
 from ragastudio.gui.features.research.motifs.filters import Filters
 from ragastudio.gui.features.research.motifs.gallery import SERIES_COLOUR, Gallery, Occurrences
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.layouts import Grow, flush_column, hbox, vbox
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import ElidedLabel, empty_hint, plain_label
 from ragastudio.model import Span
@@ -31,7 +34,9 @@ class MotifPanel(QWidget):
         self.slider = configured(QSlider(Qt.Orientation.Horizontal), pageStep=2, accessibleName="Looseness")
         self.slider.setRange(*(round(limit * _SLIDER_STEPS) for limit in LOOSENESS_RANGE))
         self.slider.setToolTip("From fewer and closer matches to more and looser ones")
-        self._settling = QTimer(self, singleShot=True, interval=_SETTLING_MS)
+        self._settling = studio.timer(
+            self, _SETTLING_MS, lambda: board.set_looseness(self.slider.value() / _SLIDER_STEPS)
+        )
         self._lay_out()
         self._connect()
         self._refresh()
@@ -107,17 +112,12 @@ class MotifPanel(QWidget):
         more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         more.setMenu(self._menu)
         self._controls, self._chosen, self._caption = QWidget(), QWidget(), ElidedLabel()
-        controls = _column(self._controls)
-        controls.addLayout(_row(plain_label("Closer", muted=True), self.slider, plain_label("Looser", muted=True)))
-        controls.addWidget(self.filters)
-        _column(self._chosen).addLayout(_row(self._caption, self._play_all, stretching=0))
-        top = QWidget()
-        _column(top).addLayout(_row(self._find, self.summary, more))
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        for widget in (top, self._controls, self.gallery, self.hint, self._chosen, self.occurrences):
-            column.addWidget(widget, int(widget in (self.gallery, self.hint)))
+        top, row, section = QWidget(), partial(hbox, spacing=8), partial(vbox, margins=(6, 3, 6, 3), spacing=4)
+        closer, looser = plain_label("Closer", muted=True), plain_label("Looser", muted=True)
+        section(row(self._find, Grow(self.summary), more), on=top)
+        section(row(closer, Grow(self.slider), looser), self.filters, on=self._controls)
+        section(row(Grow(self._caption), self._play_all), on=self._chosen)
+        flush_column(self, top, self._controls, Grow(self.gallery), Grow(self.hint), self._chosen, self.occurrences)
 
     def _connect(self) -> None:
         actions = self._studio.actions
@@ -126,9 +126,7 @@ class MotifPanel(QWidget):
         self.filters.changed.connect(self._show_groups)
         self.filters.changed.connect(self.gallery.scrollToTop)
         self.slider.valueChanged.connect(lambda: self._settling.start())
-        self._settling.timeout.connect(lambda: self.board.set_looseness(self.slider.value() / _SLIDER_STEPS))
         self._studio.session.recording_changed.connect(self._settling.stop)
-        self._studio.closing.connect(self._settling.stop)
         self._find.clicked.connect(lambda: actions.trigger("discover"))
         self._play_all.clicked.connect(lambda: actions.trigger("motifs.play-all"))
         self._menu.aboutToShow.connect(self._enable_menu)
@@ -210,18 +208,3 @@ class MotifPanel(QWidget):
     def _highlight(self) -> None:
         members = self._group.members if self._group and self.isVisible() else ()
         self._studio.timeline.scene.highlight("motifs", members, SERIES_COLOUR)
-
-
-def _column(parent: QWidget) -> QVBoxLayout:
-    column = QVBoxLayout(parent)
-    column.setContentsMargins(6, 3, 6, 3)
-    column.setSpacing(4)
-    return column
-
-
-def _row(*widgets: QWidget, stretching: int = 1) -> QHBoxLayout:
-    row = QHBoxLayout()
-    row.setSpacing(8)
-    for index, widget in enumerate(widgets):
-        row.addWidget(widget, int(index == stretching))
-    return row

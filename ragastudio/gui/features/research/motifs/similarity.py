@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pyqtgraph as pg
 from pyqtgraph.GraphicsScene.mouseEvents import MouseClickEvent
-from PySide6.QtCore import QPointF, Qt
-from PySide6.QtWidgets import QDialog, QVBoxLayout
+from PySide6.QtCore import QPointF
 
 from ragastudio.discovery.settings import PitchRepeatSettings
 from ragastudio.gui import theme
 from ragastudio.gui.features.research.motifs.board import OpenMotifs
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.layouts import Grow, vbox
+from ragastudio.gui.widgets.prompts import Dialog
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.model import Melody, Span
 from ragastudio.progress import Progress, part
@@ -46,11 +47,9 @@ def open_similarity(studio: Studio, board: OpenMotifs) -> None:
     )
 
 
-class SimilarityWindow(QDialog):
+class SimilarityWindow(Dialog):
     def __init__(self, studio: Studio, melody: Melody, dashes: Dashes) -> None:
-        super().__init__(studio.window)
-        self.setWindowTitle(f"Map of repeats: {melody.name}")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(studio.window, f"Map of repeats: {melody.name}")
         self._studio, self._dashes, self._duration_s = studio, dashes, melody.duration_s
         colours, whole_s = theme.colours(), melody.duration_s
         axes = {side: _ClockAxis(side, pen=colours.strong_line, textPen=colours.muted) for side in ("bottom", "left")}
@@ -67,9 +66,7 @@ class SimilarityWindow(QDialog):
             self.plot.addItem(pg.PlotCurveItem(x, y, connect="pairs", pen=pen, antialias=True))
         self._heard = self.plot.plot([], [], pen=pg.mkPen(colours.cursor, width=3))
         self.words = plain_label(_HELP if len(dashes.cents) else "No passage is repeated in this recording.", wrap=True)
-        column = QVBoxLayout(self)
-        column.addWidget(self.words)
-        column.addWidget(self.plot, 1)
+        vbox(self.words, Grow(self.plot), on=self)
         self.plot.scene().sigMouseClicked.connect(self._click)
         studio.session.recording_changed.connect(self.close)
         studio.closing.connect(self.close)

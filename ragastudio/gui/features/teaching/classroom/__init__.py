@@ -4,10 +4,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
-
 from ragastudio.files import safe_file_name
-from ragastudio.gui.studio import Studio
+from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.wording import counted
 from ragastudio.work import sharing
 
@@ -17,10 +15,9 @@ if TYPE_CHECKING:
 _PHRASEBOOK_FILTER = f"Raga Studio phrasebook (*{sharing.SUFFIX})"
 
 
-class Teaching(QObject):
+class Teaching(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._studio = studio
         self.classroom: Classroom | None = None
         add = partial(studio.actions.add, menu="Teach")
         add("teach", "&Present and practise", self.present, group=0, keys="F5", context=True)
@@ -79,5 +76,4 @@ class Teaching(QObject):
         )
 
 
-def install(studio: Studio) -> Teaching:
-    return Teaching(studio)
+install = Teaching
