@@ -50,8 +50,4 @@ def show_report(studio: Studio, report: Report, loaded: Loaded) -> ReportWindow:
 
 
 def hear(studio: Studio, loaded: Loaded, *sounds: Sound) -> None:
-    """Plays them in turn, and brings the first into view if it is of the open recording."""
-    spans = [(loaded.recording_id(sound.melody), sound.span) for sound in sounds]
-    if spans and studio.session.recording and spans[0][0] == studio.session.recording.id:
-        studio.timeline.view.reveal(spans[0][1])
-    studio.playback.play_spans(spans)
+    studio.playback.show_and_play([(loaded.recording_id(sound.melody), sound.span) for sound in sounds])

@@ -67,6 +67,12 @@ class Playback(QObject):
     def play_span(self, span: Span, recording_id: int | None = None) -> None:
         self.play_spans([(recording_id, span)])
 
+    def show_and_play(self, spans: Sequence[tuple[int | None, Span]]) -> None:
+        """Brings the first into view, if it is of the open recording."""
+        if spans and spans[0][0] in (None, self._session.recording and self._session.recording.id):
+            self._scene.view.reveal(spans[0][1])
+        self.play_spans(spans)
+
     def play_spans(self, spans: Sequence[tuple[int | None, Span]], *, gap_s: float = 0.4) -> None:
         """Plays stretches in turn, each of a recording by its id; None is the open one, which stays open."""
         project, here = self._session.project, (None, self._session.recording and self._session.recording.id)

@@ -2,12 +2,12 @@
 
 import importlib
 import pkgutil
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QFileDialog, QLineEdit, QWidget
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui import features
@@ -21,6 +21,8 @@ from ragastudio.gui.session import Session
 from ragastudio.gui.status import Remedy, StatusLine
 from ragastudio.gui.theme import apply_theme, running_application
 from ragastudio.gui.timeline.timeline import Timeline
+from ragastudio.gui.widgets.prompts import FormDialog
+from ragastudio.gui.widgets.text import plain_label
 from ragastudio.gui.window import MainWindow
 from ragastudio.progress import Progress
 from ragastudio.project.locating import known_paths
@@ -94,6 +96,28 @@ class Studio(QObject):
         self.closing.connect(timer.stop)
         return timer
 
+    def ask_form(
+        self, title: str, fields: Mapping[str, QWidget], use: Callable[[], object] | None = None, accept: str = "OK"
+    ) -> FormDialog:
+        """Opens a dialog with a row for each field. One whose name is blank takes the whole width."""
+        dialog = FormDialog(self.window, title)
+        dialog.setMinimumWidth(380)
+        for name in filter(str.strip, fields):
+            fields[name].setAccessibleName(name)
+        dialog.lay_out([(plain_label(name), one) if name.strip() else one for name, one in fields.items()], accept)
+        if use is None:
+            dialog.buttons.setStandardButtons(QDialogButtonBox.StandardButton.Close)
+        else:
+            dialog.accepted.connect(self.actions.guarded(use))
+        dialog.open()
+        return dialog
+
+    def ask_text(self, title: str, name: str, text: str, use: Callable[[str], object]) -> FormDialog:
+        """An empty answer is no answer."""
+        field = QLineEdit(text)
+        field.selectAll()
+        return self.ask_form(title, {name: field}, lambda: field.text().strip() and use(field.text().strip()))
+
     def ask_open_paths(self, title: str, filters: str = "") -> list[Path]:
         names, _ = QFileDialog.getOpenFileNames(self.window, title, self.preferences.get("folder", ""), filters)
         if names:
@@ -138,12 +162,9 @@ class Studio(QObject):
         for source in (self.jobs, self.actions, self.loader):
             source.failed.connect(self.report)
         for signal in (session.edited, session.melody_changed, session.selection_changed, session.audio_changed):
-            signal.connect(self._refresh_actions)
-        self.jobs.changed.connect(self._refresh_actions)
+            signal.connect(self.actions.refresh)
+        self.jobs.changed.connect(self.actions.refresh)
         self.window.closing.connect(self._close)
-
-    def _refresh_actions(self) -> None:
-        self.actions.refresh()
 
     def _close(self) -> None:
         self.window.closing.disconnect(self._close)

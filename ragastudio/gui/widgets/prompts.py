@@ -1,14 +1,13 @@
-"""Small questions. They answer through a callback, so that no second event loop runs under the window's jobs."""
+"""Dialogs and drop-downs. A dialog answers through a signal, so that no second event loop runs under the jobs."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QPushButton, QWidget
 
 from ragastudio.gui.widgets.layouts import FormRow, form
 from ragastudio.gui.widgets.properties import configured
-from ragastudio.gui.widgets.text import plain_label
 
 W = TypeVar("W", bound=QWidget)
 _Button = QDialogButtonBox.StandardButton
@@ -33,34 +32,6 @@ class FormDialog(Dialog):
         self.accepting = self.buttons.button(_Button.Ok)
         self.accepting.setText(accept)
         return self.accepting
-
-
-def ask_form(
-    parent: QWidget,
-    title: str,
-    fields: dict[str, QWidget],
-    on_accept: Callable[[], object] | None = None,
-    accept: str = "OK",
-) -> FormDialog:
-    """Opens a dialog with a row for each field. One whose name is empty takes the whole width."""
-    dialog = configured(FormDialog(parent, title), minimumWidth=380)
-    for name in filter(str.strip, fields):
-        fields[name].setAccessibleName(name)
-    rows = [(plain_label(name), field) if name.strip() else field for name, field in fields.items()]
-    dialog.lay_out(rows, accept)
-    if on_accept is None:
-        dialog.buttons.setStandardButtons(_Button.Close)
-    else:
-        dialog.accepted.connect(lambda: on_accept())
-    dialog.open()
-    return dialog
-
-
-def ask_text(parent: QWidget, title: str, name: str, text: str, use: Callable[[str], object]) -> QDialog:
-    """An empty answer is no answer."""
-    field = QLineEdit(text)
-    field.selectAll()
-    return ask_form(parent, title, {name: field}, lambda: field.text().strip() and use(field.text().strip()))
 
 
 def drop_down(titles: dict[Any, str], chosen: object) -> QComboBox:

@@ -45,7 +45,6 @@ class ReportWindow(Dialog):
         self.parts.currentRowChanged.connect(self._show_part)
         self.table_view.grid.row_chosen.connect(self._choose_row)
         self.parts.setCurrentRow(0)
-        studio.closing.connect(self.close)
         studio.session.project_changed.connect(self.close)
         self.resize(960, 600)
 
@@ -61,7 +60,7 @@ class ReportWindow(Dialog):
         self.words = plain_label("\n".join([*self.report.findings, *warnings]), wrap=True)
         self.words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.close_button = self.add_button("Close", self.close)
-        self.folder_button = self.add_button("Save all figures and tables…", self._save_folder)
+        self.add_button("Save all figures and tables…", self._save_folder)
         self.page_button = self.add_button("Save as a web page…", self._save_page)
         self.buttons.insertStretch(0)
         shown = vbox(self._note, Grow(self._stack))

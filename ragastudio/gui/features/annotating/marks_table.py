@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableView, QWidget
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.theme import colours
 from ragastudio.gui.widgets.layouts import Grow, hbox, vbox
-from ragastudio.gui.widgets.prompts import ask_text
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.table_view import RowsView
 from ragastudio.gui.widgets.text import ElidedLabel, empty_hint, plain_tooltip
@@ -111,7 +110,7 @@ class MarksTable(QWidget):
     def _ask_name(self) -> None:
         if marks := self._targets():
             title = f"Rename {counted(len(marks), 'mark')}"
-            ask_text(self, title, "New name", marks[0].label, self._studio.actions.guarded(self.rename))
+            self._studio.ask_text(title, "New name", marks[0].label, self.rename)
 
     def _refill(self) -> None:
         if not self.isVisible():

@@ -13,7 +13,6 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.theme import colours, tint
 from ragastudio.gui.timeline.plot import GRID_Z
-from ragastudio.gui.widgets.prompts import ask_form
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.melody.cycles import cycles, sama_in_file, sama_times
 from ragastudio.model import SAMA_TIER
@@ -56,7 +55,7 @@ class TalaKeeper(WindowFeature):
         beats.setMinimumHeight(2 * beats.fontMetrics().lineSpacing())
         fields = {"Tala": box, "": beats, " ": plain_label(_HINT, muted=True, wrap=True)}
         store = self._studio.actions.guarded(lambda: set_tala(session.project, session.recording_id, box.currentText()))
-        dialog = ask_form(self._studio.window, "Tala", fields, store)
+        dialog = self._studio.ask_form("Tala", fields, store)
 
         def describe(text: str) -> None:
             try:

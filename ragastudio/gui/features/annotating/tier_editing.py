@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QMenu
 
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.timeline.view import GUTTER
-from ragastudio.gui.widgets.prompts import ask_text
 from ragastudio.gui.widgets.text import menu_text
 
 ORDER = 26
@@ -50,7 +49,7 @@ class TierEditing(WindowFeature):
 
     def _ask_name(self, title: str, prefilled: bool, use: Callable[[str], None]) -> None:
         name = self._session.active_tier if prefilled else ""
-        ask_text(self._studio.window, title, "Name of the tier", name, self._studio.actions.guarded(use))
+        self._studio.ask_text(title, "Name of the tier", name, use)
 
     def _hide(self) -> None:
         with self._session.edit("Hide the tier") as edit:

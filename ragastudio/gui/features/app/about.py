@@ -2,10 +2,9 @@
 
 import re
 
-from PySide6.QtWidgets import QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QPlainTextEdit
 
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.prompts import ask_form
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.resources import resource_path
 from ragastudio.version import __version__
@@ -41,8 +40,7 @@ def _show(studio: Studio, licences: dict[str, str]) -> None:
         QPlainTextEdit(), readOnly=True, minimumWidth=560, minimumHeight=400, accessibleName="Credits and licences"
     )
     text.setPlainText(f"{resource_path('credits.txt').read_text(encoding='utf-8')}\n{libraries}")
-    fields: dict[str, QWidget] = {"": text}
-    ask_form(studio.window, f"About Raga Studio {__version__}", fields)
+    studio.ask_form(f"About Raga Studio {__version__}", {"": text})
 
 
 def install(studio: Studio) -> None:

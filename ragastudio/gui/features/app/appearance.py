@@ -3,12 +3,10 @@
 import math
 from functools import partial
 
-from PySide6.QtWidgets import QWidget
-
 from ragastudio.audio.player import Player
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.theme import apply_theme
-from ragastudio.gui.widgets.prompts import ask_form, drop_down
+from ragastudio.gui.widgets.prompts import drop_down
 from ragastudio.progress import Progress
 from ragastudio.theory.svara import JUST_RATIOS, SYLLABLES, Script
 
@@ -92,8 +90,7 @@ class Appearance(WindowFeature):
             for key, box in boxes.items():
                 self._preferences.set(key, box.currentData())
 
-        fields: dict[str, QWidget] = dict(zip(titles, boxes.values(), strict=True))
-        ask_form(self._studio.window, "Preferences", fields, store)
+        self._studio.ask_form("Preferences", dict(zip(titles, boxes.values(), strict=True)), store)
 
 
 install = Appearance

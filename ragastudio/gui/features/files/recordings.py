@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 from ragastudio.gui.features.files.opening import Opening
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.layouts import flush_column
-from ragastudio.gui.widgets.prompts import ask_form
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_tooltip
 from ragastudio.project.journal import Change
@@ -100,8 +99,8 @@ class RecordingsPanel(QWidget):
                     composition=composition.text().strip(),
                 )
 
-        fields: dict[str, QWidget] = {"Name": name, "Artist": artist, "Composition": composition}
-        ask_form(self, "Recording", fields, self._studio.actions.guarded(store))
+        fields = {"Name": name, "Artist": artist, "Composition": composition}
+        self._studio.ask_form("Recording", fields, store)
 
     def _locate(self) -> None:
         recording = self._session.project.recording(self._session.recording_id)

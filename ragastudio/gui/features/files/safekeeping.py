@@ -5,12 +5,11 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QListWidget, QWidget
+from PySide6.QtWidgets import QListWidget
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.features.files.opening import PROJECT_FILTER, Opening
 from ragastudio.gui.studio import Studio, WindowFeature
-from ragastudio.gui.widgets.prompts import ask_form
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.project import backups
@@ -90,8 +89,7 @@ class Safekeeping(WindowFeature):
             self._studio.feature(Opening).open_project(backups.restore(found[choices.currentRow()], path))
 
         note = plain_label("The backup opens as a new project beside this one, which is left as it is.", wrap=True)
-        fields: dict[str, QWidget] = {"": note, " ": choices}
-        ask_form(self._studio.window, "Restore a backup", fields, self._studio.actions.guarded(restore), "Restore")
+        self._studio.ask_form("Restore a backup", {"": note, " ": choices}, restore, "Restore")
 
 
 install = Safekeeping

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QCheckBox, QDialog, QSpinBox, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QSpinBox, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from ragastudio.gui import theme
 from ragastudio.gui.features.annotating.naming.settings_form import METHODS, preferred_settings
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.widgets.painted_list import Index
-from ragastudio.gui.widgets.prompts import ask_form, drop_down
+from ragastudio.gui.widgets.prompts import drop_down
 from ragastudio.gui.widgets.table_view import TableGrid
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.model import Melody, Span
@@ -42,11 +42,7 @@ class Evaluator(WindowFeature):
 
     def ask(self) -> QDialog:
         studio, naming = self._studio, preferred_settings(self._studio.preferences)
-        scopes = (
-            {False: "This recording", True: "The whole project"}
-            if studio.session.recording
-            else {True: "The whole project"}
-        )
+        scopes = ({False: "This recording"} if studio.session.recording else {}) | {True: "The whole project"}
         scope, folds = drop_down(scopes, True), drop_down(_FOLDS, Folds.MARK)
         method, rate = drop_down(METHODS, naming.method), QSpinBox(suffix="%", maximum=100, value=10)
         same_ending = QCheckBox("Count false alarms only among phrases that end on the same svara")
@@ -58,13 +54,9 @@ class Evaluator(WindowFeature):
             options = {"folds": Folds(folds.currentData()), "same_ending": same_ending.isChecked()}
             self.start(scope.currentData(), naming=settings, false_alarm_rate=rate.value() / 100, **options)
 
-        fields: dict[str, QWidget] = {
-            "": plain_label(_EXPLANATION, muted=True, wrap=True),
-            "Marks of": scope,
-            "Hide": folds,
-        }
+        fields = {"": plain_label(_EXPLANATION, muted=True, wrap=True), "Marks of": scope, "Hide": folds}
         fields |= {"Method": method, "False alarms allowed": rate, " ": same_ending}
-        return ask_form(studio.window, "Test the naming", fields, studio.actions.guarded(start), "Test")
+        return studio.ask_form("Test the naming", fields, start, "Test")
 
     def start(self, whole_project: bool, **options: Any) -> None:
         """`options` are those of `EvaluationSettings`."""

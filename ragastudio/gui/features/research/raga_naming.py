@@ -12,7 +12,6 @@ from ragastudio.gui.analysing import analyse
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.theme import colours, tint
 from ragastudio.gui.timeline.painting import paint_columns
-from ragastudio.gui.widgets.prompts import ask_form
 from ragastudio.gui.widgets.report_window import ReportWindow
 from ragastudio.gui.widgets.text import menu_text, plain_label
 from ragastudio.model import HOP_S, Performance
@@ -133,7 +132,7 @@ class RagaNaming(WindowFeature):
 
         about = plain_label("Shows where this recording is more like your examples of an allied raga.", wrap=True)
         fields = {"": about, "Its own raga": own, "The allied raga": allied}
-        return ask_form(self._studio.window, "Staying in the raga", fields, run, "Show")
+        return self._studio.ask_form("Staying in the raga", fields, run, "Show")
 
     def _find_leaning(self, recording_id: int, own: list[int], allied: list[int]) -> None:
         if own == allied:

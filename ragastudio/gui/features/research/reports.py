@@ -25,16 +25,15 @@ def install(studio: Studio) -> None:
             raise RagaStudioError("The phrasebook is empty. Mark a phrase and name it first.")
         analyse(studio, "Reporting on the phrasebook", sorted(marked), work, lambda report: report)
 
-    studio.actions.add(
+    add = partial(studio.actions.add, menu="Analyse", group=80)
+    add(
         "report-recording",
         "&Report on this recording",
         on_recording,
-        menu="Analyse",
-        group=80,
         keys="Ctrl+Shift+R",
         enabled=lambda: session.melody,
     )
-    studio.actions.add("report-phrasebook", "Report on the phrase&book", on_phrasebook, menu="Analyse", group=80)
+    add("report-phrasebook", "Report on the phrase&book", on_phrasebook)
 
 
 def _recording(script: Script, loaded: Loaded, progress: Progress) -> Report:

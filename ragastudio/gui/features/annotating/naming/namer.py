@@ -31,7 +31,7 @@ class Namer(WindowFeature):
         choose = partial(settings_form.prefer_method, preferences)
         studio.actions.add_choice("naming-method", titles, method, choose, menu=menu, group=41)
         add = partial(add, menu=menu, group=42, enabled=lambda: True)
-        add("naming-settings", "Settings…", lambda: settings_form.ask_settings(studio, studio.window))
+        add("naming-settings", "Settings…", lambda: settings_form.ask_settings(studio))
         add("save-model", "Save the phrasebook as a model file…", self._save_model)
         add("name-by-model", "Name marks with a model file…", self._name_by_model, enabled=lambda: self._session.melody)
         preferences.changed.connect(self._tick_method)

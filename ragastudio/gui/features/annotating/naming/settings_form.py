@@ -9,7 +9,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.gui.preferences import Preferences
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.layouts import FLUSH, form, hbox
-from ragastudio.gui.widgets.prompts import ask_form, drop_down
+from ragastudio.gui.widgets.prompts import drop_down
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.phrases.settings import ClassifySettings, Constraint, NamingMethod, settings_from_json
 
@@ -37,7 +37,7 @@ def prefer_method(preferences: Preferences, method: str) -> None:
         preferences.set(PREFERENCE, asdict(replace(settings, method=NamingMethod(method), reject_above=None)))
 
 
-def ask_settings(studio: Studio, parent: QWidget) -> QDialog:
+def ask_settings(studio: Studio) -> QDialog:
     now = preferred_settings(studio.preferences)
     method = drop_down(METHODS, now.method)
     threshold = _number(round(now.reject_above or 0), 0, 10_000, "The method's own")
@@ -70,8 +70,8 @@ def ask_settings(studio: Studio, parent: QWidget) -> QDialog:
         chosen = settings_from_json(record)
         studio.preferences.set(PREFERENCE, asdict(chosen))
 
-    rows: dict[str, QWidget] = {"Method": method, "None of these beyond a distance of": threshold, "": groups}
-    return ask_form(parent, "How marks are named", rows, studio.actions.guarded(keep))
+    rows = {"Method": method, "None of these beyond a distance of": threshold, "": groups}
+    return studio.ask_form("How marks are named", rows, keep)
 
 
 def _number(value: int, lowest: int, highest: int, lowest_means: str = "") -> QSpinBox:

@@ -10,7 +10,6 @@ from ragastudio.gui.features.annotating.matches.finder import Finder
 from ragastudio.gui.features.annotating.phrasebook.listing import PhraseList
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.layouts import Grow, flush_column, hbox, vbox
-from ragastudio.gui.widgets.prompts import ask_text
 from ragastudio.gui.widgets.text import empty_hint
 from ragastudio.model.marks import phrase_marks
 from ragastudio.project.journal import Change
@@ -91,7 +90,7 @@ class PhrasebookPanel(QWidget):
             if merges:
                 self._studio.say(f"“{label}” is now part of “{new_label}”. Ctrl+Z parts them again.")
 
-        return ask_text(self._studio.window, "Rename the phrase", "Name", label, self._studio.actions.guarded(rename))
+        return self._studio.ask_text("Rename the phrase", "Name", label, rename)
 
     def _follow(self, change: Change) -> None:
         if change.touches("recordings"):
@@ -126,10 +125,7 @@ class PhrasebookPanel(QWidget):
             self.list.update(self.list.index_of(self.list.items.index(label)))
 
     def _play(self, variants: list[Variant]) -> None:
-        recording = self._session.recording
-        if variants and recording and variants[0].recording_id == recording.id:
-            self._studio.timeline.view.reveal(variants[0].span)
-        self._studio.playback.play_spans([(variant.recording_id, variant.span) for variant in variants])
+        self._studio.playback.show_and_play([(variant.recording_id, variant.span) for variant in variants])
 
     def _play_all(self) -> None:
         self._play(self.list.variants.get(self.chosen or "", []))

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 from ragastudio.gui.features.annotating.marking.marker import Marker
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.choice_box import ChoiceBox
-from ragastudio.gui.widgets.prompts import ask_form
 from ragastudio.gui.widgets.text import ElidedLabel, plain_label
 from ragastudio.model import SVARA_TIER, Mark, Status
 from ragastudio.svaras.transcription import HELD, ORNAMENT
@@ -147,7 +146,7 @@ class SvaraBar(QWidget):
             self._studio.preferences.set("ornaments", names or list(_ORNAMENTS))
 
         hint = plain_label("The ornaments offered for a svara, with commas between them.", muted=True)
-        ask_form(self._studio.window, "Ornaments", {"": hint, "Ornaments": field}, store)
+        self._studio.ask_form("Ornaments", {"": hint, "Ornaments": field}, store)
 
     def _set_held(self) -> None:
         held = "yes" if self.held.isChecked() else "no"

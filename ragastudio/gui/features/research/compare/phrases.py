@@ -11,7 +11,7 @@ from ragastudio.gui.analysing import analyse
 from ragastudio.gui.features.research.compare.recordings import advanced, sung_sa_switch
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.layouts import FLUSH, hbox
-from ragastudio.gui.widgets.prompts import ask_form, narrow_drop_down
+from ragastudio.gui.widgets.prompts import narrow_drop_down
 from ragastudio.intonation.contrast import Contrast, ContrastSettings, PhraseSet, contrast_phrases, svaras_named
 from ragastudio.model.marks import named_phrases
 from ragastudio.progress import Progress
@@ -87,7 +87,7 @@ def ask_phrases(studio: Studio) -> QDialog:
         )
 
     fields = {"Compare": first, "With": second, "Svaras": svaras, "": advanced({"": normalised, " ": sung_sa})}
-    return ask_form(studio.window, "Compare two sets of phrases", fields, run, "Compare")
+    return studio.ask_form("Compare two sets of phrases", fields, run, "Compare")
 
 
 def _phrase_sets(loaded: Loaded, choices: tuple[Choice, Choice]) -> list[PhraseSet]:

@@ -18,7 +18,6 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.gui.analysing import analyse
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.layouts import FLUSH, form, vbox
-from ragastudio.gui.widgets.prompts import ask_form
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.intonation.compare import CompareSettings, Distance, GroupBy, compare_performances
@@ -101,7 +100,7 @@ def ask_comparison(studio: Studio) -> QDialog:
         )
 
     more = advanced({"Bin width": bin_cents, "Distance": distance, "Cut each into": parts, "": sung_sa})
-    return ask_form(studio.window, "Compare", {"Compare": group_by, "": chooser, " ": more}, run, "Compare")
+    return studio.ask_form("Compare", {"Compare": group_by, "": chooser, " ": more}, run, "Compare")
 
 
 def ask_experiment(studio: Studio) -> QDialog:
@@ -126,4 +125,4 @@ def ask_experiment(studio: Studio) -> QDialog:
         )
 
     more = advanced({"Recordings of each raga": per_raga, "Features kept": features, "": strict})
-    return ask_form(studio.window, "Tell ragas apart", {"": about, " ": chooser, "  ": more}, run, "Run")
+    return studio.ask_form("Tell ragas apart", {"": about, " ": chooser, "  ": more}, run, "Run")

@@ -50,6 +50,10 @@ class IntonationPanel(QWidget):
         self._lay_out()
         self._refresh_soon = studio.timer(self, _SETTLE_MS, self.refresh)
         self._connect()
+        studio.window.add_right_panel("Intonation", self)
+        studio.timeline.add_beside(self.beside)
+        show = partial(studio.window.show_panel, self)
+        studio.actions.add("intonation", "&Intonation", show, menu="Analyse", group=10, keys="I")
 
     def _build(self) -> None:
         self.scope, self.way = narrow_drop_down("What to measure"), narrow_drop_down("How to measure")

@@ -9,7 +9,6 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.gui.features.research.motifs.board import OpenMotifs
 from ragastudio.gui.features.research.motifs.panel import MotifPanel
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.prompts import ask_text
 from ragastudio.model import Span
 from ragastudio.progress import Progress, part
 from ragastudio.wording import counted
@@ -27,7 +26,7 @@ class Editor:
         def use(name: str) -> None:
             self._change("Rename the motif", self._board.curation.renamed(group, name))
 
-        ask_text(self._studio.window, "Rename the motif", "Name", group.name, self._studio.actions.guarded(use))
+        self._studio.ask_text("Rename the motif", "Name", group.name, use)
 
     def merge(self) -> None:
         """Joins the chosen cards. With one chosen it is remembered, so that the keyboard can go and find the other."""
@@ -85,7 +84,7 @@ class Editor:
 
         # A number means nothing in a phrasebook, which all recordings share.
         name = sargam if sargam and not has_own_name(group) else group.name
-        ask_text(self._studio.window, "Add to the phrasebook", "Name", name, self._studio.actions.guarded(use))
+        self._studio.ask_text("Add to the phrasebook", "Name", name, use)
 
     def export(self) -> None:
         groups, script = self._panel.chosen_groups, self._studio.preferences.script

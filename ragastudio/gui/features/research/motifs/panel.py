@@ -95,8 +95,7 @@ class MotifPanel(QWidget):
 
     def _hear(self, spans: list[Span]) -> None:
         self._studio.session.select_span(spans[0])
-        self._studio.timeline.view.reveal(spans[0])
-        self._studio.playback.play_spans([(None, span) for span in spans])
+        self._studio.playback.show_and_play([(None, span) for span in spans])
 
     def _lay_out(self) -> None:
         self._find = configured(

@@ -11,7 +11,6 @@ from ragastudio.gui.analysing import analyse
 from ragastudio.gui.features.research.compare.recordings import RecordingChooser, advanced
 from ragastudio.gui.features.research.motifs.board import SEARCHING, OpenMotifs
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.prompts import ask_form
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.progress import Progress, part
@@ -52,7 +51,7 @@ def ask_search(studio: Studio, board: OpenMotifs, search: Callable[[], object]) 
     follow_method()
     more = advanced({"Method": method, "Threshold": threshold, "": check, " ": learn})
     fields = {"A usual phrase lasts": phrase, "": double, " ": more}
-    return ask_form(studio.window, "Discover", fields, studio.actions.guarded(run), "Discover")
+    return studio.ask_form("Discover", fields, run, "Discover")
 
 
 def find_kin(studio: Studio, group: MotifGroup) -> None:
@@ -81,7 +80,7 @@ def ask_linking(studio: Studio) -> QDialog:
     about = plain_label(
         "Finds the motifs that these recordings share, with who sings each, and in which ragas.", wrap=True
     )
-    return ask_form(studio.window, "Motifs across recordings", {"": about, " ": chooser}, run, "Link")
+    return studio.ask_form("Motifs across recordings", {"": about, " ": chooser}, run, "Link")
 
 
 def ask_typical(studio: Studio) -> QDialog:
@@ -106,7 +105,7 @@ def ask_typical(studio: Studio) -> QDialog:
         wrap=True,
     )
     fields = {"": about, " ": chooser, "  ": advanced({"Least score of a match": score})}
-    return ask_form(studio.window, "Motifs typical of each raga", fields, run, "Find")
+    return studio.ask_form("Motifs typical of each raga", fields, run, "Find")
 
 
 def _several_recordings(studio: Studio) -> list[int]:

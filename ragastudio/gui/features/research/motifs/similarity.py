@@ -69,7 +69,6 @@ class SimilarityWindow(Dialog):
         vbox(self.words, Grow(self.plot), on=self)
         self.plot.scene().sigMouseClicked.connect(self._click)
         studio.session.recording_changed.connect(self.close)
-        studio.closing.connect(self.close)
         self.resize(660, 660)
 
     def _click(self, event: MouseClickEvent) -> None:
@@ -87,8 +86,7 @@ class SimilarityWindow(Dialog):
         spans = [Span(max(0, at_s - _HEARD_S), min(self._duration_s, at_s + _HEARD_S)) for at_s in (across_s, up_s)]
         self._heard.setData(*map(list, spans))
         self.words.setText(f"Playing {clock(spans[0].start_s)}, then {clock(spans[1].start_s)}.")
-        self._studio.timeline.view.reveal(spans[0])
-        self._studio.playback.play_spans([(None, span) for span in spans])
+        self._studio.playback.show_and_play([(None, span) for span in spans])
 
 
 class _ClockAxis(pg.AxisItem):
