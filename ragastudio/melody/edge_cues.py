@@ -10,9 +10,10 @@ from functools import lru_cache
 import numpy as np
 
 from ragastudio.audio.decode import Audio
-from ragastudio.contour.frames import LOWEST_CENTS, blurred, bridged, runs
+from ragastudio.contour.frames import LOWEST_CENTS, blurred, bridged, runs, within_octave
 from ragastudio.contour.held import held_frames
 from ragastudio.errors import RagaStudioError
+from ragastudio.resources import fitted
 from ragastudio.theory.notation import read_notation
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.sargam import parse_sargam
@@ -54,16 +55,25 @@ def pause_strength(pause_frames: np.ndarray, voice_frames: np.ndarray) -> np.nda
 
 
 def score_cues(cents: np.ndarray, is_end: bool, named: tuple[int, ...]) -> tuple[dict[Cue, np.ndarray], float]:
-    """The scores, and how slow the singing is, from 0 to 1.
+    """Each cue's weighted sum of `measure_cues`, and how slow the singing is."""
+    (cues, slowness), weights = measure_cues(cents, is_end, named), fitted("edges")
+    return {cue: np.dot([weights[name] for name in own], list(own.values())) for cue, own in cues.items()}, slowness
+
+
+def measure_cues(
+    cents: np.ndarray, is_end: bool, named: tuple[int, ...]
+) -> tuple[dict[Cue, dict[str, np.ndarray]], float]:
+    """Each cue's curves under the names of their weights, and how slow the singing is, from 0 to 1.
 
     `named` are the positions that the label's first (or last) svara could have.
     """
-    voiced = ~np.isnan(cents)
+    voiced, side = ~np.isnan(cents), "end" if is_end else "start"
     if not voiced.any():
-        return {Cue.PAUSE: np.zeros(len(cents))}, 0.0
+        return {Cue.PAUSE: {"pause": np.zeros(len(cents))}}, 0.0
     filled = bridged(cents)
     starts, stops = runs(voiced)
-    pauses = pause_strength(starts - np.append(0, stops[:-1]), stops - starts)
+    pause = _peaks(len(cents), starts, pause_strength(starts - np.append(0, stops[:-1]), stops - starts), 9)
+    silence = blurred(~voiced * 1.0, 3)
 
     held = np.array([svara[:2] for svara in held_frames(cents, _SHORTEST_HELD_FRAMES, 35.0)]).reshape(-1, 2)
     lengths = held[:, 1] - held[:, 0]
@@ -76,26 +86,30 @@ def score_cues(cents: np.ndarray, is_end: bool, named: tuple[int, ...]) -> tuple
     amid = np.zeros(len(cents))
     for start, stop in held:
         amid[start + _HELD_RIM_FRAMES : stop - _HELD_RIM_FRAMES] = 1
-    held_cue = (1.0 if is_end else 0.5) * _peaks(len(cents), held[:, 0] - 3, nyas, 7) - alap * blurred(amid, 3)
+    held_cue = {
+        f"held_{side}": _peaks(len(cents), held[:, 0] - 3, nyas, 7),
+        "amid_held_in_alap": alap * blurred(amid, 3),
+    }
     if is_end:
-        held_cue += alap * _peaks(len(cents), held[:, 0] + 4, np.minimum(lengths / _FULL_HELD_FRAMES, 1), 6)
+        fullness = np.minimum(lengths / _FULL_HELD_FRAMES, 1)
+        held_cue["held_end_in_alap"] = alap * _peaks(len(cents), held[:, 0] + 4, fullness, 6)
 
-    scores = {
-        Cue.PAUSE: (2 + slowness) * _peaks(len(cents), starts, pauses, 9),
-        Cue.SILENCE: (1.5 - slowness) * blurred(~voiced * 1.0, 3),
+    cues = {
+        Cue.PAUSE: {"pause": pause, "pause_when_slow": slowness * pause},
+        Cue.SILENCE: {"silence": silence, "silence_when_slow": slowness * silence},
         Cue.HELD: held_cue,
-        Cue.DIP: 0.3 * np.tanh((blurred(filled, 18) - blurred(filled, 3)) / 150),
+        Cue.DIP: {"dip": np.tanh((blurred(filled, 18) - blurred(filled, 3)) / 150)},
     }
     if named:
-        off_cents = np.abs((filled[:, None] - 100 * np.array(named) + 600) % 1200 - 600).min(axis=1)
+        off_cents = np.abs(within_octave(filled[:, None] - 100 * np.array(named))).min(axis=1)
         on_svara = np.exp(-0.5 * (off_cents / _SVARA_CENTS) ** 2) * voiced
         shares = np.convolve(on_svara, np.ones(_SVARA_FRAMES) / _SVARA_FRAMES)
         inside, outside = shares[_SVARA_FRAMES - 1 :], shares[: len(cents)]
-        scores[Cue.NAMED_SVARA] = (2.0 if is_end else 1.0) * inside - 0.7 * outside
+        cues[Cue.NAMED_SVARA] = {f"svara_inside_{side}": inside, "svara_outside": outside}
         if not is_end:
             slow_shares = np.convolve(on_svara, np.ones(_SLOW_SVARA_FRAMES) / _SLOW_SVARA_FRAMES)
-            scores[Cue.NAMED_SVARA] += alap * slow_shares[_SLOW_SVARA_FRAMES - 1 :]
-    return scores, float(slowness)
+            cues[Cue.NAMED_SVARA]["long_first_svara_in_alap"] = alap * slow_shares[_SLOW_SVARA_FRAMES - 1 :]
+    return cues, float(slowness)
 
 
 def score_syllables(audio: Audio, times_s: np.ndarray) -> np.ndarray:

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -13,23 +13,17 @@ from ragastudio.phrases import likeness
 from ragastudio.phrases.example import Example, by_label, example_at, examples_of, fault_of
 from ragastudio.phrases.settings import ClassifySettings, NamingMethod
 from ragastudio.progress import Progress, silent
+from ragastudio.resources import fitted
 
-VERSION = 2
+VERSION = 3
 BATCH = 32
 
 
-class Calibration(NamedTuple):
-    """The odds of a phrase against "none of these" are `(reject_above / distance) ** sharpness`."""
-
-    reject_above: float
-    sharpness: float
-
-
-CALIBRATIONS = {
-    NamingMethod.AUTO: Calibration(95, 10),
-    NamingMethod.TEMPLATE: Calibration(60, 2.5),
-    NamingMethod.HMM: Calibration(120, 6.5),
-}
+def name_chances(distances: np.ndarray, reject_above: float, sharpness: float) -> np.ndarray:
+    """For each row, the probability of each phrase and last of none of them, which stands at `reject_above`."""
+    distances = np.column_stack([distances, np.full(len(distances), reject_above)]) + 1
+    odds = (distances.min(axis=1, keepdims=True) / distances) ** sharpness
+    return odds / odds.sum(axis=1, keepdims=True)
 
 
 class PhraseModel(Protocol):
@@ -68,10 +62,10 @@ class Classifier:
 
     def answers(self, distances: np.ndarray, *, reject: bool = True) -> tuple[np.ndarray, np.ndarray]:
         """For each row of `distances`, the likeliest column and its probability. One past the last is none of them."""
-        reject_above, sharpness = CALIBRATIONS[self.settings.method]
-        none = np.full((len(distances), int(reject)), self.settings.reject_above or reject_above)
-        scores = -sharpness * np.log(np.hstack([distances, none]) + 1)
-        return scores.argmax(axis=1), 1 / np.exp(scores - scores.max(axis=1, keepdims=True)).sum(axis=1)
+        usual = fitted("name_confidence")[self.settings.method]
+        reject_above = (self.settings.reject_above or usual["reject_above"]) if reject else np.inf
+        chances = name_chances(distances, reject_above, usual["sharpness"])
+        return chances.argmax(axis=1), chances.max(axis=1)
 
 
 def train(

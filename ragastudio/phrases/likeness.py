@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
 from ragastudio.contour.quick_warping import batch_costs
 from ragastudio.phrases.settings import CONTEXT_LENGTHS
 from ragastudio.phrases.track import EVEN, EVENTS, MIXED, OCTAVE_CENTS, Pace, Track
+from ragastudio.resources import fitted
 from ragastudio.theory.svara import Tradition
 
 SAMPLES = 96
@@ -24,48 +24,10 @@ HELD_BELOW, ORNAMENTED_ABOVE = 0.5, 0.7
 OTHER_TEMPO = 0.3
 # Held svaras match by chance in a stretch that is shorter than this.
 TELLING_FRAMES = 300
-
-
-class Weights(NamedTuple):
-    """What a cue counts for in a phrase of held svaras, and in an ornamented one."""
-
-    held: float
-    ornamented: float
-
-
 # The distance is a weighted geometric mean of these alignment costs. The other cues multiply it.
-ALIGNMENTS = ("even", "mixed", "events", "slope", "before", "after", "level", "blurred")
-SUNG_WEIGHTS = {
-    "even": Weights(4, 2.5),
-    "mixed": Weights(4, 5),
-    "events": Weights(2, 2.5),
-    "slope": Weights(0.5, 4),
-    "before": Weights(1.5, 3.5),
-    "after": Weights(1.5, 4.5),
-    "context_mismatch": Weights(0.5, 1),
-    "ending": Weights(3, 2.5),
-    "octave": Weights(1.5, 1.5),
-    "travel": Weights(1, 2.5),
-    "tempo": Weights(0.5, 1),
-    "brevity": Weights(3.5, 1),
-    "too_short": Weights(1.5, 0),
-    "broken": Weights(2, 0.5),
-    "runs_in": Weights(1, 0.5),
-    "runs_on": Weights(1, 0.5),
-}
-# Sargam has no gamakas and no surroundings. Hindustani sargam counts as held, and Carnatic as ornamented.
-WRITTEN_WEIGHTS = {
-    "level": Weights(3, 1),
-    "blurred": Weights(1, 4),
-    "ending": Weights(3, 1),
-    "brevity": Weights(2.5, 2),
-    "plain": Weights(0, 2.5),
-    "broken": Weights(1, 0.5),
-    "runs_in": Weights(0.5, 0.5),
-    "runs_on": Weights(0.5, 0.5),
-}
+ALIGNMENTS = ("pitch", "pitch_and_slope", "glides", "slope", "before", "after", "strict_pitch", "blurred_pitch")
 # They tell a hit from a chance or badly cut match, and so do not help to name a stretch that a person chose.
-CUT_CUES = ("context_mismatch", "tempo", "brevity", "too_short", "broken", "runs_in", "runs_on")
+CUT_CUES = ("one_side_differs", "tempo", "briefer", "too_short", "inner_pause", "no_pause_before", "no_pause_after")
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,9 +45,9 @@ class Features:
     mean_cents: np.ndarray
     travel_cents: np.ndarray
     moving_share: np.ndarray
-    broken: np.ndarray
-    runs_in: np.ndarray
-    runs_on: np.ndarray
+    inner_pause: np.ndarray
+    no_pause_before: np.ndarray
+    no_pause_after: np.ndarray
 
     def take(self, indices: Sequence[int] | np.ndarray) -> "Features":
         return Features(*(np.take(getattr(self, field.name), indices, axis=-1) for field in fields(self)))
@@ -125,9 +87,9 @@ def features_of(track: Track, starts: np.ndarray, stops: np.ndarray) -> Features
         mean_cents=cents / np.maximum(voiced, 1),
         travel_cents=travel,
         moving_share=(track.clock(EVENTS)[stops] - track.clock(EVENTS)[starts]) / frames,
-        broken=np.log(np.maximum(_longest_inner_gap(track, starts, stops) / 30, 1)),
-        runs_in=1 - track.near_pause[starts],
-        runs_on=1 - track.near_pause[np.minimum(stops, last)],
+        inner_pause=np.log(np.maximum(_longest_inner_gap(track, starts, stops) / 30, 1)),
+        no_pause_before=1 - track.near_pause[starts],
+        no_pause_after=1 - track.near_pause[np.minimum(stops, last)],
     )
 
 
@@ -147,28 +109,35 @@ def cues(query: Features, others: Features, names: Sequence[str]) -> dict[str, n
 
     doublings = np.log2(others.frames / query.frames)
     makers = {
-        "even": lambda: aligned("even", slope=0, cap=300, penalty=10, band=0.6),
-        "mixed": lambda: aligned("mixed", slope=1, cap=400, penalty=60, band=0.4),
-        "events": lambda: aligned("events", slope=0.7, cap=300, penalty=10, band=0.6),
+        "pitch": lambda: aligned("even", slope=0, cap=300, penalty=10, band=0.6),
+        "pitch_and_slope": lambda: aligned("mixed", slope=1, cap=400, penalty=60, band=0.4),
+        "glides": lambda: aligned("events", slope=0.7, cap=300, penalty=10, band=0.6),
         "slope": lambda: aligned("mixed", slope=1, cap=0, penalty=10, band=0.3),
         "before": lambda: side("before"),
         "after": lambda: side("after"),
         # Different lines often share a lead-in or a sequel, so the side that disagrees counts for more.
-        "context_mismatch": lambda: np.abs(side("before") - side("after")),
-        "level": lambda: aligned("even", slope=0, cap=400, penalty=60, band=0.4),
-        "blurred": lambda: aligned("blurred", slope=0, cap=400, penalty=30, band=0.4),
-        "plain": lambda: -np.log(others.moving_share),
+        "one_side_differs": lambda: np.abs(side("before") - side("after")),
+        "strict_pitch": lambda: aligned("even", slope=0, cap=400, penalty=60, band=0.4),
+        "blurred_pitch": lambda: aligned("blurred", slope=0, cap=400, penalty=30, band=0.4),
+        "few_gamakas": lambda: -np.log(others.moving_share),
         "ending": lambda: np.sqrt(np.maximum(1 - (query.ending * others.ending).sum(axis=0), 0)),
         "octave": lambda: 1.0 * (np.abs(others.mean_cents - query.mean_cents) > OCTAVE_CENTS / 2),
         "travel": lambda: np.abs(np.log((others.travel_cents + 100) / (query.travel_cents + 100))),
-        "brevity": lambda: np.maximum(np.log(query.frames / others.frames), -1),
+        "briefer": lambda: np.maximum(np.log(query.frames / others.frames), -1),
         "tempo": lambda: np.minimum(np.abs(doublings - doublings.round().clip(-1, 1)) / OTHER_TEMPO, 1),
         "too_short": lambda: np.maximum(np.log(TELLING_FRAMES / others.frames), 0),
-        "broken": lambda: others.broken,
-        "runs_in": lambda: others.runs_in,
-        "runs_on": lambda: others.runs_on,
+        "inner_pause": lambda: others.inner_pause,
+        "no_pause_before": lambda: others.no_pause_before,
+        "no_pause_after": lambda: others.no_pause_after,
     }
     return {name: makers[name]() for name in names}
+
+
+def ornamentation(query: Features, written: Tradition | None) -> float:
+    """From 0 for a phrase of held svaras to 1 for an ornamented one. Sargam has no gamakas, so its tradition tells."""
+    if written:
+        return float(written is Tradition.CARNATIC)
+    return float(np.interp(query.moving_share[0], [HELD_BELOW, ORNAMENTED_ABOVE], [0, 1]))
 
 
 def distances(query: Features, others: Features, *, written: Tradition | None = None, cut: bool = False) -> np.ndarray:
@@ -176,11 +145,8 @@ def distances(query: Features, others: Features, *, written: Tradition | None = 
 
     `written` is the tradition of a query that was drawn from sargam. `cut` says that a person chose the others' edges.
     """
-    if written:
-        table, ornamented = WRITTEN_WEIGHTS, float(written is Tradition.CARNATIC)
-    else:
-        table, ornamented = SUNG_WEIGHTS, np.interp(query.moving_share[0], [HELD_BELOW, ORNAMENTED_ABOVE], [0, 1])
-    weights = {name: (1 - ornamented) * weight.held + ornamented * weight.ornamented for name, weight in table.items()}
+    table, share = fitted("search")["written" if written else "sung"], ornamentation(query, written)
+    weights = {name: (1 - share) * weight["held"] + share * weight["ornamented"] for name, weight in table.items()}
     values = cues(query, others, [name for name in weights if weights[name] and not (cut and name in CUT_CUES)])
     total = sum(weights[name] * cue for name, cue in values.items())
     return np.exp(total / sum(weights.get(name, 0) for name in ALIGNMENTS))
