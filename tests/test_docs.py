@@ -108,5 +108,10 @@ def test_no_page_sends_a_user_to_a_private_module_or_function(page):
     assert set(re.findall(r"`(\w+)[`(.]", text)) & private == set()
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_pages_give_what_was_measured_and_not_what_was_aimed_at(page):
+    assert re.findall(r"(?i)\b(?:targets?|aims?|missed in \w+|we tried|(?:was|were) tried)\b", prose(page)) == []
+
+
 def test_the_page_of_commands_is_current():
     assert (ROOT / "docs" / "commands.md").read_text(encoding="utf-8") == commands_page(), "python -m docs.reference"
