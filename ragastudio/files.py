@@ -56,6 +56,15 @@ def replacing(path: Path) -> Iterator[Path]:
             temporary.unlink()
 
 
+def write_file(path: Path, content: bytes | str) -> None:
+    """Whole or not at all. Text is written as UTF-8."""
+    with replacing(path) as temporary:
+        if isinstance(content, str):
+            temporary.write_text(content, encoding="utf-8", errors="replace")
+        else:
+            temporary.write_bytes(content)
+
+
 def safe_file_name(text: str) -> str:
     """Users' text as one file name that is valid on every system and stays in its folder."""
     name = _UNSAFE_IN_NAME.sub("_", text).encode(errors="replace")[:_MAX_NAME_BYTES].decode(errors="ignore")

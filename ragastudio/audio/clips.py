@@ -8,7 +8,7 @@ import numpy as np
 
 from ragastudio.audio.decode import Audio
 from ragastudio.errors import RagaStudioError
-from ragastudio.files import replacing
+from ragastudio.files import write_file
 from ragastudio.model import Span
 
 MEDIA_TYPES = {".wav": "audio/wav", ".flac": "audio/flac", ".ogg": "audio/ogg", ".mp3": "audio/mpeg"}
@@ -19,10 +19,7 @@ _BLOCK_SAMPLES = 1 << 15  # libsndfile's Vorbis encoder overflows the stack on a
 
 def write_clip(path: Path | str, audio: Audio, span: Span) -> None:
     """The suffix picks the format: one of `MEDIA_TYPES`."""
-    path = Path(path)
-    content = clip_bytes(audio, span, path.suffix)
-    with replacing(path) as temporary:
-        temporary.write_bytes(content)
+    write_file(Path(path), clip_bytes(audio, span, Path(path).suffix))
 
 
 def clip_bytes(audio: Audio, span: Span, suffix: str = ".mp3") -> bytes:

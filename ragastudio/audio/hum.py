@@ -20,9 +20,9 @@ VOWELS_HZ = np.array(
 _FORMANT_WIDTHS_HZ, _FORMANT_GAINS = np.array([130, 170, 240]), np.array([3.0, 2.5, 2.0])
 
 
-def hum_audio(contour: Contour, name: str = "") -> Audio:
+def hum_audio(contour: Contour) -> Audio:
     """Made as it is read, so a hum of any length costs nothing until it is played."""
-    return _Hum(contour, name)
+    return _Hum(contour)
 
 
 def sing(
@@ -64,8 +64,8 @@ class _Pitch:
 
 
 class _Hum(Audio):
-    def __init__(self, contour: Contour, name: str) -> None:
-        self.name, self.rate_hz, self._contour = name, HUM_RATE_HZ, contour
+    def __init__(self, contour: Contour) -> None:
+        self.name, self.rate_hz, self._contour = "", HUM_RATE_HZ, contour
         self._tables = wavetables(np.outer([0, 1], _HUM_HARMONICS))
 
     @cached_property

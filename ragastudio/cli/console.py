@@ -4,15 +4,24 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Mark, Melody, Source
 from ragastudio.progress import Progress, silent
 from ragastudio.theory.svara import Tradition
 
+if TYPE_CHECKING:
+    from ragastudio.theory.tala import Tala
 
-def remark(text: str) -> None:
-    print(text, file=sys.stderr)
+
+def remark(*lines: object) -> None:
+    for line in lines:
+        print(line, file=sys.stderr)
+
+
+def remark_on(path: Path, notes: Iterable[str]) -> None:
+    remark(*(f"{path}: {note}" for note in notes))
 
 
 @contextmanager
@@ -41,15 +50,30 @@ def read_melody(recording: Path | Source, tonic: str | None, raga: str | None, t
         )
 
 
-def protect_inputs(output: Path | None, *inputs: Path | None) -> None:
-    """Called before the work starts, so that a result never replaces a file that it was made from."""
+def read_sama(sama: Path | None, tala: str | None) -> tuple[list[float], "Tala | None"]:
+    from ragastudio.formats import read_marks
+    from ragastudio.melody.cycles import sama_in_file
+    from ragastudio.theory.tala import find_tala
+
+    if sama is None:
+        if tala is not None:
+            raise RagaStudioError("--tala needs --sama, the file that says when each cycle starts.")
+        return [], None
+    return sama_in_file(read_marks(sama), str(sama)), None if tala is None else find_tala(tala)
+
+
+def protect_inputs(output: Path | None, *inputs: Path | None, holding: str | None = None) -> None:
+    """Before the work starts, refuses an output that is an input, or is no format for `holding` marks or pitch."""
+    from ragastudio.formats.export import choose_format
     from ragastudio.work.loading import split_reference
 
-    if output is None or not output.exists():
+    if output is None:
         return
     for path in (split_reference(path)[0] for path in inputs if path is not None):
-        if path.exists() and output.samefile(path):
+        if output.exists() and path.exists() and output.samefile(path):
             raise RagaStudioError(f"{output}: this is one of the inputs. Choose another name for the output.")
+    if holding:
+        choose_format(output, holding)
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], output: Path | None) -> None:
@@ -69,9 +93,8 @@ def show_marks(marks: Sequence[Mark], output: Path | None) -> None:
 
     if output is None:
         show_table(*marks_table(marks), None)
-        return
-    for loss in write_marks(output, marks):
-        remark(f"{output}: {loss}")
+    else:
+        remark_on(output, write_marks(output, marks))
 
 
 def _cell(value: object) -> str:

@@ -1,4 +1,4 @@
-"""The options and inputs that `search`, `classify`, `train` and `evaluate` share."""
+"""The settings and inputs that `search`, `classify`, `train` and `evaluate` share."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,13 +13,6 @@ from ragastudio.theory.svara import Tradition
 if TYPE_CHECKING:
     from ragastudio.model import Mark
     from ragastudio.work.performances import Loaded
-
-TierOption = Annotated[
-    str | None, typer.Option("--tier", metavar="NAME", help="Use only this tier of the marks. Else every phrase tier.")
-]
-MarkedArgument = Annotated[
-    Path, typer.Argument(metavar="SOURCE", help="A collection whose recordings have marks, or one REC with --marks.")
-]
 
 
 def _settings(
@@ -85,10 +78,7 @@ def read_marked(
     from ragastudio.work.performances import Loaded
 
     console.protect_inputs(output, source, marks)
-    sources, loaded = reporting.read_sources([source], None), Loaded()
-    console.protect_inputs(
-        output, *(path for each in sources for path in (each.path, each.pitch_path, *each.mark_paths))
-    )
+    sources, loaded = reporting.read_sources([source], output, is_report=False), Loaded()
     if len(sources) > 1 and (marks or tonic or raga):
         raise RagaStudioError(f"{source}: --marks, --tonic and --raga are for one recording, and this is a collection.")
     for each in sources:

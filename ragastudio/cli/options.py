@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ragastudio.theory.svara import Tradition
+from ragastudio.theory.svara import Script, Tradition
 
 RecordingArgument = Annotated[
     Path, typer.Argument(metavar="REC", help="Audio, a pitch file, or a project's recording as PROJECT#NAME.")
@@ -34,6 +34,36 @@ FormatOption = Annotated[
     typer.Option(
         metavar="NAME", help="Where the suffix is not enough: textgrid-short, elan-tab, sv-csv, saraga-phrases…"
     ),
+]
+SubjectArgument = Annotated[
+    Path,
+    typer.Argument(
+        metavar="REC|COLLECTION", help="Audio, a pitch file, PROJECT#NAME; or a project, a folder or a CSV of many."
+    ),
+]
+ResultOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--output", "-o", help=".csv, .tsv or .xlsx: the main table. .png, .svg or .pdf: the main figure. .html: all."
+    ),
+]
+ExportOption = Annotated[
+    Path | None, typer.Option("--export", metavar="FOLDER", help="Write every table as CSV, and every figure.")
+]
+MarksOption = Annotated[Path | None, typer.Option("--marks", help="The recording's phrases and sections.")]
+ScriptOption = Annotated[Script, typer.Option(case_sensitive=False, help="The letters of svaras in figures.")]
+BinOption = Annotated[float, typer.Option("--bin", metavar="CENTS", help="The width of a histogram's bins.")]
+SamaOption = Annotated[
+    Path | None, typer.Option("--sama", metavar="FILE", help="Times of sama. Adds each mark's place in the cycle.")
+]
+TalaOption = Annotated[
+    str | None, typer.Option("--tala", metavar="NAME", help="A tala, or its beats as 3+2+2. Adds each mark's beat.")
+]
+TierOption = Annotated[
+    str | None, typer.Option("--tier", metavar="NAME", help="Use only this tier of the marks. Else every phrase tier.")
+]
+MarkedArgument = Annotated[
+    Path, typer.Argument(metavar="SOURCE", help="A collection whose recordings have marks, or one REC with --marks.")
 ]
 Command = Callable[..., None]
 

@@ -25,9 +25,9 @@ def is_collection(path: Path) -> bool:
     return name is None and formats.identify(file) in (formats.Kind.COLLECTION, formats.Kind.PROJECT)
 
 
-def read_sources(paths: Sequence[Path], output: Path | None) -> list[Source]:
+def read_sources(paths: Sequence[Path], output: Path | None, *, is_report: bool = True) -> list[Source]:
     """Each path is a recording or a collection. The output may not be one of their files."""
-    if output is not None and output.suffix.lower() not in RESULT_SUFFIXES:
+    if is_report and output is not None and output.suffix.lower() not in RESULT_SUFFIXES:
         raise RagaStudioError(f"{output}: the name must end in one of {', '.join(RESULT_SUFFIXES)}.")
     sources = [
         source for path in paths for source in (load_collection(path) if is_collection(path) else [as_source(path)])
@@ -65,8 +65,7 @@ def read_performances(sources: Sequence[Source]) -> Loaded:
 
     with console.progress_bar("Reading recordings") as progress:
         loaded = load_each(sources, read, progress)
-    for problem in loaded.problems:
-        console.remark(problem)
+    console.remark(*loaded.problems)
     return loaded
 
 
@@ -97,8 +96,7 @@ def read_recordings(
 def show_report(report: Report, loaded: Loaded, output: Path | None, export: Path | None, *, shown: int = 1) -> None:
     """`output` gets the main table, the main plot or the whole page. With neither, `shown` tables are printed."""
     suffix = output.suffix.lower() if output else ""
-    for warning in report.warnings:
-        console.remark(warning)
+    console.remark(*report.warnings)
     for finding in report.findings:
         (console.remark if output or export else print)(finding)
     if output and suffix in PAGE_SUFFIXES:

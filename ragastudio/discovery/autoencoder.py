@@ -8,7 +8,7 @@ import numpy as np
 
 from ragastudio.discovery.constant_q import BINS, standardised
 from ragastudio.errors import RagaStudioError
-from ragastudio.progress import Progress, silent
+from ragastudio.progress import Progress, silent, tracked
 
 VERSION = 1
 GRAM_FRAMES = 32
@@ -62,8 +62,7 @@ def train_autoencoder(
     random = np.random.default_rng(0)
     weights = (random.uniform(-1, 1, _SHAPE) / np.sqrt(_SHAPE[0])).astype(np.float32)
     mean, square = np.zeros_like(weights), np.zeros_like(weights)
-    for step in range(1, steps + 1):
-        progress((step - 1) / steps)
+    for step in tracked(range(1, steps + 1), progress):
         pairs = _training_pairs(spectrogram, random.choice(frames, _PAIRS_PER_STEP), random)
         kept = random.random(pairs.shape, np.float32) < 0.5
         _, gradient = loss_and_gradient(weights, 2 * pairs * kept, pairs)

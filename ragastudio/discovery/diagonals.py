@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ragastudio.progress import Progress, part, silent
+from ragastudio.progress import Progress, part, silent, tracked
 
 _TILE = 1500
 _MARGIN = 120
@@ -52,8 +52,7 @@ def find_diagonals(features: np.ndarray, threshold: float, progress: Progress) -
     least_edge = threshold * float(np.median(_similarity(sample, sample)))
     corners = [(x, y) for x in range(0, len(units), _TILE) for y in range(x, len(units), _TILE)]
     segments = []
-    for done, (x, y) in enumerate(corners):
-        progress(0.95 * done / len(corners))
+    for x, y in tracked(corners, part(progress, 0, 0.95)):
         left, top = max(0, x - _MARGIN), max(0, y - _MARGIN)
         edges = _edges(_similarity(units[left : x + _TILE + _MARGIN], units[top : y + _TILE + _MARGIN])) / least_edge
         if top - left < len(edges) + _NEAR_MAIN_CELLS:
@@ -68,8 +67,7 @@ def joined(segments: list[Segment], progress: Progress = silent) -> list[Segment
     """Makes one of segments that follow each other within half a second, at nearly one slope."""
     done: list[Segment] = []
     reachable: list[Segment] = []
-    for seen, segment in enumerate(sorted(segments)):
-        progress(seen / len(segments))
+    for segment in tracked(sorted(segments), progress):
         done += [earlier for earlier in reachable if earlier.x1 + _JOIN_CELLS < segment.x0]
         reachable = [earlier for earlier in reachable if earlier.x1 + _JOIN_CELLS >= segment.x0]
         for index, earlier in enumerate(reachable):

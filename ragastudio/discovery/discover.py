@@ -10,7 +10,7 @@ from ragastudio.discovery.groups import Discovery
 from ragastudio.discovery.settings import AudioRepeatSettings, DiscoveryMethod, PitchRepeatSettings
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Melody
-from ragastudio.progress import Progress, part, silent
+from ragastudio.progress import Progress, in_turn, part, silent
 
 if TYPE_CHECKING:
     from ragastudio.discovery.autoencoder import Autoencoder
@@ -62,11 +62,7 @@ def learn_sound(
     from ragastudio.discovery.autoencoder import train_autoencoder
     from ragastudio.discovery.from_audio import sung_spectrogram
 
-    share = 0.5 / max(1, len(recordings))
-    sung = [
-        sung_spectrogram(melody, audio, part(progress, done * share, (done + 1) * share))
-        for done, (melody, audio) in enumerate(recordings)
-    ]
+    sung = [sung_spectrogram(*recording, step) for recording, step in in_turn(recordings, part(progress, 0, 0.5))]
     if not any(len(frames) for _, frames in sung):
         raise RagaStudioError("There is no singing to learn from. Add a recording that has audio.")
     return train_autoencoder(sung, steps, part(progress, 0.5, 1))

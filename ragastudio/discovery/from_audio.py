@@ -16,7 +16,7 @@ from ragastudio.discovery.groups import LOOSENESS_RANGE, USUAL_LOOSENESS, Link, 
 from ragastudio.discovery.outline import FRAMES_PER_STEP
 from ragastudio.discovery.settings import AudioRepeatSettings
 from ragastudio.model import HOP_S, Melody, Span, frame_at
-from ragastudio.progress import Progress, part
+from ragastudio.progress import Progress, part, tracked
 
 VERSION = 1
 _BRIDGED_FRAMES = frame_at(0.25)
@@ -128,12 +128,10 @@ def _patterns(segments: list[Segment], shortest: float, progress: Progress) -> t
         links.append(Link(place(segment.x0, segment.x1), place(segment.y0, segment.y1), round(1 / segment.strength, 3)))
 
     segments = sorted(segments, key=lambda segment: -segment.strength)
-    for done, segment in enumerate(segments):
-        progress(0.3 * done / len(segments))
+    for segment in tracked(segments, part(progress, 0, 0.3)):
         add(segment)
     whole = patterns
-    for done, segment in enumerate(segments):
-        progress(0.3 + 0.7 * done / len(segments))
+    for segment in tracked(segments, part(progress, 0.3, 1)):
         for side in (segment, segment.mirrored()):
             shared = np.minimum(whole[:, 1], side.x1) - np.maximum(whole[:, 0], side.x0)
             lengths = whole[:, 1] - whole[:, 0]
@@ -147,8 +145,7 @@ def _patterns(segments: list[Segment], shortest: float, progress: Progress) -> t
 
 def _checked(shapes: list[np.ndarray], links: list[Link], check_cents: float, progress: Progress) -> Iterator[Link]:
     """One false link joins two whole groups, and features that ignore transposition make many."""
-    for done, (first, second, distance) in enumerate(links):
-        progress(done / len(links))
+    for first, second, distance in tracked(links, progress):
         distance = max(distance, round(dtw_distance(shapes[first], shapes[second]) / check_cents, 3))
         if distance <= LOOSENESS_RANGE[1]:
             yield Link(first, second, distance)
@@ -159,8 +156,7 @@ def _merges(shapes: list[np.ndarray], links: list[Link], merge_cents: float, pro
     groups = connected(shapes, (link for link in links if link.distance <= USUAL_LOOSENESS))
     levels = np.array([np.mean([shapes[member].mean() for member in group]) for group in groups])
     random, limit = np.random.default_rng(0), merge_cents * LOOSENESS_RANGE[1]
-    for index, group in enumerate(groups):
-        progress(index / len(groups))
+    for index, group in enumerate(tracked(groups, progress)):
         for other in (
             groups[near] for near in np.flatnonzero(abs(levels[:index] - levels[index]) < _MERGE_REACH_CENTS)
         ):

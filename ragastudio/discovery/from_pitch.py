@@ -9,7 +9,7 @@ from ragastudio.discovery.groups import LOOSENESS_RANGE, SAME_PLACE, Link
 from ragastudio.discovery.outline import Outline, outline_of
 from ragastudio.discovery.settings import PitchRepeatSettings
 from ragastudio.model import Melody, Span
-from ragastudio.progress import Progress, part
+from ragastudio.progress import Progress, part, tracked
 
 VERSION = 2
 _LEAST_COVER = 0.75
@@ -61,8 +61,7 @@ def _repeats_of(start: int, stop: int, echoes: Echoes, least_cover: float) -> tu
 def _with_missed_repeats(phrases: np.ndarray, outline: Outline, echoes: Echoes, progress: Progress) -> np.ndarray:
     """Adds each very close repeat of a phrase that lies across the cuts of its own surroundings."""
     found = phrases
-    for index, (start, stop) in enumerate(phrases):
-        progress(index / len(phrases))
+    for start, stop in tracked(phrases, progress):
         landings, cents = _repeats_of(start, stop, echoes, _WHOLE_COVER)
         close = landings[cents < _CERTAIN_CENTS].clip(0, len(outline))
         missed = overlaps(found, *close.T).max(axis=1) <= SAME_PLACE
@@ -79,8 +78,7 @@ def _distances(phrases: np.ndarray, echoes: Echoes, progress: Progress) -> tuple
         low, high = np.minimum(index, others), np.maximum(index, others)
         return count * low - low * (low + 1) // 2 + high - low - 1
 
-    for index, (start, stop) in enumerate(phrases):
-        progress(index / count)
+    for index, (start, stop) in enumerate(tracked(phrases, progress)):
         landings, cents = _repeats_of(start, stop, echoes, _LEAST_COVER)
         clashing = overlaps(phrases, start, stop)[0] > _CLASH
         shared = overlaps(phrases, *landings.T) * ~clashing

@@ -12,7 +12,7 @@ from ragastudio.discovery.outline import Outline, outline_of
 from ragastudio.discovery.settings import LINK_CENTS
 from ragastudio.discovery.shapes import typical_member
 from ragastudio.model import Melody, Span
-from ragastudio.progress import Progress, part, silent
+from ragastudio.progress import Progress, in_turn, part, silent, tracked
 
 VERSION = 1
 _STRETCHES = (0.7, 1.0, 1.4)
@@ -37,10 +37,7 @@ class MotifIndex:
 
     def __init__(self, groups: Mapping[Melody, Sequence[MotifGroup]], progress: Progress = silent) -> None:
         self._groups = groups
-        self._outlines = {
-            melody: outline_of(melody, part(progress, done / len(groups), (done + 1) / len(groups)))
-            for done, melody in enumerate(groups)
-        }
+        self._outlines = {melody: outline_of(melody, step) for melody, step in in_turn(groups, progress)}
 
     def family_of(self, melody: Melody, group: MotifGroup, *, link_cents: float = LINK_CENTS) -> list[FamilyMember]:
         """The group's typical member, then its best match in each other recording that has one, closest first."""
@@ -69,10 +66,8 @@ def link_groups(
     Every member is close to its family's first, so that no chain of small differences joins unlike phrases.
     """
     index = MotifIndex(groups, part(progress, 0, 0.2))
-    every, candidates = [(melody, group) for melody, own in groups.items() for group in own], []
-    for done, (melody, group) in enumerate(every):
-        progress(0.2 + 0.8 * done / len(every))
-        candidates.append(index.family_of(melody, group, link_cents=link_cents))
+    every = [(melody, group) for melody, own in groups.items() for group in own]
+    candidates = [index.family_of(*pair, link_cents=link_cents) for pair in tracked(every, part(progress, 0.2, 1))]
     placed: dict[Melody, list[FamilyMember]] = {melody: [] for melody in groups}
 
     def is_placed(member: FamilyMember) -> bool:

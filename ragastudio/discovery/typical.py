@@ -1,10 +1,10 @@
 """The motifs typical of a raga, after Dutta and Murthy (2014): common to its compositions, and rarer in others'."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import combinations
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,9 +16,8 @@ from ragastudio.discovery.settings import TypicalSettings
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import HOP_S, Melody, Performance, Span, frame_at
 from ragastudio.model.performance import raga_labels
-from ragastudio.progress import Progress, part, silent
+from ragastudio.progress import Progress, in_turn, part, silent
 
-T = TypeVar("T")
 VERSION = 1
 _BRIDGED_FRAMES = frame_at(0.25)
 _WINDOW_STEPS = round(3.5 / STEP_S)
@@ -80,20 +79,20 @@ def typical_motifs(
         raise RagaStudioError("Typical motifs need two or more compositions of one raga, and a recording of another.")
     lines = {
         one: one_liners(one.melody, one.marks, settings.one_liner_tier, step)
-        for one, step in _in_turn(able, part(progress, 0, 0.15))
+        for one, step in in_turn(able, part(progress, 0, 0.15))
     }
     common = [
         motif
-        for raga, step in _in_turn(list(dict.fromkeys(raga_of[one] for one in able)), part(progress, 0.15, 0.3))
+        for raga, step in in_turn(list(dict.fromkeys(raga_of[one] for one in able)), part(progress, 0.15, 0.3))
         for motif in common_motifs({one: lines[one] for one in by_raga[raga]}, settings, step)
     ]
     windows = cache(lambda one: windows_of(one.melody, Span(0, one.melody.duration_s)))
     motifs = []
-    for motif, step in _in_turn(common, part(progress, 0.3, 1)):
+    for motif, step in in_turn(common, part(progress, 0.3, 1)):
         own = motif.instances[0]
         scores: dict[str, list[float]] = {raga: [] for raga in by_raga}
         # Its own composition would match it perfectly, and say nothing of the raga.
-        for one, looking in _in_turn([one for one in renditions if one.work != own.rendition.work], step):
+        for one, looking in in_turn([one for one in renditions if one.work != own.rendition.work], step):
             scores[raga_of[one]] += best_scores(own.window, windows(one), settings, looking)
         presences = {raga: presence(found, settings) for raga, found in scores.items()}
         motifs.append(RagaMotif(raga_of[own.rendition], motif.instances, presences))
@@ -175,9 +174,3 @@ def _match(x: Window, y: Window, settings: TypicalSettings) -> RoughMatch:
     least_steps = round(settings.shortest_s / STEP_S)
     weights = float(settings.least_similarity), float(settings.density_weight)
     return RoughMatch(*rough_match(x.cents, x.trends, y.cents, y.trends, *weights, least_steps))
-
-
-def _in_turn(items: Sequence[T], progress: Progress) -> Iterator[tuple[T, Progress]]:
-    for done, item in enumerate(items):
-        progress(done / len(items))
-        yield item, part(progress, done / len(items), (done + 1) / len(items))

@@ -16,7 +16,7 @@ from ragastudio.formats.spreadsheet import write_workbook
 from ragastudio.formats.writing import Export, one_line, pitch_rows, write_text
 from ragastudio.model import Contour, Mark
 
-_SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": "\t", "": ","}
+SUFFIX_SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": "\t", "": ","}
 
 
 def write_table(path: Path | str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -25,8 +25,8 @@ def write_table(path: Path | str, header: Sequence[str], rows: Iterable[Sequence
     suffix = path.suffix.lower()
     if suffix == ".xlsx":
         write_workbook(header, ([_plain(value) for value in row] for row in rows), Export(path))
-    elif suffix in _SEPARATORS:
-        write_text(path, table_lines(header, rows, _SEPARATORS[suffix]))
+    elif suffix in SUFFIX_SEPARATORS:
+        write_text(path, table_lines(header, rows, SUFFIX_SEPARATORS[suffix]))
     else:
         raise RagaStudioError(f"{path}: a table is written as .csv, .tsv or .xlsx.")
 

@@ -16,7 +16,7 @@ from ragastudio.intonation.information import cluster
 from ragastudio.intonation.peaks import sung_sa_cents
 from ragastudio.model import Performance
 from ragastudio.model.performance import raga_labels
-from ragastudio.progress import Progress, silent
+from ragastudio.progress import Progress, in_turn, part, silent, tracked
 from ragastudio.theory.names import name_sound
 
 SWEPT_BINS_CENTS = (1, 5, 12.5, 20, 25, 30, 40, 50, 100)
@@ -110,21 +110,19 @@ def compare_performances(
 ) -> Comparison:
     if len(performances) < 2:
         raise RagaStudioError("A comparison needs two or more recordings.")
-    for index, performance in enumerate(performances):
+    for performance in tracked(performances, part(progress, 0, 0.2)):
         check_sung(performance)
-        progress(0.2 * index / len(performances))
     pairs = sorted(zip(group_labels(performances, settings.group_by), performances, strict=True), key=lambda p: p[0])
     groups, ordered = [group for group, _ in pairs], [performance for _, performance in pairs]
 
     contours = [sung_cents(one) - (sung_sa_cents(sung_cents(one)) if settings.from_sung_sa else 0) for one in ordered]
     whole, separations = {}, []
-    for parts in range(1, settings.most_parts + 1):
+    for parts, step in in_turn(range(1, settings.most_parts + 1), part(progress, 0.2, 0.9)):
         histograms: dict[Counted, list[Histogram]] = {counted: [] for counted in Counted}
-        for index, cents in enumerate(contours):
+        for cents in tracked(contours, step):
             for piece in _pieces(cents, parts):
                 histograms[Counted.PITCH].append(pitch_histogram(piece, settings=HistogramSettings(settings.bin_cents)))
                 histograms[Counted.SVARAS].append(svara_histogram(piece))
-            progress(0.2 + 0.7 * (parts - 1 + index / len(ordered)) / settings.most_parts)
         if parts == 1:
             whole = histograms
         for counted in Counted:
@@ -134,10 +132,9 @@ def compare_performances(
                 separations.append(Separation(counted, parts, True, *_separate(shares[::parts], groups, 1)))
 
     purity_by_bin = {}
-    for index, bin_cents in enumerate(SWEPT_BINS_CENTS if _can_cluster(groups) else ()):
+    for bin_cents in tracked(SWEPT_BINS_CENTS if _can_cluster(groups) else (), part(progress, 0.9, 1)):
         swept = [pitch_histogram(cents, settings=HistogramSettings(bin_cents)) for cents in contours]
         purity_by_bin[float(bin_cents)] = cluster(_shares(swept), groups)[1]
-        progress(0.9 + 0.1 * index / len(SWEPT_BINS_CENTS))
     distances = {
         (counted, distance): histogram_distances(_shares(whole[counted]), distance)
         for counted in Counted

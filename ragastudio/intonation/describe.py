@@ -12,7 +12,7 @@ from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_
 from ragastudio.intonation.peaks import count_cents, folded_peaks, held_only
 from ragastudio.intonation.shapes import Approach, SvaraInstance, SvaraShape
 from ragastudio.model import Performance
-from ragastudio.progress import Progress, silent
+from ragastudio.progress import Progress, part, silent, tracked
 from ragastudio.theory.raga import Raga, all_svaras
 
 FOREIGN_PEAK_SHARE = 0.25
@@ -66,12 +66,11 @@ def describe_intonation(
     if not group:
         raise RagaStudioError("There is no recording to describe.")
     counted, semitones, instances = [], [], []
-    for index, performance in enumerate(group):
+    for performance in tracked(group, part(progress, 0, 0.7)):
         check_sung(performance)
         counted.append(held_only(sung_cents(performance)) if settings.held else sung_cents(performance))
         semitones.append(shapes.svara_by_context(sung_cents(performance)))
         instances.append(shapes.svara_instances(sung_cents(performance), semitones[-1]))
-        progress(0.7 * (index + 1) / len(group))
 
     pooled, pooled_semitones = np.concatenate(counted), np.concatenate(semitones)
     counts = count_cents(pooled, settings.folded)

@@ -18,7 +18,7 @@ from ragastudio.intonation.peaks import count_cents
 from ragastudio.intonation.shapes import SvaraShape, context_shapes, peak_shapes, svara_by_context
 from ragastudio.model import Performance
 from ragastudio.model.performance import raga_labels
-from ragastudio.progress import Progress, part, silent
+from ragastudio.progress import Progress, part, silent, tracked
 
 PARAMETERS = ("mean", "variance", "skew", "kurtosis")
 FIRST_SEMITONE, SEMITONE_COUNT = -12, 48
@@ -106,12 +106,11 @@ def _feature_tables(
         for label in ([] if strict else set(labels))
     }
     peaks, context = [], []
-    for index, (performance, label) in enumerate(zip(performances, labels, strict=True)):
+    for performance, label in zip(tracked(performances, progress), labels, strict=True):
         cents = sung_cents(performance)
         counts = count_cents(cents, folded=False)
         peaks.append(_row(peak_shapes(counts, False, guides.get(label))))
         context.append(_row(context_shapes(cents, svara_by_context(cents), False, int(counts.sum()))))
-        progress((index + 1) / len(performances))
     return {ShapeMethod.PEAKS: np.array(peaks), ShapeMethod.CONTEXT: np.array(context)}
 
 

@@ -29,7 +29,6 @@ class Location:
     """`changed` is true the first time that the file is found with other content than before."""
 
     path: Path
-    content_hash: str
     changed: bool = False
 
 
@@ -95,7 +94,7 @@ def locate(project: Store, recording: Recording) -> Location:
             with suppress(OSError, RagaStudioError):
                 if _hash_as_of(path, (status := path.stat()).st_size, status.st_ctime_ns, status.st_mtime_ns) == digest:
                     _move(project, recording.file_id, path)
-                    return Location(path, digest)
+                    return Location(path)
     if present:
         location = point_to(project, recording, present[0])
         project.store_result(recording.id, _UNTOLD, "", ["window", "script"])
@@ -112,7 +111,7 @@ def point_to(project: Store, recording: Recording, path: Path) -> Location:
     with suppress(StorageError):
         sql = "UPDATE files SET size = ?, content_hash = ? WHERE id = ?"
         project.query(sql, path.stat().st_size, digest, recording.file_id)
-    return Location(path, digest, changed)
+    return Location(path, changed)
 
 
 @lru_cache(maxsize=4096)

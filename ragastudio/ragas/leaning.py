@@ -10,7 +10,7 @@ from ragastudio.contour.frames import moving_sum, runs
 from ragastudio.contour.sung import check_sung, sung_cents, sung_s
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import HOP_S, Mark, Performance, Span, frame_at
-from ragastudio.progress import Progress, part, silent
+from ragastudio.progress import Progress, part, silent, tracked
 from ragastudio.ragas.holding import Habit, Holds, favour_holds, find_holds, habit_of
 from ragastudio.ragas.movement import SURFACE_WEIGHT, Move, Moves, find_movement
 
@@ -108,11 +108,8 @@ def find_leaning(
             raise RagaStudioError(f"There is no other recording of {name} to compare {performance.name} with.")
     usual, other = (_learn(side, part(progress, 0.45 * at, 0.45 * (at + 1))) for at, side in enumerate(sides))
 
-    movement, holds, frames = (
-        find_movement(sung_cents(performance)),
-        find_holds(sung_cents(performance)),
-        len(sung_cents(performance)),
-    )
+    cents = sung_cents(performance)
+    movement, holds, frames = find_movement(cents), find_holds(cents), len(cents)
     moves, surface = movement.moves, movement.surface
     move_favour = moves.favour(other.moves, usual.moves).clip(-MOST_FAVOUR, MOST_FAVOUR)
     pitch_favour = surface.favour(other.surface, usual.surface).clip(-MOST_FAVOUR, MOST_FAVOUR)
@@ -129,7 +126,7 @@ def find_leaning(
     svaras = {semitone for side in sides for semitone in side[0].melody.raga.semitones}
     leans = []
     for start, stop in zip(*runs(curve > settings.threshold), strict=True):
-        sung = start + np.flatnonzero(np.isfinite(sung_cents(performance)[start:stop]))
+        sung = start + np.flatnonzero(np.isfinite(cents[start:stop]))
         if len(sung) >= max(frame_at(settings.shortest_s), 1):
             span = Span(float(sung[0] * HOP_S), float((sung[-1] + 1) * HOP_S))
             uses = _telling_holds(holds, hold_favour, span, usual, other)
@@ -138,7 +135,7 @@ def find_leaning(
             phrases = _telling_phrases(marks, span, curve)
             leans.append(Lean(span, float(curve[sung].mean()), tuple(uses), tuple(telling), phrases))
         progress(0.95)
-    curve[np.isnan(sung_cents(performance))] = np.nan
+    curve[np.isnan(cents)] = np.nan
     warnings = tuple(
         f"The examples of {name} are few or short, so a lean may only show a different singer or composition."
         for name, side in zip(names, sides, strict=True)
@@ -157,13 +154,12 @@ class _Examples:
 
 def _learn(performances: Sequence[Performance], progress: Progress) -> _Examples:
     moves, surfaces, shares, holds = [], [], [], []
-    for performance in performances:
+    for performance in tracked(performances, progress):
         movement = find_movement(sung_cents(performance))
         moves.append(movement.moves.density())
         surfaces.append(movement.surface.density())
         shares.append(_by_svara(movement.surface.cents[:, 0]) / max(len(movement.surface.cents), 1))
         holds.append(find_holds(sung_cents(performance)))
-        progress(len(holds) / len(performances))
     return _Examples(np.mean(moves, axis=0), np.mean(surfaces, axis=0), np.mean(shares, axis=0), habit_of(holds))
 
 

@@ -14,7 +14,7 @@ from ragastudio.contour.sung import check_sung, sung_cents, sung_s
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Performance
 from ragastudio.model.performance import raga_labels
-from ragastudio.progress import Progress, silent
+from ragastudio.progress import Progress, silent, tracked
 from ragastudio.ragas.movement import MOVE_BINS, SURFACE_WEIGHT, Move, Movement, find_movement
 
 SURE_LEAD, SURE_SUNG_S = 2.0, 20.0
@@ -68,11 +68,10 @@ class Naming:
 def build_library(performances: Sequence[Performance], *, progress: Progress = silent) -> Library:
     """Takes those that have a raga label and some singing."""
     usable, profiles = [], []
-    for index, performance in enumerate(performances):
+    for performance in tracked(performances, progress):
         if performance.raga_label and sung_s(performance):
             usable.append(performance)
             profiles.append(_profile(find_movement(sung_cents(performance))))
-        progress((index + 1) / len(performances))
     if not usable:
         raise RagaStudioError("The library has no sung recording with a raga. Give some of its recordings their ragas.")
     stacked = np.array(profiles)

@@ -10,7 +10,7 @@ from ragastudio.contour.sung import sung_cents, sung_s
 from ragastudio.intonation.histogram import HistogramSettings, pitch_histogram
 from ragastudio.intonation.peaks import held_only, sung_sa_cents
 from ragastudio.model import Melody, Performance
-from ragastudio.progress import Progress, silent
+from ragastudio.progress import Progress, silent, tracked
 from ragastudio.ragas.movement import find_movement
 from ragastudio.ragas.scale_fit import expected_shares
 from ragastudio.theory.catalogue import all_ragas
@@ -47,15 +47,14 @@ def suggest_ragas(
     histogram = pitch_histogram(cents, settings=HistogramSettings(bin_cents=20))
     by_semitone = pitch_histogram(cents, settings=HistogramSettings(bin_cents=100)).shares
     steps = _steps_sung(find_movement(sung_cents(performance)).moves.cents)
-    ragas, suggestions = all_ragas(), []
-    for index, raga in enumerate(ragas):
+    suggestions = []
+    for raga in tracked(all_ragas(), progress):
         svaras_fit = histogram.shares @ np.log(
             expected_shares(raga, histogram.cents, SVARA_SPREAD_CENTS, SHARE_BETWEEN_SVARAS)
         )
         steps_fit = float(np.sum(steps * _steps_allowed(raga)))
         score = float(svaras_fit) + STEP_WEIGHT * steps_fit - EXTRA_SVARA_COST * max(len(raga.svaras) - 7, 0)
         suggestions.append(Suggestion(raga, score, float(by_semitone[list(raga.semitones)].sum()), steps_fit))
-        progress((index + 1) / len(ragas))
     suggestions.sort(key=lambda suggestion: -suggestion.score)
 
     likelier = choice(Tradition, tradition) if tradition else likely_tradition(cents)

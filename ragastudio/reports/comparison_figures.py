@@ -13,7 +13,7 @@ from ragastudio.intonation.contrast import Contrast, Feature, Measure
 from ragastudio.intonation.describe import common_raga
 from ragastudio.model import HOP_S
 from ragastudio.reports.document import Sound
-from ragastudio.reports.figure import COLOURS, GREY, add_axes, colour, new_figure, svara_axis
+from ragastudio.reports.figure import COLOURS, GREY, colour, new_plots, svara_axis
 from ragastudio.reports.intonation_figures import TIME_SHARE, sung_range
 from ragastudio.theory.svara import Script
 
@@ -27,8 +27,7 @@ UNITS = {Measure.DURATION: "s", Measure.INTONATION: "cents", Measure.SLOPE: "cen
 
 def overlay_figure(comparison: Comparison, counted: Counted, script: Script = Script.LATIN) -> Figure:
     """Each group's average histogram. With few groups, each of their recordings is drawn faintly too."""
-    figure = new_figure(7, 3.6)
-    (axes,) = add_axes(figure)
+    figure, [axes] = new_plots(7, 3.6)
     groups = list(dict.fromkeys(comparison.groups))
     handles: list[object] = []
     for index, group in enumerate(groups):
@@ -50,8 +49,7 @@ def overlay_figure(comparison: Comparison, counted: Counted, script: Script = Sc
 
 
 def matrix_figure(comparison: Comparison) -> Figure:
-    figure = new_figure(7, 5.6)
-    (axes,) = add_axes(figure)
+    figure, [axes] = new_plots(7, 5.6)
     distance = comparison.settings.distance
     image = axes.imshow(comparison.distances[Counted.PITCH, distance], cmap="cividis", interpolation="none")
     figure.colorbar(image, label=f"Distance ({distance})", shrink=0.8)
@@ -68,8 +66,8 @@ def matrix_figure(comparison: Comparison) -> Figure:
 
 def roc_figure(comparison: Comparison) -> Figure:
     """Of whole recordings, or of their halves if each group is only one."""
-    figure = new_figure(7, 3.5)
-    for axes, counted in zip(add_axes(figure, 1, 2, sharey=True), Counted, strict=True):
+    figure, grid = new_plots(7, 3.5, 1, 2, sharey=True)
+    for axes, counted in zip(grid, Counted, strict=True):
         separation = next(one for one in comparison.separations if one.counted is counted and one.rocs)
         for style, (distance, roc) in zip(LINE_STYLES, separation.rocs.items(), strict=True):
             axes.plot(roc.false_alarms, roc.hits, style, label=f"{distance} ({roc.area:.2f})")
@@ -81,8 +79,7 @@ def roc_figure(comparison: Comparison) -> Figure:
 
 
 def parts_figure(comparison: Comparison) -> Figure:
-    figure = new_figure(7, 3.2)
-    area, purity = add_axes(figure, 1, 2)
+    figure, [area, purity] = new_plots(7, 3.2, 1, 2)
     distance = comparison.settings.distance
     for index, counted in enumerate(Counted):
         for first_only, style, which in ((False, "o-", "every part"), (True, "s--", "first part")):
@@ -105,8 +102,7 @@ def box_figure(contrast: Contrast) -> Figure:
     features = contrast.features[:MOST_BOX_PLOTS]
     columns = min(len(features), 4)
     rows = -(-len(features) // columns)
-    figure = new_figure(7, 0.6 + 2.1 * rows)
-    grid = add_axes(figure, rows, columns)
+    figure, grid = new_plots(7, 0.6 + 2.1 * rows, rows, columns)
     for axes, feature in zip(grid, features, strict=False):
         boxes = axes.boxplot(
             feature.values, widths=0.6, patch_artist=True, medianprops={"color": "black"}, flierprops={"markersize": 3}
@@ -124,8 +120,7 @@ def box_figure(contrast: Contrast) -> Figure:
 def cluster_figure(contrast: Contrast) -> Figure:
     """Colour is the set that a phrase belongs to, and shape is the cluster that it fell in."""
     assert contrast.points is not None and contrast.clusters is not None
-    figure = new_figure(7, 4)
-    (axes,) = add_axes(figure)
+    figure, [axes] = new_plots(7, 4)
     colours = np.repeat(COLOURS[:2], [len(found) for found in contrast.phrases])
     for cluster, marker in enumerate("o^"):
         inside = contrast.clusters == cluster
@@ -147,10 +142,10 @@ def cluster_figure(contrast: Contrast) -> Figure:
 
 def phrases_figure(sets: Sequence[tuple[str, Sequence[Sound]]], script: Script = Script.LATIN) -> Figure:
     """Instances laid over each other from their starts, with a plot for each named set."""
-    figure = new_figure(7, 2.8)
+    figure, grid = new_plots(7, 2.8, 1, len(sets), sharex=True)
     shapes = [[melody.between(*span) for melody, span in sounds] for _, sounds in sets]
     low, high = sung_range(np.concatenate([cents for instances in shapes for cents in instances]))
-    for index, axes in enumerate(add_axes(figure, 1, len(sets), sharex=True)):
+    for index, axes in enumerate(grid):
         name, sounds = sets[index]
         for cents in shapes[index]:
             opacity = max(0.25, len(sounds) ** -0.5)

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ragastudio.formats import write_table
+from ragastudio.formats.table_writing import SUFFIX_SEPARATORS, table_lines
 from ragastudio.model import Melody, Span
 
 if TYPE_CHECKING:
@@ -58,10 +56,7 @@ class Table:
 
     def encoded(self, suffix: str) -> bytes:
         """As the content of a `.csv` or `.tsv` file, safe to open in a spreadsheet."""
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder) / f"table{suffix}"
-            write_table(path, self.header, self.rows)
-            return path.read_bytes()
+        return "".join(table_lines(self.header, self.rows, SUFFIX_SEPARATORS[suffix])).encode(errors="replace")
 
 
 @dataclass(frozen=True)

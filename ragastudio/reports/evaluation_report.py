@@ -10,7 +10,7 @@ import numpy as np
 
 from ragastudio.evaluation.naming import Evaluation
 from ragastudio.reports.document import Plot, Report, Sound, Table, tonics_of
-from ragastudio.reports.figure import GREY, LIGHT_GREY, add_axes, colour, new_figure
+from ragastudio.reports.figure import GREY, LIGHT_GREY, colour, new_plots
 from ragastudio.wording import clock
 
 if TYPE_CHECKING:
@@ -57,12 +57,11 @@ def answer_columns(evaluation: Evaluation) -> list[int]:
 
 
 def confusion_figure(evaluation: Evaluation) -> Figure:
-    rows, names = tested_rows(evaluation)[:MOST_DRAWN_ROWS], _short_names(evaluation)
+    rows, names = tested_rows(evaluation)[:MOST_DRAWN_ROWS], [*map(_short, evaluation.phrases), NONE]
     columns = [at for at in answer_columns(evaluation) if at in rows or evaluation.confusion[rows, at].any()]
     counts = evaluation.confusion[np.ix_(rows, columns)]
     shares = counts / counts.sum(axis=1, keepdims=True)
-    figure = new_figure(7, max(3.5, 1.8 + 0.2 * len(rows)))
-    [axes] = add_axes(figure)
+    figure, [axes] = new_plots(7, max(3.5, 1.8 + 0.2 * len(rows)))
     figure.colorbar(axes.imshow(shares, cmap="Blues", vmin=0, vmax=1, aspect="auto"), label="Share of its marks")
     for row, column in np.argwhere(counts):
         ink = "white" if shares[row, column] > 0.55 else "black"
@@ -74,8 +73,8 @@ def confusion_figure(evaluation: Evaluation) -> Figure:
 
 
 def roc_figure(evaluation: Evaluation) -> Figure:
-    figure, rate = new_figure(7, 4), evaluation.settings.false_alarm_rate
-    [axes] = add_axes(figure)
+    figure, [axes] = new_plots(7, 4)
+    rate = evaluation.settings.false_alarm_rate
     for index, detection in enumerate(evaluation.detections):
         false_alarms, hits, _ = detection.curve()
         if index < MOST_CURVES:
@@ -93,8 +92,7 @@ def distance_figure(evaluation: Evaluation) -> Figure:
     detections = evaluation.detections[:MOST_PANELS]
     columns = min(3, len(detections))
     rows = -(-len(detections) // columns)
-    figure = new_figure(7, 1.4 + 1.3 * rows)
-    grid = add_axes(figure, rows, columns)
+    figure, grid = new_plots(7, 1.4 + 1.3 * rows, rows, columns)
     for axes, detection in zip(grid, detections, strict=False):
         bins = np.linspace(0, max(detection.positives.max(), detection.negatives.max(), 1), 21).tolist()
         axes.hist(detection.negatives, bins, color=colour(1), alpha=0.65, label="Other phrases")
@@ -202,10 +200,6 @@ def _mark_table(evaluation: Evaluation) -> Table:
     ]
     header = ["recording", "start", "end", "marked as", "named as", *(f"to {names[column]}" for column in columns)]
     return Table("Distances", header, rows, "Each mark's distance to each phrase, learnt without that mark's fold.")
-
-
-def _short_names(evaluation: Evaluation) -> list[str]:
-    return [*map(_short, evaluation.phrases), NONE]
 
 
 def _short(name: str) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.files import replacing
+from ragastudio.files import write_file
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Script
 
@@ -45,6 +45,13 @@ def add_axes(figure: Figure, rows: int = 1, columns: int = 1, **options: object)
         axes.tick_params(labelsize=9)
         axes.set_axisbelow(True)
     return grid
+
+
+def new_plots(
+    width_in: float, height_in: float, rows: int = 1, columns: int = 1, **options: object
+) -> tuple[Figure, list[Axes]]:
+    figure = new_figure(width_in, height_in)
+    return figure, add_axes(figure, rows, columns, **options)
 
 
 def colour(index: int) -> str:
@@ -109,5 +116,4 @@ def save_figure(figure: Figure, path: Path | str) -> None:
     """Writes PNG at 300 dots an inch, SVG or PDF, as the suffix says."""
     path = Path(path)
     check_figure_path(path)
-    with replacing(path) as temporary:
-        temporary.write_bytes(figure_bytes(figure, path.suffix.lower()))
+    write_file(path, figure_bytes(figure, path.suffix.lower()))

@@ -12,7 +12,7 @@ from ragastudio.intonation.experiment import Experiment
 from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_histogram
 from ragastudio.model import HOP_S, Performance
 from ragastudio.ragas.leaning import Leaning
-from ragastudio.reports.figure import GREY, add_axes, colour, new_figure, svara_axis
+from ragastudio.reports.figure import GREY, colour, new_plots, svara_axis
 from ragastudio.theory.svara import Script
 
 if TYPE_CHECKING:
@@ -36,33 +36,25 @@ def draw_histogram(axes: Axes, histogram: Histogram, **style: object) -> None:
 
 
 def histogram_figure(intonation: Intonation, script: Script = Script.LATIN) -> Figure:
-    figure = new_figure(7, 3)
-    (axes,) = add_axes(figure)
+    figure, [axes] = new_plots(7, 3)
     draw_histogram(axes, intonation.histogram, fill=True, color=colour(0))
     every = np.concatenate([sung_cents(performance) for performance in intonation.performances])
-    svara_axis(
-        axes,
-        intonation.raga,
-        *((-50, 1150) if intonation.settings.folded else sung_range(every)),
-        along="x",
-        script=script,
-    )
+    low, high = (-50, 1150) if intonation.settings.folded else sung_range(every)
+    svara_axis(axes, intonation.raga, low, high, along="x", script=script)
     axes.set_ylabel(TIME_SHARE)
     return figure
 
 
 def contour_figure(performance: Performance, settings: HistogramSettings, script: Script = Script.LATIN) -> Figure:
     """The contour, with its histogram beside it on the same svara axis."""
-    figure = new_figure(7, 4.2)
-    contour, beside = add_axes(figure, 1, 2, width_ratios=(4, 1))
-    sung = np.flatnonzero(np.isfinite(sung_cents(performance)))
+    figure, [contour, beside] = new_plots(7, 4.2, 1, 2, width_ratios=(4, 1))
+    cents = sung_cents(performance)
+    sung = np.flatnonzero(np.isfinite(cents))
     _draw_contour(contour, performance, np.arange(sung[0], sung[-1] + 1), script)
     contour.set_xlabel("Time (s)")
-    histogram = pitch_histogram(
-        sung_cents(performance), settings=HistogramSettings(settings.bin_cents, False, settings.held)
-    )
+    histogram = pitch_histogram(cents, settings=HistogramSettings(settings.bin_cents, False, settings.held))
     draw_histogram(beside, histogram, fill=True, color=colour(0), orientation="horizontal")
-    svara_axis(beside, performance.melody.raga, *sung_range(sung_cents(performance)), script=script)
+    svara_axis(beside, performance.melody.raga, *sung_range(cents), script=script)
     beside.tick_params(labelleft=False, left=False)
     beside.set_xlabel("Share (%)")
     return figure
@@ -70,8 +62,7 @@ def contour_figure(performance: Performance, settings: HistogramSettings, script
 
 def approach_figure(intonation: Intonation, script: Script = Script.LATIN) -> Figure:
     """How far each svara lies from equal temperament, coming up to it and coming down."""
-    figure = new_figure(7, 3)
-    (axes,) = add_axes(figure)
+    figure, [axes] = new_plots(7, 3)
     semitones = intonation.semitones
     sides = (("Rising", intonation.rising, "^", -0.13), ("Falling", intonation.falling, "v", 0.13))
     for index, (label, shapes, marker, shift) in enumerate(sides):
@@ -88,8 +79,7 @@ def approach_figure(intonation: Intonation, script: Script = Script.LATIN) -> Fi
 
 
 def experiment_figure(experiment: Experiment) -> Figure:
-    figure = new_figure(7, 3)
-    (axes,) = add_axes(figure)
+    figure, [axes] = new_plots(7, 3)
     for index, (method, scores) in enumerate(experiment.f_measures.items()):
         places = np.arange(len(scores)) + 0.36 * (index - 0.5)
         means, spreads = ([measure(trials) for trials in scores.values()] for measure in (np.mean, np.std))
@@ -101,8 +91,7 @@ def experiment_figure(experiment: Experiment) -> Figure:
 
 
 def leaning_figure(leaning: Leaning, script: Script = Script.LATIN) -> Figure:
-    figure = new_figure(7, 4.4)
-    contour, axes = add_axes(figure, 2, 1, sharex=True, height_ratios=(2, 1))
+    figure, [contour, axes] = new_plots(7, 4.4, 2, 1, sharex=True, height_ratios=(2, 1))
     _draw_contour(contour, leaning.performance, np.arange(len(leaning.curve)), script)
     step = max(1, len(leaning.curve) // 2000)
     times_s, curve = np.arange(0, len(leaning.curve), step) * HOP_S, leaning.curve[::step]

@@ -22,13 +22,13 @@ from ragastudio.discovery.settings import LINK_CENTS, TypicalSettings
 from ragastudio.discovery.shapes import typical_member
 from ragastudio.discovery.typical import RagaMotif
 from ragastudio.errors import RagaStudioError
-from ragastudio.files import replacing, safe_file_name
+from ragastudio.files import safe_file_name, write_file
 from ragastudio.formats import write_table
 from ragastudio.model import HOP_S, Melody, Performance
 from ragastudio.model.performance import raga_labels
 from ragastudio.progress import Progress, silent
 from ragastudio.reports.document import Plot, Report, Sound, Table, settings_of
-from ragastudio.reports.figure import add_axes, colour, new_figure, save_figure, svara_axis
+from ragastudio.reports.figure import colour, new_plots, save_figure, svara_axis
 from ragastudio.svaras.transcription import sargam_of
 from ragastudio.theory.svara import Script
 from ragastudio.version import __version__
@@ -45,8 +45,7 @@ def overlay_figure(panels: Sequence[tuple[str, Sequence[Sound]]], script: Script
     """A titled plot for each list of sounds. The first of each is bold, and the rest are bent to its timing."""
     columns = min(_COLUMNS, len(panels))
     rows = -(-len(panels) // columns)
-    figure = new_figure(7.0 if columns == 1 else 9.0, 3.5 if rows == 1 else 2.6 * rows)
-    grid = add_axes(figure, rows, columns)
+    figure, grid = new_plots(7.0 if columns == 1 else 9.0, 3.5 if rows == 1 else 2.6 * rows, rows, columns)
     for axes, (title, sounds) in zip(grid, panels, strict=False):
         curves = [singable(melody.between(*span)) for melody, span in sounds]
         for index, cents in reversed(list(enumerate(curves))):
@@ -94,8 +93,7 @@ def export_group(
     for suffix in (".png", ".svg"):
         save_figure(figure, folder / f"shapes{suffix}")
     about = {"program": f"Raga Studio {__version__}", "recording": melody.name, "raga": melody.raga.name}
-    with replacing(folder / "settings.json") as temporary:
-        temporary.write_text(json.dumps({**about, "edited": group.edited, **group.made_by}, indent=2), encoding="utf-8")
+    write_file(folder / "settings.json", json.dumps({**about, "edited": group.edited, **group.made_by}, indent=2))
     return folder
 
 

@@ -9,10 +9,10 @@ from ragastudio.audio.clips import MEDIA_TYPES, clip_bytes
 from ragastudio.audio.decode import Audio
 from ragastudio.audio.hum import hum_audio
 from ragastudio.errors import RagaStudioError
-from ragastudio.files import replacing, safe_file_name
+from ragastudio.files import safe_file_name, write_file
 from ragastudio.formats import write_table
 from ragastudio.model import Melody, Span
-from ragastudio.progress import Progress, part, silent
+from ragastudio.progress import Progress, in_turn, silent, tracked
 from ragastudio.reports.document import Plot, Report, Sound, Table
 from ragastudio.reports.figure import FIGURE_SUFFIXES, figure_bytes, save_figure
 from ragastudio.version import __version__
@@ -42,9 +42,7 @@ def write_page(
     """Where `audio_of` has no sound for a melody, its clips are hummed from the pitch."""
     clips = _Clips(audio_of)
     sections = []
-    for index, each in enumerate(report.parts):
-        step = part(progress, index / len(report.parts), (index + 1) / len(report.parts))
-        step(0)
+    for index, (each, step) in enumerate(in_turn(report.parts, progress)):
         body = _plot(each) if isinstance(each, Plot) else _table(each, clips, step)
         note = f'<p class="note">{escape(each.note)}</p>' if each.note else ""
         sections.append(f'<section id="part{index}"><h2>{escape(each.title)}</h2>{note}{body}</section>')
@@ -64,8 +62,7 @@ def write_page(
         f"<section><h2>Methods from</h2><ul>{citations}</ul></section>" if citations else "",
         f"<footer>Made with Raga Studio {__version__}.</footer></body></html>",
     ]
-    with replacing(Path(path)) as temporary:
-        temporary.write_text("\n".join(lines), encoding="utf-8", errors="replace")
+    write_file(Path(path), "\n".join(lines))
 
 
 def write_folder(report: Report, folder: Path | str, *, progress: Progress = silent) -> None:
@@ -75,15 +72,14 @@ def write_folder(report: Report, folder: Path | str, *, progress: Progress = sil
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise RagaStudioError(f"{folder}: this folder cannot be made ({error.strerror}).") from error
-    for index, each in enumerate(report.parts):
-        name = f"{index + 1:02} {safe_file_name(each.title)}"
+    for number, each in enumerate(tracked(report.parts, progress), 1):
+        name = f"{number:02} {safe_file_name(each.title)}"
         if isinstance(each, Table):
             write_table(folder / f"{name}.csv", each.header, each.rows)
         else:
             figure = each.draw()
             for suffix in FIGURE_SUFFIXES:
                 save_figure(figure, folder / f"{name}{suffix}")
-        progress((index + 1) / len(report.parts))
 
 
 class _Clips:

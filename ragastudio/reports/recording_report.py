@@ -10,7 +10,7 @@ from ragastudio.intonation.events import phrase_events
 from ragastudio.intonation.histogram import HistogramSettings
 from ragastudio.model import SECTION_TIER, Mark, Melody, Performance
 from ragastudio.model.marks import named_phrases
-from ragastudio.progress import Progress, part, silent
+from ragastudio.progress import Progress, part, silent, tracked
 from ragastudio.reports.comparison_figures import phrases_figure
 from ragastudio.reports.comparison_report import EVENT_HEADER, event_cells
 from ragastudio.reports.document import Plot, Report, Sound, Table, joined, tonics_of
@@ -71,9 +71,8 @@ def phrasebook_report(
         for label in labels
     ]
     parts: list[Table | Plot] = [Table("Phrases", ("phrase", "instances", "recordings", "first sung as"), summary)]
-    for index, label in enumerate(labels[:most]):
+    for label in tracked(labels[:most], part(progress, 0, 0.8)):
         parts += _phrase_parts(label, book[label], script)
-        progress(0.8 * index / len(labels[:most]))
     parts.append(_event_table(performances))
     count = f"{counted(len(book), 'phrase')}, marked {counted(sum(map(len, book.values())), 'time')}."
     shown = f" The {most} most frequent are shown in full." if most and most < len(book) else ""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from ragastudio.reports.figure import add_axes, colour, new_figure, svara_axis
+from ragastudio.reports.figure import colour, new_plots, svara_axis
 from ragastudio.teaching.overlay import Curve
 from ragastudio.teaching.phrase import ModelPhrase
 from ragastudio.theory.svara import Script
@@ -13,8 +13,7 @@ from ragastudio.theory.svara import Script
 
 def overlay_figure(model: ModelPhrase, curves: Sequence[Curve], *, script: Script = Script.LATIN) -> Figure:
     """The first curve is the model's own. Its svaras are named along the top, the longer ones first if crowded."""
-    figure = new_figure()
-    [axes] = add_axes(figure)
+    figure, [axes] = new_plots(7, 3.5)
     lines = [
         axes.plot(curve.times_s, curve.cents, color=colour(index), linewidth=1.2 if index else 2.2)[0]
         for index, curve in enumerate(curves)

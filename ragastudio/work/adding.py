@@ -8,9 +8,9 @@ from pathlib import Path
 
 from ragastudio import formats
 from ragastudio.audio.decode import open_audio
-from ragastudio.errors import RagaStudioError
+from ragastudio.errors import Cancelled, RagaStudioError
 from ragastudio.model import Contour, Mark, Source
-from ragastudio.progress import Progress, silent
+from ragastudio.progress import Progress, silent, tracked
 from ragastudio.project.database import StorageError
 from ragastudio.project.edit import Edit
 from ragastudio.project.locating import register_file
@@ -41,8 +41,7 @@ def read_incoming(
             sources += _sources(path)
         except RagaStudioError as error:
             problems.append(error)
-    for done, source in enumerate(sources):
-        progress(done / len(sources))
+    for source in tracked(sources, progress):
         try:
             incoming.append(_read(project, source))
         except StorageError:
@@ -77,7 +76,7 @@ def analyse_recordings(
         def report(share: float) -> None:
             shares[recording_id] = share
             if stopping:
-                raise _Stopped
+                raise Cancelled  # Another thread has failed, or Ctrl+C was pressed.
             progress(sum(shares.values()) / len(shares))
 
         try:
@@ -95,10 +94,6 @@ def analyse_recordings(
             return [problem for problem in pool.map(analyse, shares) if problem]
         finally:
             stopping = True
-
-
-class _Stopped(Exception):
-    """Ends the other threads' work when one has failed or Ctrl+C was pressed."""
 
 
 def _sources(path: Path | Source) -> list[Source]:

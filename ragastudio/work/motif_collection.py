@@ -9,7 +9,7 @@ from ragastudio.discovery.settings import LINK_CENTS, TypicalSettings
 from ragastudio.discovery.typical import typical_motifs
 from ragastudio.model import Melody
 from ragastudio.model.performance import raga_labels
-from ragastudio.progress import Progress, part
+from ragastudio.progress import Progress, in_turn, part
 from ragastudio.project.store import Store
 from ragastudio.reports.document import Report
 from ragastudio.reports.motif_report import linking_report, typical_report
@@ -41,9 +41,8 @@ def report_typical(loaded: Loaded, progress: Progress, settings: TypicalSettings
 
 def _groups(loaded: Loaded, progress: Progress) -> dict[Melody, list[MotifGroup]]:
     """A project's come with a person's changes, and are searched for only once. It takes 0.8 of the progress."""
-    groups, share = {}, 0.8 / len(loaded.performances)
-    for done, one in enumerate(loaded.performances):
-        step = part(progress, done * share, (done + 1) * share)
+    groups = {}
+    for one, step in in_turn(loaded.performances, part(progress, 0, 0.8)):
         if one.source is None or one.source.recording_id is None:
             groups[one.melody] = discover(one.melody, progress=step).groups()
         else:

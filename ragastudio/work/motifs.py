@@ -60,12 +60,8 @@ def discover_and_store(
     )
     progress(1)  # A search that was cancelled at the last moment must not replace the one on show.
     if keep:
-        store_discovery(project, recording_id, melody, found)
+        project.store_result(recording_id, _DISCOVERY, melody_key(melody), found.to_json())
     return found
-
-
-def store_discovery(project: Store, recording_id: int, melody: Melody, found: Discovery) -> None:
-    project.store_result(recording_id, _DISCOVERY, melody_key(melody), found.to_json())
 
 
 def gallery(project: Store, recording_id: int, found: Discovery, looseness: float | None = None) -> list[MotifGroup]:

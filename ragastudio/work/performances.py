@@ -10,7 +10,7 @@ from ragastudio.contour.sung import check_sung, sung_s
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Contour, Melody, Performance, Source
 from ragastudio.model.performance import raga_labels
-from ragastudio.progress import Progress, part, silent
+from ragastudio.progress import Progress, in_turn, silent
 from ragastudio.project.records import Recording
 from ragastudio.project.store import Store
 from ragastudio.theory.names import plain_name
@@ -57,8 +57,7 @@ class Loaded:
 def load_each(sources: Sequence[Source], read: Callable[[Source, Progress], Performance], progress: Progress) -> Loaded:
     """One that is silent or cannot be read is left out and the rest go on, unless that leaves none."""
     loaded = Loaded()
-    for index, source in enumerate(sources):
-        step = part(progress, index / len(sources), (index + 1) / len(sources))
+    for index, (source, step) in enumerate(in_turn(sources, progress)):
         try:
             if not sung_s(performance := read(source, step)):
                 check_sung(performance)
@@ -68,7 +67,6 @@ def load_each(sources: Sequence[Source], read: Callable[[Source, Progress], Perf
                 raise
             loaded.left_out[index] = source.title
             loaded.problems.append(f"Left out: {error}")
-        step(1)
     return loaded
 
 

@@ -21,10 +21,10 @@ import numpy as np
 from ragastudio.audio.clips import clip_bytes
 from ragastudio.audio.decode import Audio, open_audio
 from ragastudio.errors import RagaStudioError
-from ragastudio.files import replacing
+from ragastudio.files import replacing, write_file
 from ragastudio.formats import write_pitch
 from ragastudio.model import HOP_S, PHRASE_TIER, SVARA_TIER, Contour, Mark, Melody, Performance, Span, frame_at
-from ragastudio.progress import Progress, part, silent
+from ragastudio.progress import Progress, in_turn, part, silent, tracked
 from ragastudio.project.locating import MissingFileError, check_not_needed, register_file
 from ragastudio.project.records import bytes_to_hz, hz_to_bytes
 from ragastudio.project.store import Store
@@ -70,8 +70,7 @@ def share_phrasebook(
     _check_limits(path, len(chosen), sum(mark.duration_s + overhead_s for each in chosen.values() for mark in each), 0)
     entries, losses = [], []
     with replacing(path) as temporary, zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED) as archive:
-        for number, (recording_id, marks) in enumerate(chosen.items()):
-            step = part(progress, number / len(chosen), (number + 1) / len(chosen))
+        for number, ((recording_id, marks), step) in enumerate(in_turn(chosen.items(), progress)):
             clips, sound = _cut_clips(project, recording_id, marks, step)
             archive.writestr(f"{number}.pitch", hz_to_bytes(clips.melody.contour.hz))
             if sound is not None:
@@ -96,8 +95,7 @@ def unpack_phrasebook(project: Store, path: Path | str, *, progress: Progress = 
     targets, written = [], []
     try:
         folder.mkdir(exist_ok=True)
-        for done, (clips, sound) in enumerate(every):
-            progress(done / len(every))
+        for clips, sound in tracked(every, progress):
             digest = hashlib.sha256((sound or b"") + hz_to_bytes(clips.melody.contour.hz)).hexdigest()[:20]
             targets.append(folder / f"{digest}{'.csv' if sound is None else '.mp3'}")
             if not targets[-1].exists():
@@ -248,8 +246,7 @@ def _write_clips(melody: Melody, sound: bytes | None, target: Path, phrasebook: 
     if sound is None:
         write_pitch(target, melody.contour)
         return
-    with replacing(target) as temporary:
-        temporary.write_bytes(sound)
+    write_file(target, sound)
     # Sound that swells is stopped just past the length of its pitch, which has been checked.
     with suppress(RagaStudioError):
         audio = open_audio(target)

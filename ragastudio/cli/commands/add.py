@@ -29,8 +29,7 @@ def command(
         back_up(opened.path)
     if not ids and len(unread) == 1:
         raise unread[0]
-    for problem in unread + failed:
-        remark(str(problem))
+    remark(*unread, *failed)
     if not ids:
         raise RagaStudioError("None of these files could be added.")
     typer.echo(f"{opened.path}: {len(ids) - len(failed)} of {len(ids) + len(unread)} recordings are ready.")

@@ -5,15 +5,15 @@ from typing import Annotated
 
 import typer
 
-from ragastudio.cli.naming_options import TierOption, read_phrase_marks, with_settings
-from ragastudio.cli.options import OutputOption, RagaOption, RecordingArgument, TonicOption, TraditionOption
+from ragastudio.cli import options
+from ragastudio.cli.naming_options import read_phrase_marks, with_settings
 from ragastudio.errors import RagaStudioError
 from ragastudio.phrases.settings import ClassifySettings
 
 
 @with_settings
 def command(
-    recording: RecordingArgument,
+    recording: options.RecordingArgument,
     marks: Annotated[Path, typer.Option("--marks", metavar="MARKS", help="The marks in REC to name.")],
     train: Annotated[Path | None, typer.Option(metavar="MARKS", help="Named marks in REC to learn from.")] = None,
     model: Annotated[
@@ -21,11 +21,11 @@ def command(
         typer.Option(metavar="FILE", help="From `ragastudio train`. Its settings hold unless you give others."),
     ] = None,
     reject: Annotated[bool, typer.Option(help="Leave a mark unnamed if it is none of the phrases.")] = True,
-    tier: TierOption = None,
-    tonic: TonicOption = None,
-    raga: RagaOption = None,
-    tradition: TraditionOption = None,
-    output: OutputOption = None,
+    tier: options.TierOption = None,
+    tonic: options.TonicOption = None,
+    raga: options.RagaOption = None,
+    tradition: options.TraditionOption = None,
+    output: options.OutputOption = None,
     settings: ClassifySettings | None = None,
 ) -> None:
     """Name marks after labelled examples, each with a confidence."""

@@ -1,11 +1,9 @@
-"""`ragastudio compare`."""
-
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from ragastudio.cli.report_options import BinOption, ExportOption, ResultOption, ScriptOption
+from ragastudio.cli import options
 from ragastudio.theory.svara import Script
 
 MOST_PRINTED_RECORDINGS = 4
@@ -20,7 +18,7 @@ def command(
     tonic: Annotated[list[str] | None, typer.Option(metavar="HZ", help="Sa: once, or once for each.")] = None,
     raga: Annotated[list[str] | None, typer.Option(metavar="NAME", help="The raga: once, or once for each.")] = None,
     marks: Annotated[list[Path] | None, typer.Option(help="A marks file, once for each recording.")] = None,
-    bin_cents: BinOption = 12.5,
+    bin_cents: options.BinOption = 12.5,
     distance: Annotated[
         Literal["correlation", "euclidean", "cityblock", "kl"], typer.Option(help="For the matrix and the plots.")
     ] = "correlation",
@@ -36,9 +34,9 @@ def command(
     sung_sa: Annotated[
         bool, typer.Option("--sung-sa/--given-sa", help="Measure from where Sa was sung, or from the tonic as given.")
     ] = True,
-    output: ResultOption = None,
-    export: ExportOption = None,
-    script: ScriptOption = Script.LATIN,
+    output: options.ResultOption = None,
+    export: options.ExportOption = None,
+    script: options.ScriptOption = Script.LATIN,
 ) -> None:
     """Compare ragas, artists or performances by their histograms, or two sets of phrases by their svaras and glides."""
     from dataclasses import replace

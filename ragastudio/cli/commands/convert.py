@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ragastudio.cli.options import FormatOption, OutputOption
+from ragastudio.cli import options
 from ragastudio.cli.reading_options import with_reading
-from ragastudio.cli.sama import SamaOption, TalaOption, read_sama
 
 if TYPE_CHECKING:
     from ragastudio.formats import Contents, Reading
@@ -19,18 +18,18 @@ def command(
     file: Annotated[
         Path, typer.Argument(metavar="IN", help="Marks, pitch or a tonic; PROJECT#NAME; or a collection, to list it.")
     ],
-    output: OutputOption = None,
-    format: FormatOption = None,
+    output: options.OutputOption = None,
+    format: options.FormatOption = None,
     recording: Annotated[
         Path | None,
         typer.Option(metavar="AUDIO", help="The marks' audio: ELAN links to it, Sonic Visualiser needs its rate."),
     ] = None,
-    sama: SamaOption = None,
-    tala: TalaOption = None,
+    sama: options.SamaOption = None,
+    tala: options.TalaOption = None,
     reading: "Reading | None" = None,
 ) -> None:
     """Convert marks or pitch between CSV, Excel, Praat, ELAN, Sonic Visualiser, Audacity, JAMS and Saraga."""
-    from ragastudio.cli.console import protect_inputs, remark
+    from ragastudio.cli.console import protect_inputs, read_sama, remark_on
     from ragastudio.formats import Reading
 
     protect_inputs(output, file, recording, sama)
@@ -45,14 +44,13 @@ def command(
         contents = replace(contents, marks=place_in_cycle(contents.marks, sama_s, cycle))
     if output is None:
         _show(contents)
-        return
-    for loss in _write(contents, output, format, recording):
-        remark(f"{output}: {loss}")
+    else:
+        remark_on(output, _write(contents, output, format, recording))
 
 
 def _read(file: Path, reading: "Reading", output: Path | None, format: str | None) -> "Contents | None":
     """None for a collection."""
-    from ragastudio.cli.console import progress_bar, remark
+    from ragastudio.cli.console import progress_bar, remark, remark_on
     from ragastudio.errors import RagaStudioError
     from ragastudio.formats import Kind, read_file
     from ragastudio.formats.detect import kinds_in
@@ -74,8 +72,7 @@ def _read(file: Path, reading: "Reading", output: Path | None, format: str | Non
             contents = _from_project(file, reading)
         else:
             contents = read_file(file, reading, progress=progress)
-    for note in contents.notes:
-        remark(f"{file}: {note}")
+    remark_on(file, contents.notes)
     return contents
 
 

@@ -1,11 +1,9 @@
-"""`ragastudio discover`."""
-
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ragastudio.cli.options import OutputOption, RagaOption, RecordingArgument, TonicOption, TraditionOption, any_given
+from ragastudio.cli import options
 from ragastudio.discovery.settings import AudioRepeatSettings, DiscoveryMethod, PitchRepeatSettings
 
 if TYPE_CHECKING:
@@ -14,7 +12,7 @@ if TYPE_CHECKING:
 
 def command(
     context: typer.Context,
-    recording: RecordingArgument,
+    recording: options.RecordingArgument,
     method: Annotated[
         DiscoveryMethod,
         typer.Option(case_sensitive=False, help="From the pitch, or from the audio as Nuttall et al. do."),
@@ -43,10 +41,10 @@ def command(
     export: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Write each group's table, figure, clips and settings here.")
     ] = None,
-    tonic: TonicOption = None,
-    raga: RagaOption = None,
-    tradition: TraditionOption = None,
-    output: OutputOption = None,
+    tonic: options.TonicOption = None,
+    raga: options.RagaOption = None,
+    tradition: options.TraditionOption = None,
+    output: options.OutputOption = None,
 ) -> None:
     """Find the phrases that a performance repeats. Each occurrence is a mark, labelled with its group.
 
@@ -56,15 +54,14 @@ def command(
     from ragastudio.discovery.discover import Settings, discover
     from ragastudio.discovery.groups import USUAL_LOOSENESS, check_looseness
     from ragastudio.errors import RagaStudioError
-    from ragastudio.formats.export import choose_format
+    from ragastudio.files import write_file
+    from ragastudio.progress import tracked
     from ragastudio.work import motifs
     from ragastudio.work.loading import as_source, load_audio, opened
 
     if looseness is not None:
         check_looseness(looseness)
-    console.protect_inputs(output, recording, model)
-    if output is not None:
-        choose_format(output, "marks")
+    console.protect_inputs(output, recording, model, holding="marks")
     settings: Settings = PitchRepeatSettings(phrase, double_speed)
     if method is DiscoveryMethod.AUDIO:
         settings = AudioRepeatSettings(threshold, AudioRepeatSettings.check_cents if pitch_check else 0.0)
@@ -74,7 +71,9 @@ def command(
     stored = source.recording_id is not None and model is None
     if replace and (not stored or tonic is not None):
         raise RagaStudioError("--replace is for a project's recording, with the project's own Sa and model.")
-    anew = any_given(context, ["method", "phrase", "double_speed", "threshold", "pitch_check", "tonic", "replace"])
+    anew = options.any_given(
+        context, ["method", "phrase", "double_speed", "threshold", "pitch_check", "tonic", "replace"]
+    )
     melody = console.read_melody(recording, tonic, raga, tradition)
     audio = load_audio(source) if method is DiscoveryMethod.AUDIO or export else None
     with console.progress_bar("Finding repeats") as progress:
@@ -100,7 +99,7 @@ def command(
                 settings=settings,
                 audio=audio,
                 autoencoder=autoencoder,
-                on_trained=lambda trained: _write_model(model, trained),
+                on_trained=lambda trained: write_file(model, trained.to_bytes()) if model else None,
                 progress=progress,
             ).groups(looseness or USUAL_LOOSENESS)
     if not groups:
@@ -110,8 +109,7 @@ def command(
         from ragastudio.reports.motif_report import export_group
 
         with console.progress_bar("Exporting") as progress:
-            for done, group in enumerate(groups):
-                progress(done / len(groups))
+            for group in tracked(groups, progress):
                 export_group(melody, group, export, audio=audio)
 
 
@@ -121,11 +119,3 @@ def _read_model(path: Path | None) -> "Autoencoder | None":
     from ragastudio.discovery.autoencoder import Autoencoder
 
     return Autoencoder.from_bytes(path.read_bytes(), str(path))
-
-
-def _write_model(path: Path | None, autoencoder: "Autoencoder") -> None:
-    from ragastudio.files import replacing
-
-    if path is not None:
-        with replacing(path) as temporary:
-            temporary.write_bytes(autoencoder.to_bytes())

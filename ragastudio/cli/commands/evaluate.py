@@ -4,17 +4,16 @@ from typing import Annotated
 
 import typer
 
-from ragastudio.cli.naming_options import MarkedArgument, TierOption, read_marked, with_settings
-from ragastudio.cli.options import RagaOption, TonicOption, TraditionOption
-from ragastudio.cli.report_options import ExportOption, MarksOption, ResultOption
+from ragastudio.cli import options
+from ragastudio.cli.naming_options import read_marked, with_settings
 from ragastudio.errors import RagaStudioError
 from ragastudio.phrases.settings import ClassifySettings, Folds
 
 
 @with_settings
 def command(
-    source: MarkedArgument,
-    marks: MarksOption = None,
+    source: options.MarkedArgument,
+    marks: options.MarksOption = None,
     folds: Annotated[Folds, typer.Option(case_sensitive=False, help="What is left out together.")] = Folds.MARK,
     fold_count: Annotated[int, typer.Option(help="The number of folds by mark.")] = 2,
     false_alarms: Annotated[float, typer.Option(metavar="RATE", help="Hits are given at this rate, 0 to 1.")] = 0.1,
@@ -22,12 +21,12 @@ def command(
         bool, typer.Option("--same-ending/--all-negatives", help="Negatives end on the phrase's own last svara.")
     ] = True,
     reject: Annotated[bool, typer.Option(help="Allow the answer 'none of these'.")] = False,
-    tier: TierOption = None,
-    tonic: TonicOption = None,
-    raga: RagaOption = None,
-    tradition: TraditionOption = None,
-    output: ResultOption = None,
-    export: ExportOption = None,
+    tier: options.TierOption = None,
+    tonic: options.TonicOption = None,
+    raga: options.RagaOption = None,
+    tradition: options.TraditionOption = None,
+    output: options.ResultOption = None,
+    export: options.ExportOption = None,
     settings: ClassifySettings = ClassifySettings(),
 ) -> None:
     """Measure how well marks are named: confusions, ROC curves and distance distributions."""

@@ -1,17 +1,15 @@
-"""`ragastudio export`."""
-
 from typing import Annotated
 
 import typer
 
-from ragastudio.cli.options import FormatOption, OutputOption, StoredArgument
+from ragastudio.cli import options
 from ragastudio.model import Status
 
 
 def command(
-    recording: StoredArgument,
-    output: OutputOption = None,
-    format: FormatOption = None,
+    recording: options.StoredArgument,
+    output: options.OutputOption = None,
+    format: options.FormatOption = None,
     tier: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this tier. May be repeated.")] = None,
     status: Annotated[
         list[Status] | None,
@@ -27,6 +25,5 @@ def command(
         marks = choose_marks(project, stored, tier, status)
         if output is None:
             console.show_marks(placed_in_cycle(project, stored.id, marks), None)
-            return
-        for loss in export_marks(project, stored, output, marks, format):
-            console.remark(f"{output}: {loss}")
+        else:
+            console.remark_on(output, export_marks(project, stored, output, marks, format))

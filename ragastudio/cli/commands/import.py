@@ -1,11 +1,9 @@
-"""`ragastudio import`."""
-
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ragastudio.cli.options import StoredArgument
+from ragastudio.cli import options
 from ragastudio.cli.reading_options import with_reading
 
 if TYPE_CHECKING:
@@ -14,7 +12,7 @@ if TYPE_CHECKING:
 
 @with_reading
 def command(
-    recording: StoredArgument,
+    recording: options.StoredArgument,
     files: Annotated[list[Path], typer.Argument(metavar="IN...", help="Marks; or with --content, pitch or a tonic.")],
     only_inside: Annotated[
         bool, typer.Option("--only-inside", help="Leave out marks that lie outside the recording, and go on.")
@@ -37,6 +35,5 @@ def command(
         except OutsideError as error:
             raise RagaStudioError(f"{error} If not, add --only-inside.") if error.inside else error from None
         back_up(project.path)
-    for note in done.notes:
-        console.remark(note)
+    console.remark(*done.notes)
     print(done.summary)

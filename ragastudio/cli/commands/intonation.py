@@ -1,33 +1,23 @@
-"""`ragastudio intonation`."""
-
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ragastudio.cli.options import TonicOption, TraditionOption
-from ragastudio.cli.report_options import (
-    BinOption,
-    ExportOption,
-    MarksOption,
-    ResultOption,
-    ScriptOption,
-    SubjectArgument,
-)
+from ragastudio.cli import options
 from ragastudio.theory.svara import Script
 
 
 def command(
-    subject: SubjectArgument,
-    tonic: TonicOption = None,
+    subject: options.SubjectArgument,
+    tonic: options.TonicOption = None,
     raga: Annotated[str | None, typer.Option(metavar="NAME", help="Its raga; in a collection, only this raga.")] = None,
-    tradition: TraditionOption = None,
+    tradition: options.TraditionOption = None,
     artist: Annotated[str | None, typer.Option(metavar="NAME", help="In a collection, only this artist.")] = None,
     start: Annotated[float | None, typer.Option("--from", metavar="S", help="Only from this second.")] = None,
     end: Annotated[float | None, typer.Option("--to", metavar="S", help="Only up to this second.")] = None,
     section: Annotated[str | None, typer.Option(metavar="LABEL", help="Only the marks with this label.")] = None,
-    marks: MarksOption = None,
-    bin_cents: BinOption = 10,
+    marks: options.MarksOption = None,
+    bin_cents: options.BinOption = 10,
     folded: Annotated[bool, typer.Option("--folded/--unfolded", help="Fold all octaves into one.")] = True,
     held: Annotated[bool, typer.Option("--held", help="Count held svaras only.")] = False,
     guide: Annotated[
@@ -39,9 +29,9 @@ def command(
     strict: Annotated[
         bool, typer.Option("--strict", help="In the experiment, keep the test recordings' ragas unseen.")
     ] = False,
-    output: ResultOption = None,
-    export: ExportOption = None,
-    script: ScriptOption = Script.LATIN,
+    output: options.ResultOption = None,
+    export: options.ExportOption = None,
+    script: options.ScriptOption = Script.LATIN,
 ) -> None:
     """Measure where each svara is sung, and how it is spread: in a recording, a part of one, or a collection."""
     from ragastudio.cli import console, reporting

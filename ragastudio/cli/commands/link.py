@@ -1,20 +1,17 @@
-"""`ragastudio link`."""
-
 from dataclasses import replace
 from typing import Annotated
 
 import typer
 
-from ragastudio.cli.options import CollectionArgument
-from ragastudio.cli.report_options import ExportOption, ResultOption
+from ragastudio.cli import options
 from ragastudio.discovery.settings import LINK_CENTS
 
 
 def command(
-    collection: CollectionArgument,
+    collection: options.CollectionArgument,
     cents: Annotated[float, typer.Option(min=0, help="How far apart two linked motifs may lie.")] = LINK_CENTS,
-    output: ResultOption = None,
-    export: ExportOption = None,
+    output: options.ResultOption = None,
+    export: options.ExportOption = None,
 ) -> None:
     """Link the motifs of different recordings: who else sings a phrase, and in which ragas."""
     from ragastudio.cli import console, reporting

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from ragastudio.cli.options import OutputOption
+from ragastudio.cli import options
 
 
 def command(
@@ -14,7 +14,7 @@ def command(
         list[str] | None, typer.Option(metavar="NAME", help="Share only this phrase. Repeatable.")
     ] = None,
     examples: Annotated[int, typer.Option(min=1, help="The most examples of each phrase to share.")] = 10,
-    output: OutputOption = None,
+    output: options.OutputOption = None,
 ) -> None:
     """List a project's phrasebook, share it, or add a shared one."""
     from ragastudio.cli import console
@@ -32,7 +32,6 @@ def command(
                 losses = sharing.share_phrasebook(
                     opened, share, labels=phrase, most_examples=examples, progress=progress
                 )
-            for loss in losses:
-                console.remark(loss)
+            console.remark(*losses)
         if share is None or output is not None:
             console.show_table(("phrase", "examples"), sorted(opened.phrase_counts().items()), output)

@@ -3,12 +3,12 @@ from typing import Annotated, Literal
 
 import typer
 
-from ragastudio.cli.options import OutputOption
+from ragastudio.cli import options
 
 
 def command(
     audio: Annotated[Path, typer.Argument(metavar="AUDIO", help="Audio or video, or a recording as PROJECT#NAME.")],
-    output: OutputOption = None,
+    output: options.OutputOption = None,
     method: Annotated[
         Literal["concert", "swiftf0", "pyin"], typer.Option(help="swiftf0 and pyin (slow) suit clean solo recordings.")
     ] = "concert",
@@ -21,13 +21,10 @@ def command(
     from ragastudio.cli import console
     from ragastudio.errors import RagaStudioError
     from ragastudio.formats import write_pitch
-    from ragastudio.formats.export import choose_format
     from ragastudio.melody.pitch import PitchMethod, PitchSettings, extract_pitch
     from ragastudio.work.loading import load_audio
 
-    console.protect_inputs(output, audio)
-    if output is not None:
-        choose_format(output, "pitch")
+    console.protect_inputs(output, audio, holding="pitch")
     settings = PitchSettings(
         PitchMethod(method),
         PitchSettings.lowest_hz if lowest is None else lowest,

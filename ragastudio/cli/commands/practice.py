@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ragastudio.cli.options import OutputOption, RagaOption, RecordingArgument, TonicOption, TraditionOption
+from ragastudio.cli import options
 
 if TYPE_CHECKING:
     from ragastudio.model import Melody
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def command(
-    recording: RecordingArgument,
+    recording: options.RecordingArgument,
     start: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="Where the model phrase starts in REC.")] = 0.0,
     end: Annotated[float | None, typer.Option(min=0, metavar="SECONDS", help="Where it ends.")] = None,
     attempt: Annotated[
@@ -21,10 +21,10 @@ def command(
         str | None, typer.Option(metavar="HZ", help="The student's Sa, if it is not the model's.")
     ] = None,
     figure: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw both, as PNG, SVG or PDF.")] = None,
-    tonic: TonicOption = None,
-    raga: RagaOption = None,
-    tradition: TraditionOption = None,
-    output: OutputOption = None,
+    tonic: options.TonicOption = None,
+    raga: options.RagaOption = None,
+    tradition: options.TraditionOption = None,
+    output: options.OutputOption = None,
 ) -> None:
     """Say how far each svara of a student's attempt is from a model phrase."""
     from ragastudio.cli import console

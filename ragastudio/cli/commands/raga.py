@@ -1,18 +1,15 @@
-"""`ragastudio raga`."""
-
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ragastudio.cli.options import RagaOption, TonicOption, TraditionOption
-from ragastudio.cli.report_options import ExportOption, MarksOption, ResultOption, ScriptOption, SubjectArgument
+from ragastudio.cli import options
 from ragastudio.theory.svara import Script
 
 
 def command(
-    subject: SubjectArgument,
+    subject: options.SubjectArgument,
     library: Annotated[
         Path | None, typer.Option(metavar="KNOWN", help="A collection with ragas. Without it, the catalogue suggests.")
     ] = None,
@@ -23,13 +20,13 @@ def command(
     allied: Annotated[
         str | None, typer.Option(metavar="NAME", help="Show where it leans from its own raga toward this one.")
     ] = None,
-    raga: RagaOption = None,
-    tonic: TonicOption = None,
-    tradition: TraditionOption = None,
-    marks: MarksOption = None,
-    output: ResultOption = None,
-    export: ExportOption = None,
-    script: ScriptOption = Script.LATIN,
+    raga: options.RagaOption = None,
+    tonic: options.TonicOption = None,
+    tradition: options.TraditionOption = None,
+    marks: options.MarksOption = None,
+    output: options.ResultOption = None,
+    export: options.ExportOption = None,
+    script: options.ScriptOption = Script.LATIN,
 ) -> None:
     """Name the raga of each recording, with runners-up and evidence; or show where one leans toward an allied raga."""
     from ragastudio.cli import console, reporting

@@ -1,21 +1,18 @@
-"""`ragastudio refine`."""
-
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ragastudio.cli.options import OutputOption, RagaOption, RecordingArgument, TonicOption, TraditionOption
-from ragastudio.cli.sama import SamaOption, TalaOption, read_sama
+from ragastudio.cli import options
 from ragastudio.melody.edge_settings import EdgeMethod, EdgeSettings, EventKind
 
 
 def command(
-    recording: RecordingArgument,
+    recording: options.RecordingArgument,
     marks: Annotated[Path, typer.Option("--marks", metavar="FILE", help="The rough marks, in any annotation format.")],
-    tonic: TonicOption = None,
-    raga: RagaOption = None,
-    tradition: TraditionOption = None,
+    tonic: options.TonicOption = None,
+    raga: options.RagaOption = None,
+    tradition: options.TraditionOption = None,
     tier: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Refine this tier only. May be repeated.")
     ] = None,
@@ -30,9 +27,9 @@ def command(
     start_event: Annotated[EventKind | None, typer.Option(help="With rao, the kind of event to start at.")] = None,
     end_event: Annotated[EventKind | None, typer.Option(help="With rao, the kind of event to end at.")] = None,
     explain: Annotated[bool, typer.Option("--explain", help="Add each rough edge, and why it moved.")] = False,
-    sama: SamaOption = None,
-    tala: TalaOption = None,
-    output: OutputOption = None,
+    sama: options.SamaOption = None,
+    tala: options.TalaOption = None,
+    output: options.OutputOption = None,
 ) -> None:
     """Move the rough edges of marks to where a musician would put them. The marks keep their order."""
     from dataclasses import replace
@@ -40,17 +37,14 @@ def command(
     from ragastudio.cli import console
     from ragastudio.errors import RagaStudioError
     from ragastudio.formats import read_marks
-    from ragastudio.formats.export import choose_format
     from ragastudio.melody.cycles import place_in_cycle
     from ragastudio.melody.edges import IN_SILENCE, refine_marks
     from ragastudio.progress import part
     from ragastudio.work.loading import load_audio
 
-    console.protect_inputs(output, recording, marks, sama)
-    if output is not None:
-        choose_format(output, "marks")
+    console.protect_inputs(output, recording, marks, sama, holding="marks")
     settings = EdgeSettings(method, reach, reaction, leave_out_nyas, start_event, end_event)
-    sama_s, chosen_tala = read_sama(sama, tala)
+    sama_s, chosen_tala = console.read_sama(sama, tala)
     every = read_marks(marks)
     tiers = dict.fromkeys(mark.tier for mark in every)
     if missing := [name for name in tier or () if name not in tiers]:

@@ -1,26 +1,23 @@
-"""`ragastudio report`."""
-
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from ragastudio.cli.options import RagaOption, TonicOption, TraditionOption
-from ragastudio.cli.report_options import ExportOption, MarksOption, ScriptOption, SubjectArgument
+from ragastudio.cli import options
 from ragastudio.theory.svara import Script
 
 
 def command(
-    subject: SubjectArgument,
+    subject: options.SubjectArgument,
     output: Annotated[Path | None, typer.Option("--output", "-o", metavar="PAGE.html", help="The web page.")] = None,
     phrasebook: Annotated[bool, typer.Option("--phrasebook", help="Report on the named phrases.")] = False,
     by: Annotated[Literal["raga", "artist", "recording"], typer.Option(help="A comparison's groups.")] = "raga",
-    tonic: TonicOption = None,
-    raga: RagaOption = None,
-    tradition: TraditionOption = None,
-    marks: MarksOption = None,
-    export: ExportOption = None,
-    script: ScriptOption = Script.LATIN,
+    tonic: options.TonicOption = None,
+    raga: options.RagaOption = None,
+    tradition: options.TraditionOption = None,
+    marks: options.MarksOption = None,
+    export: options.ExportOption = None,
+    script: options.ScriptOption = Script.LATIN,
 ) -> None:
     """Write one self-contained web page on a recording, on a phrasebook, or comparing a collection's recordings."""
     from ragastudio.cli import console, reporting

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ragastudio.cli.naming_options import TierOption, read_phrase_marks
-from ragastudio.cli.options import OutputOption, RagaOption, TonicOption, TraditionOption
+from ragastudio.cli import options
+from ragastudio.cli.naming_options import read_phrase_marks
 from ragastudio.errors import RagaStudioError
 
 if TYPE_CHECKING:
@@ -37,11 +37,11 @@ def command(
     label: Annotated[
         bool, typer.Option("--label", help="Label REC: give the likely hits in order of time, one phrase a stretch.")
     ] = False,
-    tier: TierOption = None,
-    tonic: TonicOption = None,
-    raga: RagaOption = None,
-    tradition: TraditionOption = None,
-    output: OutputOption = None,
+    tier: options.TierOption = None,
+    tonic: options.TonicOption = None,
+    raga: options.RagaOption = None,
+    tradition: options.TraditionOption = None,
+    output: options.OutputOption = None,
 ) -> None:
     """Find phrases in a recording or a collection, by example or by sargam."""
     if not (queries or sargam or model):
@@ -51,15 +51,12 @@ def command(
     if label and collection:
         raise RagaStudioError("--label works on one recording, so it cannot be used with --in.")
     from ragastudio.cli import console
-    from ragastudio.formats.export import choose_format
     from ragastudio.phrases import search
     from ragastudio.phrases.example import wanted_and_unwanted
     from ragastudio.phrases.model_file import read_model
     from ragastudio.phrases.written import example_from_sargam
 
-    console.protect_inputs(output, recording, queries, model, collection)
-    if output is not None and collection is None:
-        choose_format(output, "marks")
+    console.protect_inputs(output, recording, queries, model, collection, holding=None if collection else "marks")
     known = read_phrase_marks(queries, tier, rejected=True) if queries else []
     examples = read_model(model)[1] if model else []
     melody = console.read_melody(recording, tonic, raga, tradition) if recording else None
@@ -118,8 +115,7 @@ def _search_in(
 
     with console.progress_bar(f"Searching {len(sources)} recordings") as progress:
         found = search_collection(len(sources), load, examples, unwanted=unwanted, top=top, progress=progress)
-    for fault in found.faults:
-        console.remark(f"Not searched: {fault}")
+    console.remark(*(f"Not searched: {fault}" for fault in found.faults))
     if len(found.faults) == len(sources):
         raise RagaStudioError(f"{collection}: none of its recordings could be searched.")
     marks = [

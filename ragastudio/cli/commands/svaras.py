@@ -1,37 +1,31 @@
-"""`ragastudio svaras`."""
-
 from typing import Annotated
 
 import typer
 
-from ragastudio.cli.options import OutputOption, RagaOption, RecordingArgument, TonicOption, TraditionOption
-from ragastudio.cli.sama import SamaOption, TalaOption, read_sama
+from ragastudio.cli import options
 from ragastudio.theory.svara import Script
 
 
 def command(
-    recording: RecordingArgument,
-    tonic: TonicOption = None,
-    raga: RagaOption = None,
-    tradition: TraditionOption = None,
-    sama: SamaOption = None,
-    tala: TalaOption = None,
+    recording: options.RecordingArgument,
+    tonic: options.TonicOption = None,
+    raga: options.RagaOption = None,
+    tradition: options.TraditionOption = None,
+    sama: options.SamaOption = None,
+    tala: options.TalaOption = None,
     script: Annotated[Script, typer.Option(case_sensitive=False, help="The letters to write in.")] = Script.LATIN,
     sargam: Annotated[bool, typer.Option("--sargam", help="Write lines of sargam text instead of marks.")] = False,
-    output: OutputOption = None,
+    output: options.OutputOption = None,
 ) -> None:
     """Write the melody as svaras: a mark for each, saying whether it is held."""
     from ragastudio.cli import console
-    from ragastudio.files import replacing
-    from ragastudio.formats.export import choose_format
+    from ragastudio.files import write_file
     from ragastudio.melody.cycles import place_in_cycle
     from ragastudio.svaras.tier import sargam_text
     from ragastudio.svaras.transcription import transcribe
 
-    console.protect_inputs(output, recording, sama)
-    if output is not None and not sargam:
-        choose_format(output, "marks")
-    sama_s, chosen_tala = read_sama(sama, tala)
+    console.protect_inputs(output, recording, sama, holding=None if sargam else "marks")
+    sama_s, chosen_tala = console.read_sama(sama, tala)
     melody = console.read_melody(recording, tonic, raga, tradition)
     if not melody.raga.name:
         console.remark("With no --raga, all twelve positions are used and oscillations are not recognised.")
@@ -44,5 +38,4 @@ def command(
     elif output is None:
         print(sargam_text(marks, melody.raga, sama_s=sama_s), end="")
     else:
-        with replacing(output) as temporary:
-            temporary.write_text(sargam_text(marks, melody.raga, sama_s=sama_s), encoding="utf-8")
+        write_file(output, sargam_text(marks, melody.raga, sama_s=sama_s))

@@ -2,11 +2,11 @@ from typing import Annotated
 
 import typer
 
-from ragastudio.cli.options import RecordingArgument
+from ragastudio.cli import options
 
 
 def command(
-    recording: RecordingArgument,
+    recording: options.RecordingArgument,
     as_json: Annotated[bool, typer.Option("--json", help="Print tonic_hz, alternatives and sure as JSON.")] = False,
 ) -> None:
     """Find Sa, with ranked alternatives."""

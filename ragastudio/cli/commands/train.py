@@ -5,21 +5,20 @@ from typing import Annotated
 
 import typer
 
-from ragastudio.cli.naming_options import MarkedArgument, TierOption, read_marked, with_settings
-from ragastudio.cli.options import RagaOption, TonicOption, TraditionOption
-from ragastudio.cli.report_options import MarksOption
+from ragastudio.cli import options
+from ragastudio.cli.naming_options import read_marked, with_settings
 from ragastudio.phrases.settings import ClassifySettings
 
 
 @with_settings
 def command(
-    source: MarkedArgument,
+    source: options.MarkedArgument,
     output: Annotated[Path, typer.Option("--output", "-o", help="The model file to write, such as phrases.json.")],
-    marks: MarksOption = None,
-    tier: TierOption = None,
-    tonic: TonicOption = None,
-    raga: RagaOption = None,
-    tradition: TraditionOption = None,
+    marks: options.MarksOption = None,
+    tier: options.TierOption = None,
+    tonic: options.TonicOption = None,
+    raga: options.RagaOption = None,
+    tradition: options.TraditionOption = None,
     settings: ClassifySettings = ClassifySettings(),
 ) -> None:
     """Learn phrases from named marks, and write a model file that serves any singer at any Sa."""

@@ -1,25 +1,22 @@
-"""`ragastudio typical`."""
-
 from dataclasses import replace
 from typing import Annotated
 
 import typer
 
-from ragastudio.cli.options import CollectionArgument
-from ragastudio.cli.report_options import ExportOption, ResultOption
+from ragastudio.cli import options
 from ragastudio.discovery.settings import TypicalSettings
 
 
 def command(
-    collection: CollectionArgument,
+    collection: options.CollectionArgument,
     tier: Annotated[
         str,
         typer.Option(metavar="NAME", help="The tier that holds one-liners. Where there is none, they are proposed."),
     ] = TypicalSettings.one_liner_tier,
     score: Annotated[float, typer.Option(help="The least score of a match.")] = TypicalSettings.least_score,
     most: Annotated[int, typer.Option(help="The most motifs to try for each raga.")] = TypicalSettings.most_motifs,
-    output: ResultOption = None,
-    export: ExportOption = None,
+    output: options.ResultOption = None,
+    export: options.ExportOption = None,
 ) -> None:
     """Find the motifs that a raga's compositions share, and that other ragas lack."""
     from ragastudio.cli import console, reporting
