@@ -71,9 +71,9 @@ def blurred(values: np.ndarray, sigma_frames: float, *, circular: bool = False, 
     from scipy.ndimage import gaussian_filter1d
 
     mode, reach = ("wrap", 4) if circular else ("nearest", 3)
-    return gaussian_filter1d(
-        values, sigma_frames, order=order, output=float, mode=mode, radius=int(reach * sigma_frames) + 1
-    )
+    # A short kernel reads slopes a little low, and the clocks of search are set for that.
+    radius = round(2.5 * sigma_frames) if order else int(reach * sigma_frames) + 1
+    return gaussian_filter1d(values, sigma_frames, order=order, output=float, mode=mode, radius=radius)
 
 
 def resampled(values: np.ndarray, points: int, *, averaged: bool = False) -> np.ndarray:

@@ -17,7 +17,7 @@ from ragastudio.model import Mark, Melody, Status
 from ragastudio.progress import Progress, part, silent
 from ragastudio.svaras.transcription import sargam_of
 
-VERSION = 3
+VERSION = 4
 REACTION_S = 0.2
 IN_SILENCE = "left where it was: the mark is in silence"
 

@@ -16,7 +16,7 @@ from ragastudio.phrases.scan import apart, candidates
 from ragastudio.phrases.track import Track
 from ragastudio.progress import Progress, part, silent
 
-VERSION = 4
+VERSION = 5
 LEAST_CANDIDATES = 50
 # Two hits of one phrase share at most this part of the shorter.
 MOST_SHARED = 0.3
