@@ -29,6 +29,7 @@ from .model import Mark as Mark
 from .model import Melody as Melody
 from .model import Span as Span
 from .model import Status as Status
+from .model import TierKind as TierKind
 from .model.performance import Marked as Marked
 from .model.performance import Performance as Performance
 from .model.performance import Rendition as Rendition

@@ -8,7 +8,7 @@ import numpy as np
 
 from ragastudio.contour.frames import bridged, moving_sum, runs_of, singable, windows
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import HOP_S, SECTION_TIER, Mark, Performance, Span, Status, frame_at
+from ragastudio.model import HOP_S, Mark, Performance, Span, Status, TierKind, frame_at
 
 BRIDGED_GAP_S, BRIDGED_LEAP_CENTS = 0.25, 300
 MEDIAN_FRAMES = 5
@@ -50,7 +50,7 @@ def check_sung(performance: Performance) -> None:
 
 def _unsung_sections(marks: Iterable[Mark]) -> tuple[Span, ...]:
     """The sections whose names say that the singer rests."""
-    sections = (mark for mark in marks if mark.tier == SECTION_TIER and mark.status is not Status.REJECTED)
+    sections = (mark for mark in marks if mark.kind is TierKind.SECTIONS and mark.status is not Status.REJECTED)
     return tuple(section.span for section in sections if _UNSUNG.search(section.label))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ragastudio.contour.quick_warping import MATCH_CENTS
 from ragastudio.discovery.echoes import find_echoes
 from ragastudio.discovery.outline import STEP_S, outline_of
-from ragastudio.model import SECTION_TIER, Mark, Melody, Span
+from ragastudio.model import Mark, Melody, Span, TierKind
 from ragastudio.progress import Progress, part, silent
 from ragastudio.theory.names import name_sound, plain_name
 
@@ -25,7 +25,7 @@ def one_liners(melody: Melody, marks: Sequence[Mark], tier: str, progress: Progr
     given = [mark.span for mark in marks if plain_name(mark.tier) == plain_name(tier) and mark.duration_s]
     for span in given:
         melody.check_inside(*span)
-    sections = [(mark.start_s, name_sound(mark.label)) for mark in marks if mark.tier == SECTION_TIER]
+    sections = [(mark.start_s, name_sound(mark.label)) for mark in marks if mark.kind is TierKind.SECTIONS]
     starts_s = [start_s for start_s, name in sections if _COMPOSED.search(name) and not _IMPROVISED.search(name)]
     openings = [line for start_s in starts_s if (line := _line_from(melody, start_s))]
     return given or openings or _proposed(melody, progress)

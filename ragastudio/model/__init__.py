@@ -1,24 +1,16 @@
 """Plain, immutable values. Times are seconds, unvoiced pitch is NaN, and 0 cents is middle Sa."""
 
 from ragastudio.model.contour import HOP_S, OCTAVE_CENTS, Contour, Melody, frame_at
-from ragastudio.model.marks import (
-    NOT_PHRASE_TIERS,
-    PHRASE_TIER,
-    SAMA_TIER,
-    SECTION_TIER,
-    SVARA_TIER,
-    Mark,
-    Span,
-    Status,
-)
+from ragastudio.model.marks import Mark, Span, Status
 from ragastudio.model.performance import Performance
 from ragastudio.model.source import Source
+from ragastudio.model.tiers import PHRASE_TIER, PIECE_TIER, SAMA_TIER, SECTION_TIER, SVARA_TIER, TierKind
 
 __all__ = [
     "HOP_S",
-    "NOT_PHRASE_TIERS",
     "OCTAVE_CENTS",
     "PHRASE_TIER",
+    "PIECE_TIER",
     "SAMA_TIER",
     "SECTION_TIER",
     "SVARA_TIER",
@@ -29,5 +21,6 @@ __all__ = [
     "Source",
     "Span",
     "Status",
+    "TierKind",
     "frame_at",
 ]

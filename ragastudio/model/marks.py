@@ -2,16 +2,15 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import StrEnum
 from typing import NamedTuple
 
 from ragastudio.choices import check_choices
 from ragastudio.errors import RagaStudioError
+from ragastudio.model.tiers import PHRASE_TIER, TierKind, usual_kind
 
-PHRASE_TIER, SVARA_TIER, SAMA_TIER, SECTION_TIER = "phrases", "svaras", "sama", "sections"
-# Marks on any other tier are phrases. The further spellings are those of imported files.
-NOT_PHRASE_TIERS = (SVARA_TIER, SAMA_TIER, SECTION_TIER, "svara", "swara", "swaras", "section")
+COMMENT, AUTHOR = "comment", "author"
 
 
 class Span(NamedTuple):
@@ -42,7 +41,8 @@ class Mark:
     """`label` is the phrase that this is an instance of, and `text` what was sung. A point has no duration.
 
     An exact edge was placed by a person and is never refined. `extra` holds further named values, such as a svara's
-    ornament or an imported file's other columns. `id` is set on the marks of a project.
+    ornament, a comment, its author or an imported file's other columns. `id` is set on the marks of a project, and
+    `tier_kind` where the tier is not of the kind that its name suggests.
     """
 
     start_s: float
@@ -58,9 +58,12 @@ class Mark:
     distance: float | None = None
     extra: Mapping[str, str] = field(default_factory=dict, hash=False)
     id: int | None = field(default=None, compare=False)
+    tier_kind: TierKind | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         check_choices(self, status=Status)
+        if self.tier_kind is not None:
+            check_choices(self, tier_kind=TierKind)
         if not (math.isfinite(self.start_s) and math.isfinite(self.end_s) and self.start_s <= self.end_s):
             raise RagaStudioError(f"A mark cannot start at {self.start_s:g} s and end at {self.end_s:g} s.")
 
@@ -77,11 +80,28 @@ class Mark:
         """True if a person made or accepted it."""
         return self.status in (Status.MANUAL, Status.ACCEPTED)
 
+    @property
+    def kind(self) -> TierKind:
+        return self.tier_kind or usual_kind(self.tier)
+
+    @property
+    def comment(self) -> str:
+        return self.extra.get(COMMENT, "")
+
+    @property
+    def author(self) -> str:
+        return self.extra.get(AUTHOR, "")
+
+    def with_extra(self, name: str, value: str) -> "Mark":
+        """A blank value takes that name out."""
+        others = {key: text for key, text in self.extra.items() if key != name}
+        return replace(self, extra={**self.extra, name: value} if value else others)
+
 
 def phrase_marks(marks: Sequence[Mark], tier: str | None = None) -> list[Mark]:
-    """The marks of one tier; with none named, every stretch that is not a svara or a section."""
+    """The marks of one tier; with none named, every stretch on a tier of phrases."""
     if tier is None:
-        return [mark for mark in marks if mark.tier not in NOT_PHRASE_TIERS and mark.duration_s]
+        return [mark for mark in marks if mark.kind is TierKind.PHRASES and mark.duration_s]
     if tier not in (tiers := dict.fromkeys(mark.tier for mark in marks)):
         raise RagaStudioError(f"There is no tier called “{tier}”. The tiers are: {', '.join(tiers) or 'none'}.")
     return [mark for mark in marks if mark.tier == tier]

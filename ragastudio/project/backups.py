@@ -67,6 +67,10 @@ def copy_project(project: Store, target: Path) -> None:
 
 
 def _copy_work(source: Path, target: Path) -> None:
+    if database.is_older(source):  # It could not be brought up to date, so nothing is writing to it.
+        with replacing(target) as temporary:
+            shutil.copyfile(source, temporary)
+        return
     with (
         replacing(target) as temporary,
         database.explaining_faults(target),

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from ragastudio.errors import RagaStudioError
@@ -57,6 +57,23 @@ MIGRATIONS = (
         PRIMARY KEY (recording_id, kind)
     );
     """,
+    # Format 1 had no pieces, so a tier that happens to be called so keeps its phrases.
+    """
+    ALTER TABLE tiers ADD COLUMN kind TEXT NOT NULL DEFAULT 'phrases';
+    ALTER TABLE marks ADD COLUMN kind TEXT NOT NULL DEFAULT 'phrases';
+    UPDATE tiers SET kind = CASE
+        WHEN lower(name) IN ('svaras', 'svara', 'swaras', 'swara') THEN 'svaras'
+        WHEN lower(name) IN ('sections', 'section') THEN 'sections'
+        WHEN lower(name) IN ('lyrics', 'lyric', 'sahitya', 'sahityam', 'syllables') THEN 'lyrics'
+        WHEN lower(name) IN ('notes', 'comments', 'bookmarks') THEN 'notes'
+        WHEN lower(name) IN ('sama', 'beats') THEN 'beats'
+        ELSE 'phrases' END;
+    UPDATE marks SET kind = ifnull(
+        (SELECT kind FROM tiers WHERE tiers.recording_id = marks.recording_id AND tiers.name = marks.tier), 'phrases'
+    );
+    DROP INDEX marks_by_label;
+    CREATE INDEX marks_by_label ON marks (label, kind, status);
+    """,
 )
 RECORDING_TABLES = ("tiers", "marks", "pitch_patches", "documents")
 WORK_TABLES = ("files", "recordings", *RECORDING_TABLES)
@@ -102,7 +119,7 @@ def connect(path: Path, *, create: bool = False) -> sqlite3.Connection:
         connection = sqlite3.connect(path, timeout=_BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False)
         try:
             if _checked_version(connection, path, create) < len(MIGRATIONS):
-                _migrate(connection)
+                connection = _migrated(connection)
             # The rollback journal, unlike WAL, keeps the project one file that is safe to copy after a crash.
             connection.execute("PRAGMA synchronous = FULL")
             connection.execute("PRAGMA foreign_keys = ON")
@@ -111,6 +128,11 @@ def connect(path: Path, *, create: bool = False) -> sqlite3.Connection:
             raise
     connection.row_factory = sqlite3.Row
     return connection
+
+
+def is_older(path: Path) -> bool:
+    with explaining_faults(path), closing(sqlite3.connect(path, timeout=_BUSY_TIMEOUT_S)) as connection:
+        return bool(connection.execute("PRAGMA user_version").fetchone()[0] < len(MIGRATIONS))
 
 
 def _checked_version(connection: sqlite3.Connection, path: Path, create: bool) -> int:
@@ -130,6 +152,23 @@ def _checked_version(connection: sqlite3.Connection, path: Path, create: bool) -
     if verdict != "ok":
         raise DamagedProjectError(path, verdict.splitlines()[-1])
     return int(version)
+
+
+def _migrated(connection: sqlite3.Connection) -> sqlite3.Connection:
+    """An older file that cannot be written to still opens, as a copy in memory that refuses edits as it would."""
+    try:
+        _migrate(connection)
+    except sqlite3.OperationalError as error:
+        if error.sqlite_errorcode & 0xFF not in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_FULL):
+            raise
+        connection.rollback()
+        copy = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
+        with closing(connection):
+            connection.backup(copy)
+        _migrate(copy)
+        copy.execute("PRAGMA query_only = ON")
+        return copy
+    return connection
 
 
 def _migrate(connection: sqlite3.Connection) -> None:

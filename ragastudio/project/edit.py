@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import NOT_PHRASE_TIERS, PHRASE_TIER, Contour, Mark
+from ragastudio.model import PHRASE_TIER, Contour, Mark, TierKind
 from ragastudio.model.contour import check_tonic
+from ragastudio.model.tiers import usual_kind
 from ragastudio.project.database import RECORDING_TABLES
 from ragastudio.project.journal import Journal, Row
 from ragastudio.project.records import IMPORTED_FILE, IMPORTED_PITCH, hz_to_bytes, imported_key, mark_to_row, to_json
@@ -53,10 +54,18 @@ class Edit:
             self._delete(table, recording_id=recording_id)
         self._delete("recordings", id=recording_id)
 
-    def add_tier(self, recording_id: int, name: str) -> None:
+    def add_tier(self, recording_id: int, name: str, kind: TierKind | None = None) -> TierKind:
+        """Gives its kind. A tier that is already there keeps its own."""
         self._recording(recording_id)
-        if not self._journal.select("tiers", recording_id=recording_id, name=name):
-            self._journal.insert("tiers", {"recording_id": recording_id, "name": name, "hidden": False})
+        for row in self._journal.select("tiers", recording_id=recording_id, name=name):
+            return TierKind(row["kind"])
+        kind = kind or usual_kind(name)
+        self._journal.insert("tiers", {"recording_id": recording_id, "name": name, "hidden": False, "kind": str(kind)})
+        return kind
+
+    def set_tier_kind(self, recording_id: int, name: str, kind: TierKind) -> None:
+        self._update("tiers", {"kind": str(kind)}, recording_id=recording_id, name=name)
+        self._update("marks", {"kind": str(kind)}, recording_id=recording_id, tier=name)
 
     def rename_tier(self, recording_id: int, name: str, new_name: str) -> None:
         if new_name != name and self._journal.select("tiers", recording_id=recording_id, name=new_name):
@@ -74,8 +83,9 @@ class Edit:
     def add_marks(self, recording_id: int, marks: Iterable[Mark]) -> list[Mark]:
         """Returns the marks with their ids. Missing tiers are made."""
         marks = list(marks)
-        for tier in dict.fromkeys(mark.tier for mark in marks):
-            self.add_tier(recording_id, tier)
+        stated = {mark.tier: mark.tier_kind for mark in marks}
+        kinds = {tier: self.add_tier(recording_id, tier, kind) for tier, kind in stated.items()}
+        marks = [mark if mark.kind is kinds[mark.tier] else replace(mark, tier_kind=kinds[mark.tier]) for mark in marks]
         owner = {"recording_id": recording_id}
         return [replace(mark, id=self._journal.insert("marks", mark_to_row(mark) | owner)) for mark in marks]
 
@@ -83,19 +93,16 @@ class Edit:
         """Each replaces the stored mark of its id. One that has been removed meanwhile stays removed."""
         for mark in marks:
             for row in self._journal.select("marks", id=mark.id):
-                if mark.tier != row["tier"]:
-                    self.add_tier(row["recording_id"], mark.tier)
-                self._journal.update("marks", row, mark_to_row(mark))
+                kind = row["kind"] if mark.tier == row["tier"] else self.add_tier(row["recording_id"], mark.tier)
+                self._journal.update("marks", row, mark_to_row(mark) | {"kind": str(kind)})
 
     def remove_marks(self, marks: Iterable[Mark]) -> None:
         for mark in marks:
             self._delete("marks", id=mark.id)
 
     def rename_phrase(self, label: str, new_label: str) -> None:
-        """In every recording. Svaras, sama and sections of that name are not phrases, and keep it."""
-        for row in self._journal.select("marks", label=label):
-            if row["tier"] not in NOT_PHRASE_TIERS:
-                self._journal.update("marks", row, {"label": new_label})
+        """In every recording. Marks of that name on other kinds of tier keep it."""
+        self._update("marks", {"label": new_label}, label=label, kind=str(TierKind.PHRASES))
 
     def patch_pitch(self, recording_id: int, first_frame: int, hz: np.ndarray) -> None:
         """A correction, laid over whatever contour is extracted. NaN silences a frame."""

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ragastudio.model import Mark, Status
+from ragastudio.model import Mark, Status, TierKind
+from ragastudio.model.tiers import usual_kind
 from ragastudio.project.journal import Row
 from ragastudio.theory.svara import Tradition
 
@@ -38,6 +39,7 @@ class Recording:
 class Tier(NamedTuple):
     name: str
     hidden: bool
+    kind: TierKind
 
 
 class Document(NamedTuple):
@@ -93,12 +95,14 @@ def row_to_mark(row: sqlite3.Row | Row) -> Mark:
         distance=row["distance"],
         extra={} if row["extra"] == "{}" else json.loads(row["extra"]),
         id=row["id"],
+        tier_kind=None if row["kind"] == usual_kind(row["tier"]) else row["kind"],
     )
 
 
 def mark_to_row(mark: Mark) -> Row:
     return {
         "tier": mark.tier,
+        "kind": str(mark.kind),
         "start_s": float(mark.start_s),
         "end_s": float(mark.end_s),
         "label": str(mark.label),

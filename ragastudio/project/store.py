@@ -12,15 +12,15 @@ import numpy as np
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import data_folder
-from ragastudio.model import NOT_PHRASE_TIERS, Mark, Status
+from ragastudio.model import Mark, Status, TierKind
 from ragastudio.project import database, records
 from ragastudio.project.edit import Edit
 from ragastudio.project.journal import Change, ConflictError, Journal
 from ragastudio.project.records import Document, Recording, Tier
 
-_CONFIRMED_PHRASE = f"label != '' AND status IN (?, ?) AND tier NOT IN ({', '.join('?' * len(NOT_PHRASE_TIERS))})"
+_CONFIRMED_PHRASE = "label != '' AND status IN (?, ?) AND kind = ?"
 _CONFIRMED = (str(Status.MANUAL), str(Status.ACCEPTED))
-_CONFIRMED_PHRASE_VALUES = (*_CONFIRMED, *NOT_PHRASE_TIERS)
+_CONFIRMED_PHRASE_VALUES = (*_CONFIRMED, str(TierKind.PHRASES))
 
 
 def default_project_path() -> Path:
@@ -69,8 +69,8 @@ class Store:
         raise RagaStudioError(f"{self.path}: that recording is no longer in the project.")
 
     def tiers(self, recording_id: int) -> list[Tier]:
-        rows = self.query("SELECT name, hidden FROM tiers WHERE recording_id = ? ORDER BY id", recording_id)
-        return [Tier(name, bool(hidden)) for name, hidden in rows]
+        rows = self.query("SELECT name, hidden, kind FROM tiers WHERE recording_id = ? ORDER BY id", recording_id)
+        return [Tier(name, bool(hidden), TierKind(kind)) for name, hidden, kind in rows]
 
     def marks(self, recording_id: int, tier: str | None = None) -> list[Mark]:
         """In order of time."""
@@ -172,7 +172,7 @@ class Store:
     def _count_phrases(self, journal: Journal) -> None:
         for table, before, after in journal.changes:
             for row, step in ((before, -1), (after, 1)) if table == "marks" else ():
-                if row and row["label"] and row["status"] in _CONFIRMED and row["tier"] not in NOT_PHRASE_TIERS:
+                if row and row["label"] and row["status"] in _CONFIRMED and row["kind"] == TierKind.PHRASES:
                     self._phrase_counts[row["label"]] += step
 
     def _revert_last(self, source: list[Change], target: list[Change]) -> None:

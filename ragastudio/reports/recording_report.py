@@ -8,7 +8,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.intonation.describe import describe_intonation
 from ragastudio.intonation.events import phrase_events
 from ragastudio.intonation.histogram import HistogramSettings
-from ragastudio.model import SECTION_TIER, Mark, Melody, Performance
+from ragastudio.model import Mark, Melody, Performance, TierKind
 from ragastudio.model.marks import named_phrases
 from ragastudio.progress import Progress, part, silent, tracked
 from ragastudio.reports.comparison_figures import phrases_figure
@@ -39,7 +39,7 @@ def recording_report(
     facts += [f"Sa {describe_tonic(melody.tonic_hz)}", f"{clock(melody.duration_s)} long"]
     intonation = describe_intonation(performance, settings=settings, progress=part(progress, 0, 0.3))
     reports = [Report("", [], [" · ".join(filter(None, facts))]), intonation_report(intonation, script)]
-    if sections := [mark for mark in marks if mark.tier == SECTION_TIER]:
+    if sections := [mark for mark in marks if mark.kind is TierKind.SECTIONS]:
         rows = [(mark.label, clock(mark.start_s), clock(mark.end_s)) for mark in sections]
         sounds = [Sound(melody, mark.span) for mark in sections]
         reports.append(Report("", [Table("Sections", ("section", "start", "end"), rows, sounds=sounds)]))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ragastudio.model import PHRASE_TIER, Mark, Melody, Span, Status
+from ragastudio.model import PHRASE_TIER, Mark, Melody, Span, Status, TierKind
 from ragastudio.model.marks import phrase_marks
 from ragastudio.phrases.example import SAME_OCCURRENCE, Example, cents_to_json
 from ragastudio.project.records import mark_to_row, row_to_mark
@@ -123,7 +123,7 @@ def _to_json(results: MatchList) -> dict[str, Any]:
 
 def _from_json(body: dict[str, Any]) -> MatchList:
     def mark_of(row: dict[str, Any]) -> Mark:
-        return row_to_mark(row | {"id": None})
+        return row_to_mark({"kind": TierKind.PHRASES} | row | {"id": None})
 
     def place_of(record: dict[str, Any]) -> SearchedRecording:
         raga = record["raga"]

@@ -61,5 +61,4 @@ def renamed_svara(mark: Mark, text: str, raga: Raga) -> Mark:
 
 
 def with_ornament(mark: Mark, ornament: str) -> Mark:
-    others = {key: value for key, value in mark.extra.items() if key != ORNAMENT}
-    return replace(mark, extra=others | ({ORNAMENT: ornament} if ornament else {}))
+    return mark.with_extra(ORNAMENT, ornament)

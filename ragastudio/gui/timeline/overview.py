@@ -9,7 +9,7 @@ from ragastudio.gui.theme import colours, tint
 from ragastudio.gui.timeline.painting import paint_columns, paint_coverage
 from ragastudio.gui.timeline.scene import Scene
 from ragastudio.gui.timeline.view import GUTTER
-from ragastudio.model import NOT_PHRASE_TIERS, Span
+from ragastudio.model import Span, TierKind
 from ragastudio.wording import clock
 
 
@@ -89,7 +89,8 @@ class Overview(QWidget):
                 colour = theme.series[index % len(theme.series)]
                 paint_coverage(painter, QRectF(0, 0, width, height), self._whole, spans_s, tint(colour, 0.16))
                 paint_coverage(painter, QRectF(0, 0, width, 5), self._whole, spans_s, colour)
-            for lane in (lane for lane in scene.lanes if lane.name not in NOT_PHRASE_TIERS):
+            of_phrases = {tier.name for tier in scene.session.tiers if tier.kind is TierKind.PHRASES}
+            for lane in (lane for lane in scene.lanes if lane.name in of_phrases):
                 for chosen, colour in ((~lane.confirmed, theme.proposal), (lane.confirmed, theme.mark)):
                     paint_coverage(painter, QRectF(0, height - 5, width, 5), self._whole, lane.spans_s[chosen], colour)
         return picture

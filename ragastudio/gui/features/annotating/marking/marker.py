@@ -6,7 +6,7 @@ from ragastudio.gui.features.annotating.marking.bar import MarkBar
 from ragastudio.gui.features.annotating.marking.edges import Edges
 from ragastudio.gui.features.annotating.naming.namer import Namer
 from ragastudio.gui.studio import Studio, WindowFeature
-from ragastudio.model import NOT_PHRASE_TIERS, Span, Status
+from ragastudio.model import Span, Status, TierKind
 from ragastudio.project.journal import Change
 from ragastudio.wording import counted
 from ragastudio.work.marking import add_rough_mark, named_by_sargam
@@ -49,7 +49,7 @@ class Marker(WindowFeature):
 
         def name(settling: Change | None) -> None:
             settled, namer = session.mark(mark.id), self._studio.installed(Namer)
-            if namer and settled and settled.tier not in NOT_PHRASE_TIERS and session.melody:
+            if namer and settled and settled.kind is TierKind.PHRASES and session.melody:
                 namer.name_new(settled, settling)
 
         self.edges.settle([mark], partial(named_by_sargam, melody), by_ear=by_ear, on_done=name)

@@ -6,7 +6,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.gui.session import Session
 from ragastudio.intonation.describe import Intonation, describe_intonation
 from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_histogram
-from ragastudio.model import SECTION_TIER, Span, Status
+from ragastudio.model import Span, Status, TierKind
 from ragastudio.progress import Progress, part
 from ragastudio.project.store import Store
 from ragastudio.wording import clock
@@ -42,7 +42,7 @@ def scopes_of(session: Session) -> list[Scope]:
         Scope("selection", "The selection", own if selection else (), (selection,) if selection else ()),
     ]
     for mark in session.marks:
-        if mark.tier == SECTION_TIER and mark.duration_s and mark.status is not Status.REJECTED:
+        if mark.kind is TierKind.SECTIONS and mark.duration_s and mark.status is not Status.REJECTED:
             title = f"{mark.label or 'Section'}, from {clock(mark.start_s, 0)}"
             scopes.append(Scope(f"section {mark.id}", title, own, (mark.span,), is_section=True))
     every = session.project.recordings()

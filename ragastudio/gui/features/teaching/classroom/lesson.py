@@ -10,7 +10,7 @@ from ragastudio.audio.decode import Audio
 from ragastudio.audio.hum import hum_audio
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.studio import Studio
-from ragastudio.model import NOT_PHRASE_TIERS, Melody, Span
+from ragastudio.model import Melody, Span, TierKind
 from ragastudio.progress import Progress
 from ragastudio.project.locating import MissingFileError
 from ragastudio.project.store import Store
@@ -95,7 +95,7 @@ class Lesson(QObject):
         session, mark = self._session, self._session.current_mark
         self._selection = None
         if session.recording and session.selection and session.selection.duration_s > 0:
-            label = mark.label if mark and mark.label and mark.tier not in NOT_PHRASE_TIERS else _SELECTION
+            label = mark.label if mark and mark.label and mark.kind is TierKind.PHRASES else _SELECTION
             self._selection = MarkedPhrase(label, session.recording.id, session.selection, session.recording.name)
             self.example = self._selection
         self.refresh()
