@@ -20,7 +20,9 @@ def singable(cents: np.ndarray) -> np.ndarray:
 
 def runs(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The first frame of each run of True, and the frame after its last."""
-    changes = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    bounded = np.zeros(len(mask) + 2, bool)
+    bounded[1:-1] = mask
+    changes = (bounded[1:] != bounded[:-1]).nonzero()[0]
     return changes[::2], changes[1::2]
 
 
@@ -59,8 +61,9 @@ def smoothed(cents: np.ndarray, width_frames: int) -> np.ndarray:
 
 def windows(values: np.ndarray, width_frames: int, beyond: float = np.nan) -> np.ndarray:
     """A view with a row for each frame: the window of odd width that is centred on it."""
-    half = width_frames // 2
-    return sliding_window_view(np.pad(values, (half, half + 1), constant_values=beyond), width_frames)[:-1]
+    padded = np.full(len(values) + width_frames, beyond, values.dtype)
+    padded[width_frames // 2 :][: len(values)] = values
+    return sliding_window_view(padded, width_frames)[:-1]
 
 
 def blurred(values: np.ndarray, sigma_frames: float, *, circular: bool = False, order: int = 0) -> np.ndarray:
