@@ -11,7 +11,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.gui.jobs import Jobs
 from ragastudio.gui.session import Session
 from ragastudio.melody.tonic import TonicEstimate, estimate_tonic
-from ragastudio.model import HOP_S, Contour, Melody, frame_at
+from ragastudio.model import HOP_S, Contour, Melody, Piece, frame_at, pieces_in
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
 from ragastudio.project.locating import locate, take_news_of_change
@@ -43,6 +43,7 @@ class Loader(QObject):
         self._extracted: Contour | None = None
         self._partial_hz = np.zeros(0, np.float32)
         self._filled_s = 0.0
+        self._pieces: list[Piece] = []
         self._settings = self._session.recording.pitch_settings if self._session.recording else {}
 
     @property
@@ -51,7 +52,12 @@ class Loader(QObject):
 
     @property
     def tonic_hz(self) -> float | None:
-        """The best Sa known so far."""
+        """The best Sa known so far for the piece at hand."""
+        part = self._session.part
+        return (part and part.piece and part.piece.tonic_hz) or self.recording_tonic_hz
+
+    @property
+    def recording_tonic_hz(self) -> float | None:
         recording, estimate = self._session.recording, self._session.tonic_estimate
         return (recording and recording.tonic_hz) or (estimate and estimate.tonic_hz) or self.early_tonic_hz
 
@@ -86,11 +92,13 @@ class Loader(QObject):
         self._announce()
 
     def rebuild_melody(self) -> None:
-        """After a change of Sa, raga or corrections, or of the raga's entry in the catalogue."""
-        session, tonic_hz = self._session, self.tonic_hz
+        """After a change of Sa, raga, pieces or corrections, or of the raga's entry in the catalogue."""
+        session, tonic_hz = self._session, self.recording_tonic_hz
         if session.recording is not None and self.contour is not None and tonic_hz is not None:
             ragas = melodies.raga_choices(session.recording)
             melody, old = melodies.build_melody(self.contour, tonic_hz, ragas, session.recording.name), session.melody
+            self._pieces = pieces_in(session.marks)
+            melody = melodies.with_pieces(melody, self._pieces)
             if old is None or vars(replace(old)) != vars(replace(melody)):
                 session.set_melody(melody)
         self._announce()
@@ -185,7 +193,7 @@ class Loader(QObject):
             contour = melodies.corrected(project, recording, self._extracted)
             if not _same(contour, self.contour):
                 self.contour = contour
-        elif not change.touches("recordings", recording.id):
+        elif not change.touches("recordings", recording.id) and pieces_in(self._session.marks) == self._pieces:
             return
         self.rebuild_melody()
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from ragastudio.audio.decode import Audio
 from ragastudio.errors import RagaStudioError
 from ragastudio.melody.tonic import TonicEstimate
-from ragastudio.model import PHRASE_TIER, Mark, Melody, Span
+from ragastudio.model import PHRASE_TIER, Mark, Melody, Part, Span
 from ragastudio.project.edit import Edit
 from ragastudio.project.journal import Change
 from ragastudio.project.records import Recording, Tier, row_to_mark
@@ -21,7 +21,8 @@ class Session(QObject):
     edited = Signal(object)  # A Change, after every edit, undo and redo, once this object is up to date.
     recording_changed = Signal()  # Another recording, or none, was opened.
     audio_changed = Signal()
-    melody_changed = Signal()  # Its contour, Sa or raga.
+    melody_changed = Signal()  # Its contour, Sa, raga or pieces.
+    part_changed = Signal()  # Another piece is at hand, or the melody has changed.
     marks_changed = Signal()  # This recording's marks or tiers.
     selection_changed = Signal()
 
@@ -37,6 +38,8 @@ class Session(QObject):
         self.audio: Audio | None = None
         self.melody: Melody | None = None  # None until the pitch is whole and Sa is known.
         self.melody_key = ""
+        self.part: Part | None = None  # The piece at hand, with its Sa and raga. With no pieces, the whole melody.
+        self._attended_s = 0.0
         self.tonic_estimate: TonicEstimate | None = None
         self.tiers: list[Tier] = []
         self.active_tier = PHRASE_TIER
@@ -63,6 +66,11 @@ class Session(QObject):
     def current_mark(self) -> Mark | None:
         """The mark selected last."""
         return self._marks_by_id[self._selected_ids[-1]] if self._selected_ids else None
+
+    @property
+    def piece_melody(self) -> Melody | None:
+        """The melody of the piece at hand, on the recording's time. With no pieces, it is `melody`."""
+        return self.melody.only(self.part) if self.melody and self.part else None
 
     @property
     def loaded_melodies(self) -> dict[int, Melody]:
@@ -98,6 +106,7 @@ class Session(QObject):
             self.recording_changed,
             self.audio_changed,
             self.melody_changed,
+            self.part_changed,
             self.marks_changed,
             self.selection_changed,
         ):
@@ -109,7 +118,16 @@ class Session(QObject):
 
     def set_melody(self, melody: Melody | None) -> None:
         self.melody, self.melody_key = melody, melody_key(melody) if melody else ""
+        self.part = melody.part_at(self._attended_s) if melody else None
         self.melody_changed.emit()
+        self.part_changed.emit()
+
+    def attend_to(self, time_s: float) -> None:
+        """Makes the piece there the one at hand."""
+        self._attended_s = time_s
+        if self.melody and (part := self.melody.part_at(time_s)) is not self.part:
+            self.part = part
+            self.part_changed.emit()
 
     def select_span(self, span: Span | None) -> None:
         self._selected_ids, self.selection = [], span

@@ -12,7 +12,7 @@ import numpy as np
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import data_folder
-from ragastudio.model import Mark, Status, TierKind
+from ragastudio.model import Mark, Piece, Status, TierKind, pieces_in
 from ragastudio.project import database, records
 from ragastudio.project.edit import Edit
 from ragastudio.project.journal import Change, ConflictError, Journal
@@ -77,6 +77,11 @@ class Store:
         sql = "SELECT * FROM marks WHERE recording_id = ? AND tier = ifnull(?, tier) ORDER BY start_s, end_s, id"
         rows = self.query(sql, recording_id, tier)
         return [records.row_to_mark(row) for row in rows]
+
+    def pieces(self, recording_id: int) -> list[Piece]:
+        """In order of time. A recording that has not been divided has none."""
+        rows = self.query("SELECT * FROM marks WHERE recording_id = ? AND kind = ?", recording_id, str(TierKind.PIECES))
+        return pieces_in(map(records.row_to_mark, rows))
 
     def phrase_counts(self) -> dict[str, int]:
         """The phrasebook: each label that a person gave or accepted, with its number of instances."""

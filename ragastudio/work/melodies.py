@@ -1,8 +1,8 @@
 """A project's recordings as melodies. Pitch and Sa are computed once, and kept in the project."""
 
 import hashlib
-from collections.abc import Callable
-from dataclasses import asdict
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ragastudio.audio.decode import Audio, open_audio
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats import read_pitch
 from ragastudio.melody import pitch, tonic
-from ragastudio.model import Contour, Melody
+from ragastudio.model import Contour, Melody, Part, Piece, frame_at
 from ragastudio.progress import Progress, part, silent
 from ragastudio.project.locating import locate, notice_overwriting, stored_hash
 from ragastudio.project.records import IMPORTED_PITCH, Recording, bytes_to_hz, hz_to_bytes, to_json
@@ -94,14 +94,16 @@ def estimate_tonic_of(name: str, contour: Contour, audio: Audio | None, progress
 
 
 def raga_choices(recording: Recording) -> list[Raga]:
-    """Two, if the recording's raga has a name that both traditions use and no tradition is given."""
-    tradition = recording.tradition or Tradition.HINDUSTANI
-    if not recording.raga:
-        return [all_svaras(tradition)]
+    return ragas_named(recording.raga, recording.tradition, recording.raga_svaras)
+
+
+def ragas_named(name: str, tradition: Tradition | None, svaras: str = "") -> list[Raga]:
+    """Two, if both traditions use the name and none is given. One that the catalogue lacks has `svaras`, or all."""
+    plain = all_svaras(tradition or Tradition.HINDUSTANI)
     try:
-        return find_ragas(recording.raga, recording.tradition)
+        return find_ragas(name, tradition) if name else [plain]
     except RagaStudioError:
-        return [Raga(recording.raga, tradition, tuple(recording.raga_svaras.split()) or all_svaras(tradition).svaras)]
+        return [Raga(name, plain.tradition, tuple(svaras.split()) or plain.svaras)]
 
 
 def build_melody(contour: Contour, tonic_hz: float, ragas: list[Raga], name: str) -> Melody:
@@ -114,15 +116,34 @@ def build_melody(contour: Contour, tonic_hz: float, ragas: list[Raga], name: str
     return Melody(contour, tonic_hz, best_fitting(melody, ragas), name, tradition_guessed=True)
 
 
+def with_pieces(melody: Melody, pieces: Sequence[Piece]) -> Melody:
+    """The melody as a concert. Where pieces overlap the later one holds, and what lies outside it is left off."""
+    parts = []
+    for number, piece in enumerate(pieces, 1):
+        next_s = pieces[number].start_s if number < len(pieces) else np.inf
+        start_s, end_s = max(0.0, piece.start_s), min(piece.end_s, next_s, melody.duration_s)
+        if frame_at(start_s) >= frame_at(end_s):
+            continue
+        part = Part(start_s, end_s, piece.tonic_hz or melody.tonic_hz, melody.raga, piece, number)
+        if not (piece.raga or piece.tradition):
+            parts.append(part._replace(tradition_guessed=melody.tradition_guessed))
+            continue
+        contour = Contour(melody.contour.hz[frame_at(start_s) : frame_at(end_s)])
+        own = build_melody(contour, part.tonic_hz, ragas_named(piece.raga, piece.tradition), "")
+        parts.append(part._replace(raga=own.raga, tradition_guessed=own.tradition_guessed))
+    return replace(melody, parts=tuple(parts)) if parts or melody.parts else melody
+
+
 def recording_melody(
     project: Store, recording_id: int, progress: Progress = silent, *, tonic_hz: float | None = None
 ) -> Melody:
-    """With its corrections, Sa and raga. This extracts the pitch if that has not been done, so it may be slow."""
+    """With its corrections, Sa, raga and pieces. It extracts the pitch if need be, so it may be slow."""
     recording = project.recording(recording_id)
     contour = ensure_contour(project, recording, part(progress, 0, 0.95))
     if tonic_hz is None:
         tonic_hz = recording.tonic_hz or ensure_tonic(project, recording, contour, part(progress, 0.95, 1)).tonic_hz
-    return build_melody(corrected(project, recording, contour), tonic_hz, raga_choices(recording), recording.name)
+    melody = build_melody(corrected(project, recording, contour), tonic_hz, raga_choices(recording), recording.name)
+    return with_pieces(melody, project.pieces(recording_id))
 
 
 def contour_key(contour: Contour) -> str:
@@ -131,7 +152,9 @@ def contour_key(contour: Contour) -> str:
 
 def melody_key(melody: Melody) -> str:
     """Changes with the contour and with Sa. A stored result whose key differs is stale."""
-    return f"{contour_key(melody.contour)}@{melody.tonic_hz:.3f}"
+    others = (part for part in melody.parts if part.tonic_hz != melody.tonic_hz)
+    moved = "".join(f" {frame_at(part.start_s)}-{frame_at(part.end_s)}@{part.tonic_hz:.3f}" for part in others)
+    return f"{contour_key(melody.contour)}@{melody.tonic_hz:.3f}{moved}"
 
 
 def _contour_key(project: Store, recording: Recording) -> str:
