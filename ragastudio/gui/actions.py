@@ -1,10 +1,11 @@
 """One table of everything that the window can do. The menus, keys, tooltips and list of commands are built from it."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, QPoint, Qt, Signal
-from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QAbstractScrollArea, QMainWindow, QMenu, QPushButton, QToolButton, QWidget
 
 from ragastudio.errors import RagaStudioError
@@ -12,6 +13,8 @@ from ragastudio.gui import theme
 from ragastudio.gui.widgets.prompts import control
 
 MENUS = ("&File", "&Edit", "&View", "&Play", "&Melody", "P&hrase", "M&otifs", "&Analyse", "&Teach", "He&lp")
+DESTRUCTIVE = 99  # The group of whatever deletes: it stands last, in a right-click menu too.
+_CLEAR_OF_POINTER = 8
 
 
 @dataclass
@@ -22,6 +25,7 @@ class Entry:
     enabled: Callable[[], object]
     context: bool
     on_release: Callable[[], object] | None
+    usual_keys: list[QKeySequence]
     shown_enabled: bool = True
 
     @property
@@ -30,11 +34,28 @@ class Entry:
 
     @property
     def keys(self) -> str:
-        return self.action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        return key_text(self.action.shortcut())
+
+    def set_keys(self, keys: list[QKeySequence]) -> None:
+        self.action.setShortcuts(keys)
+        self.action.setToolTip(f"{self.title} ({self.keys})" if self.keys else self.title)
+
+
+def key_text(key: QKeySequence | str) -> str:
+    """As this platform's keyboards spell it."""
+    return QKeySequence(key).toString(QKeySequence.SequenceFormat.NativeText).replace("Return", "Enter")
+
+
+def pop_up(menu: QMenu, at: QPoint) -> None:
+    """Beside the pointer. Near the foot of the screen Qt would open it upward, with its last item at the pointer."""
+    screen = (QGuiApplication.screenAt(at) or menu.screen()).availableGeometry()
+    menu.popup(QPoint(at.x() + _CLEAR_OF_POINTER, min(at.y(), screen.bottom() - menu.sizeHint().height())))
 
 
 class Actions(QObject):
     failed = Signal(object)
+    starting = Signal()  # An action is about to run, so whatever is being typed should be stored.
+    keys_changed = Signal()
 
     def __init__(self, window: QMainWindow) -> None:
         super().__init__(window)
@@ -72,14 +93,15 @@ class Actions(QObject):
         self._refuse_clash(name, action)
         if icon:
             action.setIcon(theme.icon(icon))
+        action.triggered.connect(self.starting)
         if checked is None:
             action.triggered.connect(self.guarded(run, takes=0))
         else:
             action.setCheckable(True)
             action.setChecked(checked)
             action.triggered.connect(self.guarded(lambda: run(action.isChecked()), takes=0))
-        entry = self.entries[name] = Entry(action, menu, group, enabled, context, on_release)
-        action.setToolTip(f"{entry.title} ({entry.keys})" if entry.keys else entry.title)
+        entry = self.entries[name] = Entry(action, menu, group, enabled, context, on_release, action.shortcuts())
+        entry.set_keys(entry.usual_keys)
         self._window.addAction(action)
         return action
 
@@ -96,6 +118,33 @@ class Actions(QObject):
 
     def __getitem__(self, name: str) -> QAction:
         return self.entries[name].action
+
+    def key(self, name: str) -> str:
+        """An action's present key, for a hint. If it has none, this is the way to it through the menus."""
+        if (entry := self.entries.get(name)) is None:
+            return name
+        return entry.keys or " ▸ ".join([*entry.menu.replace("&", "").split("/"), entry.title])
+
+    def hint(self, template: str) -> str:
+        """Puts the `key` in place of each `{name}`. A user's text has no place in a template."""
+        return re.sub(r"\{([\w.-]+)\}", lambda found: self.key(found[1]), template)
+
+    def keep_hint(self, show: Callable[[str], object], template: str) -> None:
+        """For a label or tooltip that lasts as long as the window: shows the `hint` whenever the keys change."""
+        self.keys_changed.connect(lambda: show(self.hint(template)))
+        show(self.hint(template))
+
+    def use_keys(self, chosen: Mapping[str, str]) -> None:
+        """The user's own keys by action, blank for none. Any other action has those of its usual keys that are free."""
+        own = {name: QKeySequence(key) for name, key in chosen.items() if name in self.entries}
+        for name, entry in self.entries.items():
+            keys = [own[name]] if name in own else [key for key in entry.usual_keys if key not in own.values()]
+            entry.set_keys([key for key in keys if not key.isEmpty()])
+        self.keys_changed.emit()
+
+    def with_key(self, key: QKeySequence) -> str | None:
+        """The name of the action that has it."""
+        return next((name for name, entry in self.entries.items() if key in entry.action.shortcuts()), None)
 
     def trigger(self, name: str) -> None:
         self.refresh()
@@ -144,7 +193,7 @@ class Actions(QObject):
 
         def show(at: QPoint) -> None:
             area = widget.viewport() if isinstance(widget, QAbstractScrollArea) else widget
-            self.context_menu(self._window, names).popup(area.mapToGlobal(at))
+            pop_up(self.context_menu(self._window, names), area.mapToGlobal(at))
 
         widget.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         widget.customContextMenuRequested.connect(show)
@@ -165,21 +214,24 @@ class Actions(QObject):
             ruled(entry.menu, entry.group).addAction(entry.action)
         for menu in self._menus.values():
             menu.menuAction().setVisible(not menu.isEmpty())
+        self.keys_changed.emit()
 
     def menu(self, path: str) -> QMenu:
         return self._menus[path]
 
     def context_menu(self, parent: QWidget, names: Sequence[str] | None = None) -> QMenu:
         self.refresh()
-        menu, section = QMenu(parent), None
+        menu, section, submenus = QMenu(parent), None, dict[str, QMenu]()
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.addActions([self[name] for name in names or ()])
-        for entry in () if names else self.in_menu_order():
-            if entry.context and entry.action.isEnabled():
-                if section not in (None, entry.menu):
-                    menu.addSeparator()
-                menu.addAction(entry.action)
-                section = entry.menu
+        suited = [] if names else [each for each in self.in_menu_order() if each.context and each.action.isEnabled()]
+        for entry in sorted(suited, key=lambda entry: entry.group == DESTRUCTIVE):
+            top, _, inner = entry.menu.partition("/")
+            if section != (section := (top, entry.group == DESTRUCTIVE)) and not menu.isEmpty():
+                menu.addSeparator()
+            if inner and inner not in submenus:
+                submenus[inner] = menu.addMenu(inner)
+            submenus.get(inner, menu).addAction(entry.action)
         return menu
 
     def in_menu_order(self) -> list[Entry]:

@@ -1,7 +1,8 @@
-"""Light and dark colours, and symbols drawn in them. Hues are those that Okabe and Ito chose for colour-blind eyes."""
+"""Light and dark colours, and symbols drawn in them. The main hues are Okabe and Ito's, for colour-blind eyes."""
 
 import tomllib
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cache
 
 from PySide6.QtCore import QRectF, Qt
@@ -12,8 +13,22 @@ from PySide6.QtWidgets import QApplication
 from ragastudio.resources import resource_path
 
 
+class Shade(IntEnum):
+    """What a stretch is highlighted for on the timeline. Each has a place of its own in `Colours.series`."""
+
+    MATCHES = 3
+    INTONATION = 5
+    MOTIFS = 6
+    CORRECTIONS = 7
+    LEANING = 8
+    STATES = 9
+
+
 @dataclass(frozen=True)
 class Colours:
+    """On the timeline `accent` is the selection, `mark` a person's and `proposal` the machine's. Charts, which have
+    their own legends, count through `series`."""
+
     window: str
     paper: str
     text: str
@@ -31,12 +46,14 @@ class Colours:
 LIGHT = Colours(
     window="#f2f1ee", paper="#ffffff", text="#1d232a", muted="#626b75", line="#dcdee1", strong_line="#98a1ab",
     contour="#14406b", accent="#0072b2", mark="#008a65", proposal="#c77c00", cursor="#d55e00",
-    series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
+    series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6f42c1", "#4a4a4a", "#8c510a",
+            "#7d8a00"),
 )  # fmt: skip
 DARK = Colours(
     window="#22262c", paper="#15181c", text="#e6e9ed", muted="#9aa4af", line="#343a42", strong_line="#66717d",
     contour="#cfe8ff", accent="#56b4e9", mark="#2fc79b", proposal="#f0b23c", cursor="#ff8247",
-    series=("#56b4e9", "#ff8247", "#2fc79b", "#e394c0", "#f0e442", "#a9b8ff"),
+    series=("#56b4e9", "#ff8247", "#2fc79b", "#e394c0", "#f0e442", "#a5f0f5", "#a98bff", "#c4c4c4", "#c2996b",
+            "#c3d14a"),
 )  # fmt: skip
 
 
@@ -93,6 +110,9 @@ def _style_sheet(chosen: Colours) -> str:
             border: 1px solid {chosen.strong_line}; background: {chosen.paper}; }}
         QRadioButton::indicator:unchecked {{
             border: 1px solid {chosen.strong_line}; border-radius: 7px; background: {chosen.paper}; }}
+        Field {{ background: transparent; border: 1px solid transparent; border-bottom: 1px dotted {chosen.strong_line};
+            padding: 1px 2px; }}
+        Field:focus {{ background: {chosen.paper}; border: 1px solid {chosen.accent}; border-radius: 2px; }}
         #notice {{ background: rgba(230, 159, 0, 22%); border-bottom: 1px solid #e69f00; }}
         #tour {{ background: rgba(86, 180, 233, 22%); border-radius: 4px; margin: 4px 2px 0 0; }}
         #drop-zone {{ border: 2px dashed {chosen.strong_line}; border-radius: 12px; }}

@@ -12,7 +12,7 @@ from ragastudio.choices import choice
 from ragastudio.discovery.groups import MotifGroup
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats.reading import Reading, clean_text
-from ragastudio.model import Mark, Melody, Performance, Source, Status
+from ragastudio.model import Mark, Melody, Performance, Source, Status, TierKind
 from ragastudio.progress import Progress, silent
 from ragastudio.project.backups import back_up
 from ragastudio.project.locating import sound_path
@@ -21,7 +21,7 @@ from ragastudio.project.store import Store
 from ragastudio.theory.catalogue import find_ragas
 from ragastudio.theory.svara import Tradition
 from ragastudio.theory.tala import Tala
-from ragastudio.work import exchange, loading, motifs, tala
+from ragastudio.work import boundaries, exchange, loading, motifs, tala
 from ragastudio.work.adding import add_incoming, read_incoming
 from ragastudio.work.marking import named_by_hand
 from ragastudio.work.verdicts import write_verdict
@@ -141,6 +141,39 @@ class Project:
     def remove_marks(self, recording: Source | str, marks: Iterable[Mark]) -> None:
         with self._store.edit("Remove marks") as edit:
             edit.remove_marks(self._stored(self._find(recording), marks))
+
+    def move_edge(self, recording: Source | str, mark: Mark, side: boundaries.Side, time_s: float) -> list[Mark]:
+        """Gives the mark, and its neighbour if they share that boundary."""
+        if side not in ("start", "end"):
+            raise RagaStudioError(f"A mark has a “start” and an “end”, but no {side!r}.")
+        found = self._find(recording)
+        self._checked(found, [Mark(time_s, time_s)])
+        moved = boundaries.with_edge_at(self._store.marks(found.id), self._stored(found, [mark])[0], side, time_s)
+        with self._store.edit("Move an edge") as edit:
+            edit.update_marks(moved)
+        return moved
+
+    def split_mark(self, recording: Source | str, mark: Mark, time_s: float) -> list[Mark]:
+        found = self._find(recording)
+        with self._store.edit("Split the mark") as edit:
+            return boundaries.split_mark(edit, found.id, self._stored(found, [mark])[0], time_s)
+
+    def merge_marks(self, recording: Source | str, marks: Iterable[Mark]) -> Mark:
+        found = self._find(recording)
+        with self._store.edit("Merge marks") as edit:
+            return boundaries.merge_marks(edit, self._store.marks(found.id), self._stored(found, marks))
+
+    def tiers(self, recording: Source | str) -> dict[str, TierKind]:
+        return {tier.name: tier.kind for tier in self._store.tiers(self._find(recording).id)}
+
+    def set_tier(self, recording: Source | str, name: str, kind: TierKind | str) -> None:
+        """Adds a tier of that kind, or changes the kind of the one with that name."""
+        recording_id, chosen, name = self._find(recording).id, choice(TierKind, kind), clean_text(name).strip()
+        if not name:
+            raise RagaStudioError("A tier needs a name.")
+        with self._store.edit("Set a tier's kind") as edit:
+            edit.add_tier(recording_id, name, chosen)
+            edit.set_tier_kind(recording_id, name, chosen)
 
     def import_marks(self, recording: Source | str, path: str | Path, *, reading: Reading | None = None) -> list[Mark]:
         """Gives the marks that were new."""
