@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QDialog
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.analysing import analyse
 from ragastudio.gui.studio import Studio, WindowFeature
-from ragastudio.gui.theme import colours, tint
+from ragastudio.gui.theme import Shade, colours, tint
 from ragastudio.gui.timeline.painting import paint_columns
 from ragastudio.gui.widgets.report_window import ReportWindow
 from ragastudio.gui.widgets.text import menu_text, plain_label
@@ -28,7 +28,7 @@ from ragastudio.work.melodies import raga_choices
 from ragastudio.work.performances import Loaded, by_raga
 
 _LEANING = "leaning"
-_OWN_COLOUR, _ALLIED_COLOUR = 0, 3
+_OWN_COLOUR, _ALLIED_COLOUR = 0, Shade.LEANING
 _CURVE_HEIGHT, _FULL_LEAN = 24, 0.6
 _LEAST_EXPLAINED_WIDTH, _WORDS_WIDTH = 40, 270
 

@@ -12,6 +12,7 @@ from ragastudio.audio.hum import hum_audio
 from ragastudio.audio.player import Clip
 from ragastudio.gui.features.annotating.matches.keeper import MatchListKeeper
 from ragastudio.gui.studio import Studio, WindowFeature
+from ragastudio.gui.theme import Shade
 from ragastudio.model import Contour, Mark, Span, Status
 from ragastudio.phrases.example import SAME_OCCURRENCE, Example
 from ragastudio.progress import Progress
@@ -274,7 +275,7 @@ class Review(WindowFeature):
             if recording and card.recording_id == recording.id and card.verdict is not Status.REJECTED
             if row <= max(self._row(), 4) or (card.mark.confidence or 0) >= LEAST_SHOWN_CHANCE
         ]
-        self._studio.timeline.scene.highlight("matches", shown, colour=3)
+        self._studio.timeline.scene.highlight("matches", shown, Shade.MATCHES)
         self._studio.actions.refresh()
         self.changed.emit()
 

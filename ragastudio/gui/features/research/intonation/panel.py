@@ -11,6 +11,7 @@ from ragastudio.gui.analysing import hear, show_report
 from ragastudio.gui.features.research.intonation.histograms import HistogramAcross, HistogramBeside
 from ragastudio.gui.features.research.intonation.scope import Measured, Scope, measure, scopes_of
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.theme import Shade
 from ragastudio.gui.widgets.layouts import FLUSH, Grow, hbox, vbox
 from ragastudio.gui.widgets.prompts import fill_choices, narrow_drop_down
 from ragastudio.gui.widgets.properties import configured
@@ -204,7 +205,7 @@ class IntonationPanel(QWidget):
         self.play_button.setEnabled(bool(found))
         open_id = self._session.recording and self._session.recording.id
         self._scene.highlight(
-            _JOB, [span for melody, span in self._sounds if loaded.recording_id(melody) == open_id], 1
+            _JOB, [span for melody, span in self._sounds if loaded.recording_id(melody) == open_id], Shade.INTONATION
         )
 
         chosen = (

@@ -16,7 +16,7 @@ from ragastudio.gui.widgets.text import restyled
 from ragastudio.model import Span
 from ragastudio.wording import clock, counted
 
-SERIES_COLOUR = 0
+SERIES_COLOUR = theme.Shade.MOTIFS
 _MARGIN, _STRIP, _SMALL = 7, 5, 0.85
 
 

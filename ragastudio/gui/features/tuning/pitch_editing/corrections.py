@@ -7,13 +7,13 @@ import numpy as np
 from PySide6.QtGui import QPainterPath
 
 from ragastudio.gui.studio import Studio, WindowFeature
+from ragastudio.gui.theme import Shade
 from ragastudio.gui.widgets.shape import curve_path
 from ragastudio.model import HOP_S, frame_at
 from ragastudio.project.journal import Change
 from ragastudio.work.pitch_corrections import moved_an_octave, take_back_corrections
 
 MENU = "Melody/&Correct the pitch"
-_HIGHLIGHT_COLOUR = 3
 
 
 class Corrections(WindowFeature):
@@ -76,4 +76,4 @@ class Corrections(WindowFeature):
         recording = self._session.recording
         self._patches = self._session.project.pitch_patches(recording.id) if recording else []
         spans_s = [(first * HOP_S, (first + len(hz)) * HOP_S) for first, hz in self._patches]
-        self._studio.timeline.scene.highlight("pitch-corrections", spans_s, _HIGHLIGHT_COLOUR)
+        self._studio.timeline.scene.highlight("pitch-corrections", spans_s, Shade.CORRECTIONS)

@@ -5,7 +5,7 @@ from PySide6.QtGui import QPainter
 
 from ragastudio.gui.features.tuning.pitch_editing.corrections import MENU, Corrections
 from ragastudio.gui.studio import Studio, WindowFeature
-from ragastudio.gui.theme import colours
+from ragastudio.gui.theme import Shade, colours
 from ragastudio.gui.timeline.gestures import Tool
 from ragastudio.gui.widgets.shape import stroke
 from ragastudio.model import frame_at
@@ -65,4 +65,6 @@ class Pencil(WindowFeature):
 
     def _draw(self, painter: QPainter) -> None:
         if len(self._cents):
-            stroke(painter, self._corrections.path_of(self._first_frame, self._hz()), colours().cursor)
+            stroke(
+                painter, self._corrections.path_of(self._first_frame, self._hz()), colours().series[Shade.CORRECTIONS]
+            )
