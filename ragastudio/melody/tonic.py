@@ -16,10 +16,10 @@ from ragastudio.model import HOP_S, Contour
 from ragastudio.progress import Progress, silent
 
 VERSION = 2
-_LOWEST_HZ, _STEP_CENTS = 80.0, 2
-_OCTAVE = 1200 // _STEP_CENTS
-_CANDIDATE_CENTS = np.arange(0, 2800, _STEP_CENTS)
-_CANDIDATES_HZ = _LOWEST_HZ * 2 ** (_CANDIDATE_CENTS / 1200)
+_LOWEST_HZ, STEP_CENTS = 80.0, 2
+_OCTAVE = 1200 // STEP_CENTS
+_CANDIDATE_CENTS = np.arange(0, 2800, STEP_CENTS)
+CANDIDATES_HZ = _LOWEST_HZ * 2 ** (_CANDIDATE_CENTS / 1200)
 _USUAL_HZ = (100, 300)
 _LEAST_SINGING_S, _ENOUGH_SINGING_S = 0.5, 10
 _HELD_FRAMES, _HELD_CENTS = 25, 40
@@ -45,17 +45,33 @@ class TonicEstimate:
 
 def estimate_tonic(contour: Contour, audio: Audio | None = None, *, progress: Progress = silent) -> TonicEstimate:
     """Sa, in its octave. It looks between 80 and 400 Hz, and prefers 100 to 300 Hz."""
+    resting, voice = melody_scores(contour)
+    scores = resting + voice
+    if audio is not None:
+        scores += drone_scores(contour, audio, progress)
+    progress(1.0)
+    return best_tonic(scores, contour)
+
+
+def melody_scores(contour: Contour) -> tuple[np.ndarray, np.ndarray]:
+    """Two scores for each of `CANDIDATES_HZ`: from where the melody rests, and from the range of the voice."""
     cents = 1200 * np.log2(contour.hz / _LOWEST_HZ)
     sung = cents[np.isfinite(cents)]
     if len(sung) * HOP_S < _LEAST_SINGING_S:
         raise RagaStudioError("No melody was heard, so Sa cannot be found.")
-    scores = _resting_scores(cents) + _ending_scores(cents) + _range_scores(sung) + _usual_scores()
-    if audio is not None:
-        scores += _DRONE_WEIGHT * drone_fit_db(steady_peaks_db(audio, contour, progress), _CANDIDATES_HZ)
-    progress(1.0)
+    return _resting_scores(cents) + _ending_scores(cents), _range_scores(sung) + _usual_scores()
+
+
+def drone_scores(contour: Contour, audio: Audio, progress: Progress = silent) -> np.ndarray:
+    """What the drone says of each of `CANDIDATES_HZ`, heard where the contour has melody."""
+    return _DRONE_WEIGHT * drone_fit_db(steady_peaks_db(audio, contour, progress), CANDIDATES_HZ)
+
+
+def best_tonic(scores: np.ndarray, contour: Contour) -> TonicEstimate:
     best, *others = _ranked(scores)
-    sure = scores[best] - scores[others[0]] > _SURE_MARGIN and len(sung) * HOP_S >= _ENOUGH_SINGING_S
-    return TonicEstimate(float(_CANDIDATES_HZ[best]), tuple(_CANDIDATES_HZ[others].tolist()), bool(sure))
+    enough = np.isfinite(contour.hz).sum() * HOP_S >= _ENOUGH_SINGING_S
+    sure = enough and scores[best] - scores[others[0]] > _SURE_MARGIN
+    return TonicEstimate(float(CANDIDATES_HZ[best]), tuple(CANDIDATES_HZ[others].tolist()), bool(sure))
 
 
 def _resting_scores(cents: np.ndarray) -> np.ndarray:
@@ -65,8 +81,8 @@ def _resting_scores(cents: np.ndarray) -> np.ndarray:
     # A little of all the singing keeps the cue alive where nothing is held.
     time = _folded(held) + _folded(cents[np.isfinite(cents)]) / 20
     share = time / time.max()
-    steps = _CANDIDATE_CENTS // _STEP_CENTS
-    at_sa, at_pa = share[steps % _OCTAVE], share[(steps + 702 // _STEP_CENTS) % _OCTAVE]
+    steps = _CANDIDATE_CENTS // STEP_CENTS
+    at_sa, at_pa = share[steps % _OCTAVE], share[(steps + 702 // STEP_CENTS) % _OCTAVE]
     return _SA_WEIGHT * np.log(at_sa + 0.05) + _PA_WEIGHT * np.log(at_pa + 0.1)
 
 
@@ -78,13 +94,13 @@ def _ending_scores(cents: np.ndarray) -> np.ndarray:
         return np.zeros(len(_CANDIDATE_CENTS))
     endings = np.nanmedian(cents[stops[:, None] - 1 - np.arange(_ENDING_FRAMES)], axis=1)
     counts = _folded(endings) + _folded(endings[-1:]) * np.sqrt(len(endings))
-    return _ENDING_WEIGHT * np.log(counts / counts.max() + 0.2)[_CANDIDATE_CENTS // _STEP_CENTS % _OCTAVE]
+    return _ENDING_WEIGHT * np.log(counts / counts.max() + 0.2)[_CANDIDATE_CENTS // STEP_CENTS % _OCTAVE]
 
 
 def _folded(cents: np.ndarray) -> np.ndarray:
     """A smooth histogram over one octave."""
-    counts = np.bincount(np.round(cents / _STEP_CENTS).astype(int) % _OCTAVE, minlength=_OCTAVE)
-    return blurred(counts, _TUNING_CENTS / _STEP_CENTS, circular=True)
+    counts = np.bincount(np.round(cents / STEP_CENTS).astype(int) % _OCTAVE, minlength=_OCTAVE)
+    return blurred(counts, _TUNING_CENTS / STEP_CENTS, circular=True)
 
 
 def _range_scores(sung_cents: np.ndarray) -> np.ndarray:
@@ -100,7 +116,7 @@ def _bell(cents: float, centre_cents: float, spread_cents: float) -> np.ndarray:
 
 
 def _usual_scores() -> np.ndarray:
-    outside_cents = 1200 * np.abs(np.log2(_CANDIDATES_HZ / np.clip(_CANDIDATES_HZ, *_USUAL_HZ)))
+    outside_cents = 1200 * np.abs(np.log2(CANDIDATES_HZ / np.clip(CANDIDATES_HZ, *_USUAL_HZ)))
     return -outside_cents / 100
 
 

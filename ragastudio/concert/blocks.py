@@ -1,0 +1,100 @@
+"""A concert's melody cut at its pauses into blocks of a few seconds, each with a tally of what is sung in it.
+
+Pitch is folded into one octave and not measured from Sa, which is not known yet.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ragastudio.contour.frames import runs, smoothed
+from ragastudio.contour.held import steady_frames
+from ragastudio.model import HOP_S, OCTAVE_CENTS, Contour
+
+BINS = 36  # Coarse enough that a singer's drift, or another tracker, changes little.
+_MOVE_FRAMES = 8
+_HELD_FRAMES, _HELD_CENTS = 15, 45
+_BLUR_BINS = 0.7
+_SHORTEST_BLOCK_FRAMES, _LONGEST_BLOCK_FRAMES = 200, 1500
+_DIRECTIONS = 120
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """Block `i` lies between `edges[i]` and `edges[i + 1]`, in frames. An edge is the middle of a pause of `pauses_s`.
+
+    `moves` tallies the pitch now against the pitch 80 ms later, `held` the steady pitch, and `height` sums the cents;
+    all in seconds. `places` puts blocks in a space where those of one piece lie close together.
+    """
+
+    edges: np.ndarray
+    pauses_s: np.ndarray
+    sung_s: np.ndarray
+    height: np.ndarray
+    moves: np.ndarray
+    held: np.ndarray
+    places: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.sung_s)
+
+
+def cut_into_blocks(contour: Contour) -> Blocks:
+    cents = smoothed(OCTAVE_CENTS * np.log2(contour.hz), 3)
+    edges, pauses_s = _edges(np.isnan(cents))
+    block = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
+    bins = np.round(cents * BINS / OCTAVE_CENTS) % BINS
+    later = np.append(bins, np.full(_MOVE_FRAMES, np.nan))[_MOVE_FRAMES:]
+    moves = _tally(block, bins, later)
+    held = _tally(block, np.where(steady_frames(cents, _HELD_FRAMES, _HELD_CENTS), bins, np.nan))
+    sung_s, height = (np.bincount(block, values) * HOP_S for values in (np.isfinite(cents), np.nan_to_num(cents)))
+    return Blocks(edges, pauses_s, sung_s, height, moves, held, _places(moves, sung_s))
+
+
+def _edges(silent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each pause that is the longest near it; and where the melody never pauses, an edge now and then."""
+    from scipy.ndimage import maximum_filter1d
+
+    starts, stops = runs(silent)
+    inner = (starts > 0) & (stops < len(silent))
+    middles = (starts + stops)[inner] // 2
+    lengths = np.zeros(len(silent) + 1)
+    lengths[middles] = (stops - starts)[inner] + middles / len(lengths)  # The fraction settles ties.
+    longest = maximum_filter1d(lengths, 2 * _SHORTEST_BLOCK_FRAMES + 1)
+    edges = np.r_[0, middles[lengths[middles] == longest[middles]], len(silent)]
+    sung = np.r_[0, np.cumsum(~silent)]
+    wanted = [
+        np.linspace(first, last, (last - first) // _LONGEST_BLOCK_FRAMES + 2)[1:-1]
+        for first, last in zip(sung[edges[:-1]], sung[edges[1:]], strict=True)
+    ]
+    edges = np.union1d(edges, np.searchsorted(sung, np.concatenate(wanted)))
+    return edges, np.floor(lengths[edges]) * HOP_S
+
+
+def _tally(block: np.ndarray, *bins: np.ndarray) -> np.ndarray:
+    """A row for each block: a smooth histogram with an axis for each of `bins`, flattened."""
+    from scipy.ndimage import gaussian_filter
+
+    known, shape = np.isfinite(sum(bins)), (block[-1] + 1, *[BINS] * len(bins))
+    cells = np.ravel_multi_index((block[known], *(axis[known].astype(int) for axis in bins)), shape)
+    counts = np.bincount(cells, minlength=np.prod(shape)).reshape(shape).astype(np.float32) * HOP_S
+    return gaussian_filter(counts, (0, *[_BLUR_BINS] * len(bins)), mode="wrap", truncate=2).reshape(shape[0], -1)
+
+
+def _places(moves: np.ndarray, sung_s: np.ndarray) -> np.ndarray:
+    """What differs from one phrase to the next is shrunk, which leaves what changes slowly: the raga and Sa."""
+    shares = moves / np.maximum(moves.sum(axis=1, keepdims=True), HOP_S)
+    # A rare move says more than a common one.
+    points = np.sqrt(shares) / (shares.mean(axis=0) + 1e-4) ** 0.25
+    points /= np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 1e-9)
+    points = _main_directions(points - np.average(points, axis=0, weights=sung_s + 1e-9).astype(np.float32))
+    steps = (points[2:] - points[:-2]) * np.sqrt(np.minimum(sung_s[2:], sung_s[:-2]))[:, None]
+    spreads, directions = np.linalg.eigh(steps.T @ steps / max(2 * len(steps), 1))
+    return points @ directions / np.sqrt(np.abs(spreads) + spreads.mean() + 1e-4)
+
+
+def _main_directions(points: np.ndarray) -> np.ndarray:
+    if len(points) < points.shape[1]:
+        spreads, directions = np.linalg.eigh(points @ points.T)
+        return (directions * np.sqrt(np.abs(spreads)))[:, -_DIRECTIONS:].astype(float)
+    return (points @ np.linalg.eigh(points.T @ points)[1][:, -_DIRECTIONS:]).astype(float)
