@@ -10,6 +10,7 @@ import numpy as np
 
 from ragastudio.files import replacing
 from ragastudio.model import HOP_S, Contour, Mark, Status
+from ragastudio.model.marks import AUTOMATIC_NAME
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _FURTHER_TIER = re.compile(r"(.*) #(\d+)", re.DOTALL)
@@ -40,7 +41,7 @@ class Export:
             "confidence": any(mark.confidence is not None for mark in marks),
             "distance": any(mark.distance is not None for mark in marks),
         }
-        extras = dict.fromkeys(key for mark in marks for key in mark.extra)
+        extras = dict.fromkeys(key for mark in marks for key in mark.extra if key != AUTOMATIC_NAME)
         names = [name for name in [*filter(has.get, has), *extras] if name not in keeps]
         if names:
             listed = ", ".join(" ".join(printable(name, self).split()) for name in names[:12])

@@ -11,6 +11,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.model.tiers import PHRASE_TIER, TierKind, usual_kind
 
 COMMENT, AUTHOR = "comment", "author"
+AUTOMATIC_NAME = "automatic name"  # The sargam that a new mark was labelled with, for want of a name.
 
 
 class Span(NamedTuple):
@@ -92,6 +93,11 @@ class Mark:
     def author(self) -> str:
         return self.extra.get(AUTHOR, "")
 
+    @property
+    def named(self) -> bool:
+        """False while its label is blank, or only the sargam that the machine wrote."""
+        return self.label not in ("", self.extra.get(AUTOMATIC_NAME))
+
     def with_extra(self, name: str, value: str) -> "Mark":
         """A blank value takes that name out."""
         others = {key: text for key, text in self.extra.items() if key != name}
@@ -108,5 +114,7 @@ def phrase_marks(marks: Sequence[Mark], tier: str | None = None) -> list[Mark]:
 
 
 def named_phrases(marks: Iterable[Mark]) -> list[Mark]:
-    """The named phrases that a person made or accepted."""
-    return [mark for mark in phrase_marks(list(marks)) if mark.label and mark.confirmed]
+    """The marks that a person made or accepted, of the phrases that a person named."""
+    confirmed = [mark for mark in phrase_marks(list(marks)) if mark.confirmed]
+    names = {mark.label for mark in confirmed if mark.named}
+    return [mark for mark in confirmed if mark.label in names]

@@ -16,6 +16,7 @@ from ragastudio.project.journal import Row
 from ragastudio.theory.svara import Tradition
 
 IMPORTED_PITCH, IMPORTED_FILE = "imported_pitch", "imported_file"
+PHRASE = "phrase"  # The kind of document that holds a phrase's notes and model, under its name.
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ import numpy as np
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import data_folder
 from ragastudio.model import Mark, Piece, Status, TierKind, pieces_in
+from ragastudio.model.marks import AUTOMATIC_NAME
 from ragastudio.project import database, records
 from ragastudio.project.edit import Edit
 from ragastudio.project.journal import Change, ConflictError, Journal
@@ -40,6 +41,7 @@ class Store:
         self._redo: list[Change] = []
         self._data_version = self._outside_version()
         self._phrase_counts: Counter[str] = Counter()
+        self._named_counts: Counter[str] = Counter()
         self._counted_at: int | None = None
 
     def __enter__(self) -> Self:
@@ -88,16 +90,29 @@ class Store:
         with self._lock:
             # Counted once, then kept up to date by our own edits, until another program writes.
             if self._counted_at != (version := self._outside_version()):
-                sql = f"SELECT label, count(*) FROM marks WHERE {_CONFIRMED_PHRASE} GROUP BY label"
-                self._phrase_counts = Counter(dict(map(tuple, self.query(sql, *_CONFIRMED_PHRASE_VALUES))))
+                named = f"label IS NOT json_extract(extra, '$.\"{AUTOMATIC_NAME}\"')"
+                sql = f"SELECT label, count(*), sum({named}) FROM marks WHERE {_CONFIRMED_PHRASE} GROUP BY label"
+                rows = self.query(sql, *_CONFIRMED_PHRASE_VALUES)
+                self._phrase_counts = Counter({label: count for label, count, _ in rows})
+                self._named_counts = Counter({label: count for label, _, count in rows})
                 self._counted_at = None if self._connection.in_transaction else version
-            return dict(sorted((+self._phrase_counts).items()))
+            return {label: self._phrase_counts[label] for label in sorted(+self._named_counts)}
 
     def instances(self, label: str, limit: int = -1) -> list[tuple[int, Mark]]:
-        """The confirmed marks of a phrase, oldest first, each with its recording's id."""
-        sql = f"SELECT * FROM marks WHERE label = ? AND {_CONFIRMED_PHRASE} ORDER BY id LIMIT ?"
-        rows = self.query(sql, label, *_CONFIRMED_PHRASE_VALUES, limit)
+        """The confirmed marks of a phrase, its model first and then the oldest, each with its recording's id."""
+        sql = f"SELECT * FROM marks WHERE label = ? AND {_CONFIRMED_PHRASE} ORDER BY id IS NOT ?, id LIMIT ?"
+        rows = self.query(sql, label, *_CONFIRMED_PHRASE_VALUES, self.model_id(label), limit)
         return [(row["recording_id"], records.row_to_mark(row)) for row in rows]
+
+    def model_id(self, label: str) -> int | None:
+        """The mark that was chosen as a phrase's model. It may since have been removed or renamed."""
+        described = self.document(records.PHRASE, label)
+        return described.body.get("model") if described else None
+
+    def phrase_places(self) -> list[sqlite3.Row]:
+        """The `recording_id`, `label`, `start_s` and `end_s` of every confirmed mark of a phrase."""
+        sql = f"SELECT recording_id, label, start_s, end_s FROM marks WHERE {_CONFIRMED_PHRASE}"
+        return self.query(sql, *_CONFIRMED_PHRASE_VALUES)
 
     def pitch_patches(self, recording_id: int) -> list[tuple[int, np.ndarray]]:
         """Each correction's first frame and Hz, oldest first."""
@@ -179,6 +194,7 @@ class Store:
             for row, step in ((before, -1), (after, 1)) if table == "marks" else ():
                 if row and row["label"] and row["status"] in _CONFIRMED and row["kind"] == TierKind.PHRASES:
                     self._phrase_counts[row["label"]] += step
+                    self._named_counts[row["label"]] += step * (row["extra"] == "{}" or records.row_to_mark(row).named)
 
     def _revert_last(self, source: list[Change], target: list[Change]) -> None:
         if not source:

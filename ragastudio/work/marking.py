@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from ragastudio.model import PHRASE_TIER, SAMA_TIER, Mark, Melody, Span, Status
+from ragastudio.model.marks import AUTOMATIC_NAME
 from ragastudio.project.store import Store
 from ragastudio.svaras.transcription import sargam_of
 
@@ -28,12 +29,13 @@ def add_rough_mark(project: Store, recording_id: int, span: Span, tier: str, mel
 def named_by_sargam(melody: Melody | None, mark: Mark) -> Mark:
     if melody is None or mark.duration_s > _LONGEST_NAMED_S:
         return mark
-    return replace(mark, label=sargam_of(melody, mark.start_s, mark.end_s))
+    sargam = sargam_of(melody, mark.start_s, mark.end_s)
+    return replace(mark, label=sargam).with_extra(AUTOMATIC_NAME, sargam)
 
 
 def named_by_hand(mark: Mark, label: str) -> Mark:
     """A name that a person gave has no confidence."""
-    return replace(mark, label=label, confidence=None)
+    return replace(mark, label=label, confidence=None).with_extra(AUTOMATIC_NAME, "")
 
 
 def change_by_hand(project: Store, title: str, marks: Iterable[Mark]) -> None:
@@ -64,6 +66,8 @@ def settled_since(rough: Mark, settled: Mark, now: Mark | None) -> Mark | None:
     if now is None or now.span != rough.span:
         return None
     label = settled.label if now.label == rough.label else now.label
+    if label != now.label:
+        now = now.with_extra(AUTOMATIC_NAME, "" if settled.named else label)
     return replace(now, start_s=settled.start_s, end_s=settled.end_s, label=label)
 
 

@@ -8,13 +8,13 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import Mark, Melody
+from ragastudio.model import Mark, Melody, Span
 from ragastudio.model.marks import phrase_marks
 from ragastudio.phrases.example import Example, example_at, fault_of
 from ragastudio.progress import Progress, part, silent
-from ragastudio.project.records import row_to_mark
+from ragastudio.project.records import Recording, row_to_mark
 from ragastudio.project.store import Store
-from ragastudio.work.melodies import recording_melody, stored_contour
+from ragastudio.work.melodies import raga_choices, recording_melody, stored_contour
 
 T = TypeVar("T")
 
@@ -30,21 +30,29 @@ class Instance(NamedTuple):
     example: Example
 
 
+def ragas_at(project: Store, recording: Recording, spans: Sequence[Span]) -> list[str]:
+    """The raga in which each stretch is sung, as the catalogue spells it; blank where none is known."""
+    return [raga_choices(recording)[0].name] * len(spans)
+
+
 def marks_named(project: Store, label: str) -> list[Placed]:
-    """Every mark of a phrase, oldest first, the proposed and the rejected included."""
-    rows = project.query("SELECT * FROM marks WHERE label = ? ORDER BY id", label)
+    """Every mark of a phrase, its model first and then the oldest, the proposed and the rejected included."""
+    rows = project.query("SELECT * FROM marks WHERE label = ? ORDER BY id IS NOT ?, id", label, project.model_id(label))
     return [Placed(row["recording_id"], mark) for row in rows for mark in phrase_marks([row_to_mark(row)])]
 
 
 def chosen_marks(
     project: Store, most: int, without: Iterable[Mark] = (), among: Sequence[int] | None = None
 ) -> list[Placed]:
-    """Up to `most` confirmed marks of each phrase, from the whole project or from `among` these recordings."""
-    left_out, phrases = {mark.id for mark in without}, defaultdict(list)
+    """Up to `most` marks of each phrase, its model first, from the whole project or from `among` these recordings."""
+    left_out, phrases, known = {mark.id for mark in without}, defaultdict(list), project.phrase_counts()
     for owner in [recording.id for recording in project.recordings()] if among is None else among:
         for mark in phrase_marks(project.marks(owner)):
-            if mark.confirmed and mark.label and mark.id not in left_out:
+            if mark.confirmed and mark.label in known and mark.id not in left_out:
                 phrases[mark.label].append(Placed(owner, mark))
+    for label, own in phrases.items():
+        model_id = project.model_id(label)
+        own.sort(key=lambda each: each.mark.id != model_id)
     return [each for own in phrases.values() for each in evenly_chosen(own, most)]
 
 
