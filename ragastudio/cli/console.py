@@ -88,13 +88,15 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], output: 
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
 
 
-def show_marks(marks: Sequence[Mark], output: Path | None) -> None:
+def show_marks(marks: Sequence[Mark], output: Path | None, recording: Path | None = None) -> None:
+    """`recording` is what the marks are of, so that a file can count its samples and link to it."""
     from ragastudio.formats import marks_table, write_marks
+    from ragastudio.work.loading import sound_file
 
     if output is None:
         show_table(*marks_table(marks), None)
     else:
-        remark_on(output, write_marks(output, marks))
+        remark_on(output, write_marks(output, marks, recording=recording and sound_file(recording)))
 
 
 def _cell(value: object) -> str:

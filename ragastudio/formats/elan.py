@@ -14,11 +14,17 @@ from urllib.parse import quote, unquote
 
 import numpy as np
 
+from ragastudio.formats.dependent_tiers import CARRIED, ROLES, dependent_name, dependents_of, with_detail
 from ragastudio.formats.limits import MAX_MARKS, Unreadable, check_count, quoted
-from ragastudio.formats.reading import Intake
-from ragastudio.formats.writing import Export, from_zero, home_tier, one_line, separate_tiers
+from ragastudio.formats.reading import Intake, clean_text
+from ragastudio.formats.writing import Export, from_zero, home_tier, one_line, separate_tiers, without_slight_overlaps
 from ragastudio.formats.xml_text import Element, elements, escape
-from ragastudio.model import Mark
+from ragastudio.model import Mark, TierKind
+
+# A tier's linguistic type says its kind, or its role if it depends on another, whatever it is renamed to in ELAN.
+_TYPE_PREFIX = "Raga Studio "
+_KINDS = {_TYPE_PREFIX + kind: kind for kind in TierKind}
+_ROLES = {_TYPE_PREFIX + role: role for role in ROLES}
 
 
 @dataclass(slots=True)
@@ -43,6 +49,7 @@ def read_eaf(text: str, intake: Intake) -> None:
     intake.format = "ELAN"
     slots: dict[str, float | None] = {}
     parent_tiers: dict[str, str] = {}
+    types: dict[str, str] = {}
     annotations, media, label = [], [], ""
     for element in elements(text, intake):
         attributes = element.attributes
@@ -58,17 +65,28 @@ def read_eaf(text: str, intake: Intake) -> None:
             label = ""
         elif element.tag == "TIER":
             parent_tiers[attributes.get("TIER_ID", "")] = attributes.get("PARENT_REF", "")
+            types[attributes.get("TIER_ID", "")] = attributes.get("LINGUISTIC_TYPE_REF", "")
         elif element.tag == "MEDIA_DESCRIPTOR":
             name = unquote(attributes.get("MEDIA_URL", "")).replace("\\", "/").rpartition("/")[2]
             media.append(_Medium(name, element.number("TIME_ORIGIN", 0)))
     _place_aligned([annotation for annotation in annotations if annotation.slots], slots, parent_tiers, intake)
     _place_referring(annotations)
     origin_ms = _origin_ms(media, intake)
+    places: dict[str, int] = {}
+    owners = {annotation.id for annotation in annotations if annotation.slots}
+    details = []
     for annotation in annotations:
+        if not annotation.slots and annotation.parent in owners and types.get(annotation.tier) in _ROLES:
+            details.append(annotation)
+            continue
         if annotation.span_ms is None:
             raise Unreadable(f"the annotation {quoted(annotation.id)} refers to one that is missing or has no time.")
         start_s, end_s = ((time_ms + origin_ms) / 1000 for time_ms in annotation.span_ms)
-        intake.add(start_s, end_s, annotation.label, home_tier(annotation.tier, parent_tiers))
+        places[annotation.id], kind = len(intake.marks), _KINDS.get(types.get(annotation.tier, ""))
+        intake.add(start_s, end_s, annotation.label, home_tier(annotation.tier, parent_tiers), tier_kind=kind)
+    for detail in details:
+        place = places[detail.parent]
+        intake.marks[place] = with_detail(intake.marks[place], _ROLES[types[detail.tier]], clean_text(detail.label))
 
 
 def _annotation(element: Element, label: str) -> _Annotation:
@@ -164,7 +182,7 @@ def _in_order(siblings: list[_Annotation]) -> list[_Annotation]:
 def _in_milliseconds(marks: Sequence[Mark], export: Export) -> dict[str, list[Mark]]:
     """Tiers that ELAN accepts, with times counted in milliseconds."""
     whole = []
-    for mark in from_zero(marks, export):
+    for mark in without_slight_overlaps(from_zero(marks, export), export):
         start_ms, end_ms = round(mark.start_s * 1000), round(mark.end_s * 1000)
         if end_ms == start_ms:
             export.lose("ELAN has no points, so each lasts 1 ms.")
@@ -173,8 +191,10 @@ def _in_milliseconds(marks: Sequence[Mark], export: Export) -> dict[str, list[Ma
 
 
 def eaf_lines(marks: Sequence[Mark], export: Export) -> Iterator[str]:
-    export.leaves_out(marks, keeps={"tiers"})
+    export.leaves_out(marks, keeps=CARRIED)
     tiers = _in_milliseconds(marks, export)
+    dependents = {name: dependents_of(members) for name, members in tiers.items()}
+    count = len(marks) + sum(len(values) for roles in dependents.values() for values in roles.values())
     edges_ms = [edge for members in tiers.values() for mark in members for edge in mark.span]
     order = sorted(range(len(edges_ms)), key=edges_ms.__getitem__)
     slot_numbers = iter((np.argsort(order) + 1).tolist())
@@ -187,13 +207,14 @@ def eaf_lines(marks: Sequence[Mark], export: Export) -> Iterator[str]:
     )
     if export.recording:
         yield _media_descriptor(export.recording.absolute(), export)
-    yield f' <PROPERTY NAME="lastUsedAnnotationId">{len(marks)}</PROPERTY>\n</HEADER>\n<TIME_ORDER>\n'
+    yield f' <PROPERTY NAME="lastUsedAnnotationId">{count}</PROPERTY>\n</HEADER>\n<TIME_ORDER>\n'
     for number, edge in enumerate(order, 1):
         yield f' <TIME_SLOT TIME_SLOT_ID="ts{number}" TIME_VALUE="{edges_ms[edge]}"/>\n'
     yield "</TIME_ORDER>\n"
-    number = 0
+    number, taken = 0, set(tiers)
     for name, members in tiers.items():
-        yield f'<TIER LINGUISTIC_TYPE_REF="default-lt" TIER_ID="{escape(name, export)}">\n'
+        first, tier_id = number + 1, escape(name, export)
+        yield f'<TIER LINGUISTIC_TYPE_REF="{_TYPE_PREFIX}{members[0].kind}" TIER_ID="{tier_id}">\n'
         for mark in members:
             number += 1
             yield (
@@ -202,8 +223,36 @@ def eaf_lines(marks: Sequence[Mark], export: Export) -> Iterator[str]:
                 "</ANNOTATION_VALUE></ALIGNABLE_ANNOTATION></ANNOTATION>\n"
             )
         yield "</TIER>\n"
-    yield '<LINGUISTIC_TYPE GRAPHIC_REFERENCES="false" LINGUISTIC_TYPE_ID="default-lt" TIME_ALIGNABLE="true"/>\n'
+        for role, values in dependents[name].items():
+            own_name = dependent_name(name, role)
+            while own_name in taken:
+                own_name += "'"
+            taken.add(own_name)
+            yield (
+                f'<TIER LINGUISTIC_TYPE_REF="{_TYPE_PREFIX}{role}" PARENT_REF="{tier_id}" '
+                f'TIER_ID="{escape(own_name, export)}">\n'
+            )
+            for place, value in values:
+                number += 1
+                yield (
+                    f' <ANNOTATION><REF_ANNOTATION ANNOTATION_ID="a{number}" ANNOTATION_REF="a{first + place}">'
+                    f"<ANNOTATION_VALUE>{escape(value, export)}</ANNOTATION_VALUE></REF_ANNOTATION></ANNOTATION>\n"
+                )
+            yield "</TIER>\n"
+    yield from _type_lines()
     yield "</ANNOTATION_DOCUMENT>\n"
+
+
+def _type_lines() -> Iterator[str]:
+    """All of them, so that a tier that is added in ELAN can be given any."""
+    for name in _KINDS:
+        yield f'<LINGUISTIC_TYPE GRAPHIC_REFERENCES="false" LINGUISTIC_TYPE_ID="{name}" TIME_ALIGNABLE="true"/>\n'
+    for name in _ROLES:
+        yield (
+            '<LINGUISTIC_TYPE CONSTRAINTS="Symbolic_Association" GRAPHIC_REFERENCES="false" '
+            f'LINGUISTIC_TYPE_ID="{name}" TIME_ALIGNABLE="false"/>\n'
+        )
+    yield '<CONSTRAINT DESCRIPTION="One value for an annotation of the parent" STEREOTYPE="Symbolic_Association"/>\n'
 
 
 def _media_descriptor(recording: Path, export: Export) -> str:

@@ -1,5 +1,6 @@
 """The formats that are written, and the choice among them."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,6 +15,8 @@ from ragastudio.formats.table_writing import audacity_lines, pitch_table_lines, 
 from ragastudio.formats.writing import Export, pitch_rows, write_text
 from ragastudio.model import Contour, Mark
 from ragastudio.model.contour import check_tonic
+
+TABLES = ("csv", "tsv", "xlsx")  # They carry all that a mark has.
 
 
 @dataclass(frozen=True)
@@ -112,6 +115,14 @@ def write_marks(
     return _write(Path(path), "marks", marks, format, recording)
 
 
+def foresee_losses(marks: Sequence[Mark], format: Format, recording: Path | None = None) -> list[str]:
+    """What `write_marks` would return. Nothing is written."""
+    export = _export(Path(), recording)
+    if format.marks is not None and format.name not in TABLES:
+        deque(format.marks(marks, export) or (), maxlen=0)
+    return export.losses
+
+
 def write_pitch(
     path: Path | str, contour: Contour, *, format: str | None = None, recording: Path | None = None
 ) -> list[str]:
@@ -128,12 +139,17 @@ def write_tonic(path: Path | str, tonic_hz: float) -> None:
 
 def _write(path: Path, content: str, value: object, format: str | None, recording: Path | None) -> list[str]:
     writer = getattr(choose_format(path, content, format), content)
+    export = _export(path, recording)
+    if (text := writer(value, export)) is not None:
+        write_text(path, text)
+    return export.losses
+
+
+def _export(path: Path, recording: Path | None) -> Export:
     export = Export(path, recording)
     if recording is not None:
         from ragastudio.audio.containers import read_header
 
         header = read_header(recording)
         export.rate_hz, export.duration_s = header.rate_hz, header.duration_s
-    if (text := writer(value, export)) is not None:
-        write_text(path, text)
-    return export.losses
+    return export

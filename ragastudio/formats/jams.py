@@ -13,8 +13,8 @@ from ragastudio.formats.cells import number_text, to_number
 from ragastudio.formats.json_text import parse_json
 from ragastudio.formats.limits import Unreadable, quoted
 from ragastudio.formats.pitch_grid import to_contour, to_hz
-from ragastudio.formats.reading import Intake, clean_text
-from ragastudio.formats.writing import Export, by_tier, from_zero, pitch_rows
+from ragastudio.formats.reading import Intake, clean_text, kind_named
+from ragastudio.formats.writing import KINDS, Export, by_tier, from_zero, pitch_rows
 from ragastudio.model import Contour, Mark
 
 _FIELDS = ("time", "duration", "value", "confidence")
@@ -36,6 +36,7 @@ def read_jams(text: str, intake: Intake) -> None:
             raise Unreadable(f"annotation {number} has no namespace.")
         sandbox = annotation.get("sandbox")
         name = _text(sandbox.get("tier")) if isinstance(sandbox, dict) else ""
+        kind = kind_named(_text(sandbox.get("kind"))) if isinstance(sandbox, dict) and name else None
         if not name:
             seen[namespace] += 1
             name = namespace if seen[namespace] == 1 else f"{namespace} {seen[namespace]}"
@@ -48,7 +49,8 @@ def read_jams(text: str, intake: Intake) -> None:
             label, extra = _label(value)
             score = _number(confidence)
             end_s = start_s + _seconds(duration, "duration")
-            intake.add(start_s, end_s, label, name, extra=extra, confidence=None if math.isnan(score) else score)
+            known = None if math.isnan(score) else score
+            intake.add(start_s, end_s, label, name, extra=extra, confidence=known, tier_kind=kind)
 
 
 def _columns(data: Any, number: int) -> list[list[Any]]:
@@ -120,7 +122,7 @@ def _document(annotations: list[tuple[str, dict[str, str], Any]], duration_s: fl
 
 
 def mark_lines(marks: Sequence[Mark], export: Export) -> Iterator[str]:
-    export.leaves_out(marks, keeps={"tiers", "confidence"})
+    export.leaves_out(marks, keeps={"tiers", KINDS, "confidence"})
     marks = from_zero(marks, export)
 
     def observation(mark: Mark) -> dict[str, Any]:
@@ -128,7 +130,10 @@ def mark_lines(marks: Sequence[Mark], export: Export) -> Iterator[str]:
         times_s = (round(float(time_s), 9) for time_s in (mark.start_s, mark.duration_s))
         return dict(zip(_FIELDS, (*times_s, mark.label, float(mark.confidence or 0) if known else None), strict=True))
 
-    annotations = [("segment_open", {"tier": tier}, list(map(observation, m))) for tier, m in by_tier(marks).items()]
+    annotations = [
+        ("segment_open", {"tier": tier, "kind": str(members[0].kind)}, list(map(observation, members)))
+        for tier, members in by_tier(marks).items()
+    ]
     return _document(annotations, float(max([export.duration_s, *(mark.end_s for mark in marks)])), export)
 
 

@@ -11,15 +11,16 @@ from ragastudio.formats.cells import is_numeric, to_number, to_times, unguard_fo
 from ragastudio.formats.grid import Grid, Row
 from ragastudio.formats.headers import Header, has_role
 from ragastudio.formats.limits import MAX_MARKS, Unreadable, quoted
-from ragastudio.formats.reading import Intake, clean_text
+from ragastudio.formats.reading import Intake, clean_text, kind_named
 from ragastudio.formats.time_units import seconds_in
 from ragastudio.model import Mark, Status
+from ragastudio.model.tiers import usual_kind
 
 _EXACT = {"": (False, False), "start": (True, False), "end": (False, True), "both": (True, True)}
 _EXACT_WORDS = {edges: word for word, edges in _EXACT.items()}
 _STATUSES = {status.value for status in Status}
 _OWN_ROLES = ("start", "end", "duration", "label", "tier", "text", "status", "exact", "confidence", "distance")
-_EXTRA_PREFIX = "extra:"
+_EXTRA_PREFIX, _KIND_COLUMN = "extra:", "kind_of_tier"
 _ELAN_SOURCE_COLUMNS = {"file", "file path", "filename"}
 
 
@@ -37,6 +38,7 @@ def marks_table(marks: Sequence[Mark]) -> tuple[list[str], list[list[Any]]]:
         "confidence": [mark.confidence for mark in marks],
         "distance": [mark.distance for mark in marks],
         "exact": [_EXACT_WORDS[mark.start_exact, mark.end_exact] or None for mark in marks],
+        _KIND_COLUMN: [None if mark.kind is usual_kind(mark.tier) else str(mark.kind) for mark in marks],
     }
     for key in dict.fromkeys(key for mark in marks for key in mark.extra):
         further[_EXTRA_PREFIX + key if _is_reserved(key) else key] = [mark.extra.get(key) for mark in marks]
@@ -46,7 +48,7 @@ def marks_table(marks: Sequence[Mark]) -> tuple[list[str], list[list[Any]]]:
 
 def _is_reserved(key: str) -> bool:
     """True if a column of this name would be read back as something other than a further value."""
-    return not key or key.startswith(_EXTRA_PREFIX) or is_numeric(key) or has_role(key, _OWN_ROLES)
+    return key in ("", _KIND_COLUMN) or key.startswith(_EXTRA_PREFIX) or is_numeric(key) or has_role(key, _OWN_ROLES)
 
 
 def read_named_marks(grid: Grid, header: Header, intake: Intake) -> None:
@@ -65,6 +67,9 @@ def read_named_marks(grid: Grid, header: Header, intake: Intake) -> None:
                 if row.cell(column).strip():
                     intake.add(start_s, end_s, row.cell(column), header.names[column], row.line)
         return
+    for column in [column for column in others if header.names[column] == _KIND_COLUMN][:1]:
+        roles[_KIND_COLUMN] = column
+        others.remove(column)
     if "label" not in roles:
         _choose_label_column(roles, others, rows)
     names = {column: _extra_name(header.names[column], column) for column in others}
@@ -133,6 +138,8 @@ def _details(row: Row, roles: dict[str, int]) -> dict[str, Any]:
         word = _keyword(row, column)
         if role == "text":
             details[role] = clean_text(_text(row, column))
+        elif role == _KIND_COLUMN:
+            details["tier_kind"] = kind_named(word)
         elif role == "exact":
             details["start_exact"], details["end_exact"] = _EXACT[word]
         elif role == "status" and word:

@@ -11,10 +11,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ragastudio.formats.dependent_tiers import joined_by_name
 from ragastudio.formats.limits import MAX_MARKS, MAX_ROWS, Unreadable, check_count, quoted
 from ragastudio.formats.pitch_grid import to_contour
-from ragastudio.formats.reading import Intake
-from ragastudio.formats.writing import home_tier
+from ragastudio.formats.reading import Intake, clean_text
+from ragastudio.wording import counted
 
 BINARY_MAGIC = b"ooBinaryFile"
 TEXT_MAGIC = re.compile(r'\s*(File type\s*=\s*)?"(ooTextFile|Praat chronological TextGrid)')
@@ -167,10 +168,18 @@ def _is_interval_tier(values: _Values) -> bool:
 def _text_grid(values: _Values, name: str, intake: Intake) -> None:
     _domain_end_s(values)
     names: set[str] = set()
+    first = len(intake.marks)
     for _ in range(values.count() if values.exists() else 0):
         read_tier = _interval_tier if _is_interval_tier(values) else _point_tier
         names.add(tier := values.string())
-        read_tier(values, home_tier(tier, names), intake)
+        read_tier(values, tier, intake)
+    _join_tiers(intake, first, names)
+
+
+def _join_tiers(intake: Intake, first: int, names: set[str]) -> None:
+    intake.marks[first:], strays = joined_by_name(intake.marks[first:], map(clean_text, names))
+    if strays:
+        intake.note(f"Kept apart, as lying on no mark of the tier that they depend on: {counted(strays, 'label')}.")
 
 
 def _interval(values: _Values, tier: str, intake: Intake) -> None:
@@ -213,12 +222,12 @@ def _chronological(values: _Values, intake: Intake) -> None:
     for _ in range(values.count()):
         tiers.append((_interval if _is_interval_tier(values) else _point, values.string()))
         _domain_end_s(values)
-    names = {name for _, name in tiers}
     while not values.finished():
         if not 1 <= (number := values.count()) <= len(tiers):
             raise values.damaged(f"there is no tier {number:.6g}")
         read_entry, name = tiers[number - 1]
-        read_entry(values, home_tier(name, names), intake)
+        read_entry(values, name, intake)
+    _join_tiers(intake, 0, {name for _, name in tiers})
 
 
 def _pitch_tier(values: _Values, name: str, intake: Intake) -> None:

@@ -6,17 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from ragastudio.formats.cells import number_text
-from ragastudio.formats.writing import Export, pitch_rows, printable, separate_tiers
+from ragastudio.formats.dependent_tiers import CARRIED, dependent_name, dependents_of, name_with_kind
+from ragastudio.formats.writing import Export, pitch_rows, printable, separate_tiers, without_slight_overlaps
 from ragastudio.model import PHRASE_TIER, Contour, Mark
 
 _UNNAMED = "?"
 
 
 def text_grid_lines(marks: Sequence[Mark], export: Export, *, short: bool = False) -> Iterator[str]:
-    export.leaves_out(marks, keeps={"tiers"})
+    export.leaves_out(marks, keeps=CARRIED)
     # Rounded first, so that no two edges differ in memory and are equal in the file.
     marks = [replace(mark, start_s=round(mark.start_s, 9), end_s=round(mark.end_s, 9)) for mark in marks]
-    tiers = separate_tiers(marks, export) or {PHRASE_TIER: []}
+    tiers = _tiers(marks, export) or {PHRASE_TIER: []}
     start_s = min([0.0, *(mark.start_s for mark in marks)])
     end_s = max([export.duration_s, *(mark.end_s for mark in marks)])
     end_s = end_s if end_s > start_s else start_s + 1
@@ -50,12 +51,23 @@ def text_grid_lines(marks: Sequence[Mark], export: Export, *, short: bool = Fals
             yield value(3, "text", label)
 
 
+def _tiers(marks: Sequence[Mark], export: Export) -> dict[str, list[Mark]]:
+    """Each is followed by those that depend on it."""
+    parted = without_slight_overlaps(marks, export)
+    named, tiers = [replace(mark, tier=name_with_kind(mark), tier_kind=mark.kind) for mark in parted], {}
+    for name, members in separate_tiers(named, export).items():
+        tiers[name] = members
+        for role, values in dependents_of(members).items():
+            tiers[dependent_name(name, role)] = [Mark(*members[place].span, value) for place, value in values]
+    return tiers
+
+
 def _without_gaps(marks: list[Mark], time_s: float, end_s: float, export: Export) -> Iterator[tuple[float, float, str]]:
     for mark in marks:
         if mark.start_s > time_s:
             yield time_s, mark.start_s, ""
         if not mark.label.strip():
-            export.lose(f"Marks with no label were labelled {_UNNAMED}, since Praat takes a blank interval for a gap.")
+            export.lose(f"Marks with no label are labelled {_UNNAMED}, since Praat takes a blank interval for a gap.")
         yield mark.start_s, mark.end_s, mark.label if mark.label.strip() else _UNNAMED
         time_s = mark.end_s
     if time_s < end_s:

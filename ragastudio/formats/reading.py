@@ -9,7 +9,7 @@ from typing import Any
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats.limits import MAX_LABEL_LETTERS, MAX_MARKS, Unreadable, check_count, check_time, quoted
-from ragastudio.model import PHRASE_TIER, Contour, Mark
+from ragastudio.model import PHRASE_TIER, Contour, Mark, TierKind
 from ragastudio.progress import Progress, silent
 
 _MARKS_BETWEEN_REPORTS = 4096
@@ -74,6 +74,10 @@ def clean_text(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.encode(errors="replace").decode().replace("\xa0", " "))
     return text.replace("\0", "").strip()
+
+
+def kind_named(word: str) -> TierKind | None:
+    return next((kind for kind in TierKind if kind == word.casefold()), None)
 
 
 @dataclass

@@ -85,7 +85,7 @@ def _contour(times_s: np.ndarray, values: array, unit: str | None, end_s: float,
 
 def _rate_hz(export: Export) -> int:
     if export.rate_hz is None:
-        export.lose(f"Times are counted at {_USUAL_RATE_HZ} Hz. For audio at another rate, name it with --recording.")
+        export.lose(f"Times are counted at {_USUAL_RATE_HZ} Hz. For audio at another rate, use `convert --recording`.")
     return export.rate_hz or _USUAL_RATE_HZ
 
 
@@ -125,7 +125,7 @@ def value_of(mark: Mark, export: Export) -> str:
     """Every region has a value, which is 0 for a mark with none."""
     value = to_number(mark.extra.get("value", "0"))
     if value != value:
-        export.lose("Values that are not numbers were written as 0.")
+        export.lose("Values that are not numbers are written as 0.")
     return number_text(value if value == value else 0)
 
 

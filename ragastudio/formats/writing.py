@@ -1,6 +1,7 @@
 """What the writers share: the list of what a format could not carry, and tiers in which nothing overlaps."""
 
 import heapq
+import math
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,10 +12,15 @@ import numpy as np
 from ragastudio.files import replacing
 from ragastudio.model import HOP_S, Contour, Mark, Status
 from ragastudio.model.marks import AUTOMATIC_NAME
+from ragastudio.model.tiers import usual_kind
+from ragastudio.wording import counted
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _FURTHER_TIER = re.compile(r"(.*) #(\d+)", re.DOTALL)
-_BLOCK_FRAMES = 20_000
+_BLOCK_FRAMES, _MOST_NESTED = 20_000, 8
+AS_SUNG, KINDS = "as sung", "kinds of tier"
+# An overlap is slight if it is no longer than this, nor than this share of the shorter mark.
+SLIGHT_S, SLIGHT_SHARE = 0.3, 0.2
 
 
 @dataclass
@@ -35,7 +41,8 @@ class Export:
         """Names what these marks have, beyond times and a label, that the format has no place for."""
         has = {
             "tiers": len({mark.tier for mark in marks}) > 1,
-            "text as sung": any(mark.text for mark in marks),
+            KINDS: any(mark.kind is not usual_kind(mark.tier) for mark in marks),
+            AS_SUNG: any(mark.text for mark in marks),
             "status (proposed, accepted or rejected)": any(mark.status != Status.MANUAL for mark in marks),
             "exact edges": any(mark.start_exact or mark.end_exact for mark in marks),
             "confidence": any(mark.confidence is not None for mark in marks),
@@ -44,6 +51,7 @@ class Export:
         extras = dict.fromkeys(key for mark in marks for key in mark.extra if key != AUTOMATIC_NAME)
         names = [name for name in [*filter(has.get, has), *extras] if name not in keeps]
         if names:
+            names = ["text as sung" if name == AS_SUNG else name for name in names]
             listed = ", ".join(" ".join(printable(name, self).split()) for name in names[:12])
             self.lose(f"This format has no place for: {listed}. CSV keeps them.")
 
@@ -56,14 +64,14 @@ def write_text(path: Path, parts: Iterable[str]) -> None:
 def printable(text: str, export: Export) -> str:
     text, count = _UNPRINTABLE.subn("\ufffd", text)
     if count:
-        export.lose("Control characters in labels were replaced.")
+        export.lose("Control characters in labels are replaced.")
     return text
 
 
 def one_line(text: str, export: Export) -> str:
     text, count = re.subn(r"[\t\r\n]+", " ", printable(text, export))
     if count:
-        export.lose("Tabs and line breaks in labels became spaces.")
+        export.lose("Tabs and line breaks in labels become spaces.")
     return text
 
 
@@ -78,8 +86,42 @@ def by_tier(marks: Iterable[Mark]) -> dict[str, list[Mark]]:
 def from_zero(marks: Sequence[Mark], export: Export) -> Sequence[Mark]:
     if all(mark.start_s >= 0 for mark in marks):
         return marks
-    export.lose("Times before 0 were moved to 0.")
+    export.lose("Times before 0 are moved to 0.")
     return [replace(mark, start_s=max(mark.start_s, 0), end_s=max(mark.end_s, 0)) for mark in marks]
+
+
+def without_slight_overlaps(marks: Iterable[Mark], export: Export) -> list[Mark]:
+    """Neighbours that overlap slightly meet halfway, or at the edge of the two that a person had more hand in."""
+    parted, moves_s = [], []
+    for given in by_tier(marks).values():
+        members = list(given)
+        # Those still sounding, so that a mark nested in a longer one finds its own neighbour.
+        sounding: list[int] = []
+        for place in range(len(members)):
+            sounding = [each for each in sounding[-_MOST_NESTED:] if members[each].end_s > members[place].start_s]
+            for earlier in sounding:
+                first, second = members[earlier], members[place]
+                overlap_s = round(first.end_s - second.start_s, 9)
+                whole_s = round(given[earlier].end_s - given[place].start_s, 9)
+                if overlap_s > 0 and whole_s <= min(SLIGHT_S, SLIGHT_SHARE * min(first.duration_s, second.duration_s)):
+                    at_s = _meeting_s(first, second)
+                    moves_s.append(max(given[earlier].end_s - at_s, at_s - given[place].start_s))
+                    members[earlier], members[place] = replace(first, end_s=at_s), replace(second, start_s=at_s)
+            sounding.append(place)
+        parted += members
+    if moves_s:
+        export.lose(
+            f"Neighbours that overlap slightly are made to meet, in {counted(len(moves_s), 'place')}. "
+            f"No edge moves by more than {math.ceil(round(1000 * max(moves_s), 3))} ms."
+        )
+    return parted
+
+
+def _meeting_s(first: Mark, second: Mark) -> float:
+    end, start = (first.end_exact, first.status is Status.MANUAL), (second.start_exact, second.status is Status.MANUAL)
+    if end == start:
+        return round((first.end_s + second.start_s) / 2, 9)
+    return first.end_s if end > start else second.start_s
 
 
 def separate_tiers(marks: Iterable[Mark], export: Export) -> dict[str, list[Mark]]:
@@ -94,8 +136,10 @@ def separate_tiers(marks: Iterable[Mark], export: Export) -> dict[str, list[Mark
                 number += 1
             separated[f"{tier} #{number}"] = lane
     if further := len(separated) - len(tiers):
+        moved = counted(sum(len(lane) for name, lane in separated.items() if name not in tiers), "mark")
         export.lose(
-            f"Marks that cannot share a tier went to {further} further tier{'s' * (further > 1)}, named with #."
+            f"Marks that nest or overlap widely cannot share a tier, so {counted(further, 'further tier')}, "
+            f"named with #, will hold {moved}."
         )
     return separated
 

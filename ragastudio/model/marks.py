@@ -10,7 +10,7 @@ from ragastudio.choices import check_choices
 from ragastudio.errors import RagaStudioError
 from ragastudio.model.tiers import PHRASE_TIER, TierKind, usual_kind
 
-COMMENT, AUTHOR = "comment", "author"
+COMMENT, AUTHOR, ORNAMENT = "comment", "author", "ornament"
 AUTOMATIC_NAME = "automatic name"  # The sargam that a new mark was labelled with, for want of a name.
 
 

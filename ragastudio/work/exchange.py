@@ -12,7 +12,7 @@ from ragastudio.audio.decode import open_audio
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats import Contents, Kind, Reading, read_file, write_marks
 from ragastudio.formats.detect import kinds_in
-from ragastudio.formats.export import choose_format
+from ragastudio.formats.export import TABLES, choose_format, foresee_losses
 from ragastudio.melody.cycles import place_in_cycle, sama_times
 from ragastudio.model import SAMA_TIER, Contour, Mark, Status, frame_at
 from ragastudio.progress import Progress, silent
@@ -23,7 +23,6 @@ from ragastudio.wording import clock, counted
 from ragastudio.work.melodies import stored_contour
 from ragastudio.work.tala import stored_tala
 
-_TABLES = ("csv", "tsv", "xlsx")
 _LONGER_PITCH_S = 1.0
 
 
@@ -126,7 +125,7 @@ def placed_in_cycle(project: Store, recording_id: int, marks: Sequence[Mark]) ->
 def choose_marks(
     project: Store, recording: Recording, tiers: Sequence[str] | None = None, statuses: Sequence[Status] | None = None
 ) -> list[Mark]:
-    """By default those that the window exports: all but the rejected."""
+    """By default, all but the rejected."""
     known = [tier.name for tier in project.tiers(recording.id)]
     if missing := [name for name in tiers or () if name not in known]:
         raise RagaStudioError(f"{recording.name}: it has no tier {missing[0]!r}. It has: {', '.join(known) or 'none'}.")
@@ -135,11 +134,20 @@ def choose_marks(
 
 
 def export_marks(
-    project: Store, recording: Recording, path: Path, marks: Sequence[Mark], format: str | None = None
+    project: Store,
+    recording: Recording,
+    path: Path,
+    marks: Sequence[Mark],
+    format: str | None = None,
+    *,
+    dry_run: bool = False,
 ) -> list[str]:
     """Returns what the format could not carry. A table gets each mark's place in the tala's cycle."""
     check_not_needed(project, path)
-    if choose_format(path, "marks", format).name in _TABLES:
+    chosen = choose_format(path, "marks", format)
+    if dry_run:
+        return foresee_losses(marks, chosen, sound_path(project, recording))
+    if chosen.name in TABLES:
         marks = placed_in_cycle(project, recording.id, marks)
     return write_marks(path, marks, format=format, recording=sound_path(project, recording))
 

@@ -18,7 +18,7 @@ from ragastudio.melody import pitch
 from ragastudio.melody.tonic import TonicEstimate
 from ragastudio.model import Contour, Mark, Melody, Source, Status
 from ragastudio.progress import Progress, part, silent
-from ragastudio.project.locating import take_news_of_change
+from ragastudio.project.locating import sound_path, take_news_of_change
 from ragastudio.project.records import Recording
 from ragastudio.project.store import Store
 from ragastudio.theory.catalogue import find_ragas
@@ -86,6 +86,15 @@ def load_audio(reference: Reference) -> Audio | None:
         with opened(source) as (project, recording):
             return melodies.recording_audio(project, recording)
     return open_audio(source.path) if is_audio_recording(source.path) else None
+
+
+def sound_file(reference: Reference) -> Path | None:
+    """The audio that an export links to. None if the recording is only pitch, or its file has gone."""
+    source = as_source(reference)
+    if source.recording_id is not None:
+        with opened(source) as (project, recording):
+            return sound_path(project, recording)
+    return source.path if formats.identify(source.path) is Kind.AUDIO else None
 
 
 def load_marks(reference: Reference) -> list[Mark]:

@@ -190,10 +190,11 @@ class Project:
         *,
         marks: Iterable[Mark] | None = None,
         format: str | None = None,
+        dry_run: bool = False,
     ) -> list[str]:
-        """Gives a line for each thing that the format could not carry."""
+        """Gives a line for each thing that the format could not carry. A `dry_run` writes nothing."""
         chosen = self.marks(recording) if marks is None else list(marks)
-        return exchange.export_marks(self._store, self._find(recording), Path(path), chosen, format)
+        return exchange.export_marks(self._store, self._find(recording), Path(path), chosen, format, dry_run=dry_run)
 
     def motifs(self, recording: Source | str, *, progress: Progress = silent) -> list[MotifGroup]:
         """The window's gallery. The recording is searched if it never has been."""

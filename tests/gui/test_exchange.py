@@ -113,12 +113,20 @@ def test_a_tonic_file_sets_sa(singing, drop):
     assert singing.session.melody.tonic_hz == 138.5
 
 
-def test_export_leaves_out_rejected_marks(singing, tmp_path):
-    marks = [Mark(1, 2, "=1+1"), Mark(3, 4, "b", status=Status.PROPOSED), Mark(5, 6, "c", status=Status.REJECTED)]
+def test_export_takes_a_persons_marks_and_says_beforehand_what_it_changes(singing, tmp_path):
+    marks = [Mark(1, 2, "=1+1"), Mark(1.98, 3, "a", status=Status.ACCEPTED)]
+    marks += [Mark(3, 4, "b", status=Status.PROPOSED), Mark(5, 6, "c", status=Status.REJECTED)]
     with singing.session.edit("Mark") as edit:
         edit.add_marks(singing.session.recording_id, marks)
     export(singing, "export-marks", tmp_path / "out.csv")
     assert read_marks(tmp_path / "out.csv") == marks[:2]
+    singing.studio.actions.trigger("export-marks")
+    dialog = singing.studio.features["exchange"].exporter.dialog
+    singing.wait(lambda: "carries all" in dialog.losses.toPlainText(), 20)
+    dialog.format.setCurrentIndex(dialog.format.findData("textgrid"))
+    singing.wait(lambda: "20 ms" in dialog.losses.toPlainText(), 20)
+    dialog.statuses[Status.PROPOSED].click()
+    assert dialog.choice()[1] == marks[:3]
 
 
 def test_export_of_pitch(singing, tmp_path, concert):

@@ -49,4 +49,4 @@ def command(
     with console.progress_bar("Naming") as progress:
         classifier = fit(examples, settings=settings or stored, progress=part(progress, 0, 0.4))
         result = classify(classifier, melody, unnamed, reject=reject, progress=part(progress, 0.4, 1))
-    console.show_marks(result, output)
+    console.show_marks(result, output, recording)

@@ -12,6 +12,8 @@ from ragastudio.cli.reading_options import with_reading
 if TYPE_CHECKING:
     from ragastudio.formats import Contents, Reading
 
+_PROJECT = "Project"
+
 
 @with_reading
 def command(
@@ -45,6 +47,10 @@ def command(
     if output is None:
         _show(contents)
     else:
+        if recording is None and contents.format == _PROJECT:
+            from ragastudio.work.loading import sound_file
+
+            recording = sound_file(file)
         remark_on(output, _write(contents, output, format, recording))
 
 
@@ -83,7 +89,7 @@ def _from_project(file: Path, reading: "Reading") -> "Contents":
     marks = load_marks(file) if reading.content == "marks" else []
     contour = load_contour(file) if reading.content == "pitch" else None
     tonic_hz = load_melody(file).tonic_hz if reading.content == "tonic" else None
-    return Contents("Project", marks, contour, tonic_hz, [])
+    return Contents(_PROJECT, marks, contour, tonic_hz, [])
 
 
 def _list_collection(file: Path, reading: "Reading", output: Path | None) -> None:

@@ -104,7 +104,7 @@ def command(
             ).groups(looseness or USUAL_LOOSENESS)
     if not groups:
         console.remark(f"{recording}: no phrase is repeated.")
-    console.show_marks([mark for group in groups for mark in group.marks()], output)
+    console.show_marks([mark for group in groups for mark in group.marks()], output, recording)
     if export is not None:
         from ragastudio.reports.motif_report import export_group
 

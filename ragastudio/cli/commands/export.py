@@ -15,6 +15,7 @@ def command(
         list[Status] | None,
         typer.Option(case_sensitive=False, help="Only these marks. May be repeated. Else all but the rejected."),
     ] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only say what the format could not carry.")] = False,
 ) -> None:
     """Write the marks of a project's recording. A table gets each mark's place in the tala's cycle."""
     from ragastudio.cli import console
@@ -26,4 +27,5 @@ def command(
         if output is None:
             console.show_marks(placed_in_cycle(project, stored.id, marks), None)
         else:
-            console.remark_on(output, export_marks(project, stored, output, marks, format))
+            losses = export_marks(project, stored, output, marks, format, dry_run=dry_run)
+            console.remark_on(output, losses or ["This format carries all that these marks have."] * dry_run)

@@ -22,7 +22,7 @@ def command(
     from ragastudio.errors import RagaStudioError
     from ragastudio.formats import write_pitch
     from ragastudio.melody.pitch import PitchMethod, PitchSettings, extract_pitch
-    from ragastudio.work.loading import load_audio
+    from ragastudio.work.loading import load_audio, sound_file
 
     console.protect_inputs(output, audio, holding="pitch")
     settings = PitchSettings(
@@ -41,4 +41,4 @@ def command(
         rows = zip(contour.times_s.tolist(), np.nan_to_num(contour.hz).tolist(), strict=True)
         console.show_table(("time", "hz"), rows, None)
     else:
-        write_pitch(output, contour)
+        console.remark_on(output, write_pitch(output, contour, recording=sound_file(audio)))

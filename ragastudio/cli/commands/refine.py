@@ -67,4 +67,4 @@ def command(
         every[index] = replace(refinement.mark, extra=extra)
     if silent := sum(IN_SILENCE in (refinement.start.reason, refinement.end.reason) for refinement in refinements):
         console.remark(f"{marks}: {silent} of the marks lay in silence, and stayed where they were.")
-    console.show_marks(place_in_cycle(every, sama_s, chosen_tala), output)
+    console.show_marks(place_in_cycle(every, sama_s, chosen_tala), output, recording)

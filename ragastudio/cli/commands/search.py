@@ -72,7 +72,7 @@ def command(
                 hits = search.label_recording(melody, examples, unwanted=unwanted, known=known, progress=progress)
             else:
                 hits = search.find(melody, examples, unwanted=unwanted, known=known, top=top, progress=progress)
-        console.show_marks(hits, output)
+        console.show_marks(hits, output, recording)
 
 
 def _named_raga(name: str | None, tradition: "Tradition | None") -> "Raga":

@@ -34,7 +34,7 @@ def command(
     if not marks:
         console.remark(f"{recording}: nothing is sung.")
     if not sargam:
-        console.show_marks(place_in_cycle(marks, sama_s, chosen_tala), output)
+        console.show_marks(place_in_cycle(marks, sama_s, chosen_tala), output, recording)
     elif output is None:
         print(sargam_text(marks, melody.raga, sama_s=sama_s), end="")
     else:
