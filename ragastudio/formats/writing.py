@@ -91,7 +91,10 @@ def from_zero(marks: Sequence[Mark], export: Export) -> Sequence[Mark]:
 
 
 def without_slight_overlaps(marks: Iterable[Mark], export: Export) -> list[Mark]:
-    """Neighbours that overlap slightly meet halfway, or at the edge of the two that a person had more hand in."""
+    """Neighbours that overlap slightly meet halfway, or at the edge of the two that a person had more hand in.
+
+    Only a project's marks and the machine's are moved: converting another program's file changes none of its times.
+    """
     parted, moves_s = [], []
     for given in by_tier(marks).values():
         members = list(given)
@@ -103,7 +106,9 @@ def without_slight_overlaps(marks: Iterable[Mark], export: Export) -> list[Mark]
                 first, second = members[earlier], members[place]
                 overlap_s = round(first.end_s - second.start_s, 9)
                 whole_s = round(given[earlier].end_s - given[place].start_s, 9)
-                if overlap_s > 0 and whole_s <= min(SLIGHT_S, SLIGHT_SHARE * min(first.duration_s, second.duration_s)):
+                slight_s = min(SLIGHT_S, SLIGHT_SHARE * min(first.duration_s, second.duration_s))
+                ours = any(mark.id is not None or mark.status is not Status.MANUAL for mark in (first, second))
+                if ours and overlap_s > 0 and whole_s <= slight_s:
                     at_s = _meeting_s(first, second)
                     moves_s.append(max(given[earlier].end_s - at_s, at_s - given[place].start_s))
                     members[earlier], members[place] = replace(first, end_s=at_s), replace(second, start_s=at_s)
@@ -138,7 +143,7 @@ def separate_tiers(marks: Iterable[Mark], export: Export) -> dict[str, list[Mark
     if further := len(separated) - len(tiers):
         moved = counted(sum(len(lane) for name, lane in separated.items() if name not in tiers), "mark")
         export.lose(
-            f"Marks that nest or overlap widely cannot share a tier, so {counted(further, 'further tier')}, "
+            f"Marks that nest or still overlap cannot share a tier, so {counted(further, 'further tier')}, "
             f"named with #, will hold {moved}."
         )
     return separated

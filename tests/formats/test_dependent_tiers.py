@@ -80,14 +80,18 @@ def test_slight_overlaps_stay_on_one_tier_and_are_said(tmp_path, name):
     said = " ".join(write_marks(tmp_path / name, [*marks, Mark(6, 8, "d")]))
     assert "3 places" in said and "100 ms" in said and "#" not in (tmp_path / name).read_text()
     assert [mark.span for mark in read_marks(tmp_path / name)] == [(0, 2), (2, 4.01), (4.01, 6.1), (6.1, 8)]
-    wide = [Mark(0, 2, "a"), Mark(1.5, 4, "b")]
+    wide = [Mark(0, 2, "a", id=1), Mark(1.5, 4, "b", id=2)]
     assert "hold 1 mark" in write_marks(tmp_path / name, wide)[0]
     assert spans(read_marks(tmp_path / name)) == spans(wide)
+    write_marks(tmp_path / name, converted := [Mark(0, 2, "a"), Mark(1.98, 4, "b")])
+    assert spans(read_marks(tmp_path / name)) == spans(converted)
 
 
 @given(st.lists(st.tuples(st.integers(0, 60), st.integers(0, 40)), max_size=10))
 def test_no_edge_moves_further_than_is_said(pairs):
-    marks = [Mark(start / 20, (start + length) / 20, str(place)) for place, (start, length) in enumerate(pairs)]
+    marks = [
+        Mark(start / 20, (start + length) / 20, str(place), id=place) for place, (start, length) in enumerate(pairs)
+    ]
     export = Export(None)
     parted = {mark.label: mark for mark in without_slight_overlaps(marks, export)}
     moved_s = max((np.abs(np.subtract(parted[mark.label].span, mark.span)).max() for mark in marks), default=0)

@@ -62,8 +62,6 @@ def test_overlapping_marks_and_points_come_back_on_their_tiers(folder, format, m
     def details(marks):
         return sorted((mark.tier, mark.label, mark.text, mark.extra.get("ornament", "")) for mark in marks)
 
-    # At twice the length, no overlap is slight.
-    marks = [replace(mark, start_s=2 * mark.start_s, end_s=2 * mark.end_s) for mark in marks]
     write_marks(folder / "a", marks, format=format)
     assert rounded(back := read_marks(folder / "a")) == rounded(marks)
     assert format in ("svl", "jams") or details(back) == details(marks)
