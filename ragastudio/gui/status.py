@@ -1,6 +1,7 @@
 """The status line, with running jobs, and the notice that shows a problem without stopping the user."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QProgressBar, QPushButton, QStatusBar, QToolButton, QWidget
@@ -9,7 +10,7 @@ from ragastudio.gui import theme
 from ragastudio.gui.jobs import Job, Jobs
 from ragastudio.gui.widgets.layouts import Grow, hbox
 from ragastudio.gui.widgets.prompts import control
-from ragastudio.gui.widgets.text import ElidedLabel, plain_label
+from ragastudio.gui.widgets.text import ElidedLabel, menu_text, plain_label
 from ragastudio.wording import clock
 
 _SAID_FOR_MS, _MOST_JOBS_SHOWN = 9000, 3
@@ -102,7 +103,9 @@ class Notice(QFrame):
         self._remedy: Remedy | None = None
         self._owner: object = None
         closing = close_button("Close this message", self.dismiss)
-        hbox(Grow(self.label), self.button, closing, on=self, margins=(12, 5, 6, 5))
+        self.choices: list[QPushButton] = []
+        self._choice_row = hbox()
+        hbox(Grow(self.label), self._choice_row, self.button, closing, on=self, margins=(12, 5, 6, 5))
         self.hide()
 
     @property
@@ -111,10 +114,26 @@ class Notice(QFrame):
 
     def tell(self, text: str, remedy: Remedy | None = None, owner: object = None) -> None:
         self._remedy, self._owner = remedy, owner
+        self.offer([])
         self.label.setText(text[:1000])
         self.button.setText(remedy[0] if remedy else "")
         self.button.setVisible(remedy is not None)
         self.show()
+
+    def offer(self, choices: Sequence[Remedy]) -> None:
+        """Adds a button for each to what was last told."""
+        for button in self.choices:
+            button.hide()
+            button.deleteLater()
+        self.choices = [QPushButton(menu_text(title)) for title, _ in choices]
+        for button, choice in zip(self.choices, choices, strict=True):
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            button.clicked.connect(partial(self._take_choice, choice))
+            self._choice_row.addWidget(button)
+
+    def _take_choice(self, choice: Remedy) -> None:
+        self.dismiss()
+        choice[1]()
 
     def withdraw(self, owner: object) -> None:
         if self._owner is owner:

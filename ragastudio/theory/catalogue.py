@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ragastudio.choices import choice
-from ragastudio.errors import RagaStudioError
+from ragastudio.errors import RagaStudioError, UnknownNameError
 from ragastudio.files import data_folder, replacing
 from ragastudio.resources import resource_path
 from ragastudio.theory.names import name_sound, name_stem, nearest_names, plain_name
@@ -42,8 +42,9 @@ def find_ragas(name: str, tradition: Tradition | None = None) -> list[Raga]:
     if found:
         raise RagaStudioError(f"There is no {kind} {name!r}: {found[0].name} is {found[0].tradition.title()}.")
     spellings = [(one, raga.name) for raga in ragas if tradition in (None, raga.tradition) for one in _names(raga)]
-    nearest = ", ".join(nearest_names(name, spellings))
-    raise RagaStudioError(f"There is no {kind} {name[:_LONGEST_NAME]!r} in the catalogue. The nearest are {nearest}.")
+    raise UnknownNameError(
+        f"There is no {kind} {name[:_LONGEST_NAME]!r} in the catalogue.", nearest_names(name, spellings)
+    )
 
 
 def make_raga(

@@ -19,7 +19,7 @@ MOST_EXAMPLES, SAMPLES = 24, 120
 
 
 class Variant(NamedTuple):
-    """Its most typical instance, and its share of the phrase's instances."""
+    """Its most typical instance, or else the phrase's model, and its share of the phrase's instances."""
 
     recording_id: int
     span: Span
@@ -43,11 +43,14 @@ def variants_in(
         progress(0)
         placed = evenly_chosen([Placed(*each) for each in project.instances(label)], MOST_EXAMPLES)
         sources = [(recordings.get(owner), mark.span) for owner, mark in placed]
-        signature = hashlib.sha256(repr(sources).encode()).hexdigest()[:16]
+        model_id = project.model_id(label)
+        signature = hashlib.sha256(repr([model_id, sources]).encode()).hexdigest()[:16]
         if label not in kept or kept[label]["signature"] != signature:
             owners = {owner for owner, _ in placed if owner in recordings}
             analysed = {owner for owner in owners if owner in ready or stored_contour(project, recordings[owner])}
-            found = _variants(project, [each for each in placed if each.recording_id in analysed], ready, progress)
+            found = _variants(
+                project, [each for each in placed if each.recording_id in analysed], model_id, ready, progress
+            )
             kept[label] = {"signature": signature if analysed == owners else "", "variants": found}
         rows = kept[label]["variants"]
         on_phrase(label, [Variant(at, Span(*span), share, np.array(cents, float)) for at, span, share, cents in rows])
@@ -55,13 +58,17 @@ def variants_in(
         project.store_result(None, KIND, FORMAT, kept)
 
 
-def _variants(project: Store, placed: list[Placed], ready: Mapping[int, Melody], progress: Progress) -> list[Any]:
+def _variants(
+    project: Store, placed: list[Placed], model_id: int | None, ready: Mapping[int, Melody], progress: Progress
+) -> list[Any]:
     if not (instances := instances_at(project, placed, ready, progress)):
         return []
     from ragastudio.contour.frames import octave_shift, resampled
     from ragastudio.phrases.variants import variants_of
 
     groups, rows = variants_of([each.example for each in instances]), []
+    if instances[0].mark.id == model_id:
+        groups = sorted((sorted(group, key=bool) for group in groups), key=lambda group: group[0] != 0)
     for group in groups:
         owner, mark, example = instances[group[0]]
         cents = resampled(singable(example.cents), SAMPLES)

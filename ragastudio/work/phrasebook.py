@@ -14,7 +14,7 @@ from ragastudio.phrases.example import Example, example_at, fault_of
 from ragastudio.progress import Progress, part, silent
 from ragastudio.project.records import Recording, row_to_mark
 from ragastudio.project.store import Store
-from ragastudio.work.melodies import raga_choices, recording_melody, stored_contour
+from ragastudio.work.melodies import raga_choices, ragas_named, recording_melody, stored_contour
 
 T = TypeVar("T")
 
@@ -32,7 +32,14 @@ class Instance(NamedTuple):
 
 def ragas_at(project: Store, recording: Recording, spans: Sequence[Span]) -> list[str]:
     """The raga in which each stretch is sung, as the catalogue spells it; blank where none is known."""
-    return [raga_choices(recording)[0].name] * len(spans)
+    own = raga_choices(recording)[0].name
+    pieces = [
+        (piece, ragas_named(piece.raga, piece.tradition)[0].name)
+        for piece in reversed(project.pieces(recording.id))
+        if piece.raga or piece.tradition
+    ]
+    middles_s = (sum(span) / 2 for span in spans)
+    return [next((raga for piece, raga in pieces if piece.start_s <= at_s < piece.end_s), own) for at_s in middles_s]
 
 
 def marks_named(project: Store, label: str) -> list[Placed]:

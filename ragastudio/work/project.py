@@ -21,7 +21,7 @@ from ragastudio.project.store import Store
 from ragastudio.theory.catalogue import find_ragas
 from ragastudio.theory.svara import Tradition
 from ragastudio.theory.tala import Tala
-from ragastudio.work import boundaries, exchange, loading, motifs, tala
+from ragastudio.work import boundaries, exchange, loading, motifs, phrase_entries, sharing, tala
 from ragastudio.work.adding import add_incoming, read_incoming
 from ragastudio.work.marking import named_by_hand
 from ragastudio.work.verdicts import write_verdict
@@ -196,6 +196,37 @@ class Project:
         chosen = self.marks(recording) if marks is None else list(marks)
         return exchange.export_marks(self._store, self._find(recording), Path(path), chosen, format, dry_run=dry_run)
 
+    def phrases(self, *, raga: str | None = None, search: str = "") -> list[phrase_entries.Phrase]:
+        """The phrasebook, by name. `search` looks in names, ragas and notes."""
+        return phrase_entries.matching(phrase_entries.list_phrases(self._store), raga, search)
+
+    def set_phrase_notes(self, phrase: str, notes: str) -> None:
+        phrase_entries.set_notes(self._store, phrase, notes)
+
+    def set_phrase_model(self, phrase: str, mark: Mark | None) -> None:
+        """One of its marks, which search starts from and the classroom shows first. None takes the choice back."""
+        phrase_entries.set_model(self._store, phrase, mark)
+
+    def rename_phrases(self, phrases: str | Iterable[str], name: str) -> None:
+        """Several, or one given a name that is taken, are merged."""
+        phrase_entries.rename_phrases(self._store, _listed(phrases), name)
+
+    def delete_phrases(self, phrases: str | Iterable[str], *, with_marks: bool = False) -> None:
+        """Their marks stay, with no name, unless `with_marks`."""
+        phrase_entries.delete_phrases(self._store, _listed(phrases), with_marks=with_marks)
+
+    def share_phrasebook(
+        self, path: str | Path, *, phrases: str | Iterable[str] | None = None, progress: Progress = silent
+    ) -> list[str]:
+        """Gives a line for each recording whose sound could not be carried."""
+        labels = None if phrases is None else _listed(phrases)
+        if labels == []:
+            raise RagaStudioError(f"{path}: no phrase was given, so there is nothing to share.")
+        return sharing.share_phrasebook(self._store, path, labels=labels, progress=progress)
+
+    def add_phrasebook(self, path: str | Path, *, progress: Progress = silent) -> None:
+        sharing.add_clips(self._store, sharing.unpack_phrasebook(self._store, path, progress=progress))
+
     def motifs(self, recording: Source | str, *, progress: Progress = silent) -> list[MotifGroup]:
         """The window's gallery. The recording is searched if it never has been."""
         found, melody = self._find(recording), self.melody(recording, progress=progress)
@@ -231,3 +262,7 @@ class Project:
             return [stored[mark.id] for mark in marks]
         except KeyError:
             raise RagaStudioError(f"{recording.name}: it has no such mark. Take its marks from the project.") from None
+
+
+def _listed(names: str | Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(dict.fromkeys(names))

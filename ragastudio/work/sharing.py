@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,9 +31,10 @@ from ragastudio.project.store import Store
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import SEMITONES, Tradition
 from ragastudio.work.melodies import recording_audio, recording_melody
+from ragastudio.work.phrase_entries import check_known, joined_notes, model_of, notes_of, write_entry
 
 SUFFIX = ".phrasebook"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DEFAULT_EXAMPLES = 10
 MAX_MEGABYTES, MAX_HOURS, MAX_RECORDINGS = 300, 4, 2000
 _MAX_INDEX_BYTES = 20_000_000
@@ -44,6 +45,20 @@ _DAMAGE = (
 )  # fmt: skip
 # One recording's clips end to end, as a performance with its marks on that clock; and their sound as an mp3.
 Clips = tuple[Performance, bytes | None]
+
+
+class SharedPhrase(NamedTuple):
+    """`model` is the number of a recording in the file, and that of a mark in the recording."""
+
+    notes: str
+    model: tuple[int, int] | None
+
+
+class Unpacked(NamedTuple):
+    """Each recording's clips after the id of their file, and the phrases by name."""
+
+    clips: list[tuple[int, Clips]]
+    phrases: dict[str, SharedPhrase]
 
 
 def share_phrasebook(
@@ -57,20 +72,21 @@ def share_phrasebook(
     """Writes the phrases named, or all, and returns a line for each recording whose sound could not be carried."""
     path, known = Path(path), project.phrase_counts()
     check_not_needed(project, path)
-    if unknown := [label for label in labels or () if label not in known]:
-        raise RagaStudioError(f"{project.path}: its phrasebook has no phrase “{unknown[0]}”.")
+    check_known(project, labels or ())
     chosen = defaultdict(list)
     for label in dict.fromkeys(labels or known):
         for recording_id, mark in project.instances(label, most_examples):
             if mark.duration_s > 0:
-                chosen[recording_id].append(mark)
+                # Each piece has its own Sa and raga.
+                edges_s = [edge_s for piece in project.pieces(recording_id) for edge_s in piece.span]
+                chosen[recording_id, sum(edge_s <= sum(mark.span) / 2 for edge_s in edges_s)].append(mark)
     if not chosen:
         raise RagaStudioError(f"{project.path}: its phrasebook is empty. Mark a phrase and name it first.")
     overhead_s = (2 * _MARGIN_FRAMES + _SILENCE_FRAMES) * HOP_S
     _check_limits(path, len(chosen), sum(mark.duration_s + overhead_s for each in chosen.values() for mark in each), 0)
-    entries, losses = [], []
+    entries, losses, places = [], [], {}
     with replacing(path) as temporary, zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED) as archive:
-        for number, ((recording_id, marks), step) in enumerate(in_turn(chosen.items(), progress)):
+        for number, (((recording_id, _), marks), step) in enumerate(in_turn(chosen.items(), progress)):
             clips, sound = _cut_clips(project, recording_id, marks, step)
             archive.writestr(f"{number}.pitch", hz_to_bytes(clips.melody.contour.hz))
             if sound is not None:
@@ -78,7 +94,13 @@ def share_phrasebook(
             else:
                 losses.append(f"There is no sound here for {clips.name}, so its phrases will be hummed.")
             entries.append(_entry(clips, sound))
-        archive.writestr(_INDEX, json.dumps({"version": FORMAT_VERSION, "recordings": entries}, indent=1))
+            places |= {mark.id: (number, place) for place, mark in enumerate(clips.marks)}
+        phrases = {}
+        for label in labels or known:
+            model = model_of(project, label)
+            phrases[label] = {"notes": notes_of(project, label), "model": places.get(model.mark.id) if model else None}
+        index = {"version": FORMAT_VERSION, "recordings": entries, "phrases": phrases}
+        archive.writestr(_INDEX, json.dumps(index, indent=1))
         _check_limits(path, 0, 0, sum(member.file_size for member in archive.infolist()))
     return losses
 
@@ -88,10 +110,10 @@ def clips_folder(project: Store) -> Path:
     return project.path.with_name(f"{project.path.stem} clips")
 
 
-def unpack_phrasebook(project: Store, path: Path | str, *, progress: Progress = silent) -> list[tuple[int, Clips]]:
+def unpack_phrasebook(project: Store, path: Path | str, *, progress: Progress = silent) -> Unpacked:
     """Checks the whole file and writes its clips to `clips_folder`, or leaves nothing. Follow it with `add_clips`."""
     path, folder = Path(path), clips_folder(project)
-    every = _read_all_clips(path)
+    every, phrases = _read_whole(path)
     targets, written = [], []
     try:
         folder.mkdir(exist_ok=True)
@@ -109,14 +131,18 @@ def unpack_phrasebook(project: Store, path: Path | str, *, progress: Progress = 
         if isinstance(error, OSError):
             raise RagaStudioError(f"{folder}: the clips cannot be kept here ({error.strerror}).") from error
         raise
-    return [(register_file(project, target), each) for target, each in zip(targets, every, strict=True)]
+    file_ids = [register_file(project, target) for target in targets]
+    return Unpacked(list(zip(file_ids, every, strict=True)), phrases)
 
 
-def add_clips(project: Store, unpacked: Sequence[tuple[int, Clips]]) -> list[int]:
-    """Each becomes a recording, in one step of undo. Returns their ids; one that is already there is left alone."""
+def add_clips(project: Store, unpacked: Unpacked) -> list[int]:
+    """Each becomes a recording, in one step of undo. Returns their ids; one that is already there is left alone.
+
+    Notes are added to those that are there, and a model that is there stays.
+    """
     with project.edit("Open the phrasebook") as edit:
         known = {recording.file_id: recording.id for recording in project.recordings()}
-        for file_id, (clips, sound) in unpacked:
+        for file_id, (clips, sound) in unpacked.clips:
             if file_id not in known:
                 added = known[file_id] = edit.add_recording(file_id, clips.melody.name, is_audio=sound is not None)
                 edit.describe_recording(added, name=project.recording(added).name, artist=clips.artist, composition="")
@@ -124,12 +150,20 @@ def add_clips(project: Store, unpacked: Sequence[tuple[int, Clips]]) -> list[int
                 edit.set_raga(added, clips.melody.raga)
                 edit.import_contour(added, clips.melody.contour)
                 edit.add_marks(added, clips.marks)
-    return [known[file_id] for file_id, _ in unpacked]
+        for label, (notes, place) in unpacked.phrases.items():
+            own = model_of(project, label)
+            model_id = own.mark.id if own else None
+            if model_id is None and place is not None:
+                file_id, (clips, _) = unpacked.clips[place[0]]
+                wanted = known[file_id], clips.marks[place[1]].span
+                model_id = next((mark.id for at, mark in project.instances(label) if (at, mark.span) == wanted), None)
+            write_entry(edit, label, joined_notes([notes_of(project, label), notes]), model_id)
+    return [known[file_id] for file_id, _ in unpacked.clips]
 
 
 def _cut_clips(project: Store, recording_id: int, marks: list[Mark], progress: Progress) -> Clips:
     recording = project.recording(recording_id)
-    melody = recording_melody(project, recording_id, part(progress, 0, 0.4))
+    melody = recording_melody(project, recording_id, part(progress, 0, 0.4)).at(*marks[0].span)
     try:
         audio = recording_audio(project, recording)
     except MissingFileError:
@@ -183,7 +217,7 @@ def _entry(clips: Performance, sound: bytes | None) -> dict[str, Any]:
     }
 
 
-def _read_all_clips(path: Path) -> list[Clips]:
+def _read_whole(path: Path) -> tuple[list[Clips], dict[str, SharedPhrase]]:
     try:
         _check_limits(path, 0, 0, path.stat().st_size)
         with zipfile.ZipFile(path) as archive:
@@ -195,7 +229,9 @@ def _read_all_clips(path: Path) -> list[Clips]:
                 archive.getinfo(f"{number}.pitch").file_size // 4 for number in range(len(index["recordings"]))
             )
             _check_limits(path, 0, frames * HOP_S, 0)
-            return [_read_clips(archive, number, entry) for number, entry in enumerate(index["recordings"])]
+            every = [_read_clips(archive, number, entry) for number, entry in enumerate(index["recordings"])]
+            described = dict(index["phrases"]) if index["version"] > 1 else {}
+            return every, {_text(label): _read_phrase(label, entry, every) for label, entry in described.items()}
     except OSError as error:
         raise RagaStudioError(f"{path}: cannot be read ({error.strerror or error}).") from error
     except _DAMAGE as error:
@@ -234,6 +270,15 @@ def _read_clips(archive: zipfile.ZipFile, number: int, entry: dict[str, Any]) ->
         raise ValueError(number)
     sound = _member(archive, f"{number}.mp3") if entry["has_sound"] else None
     return Performance(melody, marks=marks, artist=_text(entry["artist"])), sound
+
+
+def _read_phrase(label: str, entry: dict[str, Any], every: list[Clips]) -> SharedPhrase:
+    if entry["model"] is None:
+        return SharedPhrase(_text(entry["notes"]), None)
+    number, place = entry["model"]
+    if every[number][0].marks[place].label != label:
+        raise ValueError(label)
+    return SharedPhrase(_text(entry["notes"]), (number, place))
 
 
 def _text(value: object) -> str:

@@ -59,7 +59,11 @@ def test_clicking_a_svara_shows_its_instances_and_plays_one(user, add, panel, pl
     assert "Open a recording" in panel.hint.text()
     recording_id = add("a", line([(0, 1), (418, 1), (700, 1), (418, 2)]), "Bhupali")
     user.wait(lambda: panel.measured)
-    assert dict(row[:2] for row in panel.svaras.table.rows) == pytest.approx({"S": 0, "G": 18, "P": 0}, abs=1)
+    assert "Skew" not in panel.svaras.table.header
+    panel.statistics.click()
+    sa, ga, _ = rows = panel.svaras.table.rows
+    assert {row[0]: row[4] for row in rows} == pytest.approx({"S": 0, "G": 18, "P": 0}, abs=1)
+    assert (sa[1], ga[1], ga[2]) == ("at its place", f"{ga[4]} ¢ higher", pytest.approx(60, abs=3))
     QTest.mouseClick(panel.beside, Qt.MouseButton.LeftButton, pos=QPoint(9, round(user.timeline.view.y_of(410.0))))
     assert [row[3] for row in panel.instances.table.rows] == ["falling", "rising"]
     assert len(user.timeline.scene.highlights["intonation"][0]) == 2

@@ -188,10 +188,13 @@ def test_the_phrasebook_counts_draws_and_renames_and_the_matches_follow(user):
     user.press("A")
     book.refresh("arch")
     user.settle()
-    assert book.list.counts == {"arch": 2, "dip": 1, "rise": 1} and len(book.list.variants["arch"]) == 1
+    assert {each.name: each.count for each in book.phrases} == {"arch": 2, "dip": 1, "rise": 1} and len(
+        book.list.variants["arch"]
+    ) == 1
     book.list.choose_row(0)
-    book.ask_name()
+    user.studio.actions.trigger("rename-phrase")
     user.answer("<b>Arch</b>")
+    user.settle()
     assert book.chosen == "<b>Arch</b>" and user.review.cards[0].verdict is Status.ACCEPTED
     assert user.review.results.labels == {"<b>Arch</b>"}
 

@@ -18,6 +18,7 @@ from ragastudio.work import sharing
 from ragastudio.work.attempts import attempts_at
 from ragastudio.work.melodies import recording_melody
 from ragastudio.work.motifs import stored_curation
+from ragastudio.work.phrase_entries import list_phrases
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -84,6 +85,13 @@ def test_a_shared_phrasebook_of_version_1_opens(project):
     [(_, mark)] = project.instances("ரிகப")
     cents = recording_melody(project, recording_id).between(*mark.span)
     np.testing.assert_allclose(cents[[30, 90, 200]], [200, 400, 700], atol=1)
+
+
+def test_a_shared_phrasebook_of_version_2_opens_with_its_notes_and_model(project):
+    sharing.add_clips(project, sharing.unpack_phrasebook(project, SAMPLES / "version-2.phrasebook"))
+    [phrase] = list_phrases(project)
+    assert (phrase.name, phrase.count, phrase.notes) == ("ரிகப", 2, "Rest on pa.")
+    assert phrase.model.duration_s == pytest.approx(1.5)
 
 
 def test_a_model_file_of_version_1_names_phrases(project, recording_id):

@@ -117,7 +117,7 @@ def test_bad_files_are_refused_and_leave_nothing(shared, student, monkeypatch):
     long_silence = clip_bytes(Audio.from_samples(np.zeros(8000 * 60), 8000), Span(0, 60))
     refused(repacked(shared, {"0.mp3": b"not sound"}), "sound of .* is damaged")
     refused(repacked(shared, {"0.mp3": long_silence}), "sound of .* is damaged")
-    refused(repacked(shared, {"phrasebook.json": '{"version": 2}'}), "newer")
+    refused(repacked(shared, {"phrasebook.json": '{"version": 3}'}), "newer")
     refused(repacked(shared, {"phrasebook.json": "[" * 100_000}), "not a phrasebook")
     refused(repacked(shared, {"0.pitch": bytes(6_000_000)}), "larger")
     refused(repacked(shared, {}, zipfile.ZIP_BZIP2), "not a phrasebook")

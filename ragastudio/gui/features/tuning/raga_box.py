@@ -1,10 +1,12 @@
 """Choosing the raga, which names the grid's lines. Ragas that fit the melody are offered first."""
 
 import re
+from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCompleter
 
+from ragastudio.errors import UnknownNameError
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.widgets.choice_box import ChoiceBox
 from ragastudio.gui.widgets.text import plain_label, plain_tooltip
@@ -41,6 +43,7 @@ class RagaBox(WindowFeature):
             enabled=lambda: self._session.recording,
         )  # fmt: skip
         studio.loader.state_changed.connect(self._show)
+        self._session.recording_changed.connect(self._withdraw_near)
         self._session.melody_changed.connect(self._follow_melody)
         self._show()
 
@@ -82,7 +85,12 @@ class RagaBox(WindowFeature):
             self._set(all_svaras(self._studio.timeline.scene.raga.tradition))
             return
         match = _WITH_TRADITION.fullmatch(text)
-        ragas = find_ragas(match[1], Tradition(match[2].lower())) if match else find_ragas(text)
+        try:
+            ragas = find_ragas(match[1], Tradition(match[2].lower())) if match else find_ragas(text)
+        except UnknownNameError as error:
+            self._offer_near(error, f" ({match[2]})" if match else "")
+            return
+        self._withdraw_near()
         if len(ragas) == 1:
             self._set(ragas[0])
         elif melody := self._studio.loader.melody_so_far():
@@ -92,6 +100,16 @@ class RagaBox(WindowFeature):
             with self._session.edit("Set the raga") as edit:
                 edit.set_raga_name(self._session.recording_id, ragas[0].name, None)
 
+    def _offer_near(self, error: UnknownNameError, tradition: str) -> None:
+        guarded = self._studio.actions.guarded
+        self._studio.warn(f"{error.fault} Did you mean one of these?", owner=self)
+        self._studio.window.notice.offer(
+            [(name, guarded(partial(self._take_text, name + tradition), takes=0)) for name in error.nearest]
+        )
+
+    def _withdraw_near(self) -> None:
+        self._studio.window.notice.withdraw(self)
+
     def _explain_tradition(self, name: str, chosen: Raga) -> None:
         if len(find_ragas(name)) > 1:
             self._studio.say(
@@ -99,6 +117,7 @@ class RagaBox(WindowFeature):
             )
 
     def _set(self, raga: Raga) -> None:
+        self._withdraw_near()
         with self._session.edit("Set the raga") as edit:
             edit.set_raga(self._session.recording_id, raga)
 

@@ -1,31 +1,51 @@
-"""The phrasebook's list, and what can be done with a phrase: hear it, find it, rename it, select its marks."""
+"""The phrasebook's list, and what can be done with a phrase: hear, find, edit, merge, delete and share it."""
 
 from functools import partial
 
 from PySide6.QtCore import QModelIndex, QPoint
 from PySide6.QtGui import QCursor, QShowEvent
-from PySide6.QtWidgets import QDialog, QSizePolicy, QStackedWidget, QWidget
+from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QToolButton, QWidget
 
 from ragastudio.gui.features.annotating.matches.finder import Finder
+from ragastudio.gui.features.annotating.phrasebook import dialogs
+from ragastudio.gui.features.annotating.phrasebook.filters import PhraseFilters
 from ragastudio.gui.features.annotating.phrasebook.listing import PhraseList
+from ragastudio.gui.features.teaching.classroom import Teaching
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.layouts import Grow, flush_column, hbox, vbox
+from ragastudio.gui.widgets.prompts import control
 from ragastudio.gui.widgets.text import empty_hint
+from ragastudio.model import Mark, TierKind
 from ragastudio.model.marks import phrase_marks
 from ragastudio.project.journal import Change
+from ragastudio.project.records import PHRASE
+from ragastudio.work.phrase_entries import Phrase, list_phrases, set_model
 from ragastudio.work.phrase_shapes import Variant, variants_in
 
-_SHAPING = "phrasebook-shapes"
+_LISTING, _SHAPING = "phrasebook-list", "phrasebook-shapes"
 _SETTLE_MS = 150
 _ROWS_AHEAD = 16
-_ACTIONS = ("play-phrase", "find-phrase", "select-phrase", "rename-phrase")
+_ACTIONS = (
+    "play-phrase",
+    "find-phrase",
+    "select-phrase",
+    "rename-phrase",
+    "merge-phrases",
+    "delete-phrases",
+    "share-phrases",
+    "choose-phrases",
+)
+_SHOWN_KINDS = (TierKind.PHRASES, TierKind.PIECES)
 
 
 class PhrasebookPanel(QWidget):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self._studio, self._session = studio, studio.session
-        self.list = PhraseList(studio.timeline.scene)
+        self.list, self.filters = PhraseList(studio.timeline.scene), PhraseFilters()
+        self.phrases: list[Phrase] = []
+        self._wanted: str | None = None
+        self._raga_first = ""
         self._pages, self._buttons = QStackedWidget(), QWidget()
         self._refresh_soon = studio.timer(self, _SETTLE_MS, self.refresh)
         self._shape_soon = studio.timer(self, _SETTLE_MS, self._shape)
@@ -36,10 +56,13 @@ class PhrasebookPanel(QWidget):
         self.list.clicked.connect(studio.actions.guarded(self._play_clicked))
         self.list.activated.connect(lambda: studio.actions.trigger("find-phrase"))
         studio.actions.offer_menu(self.list, _ACTIONS)
-        self.list.selectionModel().currentChanged.connect(lambda: studio.actions.refresh())
+        self.list.selectionModel().selectionChanged.connect(lambda: studio.actions.refresh())
+        self.filters.changed.connect(self._narrow)
+        self.filters.left.connect(studio.timeline.setFocus)
         self._session.edited.connect(self._follow)
         self._session.project_changed.connect(self._start_over)
         self._session.melody_changed.connect(self._doubt_all)
+        self._session.part_changed.connect(lambda: self._refresh_soon.start())
         studio.window.add_left_panel("Phrasebook", self)
 
     def _add_actions(self) -> None:
@@ -47,57 +70,122 @@ class PhrasebookPanel(QWidget):
         add("play-phrase", "Play its variants in turn", self._play_all, icon="play")
         add("find-phrase", "Find it with all its examples", self._find, icon="search", enabled=self._can_find)
         add("select-phrase", "Select its marks in this recording", self._select_marks)
-        add("rename-phrase", "Rename or merge it…", self.ask_name)
+        studio, selected = self._studio, lambda: self.list.selected
+        add(
+            "rename-phrase",
+            "Edit its name, notes and model…",
+            lambda: dialogs.ask_details(studio, selected()[0], self.refresh),
+        )
+        add("model-mark", "Make the selected mark its phrase's model", self._make_model, enabled=self._instance)
+        add = partial(add, group=51, enabled=selected)
+        add(
+            "merge-phrases", "Merge the chosen phrases…", lambda: dialogs.ask_merger(studio, selected(), self.refresh),
+            enabled=lambda: len(selected()) > 1,
+        )  # fmt: skip
+        add("delete-phrases", "Delete the chosen phrases…", lambda: dialogs.ask_deletion(studio, selected()))
+        add(
+            "share-phrases",
+            "Share the chosen phrases…",
+            self._share,
+            enabled=lambda: selected() and studio.installed(Teaching),
+        )
+        add = partial(add, group=52, enabled=lambda: self.list.items)
+        add("choose-phrases", "Choose all that are listed", self.list.selectAll)
+        add("search-phrasebook", "Search the phrasebook", self.filters.search.setFocus, enabled=lambda: self.phrases)
 
     def _lay_out(self) -> None:
         self._pages.addWidget(empty_hint("Each phrase that you mark and name is listed here, with its shape."))
         self._pages.addWidget(self.list)
+        self._pages.addWidget(empty_hint("No phrase fits that raga and search."))
+        more = control(QToolButton(), "More for the chosen phrases")
+        more.setText("⋯")
+        more.setToolTip("Merge, delete, share. Ctrl+click chooses several phrases")
+        more.clicked.connect(
+            lambda: self._studio.actions.context_menu(self, _ACTIONS).popup(more.mapToGlobal(more.rect().bottomLeft()))
+        )
         button = self._studio.actions.button
-        find, rename = button("find-phrase", "Find"), button("rename-phrase", "Rename")
+        find, rename = button("find-phrase", "Find"), button("rename-phrase", "Edit")
         labelling = [button("label-recording", "Label this recording")] if self._studio.installed(Finder) else []
         for wide in (find, rename, *labelling):
             wide.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        vbox(hbox(button("play-phrase"), find, rename), *labelling, on=self._buttons, margins=(6, 4, 6, 4), spacing=3)
+        vbox(
+            hbox(button("play-phrase"), find, rename, more),
+            *labelling,
+            on=self._buttons,
+            margins=(6, 4, 6, 4),
+            spacing=3,
+        )
         self._buttons.hide()
-        flush_column(self, Grow(self._pages), self._buttons)
+        self.filters.hide()
+        flush_column(self, self.filters, Grow(self._pages), self._buttons)
 
     @property
     def chosen(self) -> str | None:
-        index = self.list.currentIndex()
-        return self.list.items[index.row()] if index.isValid() else None
+        """None if several are."""
+        selected = self.list.selected
+        return selected[0].name if len(selected) == 1 else None
 
     def refresh(self, choose: str | None = None) -> None:
-        if not self.isVisible():
-            return
-        counts, choose = self._session.project.phrase_counts(), choose or self.chosen
-        if counts != self.list.counts:
-            self.list.show_counts(counts, choose)
-        self._pages.setCurrentIndex(int(bool(counts)))
-        self._buttons.setVisible(bool(counts))
-        self._shape()
+        self._wanted = choose or self._wanted
+        if self.isVisible():
+            project = self._session.project
+            self._studio.jobs.start("", lambda _: list_phrases(project), self._take, key=_LISTING, whole_project=True)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh_soon.start()
 
-    def ask_name(self) -> QDialog:
-        label = self.chosen or ""
+    def _take(self, phrases: list[Phrase]) -> None:
+        """Those of the raga at hand first, then by raga; and in a raga, the most sung first."""
+        here = self._studio.timeline.scene.raga.name
+        self.phrases = sorted(
+            phrases, key=lambda one: (() if here in one.ragas else one.ragas[:1], -one.count, one.name.casefold())
+        )
+        self.filters.offer(phrases)
+        for part in (self.filters, self._buttons):
+            part.setVisible(bool(phrases))
+        wanted, self._wanted = self._wanted, None
+        if wanted:
+            self._show([wanted])
+            self.list.scrollTo(self.list.currentIndex())
+        elif here != self._raga_first:
+            self._narrow()
+        else:
+            self._show([phrase.name for phrase in self.list.selected])
+        self._raga_first = here
 
-        def rename(new_label: str) -> None:
-            merges = new_label != label and new_label in self.list.counts
-            with self._session.edit("Merge two phrases" if merges else "Rename a phrase") as edit:
-                edit.rename_phrase(label, new_label)
-            self.refresh(new_label)
-            if merges:
-                self._studio.say(f"“{label}” is now part of “{new_label}”. Ctrl+Z parts them again.")
+    def _narrow(self) -> None:
+        self._show([])
+        self.list.scrollToTop()
 
-        return self._studio.ask_text("Rename the phrase", "Name", label, rename)
+    def _show(self, chosen: list[str]) -> None:
+        self.list.show_phrases(self.filters.narrowed(self.phrases), chosen)
+        self._pages.setCurrentIndex(1 if self.list.items else 2 if self.phrases else 0)
+        self._studio.actions.refresh()
+        self._shape()
+
+    def _instance(self) -> Mark | None:
+        mark = self._session.current_mark
+        known = mark and mark.confirmed and phrase_marks([mark]) and any(mark.label == one.name for one in self.phrases)
+        return mark if known else None
+
+    def _make_model(self) -> None:
+        if mark := self._instance():
+            set_model(self._session.project, mark.label, mark)
+            self.refresh(mark.label)
+            self._studio.say(f"This is now the model of “{mark.label}”, for search and for the classroom.")
+
+    def _share(self) -> None:
+        self._studio.feature(Teaching).ask_share([phrase.name for phrase in self.list.selected])
 
     def _follow(self, change: Change) -> None:
         if change.touches("recordings"):
             self._doubt_all()
-        elif change.touches("marks"):
-            rows = (row for each in change.rows or () if each.table == "marks" for row in (each.before, each.after))
-            self._shaped -= {row["label"] for row in rows if row}
+            return
+        rows = [(each.table, row) for each in change.rows or () for row in (each.before, each.after) if row]
+        touched = {row["label"] for table, row in rows if table == "marks" and row["kind"] in _SHOWN_KINDS}
+        touched |= {row["key"] for table, row in rows if table == "documents" and row["kind"] == PHRASE}
+        if touched:
+            self._shaped -= touched
             self._refresh_soon.start()
 
     def _doubt_all(self) -> None:
@@ -106,6 +194,8 @@ class PhrasebookPanel(QWidget):
 
     def _start_over(self) -> None:
         self.list.variants.clear()
+        self.filters.search.clear()
+        self._take([])
         self._doubt_all()
 
     def _shape(self) -> None:
@@ -121,7 +211,7 @@ class PhrasebookPanel(QWidget):
         self.list.variants[label] = variants
         if not self._refresh_soon.isActive():  # Else an edit has overtaken this job.
             self._shaped.add(label)
-        if label in self.list.counts:
+        if label in self.list.phrases:
             self.list.update(self.list.index_of(self.list.items.index(label)))
 
     def _play(self, variants: list[Variant]) -> None:
@@ -131,6 +221,8 @@ class PhrasebookPanel(QWidget):
         self._play(self.list.variants.get(self.chosen or "", []))
 
     def _play_clicked(self, index: QModelIndex) -> None:
+        if self.chosen is None:
+            return
         point = self.list.viewport().mapFromGlobal(QCursor.pos())
         areas = self.list.shapes(self.list.visualRect(index), self.list.items[index.row()])
         if clicked := [variant for variant, area in areas if area.contains(point)]:

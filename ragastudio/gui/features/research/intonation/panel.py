@@ -10,6 +10,7 @@ from ragastudio.contour.sung import HOW_SUNG_IS_CHOSEN
 from ragastudio.gui.analysing import hear, show_report
 from ragastudio.gui.features.research.intonation.histograms import HistogramAcross, HistogramBeside
 from ragastudio.gui.features.research.intonation.scope import Measured, Scope, measure, scopes_of
+from ragastudio.gui.features.research.intonation.svara_table import SVARA_HELP, svara_table
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.theme import Shade
 from ragastudio.gui.widgets.layouts import FLUSH, Grow, hbox, vbox
@@ -33,8 +34,6 @@ _WAYS = (
     ("Only when reached from above", "falling", Approach.FALLING),
     ("Only the histogram's peaks", "peaks", None),
 )
-_SVARA_HEADER = ("Svara", "Peak", "Mean", "Height", "Variance", "Skew", "Kurtosis")
-_SVARA_HELP = "Peak and mean are cents from the equal-tempered svara. Height is the % of sung time in one cent."
 
 
 class IntonationPanel(QWidget):
@@ -61,13 +60,14 @@ class IntonationPanel(QWidget):
         self.way.addItems([title for title, _, _ in _WAYS])
         self.folded = configured(QCheckBox("One octave"), checked=True, toolTip="Count a svara in every octave as one")
         self.held = configured(QCheckBox("Held"), toolTip="Count only svaras that are held steady")
+        self.statistics = configured(QCheckBox("Statistics"), toolTip="Also peak, mean, variance, skew and kurtosis")
         self.bin_cents = QSpinBox(minimum=1, maximum=100, value=10, suffix=" cents")
         self.bin_cents.setAccessibleName("Width of a bin")
         self.bin_cents.setToolTip("The width of the histogram's bins")
         self.across, self.beside = HistogramAcross(self._scene), HistogramBeside(self._scene)
         self.beside.hide()
         self.svaras, self.instances = TableGrid(), TableGrid()
-        self.svaras.horizontalHeader().setToolTip(plain_tooltip(_SVARA_HELP))
+        self.svaras.horizontalHeader().setToolTip(plain_tooltip(SVARA_HELP))
         self.summary = ElidedLabel(muted=True)
         self.play_button = configured(QPushButton("Play"), toolTip="Play this svara's longest instances")
         self.grid_button = configured(QPushButton("Grid at peaks"), checkable=True)
@@ -79,7 +79,7 @@ class IntonationPanel(QWidget):
     def _lay_out(self) -> None:
         buttons = hbox(self.play_button, self.grid_button, self.report_button)
         tables = Grow(self.svaras, 8), self.summary, Grow(self.instances, 5)
-        vbox(self.across, self.way, *tables, buttons, on=self._results, margins=FLUSH)
+        vbox(self.across, hbox(Grow(self.way), self.statistics), *tables, buttons, on=self._results, margins=FLUSH)
         options = hbox(self.folded, self.held, self.bin_cents)
         vbox(self.scope, options, Grow(self.hint), Grow(self._results), on=self, margins=(6, 6, 6, 6))
 
@@ -91,6 +91,7 @@ class IntonationPanel(QWidget):
             control.connect(self.refresh)
         session.recording_changed.connect(self.refresh)
         preferences.changed.connect(self._show_svaras)
+        self.statistics.toggled.connect(self._show_svaras)
         self.way.currentIndexChanged.connect(self._show_svaras)
         self.svaras.row_chosen.connect(lambda row: self.choose(self._listed[row]))
         self.instances.row_chosen.connect(lambda row: self._hear(self._sounds[row]))
@@ -166,19 +167,8 @@ class IntonationPanel(QWidget):
         intonation = self.measured.intonation
         shapes = getattr(intonation, _WAYS[self.way.currentIndex()][1])
         self._listed = [semitone for semitone in intonation.semitones if semitone in shapes]
-        rows = [
-            (
-                self._name(shape.semitone),
-                round(shape.position_cents - 100 * shape.semitone),
-                round(shape.mean_cents - 100 * shape.semitone),
-                round(100 * shape.height, 2),
-                round(shape.variance),
-                round(shape.skew, 1),
-                round(shape.kurtosis, 1),
-            )
-            for shape in (shapes[semitone] for semitone in self._listed)
-        ]
-        self.svaras.show_table(Table("Svaras", _SVARA_HEADER, rows))
+        listed = [shapes[semitone] for semitone in self._listed]
+        self.svaras.show_table(svara_table(listed, self._name, statistics=self.statistics.isChecked()))
         self.choose(self._semitone)
 
     def choose(self, semitone: int | None) -> None:

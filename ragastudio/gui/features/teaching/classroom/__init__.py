@@ -21,7 +21,7 @@ class Teaching(WindowFeature):
         self.classroom: Classroom | None = None
         add = partial(studio.actions.add, menu="Teach")
         add("teach", "&Present and practise", self.present, group=0, keys="F5", context=True)
-        add("share-phrasebook", "&Share the phrasebook…", self._ask_share, group=10)
+        add("share-phrasebook", "&Share the phrasebook…", lambda: self.ask_share(None), group=10)
         add("open-phrasebook", "&Open a shared phrasebook…", self._ask_open, group=10)
 
     def present(self) -> None:
@@ -35,7 +35,7 @@ class Teaching(WindowFeature):
     def open_phrasebook(self, path: Path) -> None:
         studio, project = self._studio, self._studio.session.project
 
-        def add(unpacked: list[tuple[int, sharing.Clips]]) -> None:
+        def add(unpacked: sharing.Unpacked) -> None:
             before = set(project.phrase_counts())
             ids = sharing.add_clips(project, unpacked)
             if ids and studio.session.recording is None:
@@ -54,7 +54,8 @@ class Teaching(WindowFeature):
         for path in self._studio.ask_open_paths("Open a shared phrasebook", f"{_PHRASEBOOK_FILTER};;All files (*)"):
             self.open_phrasebook(path)
 
-    def _ask_share(self) -> None:
+    def ask_share(self, labels: list[str] | None) -> None:
+        """These phrases, or all."""
         studio, project = self._studio, self._studio.session.project
         if not project.phrase_counts():
             studio.warn("The phrasebook is empty. Mark a phrase and name it first.")
@@ -64,13 +65,14 @@ class Teaching(WindowFeature):
             return
 
         def tell(losses: list[str]) -> None:
-            studio.say(f"Wrote {path.name}, with up to {sharing.DEFAULT_EXAMPLES} examples of each phrase.")
+            shared = counted(len(labels or project.phrase_counts()), "phrase")
+            studio.say(f"Wrote {path.name}: {shared}, with up to {sharing.DEFAULT_EXAMPLES} examples of each.")
             if losses:
                 studio.warn("\n".join(losses[:4]))
 
         studio.jobs.start(
             "Sharing the phrasebook",
-            lambda progress: sharing.share_phrasebook(project, path, progress=progress),
+            lambda progress: sharing.share_phrasebook(project, path, labels=labels, progress=progress),
             tell,
             whole_project=True,
         )
