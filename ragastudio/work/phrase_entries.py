@@ -72,7 +72,7 @@ def matching(phrases: Iterable[Phrase], raga: str | None = None, search: str = "
         about = " ".join(map(plain_name, (phrase.name, *phrase.ragas, phrase.notes)))
         return any(len(word) > 1 for word in words) and all(word in about for word in words)
 
-    stem = raga and name_stem(raga)
+    stem = name_stem(raga or "")
     return [each for each in phrases if raga is None or stem in map(name_stem, each.ragas) if not words or found(each)]
 
 

@@ -84,7 +84,8 @@ def share_phrasebook(
         raise RagaStudioError(f"{project.path}: its phrasebook is empty. Mark a phrase and name it first.")
     overhead_s = (2 * _MARGIN_FRAMES + _SILENCE_FRAMES) * HOP_S
     _check_limits(path, len(chosen), sum(mark.duration_s + overhead_s for each in chosen.values() for mark in each), 0)
-    entries, losses, places = [], [], {}
+    entries, losses = [], []
+    places: dict[int | None, tuple[int, int]] = {}
     with replacing(path) as temporary, zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED) as archive:
         for number, (((recording_id, _), marks), step) in enumerate(in_turn(chosen.items(), progress)):
             clips, sound = _cut_clips(project, recording_id, marks, step)

@@ -41,7 +41,7 @@ def ask_details(studio: Studio, phrase: Phrase, then: Callable[[str], object]) -
         )
         then(stored)
         if merges:
-            studio.say(f"“{phrase.name}” is now part of “{stored}”. Ctrl+Z parts them again.")
+            studio.say(f"“{phrase.name}” is now part of “{stored}”. {studio.actions.key('undo')} parts them again.")
 
     row, hearing = QWidget(), studio.actions.push_button("Hear", hear)
     hbox(Grow(model), hearing, on=row, margins=FLUSH)
@@ -60,7 +60,7 @@ def ask_merger(studio: Studio, phrases: Sequence[Phrase], then: Callable[[str], 
 
     def use() -> None:
         then(stored := phrase_entries.rename_phrases(studio.session.project, labels, name.currentText()))
-        studio.say(f"{len(labels)} phrases are now “{stored}”. Ctrl+Z parts them again.")
+        studio.say(f"{len(labels)} phrases are now “{stored}”. {studio.actions.key('undo')} parts them again.")
 
     about = plain_label(f"{_about(phrases)} They become one phrase, and their notes are joined.", wrap=True)
     return studio.ask_form("Merge phrases", {"": about, "Name": name}, use, "Merge")
@@ -71,7 +71,7 @@ def ask_deletion(studio: Studio, phrases: Sequence[Phrase]) -> QDialog:
 
     def use() -> None:
         phrase_entries.delete_phrases(studio.session.project, labels, with_marks=with_marks.isChecked())
-        studio.say(f"Deleted {counted(len(labels), 'phrase')}. Ctrl+Z undoes it.")
+        studio.say(f"Deleted {counted(len(labels), 'phrase')}. {studio.actions.key('undo')} undoes it.")
 
     about = plain_label(f"{_about(phrases)} Unless you remove them, the marks stay, with no name.", wrap=True)
     return studio.ask_form("Delete from the phrasebook", {"": about, " ": with_marks}, use, "Delete")

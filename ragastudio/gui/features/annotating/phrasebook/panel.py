@@ -6,6 +6,7 @@ from PySide6.QtCore import QModelIndex, QPoint
 from PySide6.QtGui import QCursor, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QToolButton, QWidget
 
+from ragastudio.gui.actions import DESTRUCTIVE
 from ragastudio.gui.features.annotating.matches.finder import Finder
 from ragastudio.gui.features.annotating.phrasebook import dialogs
 from ragastudio.gui.features.annotating.phrasebook.filters import PhraseFilters
@@ -82,12 +83,17 @@ class PhrasebookPanel(QWidget):
             "merge-phrases", "Merge the chosen phrases…", lambda: dialogs.ask_merger(studio, selected(), self.refresh),
             enabled=lambda: len(selected()) > 1,
         )  # fmt: skip
-        add("delete-phrases", "Delete the chosen phrases…", lambda: dialogs.ask_deletion(studio, selected()))
+        add(
+            "delete-phrases",
+            "Delete the chosen phrases…",
+            lambda: dialogs.ask_deletion(studio, selected()),
+            group=DESTRUCTIVE,
+        )
         add(
             "share-phrases",
             "Share the chosen phrases…",
             self._share,
-            enabled=lambda: selected() and studio.installed(Teaching),
+            enabled=lambda: bool(selected()) and studio.installed(Teaching) is not None,
         )
         add = partial(add, group=52, enabled=lambda: self.list.items)
         add("choose-phrases", "Choose all that are listed", self.list.selectAll)
@@ -99,7 +105,7 @@ class PhrasebookPanel(QWidget):
         self._pages.addWidget(empty_hint("No phrase fits that raga and search."))
         more = control(QToolButton(), "More for the chosen phrases")
         more.setText("⋯")
-        more.setToolTip("Merge, delete, share. Ctrl+click chooses several phrases")
+        more.setToolTip("Merge, delete, share. Shift+click chooses several phrases")
         more.clicked.connect(
             lambda: self._studio.actions.context_menu(self, _ACTIONS).popup(more.mapToGlobal(more.rect().bottomLeft()))
         )
