@@ -15,7 +15,7 @@ FITTED = Path(__file__).resolve().parents[1] / "resources" / "fitted"
 DECIMALS = 3
 
 
-def run(name, method, fit_all, arguments=None):
+def run(name, method, fit_all, arguments=None, *, read=read_recordings, credit=CREDIT):
     """`fit_all(recordings, cached)` gives the numbers and their figures. `cached` wraps a slow function."""
     parser = argparse.ArgumentParser(prog=f"python -m fitting.{name}", description=method)
     parser.add_argument("--data", type=Path, required=True, metavar="FOLDER", help="the labelled recordings")
@@ -25,7 +25,7 @@ def run(name, method, fit_all, arguments=None):
     parser.add_argument("--output", type=Path, default=FITTED / f"{name}.json", metavar="FILE")
     options = parser.parse_args(arguments)
     try:
-        recordings = read_recordings(options.data)
+        recordings = read(options.data)
         # Sums must not depend on the number of cores.
         with threadpool_limits(1):
             numbers, figures = fit_all(recordings, Memory(options.cache, verbose=0).cache)
@@ -34,7 +34,7 @@ def run(name, method, fit_all, arguments=None):
     record = {
         "script": parser.prog,
         "method": " ".join(method.split()),
-        "credit": CREDIT,
+        "credit": credit,
         "recordings": [recording.folder.name for recording in recordings],
         "figures": _rounded(figures),
         "numbers": _rounded(numbers),

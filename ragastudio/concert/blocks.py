@@ -11,7 +11,7 @@ from ragastudio.contour.frames import runs, smoothed
 from ragastudio.contour.held import steady_frames
 from ragastudio.model import HOP_S, OCTAVE_CENTS, Contour
 
-BINS = 36  # Coarse enough that a singer's drift, or another tracker, changes little.
+_BINS = 36  # Coarse enough that a singer's drift, or another tracker, changes little.
 _MOVE_FRAMES = 8
 _HELD_FRAMES, _HELD_CENTS = 15, 45
 _BLUR_BINS = 0.7
@@ -23,16 +23,16 @@ _DIRECTIONS = 120
 class Blocks:
     """Block `i` lies between `edges[i]` and `edges[i + 1]`, in frames. An edge is the middle of a pause of `pauses_s`.
 
-    `moves` tallies the pitch now against the pitch 80 ms later, `held` the steady pitch, and `height` sums the cents;
-    all in seconds. `places` puts blocks in a space where those of one piece lie close together.
+    `pitches` is a histogram in seconds, and `height` is the mean cents times `sung_s`.
+    `places` puts blocks in a space where those of one piece lie close together.
     """
 
     edges: np.ndarray
     pauses_s: np.ndarray
     sung_s: np.ndarray
+    held_s: np.ndarray
     height: np.ndarray
-    moves: np.ndarray
-    held: np.ndarray
+    pitches: np.ndarray
     places: np.ndarray
 
     def __len__(self) -> int:
@@ -43,12 +43,13 @@ def cut_into_blocks(contour: Contour) -> Blocks:
     cents = smoothed(OCTAVE_CENTS * np.log2(contour.hz), 3)
     edges, pauses_s = _edges(np.isnan(cents))
     block = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
-    bins = np.round(cents * BINS / OCTAVE_CENTS) % BINS
-    later = np.append(bins, np.full(_MOVE_FRAMES, np.nan))[_MOVE_FRAMES:]
-    moves = _tally(block, bins, later)
-    held = _tally(block, np.where(steady_frames(cents, _HELD_FRAMES, _HELD_CENTS), bins, np.nan))
-    sung_s, height = (np.bincount(block, values) * HOP_S for values in (np.isfinite(cents), np.nan_to_num(cents)))
-    return Blocks(edges, pauses_s, sung_s, height, moves, held, _places(moves, sung_s))
+    moves = _moves(block, cents)
+    sung_s, held_s, height = (
+        np.bincount(block, values) * HOP_S
+        for values in (np.isfinite(cents), steady_frames(cents, _HELD_FRAMES, _HELD_CENTS), np.nan_to_num(cents))
+    )
+    places = _places(moves.reshape(len(moves), -1), sung_s)
+    return Blocks(edges, pauses_s, sung_s, held_s, height, moves.sum(axis=2), places)
 
 
 def _edges(silent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -71,14 +72,14 @@ def _edges(silent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return edges, np.floor(lengths[edges]) * HOP_S
 
 
-def _tally(block: np.ndarray, *bins: np.ndarray) -> np.ndarray:
-    """A row for each block: a smooth histogram with an axis for each of `bins`, flattened."""
+def _moves(block: np.ndarray, cents: np.ndarray) -> np.ndarray:
+    """For each block, a smooth histogram of the pitch now against the pitch a moment later."""
     from scipy.ndimage import gaussian_filter
 
-    known, shape = np.isfinite(sum(bins)), (block[-1] + 1, *[BINS] * len(bins))
-    cells = np.ravel_multi_index((block[known], *(axis[known].astype(int) for axis in bins)), shape)
-    counts = np.bincount(cells, minlength=np.prod(shape)).reshape(shape).astype(np.float32) * HOP_S
-    return gaussian_filter(counts, (0, *[_BLUR_BINS] * len(bins)), mode="wrap", truncate=2).reshape(shape[0], -1)
+    bins, shape = np.round(cents * _BINS / OCTAVE_CENTS) % _BINS, (block[-1] + 1, _BINS, _BINS)
+    cells = (block[:-_MOVE_FRAMES] * _BINS + bins[:-_MOVE_FRAMES]) * _BINS + bins[_MOVE_FRAMES:]
+    counts = np.bincount(cells[np.isfinite(cells)].astype(int), minlength=np.prod(shape)).astype(np.float32)
+    return gaussian_filter(counts.reshape(shape) * HOP_S, (0, _BLUR_BINS, _BLUR_BINS), mode="wrap", truncate=2)
 
 
 def _places(moves: np.ndarray, sung_s: np.ndarray) -> np.ndarray:

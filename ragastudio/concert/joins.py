@@ -1,7 +1,7 @@
 """Where one piece ends and the next begins, from pitch alone.
 
 First the concert is cut too often, wherever the singing changes. Then the cuts that look like a change within one
-piece are taken out, the least likely first. That test does not grow stricter with length, so a long piece stays whole.
+piece are taken out, the least likely first. Length soon ceases to count in that test, so a long piece stays whole.
 """
 
 from collections.abc import Callable, Mapping
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ragastudio.concert.blocks import BINS, Blocks, cut_into_blocks
+from ragastudio.concert.blocks import Blocks, cut_into_blocks
 from ragastudio.model import HOP_S, Contour
 from ragastudio.progress import Progress, silent
 from ragastudio.resources import fitted
@@ -19,6 +19,9 @@ LEAST_SUNG_S = 25.0
 _LONGEST_PART_BLOCKS = 400
 _CUT_COST, _PAUSE_WEIGHT = 10.0, 2.0
 _PAUSES_S = (0.1, 4.0)  # A pause outside these says no more than one at the limit.
+_NEAR_S, _LONG_S = 45, 300
+_HALF_OCTAVE_CENTS = 600
+_SLOW_HELD_SHARES = (0.25, 0.65)
 
 
 class Join(NamedTuple):
@@ -29,14 +32,18 @@ class Join(NamedTuple):
     confidence: float
 
 
-class Part(NamedTuple):
-    """The sums over a run of blocks."""
+class _Part(NamedTuple):
+    """A run of blocks. `breadth` is the entropy of its pitches, which is low where it dwells on a svara or two."""
 
     sung_s: float
-    height: float
-    moves: np.ndarray
-    held: np.ndarray
+    cents: float
+    held_share: float
+    breadth: float
     place: np.ndarray
+
+    @property
+    def slowness(self) -> float:
+        return float(np.interp(self.held_share, _SLOW_HELD_SHARES, (0, 2)))
 
 
 def find_joins(contour: Contour, *, progress: Progress = silent) -> list[Join]:
@@ -83,76 +90,52 @@ def thinned(
 ) -> dict[int, float]:
     """The cuts that stay, with their log odds. `judge` gets a cut's cues, and the cut between its two neighbours."""
     bounds = [0, *cuts, len(blocks)]
-    parts = [_part(blocks, start, stop) for start, stop in pairwise(bounds)]
 
     def judged(at: int) -> float:
-        before, after = parts[max(0, at - 1) : at + 1], parts[at + 1 : at + 3]
-        return judge(_cues(before, after, blocks.pauses_s[bounds[at + 1]]), *bounds[at : at + 3])
+        start, cut, stop = bounds[at : at + 3]
+        return judge(_cues(blocks, start, cut, stop), start, cut, stop)
 
     odds = [judged(at) for at in range(len(cuts))]
     while odds and min(odds) < 0:
         at = int(np.argmin(odds))
-        parts[at : at + 2] = [Part(*(one + other for one, other in zip(parts[at], parts[at + 1], strict=True)))]
         del bounds[at + 1], odds[at]
-        for near in range(max(0, at - 2), min(len(odds), at + 2)):
+        for near in range(max(0, at - 1), min(len(odds), at + 1)):
             odds[near] = judged(near)
     return dict(zip(bounds[1:-1], odds, strict=True))
 
 
-def _part(blocks: Blocks, start: int, stop: int) -> Part:
-    sung_s = blocks.sung_s[start:stop]
-    height, moves, held = (tally[start:stop].sum(axis=0) for tally in (blocks.height, blocks.moves, blocks.held))
-    return Part(sung_s.sum(), height, moves, held, sung_s @ blocks.places[start:stop])
-
-
-def _cues(before: list[Part], after: list[Part], pause_s: float) -> dict[str, float]:
-    """Of the cut between these parts. A change of register or of pace explains a difference away."""
-    one, other = before[-1], after[0]
-    pitches = [part.moves.reshape(BINS, BINS).sum(axis=1) for part in (one, other)]
-    news = sorted([_surprise(one.moves, other.moves), _surprise(other.moves, one.moves)])
-    held_news = sorted([_surprise(one.held, other.held), _surprise(other.held, one.held)])
-    held = [(part.held.sum() + 1) / (part.sung_s + 1) for part in (one, other)]
-    distances = {
-        "moves": _distance(one.moves, other.moves),
-        "pitches": _distance(*pitches),
-        "held": _distance(one.held, other.held),
-        "nearest_across": min(_distance(left.moves, right.moves) for left in before for right in after),
-        "less_new": news[0],
-        "more_new": news[1],
-        "less_new_held": held_news[0],
-        "more_new_held": held_news[1],
-        "places": np.sum((one.place / one.sung_s - other.place / other.sung_s) ** 2),
-    }
+def _cues(blocks: Blocks, start: int, cut: int, stop: int) -> dict[str, float]:
+    """A piece opens low and slow and gathers pace, so slow singing that goes on higher is one alap."""
+    one, other = _part(blocks, start, cut), _part(blocks, cut, stop)
+    last = 1 + int(np.searchsorted(blocks.sung_s[start:cut][::-1].cumsum(), _NEAR_S))
+    first = 1 + int(np.searchsorted(blocks.sung_s[cut:stop].cumsum(), _NEAR_S))
+    ending, opening = _part(blocks, max(start, cut - last), cut), _part(blocks, cut, min(stop, cut + first))
     return {
-        **{name: float(np.log(distance + 1e-3)) for name, distance in distances.items()},
-        "shorter": float(np.log(min(one.sung_s, other.sung_s, 300))),
-        "longer": float(np.log(min(max(one.sung_s, other.sung_s), 600))),
-        "pause": float(_pause_cue(pause_s)),
-        "climb": float(np.clip((other.height / other.sung_s - one.height / one.sung_s) / 600, -1, 1)),
-        "register": float(min(abs(other.height / other.sung_s - one.height / one.sung_s) / 600, 1)),
-        "pace": float(abs(np.log(held[0] / held[1]))),
-        "steadiness": float(np.mean(held)),
+        "distance": np.log(np.sum((one.place - other.place) ** 2) + 1e-3),
+        "shorter": np.log(min(one.sung_s, other.sung_s, _LONG_S)),
+        "longer": np.log(min(max(one.sung_s, other.sung_s), 2 * _LONG_S)),
+        "narrower": min(one.breadth, other.breadth),
+        "climb": np.clip((other.cents - one.cents) / _HALF_OCTAVE_CENTS, 0, 1),
+        "step": np.clip((opening.cents - ending.cents) / _HALF_OCTAVE_CENTS, -1, 1),
+        "change_of_pace": abs(np.log(one.held_share / other.held_share)),
+        "slow_before": one.slowness,
+        "slow_ending": ending.slowness,
+        "slow_opening": opening.slowness,
         "constant": 1.0,
     }
 
 
-def _shares(tally: np.ndarray) -> np.ndarray:
-    return (tally + 1e-6) / np.sum(tally + 1e-6)
-
-
-def _distance(one: np.ndarray, other: np.ndarray) -> float:
-    """Hellinger's, squared."""
-    return float(max(0, 1 - np.sqrt(_shares(one) * _shares(other)).sum()))
-
-
-def _surprise(one: np.ndarray, other: np.ndarray) -> float:
-    """How much of `one` is all but absent from `other`. An alap's first minutes bring nothing that the rest lacks."""
-    own, others = _shares(one), _shares(other)
-    return float(own @ (own / (own + others)) ** 6)
-
-
-def _pause_cue(pause_s: np.ndarray | float) -> np.ndarray:
-    return np.log(np.clip(pause_s, *_PAUSES_S) / _PAUSES_S[1])
+def _part(blocks: Blocks, start: int, stop: int) -> _Part:
+    sung_s = blocks.sung_s[start:stop]
+    total_s, pitches = float(sung_s.sum()), blocks.pitches[start:stop].sum(axis=0) + 1e-6
+    shares = pitches / pitches.sum()
+    return _Part(
+        total_s,
+        blocks.height[start:stop].sum() / total_s,
+        (blocks.held_s[start:stop].sum() + 1) / (total_s + 1),
+        float(-shares @ np.log(shares)),
+        sung_s @ blocks.places[start:stop] / total_s,
+    )
 
 
 def _running_sums(blocks: Blocks) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -160,7 +143,8 @@ def _running_sums(blocks: Blocks) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     weighted = blocks.places * blocks.sung_s[:, None]
     weighted /= np.sqrt(np.sum(weighted * blocks.places) / blocks.sung_s.sum() + 1e-9)
     sums = np.vstack([np.zeros_like(weighted[:1]), weighted.cumsum(axis=0)])
-    return np.r_[0, blocks.sung_s.cumsum()], sums, _PAUSE_WEIGHT * _pause_cue(blocks.pauses_s)
+    pause_gains = _PAUSE_WEIGHT * np.log(np.clip(blocks.pauses_s, *_PAUSES_S) / _PAUSES_S[1])
+    return np.r_[0, blocks.sung_s.cumsum()], sums, pause_gains
 
 
 def _likeness(sums: np.ndarray, sung_s: np.ndarray) -> np.ndarray:
