@@ -1,6 +1,7 @@
 """Joins whole pieces into concerts whose answers are known."""
 
 import csv
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,11 +39,7 @@ class Concert(NamedTuple):
 
     @property
     def joins_s(self):
-        return middles_s(self.spans)
-
-
-def middles_s(pieces):
-    return np.array([(one.end_s + other.start_s) / 2 for one, other in zip(pieces, pieces[1:], strict=False)])
+        return np.array([(one.end_s + other.start_s) / 2 for one, other in pairwise(self.spans)])
 
 
 def read_items(data):

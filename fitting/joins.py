@@ -11,11 +11,11 @@ from fitting import script
 from fitting.concerts import CREDIT, joined, matched, programme, read_items
 from ragastudio.concert.blocks import cut_into_blocks
 from ragastudio.concert.joins import joins_among, possible_cuts, thinned
-from ragastudio.model import HOP_S
+from ragastudio.model import HOP_S, frame_at
 
 GROUPS = 4
 PROGRAMME_LENGTHS = (4, 6, 6, 8, 14) * 2
-LONG_S = 600
+LONG_S, OPENING_S = 600, 420
 
 
 def artist_groups(items):
@@ -27,6 +27,11 @@ def artist_groups(items):
             groups[artist] = int(sizes.argmin())
             sizes[groups[artist]] += count
     return groups
+
+
+def openings(items):
+    """Pieces that are slow to their end, as in a lesson. They are scored, and not fitted to."""
+    return [item._replace(hz=item.hz[: frame_at(OPENING_S)]) for item in items]
 
 
 def concerts(items, groups, random):
@@ -42,6 +47,7 @@ def concerts(items, groups, random):
         if hindustani := programme([item for item in own if item.tradition == "hindustani"], 3, random):
             for order in (hindustani, hindustani[::-1]):
                 yield joined("hindustani", order, random, one_sa=True)
+                yield joined("alaps", openings(order), random, one_sa=True)
             # Too few khayals are by one singer, so more concerts are joined from those of the other groups.
             others = [item for item in items if item.tradition == "hindustani" and groups[item.artist] != group]
             for _ in range(2):
@@ -106,7 +112,10 @@ def prepared(items):
 def fit_all(items, cached):
     trials, random = cached(prepared)(items), np.random.default_rng(0)
     rows = [
-        (heard, row) for _, heard, joins_s, blocks, cuts in trials for row in examples(blocks, cuts, joins_s, random)
+        (heard, row)
+        for kind, heard, joins_s, blocks, cuts in trials
+        if kind != "alaps"
+        for row in examples(blocks, cuts, joins_s, random)
     ]
     without = [[row for heard, row in rows if group not in heard] for group in range(GROUPS)]
     weights = fit([row for _, row in rows])

@@ -1,4 +1,5 @@
 # The public API. docs/api.md describes it, and every later release keeps it.
+from .concert.passages import find_passages as find_passages
 from .concert.pieces import find_pieces as find_pieces
 from .discovery.discover import discover as discover
 from .discovery.linking import link_groups as link_groups

@@ -15,7 +15,7 @@ _BINS = 36  # Coarse enough that a singer's drift, or another tracker, changes l
 _MOVE_FRAMES = 8
 _HELD_FRAMES, _HELD_CENTS = 15, 45
 _BLUR_BINS = 0.7
-_SHORTEST_BLOCK_FRAMES, _LONGEST_BLOCK_FRAMES = 200, 1500
+_SHORTEST_BLOCK_FRAMES, _USUAL_BLOCK_FRAMES, _LONGEST_BLOCK_FRAMES = 200, 500, 1500
 _DIRECTIONS = 120
 
 
@@ -65,10 +65,11 @@ def _edges(silent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     edges = np.r_[0, middles[lengths[middles] == longest[middles]], len(silent)]
     sung = np.r_[0, np.cumsum(~silent)]
     wanted = [
-        np.linspace(first, last, (last - first) // _LONGEST_BLOCK_FRAMES + 2)[1:-1]
+        np.linspace(first, last, (last - first) // _USUAL_BLOCK_FRAMES + 1)[1:-1]
         for first, last in zip(sung[edges[:-1]], sung[edges[1:]], strict=True)
+        if last - first > _LONGEST_BLOCK_FRAMES
     ]
-    edges = np.union1d(edges, np.searchsorted(sung, np.concatenate(wanted)))
+    edges = np.union1d(edges, np.searchsorted(sung, np.concatenate([[], *wanted])))
     return edges, np.floor(lengths[edges]) * HOP_S
 
 

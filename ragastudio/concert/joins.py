@@ -5,7 +5,6 @@ piece are taken out, the least likely first. Length soon ceases to count in that
 """
 
 from collections.abc import Callable, Mapping
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +21,7 @@ _PAUSES_S = (0.1, 4.0)  # A pause outside these says no more than one at the lim
 _NEAR_S, _LONG_S = 45, 300
 _HALF_OCTAVE_CENTS = 600
 _SLOW_HELD_SHARES = (0.25, 0.65)
+_SVARA_SHARES, _RAGA_SVARAS = (0.005, 0.02), 7
 
 
 class Join(NamedTuple):
@@ -39,6 +39,7 @@ class _Part(NamedTuple):
     cents: float
     held_share: float
     breadth: float
+    svaras: np.ndarray
     place: np.ndarray
 
     @property
@@ -110,6 +111,7 @@ def _cues(blocks: Blocks, start: int, cut: int, stop: int) -> dict[str, float]:
     last = 1 + int(np.searchsorted(blocks.sung_s[start:cut][::-1].cumsum(), _NEAR_S))
     first = 1 + int(np.searchsorted(blocks.sung_s[cut:stop].cumsum(), _NEAR_S))
     ending, opening = _part(blocks, max(start, cut - last), cut), _part(blocks, cut, min(stop, cut + first))
+    one_raga = _in_one_raga(one.svaras, other.svaras)
     return {
         "distance": np.log(np.sum((one.place - other.place) ** 2) + 1e-3),
         "shorter": np.log(min(one.sung_s, other.sung_s, _LONG_S)),
@@ -118,11 +120,23 @@ def _cues(blocks: Blocks, start: int, cut: int, stop: int) -> dict[str, float]:
         "climb": np.clip((other.cents - one.cents) / _HALF_OCTAVE_CENTS, 0, 1),
         "step": np.clip((opening.cents - ending.cents) / _HALF_OCTAVE_CENTS, -1, 1),
         "change_of_pace": abs(np.log(one.held_share / other.held_share)),
-        "slow_before": one.slowness,
-        "slow_ending": ending.slowness,
+        "slow_before": one.slowness * one_raga,
+        "slow_ending": ending.slowness * one_raga,
         "slow_opening": opening.slowness,
         "constant": 1.0,
     }
+
+
+def _svaras(shares: np.ndarray) -> np.ndarray:
+    """For each bin, from 0 to 1, how surely a svara has its peak there."""
+    peaks = (shares > np.roll(shares, 1)) & (shares >= np.roll(shares, -1))
+    return peaks * np.interp(shares, _SVARA_SHARES, (0, 1))
+
+
+def _in_one_raga(one: np.ndarray, other: np.ndarray) -> float:
+    """1 if the two together sing no more svaras than a raga has, falling to 0 with two more."""
+    shared = np.minimum(one, np.roll(other, 1) + other + np.roll(other, -1))
+    return float(np.interp(one.sum() + other.sum() - shared.sum() - _RAGA_SVARAS, (0, 2), (1, 0)))
 
 
 def _part(blocks: Blocks, start: int, stop: int) -> _Part:
@@ -134,6 +148,7 @@ def _part(blocks: Blocks, start: int, stop: int) -> _Part:
         blocks.height[start:stop].sum() / total_s,
         (blocks.held_s[start:stop].sum() + 1) / (total_s + 1),
         float(-shares @ np.log(shares)),
+        _svaras(shares),
         sung_s @ blocks.places[start:stop] / total_s,
     )
 

@@ -15,7 +15,7 @@ from ragastudio.model import Contour, Span, frame_at
 from ragastudio.theory.svara import Tradition
 
 _MA_STEPS = 498 // STEP_CENTS
-_MADHYAMA_SHARE = 0.03
+_MADHYAMA_ODDS = 0.2
 _DRIFT_CENTS = 20
 # How often the drone changes between pieces, and how likely that is: one singer, a few, or a compilation.
 _CHANGE_RATES = {0.01: 0.7, 0.3: 0.2, 0.95: 0.1}
@@ -56,7 +56,7 @@ def decide_srutis(pieces: Sequence[Evidence]) -> list[Sruti]:
 def _two_ways(piece: Evidence) -> np.ndarray:
     """For each Sa of the drone, the likelihood of the piece as usual and in madhyama sruti."""
     on_ma = np.r_[piece.as_sa[_MA_STEPS:], np.full(_MA_STEPS, -np.inf)]
-    scores = piece.as_drone + np.array([piece.as_sa, on_ma + np.log(_MADHYAMA_SHARE)])
+    scores = piece.as_drone + np.array([piece.as_sa, on_ma + np.log(_MADHYAMA_ODDS)])
     return np.exp(scores - scores.max())
 
 
