@@ -8,7 +8,8 @@ from PySide6.QtCore import QObject, Signal
 from ragastudio.audio.decode import Audio
 from ragastudio.errors import RagaStudioError
 from ragastudio.melody.tonic import TonicEstimate
-from ragastudio.model import PHRASE_TIER, Mark, Melody, Part, Span
+from ragastudio.model import PHRASE_TIER, Mark, Melody, Part, Span, TierKind
+from ragastudio.model.tiers import usual_kind
 from ragastudio.project.edit import Edit
 from ragastudio.project.journal import Change
 from ragastudio.project.records import Recording, Tier, row_to_mark
@@ -42,11 +43,13 @@ class Session(QObject):
         self._attended_s = 0.0
         self.tonic_estimate: TonicEstimate | None = None
         self.tiers: list[Tier] = []
-        self.active_tier = PHRASE_TIER
+        self.active_tier = PHRASE_TIER  # Chosen by its name; touching a mark never changes it.
         self.marks: list[Mark] = []  # In order of time.
         self.selection: Span | None = None
         self._marks_by_id: dict[int | None, Mark] = {}
         self._selected_ids: list[int | None] = []
+        self._selected_on: str | None = None
+        self._spanning = False
 
     @property
     def recording_id(self) -> int:
@@ -71,6 +74,19 @@ class Session(QObject):
     def piece_melody(self) -> Melody | None:
         """The melody of the piece at hand, on the recording's time. With no pieces, it is `melody`."""
         return self.melody.only(self.part) if self.melody and self.part else None
+
+    @property
+    def marking_tier(self) -> str:
+        """Where the selection would be marked: the tier that it was dragged in, or else the active one."""
+        there = any(tier.name == self._selected_on for tier in self.tiers)
+        return self._selected_on if self._selected_on and there else self.active_tier
+
+    def kind_of(self, tier: str) -> TierKind:
+        return next((each.kind for each in self.tiers if each.name == tier), usual_kind(tier))
+
+    def activate_tier(self, tier: str) -> None:
+        self.active_tier, self._selected_on = tier, None
+        self.selection_changed.emit()
 
     @property
     def loaded_melodies(self) -> dict[int, Melody]:
@@ -129,17 +145,19 @@ class Session(QObject):
             self.part = part
             self.part_changed.emit()
 
-    def select_span(self, span: Span | None) -> None:
-        self._selected_ids, self.selection = [], span
+    def select_span(self, span: Span | None, on_tier: str | None = None) -> None:
+        self._selected_ids, self.selection, self._selected_on = [], span, on_tier
         self.selection_changed.emit()
 
-    def select_marks(self, marks: Iterable[Mark]) -> None:
-        """The selection becomes the span of the last."""
+    def select_marks(self, marks: Iterable[Mark], *, spanning: bool = False) -> None:
+        """The selection becomes the span of the last, or with `spanning` of them all."""
+        self._selected_on, self._spanning = None, spanning
         self._select_ids(mark.id for mark in marks)
 
     def _select_ids(self, ids: Iterable[int | None]) -> None:
         self._selected_ids = [mark_id for mark_id in ids if mark_id in self._marks_by_id]
-        self.selection = self.current_mark.span if self.current_mark else None
+        spans = [mark.span for mark in self.selected_marks[0 if self._spanning else -1 :]]
+        self.selection = Span(min(spans).start_s, max(span.end_s for span in spans)) if spans else None
         self.selection_changed.emit()
 
     def _absorb(self, change: Change) -> None:

@@ -3,6 +3,7 @@
 from enum import StrEnum
 
 PHRASE_TIER, SVARA_TIER, SAMA_TIER, SECTION_TIER, PIECE_TIER = "phrases", "svaras", "sama", "sections", "pieces"
+BOOKMARK_TIER = "bookmarks"
 
 
 class TierKind(StrEnum):

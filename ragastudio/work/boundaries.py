@@ -88,7 +88,7 @@ def merge_marks(edit: Edit, marks: Iterable[Mark], chosen: Sequence[Mark]) -> Ma
     between = [each for each in on_tier(marks, last.tier) if start_s <= each.start_s and each.end_s <= last.end_s]
     by_id = {mark.id: mark for mark in (*(between if last.kind.touching else ()), *chosen)}
     parts = sorted(by_id.values(), key=lambda mark: mark.span)
-    labels = [mark.label for mark in parts if mark.label]
+    labels = [mark.label for mark in parts if mark.named] or [parts[0].label]
     merged = replace(
         parts[0],
         end_s=last.end_s,

@@ -2,28 +2,88 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from ragastudio.model import PHRASE_TIER, SAMA_TIER, Mark, Melody, Span, Status
+import numpy as np
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.formats.cells import to_number
+from ragastudio.model import PHRASE_TIER, Mark, Melody, Span, TierKind
 from ragastudio.model.marks import AUTOMATIC_NAME
+from ragastudio.model.tiers import BOOKMARK_TIER, SECTION_TIER
 from ragastudio.project.store import Store
 from ragastudio.svaras.transcription import sargam_of
+from ragastudio.wording import clock
+from ragastudio.work.boundaries import SHORTEST_S, Side, made_own, make_room, on_tier, split_mark
 
 if TYPE_CHECKING:
     from ragastudio.melody.edges import Edge, Refinement
 
-Side = Literal["start", "end"]
 Sided = TypeVar("Sided", Mark, "Refinement")
 OTHER_SIDE: dict[Side, Side] = {"start": "end", "end": "start"}
 _LONGEST_NAMED_S = 30
+_ROUGHNESS_S = 0.4
 
 
-def add_rough_mark(project: Store, recording_id: int, span: Span, tier: str, melody: Melody | None) -> Mark:
-    """Its tier is shown if it was hidden. The tier of sama holds only points, so a stretch goes among the phrases."""
-    rough = named_by_sargam(melody, Mark(*span, tier=PHRASE_TIER if tier == SAMA_TIER else tier))
-    with project.edit("Mark a phrase") as edit:
-        edit.hide_tier(recording_id, rough.tier, False)
-        return edit.add_marks(recording_id, [rough])[0]
+def add_rough_mark(
+    project: Store, recording_id: int, span: Span, tier: str, melody: Melody | None, reach_s: float = 0
+) -> Mark:
+    """Only a phrase or a svara is given a label. A tier of beats holds points, so a stretch goes among the phrases.
+
+    Among marks that touch, the others make room for it, and an edge within `reach_s` of one of theirs joins it.
+    """
+    with project.edit("Make a mark") as edit:
+        if (kind := edit.add_tier(recording_id, tier)) is TierKind.BEATS:
+            tier, kind = PHRASE_TIER, edit.add_tier(recording_id, PHRASE_TIER)
+        if kind.touching:
+            span = make_room(edit, recording_id, project.marks(recording_id, tier), tier, span, reach_s)
+        rough = Mark(*span, _middle_svara(melody, span) if kind is TierKind.SVARAS else "", tier=tier)
+        edit.hide_tier(recording_id, tier, False)
+        return edit.add_marks(recording_id, [named_by_sargam(melody, rough) if kind is TierKind.PHRASES else rough])[0]
+
+
+def begin_section(project: Store, recording_id: int, time_s: float, length_s: float, tier: str = SECTION_TIER) -> Mark:
+    """A nameless one, which ends the section that it falls in and lasts until the next. One that begins there stays."""
+    sections = [mark for mark in on_tier(project.marks(recording_id, tier), tier) if mark.end_s > time_s + SHORTEST_S]
+    with project.edit("Begin a section") as edit:
+        edit.add_tier(recording_id, tier, TierKind.SECTIONS)
+        edit.hide_tier(recording_id, tier, False)
+        if sections and abs(sections[0].start_s - time_s) <= SHORTEST_S:
+            return sections[0]
+        if sections and sections[0].start_s < time_s:
+            begun = replace(split_mark(edit, recording_id, sections[0], time_s)[1], label="", extra={})
+            edit.update_marks([begun])
+            return begun
+        if (end_s := sections[0].start_s if sections else length_s) - time_s < SHORTEST_S:
+            raise RagaStudioError("A section cannot begin at the end of the recording.")
+        return edit.add_marks(recording_id, [Mark(time_s, end_s, tier=tier)])[0]
+
+
+def add_bookmark(project: Store, recording_id: int, time_s: float) -> Mark:
+    with project.edit("Add a bookmark") as edit:
+        edit.hide_tier(recording_id, BOOKMARK_TIER, False)
+        return edit.add_marks(recording_id, [Mark(time_s, time_s, tier=BOOKMARK_TIER)])[0]
+
+
+def typed_time(text: str, length_s: float) -> float:
+    if np.isnan(time_s := to_number(text.strip().removesuffix("s").strip())):
+        raise RagaStudioError(f"“{text[:40]}” is not a time. Type seconds, or minutes and seconds: 92.5 or 1:32.5.")
+    if not 0 <= time_s <= round(length_s, 2):
+        raise RagaStudioError(f"{text[:40]} is outside this recording, which lasts {clock(length_s, 2)}.")
+    return min(time_s, length_s)
+
+
+def _middle_svara(melody: Melody | None, span: Span) -> str:
+    if melody is None or np.isnan(cents := melody.between(*span)).all():
+        return ""
+    raga, middle = melody.raga_at(*span), np.nanmedian(cents) / 100
+    near = (step for step in range(round(middle) - 6, round(middle) + 7) if step % 12 in raga.semitones)
+    return raga.svara_name(min(near, key=lambda step: abs(step - middle)))
+
+
+def respelt(melody: Melody | None, mark: Mark) -> Mark:
+    """A phrase that has only its sargam for a name gets that of what it now covers."""
+    return named_by_sargam(melody, mark) if mark.kind is TierKind.PHRASES and not mark.named else mark
 
 
 def named_by_sargam(melody: Melody | None, mark: Mark) -> Mark:
@@ -41,18 +101,21 @@ def named_by_hand(mark: Mark, label: str) -> Mark:
 def change_by_hand(project: Store, title: str, marks: Iterable[Mark]) -> None:
     """Stores changed marks. One that a person has changed is theirs, and the machine never replaces it."""
     with project.edit(title) as edit:
-        edit.update_marks(mark if mark.confirmed else replace(mark, status=Status.ACCEPTED) for mark in marks)
+        edit.update_marks(map(made_own, marks))
 
 
-def move_edge(project: Store, mark: Mark, span: Span, *, exact: bool) -> Side:
-    """`span` runs from the edge that stayed to where the other was dropped. Gives the side that moved."""
-    kept_s = mark.start_s if mark.start_s in span else mark.end_s
-    side: Side = "end" if span.start_s == kept_s else "start"
-    if mark.duration_s == 0:
-        span = Span(*[getattr(span, f"{side}_s")] * 2)
-    moved = with_field(replace(mark, start_s=span.start_s, end_s=span.end_s), f"{side}_exact", exact)
-    change_by_hand(project, "Move an edge", [moved])
-    return side
+def clear_of(context: Sequence[Mark], rough: Mark, refinement: "Refinement") -> "Refinement":
+    """Settling never takes a mark into a neighbour that it was meant to follow or lead up to."""
+    slack_s, start, end = min(_ROUGHNESS_S, rough.duration_s / 3), refinement.start, refinement.end
+    for other in (other for other in context if other.tier == rough.tier and other.duration_s):
+        if other.start_s < rough.start_s and start.time_s < other.end_s <= rough.start_s + slack_s:
+            start = start if rough.start_exact else replace(start, time_s=other.end_s, reason="the last mark ends here")
+        if other.end_s > rough.end_s and end.time_s > other.start_s >= rough.end_s - slack_s:
+            end = end if rough.end_exact else replace(end, time_s=other.start_s, reason="the next mark starts here")
+    if start.time_s >= end.time_s:
+        return refinement
+    cleared = replace(refinement.mark, start_s=start.time_s, end_s=end.time_s)
+    return replace(refinement, mark=cleared, start=start, end=end)
 
 
 def settling_context(every: Sequence[Mark], marks: Sequence[Mark]) -> list[Mark]:

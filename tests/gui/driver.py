@@ -94,7 +94,7 @@ class Driver:
             QTest.mouseMove(plot, point)
         QTest.mouseRelease(plot, LEFT, modifier, end)
 
-    def click_tier(self, time_s, y=10, modifier=PLAIN):
+    def click_tier(self, time_s, y=8, modifier=PLAIN):
         QTest.mouseClick(
             self.timeline.tiers, LEFT, modifier, QPoint(GUTTER + round(self.timeline.view.x_of(time_s)), y)
         )

@@ -15,11 +15,9 @@ def mark_roughly(user, true, name=None):
     user.timeline.view.show(true.start_s - 4, true.end_s + 4)
     user.drag(true.start_s - 0.25, true.end_s + 0.25)
     user.press("Return")
+    user.type(name or "")
+    user.press("Return")
     user.settle()
-    if name:
-        user.press("Return")
-        user.type(name)
-        user.press("Return")
     return user.session.current_mark
 
 

@@ -2,8 +2,9 @@ from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QComboBox
 
-from ragastudio.model import Contour, Mark, Span, Status
+from ragastudio.model import Contour, Mark, Span, Status, TierKind
 from tests.singer.voice import glide, rest, sing, steady
 
 
@@ -17,7 +18,7 @@ def marked(singing, concert):
     """The concert's first phrase, marked a quarter of a second too wide."""
     true = concert.marks[0]
     singing.drag(true.start_s - 0.25, true.end_s + 0.25)
-    singing.press("Return")
+    singing.press("Return", "Return")
     singing.settle()
     return singing
 
@@ -25,7 +26,7 @@ def marked(singing, concert):
 def test_rough_edges_settle_with_a_reason_and_undo_puts_them_back(marked, concert):
     true, [mark] = concert.marks[0], marked.session.marks
     assert mark.span == pytest.approx(true.span, abs=0.1) and mark.label
-    assert "(+0." in marked.studio.features["marking"].bar.start.text()
+    assert "+0." in marked.studio.features["marking"].bar.page.start_note.text()
     marked.press("Ctrl+Z")
     assert marked.session.marks[0].span == pytest.approx((true.start_s - 0.25, true.end_s + 0.25), abs=0.03)
     marked.press("Ctrl+Z")
@@ -51,24 +52,76 @@ def test_a_name_being_typed_goes_to_its_own_mark_when_another_is_selected(singin
     assert [mark.label for mark in singing.session.marks] == ["new", "b"]
 
 
-def test_an_edge_placed_with_alt_is_never_moved(marked):
+def test_a_nudged_edge_is_one_step_and_is_settled_again_only_by_its_own_key(marked):
     before = marked.session.marks[0]
-    marked.drag(before.start_s, before.start_s + 0.2, Qt.KeyboardModifier.AltModifier)
-    placed = marked.session.marks[0]
-    assert placed.start_exact and placed.start_s == pytest.approx(before.start_s + 0.2, abs=0.03)
-    marked.press("E", "[")
+    marked.press(*["Ctrl+Right"] * 20, "E")
     marked.studio.actions.trigger("settle-tier")
     marked.settle()
-    assert marked.session.marks[0].start_s == placed.start_s
-
-
-def test_a_dragged_edge_settles_and_the_other_stays(marked):
-    before = marked.session.marks[0]
-    marked.drag(before.start_s, before.start_s - 0.25)
+    assert marked.session.marks[0].start_s == pytest.approx(before.start_s + 0.2)
+    marked.press("[")
     marked.settle()
-    after = marked.session.marks[0]
-    assert after.start_s == pytest.approx(before.start_s, abs=0.06)
-    assert (after.end_s, after.start_exact, after.end_exact) == (before.end_s, False, False)
+    assert marked.session.marks[0].start_s == pytest.approx(before.start_s, abs=0.06)
+    marked.press("Ctrl+Shift+Left", "Ctrl+Shift+Left", "Ctrl+Z")
+    assert marked.session.marks[0].end_s == pytest.approx(before.end_s, abs=0.005)
+
+
+def test_settling_can_be_switched_off_and_never_enters_a_neighbour(singing, concert):
+    true, marking = concert.marks[0], singing.studio.features["marking"]
+    singing.studio.actions.trigger("settle-new")
+    marking.mark(first := Span(true.start_s - 1, true.start_s + 0.15))
+    singing.studio.actions.trigger("settle-new")
+    marking.mark(Span(first.end_s, true.end_s))
+    singing.settle()
+    assert singing.session.marks[0].span == first and singing.session.marks[1].start_s >= first.end_s
+
+
+def test_a_typed_time_is_exact_and_an_impossible_one_is_refused(singing):
+    singing.session.select_marks(add(singing, Mark(1, 3, "a")))
+    page = singing.studio.features["marking"].bar.page
+    for typed, complaint in (("0:02.37", ""), ("soon", "not a time"), ("0.5", "cannot go"), ("99:00", "outside")):
+        page.end.begin()
+        singing.type(typed)
+        singing.press("Return")
+        assert complaint in singing.notice
+        assert (singing.session.marks[0].span, page.end.text()) == ((1, 2.37), "0:02.37")
+
+
+def test_sections_begin_at_the_cursor_and_offer_both_traditions_words(singing):
+    for time_s, typed in ((2, "pall"), (30, "antar"), (10, "anup")):
+        singing.timeline.scene.move_cursor(time_s)
+        singing.press("Ctrl+B")
+        singing.type(typed)
+        singing.press("Down", "Return")
+    assert [(mark.label, *mark.span) for mark in singing.session.marks] == [
+        ("pallavi", 2, 10), ("anupallavi", 10, 30), ("antara", 30, singing.session.duration_s),
+    ]  # fmt: skip
+    assert singing.session.active_tier == "phrases" and not singing.session.project.phrase_counts()
+
+
+def test_a_new_mark_among_touching_ones_takes_its_room_but_never_a_persons_whole_mark(singing):
+    add(singing, Mark(1, 9, "a", tier="sections"))
+    singing.session.activate_tier("sections")
+    for span in (Span(3, 5), Span(5.05, 7), Span(2, 6)):
+        singing.session.select_span(span)
+        singing.press("Return", "Esc")
+    assert [mark.span for mark in singing.session.marks] == [(1, 3), (3, 5), (5, 7), (7, 9)]
+    assert "cover a mark of yours" in singing.notice
+
+
+def test_bookmarks_and_a_typed_time_move_the_cursor_and_keys_play_beside_an_edge(singing, monkeypatch):
+    scene, played = singing.timeline.scene, []
+    for typed in ("0:50.5", "12"):
+        singing.press("Ctrl+G")
+        singing.answer(typed)
+        singing.press("B", "Return")
+    singing.press("Ctrl+]")
+    assert scene.cursor_s == 50.5 and scene.view.start_s < 50.5 < scene.view.end_s
+    singing.press("Ctrl+[")
+    assert scene.cursor_s == 12
+    monkeypatch.setattr(singing.studio.playback, "play_span", played.append)
+    singing.session.select_span(Span(4, 4.5))
+    singing.press("1", "2", "3", "4")
+    assert played == [(3, 4), (4, 4.5), (4, 4.5), (4.5, 5.5)]
 
 
 def test_a_key_steps_through_the_other_places_for_an_edge_and_comes_round(marked):
@@ -103,7 +156,7 @@ def test_raos_kinds_of_event_are_chosen_for_each_edge_and_the_default_method_ign
     marking.mark(Span(2.6, 3.7))
     user.settle()
     assert user.session.marks[0].span == pytest.approx((2.5, 3.48), abs=0.04)
-    assert "left going up" in marking.bar.start.text()
+    assert "left going up" in marking.bar.page.start_note.text()
     actions.trigger("edge-method.auto")
     marking.mark(Span(1.8, 5.3))
     user.settle()
@@ -117,7 +170,7 @@ def test_a_mark_in_silence_stays_and_says_so(user, concert):
     user.studio.features["marking"].mark(Span(7, 10))
     user.settle()
     assert user.session.marks[0].span == (7, 10)
-    assert "silen" in user.studio.features["marking"].bar.start.text()
+    assert "silen" in user.studio.features["marking"].bar.page.start_note.text()
 
 
 def test_the_table_filters_sorts_and_renames_in_bulk(singing):
@@ -135,14 +188,23 @@ def test_the_table_filters_sorts_and_renames_in_bulk(singing):
     assert singing.session.selection == (8, 10)
 
 
-def test_tiers_are_added_renamed_and_hidden(singing):
+def test_a_tier_has_a_kind_that_decides_whether_its_marks_are_named(singing, concert):
     actions, lanes = singing.studio.actions, lambda: [lane.name for lane in singing.timeline.scene.lanes]
     actions.trigger("add-tier")
     singing.answer("sahitya")
-    singing.studio.features["marking"].mark(Span(2, 4))
-    actions.trigger("rename-tier")
+    singing.studio.features["marking"].mark(span := Span(concert.marks[0].start_s - 0.2, concert.marks[0].end_s))
+    singing.settle()
+    assert [(mark.label, mark.span, mark.kind) for mark in singing.session.marks] == [("", span, TierKind.LYRICS)]
+    singing.press("Return")
+    singing.type("sri rama")
+    singing.press("Return", ";")
+    singing.type("slurred")
+    singing.press("Return")
+    assert singing.session.marks[0].comment == "slurred" and not singing.session.project.phrase_counts()
+    actions.trigger("change-tier")
+    QApplication.activeModalWidget().findChild(QComboBox).setCurrentIndex(0)
     singing.answer("words")
-    assert lanes() == ["phrases", "words"] and singing.session.marks[0].tier == "words"
+    assert lanes() == ["phrases", "words"] and singing.session.project.phrase_counts() == {"sri rama": 1}
     actions.trigger("hide-tier")
     assert lanes() == ["phrases"]
     actions.trigger("show-tiers")

@@ -28,7 +28,7 @@ def write(user):
 
 
 def fill(user, field, text):
-    field.setFocus()
+    field.begin()
     user.pause(0.01)
     user.type(text)
     user.press("Return")
@@ -46,12 +46,12 @@ def test_edits_survive_writing_again_and_reach_the_sargam(user, tmp_path):
     write(user)
     svaras = user.studio.features["svaras"]
     user.session.select_marks([tier(user)[4]])
-    assert svaras.bar.isVisible() and not user.studio.features["marking"].bar.isVisible()
+    assert svaras.bar.isVisible()
     fill(user, svaras.bar.name, "sa")
     fill(user, svaras.bar.ornament, "<b>ravai")
     fill(user, svaras.bar.syllable, "ra")
     assert user.session.current_mark == tier(user)[5]
-    assert svaras.bar.ornament.findText("<b>ravai") > 0
+    assert "<b>ravai" in svaras.bar.ornament.words()
     edited = tier(user)[4]
     assert (edited.label, edited.text, edited.extra["ornament"], edited.status) == (
         "Ṡ",

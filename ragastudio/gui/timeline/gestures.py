@@ -2,14 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from PySide6.QtCore import QObject, QPointF, Qt, Signal
+from PySide6.QtCore import QObject, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 
 from ragastudio.gui.timeline.scene import Scene
 from ragastudio.model import Mark, Span
+from ragastudio.work.boundaries import Side, on_tier, shifted, with_edge_at
 
-_GRIP, _DRAG_START = 5, 4
+_DRAG_START = 3
+_HANDLE_WIDTH, _HANDLE_HEIGHT = 9, 18
 _Modifier = Qt.KeyboardModifier
 
 
@@ -24,19 +27,30 @@ class Tool:
     on_end: Callable[[], object] = lambda: None
 
 
+class Target(NamedTuple):
+    """What is under the pointer. A `side` with no mark is an edge of the bare selection."""
+
+    tier: str | None = None
+    mark: Mark | None = None
+    side: Side | None = None
+
+
 @dataclass
 class _Drag:
     origin: QPointF
     anchor_s: float
-    mark: Mark | None = None
-    at_edge: bool = False
+    target: Target = Target()
+    carries: bool = False  # It changes the target's mark, rather than selecting.
+    extends: bool = False
     moved: bool = False
 
 
 class Gestures(QObject):
     clicked = Signal(float)
+    mark_clicked = Signal(float)
     double_clicked = Signal()
-    edge_dragged = Signal(object, object, bool)  # The mark, its new span, and whether it was placed exactly.
+    marks_dragged = Signal(list)  # The dragged mark as it was let go, and then any neighbour that moved with it.
+    scrubbed = Signal(float, bool)  # Seconds on the ruler, and whether the button is still down.
     pointed = Signal(float, object)  # Seconds and, on the contour, cents.
     tool_changed = Signal()
 
@@ -54,26 +68,48 @@ class Gestures(QObject):
             ended.on_end()
         self.tool_changed.emit()
 
-    def cursor_at(self, x: float, mark: Mark | None, on_plot: bool) -> Qt.CursorShape:
+    def handles(self) -> dict[Side, QRectF]:
+        """The selection's two grips, at the top of the plot. Anywhere else on the contour, a drag selects afresh."""
+        if (span := self._scene.selection) is None or self.tool:
+            return {}
+        left, right = self._view.x_of(span.start_s), self._view.x_of(span.end_s)
+        inset = _HANDLE_WIDTH / 2 if right - left > 2 * _HANDLE_WIDTH else 0
+        return {
+            "start": QRectF(left - _HANDLE_WIDTH + inset, 0, _HANDLE_WIDTH, _HANDLE_HEIGHT),
+            "end": QRectF(right - inset, 0, _HANDLE_WIDTH, _HANDLE_HEIGHT),
+        }
+
+    def target_on_plot(self, at: QPointF) -> Target:
+        marks = self._session.selected_marks
+        for side, handle in self.handles().items():
+            if handle.adjusted(-2, 0, 2, 3).contains(at):
+                return Target(self._session.marking_tier, marks[0] if len(marks) == 1 else None, side)
+        return Target()
+
+    def cursor_for(self, target: Target, *, on_plot: bool = False) -> Qt.CursorShape:
         if self.tool and on_plot:
             return Qt.CursorShape.CrossCursor
-        gripped = self._far_edge(x, mark.span if mark else self._session.selection) is not None
-        return Qt.CursorShape.SizeHorCursor if gripped else Qt.CursorShape.ArrowCursor
+        if target.side:
+            return Qt.CursorShape.SizeHorCursor
+        return Qt.CursorShape.OpenHandCursor if self._is_movable(target.mark) else Qt.CursorShape.ArrowCursor
 
-    def press(self, event: QMouseEvent, at: QPointF, mark: Mark | None = None, *, on_plot: bool = False) -> None:
+    def press(self, event: QMouseEvent, at: QPointF, target: Target, *, on_plot: bool = False) -> None:
         time_s, session = self._view.clamp(self._view.time_at(at.x())), self._session
         if event.button() == Qt.MouseButton.RightButton:
-            if mark is not None and mark.id not in (selected.id for selected in session.selected_marks):
-                session.select_marks([mark])
+            if target.mark is not None:
+                if not self._is_selected(target.mark):
+                    session.select_marks([target.mark])
+                self.mark_clicked.emit(time_s)
         elif event.button() == Qt.MouseButton.MiddleButton:
             self._drag = _Drag(at, time_s)
         elif self.tool and on_plot:
             self._tool_down = True
             self.tool.press(time_s, self._view.cents_at(at.y()))
-        elif (far_s := self._far_edge(at.x(), mark.span if mark else session.selection)) is not None:
-            self._drag = _Drag(at, far_s, mark or session.current_mark, at_edge=True)
+        elif event.modifiers() & _Modifier.ShiftModifier or (target.side and not target.mark):
+            tier = target.tier or session.marking_tier
+            self._drag = _Drag(at, self._far_edge(time_s), target._replace(tier=tier), extends=True)
         else:
-            self._drag = _Drag(at, time_s, mark)
+            self._drag = _Drag(at, time_s, target, carries=bool(target.side) or self._is_movable(target.mark))
 
     def move(self, event: QMouseEvent, at: QPointF, *, on_plot: bool = False) -> None:
         view, drag = self._view, self._drag
@@ -85,25 +121,41 @@ class Gestures(QObject):
             view.scroll((view.x_of(drag.anchor_s) - at.x()) / view.width)
         elif drag and (drag.moved or abs(at.x() - drag.origin.x()) > _DRAG_START):
             drag.moved = True
-            self._scene.show_dragged(Span(*sorted((drag.anchor_s, time_s))))
+            marks = self._carried(drag, time_s, event.modifiers())
+            span = marks[0].span if marks else Span(*sorted((drag.anchor_s, time_s)))
+            self._scene.show_dragged(span, marks, drag.target.tier)
             if not 0 <= at.x() <= view.width:
                 view.scroll(0.01 if at.x() > 0 else -0.01)
 
     def release(self, event: QMouseEvent, at: QPointF) -> None:
-        drag, self._drag, span = self._drag, None, self._scene.dragged
+        drag, self._drag = self._drag, None
         time_s = self._view.clamp(self._view.time_at(at.x()))
         if self.tool and self._tool_down:
             self._tool_down = False
             self.tool.release(time_s, self._view.cents_at(at.y()))
-        if drag is None or event.button() != Qt.MouseButton.LeftButton:
+        if drag is None:
             return
         self._scene.show_dragged(None)
-        if not drag.moved or span is None:
-            self._click(drag, time_s, event.modifiers())
-        elif drag.at_edge and drag.mark is not None:
-            self.edge_dragged.emit(drag.mark, span, bool(event.modifiers() & _Modifier.AltModifier))
-        else:
-            self._session.select_span(span if span.duration_s > 0 else None)
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        if not drag.moved and drag.target.mark:
+            self._click_mark(drag.target.mark, time_s, event.modifiers())
+        elif not (drag.moved or drag.extends):
+            self._session.select_span(None)
+            self.clicked.emit(time_s)
+        elif marks := self._carried(drag, time_s, event.modifiers()):
+            self._session.select_marks(marks[:1])
+            self.marks_dragged.emit(marks)
+        elif drag.moved or not drag.target.side:
+            span = Span(*sorted((drag.anchor_s, time_s)))
+            self._session.select_span(span if span.duration_s > 0 else None, drag.target.tier)
+
+    def cancel(self) -> bool:
+        """Gives up a drag, and says whether there was one."""
+        drag, self._drag = self._drag, None
+        if drag is not None:
+            self._scene.show_dragged(None)
+        return drag is not None
 
     def wheel(self, event: QWheelEvent, at: QPointF) -> None:
         view, across, down = self._view, event.angleDelta().x() / 120, event.angleDelta().y() / 120
@@ -115,24 +167,38 @@ class Gestures(QObject):
             view.zoom(0.8**down, view.time_at(max(0.0, at.x())))
         event.accept()
 
-    def _click(self, drag: _Drag, time_s: float, modifiers: Qt.KeyboardModifier) -> None:
-        session = self._session
-        if drag.mark is None:
-            session.select_span(None)
-            self.clicked.emit(time_s)
-        elif modifiers & (_Modifier.ControlModifier | _Modifier.ShiftModifier):
-            others = [mark for mark in session.selected_marks if mark.id != drag.mark.id]
-            session.select_marks(others if len(others) < len(session.selected_marks) else [*others, drag.mark])
-        else:
-            session.select_marks([drag.mark])
+    def _is_selected(self, mark: Mark) -> bool:
+        return any(mark.id == selected.id for selected in self._session.selected_marks)
 
-    def _far_edge(self, x: float, span: Span | None) -> float | None:
-        """If `x` grips one edge of the span, the time of the other."""
-        if span is not None:
-            for near_s, far_s in sorted((span, span[::-1]), key=lambda pair: abs(self._view.x_of(pair[0]) - x)):
-                if abs(self._view.x_of(near_s) - x) <= _GRIP:
-                    return far_s
-        return None
+    def _is_movable(self, mark: Mark | None) -> bool:
+        """Only once it is selected, so that a drag which happens to begin on a mark does not carry it off."""
+        return mark is not None and not mark.kind.touching and self._is_selected(mark)
+
+    def _carried(self, drag: _Drag, time_s: float, modifiers: Qt.KeyboardModifier) -> list[Mark]:
+        mark = self._session.mark(drag.target.mark.id) if drag.carries and drag.target.mark else None
+        if mark is None:
+            return []
+        if drag.target.side is None:
+            return [shifted(mark, time_s - drag.anchor_s, self._view.duration_s)]
+        alone = bool(modifiers & _Modifier.ControlModifier)
+        return with_edge_at(self._session.marks, mark, drag.target.side, time_s, alone=alone)
+
+    def _click_mark(self, mark: Mark, time_s: float, modifiers: Qt.KeyboardModifier) -> None:
+        session, selected = self._session, self._session.selected_marks
+        if modifiers & _Modifier.ShiftModifier and selected and selected[0].tier == mark.tier:
+            first, last = sorted((selected[0].span, mark.span))
+            run = [each for each in on_tier(session.marks, mark.tier) if first <= each.span <= last]
+            session.select_marks(run if first == selected[0].span else run[::-1], spanning=True)
+        elif modifiers & (_Modifier.ControlModifier | _Modifier.ShiftModifier):
+            others = [each for each in selected if each.id != mark.id]
+            session.select_marks(others if self._is_selected(mark) else [*others, mark])
+        else:
+            session.select_marks([mark])
+            self.mark_clicked.emit(time_s)
+
+    def _far_edge(self, time_s: float) -> float:
+        """What stays put as the selection is extended: its further edge, or the cursor if nothing is selected."""
+        return max(self._session.selection or [self._scene.cursor_s], key=lambda edge_s: abs(edge_s - time_s))
 
     def _let_go(self) -> None:
         self._drag = None

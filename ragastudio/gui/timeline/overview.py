@@ -10,6 +10,7 @@ from ragastudio.gui.timeline.painting import paint_columns, paint_coverage
 from ragastudio.gui.timeline.scene import Scene
 from ragastudio.gui.timeline.view import GUTTER
 from ragastudio.model import Span, TierKind
+from ragastudio.model.tiers import BOOKMARK_TIER
 from ragastudio.wording import clock
 
 
@@ -19,7 +20,7 @@ class Overview(QWidget):
         self._scene, self._view = scene, scene.view
         self._picture: QPixmap | None = None
         self._pictured_s = 0.0
-        self.setFixedHeight(50)
+        self.setFixedHeight(38)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setAccessibleName("Overview of the whole recording")
         scene.changed.connect(self._redraw)
@@ -93,4 +94,6 @@ class Overview(QWidget):
             for lane in (lane for lane in scene.lanes if lane.name in of_phrases):
                 for chosen, colour in ((~lane.confirmed, theme.proposal), (lane.confirmed, theme.mark)):
                     paint_coverage(painter, QRectF(0, height - 5, width, 5), self._whole, lane.spans_s[chosen], colour)
+            for lane in (lane for lane in scene.lanes if lane.name == BOOKMARK_TIER):
+                paint_coverage(painter, QRectF(0, 0, width, height), self._whole, lane.spans_s, theme.mark)
         return picture

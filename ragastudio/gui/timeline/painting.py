@@ -6,6 +6,8 @@ from PySide6.QtGui import QColor, QImage, QPainter
 
 from ragastudio.model import Span
 
+_NOTCHED_FROM = (4, 12, 24, 48)  # The notch is a pixel wider for each of these widths that a stretch has.
+
 
 def paint_mask(painter: QPainter, area: QRectF, mask: np.ndarray, colour: QColor | str) -> None:
     """Fills the cells of a rows-by-columns mask, stretched over `area`."""
@@ -28,12 +30,18 @@ def paint_columns(painter: QPainter, area: QRectF, top: np.ndarray, bottom: np.n
 
 
 def paint_coverage(painter: QPainter, area: QRectF, shown: Span, spans_s: np.ndarray, colour: QColor | str) -> None:
-    """Fills the whole height wherever any of the (start, end) rows lies, each at least a pixel wide."""
+    """Fills the whole height wherever any of the (start, end) rows lies, each at least a pixel wide.
+
+    A notch before each that is wide enough keeps neighbours from fusing.
+    """
     width = max(1, int(area.width()))
     x = (spans_s - shown.start_s) * (width / shown.duration_s)
     x = x[(x[:, 1] >= 0) & (x[:, 0] < width)].clip(0, width - 1).astype(int)
     steps = np.bincount(x[:, 0], minlength=width + 1) - np.bincount(x[:, 1] + 1, minlength=width + 1)
-    paint_mask(painter, area, np.cumsum(steps[:-1])[None, :] > 0, colour)
+    covered = np.cumsum(steps[:-1]) > 0
+    for notch, least_width in enumerate(_NOTCHED_FROM):
+        covered[x[(x[:, 0] > 0) & (x[:, 1] - x[:, 0] >= least_width), 0] + notch] = False
+    paint_mask(painter, area, covered[None, :], colour)
 
 
 def _premultiplied(colour: QColor) -> int:

@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from ragastudio.gui.theme import colours, tint
+from ragastudio.gui.theme import Shade, colours, tint
 from ragastudio.gui.timeline.gestures import Gestures
 from ragastudio.gui.timeline.painting import paint_columns, paint_coverage
 from ragastudio.gui.timeline.scene import Scene
@@ -49,6 +49,7 @@ class ContourPlot(pg.GraphicsView):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.add_layer(self._draw_grid, GRID_Z)
         self.add_layer(self._draw_contour, CONTOUR_Z)
+        self.add_layer(self._draw_handles, CONTOUR_Z + 10)
         self._cursor = pg.InfiniteLine(angle=90)
         self._cursor.setZValue(1)
         self.box.addItem(self._cursor, ignoreBounds=True)
@@ -75,14 +76,15 @@ class ContourPlot(pg.GraphicsView):
             self._view.changed.emit()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._gestures.press(event, event.position(), on_plot=True)
+        self._gestures.press(event, event.position(), self._gestures.target_on_plot(event.position()), on_plot=True)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if not event.buttons():
-            self.viewport().setCursor(self._gestures.cursor_at(event.position().x(), None, on_plot=True))
+            target = self._gestures.target_on_plot(event.position())
+            self.viewport().setCursor(self._gestures.cursor_for(target, on_plot=True))
         self._gestures.move(event, event.position(), on_plot=True)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -116,9 +118,33 @@ class ContourPlot(pg.GraphicsView):
                 painter.setPen(QPen(QColor(theme.strong_line), 1, Qt.PenStyle.DashLine))
                 for x in view.x_of(lane.spans_s[shown, 0]):
                     painter.drawLine(QLineF(x, 0, x, view.height))
-        for row, (spans_s, colour_index) in enumerate(each for each in scene.highlights.values() if len(each[0])):
-            colour = tint(theme.series[colour_index % len(theme.series)], 0.75)
-            paint_coverage(painter, QRectF(0, 6 * row, view.width, 5), view.span, spans_s, colour)
+        self._draw_highlights(painter)
+
+    def _draw_highlights(self, painter: QPainter) -> None:
+        """A band for each kind that is in view, and under the bands a word for each in its colour."""
+        view, theme, right = self._view, colours(), self._view.width - 6
+        shown = [
+            (spans_s, shade)
+            for spans_s, shade in self._scene.highlights.values()
+            if ((spans_s[:, 1] >= view.start_s) & (spans_s[:, 0] <= view.end_s)).any()
+        ]
+        for row, (spans_s, shade) in enumerate(shown):
+            colour = theme.series[shade % len(theme.series)]
+            paint_coverage(painter, QRectF(0, 6 * row, view.width, 5), view.span, spans_s, tint(colour, 0.75))
+            if isinstance(shade, Shade):
+                word, y = shade.name.lower(), 6 * len(shown) + painter.fontMetrics().ascent()
+                right -= painter.fontMetrics().horizontalAdvance(word)
+                painter.setPen(QColor(theme.muted))
+                painter.drawText(QPointF(right, y), word)
+                painter.fillRect(QRectF(right - 14, y - 7, 11, 5), QColor(colour))
+                right -= 24
+
+    def _draw_handles(self, painter: QPainter) -> None:
+        for handle in self._gestures.handles().values():
+            if -20 < handle.x() < self._view.width:
+                painter.fillRect(handle, QColor(colours().accent))
+                for x in (3, 5):
+                    painter.fillRect(QRectF(round(handle.x()) + x, 5, 1, handle.height() - 10), QColor(colours().paper))
 
     def _draw_contour(self, painter: QPainter) -> None:
         scene, view = self._scene, self._view

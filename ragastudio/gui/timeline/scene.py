@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -41,7 +42,11 @@ class Lane:
         spans_s = np.array([[mark.start_s for mark in marks], [mark.end_s for mark in marks]], float).T
         return Lane(name, marks, spans_s, np.array(rows, int), np.array([mark.confirmed for mark in marks], bool))
 
-    @property
+    @cached_property
+    def has_words(self) -> bool:
+        return any(mark.text for mark in self.marks)
+
+    @cached_property
     def row_count(self) -> int:
         return int(self.rows.max(initial=0)) + 1
 
@@ -70,6 +75,8 @@ class Scene(QObject):
         self.message = ""
         self.cursor_s = 0.0
         self.dragged: Span | None = None  # Stands in for the selection while an edge is being moved.
+        self.dragged_marks: dict[int | None, Mark] = {}
+        self.dragged_on: str | None = None
         self.highlights: dict[str, tuple[np.ndarray, int]] = {}
         self._lanes: list[Lane] | None = None
 
@@ -102,17 +109,17 @@ class Scene(QObject):
         self.grid_cents = dict(cents_by_position)
         self.changed.emit()
 
-    def highlight(self, owner: str, spans: Iterable[tuple[float, float]], colour: int = 0) -> None:
-        """Shows stretches on the overview and above the contour, in one of the theme's `series` colours."""
-        self.highlights[owner] = (np.array(list(spans), float).reshape(-1, 2), colour)
+    def highlight(self, owner: str, spans: Iterable[tuple[float, float]], shade: int = 0) -> None:
+        """Shows stretches on the overview and above the contour, in the colour of a `Shade`."""
+        self.highlights[owner] = (np.array(list(spans), float).reshape(-1, 2), shade)
         self.changed.emit()
 
     def move_cursor(self, time_s: float) -> None:
         self.cursor_s = time_s
         self.cursor_moved.emit()
 
-    def show_dragged(self, span: Span | None) -> None:
-        self.dragged = span
+    def show_dragged(self, span: Span | None, marks: Iterable[Mark] = (), tier: str | None = None) -> None:
+        self.dragged, self.dragged_marks, self.dragged_on = span, {mark.id: mark for mark in marks}, tier
         self.changed.emit()
 
     def range_of(self, span: Span, stray_percent: float) -> tuple[float, float]:

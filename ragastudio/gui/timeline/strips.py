@@ -8,11 +8,10 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEven
 from PySide6.QtWidgets import QWidget
 
 from ragastudio.gui.theme import colours, tint
-from ragastudio.gui.timeline.gestures import Gestures
+from ragastudio.gui.timeline.gestures import Gestures, Target
 from ragastudio.gui.timeline.painting import paint_columns
 from ragastudio.gui.timeline.scene import Scene
 from ragastudio.gui.timeline.view import GUTTER
-from ragastudio.model import Mark
 from ragastudio.wording import clock
 
 _TICK_STEPS_S = (0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600)
@@ -27,7 +26,6 @@ class Strip(QWidget):
         self._cursor_x = 0
         self.setAccessibleName(name)
         self.setMouseTracking(True)
-        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         scene.changed.connect(self.update)
         scene.cursor_moved.connect(self._follow_cursor)
         self._view.changed.connect(self.update)
@@ -38,8 +36,8 @@ class Strip(QWidget):
     def draw_gutter(self, painter: QPainter) -> None:
         """Nothing, unless the strip has something to name."""
 
-    def mark_at(self, at: QPointF) -> Mark | None:
-        return None
+    def target_at(self, at: QPointF) -> Target:
+        return Target()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         view = self._view
@@ -54,12 +52,12 @@ class Strip(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if (at := _past_gutter(event)).x() >= 0:
-            self._gestures.press(event, at, self.mark_at(at))
+            self._gestures.press(event, at, self.target_at(at))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         at = _past_gutter(event)
         if not event.buttons():
-            self.setCursor(self._gestures.cursor_at(at.x(), self.mark_at(at), on_plot=False))
+            self.setCursor(self._gestures.cursor_for(self.target_at(at)))
         self._gestures.move(event, at)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -82,7 +80,24 @@ class Strip(QWidget):
 class Ruler(Strip):
     def __init__(self, scene: Scene, gestures: Gestures) -> None:
         super().__init__(scene, gestures, "Time")
-        self.setFixedHeight(self.fontMetrics().height() + 4)
+        self.setFixedHeight(self.fontMetrics().height() + 2)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setToolTip("Click to move the cursor; drag to hear what you pass")
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if event.buttons() & Qt.MouseButton.LeftButton:
+            self._scrub(event, down=True)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._scrub(event, down=False)
+
+    def _scrub(self, event: QMouseEvent, *, down: bool) -> None:
+        x = min(max(_past_gutter(event).x(), 0), self._view.width)
+        self._gestures.scrubbed.emit(self._view.clamp(self._view.time_at(x)), down)
 
     def draw(self, painter: QPainter) -> None:
         view = self._view
@@ -100,7 +115,7 @@ class Ruler(Strip):
 class Waveform(Strip):
     def __init__(self, scene: Scene, gestures: Gestures) -> None:
         super().__init__(scene, gestures, "Waveform")
-        self.setFixedHeight(42)
+        self.setFixedHeight(28)
 
     def draw(self, painter: QPainter) -> None:
         view, theme, middle = self._view, colours(), self.height() / 2

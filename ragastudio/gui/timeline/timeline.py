@@ -2,6 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QScrollArea, QWidget
 
 from ragastudio.audio.waveform import waveform_peaks
@@ -22,7 +23,8 @@ from ragastudio.project.locating import stored_hash
 from ragastudio.work.melodies import raga_choices
 
 _WAVEFORM = "waveform"
-_MOST_TIER_HEIGHT = 150
+_TIERS_SHARE, _STRETCHED_TIERS_SHARE = 0.3, 0.6
+_STRAY_PERCENT = 1
 _LEAST_HEIGHT_CENTS = 1500
 
 
@@ -36,14 +38,20 @@ class Timeline(QWidget):
         self.plot = ContourPlot(self.scene, self.gestures)
         self.tiers = Tiers(self.scene, self.gestures)
         self.overview = Overview(self.scene)
+        self.ruler = Ruler(self.scene, self.gestures)
         self._waveform = Waveform(self.scene, self.gestures)
         self._drawn: Contour | None = None
         self._fitted_to: tuple[float | None, bool] | None = None
+        self._close_fit: tuple[Span, float, float] | None = None
         self._lay_out()
         loader.focus = lambda: self.view.start_s
         session.recording_changed.connect(self._start_afresh)
         session.audio_changed.connect(self._load_waveform)
         session.marks_changed.connect(self._fit_tiers)
+        session.selection_changed.connect(self._scroll_to_tier)
+        self.tiers.arranged.connect(self._fit_tiers)
+        self.view.revealed.connect(self._widen_height)
+        self.view.changed.connect(self._keep_fitted)
         loader.state_changed.connect(self._follow_loader)
         loader.block_arrived.connect(self._fill_pitch)
 
@@ -56,6 +64,10 @@ class Timeline(QWidget):
         low, high = self.scene.range_of(span or Span(0, self.view.duration_s), 0.3 if span else 2)
         spare = 0 if span else max(120, (_LEAST_HEIGHT_CENTS - (high - low)) / 2)
         self.view.show_cents(low - spare, high + spare)
+        self._close_fit = (self.view.span, self.view.low_cents, self.view.high_cents) if span else None
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_tiers()
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
@@ -74,7 +86,7 @@ class Timeline(QWidget):
         grid.setHorizontalSpacing(0)
         grid.setVerticalSpacing(2)
         grid.addWidget(self.overview, 0, 0, 1, 3)
-        grid.addWidget(Ruler(self.scene, self.gestures), 1, 0, 1, 2)
+        grid.addWidget(self.ruler, 1, 0, 1, 2)
         grid.addWidget(SvaraAxis(self.scene), 2, 0)
         grid.addWidget(self.plot, 2, 1)
         grid.addLayout(self._beside, 2, 2)
@@ -82,6 +94,7 @@ class Timeline(QWidget):
         grid.addWidget(self._tier_area, 4, 0, 1, 2)
         grid.setRowStretch(2, 1)
         grid.setColumnStretch(1, 1)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setFocusProxy(self.plot)
 
     def _start_afresh(self) -> None:
@@ -94,9 +107,31 @@ class Timeline(QWidget):
         self._follow_loader()
 
     def _fit_tiers(self) -> None:
-        height = self.tiers.wanted_height()
+        """The contour keeps most of the height, unless a person has stretched a tier. Beyond that the tiers scroll."""
+        height, share = self.tiers.wanted_height(), _STRETCHED_TIERS_SHARE if self.tiers.stretched else _TIERS_SHARE
         self.tiers.setFixedHeight(height)
-        self._tier_area.setFixedHeight(min(height, _MOST_TIER_HEIGHT))
+        self._tier_area.setFixedHeight(min(height, round(share * self.height())))
+
+    def _scroll_to_tier(self) -> None:
+        if mark := self._session.current_mark:
+            self._tier_area.ensureVisible(0, self.tiers.middle_of(mark.tier), 0, 10)
+
+    def _keep_fitted(self) -> None:
+        """A height fitted to one phrase would clip the next, so it grows as the view moves, until it is set by hand."""
+        if self._close_fit is not None:
+            span, *heights = self._close_fit
+            if heights != [self.view.low_cents, self.view.high_cents]:
+                self._close_fit = None
+            elif span != self.view.span:
+                self._widen_height(self.view.span)
+
+    def _widen_height(self, span: Span) -> None:
+        view, following, self._close_fit = self.view, self._close_fit is not None, None
+        if np.isfinite(self.scene.pitch.values[frame_at(span.start_s) : frame_at(span.end_s)]).any():
+            low, high = self.scene.range_of(span, _STRAY_PERCENT)
+            if low < view.low_cents or high > view.high_cents:
+                view.show_cents(min(low, view.low_cents), max(high, view.high_cents))
+        self._close_fit = (view.span, view.low_cents, view.high_cents) if following else None
 
     def _follow_loader(self) -> None:
         session, loader, scene = self._session, self._loader, self.scene

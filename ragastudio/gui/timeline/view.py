@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from ragastudio.model import Span
 
-GUTTER = 68
+GUTTER = 78
 FIRST_WIDTH_S, LEAST_WIDTH_S = 20.0, 0.2
 _CENTS_LIMITS, _LEAST_HEIGHT_CENTS = (-3000.0, 4200.0), 200.0
 Value = TypeVar("Value", float, np.ndarray)
@@ -17,6 +17,7 @@ class View(QObject):
     """`x` and `y` are pixels in the contour plot. The lanes under it have the same `x`, after their gutter."""
 
     changed = Signal()
+    revealed = Signal(object)  # A Span, whose melody should be in sight too.
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -70,6 +71,7 @@ class View(QObject):
             half_s = max(self.span.duration_s, 1.3 * span.duration_s) / 2
             middle_s = (span.start_s + span.end_s) / 2
             self.show(middle_s - half_s, middle_s + half_s)
+        self.revealed.emit(span)
 
     def show_cents(self, low: float, high: float) -> None:
         floor, ceiling = _CENTS_LIMITS

@@ -18,6 +18,7 @@ from ragastudio.wording import clock, counted
 from ragastudio.work.marking import named_by_hand
 
 ORDER = 40
+_INVITATION = "Marks are listed here. Drag over a phrase and press {mark}, or import annotations."
 _Role = Qt.ItemDataRole
 # Each column's title, the value that it sorts by, and how that is shown.
 _COLUMNS: tuple[tuple[str, Callable[[Mark], Any], Callable[[Any], str]], ...] = (
@@ -54,7 +55,7 @@ class _Rows(QAbstractTableModel):
         if role == _Role.ForegroundRole and not mark.confirmed:
             return QColor(colours().proposal)
         if role == _Role.ToolTipRole:
-            return plain_tooltip("\n".join(filter(None, (mark.label, mark.text, mark.status))))
+            return plain_tooltip("\n".join(filter(None, (mark.label, mark.text, mark.comment, mark.status))))
         return None
 
 
@@ -70,7 +71,8 @@ class MarksTable(QWidget):
         self.rename_button = studio.actions.push_button("Rename…", self._ask_name)
         self._count = ElidedLabel(muted=True)
         self.rename_button.setToolTip("Give one name to the selected marks, or to all that are listed")
-        self._hint = empty_hint("Marks are listed here. Drag over a phrase and press Enter, or import annotations.")
+        self._hint = empty_hint("")
+        studio.actions.keep_hint(self._hint.setText, _INVITATION)
         foot = hbox(Grow(self._count), self.rename_button)
         vbox(self.filter, Grow(self.table), Grow(self._hint), foot, on=self, margins=(4, 6, 4, 4))
         self._soon = studio.timer(self, 30, self._refill)
@@ -118,7 +120,7 @@ class MarksTable(QWidget):
         words, header = self.filter.text().casefold().split(), self.table.horizontalHeader()
         every = marks = [mark for mark in self._session.marks if mark.status is not Status.REJECTED]
         for word in words:
-            marks = [mark for mark in marks if word in f"{mark.label} {mark.text} {mark.tier} {mark.status}".casefold()]
+            marks = [mark for mark in marks if word in _words_of(mark)]
         descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
         scrolled = self.table.verticalScrollBar().value()
         self.rows.show(sorted(marks, key=_COLUMNS[header.sortIndicatorSection()][1], reverse=descending))
@@ -159,6 +161,10 @@ class MarksTable(QWidget):
             index = self.rows.index(runs[0][0], 0)
             self.table.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.NoUpdate)
         self._syncing = False
+
+
+def _words_of(mark: Mark) -> str:
+    return f"{mark.label} {mark.text} {mark.comment} {mark.tier} {mark.status}".casefold()
 
 
 install = MarksTable

@@ -14,12 +14,12 @@ from ragastudio.work.demo import DEMO_NAME
 ORDER = 91
 # What each step says, and the action that completes it.
 STEPS = (
-    ("This generated concert's melody is drawn on its svaras. Press Space to hear it, and again to pause.", "play"),
-    ("Sa was found from the sound. Press D to check it against a drone, and D again to stop it.", "drone"),
-    ("Drag roughly over one phrase, then press Enter. Its edges settle, and it is named by its sargam.", "mark"),
-    ("Press Ctrl+F to find where else it is sung.", "find"),
-    ("J and K step through the matches and play them. A accepts one, and X rejects it.", "accept"),
-    ("Press Ctrl+D to discover repeated phrases with no example. Ctrl+K lists all else that you can do.", "discover"),
+    ("This generated concert's melody is drawn on its svaras. Press {play} to hear it, and again to pause.", "play"),
+    ("Sa was found from the sound. Press {drone} to check it against a drone, and again to stop it.", "drone"),
+    ("Drag roughly over one phrase, and press {mark}. Its edges settle. Type a name, and press Enter.", "mark"),
+    ("Press {find} to find where else it is sung.", "find"),
+    ("{next-match} and {previous-match} play the matches. {accept} accepts one, and {reject} rejects it.", "accept"),
+    ("Press {discover} to discover repeated phrases with no example. {commands} lists all else.", "discover"),
 )
 
 
@@ -69,7 +69,7 @@ class Tour(QFrame):
             return
         self.step = step
         self._count.setText(f"{step + 1} of {len(STEPS)} ")
-        self.label.setText(STEPS[step][0])
+        self.label.setText(self._studio.actions.hint(STEPS[step][0]))
         self._next.setText("Next" if step + 1 < len(STEPS) else "Done")
         self.show()
 

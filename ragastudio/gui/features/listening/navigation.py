@@ -26,6 +26,7 @@ class Navigation(WindowFeature):
         step("scroll-left", "Scroll &left", partial(self._view.scroll, -_SCROLL_STEP), group=10, keys="Left")
         step("scroll-right", "Scroll &right", partial(self._view.scroll, _SCROLL_STEP), group=10, keys="Right")
         studio.actions.add("deselect", "Select &nothing", self._escape, menu="Edit", group=10, keys="Esc")
+        add("leave-timeline", "Keys to the panels, or back", self._swap_focus, group=70, keys="F6")
         self._timeline.gestures.pointed.connect(self._describe)
         self._timeline.gestures.tool_changed.connect(self._explain_tool)
         for widget in (self._timeline, self._timeline.plot):
@@ -52,11 +53,21 @@ class Navigation(WindowFeature):
         self._timeline.fit_height(self._view.span)
 
     def _escape(self) -> None:
+        if self._timeline.gestures.cancel():
+            return
         if self._timeline.gestures.tool:
             self._timeline.gestures.use_tool(None)
         else:
             self._studio.session.select_span(None)
         self._timeline.setFocus()
+
+    def _swap_focus(self) -> None:
+        """On the timeline Tab steps through the marks, so the keyboard needs another way out."""
+        window = self._studio.window
+        if self._timeline.hasFocus():
+            (window.right.tabBar() if window.right.isVisible() else window.left).setFocus()
+        else:
+            self._timeline.setFocus()
 
     def _explain_tool(self) -> None:
         tool = self._timeline.gestures.tool

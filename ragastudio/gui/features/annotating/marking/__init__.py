@@ -1,8 +1,9 @@
-"""Marking phrases: making marks, settling their edges, and naming them."""
+"""Marking: making marks, settling and moving their edges, and naming them."""
 
 from ragastudio.gui.features.annotating.marking.bar import MarkBar
 from ragastudio.gui.features.annotating.marking.edges import Edges
 from ragastudio.gui.features.annotating.marking.marker import Marker
+from ragastudio.gui.features.annotating.marking.reshaping import Reshaping
 from ragastudio.gui.studio import Studio
 
 ORDER = 25
@@ -12,4 +13,5 @@ def install(studio: Studio) -> Marker:
     edges = Edges(studio)
     bar = MarkBar(studio, edges)
     studio.window.middle.addWidget(bar)
+    Reshaping(studio, bar)
     return Marker(studio, edges, bar)

@@ -1,127 +1,81 @@
-"""The bar under the timeline: the selected mark's name and edges, or what to do next."""
+"""The bar under the timeline: a page of fields for the selected marks' kind, or what to do next."""
 
-from collections.abc import Callable
-from dataclasses import replace
-
-from PySide6.QtCore import QEvent, QObject, QStringListModel, Qt
-from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QCompleter, QGridLayout, QLineEdit, QStackedWidget, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from ragastudio.gui.features.annotating.marking.edges import Edges
+from ragastudio.gui.features.annotating.marking.fields import MarkFields, PhraseFields, TypedFields
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.properties import configured
-from ragastudio.gui.widgets.text import ElidedLabel, empty_hint, plain_label
-from ragastudio.model import Mark, Status
+from ragastudio.gui.widgets.layouts import Grow, hbox, vbox
+from ragastudio.gui.widgets.text import ElidedLabel
+from ragastudio.model import TierKind
 from ragastudio.wording import clock
-from ragastudio.work.marking import Side, change_by_hand, named_by_hand
 
-_NOTHING_SELECTED = "Drag roughly over a phrase and press Enter to mark it, or hold M while it plays."
+_INVITATIONS = {
+    TierKind.PHRASES: "Drag roughly over a phrase and press {mark}, or hold {mark-by-ear} while it plays.",
+    TierKind.SECTIONS: "Click where a section begins and press {begin-section}, or drag over it and press {mark}.",
+}
+_INVITATION = "Drag over a stretch, press {mark}, and type."
 
 
 class MarkBar(QStackedWidget):
     def __init__(self, studio: Studio, edges: Edges) -> None:
         super().__init__()
-        self._studio, self._session, self._edges = studio, studio.session, edges
-        self.hint = empty_hint(_NOTHING_SELECTED)
-        self.hint.setMargin(2)
-        self.name = self._field("Name of the phrase", "Name the mark", named_by_hand)
-        self.sung = self._field("As sung", "Write what was sung", lambda mark, text: replace(mark, text=text))
-        self.sung.setPlaceholderText("svaras or words")
-        self.standing, self.start, self.end = (ElidedLabel(muted=True) for _ in range(3))
-        self._names = QStringListModel(self)
-        completer = QCompleter(self._names, self, caseSensitivity=Qt.CaseSensitivity.CaseInsensitive)
-        completer.setFilterMode(Qt.MatchFlag.MatchContains)
-        self.name.setCompleter(completer)
-        self._editing: list[Mark] = []
-        self.addWidget(self.hint)
-        self.addWidget(self._lay_out())
+        self._studio, self._session = studio, studio.session
+        self.hint, self.destination, self._idle = ElidedLabel(muted=True), ElidedLabel(muted=True), QWidget()
+        self.buttons = hbox(Grow(vbox(self.hint, self.destination, spacing=0)), on=self._idle, margins=(8, 3, 4, 0))
+        self.addWidget(self._idle)
+        self.page: MarkFields | None = None
+        self._pages: dict[TierKind, MarkFields] = {}
+        self.add_page(TierKind.PHRASES, PhraseFields(studio, edges.explain))
         self.setFixedHeight(self.sizeHint().height())
-        self._session.selection_changed.connect(self._show)
-        edges.explained.connect(self._show)
+        for signal in (self._session.selection_changed, self._session.marks_changed, edges.explained):
+            signal.connect(self.refresh)
+        studio.actions.keys_changed.connect(self.refresh)
+        studio.preferences.changed.connect(self.refresh)
+        for signal in (studio.actions.starting, studio.closing):
+            signal.connect(self._finish)
 
-    def _field(self, name: str, title: str, write: Callable[[Mark, str], Mark]) -> QLineEdit:
-        def store() -> None:
-            """Into the marks that were selected when typing began: a click elsewhere ends the typing too late."""
-            if field.isModified():
-                field.setModified(False)
-                marks, text = self._session.marks_now(self._editing), field.text().strip()
-                change_by_hand(self._session.project, title, (write(mark, text) for mark in marks))
-
-        field = configured(QLineEdit(), accessibleName=name)
-        field.installEventFilter(self)
-        field.editingFinished.connect(self._studio.actions.guarded(store))
-        field.returnPressed.connect(self._studio.timeline.setFocus)
-        return field
-
-    def _lay_out(self) -> QWidget:
-        page = QWidget()
-        grid = QGridLayout(page)
-        grid.setContentsMargins(8, 4, 4, 2)
-        grid.setVerticalSpacing(2)
-        for column, widget in enumerate((plain_label("Name"), self.name, plain_label("As sung"), self.sung)):
-            grid.addWidget(widget, 0, column)
-        grid.addWidget(self.standing, 0, 4)
-        grid.addWidget(self.start, 1, 0, 1, 2)
-        grid.addWidget(self.end, 1, 2, 1, 3)
-        for column, stretch in ((1, 8), (3, 4), (4, 3)):
-            grid.setColumnStretch(column, stretch)
-        return page
+    def add_page(self, kind: TierKind, page: MarkFields) -> None:
+        self._pages[kind] = page
+        self.addWidget(page)
 
     def rename(self) -> None:
-        self.name.setFocus()
-        self.name.selectAll()
+        if self.page is not None:
+            self.page.name.begin()
 
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.FocusIn and watched is self.name:
-            self._names.setStringList(list(self._session.project.phrase_counts()))
-        elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and event.key() == Qt.Key.Key_Escape:
-            self.name.setModified(False)
-            self.sung.setModified(False)
+    def write_comment(self) -> None:
+        if self.page is not None:
+            self.page.comment.begin()
+
+    def refresh(self) -> None:
+        if self.page and [mark.id for mark in self._session.selected_marks] != [mark.id for mark in self.page.marks]:
+            self._finish()
+        marks = self._session.selected_marks
+        page = self._page_for(marks[-1].kind) if marks else None
+        if self.page and page is not self.page and self.page.isAncestorOf(self.window().focusWidget() or self):
             self._studio.timeline.setFocus()
-            self._show()
-            return True
-        return False
+        self.page = page
+        self.setCurrentWidget(page or self._idle)
+        if page is None:
+            self._invite()
+        else:
+            page.show_marks([mark for mark in marks if mark.kind is marks[-1].kind])
 
-    def _show(self) -> None:
-        marks, span = self._session.selected_marks, self._session.selection
-        if [mark.id for mark in marks] != [mark.id for mark in self._editing]:
-            self.name.editingFinished.emit()
-            self.sung.editingFinished.emit()
-            if self.isAncestorOf(self.window().focusWidget() or self.window()):
-                self._studio.timeline.setFocus()
-        self._editing = marks
-        self.setCurrentIndex(int(bool(marks)))
-        if not marks:
-            chosen = (
-                span and f"{clock(span.start_s, 2)} – {clock(span.end_s, 2)}.  Enter marks it; Shift+Space plays it."
-            )
-            self.hint.setText(chosen or _NOTHING_SELECTED)
-            return
-        for field, texts in ((self.name, {mark.label for mark in marks}), (self.sung, {mark.text for mark in marks})):
-            text = texts.pop() if len(texts) == 1 else ""
-            if not field.isModified() and field.text() != text:
-                field.setText(text)
-                field.setCursorPosition(0)
-                if field.hasFocus():
-                    field.selectAll()
-        self.standing.setText(_standing(marks))
-        self.start.setText(self._describe_edge(marks[-1], "start"))
-        self.end.setText(self._describe_edge(marks[-1], "end") if marks[-1].duration_s else "")
+    def _page_for(self, kind: TierKind) -> MarkFields:
+        if kind not in self._pages:
+            self.add_page(kind, TypedFields(self._studio, kind))
+        return self._pages[kind]
 
-    def _describe_edge(self, mark: Mark, side: Side) -> str:
-        text, edge = f"{side.title()}s {clock(getattr(mark, f'{side}_s'), 2)}", self._edges.edge(mark, side)
-        if getattr(mark, f"{side}_exact"):
-            return f"{text}, placed exactly"
-        if edge is None or not (edge.candidates_s or edge.time_s == edge.rough_s):
-            return text
-        shift_s = edge.time_s - edge.rough_s
-        return f"{text} ({shift_s:+.2f} s): {edge.reason}" if abs(shift_s) >= 0.005 else f"{text}: {edge.reason}"
+    def _finish(self) -> None:
+        if self.page is not None:
+            self.page.finish()
 
-
-def _standing(marks: list[Mark]) -> str:
-    if len(marks) > 1:
-        return f"{len(marks)} marks"
-    mark = marks[0]
-    words = [] if mark.status is Status.MANUAL else [str(mark.status)]
-    words += [] if mark.confidence is None else [f"{mark.confidence:.0%} sure"]
-    return ", ".join(words) or "Enter renames"
+    def _invite(self) -> None:
+        session, hint = self._session, self._studio.actions.hint
+        if span := session.selection:
+            times = f"{clock(span.start_s, 2)} – {clock(span.end_s, 2)}"
+            self.hint.setText(times + hint(".  {mark} marks it; {play-selection} plays it."))
+        else:
+            self.hint.setText(hint(_INVITATIONS.get(session.kind_of(session.active_tier), _INVITATION)))
+        other = " Click another tier's name to mark there." if len(session.tiers) > 1 else ""
+        self.destination.setText(f"It goes on the tier “{session.marking_tier}”.{other}")

@@ -11,12 +11,13 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.theme import colours
 from ragastudio.melody.edge_settings import EdgeMethod, EdgeSettings, EventKind
-from ragastudio.model import Mark, Span, Status
+from ragastudio.model import Mark, Status
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
 from ragastudio.wording import counted
 from ragastudio.work import marking
-from ragastudio.work.marking import OTHER_SIDE, Side
+from ragastudio.work.boundaries import Side
+from ragastudio.work.marking import OTHER_SIDE
 
 if TYPE_CHECKING:
     from ragastudio.melody.edges import Edge, Refinement
@@ -45,15 +46,18 @@ class Edges(WindowFeature):
         self._add_actions()
         self._session.recording_changed.connect(self._refinements.clear)
         self._session.melody_changed.connect(self._warm_up)
-        studio.timeline.gestures.edge_dragged.connect(studio.actions.guarded(self._move_edge))
 
     def _add_actions(self) -> None:
         session, actions, preferences = self._session, self._studio.actions, self._studio.preferences
-        add = partial(actions.add, menu="Phrase", group=10, enabled=lambda: session.current_mark and session.melody)
+        add = partial(actions.add, menu="Phrase", group=10, enabled=self._can_settle)
         add("settle", "Settle the &edges", lambda: self.settle(session.selected_marks), keys="E", context=True)
         add("next-start", "Try the next place for the &start", partial(self._try_next, "start"), keys="[")
         add("next-end", "Try the next place for the en&d", partial(self._try_next, "end"), keys="]")
         add("settle-tier", "Settle the edges of the whole &tier", self._settle_tier, enabled=lambda: session.melody)
+        add(
+            "settle-new", "Settle the edges of new p&hrases", partial(preferences.set, "settle_new"),
+            checked=self.settles_new, enabled=lambda: True,
+        )  # fmt: skip
         menu, method = "Phrase/Ad&vanced: how edges settle", preferences.get("edge_method", "auto")
         actions.add_choice(
             "edge-method", _METHODS, method, partial(preferences.set, "edge_method"), menu=menu, group=11
@@ -66,6 +70,24 @@ class Edges(WindowFeature):
             titles = {"any": either} | {kind.value: title for kind, title in _EVENTS.items()}
             chosen, choose = self._event(side) or "any", partial(self._choose_event, side)
             actions.add_choice(f"{side}-event", titles, chosen, choose, menu=f"{menu}/Rao's {side}", group=11)
+
+    @property
+    def settles_new(self) -> bool:
+        return bool(self._studio.preferences.get("settle_new", True))
+
+    def _can_settle(self) -> bool:
+        """Not among marks that touch, which it would part."""
+        mark = self._session.current_mark
+        return bool(mark and self._session.melody and not mark.kind.touching)
+
+    def explain(self, mark: Mark, side: Side) -> str:
+        if getattr(mark, f"{side}_exact"):
+            return "placed by hand"
+        edge = self.edge(mark, side)
+        if edge is None or not (edge.candidates_s or edge.time_s == edge.rough_s):
+            return ""
+        shift_s = edge.time_s - edge.rough_s
+        return f"{shift_s:+.2f} s: {edge.reason}" if abs(shift_s) >= 0.005 else edge.reason
 
     def _event(self, side: Side) -> EventKind | None:
         name = self._studio.preferences.get(f"{side}_event")
@@ -97,6 +119,7 @@ class Edges(WindowFeature):
         `on_done` is given the edit, or None if nothing moved.
         """
         session, preferences, melody = self._session, self._studio.preferences, self._studio.loader.melody_so_far()
+        marks = [mark for mark in marks if not mark.kind.touching]
         if melody is None or not marks:
             return
         context, audio = marking.settling_context(session.marks, marks), session.audio
@@ -114,6 +137,7 @@ class Edges(WindowFeature):
 
             late = replace(settings, reaction_s=REACTION_S * lateness)
             found = refine_marks(melody, rough, settings=late, context=context, audio=audio, progress=progress)
+            found = [marking.clear_of(context, *pair) for pair in zip(rough, found, strict=True)]
             return [replace(refinement, mark=then(refinement.mark)) for refinement in found]
 
         def finish(refinements: list["Refinement"]) -> None:
@@ -138,28 +162,25 @@ class Edges(WindowFeature):
         self._glide.start()
         self.explained.emit()
         if len(marks) > 1:
-            self._studio.say(f"Settled the edges of {counted(len(moved), 'mark')}. Ctrl+Z puts them all back.")
+            undo = self._studio.actions.key("undo")
+            self._studio.say(f"Settled the edges of {counted(len(moved), 'mark')}. {undo} puts them all back.")
 
     def _settle_tier(self) -> None:
         session = self._session
         marks = [mark for mark in session.marks if mark.tier == session.active_tier and mark.duration_s > 0]
         marks = [mark for mark in marks if mark.status is not Status.REJECTED and mark.start_s < session.duration_s]
-        if not marks:
+        if not marks or marks[0].kind.touching:
             self._studio.say(f"The tier “{session.active_tier}” has no marks to settle.")
         self.settle(marks)
-
-    def _move_edge(self, mark: Mark, span: Span, exact: bool) -> None:
-        side = marking.move_edge(self._session.project, mark, span, exact=exact)
-        self._session.select_marks([mark])
-        if not exact and (moved := self._session.mark(mark.id)) and moved.duration_s > 0:
-            self.settle([moved], fixed=OTHER_SIDE[side])
 
     def _try_next(self, side: Side) -> None:
         mark = self._session.current_mark
         if mark is None or mark.duration_s == 0:
             return
         if getattr(mark, f"{side}_exact"):
-            self._studio.say(f"You placed this {side} exactly, so it stays. Drag it to free it.")
+            with self._session.edit(f"Free the {side}") as edit:
+                edit.update_marks([mark := marking.with_field(mark, f"{side}_exact", False)])
+            self.settle([mark], fixed=OTHER_SIDE[side])
         elif (edge := self.edge(mark, side)) is None:
             self.settle([mark], fixed=OTHER_SIDE[side])
         elif (stepped := marking.at_next_place(mark, side, edge)) is None:

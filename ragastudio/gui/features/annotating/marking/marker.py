@@ -2,16 +2,20 @@
 
 from functools import partial
 
+from ragastudio.gui.actions import DESTRUCTIVE
 from ragastudio.gui.features.annotating.marking.bar import MarkBar
 from ragastudio.gui.features.annotating.marking.edges import Edges
 from ragastudio.gui.features.annotating.naming.namer import Namer
 from ragastudio.gui.studio import Studio, WindowFeature
-from ragastudio.model import Span, Status, TierKind
+from ragastudio.model import SECTION_TIER, Mark, Span, TierKind
 from ragastudio.project.journal import Change
 from ragastudio.wording import counted
-from ragastudio.work.marking import add_rough_mark, named_by_sargam
+from ragastudio.work.boundaries import on_tier
+from ragastudio.work.marking import add_bookmark, add_rough_mark, begin_section, respelt
 
 _SHORTEST_BY_EAR_S = 0.15
+_JOINING_PIXELS = 8
+_LET_GO_AFTER_MS, _LET_GO_CHECKS = 25, 2
 
 
 class Marker(WindowFeature):
@@ -20,6 +24,8 @@ class Marker(WindowFeature):
         self.edges, self.bar = edges, bar
         self._playback = studio.playback
         self._held_from_s: float | None = None
+        self._released: tuple[float, int] | None = None  # What was heard then, and how often it has been checked.
+        self._release_timer = studio.timer(self, _LET_GO_AFTER_MS, studio.actions.guarded(self._check_release))
         session = self._session
         add = partial(studio.actions.add, menu="Phrase", group=0, enabled=lambda: session.current_mark)
         add(
@@ -27,14 +33,21 @@ class Marker(WindowFeature):
             enabled=lambda: session.selection,
         )  # fmt: skip
         add(
-            "mark-by-ear", "Mark by ear: hold while playing", self._hold, keys="M", on_release=self._let_go,
+            "mark-by-ear", "Mark by ear: hold while playing", self._hold, keys="M", on_release=self._release,
             enabled=lambda: session.recording,
         )  # fmt: skip
         add("rename-mark", "&Rename", bar.rename, keys="F2", context=True)
-        add("delete-marks", "&Delete the selected marks", self._delete, keys=("Del", "Backspace"), context=True)
+        add("comment", "Write a comment", bar.write_comment, keys=";", context=True)
+        add(
+            "delete-marks", "&Delete the selected marks", self._delete, keys=("Del", "Backspace"), context=True,
+            group=DESTRUCTIVE,
+        )  # fmt: skip
+        here = partial(add, menu="Edit", group=20, enabled=lambda: session.recording)
+        here("begin-section", "Begin a &section at the cursor", self._begin_section, keys="Ctrl+B")
+        here("bookmark", "Add a bookmar&k", self._bookmark, keys="B", menu="Play", group=12)
         step = partial(add, menu="View", group=10, repeats=True, enabled=lambda: session.marks)
-        step("previous-mark", "&Previous mark", partial(self._step, -1), keys=",")
-        step("next-mark", "&Next mark", partial(self._step, 1), keys=".")
+        step("previous-mark", "&Previous mark", partial(self._step, -1), keys=("Shift+Tab", ","))
+        step("next-mark", "&Next mark", partial(self._step, 1), keys=("Tab", "."))
         self._playback.ticked.connect(self._stretch)
         self._playback.state_changed.connect(self._end_with_playback)
         session.recording_changed.connect(self._drop_held)
@@ -42,29 +55,70 @@ class Marker(WindowFeature):
     def mark(self, span: Span, *, by_ear: bool = False) -> None:
         """The rough mark is stored at once, and its settling is a second step, so that undo can take back only that."""
         session, melody = self._session, self._studio.loader.melody_so_far()
-        mark = add_rough_mark(session.project, session.recording_id, span, session.active_tier, melody)
+        view = self._studio.timeline.view
+        reach_s = view.time_at(_JOINING_PIXELS) - view.start_s
+        mark = add_rough_mark(session.project, session.recording_id, span, session.marking_tier, melody, reach_s)
         session.select_marks([mark])
-        if melody is None:
-            self._studio.say("Marked. Once the melody is found, E settles its edges.")
+        if mark.kind is not TierKind.PHRASES:
+            return
 
         def name(settling: Change | None) -> None:
             settled, namer = session.mark(mark.id), self._studio.installed(Namer)
-            if namer and settled and settled.kind is TierKind.PHRASES and session.melody:
+            if namer and settled and not settled.named and session.melody:
                 namer.name_new(settled, settling)
 
-        self.edges.settle([mark], partial(named_by_sargam, melody), by_ear=by_ear, on_done=name)
+        if not self.edges.settles_new:
+            name(session.last_change)
+        elif melody is None:
+            self._studio.say(self._studio.actions.hint("Marked. Once the melody is found, {settle} settles its edges."))
+        else:
+            self.edges.settle([mark], partial(respelt, melody), by_ear=by_ear, on_done=name)
 
     def _mark_or_rename(self) -> None:
-        if self._session.current_mark is not None:
-            self.bar.rename()
-        elif self._session.selection is not None:
+        if self._session.current_mark is None and self._session.selection is not None:
             self.mark(self._session.selection)
+        self.bar.rename()
+
+    def _begin_section(self) -> None:
+        """On the active tier if it is one of sections, or else on the first that is."""
+        session, length_s = self._session, self._studio.timeline.view.duration_s
+        tiers = [session.active_tier, *(tier.name for tier in session.tiers)]
+        tier = next((tier for tier in tiers if session.kind_of(tier) is TierKind.SECTIONS), SECTION_TIER)
+        self._select(begin_section(session.project, session.recording_id, self._playback.heard_s(), length_s, tier))
+        self.bar.rename()
+
+    def _bookmark(self) -> None:
+        self._select(add_bookmark(self._session.project, self._session.recording_id, self._playback.heard_s()))
+        if not self._playback.playing:
+            self.bar.rename()
+
+    def _select(self, mark: Mark) -> None:
+        self._session.select_marks([mark])
+        self._studio.timeline.view.reveal(Span(mark.start_s, mark.start_s))
 
     def _hold(self) -> None:
-        if self._playback.playing:
+        if self._released is not None:
+            self._released = None
+        elif not self._playback.playing:
+            advice = "To mark by ear, play with {play}, and hold {mark-by-ear} for as long as the phrase lasts."
+            self._studio.say(self._studio.actions.hint(advice))
+        elif self._held_from_s is None:
             self._held_from_s = self._playback.heard_s()
-        else:
-            self._studio.say("To mark by ear, play with Space, and hold M for as long as the phrase lasts.")
+
+    def _release(self) -> None:
+        """A key that is held may seem to go up between its repeats, so this waits to see that it stays up."""
+        if self._held_from_s is not None:
+            self._released = self._playback.heard_s(), 0
+            self._release_timer.start()
+
+    def _check_release(self) -> None:
+        """Twice, so that a press which arrived while the window was busy is read first."""
+        if self._released is not None:
+            self._released = self._released[0], self._released[1] + 1
+            if self._released[1] < _LET_GO_CHECKS:
+                self._release_timer.start()
+            else:
+                self._let_go()
 
     def _stretch(self) -> None:
         if self._held_from_s is not None:
@@ -75,14 +129,14 @@ class Marker(WindowFeature):
             self._studio.actions.guarded(self._let_go)()
 
     def _let_go(self) -> None:
-        start_s, end_s = self._held_from_s, self._playback.heard_s()
+        start_s, end_s = self._held_from_s, self._released[0] if self._released else self._playback.heard_s()
         self._drop_held()
         if start_s is not None and end_s - start_s >= _SHORTEST_BY_EAR_S:
             self.mark(Span(start_s, end_s), by_ear=True)
 
     def _drop_held(self) -> None:
         if self._held_from_s is not None:
-            self._held_from_s = None
+            self._held_from_s = self._released = None
             self._studio.timeline.scene.show_dragged(None)
 
     def _delete(self) -> None:
@@ -92,8 +146,9 @@ class Marker(WindowFeature):
 
     def _step(self, direction: int) -> None:
         session, scene = self._session, self._studio.timeline.scene
-        marks = [mark for mark in session.marks if mark.tier == session.active_tier and mark.status != Status.REJECTED]
-        ids, current = [mark.id for mark in marks], session.current_mark
+        current = session.current_mark
+        marks = on_tier(session.marks, current.tier if current else session.active_tier)
+        ids = [mark.id for mark in marks]
         if current is not None and current.id in ids:
             index = ids.index(current.id) + direction
         else:
@@ -101,3 +156,5 @@ class Marker(WindowFeature):
         if 0 <= index < len(marks):
             session.select_marks([marks[index]])
             scene.view.reveal(marks[index].span)
+            if not self._playback.playing:
+                scene.move_cursor(marks[index].start_s)

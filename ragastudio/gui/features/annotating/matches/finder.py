@@ -20,6 +20,7 @@ from ragastudio.work.matches import MatchList, store_proposals
 from ragastudio.work.phrasebook import Placed
 
 SEARCHING = "matches-searching"
+_REVIEW_KEYS = ". {next-match} plays them in turn; {accept} accepts, {reject} rejects."
 
 
 class Finder(WindowFeature):
@@ -35,7 +36,9 @@ class Finder(WindowFeature):
     def find_selection(self) -> None:
         session = self._session
         if session.selection is None:
-            self._studio.say("To find a phrase, drag over it and press Ctrl+F, or type its svaras.")
+            self._studio.say(
+                self._studio.actions.hint("To find a phrase, drag over it and press {find}, or type its svaras.")
+            )
             self._ask_sargam()
             return
         melody, mark = self._melody(), session.current_mark
@@ -73,7 +76,7 @@ class Finder(WindowFeature):
             self.panel.set_searching(False)
             self.review.show(results, growing=True)
             if results.cards:
-                self._studio.say(f"{counted(len(results.cards), 'match')}. J plays them in turn; A accepts, X rejects.")
+                self._studio.say(counted(len(results.cards), "match") + self._studio.actions.hint(_REVIEW_KEYS))
             if faults:
                 more = f" {counted(len(faults) - 1, 'other recording')} failed too." if len(faults) > 1 else ""
                 self._studio.warn(f"Not searched: {faults[0]}{more}")
@@ -105,7 +108,7 @@ class Finder(WindowFeature):
         store_proposals(self._session.project, self._session.recording_id, self._session.marks, results)
         self.review.show(results)
         if results.cards:
-            self._studio.say(f"{counted(len(results.cards), 'proposal')}. J plays them in turn; A accepts, X rejects.")
+            self._studio.say(counted(len(results.cards), "proposal") + self._studio.actions.hint(_REVIEW_KEYS))
 
     def _begin(self) -> None:
         self.review.show(None)

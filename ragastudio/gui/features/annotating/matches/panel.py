@@ -1,6 +1,7 @@
 """The Matches tab: what to find and where, the cards, and the buttons of the review keys."""
 
 from collections import Counter
+from functools import partial
 
 from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
 
@@ -15,15 +16,16 @@ from ragastudio.model import Status
 from ragastudio.wording import counted
 
 _INVITATION = (
-    "Select a phrase and press Ctrl+F to find where else it is sung, or type its svaras above.\n\n"
-    "J and K play the matches. A accepts one and X rejects it, and the rest are ranked again."
+    "Select a phrase and press {find} to find where else it is sung, or type its svaras above.\n\n"
+    "{next-match} and {previous-match} play the matches. {accept} accepts one and {reject} rejects it, "
+    "and the rest are ranked again."
 )
 _NO_MATCH = "Nothing like it was found. Try the whole project, or a shorter part of the phrase."
 _NO_PROPOSAL = "Nothing more here is close enough to propose. Find, in the phrasebook, also lists looser matches."
 _HEARINGS = {
     Hearing.ALONE: "Play it alone",
-    Hearing.CONTEXT: "With a second around it (C)",
-    Hearing.AFTER_PHRASE: "In turn with the phrase (Q)",
+    Hearing.CONTEXT: "With a second around it ({hear-context})",
+    Hearing.AFTER_PHRASE: "In turn with the phrase ({hear-in-turn})",
 }
 _MARGINS = (6, 6, 6, 4)
 _STALE = "Sa or the pitch has changed since this search. Search again for fresh matches."
@@ -35,7 +37,7 @@ class MatchesPanel(QWidget):
         self._studio, self._review = studio, review
         self._searching = False
         self.sargam = configured(QLineEdit(placeholderText="Svaras, such as G M P"), accessibleName="Svaras to find")
-        self.sargam.setToolTip("Type a phrase in sargam and press Enter (Ctrl+Shift+F)")
+        studio.actions.keep_hint(self.sargam.setToolTip, "Type a phrase in sargam and press Enter ({find-sargam})")
         self.scope = control(drop_down({False: "This recording", True: "Whole project"}, False), "Where to search")
         self.hearing = control(drop_down(_HEARINGS, review.hearing), "How a match is played")
         for box in (self.scope, self.hearing):
@@ -44,10 +46,11 @@ class MatchesPanel(QWidget):
         self.title, self.tally = ElidedLabel(), ElidedLabel(muted=True)
         self.title.setFont(restyled(self.title.font(), bold=True))
         self.problem = plain_label(wrap=True)
-        self.hint, self.cards = empty_hint(_INVITATION), CardList(studio, review)
+        self.hint, self.cards = empty_hint(""), CardList(studio, review)
         self._pages, self._footer = QStackedWidget(), QWidget()
         self._lay_out()
         self.sargam.textEdited.connect(self._refresh)
+        studio.actions.keys_changed.connect(self._refresh)
         review.changed.connect(self._refresh)
         studio.session.melody_changed.connect(self._refresh)
         studio.preferences.changed.connect(lambda: self.cards.viewport().update())
@@ -56,9 +59,16 @@ class MatchesPanel(QWidget):
     def _lay_out(self) -> None:
         self._pages.addWidget(self.hint)
         self._pages.addWidget(self.cards)
-        button = self._studio.actions.button
-        steps = button("previous-match", "K"), button("next-match", "J")
-        keys = hbox(*steps, Grow(), button("accept", "Accept (A)"), button("reject", "Reject (X)"))
+        actions = self._studio.actions
+
+        def button(name: str, template: str) -> QWidget:
+            actions.keep_hint(actions[name].setIconText, template)
+            return actions.button(name, actions.hint(template))
+
+        for row, template in enumerate(_HEARINGS.values()):
+            actions.keep_hint(partial(self.hearing.setItemText, row), template)
+        steps = button("previous-match", "{previous-match}"), button("next-match", "{next-match}")
+        keys = hbox(*steps, Grow(), button("accept", "Accept ({accept})"), button("reject", "Reject ({reject})"))
         vbox(keys, self.hearing, on=self._footer, margins=_MARGINS, spacing=3)
         asking = hbox(Grow(self.sargam), self.scope)
         top = vbox(asking, self.problem, self.title, self.tally, margins=_MARGINS, spacing=3)
@@ -91,7 +101,8 @@ class MatchesPanel(QWidget):
         self.title.setText(results.title if results else "")
         self.tally.setText(" · ".join([*tally, "searching…"] if self._searching else tally))
         nothing = _NO_MATCH if results and results.wanted else _NO_PROPOSAL
-        self.hint.setText("Searching…" if self._searching else nothing if results else _INVITATION)
+        invitation = self._studio.actions.hint(_INVITATION)
+        self.hint.setText("Searching…" if self._searching else nothing if results else invitation)
         for widget in (self.title, self.tally, self._footer):
             widget.setVisible(bool(cards))
         self._pages.setCurrentWidget(self.cards if cards else self.hint)

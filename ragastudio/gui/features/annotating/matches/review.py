@@ -113,7 +113,9 @@ class Review(WindowFeature):
         if mark.id is None and self._here() and selection and selection.overlap(mark.span) > SAME_OCCURRENCE:
             mark = replace(mark, start_s=selection.start_s, end_s=selection.end_s)
         if mark.status is Status.MANUAL:
-            self._studio.say("You marked this one yourself, so it stays. Del removes it.")
+            self._studio.say(
+                self._studio.actions.hint("You marked this one yourself, so it stays. {delete-marks} removes it.")
+            )
         else:
             unmarked = query if query and self._lacks(query) else None
             judge_match(self._session.project, Placed(card.recording_id, mark), status, unmarked)

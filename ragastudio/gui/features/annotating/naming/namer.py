@@ -16,6 +16,7 @@ from ragastudio.wording import counted
 from ragastudio.work import naming
 from ragastudio.work.naming import UNNAMED, LikelyNames
 
+_VERDICT_KEYS = " {accept} accepts, {reject} rejects."
 _MODEL_FILES = "Phrase model (*.json)"
 
 
@@ -43,7 +44,8 @@ class Namer(WindowFeature):
         if marks:
             self._start("Naming marks", marks, partial(self._propose, marks), model)
         else:
-            self._studio.say("Every mark has a name. Select the marks that you want named again, and press N.")
+            advice = "Every mark has a name. Select the marks that you want named again, and press {name-marks}."
+            self._studio.say(self._studio.actions.hint(advice))
 
     def name_new(self, mark: Mark, settling: Change | None) -> None:
         """Undoing the mark's `settling` takes back its name too."""
@@ -56,7 +58,7 @@ class Namer(WindowFeature):
                 with self._session.edit("Name the mark", joining=settling) as edit:
                     edit.update_marks([sure])
             else:
-                self._studio.say(f"This may be “{best.label}” ({best.confidence:.0%} sure). N proposes that name.")
+                self._studio.say(f"This may be “{best.label}” ({best.confidence:.0%} sure).")
 
         if sum(self._session.project.phrase_counts().values()) > 1:
             self._start("", [mark], finish, unasked=True)
@@ -92,7 +94,7 @@ class Namer(WindowFeature):
         named.results.cards = [card for card in named.results.cards if card.mark.span in spans]
         if len(proposals) > 1 and (finder := self._studio.installed(Finder)):
             finder.show(named.results)
-        self._studio.say(_outcome(named.marks, proposals, kept))
+        self._studio.say(_outcome(named.marks, proposals, kept, self._studio.actions.hint(_VERDICT_KEYS)))
 
     def _name_by_model(self) -> None:
         for path in self._studio.ask_open_paths("Choose a model file", _MODEL_FILES)[:1]:
@@ -111,13 +113,13 @@ class Namer(WindowFeature):
         self._studio.actions[f"naming-method.{method}"].setChecked(True)
 
 
-def _outcome(named: Sequence[Mark], proposals: Sequence[Mark], kept: int) -> str:
+def _outcome(named: Sequence[Mark], proposals: Sequence[Mark], kept: int, keys: str) -> str:
     if len(named) == 1 and (mark := named[0]):
         if "fault" in mark.extra:
             return mark.extra["fault"]
         if not mark.label:
             return f"It is none of the phrasebook's phrases. The closest is “{mark.extra['closest']}”."
-        return f"It is “{mark.label}”, {mark.confidence:.0%} sure." + (" A accepts, X rejects." if proposals else "")
+        return f"It is “{mark.label}”, {mark.confidence:.0%} sure." + (keys if proposals else "")
     words = [f"Proposed {counted(len(proposals), 'name')}"]
     words += [f"{kept} already had the likeliest"] if kept else []
     words += [f"{none} fit no phrase"] if (none := sum(not mark.label for mark in named)) else []

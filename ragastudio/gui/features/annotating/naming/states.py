@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from ragastudio.gui.features.annotating.naming.settings_form import preferred_settings
 from ragastudio.gui.studio import Studio, WindowFeature
-from ragastudio.gui.theme import colours, tint
+from ragastudio.gui.theme import Shade, colours, tint
 from ragastudio.model.marks import phrase_marks
 from ragastudio.phrases.example import example_at, fault_of
 from ragastudio.phrases.settings import NamingMethod
@@ -18,6 +18,7 @@ from ragastudio.work.phrasebook import Placed, evenly_chosen, instances_at
 if TYPE_CHECKING:
     from ragastudio.phrases.hmm import StateVisit
 
+_LEGEND = "Numbered bars: the steps of this phrase's hidden Markov model, each at its pitch"
 _DECODING = "naming-states"
 
 
@@ -58,7 +59,15 @@ class StatePath(WindowFeature):
         self._layer.update()
 
     def _draw(self, painter: QPainter) -> None:
-        view, colour = self._studio.timeline.view, colours().series[1]
+        view, colour = self._studio.timeline.view, colours().series[Shade.STATES]
+        if (
+            self.visits
+            and view.x_of(self._start_s + self.visits[-1].end_s) > 0
+            and view.x_of(self._start_s) < view.width
+        ):
+            width = painter.fontMetrics().horizontalAdvance(_LEGEND)
+            painter.setPen(QColor(colours().muted))
+            painter.drawText(QPointF(max(4, min(view.x_of(self._start_s) + 8, view.width - width - 4)), 52), _LEGEND)
         for number, visit in enumerate(self.visits, 1):
             left, right = (view.x_of(self._start_s + time_s) for time_s in (visit.start_s, visit.end_s))
             if right < 0 or left > view.width:
@@ -69,4 +78,4 @@ class StatePath(WindowFeature):
             painter.setPen(QPen(QColor(colour), 3, c=Qt.PenCapStyle.FlatCap))
             painter.drawLine(QLineF(max(left, 0), y, min(right, view.width), y))
             if right - left > painter.fontMetrics().horizontalAdvance(str(number)):
-                painter.drawText(QPointF(left + 1, 24), str(number))
+                painter.drawText(QPointF(left + 1, 34), str(number))

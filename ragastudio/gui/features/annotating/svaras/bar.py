@@ -1,136 +1,97 @@
-"""Takes the mark bar's place while svaras are selected: their name, ornament and syllable."""
+"""The mark bar's page for svaras: their name, syllable and ornament."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit
 
+from ragastudio.gui.features.annotating.marking.fields import MarkFields
 from ragastudio.gui.features.annotating.marking.marker import Marker
 from ragastudio.gui.studio import Studio
-from ragastudio.gui.widgets.choice_box import ChoiceBox
-from ragastudio.gui.widgets.text import ElidedLabel, plain_label
-from ragastudio.model import SVARA_TIER, Mark, Status
+from ragastudio.gui.widgets.field import Field
+from ragastudio.gui.widgets.text import plain_label, svara_names
+from ragastudio.model import Mark, TierKind
 from ragastudio.svaras.transcription import HELD, ORNAMENT
-from ragastudio.wording import clock, counted
-from ragastudio.work.marking import change_by_hand
+from ragastudio.theory.raga import Raga
+from ragastudio.work.boundaries import neighbour
 from ragastudio.work.svara_tier import NAMED_SEMITONES, renamed_svara, with_ornament
 
 _ORNAMENTS = ("kampita", "jaru", "sphurita", "nokku", "odukkal", "meend", "andolan", "kan", "murki", "khatka", "gamak")
 _NO_ORNAMENT = "none"
 
 
-class SvaraBar(QWidget):
+class SvaraBar(MarkFields):
     def __init__(self, studio: Studio) -> None:
-        super().__init__()
-        self._studio, self._session = studio, studio.session
-        self._editing: list[Mark] = []
-        self.name, self.ornament = ChoiceBox("Svara", 4), ChoiceBox("Ornament", 9)
-        self.name.setCompleter(None)  # type: ignore[arg-type]
-        self.ornament.setCompleter(None)  # type: ignore[arg-type]
+        super().__init__(studio)
+        self.name = self.field("Svara", "Name the svara", self._shown_name, self._renamed, self._svara_names)
+        self.syllable = self.field("Syllable", "Write the syllable", lambda mark: mark.text, self._with_syllable)
+        self.syllable.space_enters = True
+        self.ornament = self.field(
+            "Ornament", "Set the ornament", lambda mark: mark.extra.get(ORNAMENT, ""), self._with_ornament,
+            lambda: [*self._ornaments(), _NO_ORNAMENT],
+        )  # fmt: skip
+        self.ornament.offers_at_once = True
         self.ornament.setToolTip("Choose an ornament, or type a new one to add it to the list")
-        self.syllable = QLineEdit()
-        self.syllable.setAccessibleName("Syllable")
-        self.syllable.installEventFilter(self)
+        self.ornament.written.connect(self._list_ornament)
         self.held = QCheckBox("Held")
         self.held.setToolTip("A svara that is rested on (nyas)")
-        self.standing = ElidedLabel(muted=True)
-        self._lay_out()
-        guarded = studio.actions.guarded
-        self.name.picked.connect(guarded(self._rename))
-        self.name.typed.connect(guarded(self._take_name))
-        self.ornament.picked.connect(guarded(self._set_ornament))
-        self.ornament.typed.connect(guarded(self._take_ornament))
-        for box in (self.name, self.ornament):
-            box.left.connect(studio.timeline.setFocus)
-        self.syllable.editingFinished.connect(guarded(self._store_syllable))
-        self.held.clicked.connect(guarded(self._set_held, takes=0))
+        self.held.clicked.connect(studio.actions.guarded(self._set_held, takes=0))
+        self.lay_out((self.name, 2), (self.syllable, 2), (self.ornament, 3), (self.held, 0))
         studio.actions.add("edit-ornaments", "List of &ornaments…", self._ask_ornaments, menu="Melody", group=60)
-        self._mark_bar = marker.bar if (marker := studio.installed(Marker)) else None
-        if self._mark_bar is not None:
-            self.setFixedHeight(max(self._mark_bar.maximumHeight(), self.minimumSizeHint().height()))
-            for action in ("mark", "rename-mark"):
-                studio.actions[action].triggered.connect(self._focus_name)
-        studio.window.middle.addWidget(self)
-        self.hide()
-        self._session.selection_changed.connect(self._show)
-        studio.preferences.changed.connect(self._show)
+        if marker := studio.installed(Marker):
+            marker.bar.add_page(TierKind.SVARAS, self)
 
-    def _lay_out(self) -> None:
-        grid = QGridLayout(self)
-        grid.setContentsMargins(8, 4, 4, 2)
-        grid.setVerticalSpacing(2)
-        for column, field in enumerate((self.name, self.ornament, self.syllable)):
-            grid.addWidget(plain_label(field.accessibleName()), 0, 2 * column)
-            grid.addWidget(field, 0, 2 * column + 1)
-        grid.addWidget(self.held, 0, 6)
-        grid.addWidget(self.standing, 1, 0, 1, 7)
-        grid.setColumnStretch(5, 1)
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress):
-            return False
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self._studio.actions.guarded(self._go_on)()
-            return True
-        if event.key() == Qt.Key.Key_Escape:
-            self.syllable.setModified(False)
-            self._studio.timeline.setFocus()
-            self._show()
-            return True
-        return False
-
-    def _show(self) -> None:
-        marks = self._session.selected_marks
-        marks = marks if all(mark.tier == SVARA_TIER for mark in marks) else []
-        if [mark.id for mark in marks] != [mark.id for mark in self._editing]:
-            self.syllable.editingFinished.emit()
-        self._editing = marks
-        if not marks and self.isAncestorOf(self.window().focusWidget() or self.window()):
-            self._studio.timeline.setFocus()
-        if self._mark_bar is not None:
-            self._mark_bar.setVisible(not marks)
-        self.setVisible(bool(marks))
-        if not marks:
-            return
-        raga, script = self._studio.timeline.scene.raga, self._studio.preferences.script
-        offered = [semitone for semitone in NAMED_SEMITONES if semitone % 12 in raga.semitones]
-        shown = {raga.svara_name(semitone): raga.svara_name(semitone, script) for semitone in offered}
-        label = _shared(marks, lambda mark: mark.label)
-        self.name.offer([(text, name) for name, text in shown.items()], shown.get(label, label))
-        ornaments = [(_NO_ORNAMENT, ""), *((ornament, ornament) for ornament in self._ornaments())]
-        self.ornament.offer(ornaments, _shared(marks, lambda mark: mark.extra.get(ORNAMENT) or _NO_ORNAMENT))
-        if not self.syllable.isModified():
-            self.syllable.setText(_shared(marks, lambda mark: mark.text))
-            self.syllable.selectAll() if self.syllable.hasFocus() else self.syllable.deselect()
+    def show_marks(self, marks: list[Mark]) -> None:
+        super().show_marks(marks)
         self.held.setChecked(all(mark.extra.get(HELD) == "yes" for mark in marks))
-        times = " – ".join(clock(time_s, 2) for time_s in marks[0].span)
-        whose = "yours" if marks[0].confirmed else "suggested"
-        which = f"{times}, {whose}" if len(marks) == 1 else counted(len(marks), "svara")
-        self.standing.setText(f"{which}.  Enter after a syllable goes on to the next svara.")
 
-    def _focus_name(self) -> None:
-        if self._editing:
-            self.name.setFocus()
+    def advice(self) -> str:
+        if self.syllable.hasFocus():
+            return "Space or Enter goes on to the next svara; Esc ends."
+        if self.name.hasFocus():
+            return "Enter keeps it; Tab goes on to the syllable."
+        return super().advice()
 
-    def _change(self, title: str, change: Callable[[Mark], Mark]) -> None:
-        change_by_hand(self._session.project, title, map(change, self._session.marks_now(self._editing)))
+    def leave(self, field: Field) -> None:
+        """After the last svara the keys stay here, so that a syllable too many cannot run commands."""
+        if field is not self.syllable:
+            super().leave(field)
+        elif following := neighbour(self._session.marks, self._first(), "end"):
+            self._session.select_marks([following])
+            self._studio.timeline.view.reveal(following.span)
+        else:
+            self._studio.say("That is the last svara. Esc ends the typing.")
 
-    def _rename(self, name: str) -> None:
-        self._change("Name the svara", lambda mark: replace(mark, label=name))
+    def _first(self) -> Mark:
+        return min(self.marks, key=lambda mark: mark.span)
 
-    def _take_name(self, text: str) -> None:
-        self._change("Name the svara", lambda mark: renamed_svara(mark, text, self._studio.timeline.scene.raga))
+    def _raga(self, mark: Mark) -> Raga:
+        melody = self._session.melody
+        return melody.raga_at(*mark.span) if melody else self._studio.timeline.scene.raga
 
-    def _set_ornament(self, ornament: str) -> None:
-        self._change("Set the ornament", lambda mark: with_ornament(mark, ornament))
+    def _shown_name(self, mark: Mark) -> str:
+        return svara_names(self._raga(mark), self._studio.preferences.script).get(mark.label, mark.label)
 
-    def _take_ornament(self, text: str) -> None:
-        text, listed = " ".join(text.split()), self._ornaments()
-        known = {"": "", _NO_ORNAMENT: ""} | {ornament.casefold(): ornament for ornament in listed}
-        self._set_ornament(known.get(text.casefold(), text))
-        if text.casefold() not in known:
+    def _svara_names(self) -> list[str]:
+        raga, script = self._raga(self._first()), self._studio.preferences.script
+        return [raga.svara_name(semitone, script) for semitone in NAMED_SEMITONES if semitone % 12 in raga.semitones]
+
+    def _renamed(self, mark: Mark, text: str) -> Mark:
+        raga = self._raga(mark)
+        if self.name.was_chosen:  # From the list, where a name without a dot is of the middle octave.
+            names = {shown: name for name, shown in svara_names(raga, self._studio.preferences.script).items()}
+            return replace(mark, label=names.get(text, text))
+        return renamed_svara(mark, text, raga)
+
+    def _with_syllable(self, mark: Mark, text: str) -> Mark:
+        """A line is typed from the first of several svaras."""
+        return replace(mark, text=text) if mark.id == self._first().id else mark
+
+    def _with_ornament(self, mark: Mark, text: str) -> Mark:
+        known = {_NO_ORNAMENT: ""} | {ornament.casefold(): ornament for ornament in self._ornaments()}
+        return with_ornament(mark, known.get(text.casefold(), text))
+
+    def _list_ornament(self, text: str) -> None:
+        if text.casefold() not in ("", _NO_ORNAMENT, *map(str.casefold, listed := self._ornaments())):
             self._studio.preferences.set("ornaments", [*listed, text])
 
     def _ornaments(self) -> list[str]:
@@ -150,26 +111,5 @@ class SvaraBar(QWidget):
 
     def _set_held(self) -> None:
         held = "yes" if self.held.isChecked() else "no"
-        self._change("Mark the svara as held", lambda mark: replace(mark, extra={**mark.extra, HELD: held}))
+        self.change("Mark the svara as held", lambda mark: mark.with_extra(HELD, held))
         self._studio.timeline.setFocus()
-
-    def _store_syllable(self) -> None:
-        if self.syllable.isModified():
-            self.syllable.setModified(False)
-            text = self.syllable.text().strip()
-            self._change("Write the syllable", lambda mark: replace(mark, text=text))
-
-    def _go_on(self) -> None:
-        self._store_syllable()
-        last_s = max(mark.start_s for mark in self._editing)
-        later = (mark for mark in self._session.marks if mark.tier == SVARA_TIER and mark.start_s > last_s)
-        if following := next((mark for mark in later if mark.status is not Status.REJECTED), None):
-            self._session.select_marks([following])
-            self._studio.timeline.view.reveal(following.span)
-        else:
-            self._studio.timeline.setFocus()
-
-
-def _shared(marks: list[Mark], value: Callable[[Mark], str]) -> str:
-    values = set(map(value, marks))
-    return values.pop() if len(values) == 1 else ""
