@@ -23,6 +23,7 @@ from ragastudio.gui.widgets.field import Field
 _Key = Qt.Key
 _ARROWS = {_Key.Key_Up, _Key.Key_Down, _Key.Key_Left, _Key.Key_Right, _Key.Key_Home, _Key.Key_End}
 _ENTER = {_Key.Key_Return, _Key.Key_Enter}
+_COMMANDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
 _CLIPBOARD = {_Key.Key_A, _Key.Key_C, _Key.Key_V, _Key.Key_X}
 _REPEAT_WITHIN_MS, _HELD_FROM_MS = 1, 150
 
@@ -102,7 +103,7 @@ def _line_of(widget: QObject) -> QLineEdit | None:
 
 
 def _belongs_to(widget: QObject, event: QKeyEvent) -> bool:
-    if event.modifiers() & Qt.KeyboardModifier.ControlModifier or _Key.Key_F1 <= event.key() <= _Key.Key_F35:
+    if event.modifiers() & _COMMANDING or _Key.Key_F1 <= event.key() <= _Key.Key_F35:
         return False
     if event.key() in (_Key.Key_Tab, _Key.Key_Backtab):
         return not isinstance(widget, ContourPlot)

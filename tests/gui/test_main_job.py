@@ -96,7 +96,7 @@ def test_a_real_concerts_opening_line_is_marked_and_found_again(user, shared_dat
     assert user.session.melody.tonic_hz == pytest.approx(147.7, rel=0.01)
     user.timeline.view.show(10, 25)
     user.drag(15.4, 20.4)
-    user.press("Return")
+    user.press("Return", "Return")
     user.settle()
     assert user.session.selection == pytest.approx((15.67, 20.2), abs=0.15)
     user.press("Ctrl+F")
