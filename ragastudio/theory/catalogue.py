@@ -20,6 +20,7 @@ from ragastudio.theory.raga import Raga
 from ragastudio.theory.sargam import parse_sargam
 from ragastudio.theory.svara import LETTERS, SEMITONES, Tradition, spell
 
+FORMAT_VERSION = 2
 _LONGEST_NAME = 80
 
 
@@ -56,6 +57,9 @@ def make_raga(
     other_svaras: str = "",
     spellings: tuple[str, ...] = (),
     parent: str = "",
+    vadi: str = "",
+    samvadi: str = "",
+    phrases: Sequence[str] = (),
 ) -> Raga:
     """A raga from its ascent and descent in sargam. `other_svaras` are sung in it, but are in neither."""
     tradition, lines = choice(Tradition, tradition), []
@@ -65,7 +69,10 @@ def make_raga(
         except RagaStudioError as error:
             raise RagaStudioError(f"{title}: {error}") from error
     others = list(filter(None, map(str.strip, spellings)))
-    return _checked(_from_lines(" ".join(name.split()), tradition, lines, others, parent.strip()))
+    raga = _checked(_from_lines(" ".join(name.split()), tradition, lines, others, parent.strip()))
+    written = tuple(" ".join(phrase.split()) for phrase in ([phrases] if isinstance(phrases, str) else phrases))
+    vadi, samvadi = _one_svara("Vadi", vadi, raga), _one_svara("Samvadi", samvadi, raga)
+    return _checked(replace(raga, vadi=vadi, samvadi=samvadi, phrases=tuple(filter(None, written))))
 
 
 def save_raga(raga: Raga) -> None:
@@ -95,18 +102,43 @@ def shipped_ragas() -> tuple[Raga, ...]:
         for parent, table in _read_resource(f"{tradition}.toml").items():
             for name, (ascent, descent, spellings, *others) in table.items():
                 ragas.append(_shipped(name, tradition, ascent, descent, spellings, parent, *others))
-    return tuple(ragas)
+    phrases = {tradition: _read_resource(f"{tradition}-phrases.toml") for tradition in Tradition}
+    return tuple(_with_phrases(raga, *phrases[raga.tradition].get(raga.name, [""])) for raga in ragas)
+
+
+def how_often_heard(raga: Raga) -> int:
+    """2 for a raga that is often heard in concerts, 1 for sometimes, and 0 for a rare one. A user's own gets 2."""
+    return _heard().get(_key(raga), 2)
+
+
+@cache
+def _heard() -> dict[tuple[str, Tradition], int]:
+    heard = dict.fromkeys(map(_key, shipped_ragas()), 0)
+    for tradition, lists in _read_resource("heard.toml").items():
+        for level, title in enumerate(("sometimes", "often"), 1):
+            heard |= {(plain_name(name), Tradition(tradition)): level for name in lists[title].split(",")}
+    return heard
+
+
+def _with_phrases(raga: Raga, chief_svaras: str, *phrases: str) -> Raga:
+    vadi, samvadi = chief_svaras.split() or ("", "")
+    written = tuple(_line(_words(phrase), raga.tradition) for phrase in phrases)
+    return replace(raga, vadi=vadi, samvadi=samvadi, phrases=written)
 
 
 def _shipped(
     name: str, tradition: Tradition, ascent: str, descent: str, spellings: list[str], parent: str, others: str = ""
 ) -> Raga:
-    """Shipped lines are already in full names, so start-up need not pay for the sargam parser."""
-    lines = [
-        [(word.rstrip("',"), word.count("'") - word.count(",")) for word in line.split()]
-        for line in (ascent, descent, others)
-    ]
-    return _from_lines(name, tradition, lines, spellings, parent)
+    return _from_lines(name, tradition, [_words(line) for line in (ascent, descent, others)], spellings, parent)
+
+
+def _words(line: str) -> list[tuple[str, int]]:
+    """Shipped lines have a svara to a word, so start-up need not pay for the sargam parser."""
+    return [(word.rstrip("',"), word.count("'") - word.count(",")) for word in line.split()]
+
+
+def _line(svaras: list[tuple[str, int]], tradition: Tradition) -> str:
+    return " ".join(spell(svara, octave, tradition) for svara, octave in svaras)
 
 
 def _from_lines(
@@ -114,7 +146,7 @@ def _from_lines(
 ) -> Raga:
     """`lines` are the ascent, the descent and the other svaras, as names with their octaves."""
     svaras = sorted({"S"} | {svara for line in lines for svara, _ in line}, key=SEMITONES[tradition].__getitem__)
-    up, down = (" ".join(spell(svara, octave, tradition) for svara, octave in line) for line in lines[:2])
+    up, down = (_line(line, tradition) for line in lines[:2])
     return Raga(name, tradition, tuple(svaras), up, down, tuple(spellings), parent)
 
 
@@ -150,6 +182,18 @@ def _full_names(text: str, tradition: Tradition) -> list[tuple[str, int]]:
     return names
 
 
+def _one_svara(title: str, text: str, raga: Raga) -> str:
+    if not text.strip():
+        return ""
+    try:
+        first, *more = parse_sargam(text, raga)
+    except RagaStudioError as error:
+        raise RagaStudioError(f"{title}: {error}") from error
+    if more:
+        raise RagaStudioError(f"{title}: write one svara.")
+    return raga.svara_name(first.semitone % 12)
+
+
 def _checked(raga: Raga) -> Raga:
     controls = any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in raga.name)
     if controls or not 0 < len(raga.name.strip()) <= _LONGEST_NAME:
@@ -165,6 +209,14 @@ def _checked(raga: Raga) -> Raga:
             raise RagaStudioError(f"{raga.name} cannot have both {lower} and {upper}: they are the same pitch.")
     for line in (raga.ascent, raga.descent):
         read_notation(line)
+    for title, svara in (("vadi", raga.vadi), ("samvadi", raga.samvadi)):
+        if svara and svara not in svaras:
+            raise RagaStudioError(f"The {title} of {raga.name} must be one of its svaras, and {svara!r} is not.")
+    for number, phrase in enumerate(raga.phrases, 1):
+        try:
+            parse_sargam(phrase, raga)
+        except RagaStudioError as error:
+            raise RagaStudioError(f"Phrase {number}: {error}") from error
     return replace(raga, svaras=tuple(svaras))
 
 
@@ -192,23 +244,28 @@ def _own_path() -> Path:
 @lru_cache(maxsize=1)
 def _read_own(path: Path, content: bytes) -> tuple[Raga, ...]:
     try:
-        return tuple(_from_entry(entry) for entry in json.loads(content)["ragas"])
+        stored = json.loads(content)
+        if stored.get("version", 1) > FORMAT_VERSION:
+            raise RagaStudioError("they were saved by a newer Raga Studio")
+        return tuple(_from_entry(entry) for entry in stored["ragas"])
     except (RagaStudioError, ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise RagaStudioError(f"{path}: your ragas cannot be read ({cause}). Mend the file or move it away.") from error
 
 
 def _from_entry(entry: dict[str, Any]) -> Raga:
-    name, ascent, descent, parent = entry["name"], *(entry.get(key, "") for key in ("ascent", "descent", "parent"))
-    svaras, spellings = tuple(entry["svaras"]), tuple(entry.get("spellings", ()))
-    if not all(isinstance(text, str) for text in (name, ascent, descent, parent, *svaras, *spellings)):
+    """Version 1 has no vadi, samvadi or phrases."""
+    name, svaras = entry["name"], tuple(entry["svaras"])
+    texts = {key: entry.get(key, "") for key in ("ascent", "descent", "parent", "vadi", "samvadi")}
+    spellings, phrases = (tuple(entry.get(key, ())) for key in ("spellings", "phrases"))
+    if not all(isinstance(text, str) for text in (name, *texts.values(), *svaras, *spellings, *phrases)):
         raise TypeError("names and svaras must be text")
-    return _checked(
-        Raga(name, Tradition(entry["tradition"].strip().lower()), svaras, ascent, descent, spellings, parent)
-    )
+    tradition = Tradition(entry["tradition"].strip().lower())
+    return _checked(Raga(name, tradition, svaras, spellings=spellings, phrases=phrases, **texts))
 
 
 def _write_own(ragas: list[Raga]) -> None:
     with replacing(_own_path()) as temporary:
-        text = json.dumps({"ragas": [vars(raga) for raga in ragas]}, ensure_ascii=False, indent=1)
+        stored = {"version": FORMAT_VERSION, "ragas": [vars(raga) for raga in ragas]}
+        text = json.dumps(stored, ensure_ascii=False, indent=1)
         temporary.write_text(text + "\n", encoding="utf-8")

@@ -50,7 +50,7 @@ def nearest_names(name: str, spellings: Iterable[tuple[str, str]], count: int = 
 
 
 def _unaccented(name: str) -> str:
-    letters = unicodedata.normalize("NFKD", name.strip().casefold().replace("ṛ", "ri"))
+    letters = unicodedata.normalize("NFKD", name.strip().casefold().replace("ṛ", "ri").replace("r\u0325", "ri"))
     # Only Latin accents go: the vowel signs of Indian scripts tell names apart, and are kept as their numbers.
     return "".join(
         f"{ord(letter)}" if unicodedata.category(letter)[0] == "M" else letter

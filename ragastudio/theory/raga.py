@@ -7,7 +7,10 @@ from ragastudio.theory.svara import PLAIN_NAMES, SEMITONES, Script, Tradition, s
 
 @dataclass(frozen=True)
 class Raga:
-    """`svaras` are Latin names in its tradition's spelling, from Sa upward. `ascent` and `descent` are sargam."""
+    """`svaras` are Latin names in its tradition's spelling, from Sa upward. `ascent` and `descent` are sargam.
+
+    So are its characteristic `phrases`. `vadi` and `samvadi` are among its svaras. What is not known is empty.
+    """
 
     name: str
     tradition: Tradition
@@ -16,6 +19,9 @@ class Raga:
     descent: str = ""
     spellings: tuple[str, ...] = ()
     parent: str = ""
+    vadi: str = ""
+    samvadi: str = ""
+    phrases: tuple[str, ...] = ()
 
     @property
     def semitones(self) -> tuple[int, ...]:
