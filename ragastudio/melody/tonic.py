@@ -41,6 +41,7 @@ class TonicEstimate:
     tonic_hz: float
     alternatives: tuple[float, ...]
     sure: bool
+    margins: tuple[float, ...] = ()  # how far each alternative is behind, roughly in nats
 
 
 def estimate_tonic(contour: Contour, audio: Audio | None = None, *, progress: Progress = silent) -> TonicEstimate:
@@ -71,7 +72,8 @@ def best_tonic(scores: np.ndarray, contour: Contour) -> TonicEstimate:
     best, *others = _ranked(scores)
     enough = np.isfinite(contour.hz).sum() * HOP_S >= _ENOUGH_SINGING_S
     sure = enough and scores[best] - scores[others[0]] > _SURE_MARGIN
-    return TonicEstimate(float(CANDIDATES_HZ[best]), tuple(CANDIDATES_HZ[others].tolist()), bool(sure))
+    margins = tuple((scores[best] - scores[others]).tolist())
+    return TonicEstimate(float(CANDIDATES_HZ[best]), tuple(CANDIDATES_HZ[others].tolist()), bool(sure), margins)
 
 
 def _resting_scores(cents: np.ndarray) -> np.ndarray:

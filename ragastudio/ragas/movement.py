@@ -15,6 +15,7 @@ from ragastudio.contour.frames import runs_of, within_octave
 from ragastudio.intonation.peaks import folded_peaks, ganguli_rao_stays, sung_sa_cents
 from ragastudio.model import HOP_S, Span, frame_at
 from ragastudio.theory.raga import Raga
+from ragastudio.theory.svara import Script
 
 TURN_CENTS = 40
 BREATH_S = 0.5
@@ -77,8 +78,8 @@ class Move:
     count: int
     example: Span
 
-    def sargam(self, raga: Raga) -> str:
-        return " ".join(raga.svara_name(semitone) for semitone, _ in groupby(self.semitones))
+    def sargam(self, raga: Raga, script: Script = Script.LATIN) -> str:
+        return " ".join(raga.svara_name(semitone, script) for semitone, _ in groupby(self.semitones))
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +90,7 @@ class Movement:
 
 def find_movement(cents: np.ndarray) -> Movement:
     cents = cents - sung_sa_cents(cents)
-    return Movement(_moves(cents), _surface(cents))
+    return Movement(find_moves(cents), _surface(cents))
 
 
 def _surface(cents: np.ndarray) -> Moves:
@@ -99,7 +100,7 @@ def _surface(cents: np.ndarray) -> Moves:
     return Moves(frames, cents[frames], SURFACE_BINS, SURFACE_BLUR_CENTS)
 
 
-def _moves(cents: np.ndarray) -> Moves:
+def find_moves(cents: np.ndarray) -> Moves:
     frames, pitches = _landmarks(cents)
     silent_before = np.cumsum(np.isnan(cents))[frames]
     joined = np.diff(silent_before) < frame_at(BREATH_S)

@@ -11,24 +11,30 @@ from ragastudio.reports.document import GANGULI, GULATI, Plot, Report, Sound, Ta
 from ragastudio.reports.intonation_figures import leaning_figure
 from ragastudio.theory.names import name_sound
 from ragastudio.theory.svara import Script
-from ragastudio.wording import clock
+from ragastudio.wording import clock, counted
 
 RUNNERS_UP = 3
-NAMING_HEADER = ("recording", "raga", "share", "sure", "runners_up", "nearest", "likeness", "evidence")
+NAMING_HEADER = ("recording", "raga", "share", "sure", "runners_up", "nearest", "likeness", "evidence", "chance")
+SUGGESTION_HEADER = ("recording", "raga", "chance", "tonic_hz", "on_svaras", "steps_fit", "known_from", "ascent", "descent")
+NONE_OF_THESE = "none of these"
+PROFILES = "Gulati et al., for CompMusic's raga recognition features, from which the ragas' profiles were fitted."
 
 
 def naming_report(namings: Sequence[Naming | str]) -> Report:
     """A row for each, in order. A bare name is a recording that could not be used."""
     named = [one for one in namings if isinstance(one, Naming)]
-    rows = [_naming_row(one) if isinstance(one, Naming) else [one, *[None] * 7] for one in namings]
-    note = "Share is the raga's part of the library's recordings that best add up to this one's movement."
+    rows = [_naming_row(one) if isinstance(one, Naming) else [one, *[None] * 8] for one in namings]
+    note = (
+        "Chance ranks the ragas, and what it leaves over is the chance of none of these. Share is the raga's part of "
+        "the library's recordings that best add up to this one's movement."
+    )
     parts = [Table("Ragas", NAMING_HEADER, rows, note)]
     candidates = [
-        (naming.performance.name, one.raga, round(one.share, 2), one.nearest.name, round(one.likeness, 2))
+        (naming.performance.name, one.raga, round(one.chance, 2), round(one.share, 2), one.nearest.name, round(one.likeness, 2))
         for naming in named
         for one in naming.candidates
     ]
-    parts.append(Table("Candidates", ("recording", "raga", "share", "nearest", "likeness"), candidates, note))
+    parts.append(Table("Candidates", ("recording", "raga", "chance", "share", "nearest", "likeness"), candidates, note))
     moves = [(naming, move) for naming in named for move in naming.moves]
     if moves:
         evidence = [
@@ -47,7 +53,7 @@ def naming_report(namings: Sequence[Naming | str]) -> Report:
         parts.append(Table("Telling moves", header, evidence, sounds=sounds))
     findings = []
     if len(namings) == 1 and named:
-        findings.append(f"{named[0].performance.name} is {'in' if named[0].sure else 'perhaps in'} {named[0].raga}.")
+        findings.append(_answer(named[0]))
     elif places := [place for place in map(_place_of_label, named) if place is not None]:
         findings.append(f"Of {len(places)} recordings labelled with a raga of the library, {places.count(0)} get it.")
     warnings = []
@@ -57,60 +63,103 @@ def naming_report(namings: Sequence[Naming | str]) -> Report:
     return Report("Ragas, named from the library", parts, findings, warnings, tonics, [GULATI])
 
 
+def _answer(naming: Naming) -> str:
+    name = naming.performance.name
+    if naming.none_of_these:
+        return f"None of these: {name} seems to be in a raga that the library lacks. The nearest is {naming.raga}."
+    return f"{name} is in {naming.raga}." if naming.sure else f"Unsure: {name} is perhaps in {naming.raga}."
+
+
 def _place_of_label(naming: Naming) -> int | None:
     """Where the raga that a recording is labelled with stands among its candidates."""
     sounds = [name_sound(candidate.nearest.raga_label) for candidate in naming.candidates]
     own = name_sound(naming.performance.raga_label)
-    return sounds.index(own) if own in sounds else None
+    return sounds.index(own) + naming.none_of_these if own in sounds else None
 
 
 def _naming_row(naming: Naming) -> list[object]:
     best, *others = naming.candidates
-    runners_up = "; ".join(f"{one.raga} {one.share:.2f}" for one in others[:RUNNERS_UP])
+    others = [best, *others] if naming.none_of_these else others
+    runners_up = "; ".join(f"{one.raga} {one.chance:.2f}" for one in others[:RUNNERS_UP])
     moves = "; ".join(f"{move.sargam(best.nearest.melody.raga)} ×{move.count}" for move in naming.moves)
     share, sure = round(best.share, 2), "yes" if naming.sure else "no"
     return [
         naming.performance.name,
-        best.raga,
+        NONE_OF_THESE if naming.none_of_these else best.raga,
         share,
         sure,
         runners_up,
         best.nearest.name,
         round(best.likeness, 2),
         moves,
+        round(naming.absent if naming.none_of_these else best.chance, 2),
     ]
 
 
-def suggestion_report(recordings: Sequence[tuple[Performance, Sequence[Suggestion]] | str]) -> Report:
-    """A row for each recording, in order, and then every suggestion with its evidence."""
+def suggestion_report(
+    recordings: Sequence[tuple[Performance, Sequence[Suggestion]] | str], script: Script = Script.LATIN
+) -> Report:
+    """A row for each recording, in order; then every suggestion, and the moves that speak for the first few."""
     suggested = [one for one in recordings if not isinstance(one, str)]
     best = [
         _suggestion_row(one, []) if isinstance(one, str) else _suggestion_row(one[0].name, one[1]) for one in recordings
     ]
-    every = [
-        [performance.name, name, round(one.on_svaras, 2), round(one.steps_fit, 2), one.raga.ascent, one.raga.descent]
-        for performance, found in suggested
-        for name, one in zip(_names(found), found, strict=True)
+    every, sounds, moves, move_sounds = [], [], [], []
+    for performance, found in suggested:
+        for place, (name, one) in enumerate(zip(_names(found), found, strict=True)):
+            heard = [Sound(performance.melody, move.example) for move in one.moves]
+            basis = counted(one.recordings, "recording") if one.recordings else "its scale"
+            figures = round(one.chance, 2), round(one.tonic_hz, 1), round(one.on_svaras, 2), round(one.steps_fit, 2)
+            every.append([performance.name, name, *figures, basis, one.raga.ascent, one.raga.descent])
+            sounds.append(heard[0] if heard else None)
+            if place <= RUNNERS_UP:
+                moves += [
+                    (performance.name, name, move.sargam(one.raga, script), move.count, clock(move.example.start_s))
+                    for move in one.moves
+                ]
+                move_sounds += heard
+    note = (
+        "Chance ranks the ragas. On svaras is the share of the singing that is nearest to the raga's svaras, and steps "
+        "fit says how well it follows the ascent and descent."
+    )
+    parts = [
+        Table("Ragas", ("recording", "raga", "tradition", "runners_up", "chance", "sure", "tonic_hz"), best),
+        Table("Suggestions", SUGGESTION_HEADER, every, note, sounds),
     ]
-    note = "The share of sung time on the raga's svaras, and how well the steps sung match its ascent and descent."
+    if moves:
+        note = "Moves of each raga's ascent, descent and phrases that are sung here."
+        parts.append(Table("Evidence", ("recording", "raga", "move", "times", "example_at"), moves, note, move_sounds))
     return Report(
         "Ragas suggested from the catalogue",
+        parts,
+        [_verdict(performance, found) for performance, found in suggested if found and len(recordings) == 1],
         [
-            Table("Ragas", ("recording", "raga", "tradition", "runners_up"), best),
-            Table("Suggestions", ("recording", "raga", "on_svaras", "steps_fit", "ascent", "descent"), every, note),
-        ],
-        warnings=[
-            "These are only suggestions, from scales. A library of labelled recordings names a raga far better.",
             *(f"Too little is sung in {performance.name}." for performance, found in suggested if not found),
+            *(
+                f"{performance.name}: {found[0].raga.name} needs Sa at {found[0].tonic_hz:.1f} Hz, "
+                f"not {performance.melody.tonic_hz:.1f} Hz."
+                for performance, found in suggested
+                if found and found[0].moves_sa(performance.melody)
+            ),
         ],
-        settings=tonics_of(performance.melody for performance, _ in suggested),
+        tonics_of(performance.melody for performance, _ in suggested),
+        [PROFILES],
     )
+
+
+def _verdict(performance: Performance, found: Sequence[Suggestion]) -> str:
+    if found[0].sure:
+        return f"{performance.name} is most likely in {found[0].raga.name} ({found[0].chance:.0%})."
+    likeliest = [f"{name} ({one.chance:.0%})" for name, one in zip(_names(found), found[:3], strict=False)]
+    return f"Unsure: {performance.name} may be in {' or '.join(likeliest)}."
 
 
 def _suggestion_row(name: str, found: Sequence[Suggestion]) -> list[object]:
     if not found:
-        return [name, None, None, None]
-    return [name, found[0].raga.name, str(found[0].raga.tradition), "; ".join(_names(found)[1:])]
+        return [name, *[None] * 6]
+    best, sure = found[0], "yes" if found[0].sure else "no"
+    runners_up = "; ".join(_names(found)[1:])
+    return [name, best.raga.name, str(best.raga.tradition), runners_up, round(best.chance, 2), sure, round(best.tonic_hz, 1)]
 
 
 def _names(found: Sequence[Suggestion]) -> list[str]:

@@ -79,7 +79,8 @@ def ensure_tonic(
     key = contour_key(contour)
     stored = project.result(recording.id, TONIC)
     if stored is not None and stored.key == key:
-        return tonic.TonicEstimate(stored.body["tonic_hz"], tuple(stored.body["alternatives"]), stored.body["sure"])
+        alternatives, margins = (tuple(stored.body.get(name, ())) for name in ("alternatives", "margins"))
+        return tonic.TonicEstimate(stored.body["tonic_hz"], alternatives, stored.body["sure"], margins)
     estimate = estimate_tonic_of(recording.name, contour, recording_audio(project, recording), progress)
     project.store_result(recording.id, TONIC, key, asdict(estimate) | {"version": tonic.VERSION})
     return estimate

@@ -35,8 +35,8 @@ def command(
     from ragastudio.model.performance import of_raga
     from ragastudio.ragas.leaning import find_leaning
     from ragastudio.ragas.library import LeaveOut, build_library, name_raga
-    from ragastudio.ragas.naming import suggest_ragas
     from ragastudio.reports.raga_report import leaning_report, naming_report, suggestion_report
+    from ragastudio.work.raga_naming import suggestions_for
 
     if library is None and (allied or other_artists or other_compositions):
         raise RagaStudioError("Give --library: a collection of recordings whose ragas are known.")
@@ -47,10 +47,10 @@ def command(
     performances = loaded.performances
     if library is None:
         suggested = [
-            one if isinstance(one, str) else (one, suggest_ragas(one, tradition=tradition or one.tradition))
+            one if isinstance(one, str) else (one, suggestions_for(one, tradition, sa_given=tonic is not None))
             for one in loaded.in_order()
         ]
-        reporting.show_report(suggestion_report(suggested), loaded, output, export, shown=1 + (len(suggested) == 1))
+        reporting.show_report(suggestion_report(suggested, script), loaded, output, export, shown=1 + (len(suggested) == 1))
         return
     if not sources:
         raise RagaStudioError(f"{library}: none of its recordings has a raga.")
