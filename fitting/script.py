@@ -2,9 +2,11 @@
 
 import argparse
 import json
+import re
 import sys
 from pathlib import Path
 
+import numpy as np
 from joblib import Memory
 from threadpoolctl import threadpool_limits
 
@@ -15,7 +17,7 @@ FITTED = Path(__file__).resolve().parents[1] / "resources" / "fitted"
 DECIMALS = 3
 
 
-def run(name, method, fit_all, arguments=None, *, read=read_recordings, credit=CREDIT):
+def run(name, method, fit_all, arguments=None, *, read=read_recordings, credit=CREDIT, decimals=DECIMALS):
     """`fit_all(recordings, cached)` gives the numbers and their figures. `cached` wraps a slow function."""
     parser = argparse.ArgumentParser(prog=f"python -m fitting.{name}", description=method)
     parser.add_argument("--data", type=Path, required=True, metavar="FOLDER", help="the labelled recordings")
@@ -37,14 +39,16 @@ def run(name, method, fit_all, arguments=None, *, read=read_recordings, credit=C
         "credit": credit,
         "recordings": [recording.folder.name for recording in recordings],
         "figures": _rounded(figures),
-        "numbers": _rounded(numbers),
+        "numbers": _rounded(numbers, decimals),
     }
     options.output.parent.mkdir(parents=True, exist_ok=True)
-    options.output.write_text(json.dumps(record, indent=1, allow_nan=False) + "\n", encoding="utf-8")
+    text = json.dumps(record, indent=1, allow_nan=False)
+    rows_joined = re.sub(r"\[[-\d.e,\s]+\]", lambda row: "".join(row[0].split()), text)
+    options.output.write_text(rows_joined + "\n", encoding="utf-8")
     print(json.dumps(record["figures"], indent=1))
 
 
-def _rounded(tree):
+def _rounded(tree, decimals=DECIMALS):
     if isinstance(tree, dict):
-        return {key: _rounded(value) for key, value in tree.items()}
-    return None if tree is None else round(float(tree), DECIMALS)
+        return {key: _rounded(value, decimals) for key, value in tree.items()}
+    return None if tree is None else np.round(np.asarray(tree, dtype=float), decimals).tolist()

@@ -1,12 +1,11 @@
-"""Each raga's expected histograms of pitch and of turns: a ridge regression from the roles of its svaras, with a profile
-for the ragas that were heard. A conditional logit weighs these and the other cues. The clips are only tested on."""
+"""Each raga's expected histograms of pitch and of turns: a ridge regression from the roles of its svaras, with a
+profile for the ragas that were heard. A conditional logit weighs these and other cues. Clips are only tested on."""
 
 from fitting import script
 from fitting.raga_naming import figures as judged
-from fitting.raga_naming.data import read_histograms, read_samples
+from fitting.raga_naming.data import read_histograms, read_listings, read_samples
 from fitting.raga_naming.library import attempts_of, fit_library, library_figures
 from fitting.raga_naming.training import catalogue_of, fit_tradition
-from ragastudio.errors import RagaStudioError
 from ragastudio.ragas.judge import Judge
 from ragastudio.theory.svara import Tradition
 
@@ -16,20 +15,11 @@ CREDIT = (
     "collections (Music Technology Group, UPF); Nuttall, Plaja-Roglans, Pearson and Serra 2022; Rafael Caro Repetto, "
     "Musical Bridges."
 )
-LEAST_ARTISTS = 3
 
 
-def read(data, cached):
-    samples = read_samples(data, cached)
-    for tradition in Tradition:
-        artists = {one.artist for one in samples if one.raga.tradition is tradition and one.kind != "clips"}
-        if len(artists) < LEAST_ARTISTS:
-            raise RagaStudioError(f"{data} has fewer than {LEAST_ARTISTS} {tradition.title()} artists to leave out.")
-    return (samples, read_histograms(data)), [one.name for one in samples if one.kind != "clips"]
-
-
-def fit_all(data, cached):
+def fit_all(listings, cached):
     """The few Hindustani recordings only adjust the Carnatic weights."""
+    data = read_samples(listings, cached), read_histograms(listings[0].folder.parents[1])
     numbers, figures, start = {}, {}, None
     for tradition in (Tradition.CARNATIC, Tradition.HINDUSTANI):
         every, histograms = ([one for one in each if one.raga.tradition is tradition] for each in data)
@@ -41,7 +31,9 @@ def fit_all(data, cached):
             "left_out": _left_out(tradition, samples, histograms, judges, start),
             "clips": judged.suggestion_figures(clips, final, find_sa=True),
             "clips_on_the_estimated_sa": judged.suggestion_figures(clips, final),
-            "clips_without_commonness": judged.suggestion_figures(clips, judged.without_commonness(final), find_sa=True),
+            "clips_without_commonness": judged.suggestion_figures(
+                clips, judged.without_commonness(final), find_sa=True
+            ),
             "tradition_recognised": sum(one.seems is tradition for one in every) / len(every),
         }
         if tradition is Tradition.CARNATIC:
@@ -62,11 +54,19 @@ def _left_out(tradition, samples, histograms, judges, start):
         "artist_excerpts": figures(chosen, judges, excerpts=True),
         "artist_sa_from_pitch": figures(chosen, judges, find_sa=True),
         "artist_without_commonness": figures(chosen, judged.without_commonness(judges)),
-        "artist_no_profile": figures([one for one in chosen if one.raga.name not in judges[one.name].recordings], judges),
+        "artist_no_profile": figures(
+            [one for one in chosen if one.raga.name not in judges[one.name].recordings], judges
+        ),
         "raga": figures(chosen, judged.ragas_left_out(tradition, samples, histograms, judges)),
-        "shuffled": figures(tested(mixed), judged.artists_left_out(tradition, mixed, judged.shuffled(histograms), start)),
+        "shuffled": figures(
+            tested(mixed), judged.artists_left_out(tradition, mixed, judged.shuffled(histograms), start)
+        ),
     }
 
 
+def main(arguments=None):
+    script.run("raga_naming", __doc__, fit_all, arguments, read=read_listings, credit=CREDIT, decimals=4)
+
+
 if __name__ == "__main__":
-    script.run("raga_naming", __doc__, fit_all, read=read, credit=CREDIT)
+    main()

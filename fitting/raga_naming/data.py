@@ -1,6 +1,7 @@
 """Reads the recordings and histograms whose ragas are known. fitting/README.md gives the folder's layout."""
 
 import csv
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -19,10 +20,16 @@ from ragastudio.theory.svara import Tradition
 from ragastudio.work.loading import load_audio, load_contour
 
 SETS = ("pieces", "recordings", "varnams", "clips")
-EXCERPT_S = 45
+EXCERPT_S, LEAST_ARTISTS = 45, 3
 EXCERPTS_AT = {Tradition.CARNATIC: (0.2, 0.6), Tradition.HINDUSTANI: (0.1, 0.3, 0.5, 0.7)}
 # The varnams give only first names.
 SAME_ARTIST = {"Prasanna": "Prasanna Venkataraman", "Vignesh": "Vignesh Ishwar"}
+
+
+class Listing(NamedTuple):
+    folder: Path
+    kind: str
+    row: dict
 
 
 class Sample(NamedTuple):
@@ -47,13 +54,23 @@ class Histogram(NamedTuple):
     outline: np.ndarray
 
 
-def read_samples(data, cached):
-    return [
-        cached(read_sample)(data / kind / row["id"], kind, row)._replace(raga=_raga(row["raga"], row["tradition"]))
+def read_listings(data):
+    listings = [
+        Listing(data / kind / row["id"], kind, row)
         for kind in SETS
         for row in _rows(data / f"{kind}.csv", "id", "tradition", "raga", "artist", "tonic_hz", "pitch_source")
         if row["raga"]
     ]
+    for tradition in Tradition:
+        artists = {row["artist"] for _, kind, row in listings if row["tradition"] == tradition and kind != "clips"}
+        if len(artists) < LEAST_ARTISTS:
+            raise RagaStudioError(f"{data} has fewer than {LEAST_ARTISTS} {tradition.title()} artists to leave out.")
+    return listings
+
+
+def read_samples(listings, cached):
+    """The raga is looked up anew, since the catalogue may have changed under the cache."""
+    return [cached(read_sample)(*one)._replace(raga=_raga(one.row["raga"], one.row["tradition"])) for one in listings]
 
 
 def read_sample(folder, kind, row):

@@ -60,7 +60,9 @@ def _regression(roles, means, weights):
     floor = np.broadcast_to(FLOOR_FREEDOM * np.eye(BINS), (len(roles), BINS, BINS))
     design = np.concatenate([design.reshape(len(roles), BINS, -1), floor], axis=2)
     targets = means.reshape(len(means), -1, BINS).transpose(0, 2, 1)
-    design, targets = ((np.sqrt(weights)[:, None, None] * each).reshape(-1, each.shape[2]) for each in (design, targets))
+    design, targets = (
+        (np.sqrt(weights)[:, None, None] * each).reshape(-1, each.shape[2]) for each in (design, targets)
+    )
     design = sparse.csr_array(design)
     solved = np.linalg.solve((design.T @ design).toarray() + RIDGE * np.eye(design.shape[1]), design.T @ targets)
     return solved[:-BINS].reshape(ROLES, len(around), -1), FLOOR_FREEDOM * solved[-BINS:]

@@ -31,14 +31,17 @@ def without(tested, samples, histograms):
     """What is left to learn from. Histograms name no recording, so each tested one loses its raga's nearest."""
     names, histograms = {sample.name for sample in tested}, list(histograms)
     for sample in tested:
-        own, outline = [at for at, each in enumerate(histograms) if each.raga == sample.raga], sample.parts[0].dwelling()
+        own, outline = (
+            [at for at, each in enumerate(histograms) if each.raga == sample.raga],
+            sample.parts[0].dwelling(),
+        )
         if own and sample.kind == "pieces":
             del histograms[min(own, key=lambda at: np.linalg.norm(histograms[at].outline - outline))]
     return [sample for sample in samples if sample.name not in names], histograms
 
 
 def fit_profiles(tradition, samples, histograms):
-    """All but the weights."""
+    """All but the weights. With no histograms there are no profiles: one or two singers' would mislead."""
     catalogue = catalogue_of(tradition)
     ragas, parts, counts = zip(
         *((sample.raga, part, 1 / len(sample.parts)) for sample in samples for part in sample.parts), strict=True
@@ -50,7 +53,7 @@ def fit_profiles(tradition, samples, histograms):
             [*ragas, *(each.raga for each in histograms)],
             [*(part.dwelling() for part in parts), *(each.outline for each in histograms)],
             [*counts, *[1] * len(histograms)],
-            profiles=True,
+            profiles=bool(histograms),
             **dwelling,
         ),
         "turning": fit_expectation(

@@ -15,7 +15,17 @@ from ragastudio.wording import clock, counted
 
 RUNNERS_UP = 3
 NAMING_HEADER = ("recording", "raga", "share", "sure", "runners_up", "nearest", "likeness", "evidence", "chance")
-SUGGESTION_HEADER = ("recording", "raga", "chance", "tonic_hz", "on_svaras", "steps_fit", "known_from", "ascent", "descent")
+SUGGESTION_HEADER = (
+    "recording",
+    "raga",
+    "chance",
+    "tonic_hz",
+    "on_svaras",
+    "steps_fit",
+    "known_from",
+    "ascent",
+    "descent",
+)
 NONE_OF_THESE = "none of these"
 PROFILES = "Gulati et al., for CompMusic's raga recognition features, from which the ragas' profiles were fitted."
 
@@ -30,7 +40,14 @@ def naming_report(namings: Sequence[Naming | str]) -> Report:
     )
     parts = [Table("Ragas", NAMING_HEADER, rows, note)]
     candidates = [
-        (naming.performance.name, one.raga, round(one.chance, 2), round(one.share, 2), one.nearest.name, round(one.likeness, 2))
+        (
+            naming.performance.name,
+            one.raga,
+            round(one.chance, 2),
+            round(one.share, 2),
+            one.nearest.name,
+            round(one.likeness, 2),
+        )
         for naming in named
         for one in naming.candidates
     ]
@@ -159,7 +176,15 @@ def _suggestion_row(name: str, found: Sequence[Suggestion]) -> list[object]:
         return [name, *[None] * 6]
     best, sure = found[0], "yes" if found[0].sure else "no"
     runners_up = "; ".join(_names(found)[1:])
-    return [name, best.raga.name, str(best.raga.tradition), runners_up, round(best.chance, 2), sure, round(best.tonic_hz, 1)]
+    return [
+        name,
+        best.raga.name,
+        str(best.raga.tradition),
+        runners_up,
+        round(best.chance, 2),
+        sure,
+        round(best.tonic_hz, 1),
+    ]
 
 
 def _names(found: Sequence[Suggestion]) -> list[str]:

@@ -38,7 +38,7 @@ def find_ragas(name: str, tradition: Tradition | None = None) -> list[Raga]:
         matches = (_best_match(name, [raga for raga in ragas if raga.tradition is each], forms) for each in Tradition)
         found = [raga for raga in matches if raga is not None]
         if wanted := [raga for raga in found if tradition in (None, raga.tradition)]:
-            return wanted
+            return [raga for raga in wanted if raga.name not in _borrowed()[raga.tradition]] or wanted
     kind = f"{tradition.title()} raga" if tradition else "raga"
     if found:
         raise RagaStudioError(f"There is no {kind} {name!r}: {found[0].name} is {found[0].tradition.title()}.")
@@ -118,6 +118,11 @@ def _heard() -> dict[tuple[str, Tradition], int]:
         for level, title in enumerate(("sometimes", "often"), 1):
             heard |= {(plain_name(name), Tradition(tradition)): level for name in lists[title].split(",")}
     return heard
+
+
+@cache
+def _borrowed() -> dict[str, list[str]]:
+    return _read_resource("borrowed.toml")
 
 
 def _with_phrases(raga: Raga, chief_svaras: str, *phrases: str) -> Raga:

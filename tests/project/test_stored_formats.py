@@ -106,3 +106,14 @@ def test_a_model_file_of_version_1_names_phrases(project, recording_id):
 def test_a_users_ragas_of_version_1_are_in_the_catalogue():
     shutil.copy(SAMPLES / "ragas-version-1.json", data_folder() / "ragas.json")
     assert [raga.svaras for raga in rs.find_ragas("Sample")] == [("S", "G3", "P", "N2")]
+
+
+def test_a_users_ragas_of_version_1_are_saved_again_as_version_2_with_nothing_lost():
+    shutil.copy(SAMPLES / "ragas-version-1.json", data_folder() / "ragas.json")
+    rs.save_raga(rs.make_raga("Second", "hindustani", "S G P", "P G S", vadi="G", samvadi="S", phrases=["G P G S"]))
+    assert (data_folder() / "ragas.json").read_text("utf-8") == (SAMPLES / "ragas-version-2.json").read_text("utf-8")
+
+
+def test_a_users_ragas_of_version_2_are_in_the_catalogue():
+    shutil.copy(SAMPLES / "ragas-version-2.json", data_folder() / "ragas.json")
+    assert [(raga.vadi, raga.samvadi, raga.phrases) for raga in rs.find_ragas("Second")] == [("G", "S", ("G P G S",))]

@@ -1,4 +1,5 @@
 import csv
+import tomllib
 from collections import Counter
 from dataclasses import replace
 
@@ -6,7 +7,16 @@ import pytest
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import data_folder
-from ragastudio.theory.catalogue import all_ragas, find_ragas, forget_raga, make_raga, save_raga, shipped_ragas
+from ragastudio.resources import resource_path
+from ragastudio.theory.catalogue import (
+    all_ragas,
+    find_ragas,
+    forget_raga,
+    how_often_heard,
+    make_raga,
+    save_raga,
+    shipped_ragas,
+)
 from ragastudio.theory.sargam import parse_sargam
 from ragastudio.theory.svara import Tradition
 from ragastudio.theory.tala import all_talas, find_tala
@@ -31,21 +41,55 @@ def test_the_catalogue_is_large_and_its_melakartas_are_numbered_rightly():
 
 def test_every_raga_is_well_formed_and_found_by_each_of_its_names():
     for raga in shipped_ragas():
-        rebuilt = make_raga(raga.name, raga.tradition, raga.ascent, raga.descent, other_svaras=" ".join(raga.svaras))
+        known = {"vadi": raga.vadi, "samvadi": raga.samvadi, "phrases": raga.phrases}
+        rebuilt = make_raga(
+            raga.name, raga.tradition, raga.ascent, raga.descent, other_svaras=" ".join(raga.svaras), **known
+        )
         assert replace(rebuilt, spellings=raga.spellings, parent=raga.parent) == raga
-        up, down = ([svara.semitone for svara in parse_sargam(line, raga)] for line in (raga.ascent, raga.descent))
-        assert up[0] < up[-1] and down[0] > down[-1], raga.name
+        if raga.ascent or raga.descent:
+            up, down = ([svara.semitone for svara in parse_sargam(line, raga)] for line in (raga.ascent, raga.descent))
+            assert up[0] < up[-1] and down[0] > down[-1], raga.name
+        for phrase in raga.phrases:
+            assert {svara.semitone % 12 for svara in parse_sargam(phrase, raga)} <= set(raga.semitones), raga.name
         for name in (raga.name, *raga.spellings):
             assert find_ragas(name, raga.tradition) == [raga]
 
 
 def test_a_janyas_scale_keeps_close_to_its_melakarta():
     for raga in shipped_ragas():
-        if raga.tradition is CARNATIC and raga.name not in MELAKARTAS:
+        if raga.tradition is CARNATIC and raga.name not in MELAKARTAS and raga.ascent:
             scale = make_raga(raga.name, CARNATIC, raga.ascent, raga.descent).svaras
             assert len(set(scale) - set(MELAKARTAS[raga.parent].svaras)) <= 1 + (
                 raga.name in ("Ghanta", "Sindhubhairavi")
             ), raga.name
+
+
+def test_the_lists_of_phrases_and_of_commonness_name_ragas_of_the_catalogue():
+    def read(name):
+        return tomllib.loads(resource_path(f"ragas/{name}.toml").read_text(encoding="utf-8"))
+
+    for tradition in Tradition:
+        heard = [name.strip() for names in read("heard")[tradition].values() for name in names.split(",")]
+        assert len(heard) == len(set(heard))
+        known = {raga.name for raga in shipped_ragas() if raga.tradition is tradition}
+        assert {*heard, *read(f"{tradition}-phrases")} <= known
+    own = make_raga("Mine", CARNATIC, "S R1 P", "P R1 S")
+    assert [how_often_heard(raga) for raga in (*map(carnatic, ("Todi", "Revati", "Pavani")), own)] == [2, 1, 0, 2]
+
+
+def test_own_ragas_keep_their_vadi_and_phrases():
+    save_raga(make_raga("Mine", HINDUSTANI, "S g m P", "P m g S", vadi="ma", samvadi="S'", phrases=["g  m P", " "]))
+    [raga] = find_ragas("Mine")
+    assert (raga.vadi, raga.samvadi, raga.phrases) == ("m", "S", ("g m P",))
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [({"vadi": "R"}, "Vadi: .* no Ri"), ({"samvadi": "S P"}, "one svara"), ({"phrases": ["S P", "x"]}, "Phrase 2")],
+)
+def test_a_wrong_vadi_or_phrase_is_pointed_at(given, words):
+    with pytest.raises(RagaStudioError, match=words):
+        make_raga("Mine", HINDUSTANI, "S g m P", "P m g S", **given)
 
 
 @pytest.mark.parametrize(
@@ -59,6 +103,11 @@ def test_a_janyas_scale_keeps_close_to_its_melakarta():
         ("Thodi", ["Todi", "Todi"]),
         ("Kanada", ["Kanada"]),
         ("Kannada", ["Kannada"]),
+        ("Kalyani", ["Kalyani"]),
+        ("Megh Malhar", ["Megh"]),
+        ("Kapi", ["Kapi"]),
+        ("Gawti", ["Gavti"]),
+        ("Br̥ndāvanī sāraṅg", ["Brindavani Sarang"]),
         ("Lalit", ["Lalit"]),
         ("Kalyan", ["Yaman"]),
         ("Śrīranjani", ["Sriranjani"]),
@@ -112,7 +161,16 @@ def test_a_senseless_raga_is_refused(name, ascent, words):
 
 
 @pytest.mark.parametrize(
-    "content", [b"", b"\xff\xfe{", b"[]", b'{"ragas": [{"name": 3, "svaras": []}]}', b'{"ragas": [1]}']
+    "content",
+    [
+        b"",
+        b"\xff\xfe{",
+        b"[]",
+        b'{"ragas": [{"name": 3, "svaras": []}]}',
+        b'{"ragas": [1]}',
+        b'{"version": 3, "ragas": []}',
+        b'{"version": "x", "ragas": []}',
+    ],
 )
 def test_a_damaged_file_of_own_ragas_is_named_and_left_alone(content):
     raga = carnatic("Mohanam")

@@ -50,7 +50,9 @@ def command(
             one if isinstance(one, str) else (one, suggestions_for(one, tradition, sa_given=tonic is not None))
             for one in loaded.in_order()
         ]
-        reporting.show_report(suggestion_report(suggested, script), loaded, output, export, shown=1 + (len(suggested) == 1))
+        reporting.show_report(
+            suggestion_report(suggested, script), loaded, output, export, shown=1 + (len(suggested) == 1)
+        )
         return
     if not sources:
         raise RagaStudioError(f"{library}: none of its recordings has a raga.")
