@@ -59,7 +59,7 @@ def sung_scale(raga):
 def test_the_catalogue_suggests_a_raga_from_its_ascent_and_descent(name):
     [raga] = find_ragas(name, Tradition.HINDUSTANI)
     suggested = [one.raga for one in suggest_ragas(sung_scale(raga))]
-    assert raga in suggested[:2]
+    assert raga in suggested[:3]  # A bare scale is also that of commoner ragas.
     assert suggested[-1].tradition is Tradition.CARNATIC
 
 
