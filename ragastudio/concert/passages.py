@@ -6,12 +6,12 @@ import numpy as np
 
 from ragastudio.audio.decode import Audio
 from ragastudio.concert.sounds import Sounds, listen
-from ragastudio.contour.frames import moving_sum, runs_of, smoothed, windows
+from ragastudio.contour.frames import moving_sum, runs, runs_of, smoothed, windows
 from ragastudio.contour.held import steady_frames
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import HOP_S, OCTAVE_CENTS, Contour, Mark, Status, frame_at
 from ragastudio.model.tiers import SECTION_TIER
-from ragastudio.progress import Progress, part, silent
+from ragastudio.progress import Progress, part, silent, tracked
 
 VERSION = 1
 _STEP_FRAMES, _REACH_FRAMES, _DRUM_REACH_FRAMES = 50, 200, 800
@@ -22,6 +22,7 @@ _SOLO_STROKES_PER_S, _ACCOMPANYING_STROKES_PER_S = 1.0, 0.2
 # A passage must outweigh this many seconds of contrary evidence at each of its ends.
 _CHANGE_COST_S = 2.5
 _BREATH_WEIGHT = 0.3
+_ANNOUNCEMENT_S, _CONTEXT_S = 6, 10
 
 
 class Heard(StrEnum):
@@ -74,29 +75,50 @@ def find_passages(
     ]
 
 
+def without_speech(contour: Contour, audio: Audio, progress: Progress = silent) -> Contour:
+    """Announcements made silent. The audio is heard only where the pitch looks spoken for long."""
+    hz = contour.hz.copy()
+    starts_s, ends_s = np.multiply(runs(_spoken(hz)), _STEP_FRAMES * HOP_S)
+    long = ends_s - starts_s >= _ANNOUNCEMENT_S
+    for start_s, end_s in tracked(list(zip(starts_s[long], ends_s[long], strict=True)), progress):
+        for mark in find_passages(contour, audio, start_s=max(0, start_s - _CONTEXT_S), end_s=end_s + _CONTEXT_S):
+            if mark.label == Heard.SPEECH:
+                hz[frame_at(mark.start_s) : frame_at(mark.end_s)] = np.nan
+    return Contour(hz)
+
+
+def _share(values: np.ndarray, among: np.ndarray | None = None, reach: int = _REACH_FRAMES) -> np.ndarray:
+    """At each step, the share of the frames around it that have the value."""
+    among = np.ones(len(values), bool) if among is None else among
+    return (moving_sum(values & among, reach) / np.maximum(moving_sum(among, reach), _STEP_FRAMES))[::_STEP_FRAMES]
+
+
+def _in_long_note(hz: np.ndarray) -> np.ndarray:
+    starts, stops = runs_of(np.isfinite(hz))
+    return np.isfinite(hz) & np.repeat(stops - starts >= _NOTE_FRAMES, stops - starts)
+
+
+def _spoken(hz: np.ndarray) -> np.ndarray:
+    """Speech holds no pitch, and its voicing breaks often."""
+    voiced, held = np.isfinite(hz), steady_frames(smoothed(OCTAVE_CENTS * np.log2(hz), 3), _HELD_FRAMES, _HELD_CENTS)
+    broken = _share(_in_long_note(hz), voiced) < _SPEECH_LONG
+    return (_share(voiced) >= _LEAST_MELODY) & (_share(held, voiced) < _SPEECH_HELD) & broken
+
+
 def _votes(hz: np.ndarray, sounds: Sounds) -> np.ndarray:
     """For each step, the place in `_KINDS` of what the seconds around it sound like."""
-
-    def share(values: np.ndarray, among: np.ndarray, reach: int = _REACH_FRAMES) -> np.ndarray:
-        return (moving_sum(values * among, reach) / np.maximum(moving_sum(among, reach), _STEP_FRAMES))[::_STEP_FRAMES]
-
-    voiced, always = np.isfinite(hz), np.ones(len(hz), bool)
-    starts, stops = runs_of(voiced)
-    long = voiced & np.repeat(stops - starts >= _NOTE_FRAMES, stops - starts)
-    held = steady_frames(smoothed(OCTAVE_CENTS * np.log2(hz), 3), _HELD_FRAMES, _HELD_CENTS)
-    pitched, sung = share(voiced, always) >= _LEAST_MELODY, share(long, always) >= _LEAST_MELODY
-    strokes_per_s = share(sounds.strokes, sounds.inside_note, _DRUM_REACH_FRAMES) / HOP_S
+    sung = _share(_in_long_note(hz)) >= _LEAST_MELODY
+    strokes_per_s = _share(sounds.strokes, sounds.inside_note, _DRUM_REACH_FRAMES) / HOP_S
     # Listening widely catches a faint drum. It must not make a loud one seem to begin early.
     busiest = windows(strokes_per_s, 4 * _DRUM_REACH_FRAMES // _STEP_FRAMES + 1, 0).max(axis=1)
     drums = strokes_per_s >= np.maximum(_ACCOMPANYING_STROKES_PER_S, busiest / 2 - _ACCOMPANYING_STROKES_PER_S)
-    spoken = (share(held, voiced) < _SPEECH_HELD) & (share(long, voiced) < _SPEECH_LONG)
-    noisy = share(sounds.noisiness > _APPLAUSE_NOISINESS, always) > 0.5
+    noisy = _share(sounds.noisiness > _APPLAUSE_NOISINESS) > 0.5
     rules = {
-        Heard.SPEECH: pitched & spoken & ~drums,
+        Heard.SPEECH: _spoken(hz) & ~drums,
         Heard.WITH_DRUMS: sung & drums,
         Heard.UNMETERED: sung,
         Heard.APPLAUSE: noisy,
-        Heard.DRUM_SOLO: share(sounds.strokes, always) / HOP_S >= _SOLO_STROKES_PER_S,
+        Heard.DRUM_SOLO: _share(sounds.strokes) / HOP_S >= _SOLO_STROKES_PER_S,
     }
     return np.select(list(rules.values()), [_KINDS.index(kind) for kind in rules])
 

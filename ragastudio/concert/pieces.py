@@ -7,6 +7,7 @@ import numpy as np
 from ragastudio.audio.decode import Audio
 from ragastudio.choices import choice
 from ragastudio.concert.joins import find_joins
+from ragastudio.concert.passages import without_speech
 from ragastudio.concert.sruti import Sruti, decide_srutis, gather_evidence
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import HOP_S, Contour, Mark, Melody, Piece, Span, Status, frame_at
@@ -64,15 +65,17 @@ def find_pieces(
     tonic_hz: float | None = None,
     progress: Progress = silent,
 ) -> list[FoundPiece]:
-    """A concert's pieces in order, without the pauses between them. `audio` adds the drone's evidence of Sa.
+    """A concert's pieces in order, without the pauses between them.
 
-    A `tonic_hz` is taken as the Sa of every piece.
+    With `audio`, the drone helps to find Sa and announcements are left out. A `tonic_hz` is taken as the Sa of every piece.
     """
     chosen = choice(Tradition, tradition) if tradition else None
+    if audio is not None:
+        contour = without_speech(contour, audio, part(progress, 0, 0.1))
     sung = np.flatnonzero(np.isfinite(contour.hz))
     if len(sung) * HOP_S < _LEAST_SUNG_S:
         raise RagaStudioError("No melody was heard, so no pieces can be found.")
-    joins = find_joins(contour, progress=part(progress, 0, 0.3))
+    joins = find_joins(contour, progress=part(progress, 0.1, 0.3))
     starts_s = [round(int(sung[0]) * HOP_S, 2), *(join.end_s for join in joins)]
     ends_s = [*(join.start_s for join in joins), round(int(sung[-1] + 1) * HOP_S, 2)]
     spans = list(map(Span, starts_s, ends_s))

@@ -56,3 +56,10 @@ def test_one_stretch_is_heard_on_the_recordings_own_clock(evening):
 
 def test_silence_has_no_passages():
     assert rs.find_passages(rs.Contour(SILENT), Audio.from_samples(np.zeros(COUNT), RATE_HZ)) == []
+
+
+def test_an_announcement_is_no_part_of_a_piece(evening):
+    assert rs.find_pieces(evening[0])[0].start_s == 0
+    (piece,) = rs.find_pieces(*evening)
+    assert piece.start_s == pytest.approx(2 * PART_S, abs=1)
+    assert piece.tonic_hz == pytest.approx(150, rel=0.01)
