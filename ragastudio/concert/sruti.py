@@ -9,12 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ragastudio.audio.decode import Audio
-from ragastudio.contour.frames import blurred
+from ragastudio.contour.frames import blurred, within_octave
 from ragastudio.melody.tonic import CANDIDATES_HZ, STEP_CENTS, best_tonic, drone_scores, melody_scores
 from ragastudio.model import Contour, Span, frame_at
+from ragastudio.model.contour import TONIC_RANGE_HZ
+from ragastudio.ragas.joint import weigh_tonics
 from ragastudio.theory.svara import Tradition
 
-_MA_STEPS = 498 // STEP_CENTS
+_MA_STEPS, _OCTAVE_STEPS = 498 // STEP_CENTS, 1200 // STEP_CENTS
+_MOST_PEAKS, _PEAK_CENTS = 8, 50
+_MOST_RAGA_DOUBT = 5.0  # The piece may be in a raga that the catalogue lacks.
 _MADHYAMA_ODDS = 0.2
 _DRIFT_CENTS = 20
 # How often the drone changes between pieces, and how likely that is: one singer, a few, or a compilation.
@@ -23,9 +27,13 @@ _TUNING_STEPS = 30 // STEP_CENTS
 
 
 class Evidence(NamedTuple):
-    """Scores for each of `CANDIDATES_HZ`: as the melody's Sa, and as the drone's, which also sets the voice's range."""
+    """Scores for each of `CANDIDATES_HZ`: as a resting place, as the melody's Sa, and as the drone's.
+
+    The range of the voice goes with the drone's Sa, even in madhyama sruti.
+    """
 
     contour: Contour
+    resting: np.ndarray
     as_sa: np.ndarray
     as_drone: np.ndarray
 
@@ -41,10 +49,23 @@ class Sruti(NamedTuple):
 def gather_evidence(contour: Contour, audio: Audio | None, span: Span, tradition: Tradition | None) -> Evidence:
     first, stop = map(frame_at, span)
     piece = Contour(contour.hz[first:stop])
-    as_sa, as_drone = melody_scores(piece)
+    resting, as_drone = melody_scores(piece)
     if audio is not None:
         as_drone = as_drone + drone_scores(Contour(np.r_[np.zeros(first, np.float32), piece.hz]), audio)
-    return Evidence(piece, as_sa, as_drone)
+    return Evidence(piece, resting, resting + _raga_scores(piece, resting, tradition), as_drone)
+
+
+def _raga_scores(piece: Contour, resting: np.ndarray, tradition: Tradition | None) -> np.ndarray:
+    """How well any raga explains the piece from each Sa. Only the svaras on which it rests are tried."""
+    octave = resting[:_OCTAVE_STEPS]
+    peaks = np.flatnonzero((octave >= np.roll(octave, 1)) & (octave >= np.roll(octave, -1)))
+    peaks = peaks[np.argsort(-octave[peaks])[:_MOST_PEAKS]]
+    # The ragas ignore the octave, but singing far from the Sa that they are given is dropped as noise.
+    under_middle = np.floor(np.log2(np.nanmedian(piece.hz) / CANDIDATES_HZ[peaks]))
+    tonics_hz = np.clip(CANDIDATES_HZ[peaks] * 2**under_middle, *TONIC_RANGE_HZ)
+    scores = np.maximum(weigh_tonics(piece, tonics_hz, tradition), -_MOST_RAGA_DOUBT)
+    apart = np.abs(within_octave((np.arange(len(resting))[:, None] - peaks) * float(STEP_CENTS)))
+    return np.where(apart.min(axis=1) <= _PEAK_CENTS, scores[apart.argmin(axis=1)], -_MOST_RAGA_DOUBT)
 
 
 def decide_srutis(pieces: Sequence[Evidence]) -> list[Sruti]:
@@ -85,5 +106,5 @@ def _decided(piece: Evidence, chances: np.ndarray) -> Sruti:
     # The others choose among a piece's own peaks, but do not retune it.
     best = int(np.searchsorted(CANDIDATES_HZ, estimate.tonic_hz))
     low = max(0, best - _TUNING_STEPS)
-    tonic_hz = float(CANDIDATES_HZ[low + piece.as_sa[low : best + _TUNING_STEPS + 1].argmax()])
+    tonic_hz = float(CANDIDATES_HZ[low + piece.resting[low : best + _TUNING_STEPS + 1].argmax()])
     return Sruti(tonic_hz, estimate.sure, tonic_hz * 3 / 4 if madhyama[best] > usual[best] else None)
