@@ -13,6 +13,7 @@ from .formats import read_marks as read_marks
 from .formats import read_pitch as read_pitch
 from .formats import write_marks as write_marks
 from .formats import write_pitch as write_pitch
+from .formats.track_lists import read_pieces as read_pieces
 from .intonation.compare import CompareSettings as CompareSettings
 from .intonation.compare import compare_performances as compare_performances
 from .intonation.contrast import PhraseSet as PhraseSet
@@ -29,6 +30,7 @@ from .melody.tonic import estimate_tonic as estimate_tonic
 from .model import Contour as Contour
 from .model import Mark as Mark
 from .model import Melody as Melody
+from .model import Piece as Piece
 from .model import Span as Span
 from .model import Status as Status
 from .model import TierKind as TierKind
@@ -68,4 +70,5 @@ from .work.loading import load_audio as load_audio
 from .work.loading import load_collection as load_collection
 from .work.loading import load_marks as load_marks
 from .work.loading import load_melody as load_melody
+from .work.pieces import export_pieces as export_pieces
 from .work.project import Project as Project

@@ -53,6 +53,16 @@ def read_header(path: Path) -> StreamInfo:
         return StreamInfo(stream.rate, max(0.0, float(duration_s)), for_sndfile=False)
 
 
+def read_chapters(path: Path) -> list[tuple[float, float, str]]:
+    """The start, end and title of each, in order of time."""
+    with _open_ffmpeg(path) as container:
+        return sorted(
+            (float(each["start"] * unit_s), float(each["end"] * unit_s), each["metadata"].get("title", ""))
+            for each in container.chapters()
+            if (unit_s := each["time_base"])
+        )
+
+
 def read_blocks(path: Path, header: StreamInfo) -> Iterator[np.ndarray]:
     """Every float32 block that can be had. A cut-off file just ends early."""
     done = 0

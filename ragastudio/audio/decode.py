@@ -60,6 +60,27 @@ class Audio(ABC):
         """Decodes to the end, or to `until_s`. If it is cancelled, a later call goes on from there."""
         progress(1.0)
 
+    def between(self, start_s: float, end_s: float) -> "Audio":
+        """One stretch as a sound of its own, which starts at 0. Nothing is copied."""
+        return _Stretch(self, round(start_s * self.rate_hz), round(end_s * self.rate_hz))
+
+
+class _Stretch(Audio):
+    def __init__(self, whole: Audio, first: int, stop: int) -> None:
+        self.name, self.rate_hz = whole.name, whole.rate_hz
+        self._whole, self._first, self._count = whole, first, stop - first
+
+    @property
+    def duration_s(self) -> float:
+        return self._count / self.rate_hz
+
+    def read(self, start: int, stop: int) -> np.ndarray:
+        start, stop = (self._first + min(max(0, at), self._count) for at in (start, stop))
+        return self._whole.read(start, stop)
+
+    def decode_all(self, progress: Progress = silent, *, until_s: float = float("inf")) -> None:
+        self._whole.decode_all(progress, until_s=self._first / self.rate_hz + min(until_s, self.duration_s))
+
 
 class _InMemory(Audio):
     def __init__(self, samples: np.ndarray, rate_hz: int, name: str) -> None:

@@ -11,7 +11,8 @@ import typer
 from ragastudio.theory.svara import Script, Tradition
 
 RecordingArgument = Annotated[
-    Path, typer.Argument(metavar="REC", help="Audio, a pitch file, or a project's recording as PROJECT#NAME.")
+    Path,
+    typer.Argument(metavar="REC", help="Audio, a pitch file or PROJECT#NAME. Add #3 for its third piece."),
 ]
 StoredArgument = Annotated[
     Path, typer.Argument(metavar="PROJECT#NAME", help="A project's recording. With only one, #NAME may be left out.")

@@ -8,7 +8,7 @@ from ragastudio import formats
 from ragastudio.cli import console
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Performance, Source
-from ragastudio.progress import Progress
+from ragastudio.progress import Progress, silent
 from ragastudio.reports.document import Report
 from ragastudio.reports.figure import FIGURE_SUFFIXES, save_figure
 from ragastudio.theory.shruti import parse_tonic
@@ -88,9 +88,16 @@ def read_recordings(
     source = sources[0]
     melody = console.read_melody(source, tonic, raga, tradition)
     labelled = replace(source, raga=melody.raga.name) if raga else source
-    return Loaded(
-        [Performance.from_source(labelled, melody, formats.read_marks(marks) if marks else load_marks(source))]
-    )
+    own = formats.read_marks(marks) if marks else load_marks(source)
+    whole = Performance.from_source(labelled, melody, source.piece.own_marks(own) if source.piece else own)
+    return _sung_pieces(whole) if melody.parts else Loaded([whole])
+
+
+def _sung_pieces(concert: Performance) -> Loaded:
+    pieces = {one.source: one for one in concert.by_piece() if one.source}
+    loaded = load_each(list(pieces), lambda source, _: pieces[source], silent)
+    console.remark(*loaded.problems)
+    return loaded
 
 
 def show_report(report: Report, loaded: Loaded, output: Path | None, export: Path | None, *, shown: int = 1) -> None:

@@ -58,6 +58,20 @@ class Discovery:
         """A mark for each occurrence, labelled with its group's name."""
         return [mark for group in self.groups(looseness) for mark in group.marks()]
 
+    def within(self, span: Span) -> "Discovery":
+        """The phrases whose middles lie in one stretch, with the links among them."""
+        kept = [index for index, phrase in enumerate(self.phrases) if span.start_s <= sum(phrase) / 2 < span.end_s]
+        place = {index: new for new, index in enumerate(kept)}
+        links = (Link(place[one], place[other], far) for one, other, far in self.links if {one, other} <= place.keys())
+        return Discovery(tuple(self.phrases[index] for index in kept), tuple(links), self.made_by)
+
+    def followed_by(self, other: "Discovery", shift_s: float = 0.0) -> "Discovery":
+        """With the repeats of another stretch, whose times count from `shift_s`."""
+        phrases = (Span(round(start_s + shift_s, 6), round(end_s + shift_s, 6)) for start_s, end_s in other.phrases)
+        count = len(self.phrases)
+        links = (Link(first + count, second + count, distance) for first, second, distance in other.links)
+        return Discovery((*self.phrases, *phrases), (*self.links, *links), self.made_by)
+
     def to_json(self) -> dict[str, Any]:
         return {"phrases": self.phrases, "links": self.links, "made_by": dict(self.made_by)}
 

@@ -36,8 +36,8 @@ def trials_of(recordings: Iterable[Performance]) -> tuple[list[Trial], list[str]
     """
     trials, faults, ragas = [], [], defaultdict(set)
     for performance in recordings:
-        melody, artist = performance.melody, performance.artist
         for mark in (mark for mark in performance.marks if mark.label.strip() and mark.duration_s):
+            melody, artist = performance.melody.at(*mark.span), performance.artist
             if fault := fault_of(melody, mark):
                 faults.append(fault)
                 continue

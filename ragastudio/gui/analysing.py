@@ -10,7 +10,7 @@ from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.report_window import ReportWindow
 from ragastudio.progress import Progress, part
 from ragastudio.reports.document import Report, Sound
-from ragastudio.work.performances import Loaded, project_performances
+from ragastudio.work.performances import Loaded, Place, project_performances
 
 T = TypeVar("T")
 
@@ -18,7 +18,7 @@ T = TypeVar("T")
 def analyse(
     studio: Studio,
     title: str,
-    recording_ids: Sequence[int],
+    recording_ids: Sequence[Place],
     work: Callable[[Loaded, Progress], T],
     report_of: Callable[[T], Report],
     on_shown: Callable[[ReportWindow, T], object] | None = None,

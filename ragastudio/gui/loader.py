@@ -11,7 +11,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.gui.jobs import Jobs
 from ragastudio.gui.session import Session
 from ragastudio.melody.tonic import TonicEstimate, estimate_tonic
-from ragastudio.model import HOP_S, Contour, Melody, Piece, frame_at, pieces_in
+from ragastudio.model import HOP_S, Contour, Melody, frame_at
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
 from ragastudio.project.locating import locate, take_news_of_change
@@ -36,6 +36,8 @@ class Loader(QObject):
         self._reset()
         session.recording_changed.connect(self.reload)
         session.edited.connect(self._follow_edit)
+        session.pieces_changed.connect(self.rebuild_melody)
+        session.part_changed.connect(self._announce)
 
     def _reset(self) -> None:
         self.contour: Contour | None = None  # Whole and corrected. It may be here with no Sa, and so no melody.
@@ -43,7 +45,6 @@ class Loader(QObject):
         self._extracted: Contour | None = None
         self._partial_hz = np.zeros(0, np.float32)
         self._filled_s = 0.0
-        self._pieces: list[Piece] = []
         self._settings = self._session.recording.pitch_settings if self._session.recording else {}
 
     @property
@@ -53,8 +54,8 @@ class Loader(QObject):
     @property
     def tonic_hz(self) -> float | None:
         """The best Sa known so far for the piece at hand."""
-        part = self._session.part
-        return (part and part.piece and part.piece.tonic_hz) or self.recording_tonic_hz
+        piece = self._session.piece
+        return (piece and piece.tonic_hz) or self.recording_tonic_hz
 
     @property
     def recording_tonic_hz(self) -> float | None:
@@ -63,9 +64,11 @@ class Loader(QObject):
 
     def melody_so_far(self) -> Melody | None:
         """The melody, or as much of it as has been extracted."""
-        if self._session.melody or not (self._session.recording and self.tonic_hz and len(self._partial_hz)):
-            return self._session.melody
-        return Melody(Contour(self._partial_hz), self.tonic_hz, melodies.raga_choices(self._session.recording)[0])
+        session, tonic_hz = self._session, self.recording_tonic_hz
+        if session.melody or not (session.recording and tonic_hz and len(self._partial_hz)):
+            return session.melody
+        so_far = Melody(Contour(self._partial_hz), tonic_hz, melodies.raga_choices(session.recording)[0])
+        return melodies.with_pieces(so_far, session.pieces)
 
     def reload(self) -> None:
         session = self._session
@@ -97,9 +100,11 @@ class Loader(QObject):
         if session.recording is not None and self.contour is not None and tonic_hz is not None:
             ragas = melodies.raga_choices(session.recording)
             melody, old = melodies.build_melody(self.contour, tonic_hz, ragas, session.recording.name), session.melody
-            self._pieces = pieces_in(session.marks)
-            melody = melodies.with_pieces(melody, self._pieces)
-            if old is None or vars(replace(old)) != vars(replace(melody)):
+            melody = melodies.with_pieces(melody, session.pieces)
+            same_marks = old and all(
+                one.piece is other.piece for one, other in zip(old.parts, melody.parts, strict=False)
+            )
+            if old is None or not same_marks or vars(replace(old)) != vars(replace(melody)):
                 session.set_melody(melody)
         self._announce()
 
@@ -140,7 +145,7 @@ class Loader(QObject):
         stretch[:] = hz[: len(stretch)]
         self.block_arrived.emit(first_frame, hz)
         before_s, self._filled_s = self._filled_s, self._filled_s + len(hz) * HOP_S
-        if self.tonic_hz is None or any(before_s < mark_s <= self._filled_s for mark_s in _EARLY_GUESSES_S):
+        if self.recording_tonic_hz is None or any(before_s < mark_s <= self._filled_s for mark_s in _EARLY_GUESSES_S):
             self._guess_tonic()
 
     def _guess_tonic(self) -> None:
@@ -193,7 +198,7 @@ class Loader(QObject):
             contour = melodies.corrected(project, recording, self._extracted)
             if not _same(contour, self.contour):
                 self.contour = contour
-        elif not change.touches("recordings", recording.id) and pieces_in(self._session.marks) == self._pieces:
+        elif not change.touches("recordings", recording.id):
             return
         self.rebuild_melody()
 

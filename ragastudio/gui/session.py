@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from ragastudio.audio.decode import Audio
 from ragastudio.errors import RagaStudioError
 from ragastudio.melody.tonic import TonicEstimate
-from ragastudio.model import PHRASE_TIER, Mark, Melody, Part, Span, TierKind
+from ragastudio.model import PHRASE_TIER, Mark, Melody, Part, Piece, Span, TierKind, pieces_in
 from ragastudio.model.tiers import usual_kind
 from ragastudio.project.edit import Edit
 from ragastudio.project.journal import Change
@@ -25,6 +25,7 @@ class Session(QObject):
     melody_changed = Signal()  # Its contour, Sa, raga or pieces.
     part_changed = Signal()  # Another piece is at hand, or the melody has changed.
     marks_changed = Signal()  # This recording's marks or tiers.
+    pieces_changed = Signal()
     selection_changed = Signal()
 
     def __init__(self, project: Store, parent: QObject) -> None:
@@ -41,6 +42,7 @@ class Session(QObject):
         self.melody_key = ""
         self.part: Part | None = None  # The piece at hand, with its Sa and raga. With no pieces, the whole melody.
         self._attended_s = 0.0
+        self.pieces: list[Piece] = []  # The same list until one of them changes.
         self.tonic_estimate: TonicEstimate | None = None
         self.tiers: list[Tier] = []
         self.active_tier = PHRASE_TIER  # Chosen by its name; touching a mark never changes it.
@@ -69,6 +71,13 @@ class Session(QObject):
     def current_mark(self) -> Mark | None:
         """The mark selected last."""
         return self._marks_by_id[self._selected_ids[-1]] if self._selected_ids else None
+
+    @property
+    def piece(self) -> Piece | None:
+        """The piece at hand. None between pieces, and in a recording that has none."""
+        if self.part is None:
+            return next((piece for piece in self.pieces if piece.start_s <= self._attended_s < piece.end_s), None)
+        return self.part.piece if self.part.piece in self.pieces else None
 
     @property
     def piece_melody(self) -> Melody | None:
@@ -124,6 +133,7 @@ class Session(QObject):
             self.melody_changed,
             self.part_changed,
             self.marks_changed,
+            self.pieces_changed,
             self.selection_changed,
         ):
             signal.emit()
@@ -140,9 +150,9 @@ class Session(QObject):
 
     def attend_to(self, time_s: float) -> None:
         """Makes the piece there the one at hand."""
-        self._attended_s = time_s
-        if self.melody and (part := self.melody.part_at(time_s)) is not self.part:
-            self.part = part
+        before = self.part, self.piece
+        self._attended_s, self.part = time_s, self.melody.part_at(time_s) if self.melody else None
+        if before != (self.part, self.piece):
             self.part_changed.emit()
 
     def select_span(self, span: Span | None, on_tier: str | None = None) -> None:
@@ -169,9 +179,12 @@ class Session(QObject):
             except RagaStudioError:
                 self.open_recording(None)
         if self.recording and any(change.touches(table, self.recording.id) for table in ("marks", "tiers")):
+            pieces = self.pieces
             self._read_marks(change)
             had_selected, self._selected_ids = self._selected_ids, [i for i in self._selected_ids if self.mark(i)]
             self.marks_changed.emit()
+            if self.pieces is not pieces:
+                self.pieces_changed.emit()
             if had_selected:
                 self._select_ids(self._selected_ids)
         self.edited.emit(change)
@@ -188,5 +201,9 @@ class Session(QObject):
                         self._marks_by_id[row.row["id"]] = row_to_mark(row.after)
         self.marks = sorted(self._marks_by_id.values(), key=lambda mark: (mark.start_s, mark.end_s, mark.id))
         self.tiers = self.project.tiers(self.recording_id)
+        of_pieces = {tier.name for tier in self.tiers if tier.kind is TierKind.PIECES}
+        pieces = pieces_in(mark for mark in self.marks if mark.tier in of_pieces) if of_pieces else []
+        old, new = ([(piece.mark, piece.mark and piece.mark.id) for piece in row] for row in (self.pieces, pieces))
+        self.pieces = self.pieces if old == new else pieces
         if self.active_tier not in (tier.name for tier in self.tiers):
             self.active_tier = PHRASE_TIER

@@ -118,7 +118,8 @@ def _beliefs(melody: Melody, mark: Mark, settings: EdgeSettings, *, movable: boo
         for time_s, moves in zip(mark.span, free, strict=True)
     )
     heard = replace(mark, start_s=start_s, end_s=end_s) if movable and start_s < end_s else mark
-    named = named_svaras(mark.label, melody.raga) if movable and not _names_itself(melody, mark) else ((), ())
+    raga = melody.raga_at(*mark.span)
+    named = named_svaras(mark.label, raga) if movable and not _names_itself(melody, mark) else ((), ())
     return [
         Belief(melody, heard, end, heard.span[end], mark.span[end], settings.reach_s, free[end], named[end])
         for end in (False, True)
@@ -187,10 +188,10 @@ def _nearest_events(belief: Belief, settings: EdgeSettings) -> list[tuple[float,
         if possible_s.min() <= event.time_s <= possible_s.max()
         and (event.kind == wanted if wanted else event.kind.is_onset != belief.is_end)
     ]
+    raga = melody.raga_at(*belief.mark.span)
     events.sort(key=lambda event: (event.semitone % 12 not in belief.named, abs(event.time_s - belief.rough_s)))
     return [
-        (round(event.time_s, 3), _EVENT_REASONS[event.kind].format(melody.raga.svara_name(event.semitone)))
-        for event in events
+        (round(event.time_s, 3), _EVENT_REASONS[event.kind].format(raga.svara_name(event.semitone))) for event in events
     ]
 
 
@@ -207,5 +208,5 @@ def _before_final_held(melody: Melody, start: Edge, end: Edge, settings: EdgeSet
         events = svara_events(melody, max(time_s - 0.2, start.time_s + STEP_S), time_s + 0.2)
         onsets_s = [event.time_s for event in events if event.kind.is_onset and event.semitone == semitone]
         time_s = min(onsets_s, key=lambda onset_s: abs(onset_s - final[-1].start_s), default=time_s)
-    time_s, reason = round(time_s, 3), f"the final held {melody.raga.svara_name(semitone)} is left out"
+    time_s, reason = round(time_s, 3), f"the final held {melody.raga_at(time_s).svara_name(semitone)} is left out"
     return Edge(time_s, end.rough_s, reason, (time_s, *end.candidates_s), (reason, *end.reasons))

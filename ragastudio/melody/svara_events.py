@@ -24,7 +24,7 @@ def svara_events(melody: Melody, start_s: float, end_s: float) -> list[SvaraEven
     voiced = cents[~np.isnan(cents)]
     events = []
     for semitone in np.unique(np.rint(voiced / 100)).astype(int).tolist():
-        if semitone % 12 not in melody.raga.semitones:
+        if semitone % 12 not in melody.raga_at(start_s, end_s).semitones:
             continue
         away = cents - 100 * semitone
         for start, stop in zip(*runs(np.abs(away) <= LEAVE_CENTS), strict=True):

@@ -50,6 +50,16 @@ class Contour:
     def duration_s(self) -> float:
         return len(self.hz) * HOP_S
 
+    def only(self, start_s: float, end_s: float) -> "Contour":
+        """One stretch, with silence before it so that its times stay the same."""
+        hz = self.hz[: frame_at(end_s)].copy()
+        hz[: frame_at(start_s)] = np.nan
+        return Contour(hz)
+
+    def cut(self, start_s: float, end_s: float) -> "Contour":
+        """One stretch, whose times count from its start."""
+        return Contour(self.hz[frame_at(start_s) : frame_at(end_s)])
+
 
 class Part(NamedTuple):
     """A stretch of a melody with the Sa and raga that hold in it.
@@ -142,24 +152,24 @@ class Melody:
         if not self.parts:
             return self
         if part not in self._alone:
-            hz = self.contour.hz[: frame_at(part.end_s)].copy()
-            hz[: frame_at(part.start_s)] = np.nan
-            self._alone[part] = self._as_part(hz, part)
+            self._alone[part] = self._as_part(self.contour.only(*part.span), part)
         return self._alone[part]
 
     def cut(self, part: Part) -> "Melody":
         """As `only`, but its times count from the start of the part."""
         if not self.parts:
             return self
-        return self._as_part(self.contour.hz[frame_at(part.start_s) : frame_at(part.end_s)], part)
+        return self._as_part(self.contour.cut(*part.span), part)
+
+    def name_of(self, part: Part) -> str:
+        return " · ".join(filter(None, (self.name, part.title)))
 
     @cached_property
     def _alone(self) -> dict[Part, "Melody"]:
         return {}
 
-    def _as_part(self, hz: np.ndarray, part: Part) -> "Melody":
-        name = " · ".join(filter(None, (self.name, part.title)))
-        return Melody(Contour(hz), part.tonic_hz, part.raga, name, tradition_guessed=part.tradition_guessed)
+    def _as_part(self, contour: Contour, part: Part) -> "Melody":
+        return Melody(contour, part.tonic_hz, part.raga, self.name_of(part), tradition_guessed=part.tradition_guessed)
 
     def check_inside(self, start_s: float, end_s: float) -> None:
         """Refuses a stretch that lies wholly outside the recording. One that only overhangs an end is fine."""

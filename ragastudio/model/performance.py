@@ -74,6 +74,27 @@ class Performance:
         spans = self.within or [Span(start_s, end_s)]
         return replace(self, within=tuple(Span(max(one.start_s, start_s), min(one.end_s, end_s)) for one in spans))
 
+    def by_piece(self) -> list["Performance"]:
+        """A performance for each piece of a concert, with its own marks. Any other recording is one."""
+        pieces = []
+        for part in self.melody.parts:
+            assert part.piece is not None
+            in_own_raga = part.piece.raga or part.piece.tradition
+            pieces.append(
+                Performance(
+                    self.melody.only(part),
+                    raga=part.piece.raga if in_own_raga else self.raga,
+                    tradition=part.piece.tradition if in_own_raga else self.tradition,
+                    artist=self.artist,
+                    composition=part.piece.title,
+                    marks=part.piece.own_marks(self.marks),
+                    source=self.source and self.source.of_piece(part.piece, part.number),
+                    within=self.within,
+                    every_section=self.every_section,
+                )
+            )
+        return pieces or [self]
+
     def same_as(self, other: "Performance") -> bool:
         """True for the same part of the same contour, whatever it is called."""
         same_part = self.within == other.within

@@ -13,6 +13,7 @@ from ragastudio.theory.shruti import parse_tonic
 from ragastudio.theory.svara import Tradition
 
 TONIC_HZ, RAGA, TRADITION, TALA, COMPOSER = "tonic_hz", "raga", "tradition", "tala", "composer"
+NOTE, RUNNERS_UP = "note", "runners_up"
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,24 @@ class Piece:
     def numbered(self, number: int) -> str:
         """What it is called in lists and messages."""
         return f"{number}. {self.title or self.raga}" if self.title or self.raga else f"Piece {number}"
+
+    def holds(self, span: Span) -> bool:
+        """A stretch belongs to the piece that has its middle."""
+        return self.start_s <= (span.start_s + span.end_s) / 2 < self.end_s
+
+    def own_marks(self, marks: Iterable[Mark]) -> list[Mark]:
+        """A section that runs on into the next piece belongs to both."""
+        sections = TierKind.SECTIONS
+        return [one for one in marks if self.holds(one.span) or (one.kind is sections and one.span.overlap(self.span))]
+
+    @property
+    def proposed(self) -> bool:
+        return self.mark is not None and self.mark.status is Status.PROPOSED
+
+    @property
+    def note(self) -> str:
+        """What the machine said of its Sa."""
+        return self.mark.extra.get(NOTE, "") if self.mark else ""
 
     @staticmethod
     def from_mark(mark: Mark) -> "Piece":

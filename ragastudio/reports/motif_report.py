@@ -59,7 +59,7 @@ def overlay_figure(panels: Sequence[tuple[str, Sequence[Sound]]], script: Script
             )
         sung = np.concatenate(curves)
         low, high = np.nanpercentile(sung, (0.5, 99.5)) if np.isfinite(sung).any() else (0, 700)
-        svara_axis(axes, sounds[0].melody.raga, low - 120, high + 120, script=script)
+        svara_axis(axes, sounds[0].melody.raga_at(*sounds[0].span), low - 120, high + 120, script=script)
         axes.set_title(title, fontsize=10)
         axes.set_xlabel("seconds")
     for spare in grid[len(panels) :]:
@@ -92,7 +92,14 @@ def export_group(
     figure = overlay_figure([(f"{group.name}, sung {len(sounds)} times", sounds)], script)
     for suffix in (".png", ".svg"):
         save_figure(figure, folder / f"shapes{suffix}")
-    about = {"program": f"Raga Studio {__version__}", "recording": melody.name, "raga": melody.raga.name}
+    where = melody.part_at(*best)
+    about: dict[str, object] = {
+        "program": f"Raga Studio {__version__}",
+        "recording": melody.name,
+        "raga": where.raga.name,
+    }
+    if where.piece:
+        about |= {"piece": where.title, "tonic_hz": round(where.tonic_hz, 3)}
     write_file(folder / "settings.json", json.dumps({**about, "edited": group.edited, **group.made_by}, indent=2))
     return folder
 

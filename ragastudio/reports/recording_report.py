@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from ragastudio.contour.sung import sung_s
 from ragastudio.errors import RagaStudioError
 from ragastudio.intonation.describe import describe_intonation
 from ragastudio.intonation.events import phrase_events
 from ragastudio.intonation.histogram import HistogramSettings
 from ragastudio.model import Mark, Melody, Performance, TierKind
 from ragastudio.model.marks import named_phrases
-from ragastudio.progress import Progress, part, silent, tracked
+from ragastudio.progress import Progress, in_turn, part, silent, tracked
 from ragastudio.reports.comparison_figures import phrases_figure
 from ragastudio.reports.comparison_report import EVENT_HEADER, event_cells
 from ragastudio.reports.document import Plot, Report, Sound, Table, joined, tonics_of
@@ -35,8 +36,14 @@ def recording_report(
     """Its intonation, its sections, and its most frequent phrases. `marks` stand in for the performance's own."""
     performance = performance if marks is None else replace(performance, marks=marks)
     melody, marks = performance.melody, performance.marks
+    if melody.parts:
+        sung = [one for one in performance.by_piece() if sung_s(one)] or performance.by_piece()
+        return concert_report(sung, performance.name, settings=settings, script=script, progress=progress)
+    piece = performance.source and performance.source.piece
+    extent = f"{clock(piece.start_s)} to {clock(piece.end_s)}" if piece else f"{clock(melody.duration_s)} long"
     facts = [performance.composition, performance.artist, performance.raga_label and f"raga {performance.raga_label}"]
-    facts += [f"Sa {describe_tonic(melody.tonic_hz)}", f"{clock(melody.duration_s)} long"]
+    facts += [piece.tala, piece.composer] if piece else []
+    facts += [f"Sa {describe_tonic(melody.tonic_hz)}", extent]
     intonation = describe_intonation(performance, settings=settings, progress=part(progress, 0, 0.3))
     reports = [Report("", [], [" · ".join(filter(None, facts))]), intonation_report(intonation, script)]
     if sections := [mark for mark in marks if mark.kind is TierKind.SECTIONS]:
@@ -47,6 +54,36 @@ def recording_report(
         step = part(progress, 0.3, 1)
         reports.append(phrasebook_report([performance], most=MOST_PHRASES_IN_RECORDING, script=script, progress=step))
     return joined(performance.name, reports)
+
+
+def concert_report(
+    pieces: Sequence[Performance],
+    title: str,
+    *,
+    settings: HistogramSettings = HistogramSettings(),
+    script: Script = Script.LATIN,
+    progress: Progress = silent,
+) -> Report:
+    """A table of a concert's pieces, then the report on each."""
+    rows, reports = [], []
+    for one, step in in_turn(pieces, progress):
+        name, piece = one.name.removeprefix(f"{title} · "), one.source and one.source.piece
+        details = (clock(piece.start_s, 0), clock(piece.end_s, 0), piece.tala, piece.composer) if piece else ("",) * 4
+        rows.append((name, one.raga_label, describe_tonic(one.melody.tonic_hz), *details))
+        own = recording_report(one, settings=settings, script=script, progress=step)
+        parts = [replace(each, title=f"{name}: {each.title}") for each in own.parts]
+        reports.append(replace(own, parts=parts, findings=[]))
+    table = Table("Pieces", ("piece", "raga", "Sa", "start", "end", "tala", "composer"), rows)
+    return joined(title, [Report("", [table], [f"A concert with {counted(len(pieces), 'sung piece')}."]), *reports])
+
+
+def one_recording_report(performances: Sequence[Performance], *, script: Script, progress: Progress) -> Report:
+    """On a recording that is given whole, or as its pieces."""
+    first = performances[0]
+    if len(performances) == 1 or first.source is None:
+        return recording_report(first, script=script, progress=progress)
+    title = first.name.removesuffix(first.source.title.removeprefix(replace(first.source, piece=None).title))
+    return concert_report(performances, title, script=script, progress=progress)
 
 
 def phrasebook_report(
@@ -103,5 +140,5 @@ def _event_table(performances: Sequence[Performance]) -> Table:
         phrases = named_phrases(performance.marks)
         for mark, events in zip(phrases, phrase_events(performance, [mark.span for mark in phrases]), strict=True):
             where = [mark.label, performance.name, clock(mark.start_s)]
-            rows += [[*where, *event_cells(event, performance.melody.raga)] for event in events]
+            rows += [[*where, *event_cells(event, performance.melody.raga_at(*mark.span))] for event in events]
     return Table("Phrases as events", ("phrase", "recording", "phrase_at", *EVENT_HEADER), rows)

@@ -21,6 +21,7 @@ from ragastudio.project.records import Recording
 from ragastudio.project.store import Store
 from ragastudio.wording import clock, counted
 from ragastudio.work.melodies import stored_contour
+from ragastudio.work.pieces import placed_in_pieces
 from ragastudio.work.tala import stored_tala
 
 _LONGER_PITCH_S = 1.0
@@ -148,7 +149,7 @@ def export_marks(
     if dry_run:
         return foresee_losses(marks, chosen, sound_path(project, recording))
     if chosen.name in TABLES:
-        marks = placed_in_cycle(project, recording.id, marks)
+        marks = placed_in_pieces(placed_in_cycle(project, recording.id, marks), project.pieces(recording.id))
     return write_marks(path, marks, format=format, recording=sound_path(project, recording))
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ragastudio.contour.frames import resampled, singable
 from ragastudio.contour.overlay import laid_over
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import Contour, Mark, Melody, Status
+from ragastudio.model import Contour, Mark, Melody, Part, Status
 from ragastudio.model.marks import phrase_marks
 from ragastudio.phrases import search
 from ragastudio.phrases.collection import Found, search_collection
@@ -34,8 +34,12 @@ def find_phrase(
     written: Sequence[Example],
     on_results: Callable[[MatchList], None],
     progress: Progress,
+    within: Part | None = None,
 ) -> tuple[MatchList, list[str]]:
-    """Searches with the query or sargam and the phrase's other examples. Also gives the recordings' faults."""
+    """Searches with the query or sargam and the phrase's other examples. Also gives the recordings' faults.
+
+    `within` keeps the search of one recording to one piece.
+    """
     known = [each for each in marks_named(project, label) if each.mark.status is not Status.PROPOSED]
     confirmed = [each for each in known if each.mark.confirmed and each != query]
     rejected = [each for each in known if not each.mark.confirmed][-MOST_UNWANTED:]
@@ -61,6 +65,7 @@ def find_phrase(
         recording_id = recording_ids[index]
         melody = ready.get(recording_id) or recording_melody(project, recording_id, progress)
         places[recording_id] = SearchedRecording.of(melody)
+        melody = melody.only(within) if within else melody
         return melody, [mark for owner, mark in (*own, *known) if owner == recording_id]
 
     def results_of(found: Found) -> MatchList:
@@ -112,7 +117,7 @@ def proposals_of(
 
 
 def card_of(recording_id: int, place: SearchedRecording, mark: Mark, example: Example, phrase: Example) -> MatchCard:
-    alone = Melody(Contour(_SPELLING_TONIC_HZ * 2 ** (example.cents / 1200)), _SPELLING_TONIC_HZ, place.raga)
+    alone = Melody(Contour(_SPELLING_TONIC_HZ * 2 ** (example.cents / 1200)), _SPELLING_TONIC_HZ, place.at(mark).raga)
     model = singable(phrase.cents)
     curves = resampled(model, _CARD_POINTS), resampled(laid_over(model, singable(example.cents)), _CARD_POINTS)
     return MatchCard(recording_id, mark, example, sargam_of(alone, 0, example.duration_s), curves)

@@ -1,4 +1,4 @@
-"""Turns what a user names (audio, a pitch file, PROJECT#NAME, a collection) into values for analysis."""
+"""Turns what a user names (audio, a pitch file, PROJECT#NAME, REC#PIECE, a collection) into values for analysis."""
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -14,9 +14,10 @@ from ragastudio.choices import choice
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import cache_folder, replacing
 from ragastudio.formats import Kind
+from ragastudio.formats.track_lists import chapter_pieces, pieces_file, read_pieces
 from ragastudio.melody import pitch
 from ragastudio.melody.tonic import TonicEstimate
-from ragastudio.model import Contour, Mark, Melody, Source, Status
+from ragastudio.model import Contour, Mark, Melody, Piece, Source, Status
 from ragastudio.progress import Progress, part, silent
 from ragastudio.project.locating import sound_path, take_news_of_change
 from ragastudio.project.records import Recording
@@ -24,7 +25,9 @@ from ragastudio.project.store import Store
 from ragastudio.theory.catalogue import find_ragas
 from ragastudio.theory.raga import Raga, all_svaras
 from ragastudio.theory.svara import Tradition
+from ragastudio.wording import clock
 from ragastudio.work import melodies
+from ragastudio.work.pieces import check_pieces, faults_of, has_melody, piece_number
 
 Reference = str | Path | Source
 _CONTENTS = {Kind.MARKS: "annotations", Kind.COLLECTION: "a collection", Kind.PROJECT: "a project"}
@@ -44,10 +47,50 @@ def as_source(reference: Reference) -> Source:
     if isinstance(reference, Source):
         return reference
     path, name = split_reference(reference)
-    if name is None and formats.identify(path) is not Kind.PROJECT:
-        return Source(path)
+    if formats.identify(path) is not Kind.PROJECT:
+        return Source(path) if name is None else piece_source(Source(path), name)
     with Store(path) as project:
-        return replace(project_source(project, named_recording(project, name)), path=path)
+        wanted = None
+        if name is not None and all(recording.name != name for recording in project.recordings()):
+            name, wanted = _recording_and_piece(project, name)
+        source = replace(project_source(project, named_recording(project, name)), path=path)
+    return source if wanted is None else piece_source(source, wanted)
+
+
+def _recording_and_piece(project: Store, text: str) -> tuple[str | None, str | None]:
+    """Either may have `#` in its own name. With one recording that has pieces, its name may be left out."""
+    recordings = project.recordings()
+    if names := [recording.name for recording in recordings if text.startswith(f"{recording.name}#")]:
+        return (name := max(names, key=len)), text[len(name) + 1 :]
+    return (None, text) if len(recordings) == 1 and project.pieces(recordings[0].id) else (text, None)
+
+
+def piece_source(source: Source, wanted: int | str) -> Source:
+    """One piece of a recording, by its number, title or raga."""
+    pieces = load_pieces(source, listed=True)
+    number = piece_number(pieces, wanted, source.title)
+    return source.of_piece(pieces[number - 1], number)
+
+
+def load_pieces(source: Source, *, listed: bool = False) -> list[Piece]:
+    """A project's; or those in `NAME.pieces.csv` beside a file. If `listed`, a cue sheet or chapters will also do."""
+    if source.recording_id is not None:
+        with opened(source) as (project, recording):
+            return project.pieces(recording.id)
+    if path := pieces_file(source.path, cue_sheet=listed):
+        duration_s = length_s(source)
+        return check_pieces(read_pieces(path, duration_s), duration_s, str(path))
+    return chapter_pieces(source.path, length_s(source)) if listed and is_audio_recording(source.path) else []
+
+
+def length_s(source: Source) -> float:
+    """Of the whole recording, without extracting its pitch."""
+    if source.recording_id is not None:
+        with opened(source) as (project, recording):
+            if (contour := melodies.stored_contour(project, recording)) is not None:
+                return contour.duration_s
+    audio = load_audio(source)
+    return audio.duration_s if audio else load_contour(replace(source, piece=None)).duration_s
 
 
 def named_recording(project: Store, name: str | None) -> Recording:
@@ -71,12 +114,29 @@ def opened(reference: Reference) -> Iterator[tuple[Store, Recording]]:
 
 
 def load_collection(path: str | Path) -> list[Source]:
-    """The recordings of a project, a folder, or a CSV of `file,tonic_hz,raga,artist`."""
+    """The recordings of a project, a folder, or a CSV of `file,tonic_hz,raga,artist`. A concert gives its pieces."""
     path = Path(path)
     if formats.identify(path) is not Kind.PROJECT:
-        return formats.read_collection(path)
+        return [each for source in formats.read_collection(path) for each in _divided(source, _readable_pieces(source))]
     with Store(path) as project:
-        return [replace(project_source(project, recording), path=path) for recording in project.recordings()]
+        return [replace(source, path=path) for source in project_sources(project)]
+
+
+def project_sources(project: Store) -> list[Source]:
+    """One for each piece, and for each recording that has no pieces."""
+    wholes = ((project_source(project, one), project.pieces(one.id)) for one in project.recordings())
+    return [each for source, pieces in wholes for each in _divided(source, pieces)]
+
+
+def _divided(source: Source, pieces: list[Piece]) -> list[Source]:
+    return [source.of_piece(piece, number) for number, piece in enumerate(pieces, 1)] or [source]
+
+
+def _readable_pieces(source: Source) -> list[Piece]:
+    """A fault is left for the loading of that recording to tell, so that it does not stop the others."""
+    with suppress(RagaStudioError):
+        return load_pieces(source)
+    return []
 
 
 def load_audio(reference: Reference) -> Audio | None:
@@ -101,9 +161,11 @@ def load_marks(reference: Reference) -> list[Mark]:
     """The marks that a project or a collection holds for a recording, less those that were rejected."""
     source = as_source(reference)
     if source.recording_id is None or source.mark_paths:
-        return unrejected(mark for path in source.mark_paths for mark in formats.read_marks(path))
-    with opened(source) as (project, recording):
-        return unrejected(project.marks(recording.id))
+        marks = unrejected(mark for path in source.mark_paths for mark in formats.read_marks(path))
+    else:
+        with opened(source) as (project, recording):
+            marks = unrejected(project.marks(recording.id))
+    return source.piece.own_marks(marks) if source.piece else marks
 
 
 def unrejected(marks: Iterable[Mark]) -> list[Mark]:
@@ -113,6 +175,8 @@ def unrejected(marks: Iterable[Mark]) -> list[Mark]:
 def load_contour(reference: Reference, *, progress: Progress = silent) -> Contour:
     """Pitch read from a pitch file or a project, or extracted from audio."""
     source = as_source(reference)
+    if source.piece is not None:
+        return load_contour(replace(source, piece=None), progress=progress).only(*source.piece.span)
     if source.recording_id is not None:
         with opened(source) as (project, recording):
             return melodies.corrected(project, recording, melodies.ensure_contour(project, recording, progress))
@@ -132,7 +196,8 @@ def load_melody(
 ) -> Melody:
     """A recording's contour with its Sa and raga. Sa is estimated if neither the caller nor the source gives it.
 
-    `remark` is told of whatever had to be decided without certainty.
+    A concert's pieces keep their own Sa and raga, unless the caller gives one for them all. `remark` is told of
+    whatever had to be decided without certainty.
     """
     source = as_source(reference)
     chosen = choice(Tradition, tradition) if tradition else None
@@ -141,13 +206,59 @@ def load_melody(
         with opened(source) as (project, recording):
             own = not raga and chosen in (None, recording.tradition)
             ragas = None if own else _ragas(project_source(project, recording), raga, chosen, remark)
-            return project_melody(project, recording, source.tonic_hz, ragas, progress=progress, remark=remark)
-    ragas, name = _ragas(source, raga, chosen, remark), source.name or source.path.name
+            melody = project_melody(project, recording, source.tonic_hz, ragas, progress=progress, remark=remark)
+            pieces = _overruled(project.pieces(recording.id), source.tonic_hz, raga, chosen)
+        return piece_of(melodies.with_pieces(melody, pieces), source)
+    ragas, name = (
+        _ragas(source, raga, chosen, remark),
+        source.title if source.piece else source.name or source.path.name,
+    )
+    pieces = [] if source.piece else _overruled(load_pieces(source), tonic_hz, raga, chosen)
     contour = load_contour(source, progress=part(progress, 0, 0.95))
-    if (tonic_hz := source.tonic_hz) is None:
+    if source.piece:
+        _check_melody(contour, source.piece, name)
+    if (tonic_hz := _common_tonic_hz(pieces) if source.tonic_hz is None else source.tonic_hz) is None:
         estimate = melodies.estimate_tonic_of(name, contour, load_audio(source), part(progress, 0.95, 1))
         tonic_hz = _taken(estimate, name, remark)
-    return _told(melodies.build_melody(contour, tonic_hz, ragas, name), remark)
+    return melodies.with_pieces(_told(melodies.build_melody(contour, tonic_hz, ragas, name), remark), pieces)
+
+
+def piece_of(melody: Melody, source: Source) -> Melody:
+    """Of a project's whole recording, the piece that the source stands for, as it is now."""
+    if source.piece is None:
+        return melody
+    for each in melody.parts:
+        if each.piece and each.piece.to_mark().id == source.piece.to_mark().id:
+            _check_melody(melody.contour, each.piece, source.title)
+            return melody.only(each)
+    raise RagaStudioError(f"{source.title}: this piece lies outside the recording, or is no longer in the project.")
+
+
+def _check_melody(contour: Contour, piece: Piece, name: str) -> None:
+    if not has_melody(contour, piece):
+        raise RagaStudioError(f"{name}: this piece, {clock(piece.start_s)} to {clock(piece.end_s)}, has no melody.")
+
+
+def _overruled(
+    pieces: list[Piece], tonic_hz: float | None, raga: str | None, tradition: Tradition | None
+) -> list[Piece]:
+    """With the caller's Sa and raga, and the caller's tradition for a raga that has none."""
+    return [
+        replace(
+            piece,
+            tonic_hz=tonic_hz or piece.tonic_hz,
+            raga="" if raga else piece.raga,
+            tradition=None if raga else piece.tradition or (tradition if piece.raga else None),
+        )
+        for piece in pieces
+    ]
+
+
+def _common_tonic_hz(pieces: list[Piece]) -> float | None:
+    """If every piece has a Sa, the recording needs no estimate: the longest piece's will do between them."""
+    if pieces and all(piece.tonic_hz for piece in pieces):
+        return max(pieces, key=lambda piece: piece.span.duration_s).tonic_hz
+    return None
 
 
 def project_melody(
@@ -163,18 +274,23 @@ def project_melody(
     melody = melodies.recording_melody(project, recording.id, progress, tonic_hz=tonic_hz)
     if take_news_of_change(project, recording, "script"):
         remark(f"{recording.name}: its audio has changed since it was added. Its marks were kept, and may not fit.")
-    if tonic_hz is None and recording.tonic_hz is None:
+    pieces = project.pieces(recording.id)
+    for fault in faults_of(pieces, melody.duration_s):
+        remark(f"{recording.name}: {fault}")
+    if tonic_hz is None and recording.tonic_hz is None and _common_tonic_hz(pieces) is None:
         estimate = melodies.ensure_tonic(project, recording, melodies.ensure_contour(project, recording))
         _taken(estimate, recording.name, remark)
-    return _told(
-        melodies.build_melody(melody.contour, melody.tonic_hz, ragas, melody.name) if ragas else melody, remark
-    )
+    if ragas:
+        melody = melodies.with_pieces(
+            melodies.build_melody(melody.contour, melody.tonic_hz, ragas, melody.name), pieces
+        )
+    return _told(melody, remark)
 
 
 def load_tonic_estimate(reference: Reference, progress: Progress) -> TonicEstimate:
     """For a project's recording, the one that the window offers."""
     source, first, last = as_source(reference), part(progress, 0, 0.9), part(progress, 0.9, 1)
-    if source.recording_id is None:
+    if source.recording_id is None or source.piece:
         return melodies.estimate_tonic_of(
             str(reference), load_contour(source, progress=first), load_audio(source), last
         )

@@ -1,6 +1,6 @@
 """The outcome of a search, as a list to review: its matches, and how they are kept in the project."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from ragastudio.project.records import mark_to_row, row_to_mark
 from ragastudio.project.store import Store
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Tradition
-from ragastudio.work.melodies import melody_key
+from ragastudio.work.melodies import melody_key, part_keys
 from ragastudio.work.phrasebook import Placed
 from ragastudio.work.verdicts import EARLIER_NAME
 
@@ -34,15 +34,29 @@ class MatchCard:
 
 @dataclass(frozen=True)
 class SearchedRecording:
-    """A recording as it was when it was searched."""
+    """A recording as it was when it was searched. A concert also has its `parts`, each with the time it starts."""
 
     name: str
     raga: Raga
     melody_key: str
+    parts: tuple[tuple[float, "SearchedRecording"], ...] = ()
 
     @staticmethod
     def of(melody: Melody) -> "SearchedRecording":
-        return SearchedRecording(melody.name, melody.raga, melody_key(melody))
+        keys = part_keys(melody) if melody.parts else {}
+        parts = tuple(
+            (part.start_s, SearchedRecording(melody.name_of(part), part.raga, key)) for part, key in keys.items()
+        )
+        return SearchedRecording(melody.name, melody.raga, melody_key(melody), parts)
+
+    def at(self, mark: Mark) -> "SearchedRecording":
+        """The piece that a match is in."""
+        return next((part for start_s, part in reversed(self.parts) if start_s <= sum(mark.span) / 2), self)
+
+    def has_changed(self, melody: Melody, marks: Iterable[Mark]) -> bool:
+        """True if the pitch or Sa has changed in a piece that one of these matches is in."""
+        keys = part_keys(melody).values()
+        return any(self.at(mark).melody_key not in keys for mark in marks) and self.melody_key != melody_key(melody)
 
 
 @dataclass(eq=False)
@@ -128,7 +142,8 @@ def _from_json(body: dict[str, Any]) -> MatchList:
     def place_of(record: dict[str, Any]) -> SearchedRecording:
         raga = record["raga"]
         own = Raga(raga["name"], Tradition(raga["tradition"]), tuple(raga["svaras"]))
-        return SearchedRecording(record["name"], own, record["melody_key"])
+        parts = tuple((start_s, place_of(part)) for start_s, part in record.get("parts", ()))
+        return SearchedRecording(record["name"], own, record["melody_key"], parts)
 
     return MatchList(
         body["title"],

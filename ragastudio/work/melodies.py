@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from ragastudio.theory.raga import Raga, all_svaras
 from ragastudio.theory.svara import Tradition
 
 CONTOUR, TONIC = "contour", "tonic"
+_part_keys: WeakKeyDictionary[Melody, dict[Part, str]] = WeakKeyDictionary()
 
 
 def recording_audio(project: Store, recording: Recording) -> Audio | None:
@@ -129,8 +131,9 @@ def with_pieces(melody: Melody, pieces: Sequence[Piece]) -> Melody:
         if not (piece.raga or piece.tradition):
             parts.append(part._replace(tradition_guessed=melody.tradition_guessed))
             continue
-        contour = Contour(melody.contour.hz[frame_at(start_s) : frame_at(end_s)])
-        own = build_melody(contour, part.tonic_hz, ragas_named(piece.raga, piece.tradition), "")
+        own = build_melody(
+            melody.contour.cut(start_s, end_s), part.tonic_hz, ragas_named(piece.raga, piece.tradition), ""
+        )
         parts.append(part._replace(raga=own.raga, tradition_guessed=own.tradition_guessed))
     return replace(melody, parts=tuple(parts)) if parts or melody.parts else melody
 
@@ -156,6 +159,16 @@ def melody_key(melody: Melody) -> str:
     others = (part for part in melody.parts if part.tonic_hz != melody.tonic_hz)
     moved = "".join(f" {frame_at(part.start_s)}-{frame_at(part.end_s)}@{part.tonic_hz:.3f}" for part in others)
     return f"{contour_key(melody.contour)}@{melody.tonic_hz:.3f}{moved}"
+
+
+def part_keys(melody: Melody) -> dict[Part, str]:
+    """As `melody_key`, for each piece and each stretch between, so that a change to one leaves the others fresh."""
+    if (keys := _part_keys.get(melody)) is None:
+        keys = _part_keys[melody] = {
+            part: melody_key(melody.cut(part)) + (f"+{frame_at(part.start_s)}" if melody.parts else "")
+            for part in melody.throughout
+        }
+    return keys
 
 
 def _contour_key(project: Store, recording: Recording) -> str:

@@ -13,7 +13,8 @@ from ragastudio.progress import Progress, in_turn, part
 from ragastudio.project.store import Store
 from ragastudio.reports.document import Report
 from ragastudio.reports.motif_report import linking_report, typical_report
-from ragastudio.work.motifs import recording_groups
+from ragastudio.work.melodies import recording_melody
+from ragastudio.work.motifs import groups_in, recording_groups
 from ragastudio.work.performances import Loaded
 
 
@@ -24,7 +25,9 @@ def report_links(loaded: Loaded, progress: Progress, link_cents: float = LINK_CE
 
 def report_who_else_sings(loaded: Loaded, progress: Progress, recording_id: int, group: MotifGroup) -> Report:
     index = MotifIndex(_groups(loaded, progress), part(progress, 0.8, 1))
-    family = index.family_of(loaded.among([recording_id])[0].melody, group)
+    own = loaded.among([recording_id])
+    holder = next((one for one in own if one.source and groups_in([group], one.source.piece)), own[0])
+    family = index.family_of(holder.melody, group)
     others = [one for link in family[1:] for one in loaded.performances if one.melody is link.melody]
     named = "; ".join(" · ".join(filter(None, (one.name, one.artist, one.raga))) for one in others)
     finding = f"{group.name} is also in: {named}." if others else f"No other recording has {group.name}."
@@ -47,5 +50,11 @@ def _groups(loaded: Loaded, progress: Progress) -> dict[Melody, list[MotifGroup]
             groups[one.melody] = discover(one.melody, progress=step).groups()
         else:
             with Store(one.source.path) as project:
-                groups[one.melody] = recording_groups(project, one.source.recording_id, one.melody, step)
+                whole = recording_melody(project, one.source.recording_id) if one.source.piece else one.melody
+                found = recording_groups(project, one.source.recording_id, whole, step)
+            piece = one.source.piece
+            groups[one.melody] = [
+                replace(group, members=tuple(filter(piece.holds, group.members))) if piece else group
+                for group in groups_in(found, piece)
+            ]
     return groups

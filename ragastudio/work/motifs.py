@@ -1,22 +1,23 @@
 """What a project keeps of discovery: each recording's last search, a person's changes to it, and the autoencoder."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ragastudio.audio.decode import Audio
 from ragastudio.discovery.curation import Curation
-from ragastudio.discovery.discover import Settings, discover
+from ragastudio.discovery.discover import Settings, discover, discover_by_piece, made_by
 from ragastudio.discovery.groups import SAME_PLACE, USUAL_LOOSENESS, Discovery, MotifGroup
 from ragastudio.discovery.settings import AudioRepeatSettings, DiscoveryMethod, PitchRepeatSettings
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import PHRASE_TIER, Mark, Melody, Status
+from ragastudio.model import PHRASE_TIER, Mark, Melody, Part, Piece, Status
 from ragastudio.progress import Progress, silent
 from ragastudio.project.edit import Edit
 from ragastudio.project.store import Store
-from ragastudio.work.melodies import melody_key, recording_audio
+from ragastudio.work.melodies import part_keys, recording_audio
 
 if TYPE_CHECKING:
     from ragastudio.discovery.autoencoder import Autoencoder
@@ -29,6 +30,24 @@ def stored_discovery(project: Store, recording_id: int) -> tuple[Discovery, str]
     """The last search, and the key of the melody that it was made on."""
     stored = project.result(recording_id, _DISCOVERY)
     return (Discovery.from_json(stored.body), stored.key) if stored else None
+
+
+def discovery_key(melody: Melody) -> str:
+    return "|".join(part_keys(melody).values())
+
+
+def stale_parts(melody: Melody, key: str) -> list[Part]:
+    """Those whose pitch, Sa or edges have changed since the search with this key."""
+    searched = key.split("|")
+    return [part for part, own in part_keys(melody).items() if own not in searched]
+
+
+def what_changed(stale: Sequence[Part]) -> str:
+    """Completes "… changed since"."""
+    titles = [f"“{part.title}”" for part in stale if part.piece]
+    if not titles:
+        return "pitch or Sa has"
+    return f"piece {titles[0]} has" if len(titles) == 1 else f"pieces {', '.join(titles)} have"
 
 
 def settings_of(discovery: Discovery | None) -> Settings:
@@ -48,19 +67,26 @@ def discover_and_store(
     keep: bool = True,
     progress: Progress = silent,
 ) -> Discovery:
-    """The audio method uses the project's autoencoder, and trains one on this recording if there is none."""
+    """The audio method uses the project's autoencoder, and trains one on this recording if there is none.
+
+    If only some pieces of a concert have changed since a search with the same settings, only they are searched.
+    """
+    settings = settings or PitchRepeatSettings()
     by_audio = isinstance(settings, AudioRepeatSettings)
-    found = discover(
-        melody,
-        settings=settings,
-        audio=(audio or recording_audio(project, project.recording(recording_id))) if by_audio else None,
-        autoencoder=stored_autoencoder(project) if by_audio else None,
-        on_trained=lambda trained: store_autoencoder(project, trained),
-        progress=progress,
-    )
+    audio = (audio or recording_audio(project, project.recording(recording_id))) if by_audio else None
+    autoencoder, keeper = stored_autoencoder(project) if by_audio else None, partial(store_autoencoder, project)
+    earlier, key = (melody.parts and stored_discovery(project, recording_id)) or (None, "")
+    stale = stale_parts(melody, key)
+    if earlier and stale and earlier.made_by == made_by(melody, settings) and (audio or not by_audio):
+        known = {part: earlier.within(part.span) for part in melody.throughout if part not in stale}
+        found = discover_by_piece(melody, known, settings, audio, autoencoder, keeper, progress)
+    else:
+        found = discover(
+            melody, settings=settings, audio=audio, autoencoder=autoencoder, on_trained=keeper, progress=progress
+        )
     progress(1)  # A search that was cancelled at the last moment must not replace the one on show.
     if keep:
-        project.store_result(recording_id, _DISCOVERY, melody_key(melody), found.to_json())
+        project.store_result(recording_id, _DISCOVERY, discovery_key(melody), found.to_json())
     return found
 
 
@@ -75,7 +101,7 @@ def recording_groups(
 ) -> list[MotifGroup]:
     """The gallery, searched for again with the last search's settings if the melody has changed since."""
     found, key = stored_discovery(project, recording_id) or (None, "")
-    if found is None or key != melody_key(melody):
+    if found is None or stale_parts(melody, key):
         found = discover_and_store(project, recording_id, melody, settings=settings_of(found), progress=progress)
     return gallery(project, recording_id, found)
 
@@ -90,11 +116,16 @@ def shown_groups(
     remark: Callable[[str], None],
 ) -> list[MotifGroup]:
     """The gallery as it stands. The recording is searched only if it never has been."""
-    found, key = stored_discovery(project, recording_id) or (None, melody_key(melody))
-    if key != melody_key(melody):
-        remark(f"{melody.name}: its pitch or Sa has changed since these motifs were found.")
+    found, key = stored_discovery(project, recording_id) or (None, discovery_key(melody))
+    if stale := stale_parts(melody, key):
+        remark(f"{melody.name}: its {what_changed(stale)} changed since these motifs were found.")
     found = found or discover_and_store(project, recording_id, melody, progress=progress)
     return gallery(project, recording_id, found, looseness)
+
+
+def groups_in(groups: Sequence[MotifGroup], piece: Piece | None) -> list[MotifGroup]:
+    """Those sung in one piece; or with none, all."""
+    return [group for group in groups if piece is None or any(map(piece.holds, group.members))]
 
 
 def stored_looseness(project: Store, recording_id: int) -> float:

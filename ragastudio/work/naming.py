@@ -11,7 +11,7 @@ from ragastudio.progress import Progress, part
 from ragastudio.project.store import Store
 from ragastudio.wording import counted
 from ragastudio.work.matches import MatchList
-from ragastudio.work.phrasebook import chosen_marks, instances_at, recordings_in_same_raga
+from ragastudio.work.phrasebook import chosen_marks, instances_at, phrases_in_same_raga
 from ragastudio.work.verdicts import EARLIER_NAME
 
 MOST_EXAMPLES = 8
@@ -45,7 +45,7 @@ def likely_names(
     from ragastudio.phrases.model_file import load_model
     from ragastudio.work.finding import proposals_of
 
-    among = recordings_in_same_raga(project, recording_id, MOST_UNASKED_RECORDINGS) if unasked else None
+    among = phrases_in_same_raga(project, recording_id, marks[0].span, MOST_UNASKED_RECORDINGS) if unasked else None
     placed = [each for each in chosen_marks(project, MOST_EXAMPLES, marks, among) if each.mark.label not in UNNAMED]
     instances = instances_at(project, placed, {recording_id: melody}, part(progress, 0, 0.2))
     if unasked and not instances:

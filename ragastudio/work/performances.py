@@ -2,20 +2,66 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ragastudio.audio.decode import Audio
 from ragastudio.contour.sung import check_sung, sung_s
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import Contour, Melody, Performance, Source
+from ragastudio.model import Contour, Mark, Melody, Part, Performance, Piece, Source
 from ragastudio.model.performance import raga_labels
 from ragastudio.progress import Progress, in_turn, silent
 from ragastudio.project.records import Recording
 from ragastudio.project.store import Store
 from ragastudio.theory.names import plain_name
-from ragastudio.work.loading import load_audio, project_source, unrejected
+from ragastudio.theory.svara import Tradition
+from ragastudio.work.loading import load_audio, piece_of, project_sources, unrejected
 from ragastudio.work.melodies import recording_melody
+
+Place = int | tuple[int, int]
+"""A recording's id, which stands for all its pieces; or that and the number of one piece."""
+
+
+class Listed(NamedTuple):
+    """A piece, or a recording that has none, as the window lists it before any pitch is read."""
+
+    id: Place
+    recording_id: int
+    name: str
+    raga: str
+    tradition: Tradition | None
+    artist: str
+    piece: Piece | None
+
+    def has(self, recording_id: int, mark: Mark) -> bool:
+        return recording_id == self.recording_id and (self.piece is None or self.piece.holds(mark.span))
+
+
+Row = TypeVar("Row", Recording, Listed)
+
+
+def listed(project: Store) -> list[Listed]:
+    return [
+        Listed(_place(one), one.recording_id, one.title, one.raga, one.tradition, one.artist, one.piece)
+        for one in project_sources(project)
+        if one.recording_id is not None
+    ]
+
+
+def place_of(recording_id: int, part: Part | None) -> Place:
+    return (recording_id, part.number) if part and part.piece else recording_id
+
+
+def _place(source: Source) -> Place:
+    assert source.recording_id is not None
+    return (source.recording_id, source.piece_number) if source.piece else source.recording_id
+
+
+def _is_among(source: Source | None, places: Collection[Place]) -> bool:
+    return bool(
+        source and source.recording_id is not None and (source.recording_id in places or _place(source) in places)
+    )
 
 
 @dataclass
@@ -33,10 +79,15 @@ class Loaded:
             every.insert(index, name)
         return every
 
-    def among(self, recording_ids: Collection[int]) -> list[Performance]:
-        found = [one for one in self.performances if one.source and one.source.recording_id in recording_ids]
+    @property
+    def is_one_concert(self) -> bool:
+        sources = [one.source for one in self.performances if one.source and one.source.piece]
+        return len(sources) == len(self.performances) and len({(one.path, one.recording_id) for one in sources}) == 1
+
+    def among(self, places: Collection[Place]) -> list[Performance]:
+        found = [one for one in self.performances if _is_among(one.source, places)]
         if not found:
-            raise RagaStudioError(self.problems[0])
+            raise RagaStudioError(self.problems[0] if self.problems else "That lies outside the concert's pieces.")
         return found
 
     def recording_id(self, melody: Melody) -> int | None:
@@ -70,13 +121,28 @@ def load_each(sources: Sequence[Source], read: Callable[[Source, Progress], Perf
     return loaded
 
 
-def project_performances(project: Store, recording_ids: Sequence[int], progress: Progress = silent) -> Loaded:
+def project_performances(project: Store, places: Sequence[Place], progress: Progress = silent) -> Loaded:
+    """Each piece of a concert is a performance."""
+    last: dict[int, tuple[Melody, list[Mark]]] = {}
+
     def read(source: Source, step: Progress) -> Performance:
         assert source.recording_id is not None
-        melody = recording_melody(project, source.recording_id, step)
-        return Performance.from_source(source, melody, unrejected(project.marks(source.recording_id)))
+        if source.recording_id not in last:
+            last.clear()
+            whole = recording_melody(project, source.recording_id, step)
+            last[source.recording_id] = whole, unrejected(project.marks(source.recording_id))
+        melody, marks = last[source.recording_id]
+        own = source.piece.own_marks(marks) if source.piece else marks
+        return Performance.from_source(source, piece_of(melody, source), own)
 
-    return load_each([project_source(project, project.recording(each)) for each in recording_ids], read, progress)
+    at: dict[Place | None, list[Source]] = {}
+    for one in project_sources(project):
+        for key in {one.recording_id, _place(one)}:
+            at.setdefault(key, []).append(one)
+    sources = {_place(one): one for place in places for one in at.get(place, [])}
+    if places and not sources:
+        raise RagaStudioError(f"{project.path}: that recording is no longer in the project.")
+    return load_each(list(sources.values()), read, progress)
 
 
 def within_marks(performances: Sequence[Performance], label: str) -> list[Performance]:
@@ -92,19 +158,19 @@ def within_marks(performances: Sequence[Performance], label: str) -> list[Perfor
     return parts
 
 
-def by_raga(recordings: Iterable[Recording]) -> dict[str, list[Recording]]:
+def by_raga(recordings: Iterable[Row]) -> dict[str, list[Row]]:
     """Grouped as the analyses will group them, before any pitch is read. Those with no raga are under a blank."""
     rows, unread = list(recordings), Melody(Contour(np.zeros(1)), 200)
     labels = raga_labels([Performance(unread, raga=row.raga.strip(), tradition=row.tradition) for row in rows])
-    groups: dict[str, list[Recording]] = {label: [] for label in sorted(labels, key=lambda label: (not label, label))}
+    groups: dict[str, list[Row]] = {label: [] for label in sorted(labels, key=lambda label: (not label, label))}
     for label, row in zip(labels, rows, strict=True):
         groups[label].append(row)
     return groups
 
 
-def by_artist(recordings: Iterable[Recording]) -> dict[str, list[Recording]]:
+def by_artist(recordings: Iterable[Row]) -> dict[str, list[Row]]:
     """However each name is spelt."""
-    groups: dict[str, list[Recording]] = {}
+    groups: dict[str, list[Row]] = {}
     for row in recordings:
         groups.setdefault(plain_name(row.artist), []).append(row)
     return {groups[key][0].artist: groups[key] for key in sorted(groups)}

@@ -38,13 +38,15 @@ def variants_in(
     stored = project.result(None, KIND)
     before: dict[str, Any] = stored.body if stored and stored.key == FORMAT else {}
     recordings = {recording.id: recording for recording in project.recordings()}
+    pieces = {recording_id: project.pieces(recording_id) for recording_id in recordings}
     kept = {label: before[label] for label in project.phrase_counts() if label in before}
     for label in labels:
         progress(0)
         placed = evenly_chosen([Placed(*each) for each in project.instances(label)], MOST_EXAMPLES)
         sources = [(recordings.get(owner), mark.span) for owner, mark in placed]
         model_id = project.model_id(label)
-        signature = hashlib.sha256(repr([model_id, sources]).encode()).hexdigest()[:16]
+        tonics = [piece.tonic_hz for owner, mark in placed for piece in pieces.get(owner, ()) if piece.holds(mark.span)]
+        signature = hashlib.sha256(repr([model_id, sources, *tonics]).encode()).hexdigest()[:16]
         if label not in kept or kept[label]["signature"] != signature:
             owners = {owner for owner, _ in placed if owner in recordings}
             analysed = {owner for owner in owners if owner in ready or stored_contour(project, recordings[owner])}

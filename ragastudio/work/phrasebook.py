@@ -49,12 +49,12 @@ def marks_named(project: Store, label: str) -> list[Placed]:
 
 
 def chosen_marks(
-    project: Store, most: int, without: Iterable[Mark] = (), among: Sequence[int] | None = None
+    project: Store, most: int, without: Iterable[Mark] = (), among: Mapping[int, Sequence[Mark]] | None = None
 ) -> list[Placed]:
-    """Up to `most` marks of each phrase, its model first, from the whole project or from `among` these recordings."""
+    """Up to `most` marks of each phrase, its model first, from the whole project or from `among` these."""
     left_out, phrases, known = {mark.id for mark in without}, defaultdict(list), project.phrase_counts()
     for owner in [recording.id for recording in project.recordings()] if among is None else among:
-        for mark in phrase_marks(project.marks(owner)):
+        for mark in phrase_marks(project.marks(owner)) if among is None else among[owner]:
             if mark.confirmed and mark.label in known and mark.id not in left_out:
                 phrases[mark.label].append(Placed(owner, mark))
     for label, own in phrases.items():
@@ -63,16 +63,24 @@ def chosen_marks(
     return [each for own in phrases.values() for each in evenly_chosen(own, most)]
 
 
-def recordings_in_same_raga(project: Store, recording_id: int, most: int) -> list[int]:
-    """This recording, and the latest others in its raga that have phrases marked and their pitch found."""
+def phrases_in_same_raga(project: Store, recording_id: int, span: Span, most: int) -> dict[int, list[Mark]]:
+    """The marks sung in the raga of this stretch: in its recording, and in the latest others whose pitch is found."""
     own = project.recording(recording_id)
+    [raga] = ragas_at(project, own, [span])
+
+    def in_raga(recording: Recording) -> list[Mark]:
+        if not project.pieces(recording.id) and ragas_at(project, recording, [span]) != [raga]:
+            return []
+        marks = [mark for mark in phrase_marks(project.marks(recording.id)) if mark.confirmed]
+        ragas = ragas_at(project, recording, [mark.span for mark in marks])
+        return [mark for mark, name in zip(marks, ragas, strict=True) if name == raga]
+
     others = (
-        other.id
+        (other.id, marks)
         for other in reversed(project.recordings())
-        if other.id != own.id and other.raga == own.raga
-        if any(mark.confirmed for mark in phrase_marks(project.marks(other.id))) and stored_contour(project, other)
+        if other.id != own.id and (marks := in_raga(other)) and stored_contour(project, other)
     )
-    return [recording_id, *islice(others, most - 1)]
+    return dict([(recording_id, in_raga(own)), *islice(others, most - 1)])
 
 
 def evenly_chosen(items: Sequence[T], most: int) -> list[T]:

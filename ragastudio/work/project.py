@@ -12,7 +12,7 @@ from ragastudio.choices import choice
 from ragastudio.discovery.groups import MotifGroup
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats.reading import Reading, clean_text
-from ragastudio.model import Mark, Melody, Performance, Source, Status, TierKind
+from ragastudio.model import Mark, Melody, Performance, Piece, Source, Status, TierKind
 from ragastudio.progress import Progress, silent
 from ragastudio.project.backups import back_up
 from ragastudio.project.locating import sound_path
@@ -24,6 +24,7 @@ from ragastudio.theory.tala import Tala
 from ragastudio.work import boundaries, exchange, loading, motifs, phrase_entries, sharing, tala
 from ragastudio.work.adding import add_incoming, read_incoming
 from ragastudio.work.marking import named_by_hand
+from ragastudio.work.pieces import check_pieces, put_pieces
 from ragastudio.work.verdicts import write_verdict
 
 _VERDICTS = (Status.ACCEPTED, Status.REJECTED)
@@ -102,13 +103,30 @@ class Project:
     def set_tala(self, recording: Source | str, name: str | None) -> None:
         tala.set_tala(self._store, self._find(recording).id, name or "")
 
-    def melody(self, recording: Source | str, *, progress: Progress = silent) -> Melody:
-        """With its corrections. Pitch and Sa are found on first use, and kept in the project."""
-        return loading.project_melody(self._store, self._find(recording), progress=progress, remark=warnings.warn)
+    def pieces(self, recording: Source | str) -> list[Piece]:
+        """In order of time. A recording that has not been divided has none."""
+        return self._store.pieces(self._find(recording).id)
 
-    def performance(self, recording: Source | str, *, progress: Progress = silent) -> Performance:
-        source = loading.project_source(self._store, self._find(recording))
-        return Performance.from_source(source, self.melody(source, progress=progress), self.marks(source))
+    def set_pieces(self, recording: Source | str, pieces: Iterable[Piece]) -> None:
+        """In place of those that it had. Pieces that overlap, or lie outside the recording, are refused."""
+        found = self._find(recording)
+        checked = check_pieces(pieces, loading.length_s(loading.project_source(self._store, found)), found.name)
+        with self._store.edit("Set the pieces") as edit:
+            put_pieces(self._store, edit, found.id, checked)
+
+    def melody(self, recording: Source | str, *, piece: int | str | None = None, progress: Progress = silent) -> Melody:
+        """With its corrections. Pitch and Sa are found on first use, and kept in the project.
+
+        `piece` is the number, title or raga of one piece of a concert.
+        """
+        whole = loading.project_melody(self._store, self._find(recording), progress=progress, remark=warnings.warn)
+        return loading.piece_of(whole, self._source(recording, piece))
+
+    def performance(
+        self, recording: Source | str, *, piece: int | str | None = None, progress: Progress = silent
+    ) -> Performance:
+        source = self._source(recording, piece)
+        return Performance.from_source(source, self.melody(source, progress=progress), loading.load_marks(source))
 
     def marks(self, recording: Source | str, *, tier: str | None = None) -> list[Mark]:
         """In order of time, less those that were rejected."""
@@ -229,8 +247,10 @@ class Project:
 
     def motifs(self, recording: Source | str, *, progress: Progress = silent) -> list[MotifGroup]:
         """The window's gallery. The recording is searched if it never has been."""
-        found, melody = self._find(recording), self.melody(recording, progress=progress)
-        return motifs.shown_groups(self._store, found.id, melody, progress=progress, remark=warnings.warn)
+        found = self._find(recording)
+        melody = self.melody(found.name, progress=progress)
+        groups = motifs.shown_groups(self._store, found.id, melody, progress=progress, remark=warnings.warn)
+        return motifs.groups_in(groups, self._source(recording, None).piece)
 
     @property
     def _store(self) -> Store:
@@ -244,6 +264,12 @@ class Project:
         if recording.recording_id is None or recording.path.resolve() != self.path:
             raise RagaStudioError(f"{self.path}: “{recording.title}” is not one of its recordings.")
         return self._store.recording(recording.recording_id)
+
+    def _source(self, recording: Source | str, piece: int | str | None) -> Source:
+        if piece is None and isinstance(recording, Source) and recording.piece:
+            return recording
+        whole = loading.project_source(self._store, self._find(recording))
+        return whole if piece is None else loading.piece_source(whole, piece)
 
     def _checked(self, recording: Recording, marks: Iterable[Mark]) -> list[Mark]:
         """Held to what an imported mark is held to."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ragastudio.model import Mark, Performance, frame_at
+from ragastudio.model import Contour, Mark, Performance, Piece, Span, frame_at
 from ragastudio.phrases.example import Example
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Tradition
@@ -106,3 +106,29 @@ def holds(group, spans, overlap=0.8):
 def are_at(hits, marks):
     """True if the hits and the marks are the same occurrences, in any order."""
     return len(hits) == len(marks) and all(any(hit.span.overlap(mark.span) > 0.8 for hit in hits) for mark in marks)
+
+
+def three_pieces():
+    """A contour of three pieces, each with its own Sa, raga and refrain; those pieces; and each one's refrains.
+
+    All three open with the phrase "rise". The spans of these come last.
+    """
+    hz, pieces, refrains, openings = [], [], [], []
+    for seed, (title, raga, tonic_hz, scale) in enumerate(
+        (
+            ("First", "Bhupali", 140.0, (0, 200, 400, 700, 900, 1200)),
+            ("Second", "Malkauns", 165.0, (0, 300, 500, 800, 1000, 1200)),
+            ("Third", "Yaman", 140.0, (0, 200, 400, 600, 700, 900, 1100)),
+        )
+    ):
+        refrain = tune((seed, 7), 3.5, scale)
+        parts = [sung(PHRASES["rise"]), refrain, tune((seed, 1), 4, scale), refrain, tune((seed, 2), 4, scale), refrain]
+        melody, spans = perform(parts, 0.8, tonic_hz=tonic_hz)
+        start_s = pieces[-1].end_s if pieces else 0.0
+        spans = [Span(round(start_s + span.start_s, 2), round(start_s + span.end_s, 2)) for span in spans]
+        end_s = round(start_s + melody.duration_s, 2)
+        pieces.append(Piece(start_s, end_s, title, raga=raga, tradition=Tradition.HINDUSTANI, tonic_hz=tonic_hz))
+        hz.append(melody.contour.hz)
+        refrains.append(spans[1::2])
+        openings.append(spans[0])
+    return Contour(np.concatenate(hz)), pieces, refrains, openings

@@ -58,6 +58,7 @@ def command(
     from ragastudio.progress import tracked
     from ragastudio.work import motifs
     from ragastudio.work.loading import as_source, load_audio, opened
+    from ragastudio.work.melodies import recording_melody
 
     if looseness is not None:
         check_looseness(looseness)
@@ -69,15 +70,15 @@ def command(
         raise RagaStudioError("--model is for the audio method. Add --method audio.")
     source, autoencoder = as_source(recording), _read_model(model)
     stored = source.recording_id is not None and model is None
-    if replace and (not stored or tonic is not None):
-        raise RagaStudioError("--replace is for a project's recording, with the project's own Sa and model.")
+    if replace and (not stored or tonic is not None or source.piece):
+        raise RagaStudioError("--replace is for a project's whole recording, with the project's own Sa and model.")
     anew = options.any_given(
         context, ["method", "phrase", "double_speed", "threshold", "pitch_check", "tonic", "replace"]
     )
     melody = console.read_melody(recording, tonic, raga, tradition)
     audio = load_audio(source) if method is DiscoveryMethod.AUDIO or export else None
     with console.progress_bar("Finding repeats") as progress:
-        if stored:
+        if stored and not (anew and source.piece):
             with opened(source) as (project, own):
                 if anew:
                     keep = replace or not (tonic or motifs.stored_discovery(project, own.id))
@@ -90,9 +91,11 @@ def command(
                         console.remark("The window's gallery is unchanged. Add --replace to put these motifs in it.")
                     groups = motifs.gallery(project, own.id, found, looseness)
                 else:
+                    whole = recording_melody(project, own.id) if source.piece else melody
                     groups = motifs.shown_groups(
-                        project, own.id, melody, looseness, progress=progress, remark=console.remark
+                        project, own.id, whole, looseness, progress=progress, remark=console.remark
                     )
+                    groups = motifs.groups_in(groups, source.piece)
         else:
             groups = discover(
                 melody,

@@ -20,10 +20,11 @@ def command(
     """Write the marks of a project's recording. A table gets each mark's place in the tala's cycle."""
     from ragastudio.cli import console
     from ragastudio.work.exchange import choose_marks, export_marks, placed_in_cycle
-    from ragastudio.work.loading import opened
+    from ragastudio.work.loading import as_source, opened
 
-    with opened(recording) as (project, stored):
+    with opened(source := as_source(recording)) as (project, stored):
         marks = choose_marks(project, stored, tier, status)
+        marks = source.piece.own_marks(marks) if source.piece else marks
         if output is None:
             console.show_marks(placed_in_cycle(project, stored.id, marks), None)
         else:

@@ -8,6 +8,7 @@ from ragastudio.theory.svara import Script
 
 
 def command(
+    context: typer.Context,
     subject: options.SubjectArgument,
     output: Annotated[Path | None, typer.Option("--output", "-o", metavar="PAGE.html", help="The web page.")] = None,
     phrasebook: Annotated[bool, typer.Option("--phrasebook", help="Report on the named phrases.")] = False,
@@ -24,7 +25,7 @@ def command(
     from ragastudio.errors import RagaStudioError
     from ragastudio.intonation.compare import CompareSettings, GroupBy, compare_performances
     from ragastudio.reports.comparison_report import comparison_report
-    from ragastudio.reports.recording_report import phrasebook_report, recording_report
+    from ragastudio.reports.recording_report import one_recording_report, phrasebook_report
 
     if output is None and export is None:
         raise RagaStudioError("Say where the report goes: -o report.html, or --export FOLDER.")
@@ -35,8 +36,8 @@ def command(
     with console.progress_bar("Analysing") as progress:
         if phrasebook:
             report = phrasebook_report(every, title=f"Phrasebook of {subject.stem}", script=script, progress=progress)
-        elif len(every) == 1:
-            report = recording_report(every[0], script=script, progress=progress)
+        elif len(every) == 1 or (loaded.is_one_concert and not options.any_given(context, ["by"])):
+            report = one_recording_report(every, script=script, progress=progress)
         else:
             settings = CompareSettings(GroupBy(by))
             report = comparison_report(compare_performances(every, settings=settings, progress=progress), script)

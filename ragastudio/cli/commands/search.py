@@ -110,7 +110,10 @@ def _search_in(
 
     def load(index: int, progress: Progress) -> "tuple[Melody, list[Mark]]":
         melody = load_melody(sources[index], progress=progress, remark=console.remark)
-        is_origin = origin is not None and np.array_equal(melody.contour.hz, origin.contour.hz, equal_nan=True)
+        piece = sources[index].piece
+        is_origin = origin is not None and np.array_equal(
+            *(one.contour.cut(*piece.span).hz if piece else one.contour.hz for one in (melody, origin)), equal_nan=True
+        )
         return melody, known if is_origin else []
 
     with console.progress_bar(f"Searching {len(sources)} recordings") as progress:

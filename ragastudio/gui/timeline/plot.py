@@ -109,10 +109,13 @@ class ContourPlot(pg.GraphicsView):
                 painter.fillRect(QRectF(left, 0, right - left, view.height), tint(theme.accent, 0.13))
                 painter.setPen(QColor(theme.accent))
                 painter.drawLines([QLineF(x, 0, x, view.height) for x in (left, right)])
-        for semitone, cents in scene.grid():
-            thickness = 2 if semitone % 12 == 0 else 1
-            colour = QColor(theme.strong_line) if semitone % 12 in (0, 7) else tint(theme.strong_line, 0.33)
-            painter.fillRect(0, round(view.y_of(cents) - thickness / 2), view.width, thickness, colour)
+        for x, width, part in scene.parts_in_view():
+            for semitone, cents in scene.grid(part.raga):
+                thickness = 2 if semitone % 12 == 0 else 1
+                colour = QColor(theme.strong_line) if semitone % 12 in (0, 7) else tint(theme.strong_line, 0.33)
+                painter.fillRect(x, round(view.y_of(cents) - thickness / 2), width, thickness, colour)
+            if x:
+                painter.fillRect(x, 0, 1, view.height, QColor(theme.strong_line))
         for lane in scene.lanes:
             if lane.name == SAMA_TIER and len(shown := lane.within(view.span)) <= _MOST_CYCLE_LINES:
                 painter.setPen(QPen(QColor(theme.strong_line), 1, Qt.PenStyle.DashLine))
@@ -150,8 +153,9 @@ class ContourPlot(pg.GraphicsView):
         scene, view = self._scene, self._view
         if view.span.duration_s / HOP_S <= _MOST_FRAMES_A_PIXEL * view.width:
             first = max(0, frame_at(view.start_s) - 1)
-            cents = scene.pitch.values[first : frame_at(view.end_s) + 2] - scene.sa_cents
-            x = view.x_of((first + np.arange(len(cents))) * HOP_S)
+            pitch = scene.pitch.values[first : frame_at(view.end_s) + 2]
+            times_s = (first + np.arange(len(pitch))) * HOP_S
+            x, cents = view.x_of(times_s), pitch - scene.sa_cents_at(times_s)
             # No voice leaps this far in one frame, so a line there would show a glide that was not sung.
             leaps = np.flatnonzero(np.abs(np.diff(cents)) > _LEAP_CENTS) + 1
             path = curve_path(np.insert(x, leaps, x[leaps]), np.insert(view.y_of(cents), leaps, np.nan))
@@ -169,8 +173,9 @@ class ContourPlot(pg.GraphicsView):
         bands = [(scene.pitch.columns(view.span, view.width), QColor(ink))]
         if view.span.duration_s / HOP_S > _PALE_FROM_FRAMES_A_PIXEL * view.width:
             bands = [(bands[0][0], tint(ink, 0.22)), (scene.pitch.usual(view.span, view.width), QColor(ink))]
+        sa_cents = scene.sa_cents_at(view.time_at(np.arange(view.width) + 0.5))
         for limits, colour in bands:
-            low, high = (view.y_of(each - scene.sa_cents) for each in limits)
+            low, high = (view.y_of(each - sa_cents) for each in limits)
             top, bottom = high - 0.7, low + 0.7
             if len(bands) == 1:
                 # Each column reaches its neighbour, so that a glide is unbroken.

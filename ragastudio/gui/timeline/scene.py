@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -11,8 +12,8 @@ from ragastudio.gui.session import Session
 from ragastudio.gui.timeline.pyramid import Pyramid
 from ragastudio.gui.timeline.view import View
 from ragastudio.gui.widgets.shape import cents_range, grid_semitones
-from ragastudio.model import Mark, Span, Status, frame_at
-from ragastudio.theory.raga import all_svaras
+from ragastudio.model import HOP_S, Mark, Part, Span, Status, frame_at
+from ragastudio.theory.raga import Raga, all_svaras
 from ragastudio.theory.svara import Script
 
 MOST_ROWS = 3
@@ -84,6 +85,24 @@ class Scene(QObject):
     def sa_cents(self) -> float:
         return float(1200 * np.log2(self.tonic_hz or _PLACEHOLDER_TONIC_HZ))
 
+    def sa_cents_at(self, times_s: np.ndarray | float) -> np.ndarray | float:
+        """As `sa_cents`, which is that of the piece at hand. Each piece is drawn above its own Sa."""
+        melody = self.session.melody
+        if melody is None or not melody.parts:
+            return self.sa_cents
+        starts_s, tonics_hz = np.transpose([(part.start_s, part.tonic_hz) for part in melody.throughout])
+        return 1200 * np.log2(tonics_hz)[np.searchsorted(starts_s[1:], times_s, side="right")]
+
+    def parts_in_view(self) -> list[tuple[int, int, Part]]:
+        """Each with its first pixel and its width. With no pieces there is one."""
+        melody, view = self.session.melody, self.view
+        whole = Part(*view.span, self.tonic_hz or _PLACEHOLDER_TONIC_HZ, self.raga)
+        parts = [part for part in melody.throughout if part.span.overlap(view.span)] if melody and melody.parts else []
+        edges = [0, *(round(view.x_of(part.start_s)) for part in parts[1:]), view.width]
+        return [
+            (left, right - left, part) for (left, right), part in zip(pairwise(edges), parts or [whole], strict=True)
+        ]
+
     @property
     def selection(self) -> Span | None:
         return self.dragged or self.session.selection
@@ -98,9 +117,9 @@ class Scene(QObject):
             self._lanes = [Lane.of(name, marks) for name, marks in by_tier.items()]
         return self._lanes
 
-    def grid(self) -> list[tuple[int, float]]:
+    def grid(self, raga: Raga | None = None) -> list[tuple[int, float]]:
         """The semitone and height in cents of each line in view. There is no grid until Sa is known."""
-        semitones = grid_semitones(self.raga, self.view.low_cents - 50, self.view.high_cents + 50)
+        semitones = grid_semitones(raga or self.raga, self.view.low_cents - 50, self.view.high_cents + 50)
         lines = [(step, step // 12 * 1200 + self.grid_cents.get(step % 12, step % 12 * 100)) for step in semitones]
         return lines if self.tonic_hz else []
 
@@ -124,8 +143,9 @@ class Scene(QObject):
 
     def range_of(self, span: Span, stray_percent: float) -> tuple[float, float]:
         """The cents that hold the melody of a stretch, less that share of its frames at each extreme."""
-        values = self.pitch.values[frame_at(span.start_s) : frame_at(span.end_s)]
-        return cents_range([values[:: max(1, len(values) // 50_000)] - self.sa_cents], stray_percent)
+        first, stop = frame_at(span.start_s), min(frame_at(span.end_s), len(self.pitch.values))
+        frames = np.arange(first, stop, max(1, (stop - first) // 50_000))
+        return cents_range([self.pitch.values[frames] - self.sa_cents_at(frames * HOP_S)], stray_percent)
 
     def _forget_lanes(self) -> None:
         self._lanes = None

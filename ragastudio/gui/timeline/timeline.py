@@ -17,6 +17,7 @@ from ragastudio.gui.timeline.scene import Scene
 from ragastudio.gui.timeline.strips import Ruler, Waveform
 from ragastudio.gui.timeline.tiers import Tiers
 from ragastudio.gui.timeline.view import FIRST_WIDTH_S, View
+from ragastudio.gui.widgets.layouts import vbox
 from ragastudio.model import Contour, Span, frame_at
 from ragastudio.progress import Progress
 from ragastudio.project.locating import stored_hash
@@ -41,7 +42,7 @@ class Timeline(QWidget):
         self.ruler = Ruler(self.scene, self.gestures)
         self._waveform = Waveform(self.scene, self.gestures)
         self._drawn: Contour | None = None
-        self._fitted_to: tuple[float | None, bool] | None = None
+        self._fitted_to: tuple[object, bool] | None = None
         self._close_fit: tuple[Span, float, float] | None = None
         self._lay_out()
         loader.focus = lambda: self.view.start_s
@@ -54,6 +55,10 @@ class Timeline(QWidget):
         self.view.changed.connect(self._keep_fitted)
         loader.state_changed.connect(self._follow_loader)
         loader.block_arrived.connect(self._fill_pitch)
+
+    def add_above(self, widget: QWidget) -> None:
+        """Puts a widget over the overview and as wide."""
+        self._above.insertWidget(0, widget)
 
     def add_beside(self, widget: QWidget) -> None:
         """Puts a widget to the right of the plot and as tall, so that the view's `y_of` holds for it too."""
@@ -80,12 +85,12 @@ class Timeline(QWidget):
         self._tier_area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._tier_area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._tier_area.setWidget(self.tiers)
-        self._beside = QHBoxLayout()
+        self._above, self._beside = vbox(self.overview, spacing=2), QHBoxLayout()
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 4, 2, 0)
         grid.setHorizontalSpacing(0)
         grid.setVerticalSpacing(2)
-        grid.addWidget(self.overview, 0, 0, 1, 3)
+        grid.addLayout(self._above, 0, 0, 1, 3)
         grid.addWidget(self.ruler, 1, 0, 1, 2)
         grid.addWidget(SvaraAxis(self.scene), 2, 0)
         grid.addWidget(self.plot, 2, 1)
@@ -141,12 +146,13 @@ class Timeline(QWidget):
             scene.pitch = Pyramid.of(cents, cents)
         scene.tonic_hz = loader.tonic_hz
         if session.recording is not None:
-            scene.raga = session.melody.raga if session.melody else raga_choices(session.recording)[0]
+            scene.raga = session.part.raga if session.part else raga_choices(session.recording)[0]
         duration_s = max(session.duration_s, self._drawn.duration_s if self._drawn else 0)
         if duration_s != self.view.duration_s:
             self.view.set_duration(duration_s)
         scene.message = self._message()
-        if self._fitted_to != (basis := (loader.tonic_hz, self._drawn is not None)):
+        tonics_hz = {part.tonic_hz for part in session.melody.throughout} if session.melody else {loader.tonic_hz}
+        if self._fitted_to != (basis := (tonics_hz, self._drawn is not None)):
             self._fitted_to = basis
             self.fit_height()
         scene.changed.emit()

@@ -7,6 +7,7 @@ from pathlib import Path
 from ragastudio import formats
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats.detect import kinds_in
+from ragastudio.gui.features.annotating.pieces.concert import Concert
 from ragastudio.gui.features.files.exchange import Exchange
 from ragastudio.gui.features.teaching.classroom import Teaching
 from ragastudio.gui.studio import Studio, WindowFeature
@@ -54,6 +55,10 @@ class Opening(WindowFeature):
         for path in (path for path in paths if path.suffix == sharing.SUFFIX):
             self._studio.feature(Teaching).open_phrasebook(path)
         paths = [path for path in paths if path.suffix != sharing.SUFFIX]
+        if len(paths) == 1 and paths[0].suffix.lower() == ".cue":
+            self._studio.feature(Concert).proposer.read_list(paths[0])
+            return
+        paths = [path for path in paths if path.suffix.lower() != ".cue"]  # It is offered once its sound is analysed.
 
         def act(kinds: list[formats.Kind | None]) -> None:
             projects = [path for path, kind in zip(paths, kinds, strict=True) if kind is formats.Kind.PROJECT]

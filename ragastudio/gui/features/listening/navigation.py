@@ -76,10 +76,12 @@ class Navigation(WindowFeature):
     def _describe(self, time_s: float, cents: float | None) -> None:
         scene, words = self._timeline.scene, [clock(time_s, 2)]
         if cents is not None and scene.tonic_hz:
-            semitone = min((step for step, _ in scene.grid()), key=lambda step: abs(100 * step - cents), default=0)
+            melody = self._session.melody
+            raga = melody.raga_at(time_s) if melody else scene.raga
+            semitone = min((step for step, _ in scene.grid(raga)), key=lambda step: abs(100 * step - cents), default=0)
             words += [
-                f"{scene.raga.svara_name(semitone, scene.script)} {round(cents - 100 * semitone):+d} cents",
-                f"{scene.tonic_hz * 2 ** (cents / 1200):.1f} Hz",
+                f"{raga.svara_name(semitone, scene.script)} {round(cents - 100 * semitone):+d} cents",
+                f"{2 ** ((scene.sa_cents_at(time_s) + cents) / 1200):.1f} Hz",
             ]
         self._studio.status.pointer.setText(" " + "   ".join(words))
 

@@ -14,18 +14,18 @@ from ragastudio.gui.theme import Shade, colours, tint
 from ragastudio.gui.timeline.painting import paint_columns
 from ragastudio.gui.widgets.report_window import ReportWindow
 from ragastudio.gui.widgets.text import menu_text, plain_label
-from ragastudio.model import HOP_S, Performance
+from ragastudio.model import HOP_S, Performance, Piece
 from ragastudio.model.marks import named_phrases
 from ragastudio.progress import Progress
-from ragastudio.project.records import Recording
 from ragastudio.ragas.leaning import Leaning, find_leaning
 from ragastudio.ragas.library import Naming, build_library, name_raga
 from ragastudio.ragas.naming import Suggestion, suggest_ragas
 from ragastudio.reports.raga_report import leaning_report, naming_report, suggestion_report
 from ragastudio.theory.raga import Raga
 from ragastudio.wording import counted
-from ragastudio.work.melodies import raga_choices
-from ragastudio.work.performances import Loaded, by_raga
+from ragastudio.work.melodies import ragas_named
+from ragastudio.work.performances import Listed, Loaded, Place, by_raga, listed, place_of
+from ragastudio.work.pieces import set_raga
 
 _LEANING = "leaning"
 _OWN_COLOUR, _ALLIED_COLOUR = 0, Shade.LEANING
@@ -47,13 +47,18 @@ class RagaNaming(WindowFeature):
             studio.actions.add(name, title, run, menu="Analyse", group=30, enabled=enabled)
         self._session.melody_changed.connect(self._hide_leaning)
 
-    def _library(self) -> dict[str, list[Recording]]:
-        """The project's other recordings, by raga."""
-        every = self._session.project.recordings()
-        return by_raga(one for one in every if one.raga and one.id != self._session.recording_id)
+    def _library(self) -> dict[str, list[Listed]]:
+        """The project's other recordings and pieces, by raga."""
+        return by_raga(one for one in listed(self._session.project) if one.raga and one.id != self._here())
+
+    def _here(self) -> Place:
+        if self._session.pieces and not self._session.piece:
+            raise RagaStudioError("The cursor is between pieces. Click in the piece that is meant.")
+        return place_of(self._session.recording_id, self._session.part)
 
     def _name(self) -> None:
-        own_id, library = self._session.recording_id, self._library()
+        own_id, library = self._here(), self._library()
+        offer = partial(self._offer, self._session.recording_id, self._session.piece)
 
         def name(loaded: Loaded, progress: Progress) -> Naming:
             [performance] = loaded.among([own_id])
@@ -71,9 +76,7 @@ class RagaNaming(WindowFeature):
                 [own_id, *(recording.id for recordings in library.values() for recording in recordings)],
                 name,
                 lambda naming: naming_report([naming]),
-                lambda window, naming: self._offer(
-                    window, own_id, [one.nearest.melody.raga for one in naming.candidates]
-                ),
+                lambda window, naming: offer(window, [one.nearest.melody.raga for one in naming.candidates]),
             )
         else:
             analyse(
@@ -82,10 +85,10 @@ class RagaNaming(WindowFeature):
                 [own_id],
                 suggest,
                 lambda found: suggestion_report([found]),
-                lambda window, found: self._offer(window, own_id, [one.raga for one in found[1]]),
+                lambda window, found: offer(window, [one.raga for one in found[1]]),
             )
 
-    def _offer(self, window: ReportWindow, recording_id: int, ragas: list[Raga]) -> None:
+    def _offer(self, recording_id: int, piece: Piece | None, window: ReportWindow, ragas: list[Raga]) -> None:
         """Lists the candidates, with a button that takes the one chosen."""
         if not ragas:
             return
@@ -94,7 +97,7 @@ class RagaNaming(WindowFeature):
 
         def use() -> None:
             with self._session.edit("Choose the raga") as edit:
-                edit.set_raga(recording_id, chosen[0])
+                set_raga(edit, recording_id, piece, chosen[0])
             window.close()
 
         def choose(row: int) -> None:
@@ -108,8 +111,8 @@ class RagaNaming(WindowFeature):
         window.table_view.grid.row_chosen.connect(choose)
 
     def _ask_allied(self) -> QDialog:
-        recording, melody, library = self._session.recording, self._session.melody, self._library()
-        assert recording is not None and melody is not None
+        here, melody, library = self._here(), self._session.piece_melody, self._library()
+        assert melody is not None
         if len(library) < 2:
             raise RagaStudioError(
                 "This needs other recordings in the project: some of this raga, and some of an allied one. "
@@ -120,7 +123,7 @@ class RagaNaming(WindowFeature):
             box.addItems([f"{name} ({counted(len(found), 'recording')})" for name, found in library.items()])
 
         def unlikeness(label: str) -> tuple[bool, int]:
-            raga = raga_choices(library[label][0])[0]
+            raga = ragas_named(library[label][0].raga, library[label][0].tradition)[0]
             return raga.name != melody.raga.name, len(set(melody.raga.semitones) ^ set(raga.semitones))
 
         for box, key in zip((own, allied), sorted(keys, key=unlikeness), strict=False):
@@ -128,19 +131,20 @@ class RagaNaming(WindowFeature):
 
         def run() -> None:
             sides = ([one.id for one in library[keys[box.currentIndex()]]] for box in (own, allied))
-            self._find_leaning(recording.id, *sides)
+            self._find_leaning(here, *sides)
 
         about = plain_label("Shows where this recording is more like your examples of an allied raga.", wrap=True)
         fields = {"": about, "Its own raga": own, "The allied raga": allied}
         return self._studio.ask_form("Staying in the raga", fields, run, "Show")
 
-    def _find_leaning(self, recording_id: int, own: list[int], allied: list[int]) -> None:
+    def _find_leaning(self, here: Place, own: list[Place], allied: list[Place]) -> None:
+        recording_id = self._session.recording_id
         if own == allied:
             self._studio.warn("Choose two different ragas.")
             return
 
         def work(loaded: Loaded, progress: Progress) -> Leaning:
-            [performance] = loaded.among([recording_id])
+            [performance] = loaded.among([here])
             marks = named_phrases(performance.marks)
             return find_leaning(performance, loaded.among(own), loaded.among(allied), marks=marks, progress=progress)
 
@@ -150,7 +154,7 @@ class RagaNaming(WindowFeature):
                 self._scene.highlight(_LEANING, [lean.span for lean in leaning.leans], _ALLIED_COLOUR)
 
         report_of = partial(leaning_report, script=self._studio.preferences.script)
-        analyse(self._studio, "Following the raga", [recording_id, *own, *allied], work, report_of, show)
+        analyse(self._studio, "Following the raga", [here, *own, *allied], work, report_of, show)
 
     def _hide_leaning(self) -> None:
         self.leaning = None

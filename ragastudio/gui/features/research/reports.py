@@ -37,9 +37,9 @@ def install(studio: Studio) -> None:
 
 
 def _recording(script: Script, loaded: Loaded, progress: Progress) -> Report:
-    from ragastudio.reports.recording_report import recording_report
+    from ragastudio.reports.recording_report import one_recording_report
 
-    return recording_report(loaded.performances[0], script=script, progress=progress)
+    return one_recording_report(loaded.performances, script=script, progress=progress)
 
 
 def _phrasebook(script: Script, loaded: Loaded, progress: Progress) -> Report:

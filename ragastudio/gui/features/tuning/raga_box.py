@@ -1,6 +1,7 @@
 """Choosing the raga, which names the grid's lines. Ragas that fit the melody are offered first."""
 
 import re
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -15,6 +16,7 @@ from ragastudio.ragas.scale_fit import best_fitting
 from ragastudio.theory.catalogue import all_ragas, find_ragas
 from ragastudio.theory.raga import Raga, all_svaras
 from ragastudio.theory.svara import Tradition
+from ragastudio.work.pieces import change_piece, set_raga
 
 ORDER = 12
 _SUGGESTIONS = 5
@@ -44,7 +46,7 @@ class RagaBox(WindowFeature):
         )  # fmt: skip
         studio.loader.state_changed.connect(self._show)
         self._session.recording_changed.connect(self._withdraw_near)
-        self._session.melody_changed.connect(self._follow_melody)
+        self._session.part_changed.connect(self._follow_melody)
         self._show()
 
     def _show(self) -> None:
@@ -61,13 +63,14 @@ class RagaBox(WindowFeature):
         self._show()
 
     def _follow_melody(self) -> None:
-        melody, recording = self._session.melody, self._session.recording
-        if self._session.melody_key == self._suggested_for:
+        whole, part, recording = self._session.melody, self._session.part, self._session.recording
+        if (key := f"{self._session.melody_key} {part and part.span}") == self._suggested_for:
             return
-        self.suggested, self._suggested_for = [], self._session.melody_key
-        if melody is None or recording is None:
+        self.suggested, self._suggested_for = [], key
+        if whole is None or part is None or recording is None:
             return
-        if recording.raga and recording.tradition is None and melody.raga.ascent:
+        melody = whole.cut(part)
+        if recording.raga and recording.tradition is None and melody.raga.ascent and not whole.parts:
             self._explain_tradition(recording.raga, melody.raga)
 
         def work(progress: Progress) -> list[Raga]:
@@ -91,14 +94,18 @@ class RagaBox(WindowFeature):
             self._offer_near(error, f" ({match[2]})" if match else "")
             return
         self._withdraw_near()
+        piece = self._session.piece
         if len(ragas) == 1:
             self._set(ragas[0])
         elif melody := self._studio.loader.melody_so_far():
-            self._set(raga := best_fitting(melody, ragas))
+            self._set(raga := best_fitting(melody.at(*piece.span) if piece else melody, ragas))
             self._explain_tradition(text, raga)
         else:
             with self._session.edit("Set the raga") as edit:
-                edit.set_raga_name(self._session.recording_id, ragas[0].name, None)
+                if piece:
+                    change_piece(edit, replace(piece, raga=ragas[0].name, tradition=None))
+                else:
+                    edit.set_raga_name(self._session.recording_id, ragas[0].name, None)
 
     def _offer_near(self, error: UnknownNameError, tradition: str) -> None:
         guarded = self._studio.actions.guarded
@@ -119,7 +126,7 @@ class RagaBox(WindowFeature):
     def _set(self, raga: Raga) -> None:
         self._withdraw_near()
         with self._session.edit("Set the raga") as edit:
-            edit.set_raga(self._session.recording_id, raga)
+            set_raga(edit, self._session.recording_id, self._session.piece, raga)
 
 
 def _title(raga: Raga) -> str:

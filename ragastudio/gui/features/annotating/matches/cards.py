@@ -74,7 +74,7 @@ class CardList(PaintedList):
 
     def _raga(self, card: MatchCard) -> Raga:
         results = self._review.results
-        return results.places[card.recording_id].raga if results else self._studio.timeline.scene.raga
+        return results.places[card.recording_id].at(card.mark).raga if results else self._studio.timeline.scene.raga
 
     def _lines(self, card: MatchCard) -> tuple[str, str, str]:
         """Its time with its phrase or recording where they vary, its sargam, and its standing."""
@@ -83,7 +83,9 @@ class CardList(PaintedList):
         if results and not results.wanted:
             heading.append(card.mark.label)
         if results and not (recording and recording.id == card.recording_id):
-            heading.append(results.places[card.recording_id].name)
+            heading.append(results.places[card.recording_id].at(card.mark).name)
+        elif (melody := self._studio.session.melody) and (piece := melody.part_at(*card.mark.span).title):
+            heading.append(piece)
         names = svara_names(self._raga(card), self._studio.preferences.script)
         sargam = " ".join(names.get(svara, svara) for svara in card.sargam.split())
         chance = card.mark.confidence or 0

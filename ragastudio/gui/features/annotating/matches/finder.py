@@ -62,12 +62,13 @@ class Finder(WindowFeature):
         else:
             ready = {session.recording_id: self._melody()}
             ids = list(ready)
+        within = session.part if self.panel.one_piece else None
         on_results = jobs.relay(partial(self.review.show, growing=True), key=SEARCHING)
 
         def work(progress: Progress) -> tuple[MatchList, list[str]]:
             from ragastudio.work.finding import find_phrase
 
-            return find_phrase(project, ready, ids, label, query, written, on_results, progress)
+            return find_phrase(project, ready, ids, label, query, written, on_results, progress, within)
 
         def finish(outcome: tuple[MatchList, list[str]]) -> None:
             results, faults = outcome

@@ -9,7 +9,7 @@ from ragastudio.gui.features.annotating.matches.cards import CardList
 from ragastudio.gui.features.annotating.matches.review import Hearing, Review
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.layouts import Grow, flush_column, hbox, vbox
-from ragastudio.gui.widgets.prompts import control, drop_down
+from ragastudio.gui.widgets.prompts import control, drop_down, fill_choices
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import ElidedLabel, empty_hint, plain_label, restyled
 from ragastudio.model import Status
@@ -27,6 +27,8 @@ _HEARINGS = {
     Hearing.CONTEXT: "With a second around it ({hear-context})",
     Hearing.AFTER_PHRASE: "In turn with the phrase ({hear-in-turn})",
 }
+_SCOPES = {"recording": "This recording", "project": "Whole project"}
+_CONCERT_SCOPES = {"piece": "This piece", "recording": "This concert", "project": "Whole project"}
 _MARGINS = (6, 6, 6, 4)
 _STALE = "Sa or the pitch has changed since this search. Search again for fresh matches."
 
@@ -38,7 +40,7 @@ class MatchesPanel(QWidget):
         self._searching = False
         self.sargam = configured(QLineEdit(placeholderText="Svaras, such as G M P"), accessibleName="Svaras to find")
         studio.actions.keep_hint(self.sargam.setToolTip, "Type a phrase in sargam and press Enter ({find-sargam})")
-        self.scope = control(drop_down({False: "This recording", True: "Whole project"}, False), "Where to search")
+        self.scope = control(drop_down(_SCOPES, "recording"), "Where to search")
         self.hearing = control(drop_down(_HEARINGS, review.hearing), "How a match is played")
         for box in (self.scope, self.hearing):
             box.setToolTip(box.accessibleName())
@@ -53,6 +55,7 @@ class MatchesPanel(QWidget):
         studio.actions.keys_changed.connect(self._refresh)
         review.changed.connect(self._refresh)
         studio.session.melody_changed.connect(self._refresh)
+        studio.session.pieces_changed.connect(self._list_scopes)
         studio.preferences.changed.connect(lambda: self.cards.viewport().update())
         self._refresh()
 
@@ -76,7 +79,16 @@ class MatchesPanel(QWidget):
 
     @property
     def whole_project(self) -> bool:
-        return self.scope.currentData()
+        return self.scope.currentData() == "project"
+
+    @property
+    def one_piece(self) -> bool:
+        return self.scope.currentData() == "piece"
+
+    def _list_scopes(self) -> None:
+        scopes = _CONCERT_SCOPES if self._studio.session.pieces else _SCOPES
+        if len(scopes) != self.scope.count():
+            fill_choices(self.scope, scopes, "project" if self.whole_project else None)
 
     def set_searching(self, searching: bool) -> None:
         self._searching = searching
@@ -91,8 +103,9 @@ class MatchesPanel(QWidget):
 
     def _refresh(self) -> None:
         results, cards, session = self._review.results, self._review.cards, self._studio.session
-        place = results and session.recording and session.melody and results.places.get(session.recording.id)
-        stale = bool(place and cards and place.melody_key != session.melody_key)
+        place = results and session.recording and results.places.get(session.recording.id)
+        here = (card.mark for card in cards if card.recording_id == session.recording_id)
+        stale = bool(place and session.melody and place.has_changed(session.melody, here))
         self.problem.setText(_STALE if stale else "")
         self.problem.setVisible(stale)
         verdicts = Counter(card.verdict for card in cards)

@@ -150,7 +150,7 @@ class Review(WindowFeature):
             if reference and reference[0] in self._recordings():
                 spans.insert(0, reference)
             elif wanted and melody and self._here() and (clip := playback.clip(span)):
-                sargam = Contour(melody.tonic_hz * 2 ** (wanted[0].cents / 1200))
+                sargam = Contour(melody.tonic_at(*span) * 2 ** (wanted[0].cents / 1200))
                 playback.play_clips([Clip(hum_audio(sargam)), clip], gap_s=0.4)
                 return
         playback.play_spans(spans)

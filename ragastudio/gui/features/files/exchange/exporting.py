@@ -163,7 +163,7 @@ class Exporter(WindowFeature):
     def _export_tonic(self) -> None:
         melody = self._session.melody
         if melody and (path := self._studio.ask_save_path("Export Sa", f"{self._name()}.ctonic.txt", "Tonic (*.txt)")):
-            write_tonic(path, melody.tonic_hz)
+            write_tonic(path, self._studio.loader.tonic_hz or melody.tonic_hz)
             self._studio.say(f"Exported Sa to {path.name}.")
 
     def _name(self) -> str:

@@ -3,9 +3,10 @@
 import math
 from collections import OrderedDict
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QRect, QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from ragastudio.audio.decode import Audio
@@ -14,6 +15,7 @@ from ragastudio.gui.features.listening.spectrogram.tiles import COLUMNS, ROWS, S
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.theme import colours
 from ragastudio.gui.timeline.plot import GRID_Z
+from ragastudio.model import Part
 
 MOST_TILES = 160
 _JOB = _PREFERENCE = "spectrogram"
@@ -95,14 +97,17 @@ class Backdrop(WindowFeature):
             self._table, self._coloured = table, {}
         coloured = {}
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        for place in self._shown() if self.images else ():
+        for (x, width, part), place in product(self._scene.parts_in_view(), self._shown() if self.images else ()):
+            clip = self._area(place, part).toAlignedRect() & QRect(x, 0, width, self._view.height)
+            if clip.isEmpty():
+                continue
             painter.save()
-            painter.setClipRect(self._area(place).toAlignedRect())
+            painter.setClipRect(clip)
             for tile in self._at_hand(place):
                 self.images.move_to_end(tile)
                 # Qt scales full colour several times quicker than indexed, so the tiles in view are kept both ways.
                 coloured[tile] = self._coloured.get(tile) or self._in_colour(tile, table)
-                painter.drawImage(self._area(tile), coloured[tile])
+                painter.drawImage(self._area(tile, part), coloured[tile])
             painter.restore()
         self._coloured = coloured
 
@@ -117,8 +122,8 @@ class Backdrop(WindowFeature):
                 return found
         return []
 
-    def _area(self, tile: Tile) -> QRectF:
-        view, bottom_cents = self._view, 1200 * math.log2(tiles.LOWEST_HZ) - self._scene.sa_cents
+    def _area(self, tile: Tile, part: Part) -> QRectF:
+        view, bottom_cents = self._view, 1200 * math.log2(tiles.LOWEST_HZ / part.tonic_hz)
         left, right = (round(view.x_of(time_s)) for time_s in tile.span)
         top, bottom = view.y_of(bottom_cents + ROWS * tiles.ROW_CENTS), view.y_of(bottom_cents)
         return QRectF(left, top, right - left, bottom - top)

@@ -17,7 +17,7 @@ from ragastudio.model.marks import named_phrases
 from ragastudio.progress import Progress
 from ragastudio.project.store import Store
 from ragastudio.reports.comparison_report import contrast_report
-from ragastudio.work.performances import Loaded, by_artist, by_raga
+from ragastudio.work.performances import Loaded, Place, by_artist, by_raga, listed
 
 
 class Choice(NamedTuple):
@@ -25,7 +25,7 @@ class Choice(NamedTuple):
 
     label: str
     where: str
-    recording_ids: frozenset[int]
+    recording_ids: frozenset[Place]
 
 
 class SetChooser(QWidget):
@@ -42,8 +42,9 @@ class SetChooser(QWidget):
         return self._choices[self.where.currentIndex()]
 
     def _list_places(self, label: str) -> None:
-        counts = Counter(recording_id for recording_id, _ in self._project.instances(label))
-        recordings = [recording for recording in self._project.recordings() if recording.id in counts]
+        instances, every = self._project.instances(label), listed(self._project)
+        counts = Counter(one.id for one in every for owner, mark in instances if one.has(owner, mark))
+        recordings = [recording for recording in every if recording.id in counts]
         places = [("everywhere", "", frozenset(counts))]
         artists = by_artist(recordings)
         alone = {one.name: [one] for one in sorted(recordings, key=lambda one: one.name)}
@@ -81,7 +82,7 @@ def ask_phrases(studio: Studio) -> QDialog:
                 *sets, settings=ContrastSettings(svaras_named(sargam, sets), *switches), progress=progress
             )
 
-        recording_ids = sorted(choices[0].recording_ids | choices[1].recording_ids)
+        recording_ids = sorted(choices[0].recording_ids | choices[1].recording_ids, key=str)
         analyse(
             studio, "Comparing phrases", recording_ids, work, partial(contrast_report, script=studio.preferences.script)
         )

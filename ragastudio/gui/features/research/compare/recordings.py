@@ -22,10 +22,9 @@ from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.intonation.compare import CompareSettings, Distance, GroupBy, compare_performances
 from ragastudio.intonation.experiment import FEWEST_RECORDINGS, ExperimentSettings, run_experiment
-from ragastudio.project.records import Recording
 from ragastudio.reports.comparison_report import comparison_report
 from ragastudio.reports.intonation_report import experiment_report
-from ragastudio.work.performances import by_raga
+from ragastudio.work.performances import Listed, Place, by_raga, listed
 
 _DISTANCES = {
     Distance.CORRELATION: "Correlation",
@@ -36,15 +35,15 @@ _DISTANCES = {
 
 
 class RecordingChooser(QTreeWidget):
-    """Recordings under their ragas, so that one tick takes or leaves a whole raga."""
+    """Recordings and pieces under their ragas, so that one tick takes or leaves a whole raga."""
 
-    def __init__(self, recordings: list[Recording]) -> None:
+    def __init__(self, recordings: list[Listed]) -> None:
         super().__init__()
         self.setHeaderLabels(["Recording", "Artist"])
         self.setAccessibleName("Recordings")
         self.setMinimumSize(480, 260)
         self.setColumnWidth(0, 280)
-        self._items: dict[int, QTreeWidgetItem] = {}
+        self._items: dict[Place, QTreeWidgetItem] = {}
         for raga, group in by_raga(recordings).items():
             parent = QTreeWidgetItem(self, [raga or "No raga given"])
             parent.setFlags(parent.flags() | Qt.ItemFlag.ItemIsAutoTristate)
@@ -53,7 +52,7 @@ class RecordingChooser(QTreeWidget):
                 self._items[recording.id] = QTreeWidgetItem(parent, [recording.name, recording.artist])
                 self._items[recording.id].setCheckState(0, Qt.CheckState.Checked)
 
-    def chosen(self) -> list[int]:
+    def chosen(self) -> list[Place]:
         return [key for key, item in self._items.items() if item.checkState(0) == Qt.CheckState.Checked]
 
 
@@ -74,7 +73,7 @@ def sung_sa_switch() -> QCheckBox:
 
 
 def ask_comparison(studio: Studio) -> QDialog:
-    recordings = studio.session.project.recordings()
+    recordings = listed(studio.session.project)
     if len(recordings) < 2:
         raise RagaStudioError("A comparison needs two or more recordings. Open another, and it joins this project.")
     chooser, group_by, distance, sung_sa = RecordingChooser(recordings), QComboBox(), QComboBox(), sung_sa_switch()
@@ -104,7 +103,7 @@ def ask_comparison(studio: Studio) -> QDialog:
 
 
 def ask_experiment(studio: Studio) -> QDialog:
-    recordings = [recording for recording in studio.session.project.recordings() if recording.raga]
+    recordings = [recording for recording in listed(studio.session.project) if recording.raga]
     needs = f"This needs two or more ragas, with {FEWEST_RECORDINGS} recordings of each."
     if len(recordings) < 2 * FEWEST_RECORDINGS:
         raise RagaStudioError(f"{needs} Open more recordings, and choose their ragas.")

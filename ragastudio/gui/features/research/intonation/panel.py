@@ -85,7 +85,7 @@ class IntonationPanel(QWidget):
 
     def _connect(self) -> None:
         session, preferences = self._session, self._studio.preferences
-        for signal in (session.melody_changed, session.selection_changed, session.edited, self.bin_cents.valueChanged):
+        for signal in (session.part_changed, session.selection_changed, session.edited, self.bin_cents.valueChanged):
             signal.connect(self._schedule)
         for control in (self.scope.activated, self.folded.toggled, self.held.toggled):
             control.connect(self.refresh)
@@ -146,6 +146,8 @@ class IntonationPanel(QWidget):
     def _list_scopes(self) -> Scope | None:
         key, listed = self.scope.currentData(), [(scope.key, scope.title) for scope in self._scopes]
         self._scopes = scopes_of(self._session)
+        if key == "whole" and listed[0][0] == key:  # A recording that has just been divided goes on to its piece.
+            key = self._scopes[0].key if self._scopes else None
         if listed != [(scope.key, scope.title) for scope in self._scopes]:
             fill_choices(self.scope, {scope.key: scope.title for scope in self._scopes}, key)
         self.scope.setEnabled(bool(self._scopes))

@@ -10,7 +10,7 @@ from ragastudio.model import Span, Status, TierKind
 from ragastudio.progress import Progress, part
 from ragastudio.project.store import Store
 from ragastudio.wording import clock
-from ragastudio.work.performances import Loaded, by_artist, by_raga, project_performances
+from ragastudio.work.performances import Loaded, Place, by_artist, by_raga, listed, place_of, project_performances
 
 
 @dataclass(frozen=True)
@@ -19,9 +19,9 @@ class Scope:
 
     key: str
     title: str
-    recording_ids: tuple[int, ...]
+    recording_ids: tuple[Place, ...]
     within: tuple[Span, ...] = ()
-    guide_ids: tuple[int, ...] = ()
+    guide_ids: tuple[Place, ...] = ()
     is_section: bool = False
 
 
@@ -36,25 +36,36 @@ def scopes_of(session: Session) -> list[Scope]:
     recording, selection = session.recording, session.selection
     if recording is None:
         return []
-    own = (recording.id,)
-    scopes = [
-        Scope("whole", "The whole recording", own),
-        Scope("selection", "The selection", own if selection else (), (selection,) if selection else ()),
-    ]
+    melody, here = session.melody, place_of(recording.id, session.part)
+
+    def holding(span: Span) -> tuple[Place, ...]:
+        parts = [part for part in melody.parts if part.span.overlap(span)] if melody else []
+        return tuple(place_of(recording.id, part) for part in parts) or (recording.id,)
+
+    scopes = [Scope("whole", "The whole concert" if session.pieces else "The whole recording", (recording.id,))]
+    if session.pieces:
+        title = session.part and session.part.title
+        scopes.insert(0, Scope("piece", f"This piece: {title}" if title else "Between pieces: the concert", (here,)))
+    scopes.append(
+        Scope("selection", "The selection", holding(selection) if selection else (), (selection,) if selection else ())
+    )
     for mark in session.marks:
         if mark.kind is TierKind.SECTIONS and mark.duration_s and mark.status is not Status.REJECTED:
             title = f"{mark.label or 'Section'}, from {clock(mark.start_s, 0)}"
-            scopes.append(Scope(f"section {mark.id}", title, own, (mark.span,), is_section=True))
-    every = session.project.recordings()
+            scopes.append(Scope(f"section {mark.id}", title, holding(mark.span), (mark.span,), is_section=True))
+    every = listed(session.project)
+    if (own := next((one for one in every if one.id == here), None)) is None:
+        return scopes
     in_raga, of_artist = (
-        tuple(one.id for group in groups.values() if any(one.id == recording.id for one in group) for one in group)
+        tuple(one.id for group in groups.values() if own in group for one in group)
         for groups in (by_raga(every), by_artist(every))
     )
-    for key, name, word, ids in ("raga", recording.raga, "in", in_raga), ("artist", recording.artist, "by", of_artist):
+    noun = "piece" if own.piece else "recording"
+    for key, name, word, ids in ("raga", own.raga, "in", in_raga), ("artist", own.artist, "by", of_artist):
         if name and len(ids) > 1:
-            scopes.append(Scope(key, f"All {len(ids)} recordings {word} {name}", ids))
-    if recording.raga and (others := tuple(other for other in in_raga if other != recording.id)):
-        scopes.append(Scope("guided", f"This recording, at the usual peaks of {recording.raga}", own, (), others))
+            scopes.append(Scope(key, f"All {len(ids)} {noun}s {word} {name}", ids))
+    if own.raga and (others := tuple(other for other in in_raga if other != here)):
+        scopes.append(Scope("guided", f"This {noun}, at the usual peaks of {own.raga}", (here,), (), others))
     return scopes
 
 

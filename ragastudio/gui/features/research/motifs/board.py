@@ -11,7 +11,7 @@ from ragastudio.discovery.discover import Settings
 from ragastudio.discovery.groups import USUAL_LOOSENESS, Discovery, MotifGroup
 from ragastudio.discovery.shapes import typical_member
 from ragastudio.gui.studio import Studio, WindowFeature
-from ragastudio.model import Span
+from ragastudio.model import Part, Piece, Span
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
 from ragastudio.wording import counted
@@ -51,9 +51,19 @@ class OpenMotifs(WindowFeature):
         return self._studio.jobs.is_running(SEARCHING)
 
     @property
-    def stale(self) -> bool:
-        """True if the pitch or Sa has changed since the search."""
-        return self.discovery is not None and self._session.melody_key not in ("", self._melody_key)
+    def stale(self) -> list[Part]:
+        """The pieces whose pitch, Sa or edges have changed since the search. A recording with none is one."""
+        melody = self._session.melody
+        return motifs.stale_parts(melody, self._melody_key) if melody and self.discovery is not None else []
+
+    @property
+    def piece(self) -> Piece | None:
+        """The piece at hand."""
+        return self._session.piece
+
+    @property
+    def is_concert(self) -> bool:
+        return bool(self._session.melody and self._session.melody.parts)
 
     def description(self, group: MotifGroup) -> Description:
         """All but the typical member is empty until it has been worked out in the background."""
@@ -70,7 +80,7 @@ class OpenMotifs(WindowFeature):
 
     def search(self) -> None:
         session, settings = self._session, self.settings
-        project, recording_id, key = session.project, session.recording_id, session.melody_key
+        project, recording_id = session.project, session.recording_id
         melody, audio = session.melody, session.audio
         assert melody is not None
 
@@ -80,7 +90,7 @@ class OpenMotifs(WindowFeature):
             )
 
         def show(found: Discovery) -> None:
-            self.discovery, self._melody_key = found, key
+            self.discovery, self._melody_key = found, motifs.discovery_key(melody)
             self._regroup()
             self._studio.say(
                 f"{counted(len(self.groups), 'motif')} found." if self.groups else "No phrase is repeated."

@@ -11,8 +11,9 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from ragastudio.discovery.groups import MotifGroup
 from ragastudio.gui.features.research.motifs.board import OpenMotifs
-from ragastudio.gui.widgets.layouts import FLUSH, hbox, vbox
+from ragastudio.gui.widgets.layouts import FLUSH, Grow, hbox, vbox
 from ragastudio.gui.widgets.properties import configured
+from ragastudio.work.motifs import groups_in
 
 _LEAST_COUNTS = {"Any count": 1, "3 or more": 3, "5 or more": 5, "10 or more": 10}
 _LENGTHS_S = {"Any length": (0, math.inf), "Under 2 s": (0, 2), "2 to 5 s": (2, 5), "Over 5 s": (5, math.inf)}
@@ -37,7 +38,15 @@ class Filters(QWidget):
         self.text.textChanged.connect(self.changed)
         self.order, self.count = self._box("Order", orders), self._box("Times sung", _LEAST_COUNTS)
         self.length = self._box("Length", _LENGTHS_S)
-        vbox(self.text, hbox(self.order, self.count, self.length), on=self, margins=FLUSH, spacing=4)
+        self.where = self._box("Where", {"This piece": True, "Whole concert": False})
+        self.where.setVisible(board.is_concert)
+        vbox(
+            hbox(Grow(self.text), self.where),
+            hbox(self.order, self.count, self.length),
+            on=self,
+            margins=FLUSH,
+            spacing=4,
+        )
 
     def _box(self, name: str, choices: dict[str, Any]) -> QComboBox:
         box = configured(QComboBox(), accessibleName=name, toolTip=name, minimumWidth=70)
@@ -46,11 +55,16 @@ class Filters(QWidget):
         box.currentIndexChanged.connect(self.changed)
         return box
 
+    def follow_piece(self) -> None:
+        self.where.setVisible(self._board.is_concert)
+        if self._board.is_concert and self.where.currentData():
+            self.changed.emit()
+
     def shown(self) -> list[MotifGroup]:
         least, (shortest_s, longest_s) = self.count.currentData(), self.length.currentData()
         groups = [
             group
-            for group in self._board.groups
+            for group in groups_in(self._board.groups, self._board.piece if self.where.currentData() else None)
             if len(group.members) >= least and shortest_s <= group.length_s < longest_s and self._is_named(group)
         ]
         return sorted(groups, key=self.order.currentData())

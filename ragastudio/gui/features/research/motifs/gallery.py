@@ -72,7 +72,7 @@ class Gallery(KeyedList):
         curves.append((melody.between(*description.typical), colour, True))
         painter.setFont(restyled(painter.font(), _SMALL))
         shapes = area.adjusted(0, 2 * line + 2, 0, -_STRIP - 3)
-        paint_shapes(painter, shapes, curves, melody.raga, self._studio.preferences.script)
+        paint_shapes(painter, shapes, curves, melody.raga_at(*description.typical), self._studio.preferences.script)
         strip = QRectF(area.left(), area.bottom() - _STRIP, area.width(), _STRIP)
         painter.fillRect(strip, theme.tint(colours.muted, 0.18))
         scale = strip.width() / max(melody.duration_s, item.members[-1].end_s)
@@ -107,7 +107,7 @@ class Occurrences(KeyedList):
         write_line(painter, QRectF(area.left(), area.top() - 2, area.width(), line), text, colours.text)
         if melody is not None:
             curve = (melody.between(*item), colours.contour, False)
-            paint_shapes(painter, area.adjusted(0, line - 1, 0, 1), [curve], melody.raga)
+            paint_shapes(painter, area.adjusted(0, line - 1, 0, 1), [curve], melody.raga_at(*item))
 
 
 def _inside(whole: QRect) -> QRectF:

@@ -122,6 +122,7 @@ class MotifPanel(QWidget):
         actions = self._studio.actions
         self.board.changed.connect(self._refresh)
         self.board.described.connect(self._show_groups)
+        self._studio.session.part_changed.connect(self.filters.follow_piece)
         self.filters.changed.connect(self._show_groups)
         self.filters.changed.connect(self.gallery.scrollToTop)
         self.slider.valueChanged.connect(lambda: self._settling.start())
@@ -174,7 +175,10 @@ class MotifPanel(QWidget):
         self.hint.setVisible(not shown)
         self.hint.setText(self._why_empty())
         count = f"{len(shown)} of {total}" if len(shown) < total else counted(total, "motif") if total else ""
-        self.summary.setText("The melody has changed" if self.board.stale else count)
+        stale = self.board.stale
+        changed = [part.title for part in stale if part.piece]
+        what = changed[0] if len(changed) == 1 else "More than one piece" if changed else "The melody"
+        self.summary.setText(f"{what} has changed" if stale else count)
 
     def _why_empty(self) -> str:
         board = self.board

@@ -15,7 +15,7 @@ from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.progress import Progress, part
 from ragastudio.reports.document import Report
-from ragastudio.work.performances import Loaded, project_performances
+from ragastudio.work.performances import Loaded, Place, listed, project_performances
 
 
 def ask_search(studio: Studio, board: OpenMotifs, search: Callable[[], object]) -> QDialog:
@@ -67,7 +67,7 @@ def find_kin(studio: Studio, group: MotifGroup) -> None:
 
 def ask_linking(studio: Studio) -> QDialog:
     _several_recordings(studio)
-    chooser = RecordingChooser(studio.session.project.recordings())
+    chooser = RecordingChooser(listed(studio.session.project))
 
     def work(loaded: Loaded, progress: Progress) -> Report:
         from ragastudio.work.motif_collection import report_links
@@ -85,7 +85,7 @@ def ask_linking(studio: Studio) -> QDialog:
 
 def ask_typical(studio: Studio) -> QDialog:
     _several_recordings(studio)
-    chooser = RecordingChooser(studio.session.project.recordings())
+    chooser = RecordingChooser(listed(studio.session.project))
     score = QDoubleSpinBox(minimum=0.05, maximum=1, singleStep=0.05, value=TypicalSettings.least_score)
 
     def run() -> None:
@@ -108,8 +108,8 @@ def ask_typical(studio: Studio) -> QDialog:
     return studio.ask_form("Motifs typical of each raga", fields, run, "Find")
 
 
-def _several_recordings(studio: Studio) -> list[int]:
-    recording_ids = [recording.id for recording in studio.session.project.recordings()]
+def _several_recordings(studio: Studio) -> list[Place]:
+    recording_ids = [recording.id for recording in listed(studio.session.project)]
     if len(recording_ids) < 2:
         raise RagaStudioError("This needs two or more recordings. Open another, and it joins this project.")
     return recording_ids

@@ -51,7 +51,7 @@ class Corrections(WindowFeature):
         """A line in the plot's pixels."""
         view, scene = self._studio.timeline.view, self._studio.timeline.scene
         times_s = (first_frame + np.arange(len(hz))) * HOP_S
-        return curve_path(view.x_of(times_s), view.y_of(1200 * np.log2(hz) - scene.sa_cents))
+        return curve_path(view.x_of(times_s), view.y_of(1200 * np.log2(hz) - scene.sa_cents_at(times_s)))
 
     def _transpose(self, direction: Literal["up", "down"]) -> None:
         frames = self.selected()

@@ -8,7 +8,7 @@ from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.theme import Shade, colours
 from ragastudio.gui.timeline.gestures import Tool
 from ragastudio.gui.widgets.shape import stroke
-from ragastudio.model import frame_at
+from ragastudio.model import HOP_S, frame_at
 
 
 class Pencil(WindowFeature):
@@ -61,7 +61,8 @@ class Pencil(WindowFeature):
             self._corrections.apply("Draw the pitch", self._first_frame, hz)
 
     def _hz(self) -> np.ndarray:
-        return 2 ** ((self._cents + self._studio.timeline.scene.sa_cents) / 1200)
+        times_s = (self._first_frame + np.arange(len(self._cents))) * HOP_S
+        return 2 ** ((self._cents + self._studio.timeline.scene.sa_cents_at(times_s)) / 1200)
 
     def _draw(self, painter: QPainter) -> None:
         if len(self._cents):
