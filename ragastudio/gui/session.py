@@ -16,6 +16,8 @@ from ragastudio.project.records import Recording, Tier, row_to_mark
 from ragastudio.project.store import Store
 from ragastudio.work.melodies import melody_key
 
+_LONGEST_PAUSE_S = 30.0
+
 
 class Session(QObject):
     project_changed = Signal()
@@ -144,16 +146,26 @@ class Session(QObject):
 
     def set_melody(self, melody: Melody | None) -> None:
         self.melody, self.melody_key = melody, melody_key(melody) if melody else ""
-        self.part = melody.part_at(self._attended_s) if melody else None
+        self.part = self._part_at_hand()
         self.melody_changed.emit()
         self.part_changed.emit()
 
     def attend_to(self, time_s: float) -> None:
         """Makes the piece there the one at hand."""
         before = self.part, self.piece
-        self._attended_s, self.part = time_s, self.melody.part_at(time_s) if self.melody else None
+        self._attended_s = time_s
+        self.part = self._part_at_hand()
         if before != (self.part, self.piece):
             self.part_changed.emit()
+
+    def _part_at_hand(self) -> Part | None:
+        """In the pause before a piece, a person means that piece."""
+        if self.melody is None:
+            return None
+        part, pieces = self.melody.part_at(self._attended_s), self.melody.parts
+        if part.piece or not pieces or part.span.duration_s > _LONGEST_PAUSE_S:
+            return part
+        return next((piece for piece in pieces if piece.start_s > part.start_s), pieces[-1])
 
     def select_span(self, span: Span | None, on_tier: str | None = None) -> None:
         self._selected_ids, self.selection, self._selected_on = [], span, on_tier

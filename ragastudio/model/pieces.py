@@ -68,6 +68,11 @@ class Piece:
         """What the machine said of its Sa."""
         return self.mark.extra.get(NOTE, "") if self.mark else ""
 
+    @property
+    def runners_up(self) -> str:
+        """The other ragas that the machine thought likely."""
+        return self.mark.extra.get(RUNNERS_UP, "") if self.mark else ""
+
     @staticmethod
     def from_mark(mark: Mark) -> "Piece":
         """A Sa or a tradition that cannot be read counts as not given."""

@@ -108,7 +108,7 @@ class SaBox(WindowFeature):
         def release(time_s: float, cents: float) -> None:
             """The sung pitch near the click, which is steadier than the hand."""
             self._session.attend_to(time_s)
-            pointed = cents + timeline.scene.sa_cents
+            pointed = cents + timeline.scene.sa_cents_at(time_s)
             sung = timeline.scene.pitch.values[frame_at(time_s - _PICK_REACH_S) : frame_at(time_s + _PICK_REACH_S)]
             near = sung[np.abs(sung - pointed) < _PICK_REACH_CENTS]
             timeline.gestures.use_tool(None)

@@ -112,7 +112,7 @@ class Concert(WindowFeature):
     def _step(self, by: int) -> None:
         """Back goes first to the start of the piece that the cursor is in, as on a record player."""
         part, at_s = self._session.part, self._scene.cursor_s
-        if part and not part.start_s <= at_s < part.end_s:
+        if part and not part.start_s <= at_s < part.end_s and not self._view.start_s <= at_s <= self._view.end_s:
             at_s = part.start_s
         starts = [(self._view.clamp(piece.start_s), piece) for piece in self._session.pieces]
         later = [piece for start_s, piece in starts if start_s > at_s]

@@ -1,6 +1,5 @@
 """The form with one piece's details. A mistake is shown in it, and nothing typed is lost."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -8,17 +7,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCompleter, QLineEdit
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.formats.cells import to_number
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.prompts import FormDialog, drop_down
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.model import Piece
-from ragastudio.model.pieces import RUNNERS_UP
 from ragastudio.theory.catalogue import all_ragas, find_ragas
 from ragastudio.theory.shruti import describe_tonic, parse_tonic
 from ragastudio.theory.svara import Tradition
 from ragastudio.theory.tala import all_talas, find_tala
 from ragastudio.wording import clock
+from ragastudio.work.marking import typed_time
 from ragastudio.work.pieces import redescribe_piece
 
 
@@ -35,8 +33,7 @@ class PieceEditor(FormDialog):
         self.tala = _field(piece.tala, "", (tala.name for tala in all_talas()))
         self.composer = _field(piece.composer, "", (other.composer for other in session.pieces))
         self.start, self.end = (_field(clock(time_s, 2)) for time_s in piece.span)
-        runners_up = piece.mark.extra.get(RUNNERS_UP) if piece.mark else None
-        remarks = "\n".join(filter(None, (piece.note, runners_up and f"Other likely ragas: {runners_up}")))
+        remarks = "\n".join(filter(None, (piece.note, piece.runners_up and f"Other likely ragas: {piece.runners_up}")))
         self.remarks, self.problem = plain_label(remarks, muted=True, wrap=True), plain_label(wrap=True)
         rows = [
             ("&Title", self.title), ("&Raga", self.raga), ("Tra&dition", self.tradition), ("&Sa", self.tonic),
@@ -72,11 +69,11 @@ class PieceEditor(FormDialog):
             ragas = find_ragas(raga, None if tradition == piece.tradition else tradition)
             ragas = [one for one in ragas if one.tradition == tradition] or ragas
             raga, tradition = ragas[0].name, ragas[0].tradition if len(ragas) == 1 else None
-        tala, tonic = typed.get(self.tala), typed.get(self.tonic)
+        tala, tonic, length_s = typed.get(self.tala), typed.get(self.tonic), self._session.duration_s
         return replace(
             piece,
-            start_s=_time_s(typed[self.start]) if self.start in typed else piece.start_s,
-            end_s=_time_s(typed[self.end]) if self.end in typed else piece.end_s,
+            start_s=typed_time(typed[self.start], length_s) if self.start in typed else piece.start_s,
+            end_s=typed_time(typed[self.end], length_s) if self.end in typed else piece.end_s,
             title=typed.get(self.title, piece.title),
             raga=raga,
             tradition=tradition,
@@ -84,12 +81,6 @@ class PieceEditor(FormDialog):
             composer=typed.get(self.composer, piece.composer),
             tonic_hz=piece.tonic_hz if tonic is None else parse_tonic(tonic) if tonic else None,
         )
-
-
-def _time_s(text: str) -> float:
-    if math.isnan(time_s := to_number(text)):
-        raise RagaStudioError(f"{text[:40]!r} is not a time. Write it as 12:30 or 1:02:30.")
-    return time_s
 
 
 def _tonic_text(tonic_hz: float | None) -> str:

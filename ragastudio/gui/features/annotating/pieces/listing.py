@@ -45,7 +45,7 @@ class PieceList(Dialog):
         self._session.melody_changed.connect(self._list)
         self._session.part_changed.connect(self._follow)
         self._list()
-        self.resize(860, 150 + 28 * min(max(len(self._session.pieces), 4), 14))
+        self.resize(940, 150 + 28 * min(max(len(self._session.pieces), 4), 14))
 
     def _list(self) -> None:
         pieces = self._session.pieces
@@ -60,7 +60,8 @@ class PieceList(Dialog):
         contour, own_hz = self._studio.loader.contour, self._studio.loader.recording_tonic_hz
         tonic = describe_tonic(piece.tonic_hz) if piece.tonic_hz else "the recording's" if own_hz else ""
         silent = contour is not None and not has_melody(contour, piece)
-        remarks = " ".join(filter(None, (piece.proposed and "Proposed.", silent and "It has no melody.", piece.note)))
+        proposed = piece.proposed and (f"Proposed. Or {piece.runners_up}." if piece.runners_up else "Proposed.")
+        remarks = " ".join(filter(None, (piece.note, silent and "It has no melody.", proposed)))
         times = clock(piece.start_s, 0), clock(piece.span.duration_s, 0)
         return number, *times, piece.title, piece.raga, tonic, piece.tala, piece.composer, remarks
 

@@ -82,7 +82,12 @@ class PieceRow(QWidget):
 
 
 def description(piece: Piece, number: int) -> str:
-    facts = [piece.raga, piece.tala, piece.composer, piece.tonic_hz and f"Sa {describe_tonic(piece.tonic_hz)}"]
+    facts = [
+        piece.title and piece.raga,
+        piece.tala,
+        piece.composer,
+        piece.tonic_hz and f"Sa {describe_tonic(piece.tonic_hz)}",
+    ]
     when = f"{clock(piece.start_s, 0)} to {clock(piece.end_s, 0)}{', proposed' if piece.proposed else ''}"
     return "\n".join(
         filter(None, (piece.numbered(number), " · ".join(map(str, filter(None, facts))), when, piece.note))
