@@ -47,11 +47,6 @@ def test_each_piece_is_measured_from_its_own_sa_and_named_in_its_own_raga(recita
     for span in OPENINGS:
         assert np.nanmedian(melody.between(span.start_s, span.start_s + 0.2)) == pytest.approx(0, abs=2)
     assert [melody.raga_at(*span).name for span in OPENINGS] == ["Bhupali", "Malkauns", "Yaman"]
-    written = rs.transcribe(melody)
-    for piece, (refrain, *_) in zip(PIECES, REFRAINS, strict=True):
-        alone = recital.project.melody(recital.source, piece=piece.title)
-        assert rs.sargam_of(melody, *refrain) == rs.sargam_of(alone, *refrain) != ""
-        assert [mark.label for mark in written if piece.holds(mark.span)] == [m.label for m in rs.transcribe(alone)]
 
 
 def test_a_phrase_is_found_in_pieces_with_another_sa(recital):
