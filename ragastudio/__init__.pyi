@@ -53,6 +53,7 @@ from .ragas.leaning import find_leaning as find_leaning
 from .ragas.library import build_library as build_library
 from .ragas.library import name_raga as name_raga
 from .ragas.naming import suggest_ragas as suggest_ragas
+from .ragas.phrases import find_raga_phrases as find_raga_phrases
 from .reports.figure import save_figure as save_figure
 from .reports.page import write_page as write_page
 from .reports.recording_report import recording_report as recording_report

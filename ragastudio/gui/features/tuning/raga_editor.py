@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QLineEdit
+from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QLineEdit, QPlainTextEdit
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.studio import Studio, WindowFeature
@@ -45,6 +45,9 @@ class RagaDialog(FormDialog):
         self.others, self.spellings = QLineEdit(_other_svaras(raga)), QLineEdit(", ".join(raga.spellings))
         self.parent_scale = QLineEdit(raga.parent, placeholderText="Melakarta or thaat")
         self.spellings.setPlaceholderText("With commas between them")
+        self.vadi, self.samvadi = QLineEdit(raga.vadi), QLineEdit(raga.samvadi)
+        self.phrases = QPlainTextEdit("\n".join(raga.phrases), placeholderText="One to a line", tabChangesFocus=True)
+        self.phrases.setFixedHeight(6 * self.fontMetrics().lineSpacing())
         self.tradition = drop_down({tradition: tradition.title() for tradition in Tradition}, raga.tradition)
         self.advice, self.outcome = plain_label(muted=True, wrap=True), plain_label(wrap=True)
         self.outcome.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
@@ -52,8 +55,9 @@ class RagaDialog(FormDialog):
         self.use = QCheckBox("&Use it for this recording")
         self.use.setChecked(studio.session.recording is not None)
         self._lay_out()
-        for field in (self.name, self.ascent, self.descent, self.others):
+        for field in (self.name, self.ascent, self.descent, self.others, self.vadi, self.samvadi):
             field.textChanged.connect(self._check)
+        self.phrases.textChanged.connect(self._check)
         self.tradition.currentIndexChanged.connect(self._check)
         self._check()
 
@@ -65,12 +69,17 @@ class RagaDialog(FormDialog):
             ("&Descent", self.descent),
             ("&Other svaras", self.others),
             ("", self.advice),
+            ("&Vadi", self.vadi),
+            ("Sa&mvadi", self.samvadi),
+            ("P&hrases", self.phrases),
             ("Other &spellings", self.spellings),
             ("&Parent", self.parent_scale),
             ("", self.use),
         )
         self.save = self.lay_out([*rows, self.outcome], "Save")
         self.form.setRowVisible(self.use, self.use.isChecked())
+        if self._original.name and not same_raga(self._original, self._studio.timeline.scene.raga):
+            self.use.setChecked(False)
         if any(same_raga(self._original, own) for own in own_ragas()):
             shipped = any(same_raga(self._original, raga) for raga in shipped_ragas())
             title = "Restore the catalogue's" if shipped else "Remove this raga"
@@ -86,6 +95,9 @@ class RagaDialog(FormDialog):
             other_svaras=self.others.text(),
             spellings=tuple(self.spellings.text().split(",")),
             parent=self.parent_scale.text(),
+            vadi=self.vadi.text(),
+            samvadi=self.samvadi.text(),
+            phrases=self.phrases.toPlainText().splitlines(),
         )
         taken = next((other for other in all_ragas() if same_raga(raga, other)), None)
         if taken is not None and not same_raga(taken, self._original):
