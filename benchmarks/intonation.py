@@ -15,6 +15,7 @@ from ragastudio.formats import write_pitch
 from ragastudio.intonation.describe import describe_intonation
 from ragastudio.model import Contour, Melody, Performance, frame_at
 from ragastudio.ragas.library import build_library, name_raga
+from ragastudio.ragas.naming import suggest_ragas
 
 HOUR_S, CONCERT_S, CONCERTS = 3600, 1200, 100
 
@@ -34,6 +35,9 @@ def measure(data: Path) -> Iterator[Row]:
     hour = _repeated(recordings["janani"].melody, HOUR_S)
     time_s = best_time_s(lambda: describe_intonation(Performance(hour)))
     yield Row("An hour's intonation", f"{time_s:.2f} s", target="under 2 s", met=time_s < 2)
+
+    time_s = best_time_s(lambda: suggest_ragas(Performance(hour)))
+    yield Row("Suggesting an hour's raga", f"{time_s:.2f} s", target="under 1 s", met=time_s < 1)
 
     real = list(recordings.values())
     concerts = [

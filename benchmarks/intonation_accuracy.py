@@ -15,7 +15,6 @@ from ragastudio.intonation.experiment import ExperimentSettings, run_experiment
 from ragastudio.model import Contour, Melody, Performance, frame_at
 from ragastudio.ragas.leaning import find_leaning
 from ragastudio.ragas.library import LeaveOut, build_library, name_raga
-from ragastudio.ragas.naming import suggest_ragas
 from ragastudio.theory.svara import Tradition
 from ragastudio.work.loading import load_melody
 
@@ -77,16 +76,6 @@ def same_scale(performances):
         print(f"{' or '.join(pair)}: {sum(right)} of {len(right)} halves")
 
 
-def suggestions(performances):
-    for tradition in Tradition:
-        places = []
-        for one in (each for each in performances if each.tradition is tradition):
-            suggested = [suggestion.raga for suggestion in suggest_ragas(one)]
-            places.append(suggested.index(one.melody.raga) + 1 if one.melody.raga in suggested else 99)
-        counts = [sum(place <= top for place in places) for top in (1, 5, 10)]
-        print(f"Suggested first, in five, in ten ({tradition}): {counts} of {len(places)}")
-
-
 def splice(host, guest, own, allied):
     """The shares of the guest's and of the host's sung time that are said to lean."""
     sung = np.flatnonzero(np.isfinite(sung_cents(guest)))
@@ -143,7 +132,6 @@ def main(data: Path) -> None:
     naming("Nine ragas, other compositions", carnatic, [LeaveOut.COMPOSITION])
     naming("Nine ragas, excerpts, other artists and compositions", carnatic, list(LeaveOut), excerpts)
     same_scale(every)
-    suggestions(every)
     splices(every)
     published(pool)
 

@@ -1,4 +1,5 @@
 import csv
+import re
 
 import numpy as np
 import pytest
@@ -149,3 +150,16 @@ def test_a_mistake_gets_one_line(cli, library, arguments, complaint, tmp_path, m
     assert result.status == 2
     assert complaint in result.err.splitlines()[-1]
     assert not list(tmp_path.iterdir())
+
+
+def test_catalogue_shows_lists_and_hums_a_raga_and_finds_its_phrases(cli, library, tmp_path):
+    shown = cli("catalogue", "bhoopali", "--sound", tmp_path / "hum.wav").out
+    assert re.search(r"Vadi +G\n", shown) and "G P D Ṡ" in shown and "Model-labelled" in shown
+    assert (tmp_path / "hum.wav").read_bytes()[:4] == b"RIFF"
+    cli("catalogue", "--tradition", "hindustani", "-o", tmp_path / "all.csv")
+    assert {row["raga"]: row["samvadi"] for row in rows_of(tmp_path / "all.csv")}["Gavti"] == "P"
+    recording = ("--in", library.parent / "Stepwise0.csv", "--tonic", TONIC_HZ)
+    cli("catalogue", "Bhupali", *recording, "--top", 2, "-o", tmp_path / "hits.csv")
+    assert "G R S" in {row["label"] for row in rows_of(tmp_path / "hits.csv")}
+    for wrong in (recording, ("Todi", "--sound", tmp_path / "todi.wav"), ("Khokar", *recording)):
+        assert cli("catalogue", *wrong).status == 2

@@ -69,7 +69,8 @@ class RagaPage(Dialog):
         self.lines.itemClicked.connect(actions.guarded(self._play_line, takes=0))
         for keys, run in (([QKeySequence("Space"), QKeySequence("Return")], self._play_line),
                           (actions["find-raga-phrases"].shortcuts(), self.find_button.click)):  # fmt: skip
-            shortcut = QShortcut(self.lines, context=Qt.ShortcutContext.WidgetShortcut)
+            shortcut = QShortcut(self.lines)
+            shortcut.setContext(Qt.ShortcutContext.WidgetShortcut)
             shortcut.setKeys(keys)
             shortcut.activated.connect(actions.guarded(run, takes=0))
         hint = plain_label("Click a line to hear it, as a generated hum without gamakas.", muted=True, wrap=True)
