@@ -12,14 +12,20 @@ from ragastudio.cli.app import build_app, command_names
 DOCS = Path(__file__).parent
 KEYS_INTRODUCTION = """# Keys and menus
 
-**Ctrl+K** lists these in the window, to search and run. Bare keys never fire while text is being typed.
+**Ctrl+K** lists these in the window, to search, run or give another key.
+Bare keys never fire while text is being typed.
 
 | With the mouse | Does |
 |---|---|
 | Drag on the contour, waveform or a tier | Selects a stretch |
-| Click | Moves the cursor, or selects a mark; with Ctrl, adds it to the selection |
+| Click | Moves the cursor, and selects a mark; with Ctrl, adds the mark to the selection |
+| Shift+click | Extends the selection, or selects a run of marks |
 | Double-click a mark | Plays it |
-| Drag a mark's edge | Moves it and lets it settle; with Alt, places it exactly |
+| Drag a mark's edge in its tier, or its handle | Places it exactly; with Ctrl, parts it from a neighbour that shares it |
+| Drag a selected mark | Moves it, unless it is a svara, section or piece |
+| Drag on the ruler | Plays what you pass |
+| Click a tier's name, or its arrow | Marks on that tier from now on; folds it |
+| Drag the line above a tier's name | Resizes it |
 | Wheel | Zooms in time; with Shift, scrolls; with Ctrl, zooms in pitch |
 | Drag the overview, or with the middle button | Scrolls |
 | Right-click | Offers what can be done with the selection or tier |

@@ -21,9 +21,13 @@ def mark(user, start_s, end_s, name):
     user.drag(start_s, end_s)
     user.press("Return")
     user.settle()
-    user.press("Return")
     user.type(name)
-    user.press("Return")
+
+
+def write_line(user, from_s, syllables):
+    user.session.select_marks([next(m for m in user.session.marks if m.tier == "svaras" and m.end_s > from_s)])
+    user.press("Return", "Tab")
+    user.type(syllables)
 
 
 def take_pictures(user, recording, folder):
@@ -42,8 +46,18 @@ def take_pictures(user, recording, folder):
     view.show(14, 22)
     user.press("F")
     mark(user, 15.4, 20.4, "Sri raghuvara")
-    user.press("S")
     picture("marking")
+
+    user.press("Return", "Esc", "Home", "Ctrl+B")
+    user.type("pallavi")
+    user.press("Return", "S")
+    user.wait(lambda: not user.studio.features["svaras"].writer.busy)
+    view.show(15.2, 20.6)
+    user.press("F")
+    write_line(user, 15.8, "sri     ra ghu")
+    picture("svaras")
+    user.press("Return", "Esc")
+    user.session.select_marks([next(mark for mark in user.session.marks if mark.label == "Sri raghuvara")])
 
     view.show(9, 27)
     user.press("F", "Ctrl+F")

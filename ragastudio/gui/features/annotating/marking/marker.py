@@ -52,12 +52,12 @@ class Marker(WindowFeature):
         self._playback.state_changed.connect(self._end_with_playback)
         session.recording_changed.connect(self._drop_held)
 
-    def mark(self, span: Span, *, by_ear: bool = False) -> None:
+    def mark(self, span: Span, *, by_ear: bool = False, tier: str | None = None) -> None:
         """The rough mark is stored at once, and its settling is a second step, so that undo can take back only that."""
         session, melody = self._session, self._studio.loader.melody_so_far()
         view = self._studio.timeline.view
         reach_s = view.time_at(_JOINING_PIXELS) - view.start_s
-        mark = add_rough_mark(session.project, session.recording_id, span, session.marking_tier, melody, reach_s)
+        mark = add_rough_mark(session.project, session.recording_id, span, tier or session.marking_tier, melody, reach_s)
         session.select_marks([mark])
         if mark.kind is not TierKind.PHRASES:
             return
@@ -80,11 +80,14 @@ class Marker(WindowFeature):
         self.bar.rename()
 
     def _begin_section(self) -> None:
-        """On the active tier if it is one of sections, or else on the first that is."""
+        """Over a stretch that was just dragged, or else from the cursor; on the active tier if that is of sections."""
         session, length_s = self._session, self._studio.timeline.view.duration_s
         tiers = [session.active_tier, *(tier.name for tier in session.tiers)]
         tier = next((tier for tier in tiers if session.kind_of(tier) is TierKind.SECTIONS), SECTION_TIER)
-        self._select(begin_section(session.project, session.recording_id, self._playback.heard_s(), length_s, tier))
+        if session.selection and not (session.current_mark or self._playback.playing):
+            self.mark(session.selection, tier=tier)
+        else:
+            self._select(begin_section(session.project, session.recording_id, self._playback.heard_s(), length_s, tier))
         self.bar.rename()
 
     def _bookmark(self) -> None:

@@ -41,10 +41,11 @@ class Reshaping(WindowFeature):
         session, clamp = self._session, self._studio.timeline.view.clamp
         if mark := session.current_mark:
             time_s = clamp(round(getattr(mark, f"{side}_s") + by_s, 6))
-            edge, last = self._nudged
+            (edge, last), before = self._nudged, session.last_change
             with session.edit("Nudge an edge", joining=last if edge == (mark.id, side) else None) as edit:
                 edit.update_marks(boundaries.with_edge_at(session.marks, mark, side, time_s))
-            self._nudged = (mark.id, side), session.last_change if session.project.undo_title else None
+            if session.last_change is not before:
+                self._nudged = (mark.id, side), session.last_change
         elif span := session.selection:
             span = span._replace(**{f"{side}_s": clamp(getattr(span, f"{side}_s") + by_s)})
             if span.duration_s > 0:
