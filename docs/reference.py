@@ -21,7 +21,7 @@ Bare keys never fire while text is being typed.
 | Click | Moves the cursor, and selects a mark; with Ctrl, adds the mark to the selection |
 | Shift+click | Extends the selection, or selects a run of marks |
 | Double-click a mark | Plays it |
-| Drag a mark's edge in its tier, or its handle | Places it exactly; with Ctrl, parts it from a neighbour that shares it |
+| Drag a mark's edge in its tier, or its handle | Places it exactly; with Ctrl, parts it from its neighbour |
 | Drag a selected mark | Moves it, unless it is a svara, section or piece |
 | Drag on the ruler | Plays what you pass |
 | Click a tier's name, or its arrow | Marks on that tier from now on; folds it |

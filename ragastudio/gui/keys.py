@@ -79,7 +79,7 @@ class KeyRouter(QObject):
     def _release(self, event: QKeyEvent) -> None:
         self._released = (event.key(), event.timestamp())
         for entry in () if event.isAutoRepeat() else self._actions.entries.values():
-            if entry.on_release and any(key[0].key() == event.key() for key in entry.action.shortcuts()):
+            if entry.on_release and any(key[0].key() == event.key() for key in entry.action.shortcuts()):  # type: ignore[index]
                 self._actions.guarded(entry.on_release)()
 
     def _is_taken_from_line(self, widget: QObject, event: QKeyEvent) -> bool:

@@ -88,6 +88,7 @@ def test_a_typed_time_is_exact_and_an_impossible_one_is_refused(singing):
 
 def test_sections_begin_at_the_cursor_and_offer_both_traditions_words(singing):
     for time_s, typed in ((2, "pall"), (30, "antar"), (10, "anup")):
+        singing.drag(5, 6)
         singing.timeline.scene.move_cursor(time_s)
         singing.press("Ctrl+B")
         singing.type(typed)
@@ -96,6 +97,9 @@ def test_sections_begin_at_the_cursor_and_offer_both_traditions_words(singing):
         ("pallavi", 2, 10), ("anupallavi", 10, 30), ("antara", 30, singing.session.duration_s),
     ]  # fmt: skip
     assert singing.session.active_tier == "phrases" and not singing.session.project.phrase_counts()
+    singing.session.select_span(Span(0.5, 1.5))
+    singing.press("Ctrl+B")
+    assert singing.session.current_mark.span == (0.5, 1.5)
 
 
 def test_a_new_mark_among_touching_ones_takes_its_room_but_never_a_persons_whole_mark(singing):

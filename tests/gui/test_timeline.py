@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from PySide6.QtGui import QColor
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QImage, QPainter
 
-from ragastudio.gui.theme import colours
+from ragastudio.gui.theme import DARK, LIGHT, Shade, colours
+from ragastudio.gui.timeline.painting import paint_coverage
 from ragastudio.gui.timeline.pyramid import Pyramid
 from ragastudio.gui.timeline.scene import Lane
 from ragastudio.model import HOP_S, Contour, Mark, Span
@@ -34,6 +36,21 @@ def test_the_usual_pitch_ignores_strays_and_silence():
 def test_overlapping_marks_get_rows_of_their_own():
     marks = [Mark(0, 10), Mark(1, 2), Mark(2, 3), Mark(2.5, 4), Mark(10, 11)]
     assert Lane.of("phrases", marks).rows.tolist() == [0, 1, 1, 2, 0]
+
+
+@pytest.mark.parametrize("theme", [LIGHT, DARK])
+def test_no_colour_of_the_timeline_has_two_meanings(theme):
+    used = [theme.accent, theme.mark, theme.proposal, theme.cursor, *(theme.series[shade] for shade in Shade)]
+    assert len(set(used)) == len(used)
+
+
+def test_stretches_that_touch_or_overlap_are_drawn_apart(qapp):
+    image = QImage(100, 1, QImage.Format.Format_RGB32)
+    image.fill("white")
+    with QPainter(image) as painter:
+        paint_coverage(painter, QRectF(0, 0, 100, 1), Span(0, 10), np.array([[1, 3], [3, 5.1], [5, 8]]), "black")
+    inked = [image.pixelColor(x, 0).lightness() < 128 for x in range(100)]
+    assert np.count_nonzero(np.diff(inked)) == 6
 
 
 @pytest.mark.parametrize("shown", [(10, 14), (0, 72)])

@@ -61,7 +61,8 @@ def test_a_raga_names_the_grid_and_an_unknown_one_gets_suggestions(singing):
     assert [scene.raga.svara_name(step) for step, _ in scene.grid() if 0 <= step < 12] == list("SrgMPdN")
     assert singing.timeline.plot.hasFocus()
     enter(singing, "raga_box", "Bhairvix")
-    assert "Bhairavi" in singing.notice and singing.session.melody.raga.name == "Todi"
+    assert any("Bhairavi" in button.text() for button in singing.studio.window.notice.choices)
+    assert singing.session.melody.raga.name == "Todi"
 
 
 def test_without_portaudio_the_status_line_says_why(singing, monkeypatch):

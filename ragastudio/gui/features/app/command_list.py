@@ -64,7 +64,9 @@ class CommandList(Dialog):
         self.restoring.setEnabled(bool(self._preferences.get(_KEYS)))
 
     def _ask_key(self) -> None:
-        name = self.list.currentItem().data(0, _NAME)
+        if (item := self.list.currentItem()) is None:
+            return
+        name = item.data(0, _NAME)
         entry, dialog = self._actions.entries[name], FormDialog(self, "Change a key")
         field = configured(QKeySequenceEdit(), maximumSequenceLength=1, clearButtonEnabled=True, accessibleName="Key")
         field.setFinishingKeyCombinations([])

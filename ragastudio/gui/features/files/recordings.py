@@ -117,7 +117,8 @@ class RecordingsPanel(QWidget):
     def _remove(self) -> None:
         with self._session.edit("Remove the recording") as edit:
             edit.remove_recording(self._session.recording_id)
-        self._studio.say("Removed from the project; its file is untouched. Ctrl+Z brings it back with its marks.")
+        undo = self._studio.actions.key("undo")
+        self._studio.say(f"Removed from the project; its file is untouched. {undo} brings it back with its marks.")
 
 
 def _describe_item(item: QListWidgetItem, recording: Recording) -> QListWidgetItem:

@@ -97,7 +97,7 @@ class MarkFields(QWidget):
         field.written.connect(self._studio.actions.guarded(store))
         field.entered.connect(partial(self.leave, field))
         field.escaped.connect(self._studio.timeline.setFocus)
-        field.focus_changed.connect(lambda: self.marks and self.standing.setText(self.advice()))
+        field.focus_changed.connect(lambda: self.standing.setText(self.advice() if self.marks else ""))
         return field
 
     def _time_field(self, side: Side) -> Field:

@@ -24,6 +24,7 @@ class Marker(WindowFeature):
         self.edges, self.bar = edges, bar
         self._playback = studio.playback
         self._held_from_s: float | None = None
+        self._selected_at_s = 0.0  # Where the cursor then was, which tells whether it has been placed since.
         self._released: tuple[float, int] | None = None  # What was heard then, and how often it has been checked.
         self._release_timer = studio.timer(self, _LET_GO_AFTER_MS, studio.actions.guarded(self._check_release))
         session = self._session
@@ -48,6 +49,7 @@ class Marker(WindowFeature):
         step = partial(add, menu="View", group=10, repeats=True, enabled=lambda: session.marks)
         step("previous-mark", "&Previous mark", partial(self._step, -1), keys=("Shift+Tab", ","))
         step("next-mark", "&Next mark", partial(self._step, 1), keys=("Tab", "."))
+        session.selection_changed.connect(self._note_cursor)
         self._playback.ticked.connect(self._stretch)
         self._playback.state_changed.connect(self._end_with_playback)
         session.recording_changed.connect(self._drop_held)
@@ -57,7 +59,9 @@ class Marker(WindowFeature):
         session, melody = self._session, self._studio.loader.melody_so_far()
         view = self._studio.timeline.view
         reach_s = view.time_at(_JOINING_PIXELS) - view.start_s
-        mark = add_rough_mark(session.project, session.recording_id, span, tier or session.marking_tier, melody, reach_s)
+        mark = add_rough_mark(
+            session.project, session.recording_id, span, tier or session.marking_tier, melody, reach_s
+        )
         session.select_marks([mark])
         if mark.kind is not TierKind.PHRASES:
             return
@@ -84,11 +88,14 @@ class Marker(WindowFeature):
         session, length_s = self._session, self._studio.timeline.view.duration_s
         tiers = [session.active_tier, *(tier.name for tier in session.tiers)]
         tier = next((tier for tier in tiers if session.kind_of(tier) is TierKind.SECTIONS), SECTION_TIER)
-        if session.selection and not (session.current_mark or self._playback.playing):
+        if session.selection and not session.current_mark and self._selected_at_s == self._playback.heard_s():
             self.mark(session.selection, tier=tier)
         else:
             self._select(begin_section(session.project, session.recording_id, self._playback.heard_s(), length_s, tier))
         self.bar.rename()
+
+    def _note_cursor(self) -> None:
+        self._selected_at_s = self._playback.heard_s()
 
     def _bookmark(self) -> None:
         self._select(add_bookmark(self._session.project, self._session.recording_id, self._playback.heard_s()))

@@ -92,7 +92,7 @@ class Backdrop(WindowFeature):
         self._ask_for_next()
 
     def _draw(self, painter: QPainter) -> None:
-        table = _colour_table(colours().paper, colours().strong_line, self._loudest)
+        table = _colour_table(colours().paper, colours().muted, self._loudest)
         if table is not self._table:
             self._table, self._coloured = table, {}
         coloured = {}

@@ -61,7 +61,8 @@ class Candidates(WindowFeature):
         )
         self._last_choice = self._session.last_change
         which = f"Pitch {index} of {others}" if index else "The pitch as it was"
-        self._studio.say(f"{which}. O tries the next; to check it, turn on Hum (H) and play it (Shift+Space).")
+        advice = "{other-pitch} tries the next; to check it, turn on Hum ({hum}) and play it ({play-selection})."
+        self._studio.say(f"{which}. {self._studio.actions.hint(advice)}")
         self._layer.update()
 
     def _forget_if_stale(self) -> None:
