@@ -6,13 +6,14 @@ the GIL released. FFmpeg takes the rest, and any file in which libsndfile meets 
 
 import os
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ragastudio.audio.ogg_chain import LinkFile, chain_links
 from ragastudio.errors import RagaStudioError
 
 BLOCK_SAMPLES = 1 << 17
@@ -23,6 +24,10 @@ _FFMPEG_OPTIONS = {"format_whitelist": _FFMPEG_FORMATS, "protocol_whitelist": "f
 _UNKNOWN_LENGTH = 1 << 62
 # A shorter gap in the time stamps is rounding, and a longer one is a clock that was reset.
 _GAP_RANGE_S = (0.01, 600.0)
+# Float recorders may pass 1 by many decibels. Past this, the samples are integers that were written as floats.
+_LOUDEST_FLOAT = 16.0
+_INTEGER_SCALES = (2.0**7, 2.0**15, 2.0**23, 2.0**31)
+_PROBES, _PROBE_SAMPLES = 256, 2048
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,8 @@ class StreamInfo:
     rate_hz: int
     duration_s: float
     for_sndfile: bool
+    channels: int
+    links: tuple[range, ...] = ()  # Of a chained Ogg file.
 
 
 def read_header(path: Path) -> StreamInfo:
@@ -37,20 +44,41 @@ def read_header(path: Path) -> StreamInfo:
         with path.open("rb") as file:
             signature = file.read(4)
         simple = signature in _SNDFILE_SIGNATURES or _is_whole_mp3(path)
+        links = chain_links(path) if signature == b"OggS" else []
     except OSError as error:
         raise RagaStudioError(f"{path}: cannot be read ({error.strerror}).") from error
     if not signature:
         raise RagaStudioError(f"{path}: the file is empty.")
+    if len(links) > 1 and (chain := _chain_header(path, links)):
+        return chain
     if simple:
         import soundfile
 
         with suppress(soundfile.SoundFileError), _open_sndfile(path) as sound:
             if 0 < sound.frames < _UNKNOWN_LENGTH:
-                return StreamInfo(sound.samplerate, sound.frames / sound.samplerate, for_sndfile=True)
-    with _open_ffmpeg(path) as container:
+                return StreamInfo(sound.samplerate, sound.frames / sound.samplerate, True, sound.channels)
+    return _ffmpeg_header(path)
+
+
+def _chain_header(path: Path, links: list[range]) -> StreamInfo | None:
+    """libsndfile stops after the first link, and FFmpeg where the rate or the codec changes, so each is opened alone."""
+    headers = {}
+    for link in links:
+        with suppress(RagaStudioError):
+            headers[link] = _ffmpeg_header(path, link)
+    if not headers:
+        return None
+    rates_hz, durations_s, channels = zip(
+        *((each.rate_hz, each.duration_s, each.channels) for each in headers.values()), strict=True
+    )
+    return StreamInfo(max(rates_hz), sum(durations_s), False, max(channels), tuple(headers))
+
+
+def _ffmpeg_header(path: Path, link: range | None = None) -> StreamInfo:
+    with _open_ffmpeg(path, link) as container:
         stream = container.streams.best("audio")
         duration_s = stream.duration * stream.time_base if stream.duration else (container.duration or 0) / 1e6
-        return StreamInfo(stream.rate, max(0.0, float(duration_s)), for_sndfile=False)
+        return StreamInfo(stream.rate, max(0.0, float(duration_s)), False, stream.codec_context.channels)
 
 
 def read_chapters(path: Path) -> list[tuple[float, float, str]]:
@@ -65,6 +93,34 @@ def read_chapters(path: Path) -> list[tuple[float, float, str]]:
 
 def read_blocks(path: Path, header: StreamInfo) -> Iterator[np.ndarray]:
     """Every float32 block that can be had. A cut-off file just ends early."""
+    scale = _full_scale(path) if header.for_sndfile else 1.0
+    for block in _unscaled_blocks(path, header):
+        yield block if scale == 1 else block / np.float32(scale)
+
+
+def _full_scale(path: Path) -> float:
+    """Judged by probes all through the file, and by their loud samples, not the loudest: that may be damage."""
+    import soundfile
+
+    levels = [0.0]
+    with suppress(soundfile.SoundFileError), soundfile.SoundFile(_sndfile_name(path)) as sound:
+        if sound.subtype not in ("FLOAT", "DOUBLE"):
+            return 1.0
+        for start in range(0, sound.frames, max(_PROBE_SAMPLES, sound.frames // _PROBES)):
+            sound.seek(start)
+            sizes = np.abs(sound.read(_PROBE_SAMPLES, dtype="float32"))
+            levels.append(
+                float(np.quantile(np.where(sizes <= _INTEGER_SCALES[-1], sizes, 0), 0.9)) if sizes.size else 0
+            )
+    level = float(np.quantile(levels, 0.98))
+    return 1.0 if level <= _LOUDEST_FLOAT else next(scale for scale in _INTEGER_SCALES if level <= scale)
+
+
+def _unscaled_blocks(path: Path, header: StreamInfo) -> Iterator[np.ndarray]:
+    if header.links:
+        for link in header.links:
+            yield from _ffmpeg_blocks(path, header.rate_hz, link)
+        return
     done = 0
     if header.for_sndfile:
         import soundfile
@@ -103,28 +159,38 @@ def _open_sndfile(path: Path) -> Any:
             """Otherwise soundfile seeks after every read, which is slow and makes an mp3 click."""
             return False
 
-    return Sequential(str(path) if os.name == "nt" else os.fsencode(path))
+    return Sequential(_sndfile_name(path))
 
 
-def _open_ffmpeg(path: Path) -> Any:
+def _sndfile_name(path: Path) -> str | bytes:
+    return str(path) if os.name == "nt" else os.fsencode(path)
+
+
+@contextmanager
+def _open_ffmpeg(path: Path, link: range | None) -> Iterator[Any]:
     import av
 
-    try:
-        container = av.open(f"file:{path}", container_options=_FFMPEG_OPTIONS, metadata_errors="ignore")
-    except av.FFmpegError as error:
-        if not path.is_file():
-            raise RagaStudioError(f"{path}: the file is no longer there.") from error
-        raise RagaStudioError(f"{path}: this is not audio or video, or its beginning or index is damaged.") from error
-    stream = container.streams.best("audio")
-    if stream is None or stream.codec_context is None or not stream.codec_context.sample_rate:  # type: ignore[attr-defined]
-        container.close()
-        raise RagaStudioError(f"{path}: there is no sound in this file that can be decoded.")
-    return container
+    with ExitStack() as stack:
+        try:
+            source: Any = f"file:{path}" if link is None else LinkFile(stack.enter_context(path.open("rb")), link)
+            container: Any = stack.enter_context(
+                av.open(source, "r", container_options=_FFMPEG_OPTIONS, metadata_errors="ignore")
+            )
+        except (av.FFmpegError, OSError) as error:
+            if not path.is_file():
+                raise RagaStudioError(f"{path}: the file is no longer there.") from error
+            raise RagaStudioError(
+                f"{path}: this is not audio or video, or its beginning or index is damaged."
+            ) from error
+        stream = container.streams.best("audio")
+        if stream is None or stream.codec_context is None or not stream.codec_context.sample_rate:
+            raise RagaStudioError(f"{path}: there is no sound in this file that can be decoded.")
+        yield container
 
 
-def _ffmpeg_blocks(path: Path, rate_hz: int) -> Iterator[np.ndarray]:
+def _ffmpeg_blocks(path: Path, rate_hz: int, link: range | None = None) -> Iterator[np.ndarray]:
     """Sound is placed by its time stamps, so a late start in a video, or a lost packet, moves nothing after it."""
-    with _open_ffmpeg(path) as container:
+    with _open_ffmpeg(path, link) as container:
         pictures = [video for video in container.streams.video if video.start_time is not None and video.average_rate]
         expected_s = float(pictures[0].start_time * pictures[0].time_base) if pictures else None
         run: list[Any] = []

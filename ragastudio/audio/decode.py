@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 
 from ragastudio.audio.cache import SampleFile
-from ragastudio.audio.containers import read_blocks, read_header
+from ragastudio.audio.containers import StreamInfo, read_blocks, read_header
 from ragastudio.audio.downmix import downmix
 from ragastudio.errors import RagaStudioError
 from ragastudio.progress import Progress, silent
 
-VERSION = 1
+VERSION = 2
 MAX_HOURS = 12
 RATE_RANGE_HZ = (4000, 768_000)
 _HIGHEST_KEPT_RATE_HZ = 50_000
@@ -28,6 +28,7 @@ class Audio(ABC):
 
     name: str
     rate_hz: int
+    channels = 1  # In the file. What is read is their mean.
 
     @staticmethod
     def from_samples(samples: np.ndarray, rate_hz: int, name: str = "") -> "Audio":
@@ -46,6 +47,10 @@ class Audio(ABC):
     @abstractmethod
     def read(self, start: int, stop: int) -> np.ndarray:
         """A new array of the samples from `start` to `stop` that exist: it is short past either end."""
+
+    def channel(self, index: int) -> "Audio":
+        """One channel alone: 0 is the left, and 1 the right."""
+        return self
 
     def read_padded(self, start: int, stop: int) -> np.ndarray:
         """Exactly `stop - start` samples, with silence beyond the ends."""
@@ -98,9 +103,10 @@ class _InMemory(Audio):
 
 
 class _FromFile(Audio):
-    def __init__(self, path: Path) -> None:
-        self.name, self._path = path.name, path
-        self._header = header = read_header(path)
+    def __init__(self, path: Path, header: StreamInfo, only_channel: int | None = None) -> None:
+        self.name, self._path, self._header = path.name, path, header
+        self._only_channel, self.channels = only_channel, header.channels if only_channel is None else 1
+        self._alone: dict[int, Audio] = {}
         if not RATE_RANGE_HZ[0] <= header.rate_hz <= RATE_RANGE_HZ[1]:
             raise RagaStudioError(f"{path}: its header gives an impossible sample rate, {header.rate_hz} Hz.")
         _check_length(path, header.duration_s)
@@ -127,6 +133,11 @@ class _FromFile(Audio):
         self._decoded_to(until_s * self.rate_hz, progress)
         progress(1.0)
 
+    def channel(self, index: int) -> Audio:
+        if self.channels < 2:
+            return self
+        return self._alone.setdefault(index, _FromFile(self._path, self._header, index))
+
     def _decoded_to(self, stop: float, progress: Progress) -> SampleFile:
         while (file := self._file) is None or not (file.whole or file.length >= stop):
             progress(self.decoded_s / max(min(self.duration_s, stop / self.rate_hz), 1e-3))
@@ -140,7 +151,8 @@ class _FromFile(Audio):
 
     def _decode_block(self) -> None:
         if self._file is None:
-            self._file = SampleFile(_cache_key(self._path), round(self._header.duration_s * self.rate_hz))
+            key = _cache_key(self._path) + ("" if self._only_channel is None else f"-channel{self._only_channel}")
+            self._file = SampleFile(key, round(self._header.duration_s * self.rate_hz))
         if self._file.whole:
             return
         # Taken away while in use, so that after a failure such as a full disk the next call starts afresh.
@@ -156,7 +168,7 @@ class _FromFile(Audio):
             raise RagaStudioError(f"{self._path}: there is no sound in this file that can be decoded.")
 
     def _blocks_from(self, start: int) -> Iterator[np.ndarray]:
-        blocks = downmix(read_blocks(self._path, self._header))
+        blocks = downmix(read_blocks(self._path, self._header), self._only_channel)
         if self.rate_hz != self._header.rate_hz:
             blocks = resampled(blocks, self._header.rate_hz, self.rate_hz)
         return _skipping(blocks, start)
@@ -172,7 +184,7 @@ def open_audio(path: Path | str) -> Audio:
     status = _status(path)
     identity = (path, status.st_size, status.st_mtime_ns, os.environ.get("RAGASTUDIO_HOME"))
     with _opening:
-        audio = _open_files[identity] = _open_files.get(identity) or _FromFile(path)
+        audio = _open_files[identity] = _open_files.get(identity) or _FromFile(path, read_header(path))
     return audio
 
 

@@ -4,6 +4,7 @@ Streams run rtmixer's callback, which is C and only copies, so nothing that hold
 """
 
 import threading
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, Literal
 
@@ -12,15 +13,29 @@ from ragastudio.errors import RagaStudioError
 Direction = Literal["input", "output"]
 
 _NOUNS = {"input": "microphone", "output": "sound device"}
-_portaudio = threading.RLock()
+_RELEASE_S = 0.6
+_portaudio = threading.Condition()
 _open_streams: list[Any] = []
+_in_the_way: list[Any] = []
 
 
 def device_names(direction: Direction) -> list[str]:
-    """The devices there are now, or none without PortAudio. The list is renewed only while no stream is open."""
+    """The devices there are now, or none without PortAudio.
+
+    PortAudio looks for devices only while no stream is open, so players are asked to let go of theirs for a moment.
+    A recording cannot be interrupted, and during one the list is the last that was made.
+    """
     with _portaudio, suppress(RagaStudioError):
+        if not any(hasattr(stream, "record_ringbuffer") for stream in _open_streams):
+            _in_the_way[:] = _open_streams
+            _portaudio.wait_for(lambda: not _in_the_way, _RELEASE_S)
         return list(_devices(direction))
     return []
+
+
+def is_in_the_way(stream: Any) -> bool:
+    """True if the stream should be closed and opened again, so that the devices are listed afresh."""
+    return stream in _in_the_way
 
 
 def open_stream(direction: Direction, name: str | None, latency_s: float) -> Any:
@@ -49,6 +64,8 @@ def close_stream(stream: Any) -> None:
     with _portaudio:
         stream.close(ignore_errors=True)
         _open_streams.remove(stream)
+        _in_the_way[:] = [other for other in _in_the_way if other is not stream]
+        _portaudio.notify_all()
 
 
 def _devices(direction: Direction) -> dict[str, int]:
@@ -62,6 +79,21 @@ def _devices(direction: Direction) -> dict[str, int]:
                 sounddevice._terminate()
             sounddevice._initialize()
         found = [device for device in sounddevice.query_devices() if device[f"max_{direction}_channels"] > 0]
+        systems = [system["name"] for system in sounddevice.query_hostapis()]
+        usual_system = sounddevice.default.hostapi if found else 0
     except sounddevice.PortAudioError as error:
         raise RagaStudioError(f"The sound system does not answer ({error.args[0]}).") from error
-    return {device["name"]: device["index"] for device in found}
+    return _named(found, systems, usual_system)
+
+
+def _named(devices: Sequence[dict[str, Any]], systems: Sequence[str], usual_system: int) -> dict[str, int]:
+    """Windows lists a device once for each host API, and they behave differently. The usual one's has the bare name."""
+    named: dict[str, int] = {}
+    for device in sorted(devices, key=lambda device: device["hostapi"] != usual_system):
+        stem = device["name"] + ("" if device["hostapi"] == usual_system else f" ({systems[device['hostapi']]})")
+        name, number = stem, 1
+        while name in named:
+            number += 1
+            name = f"{stem} {number}"
+        named[name] = device["index"]
+    return named

@@ -9,8 +9,11 @@ _TURN_SAMPLES = 512
 _LOUDEST = 16.0
 
 
-def downmix(blocks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
-    """Mono blocks from (channels, samples) blocks. Samples that are not numbers become silence."""
+def downmix(blocks: Iterable[np.ndarray], only: int | None = None) -> Iterator[np.ndarray]:
+    """Mono blocks from (channels, samples) blocks. Samples that are not numbers become silence.
+
+    With `only`, it is that channel alone, turned as it is in the mean, so that the two can be blended.
+    """
     signs = np.ones(0, np.float32)
     for block in blocks:
         if not (block.min() >= -_LOUDEST and block.max() <= _LOUDEST):
@@ -21,9 +24,9 @@ def downmix(blocks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
         if len(signs) != len(block):
             signs = _agreeing_signs(block, np.ones(len(block), np.float32))
         before, signs = signs, _agreeing_signs(block, signs)
-        mono = _mix(block, signs)
+        mono = _mix(block, signs, only)
         if (before != signs).any():
-            old = _mix(block[:, :_TURN_SAMPLES], before)
+            old = _mix(block[:, :_TURN_SAMPLES], before, only)
             mono[: len(old)] += (old - mono[: len(old)]) * np.linspace(1, 0, len(old), dtype=np.float32)
         yield mono
 
@@ -38,7 +41,9 @@ def _agreeing_signs(block: np.ndarray, signs: np.ndarray) -> np.ndarray:
     return turned * turned[0]
 
 
-def _mix(block: np.ndarray, signs: np.ndarray) -> np.ndarray:
+def _mix(block: np.ndarray, signs: np.ndarray, only: int | None) -> np.ndarray:
+    if only is not None:
+        return block[only] * signs[only]
     mono = block[0].copy()
     for channel, sign in zip(block[1:], signs[1:], strict=True):
         (np.add if sign > 0 else np.subtract)(mono, channel, out=mono)

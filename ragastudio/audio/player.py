@@ -12,8 +12,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ragastudio.audio.devices import close_stream, device_names, open_stream
+from ragastudio.audio.devices import close_stream, device_names, is_in_the_way, open_stream
 from ragastudio.audio.feed import Feed
+from ragastudio.audio.mix import Mix
 from ragastudio.audio.programme import Clip, Position, Programme, Rendering
 from ragastudio.audio.tanpura import Tanpura
 from ragastudio.errors import RagaStudioError
@@ -27,6 +28,8 @@ _UNDERFLOWS_BORNE, _UNDERFLOWS_BORNE_MIDWAY = 2, 20
 _BUSY_POLL_S, _IDLE_POLL_S = 0.02, 0.5
 _RETRY_S = 2.0
 _STALLED_S = 4.0
+# A silent device is let go, since only then can PortAudio notice headphones or a new default.
+_RESTED_S = 1.5
 
 
 def _allowed(speed: float) -> float:
@@ -54,6 +57,7 @@ class Player:
     def __init__(self, device: str | None = None) -> None:
         self.problem: str | None = None
         self._device, self._speed, self._hum = device, 1.0, False
+        self._mix = Mix()
         self._request: _Request | None = None
         self._tanpura: Tanpura | None = None
         self._lock, self._wake = threading.RLock(), threading.Event()
@@ -67,10 +71,11 @@ class Player:
         self._served: _Request | None = None
         self._drone: tuple[Tanpura, Feed] | None = None
         self._past_dropouts = 0
+        self._needed_at = 0.0
         self._last_progress = (0, 0.0)
 
     def prepare(self) -> None:
-        """Opens the device in the background, so that the first sound is prompt and `problem` is known early."""
+        """Opens the device in the background, so that `problem` is known early."""
         with self._lock:
             self._retry_at = 0.0
             if self._thread is None and not self._closed:
@@ -97,7 +102,7 @@ class Player:
         start = Position(0, max(0.0, clips[0].start_s if from_s is None else from_s))
         with self._lock:
             self._request = _Request(
-                Programme(tuple(clips), loop, gap_s, _allowed(speed or self._speed), self._hum), start
+                Programme(tuple(clips), loop, gap_s, _allowed(speed or self._speed), self._hum, self._clip_mix), start
             )
         self.prepare()
 
@@ -141,6 +146,20 @@ class Player:
     def hum(self, hum: bool) -> None:
         self._hum = hum
         self._amend(hum=hum)
+
+    @property
+    def mix(self) -> Mix:
+        return self._mix
+
+    @mix.setter
+    def mix(self, mix: Mix) -> None:
+        self._mix = mix
+        self._amend(mix=self._clip_mix)
+
+    @property
+    def _clip_mix(self) -> Mix:
+        """Without the drone's volume, whose change must not restart the clips."""
+        return replace(self._mix, drone=1.0)
 
     def set_loop(self, loop: bool) -> None:
         """Changes whether what is now playing goes round."""
@@ -204,7 +223,7 @@ class Player:
                 self._finish(self._served)
                 more = False
             if not more:
-                self._wake.wait(_BUSY_POLL_S if self._feeds() else _IDLE_POLL_S)
+                self._wake.wait(_IDLE_POLL_S if self._stream is None else _BUSY_POLL_S)
         self._close_stream()
 
     def _step(self) -> bool:
@@ -232,7 +251,8 @@ class Player:
             self._finish(request)
             return False
         self.problem = None
-        self._last_progress = (0, time.monotonic())
+        self._needed_at = time.monotonic()
+        self._last_progress = (0, self._needed_at)
         return True
 
     def _check_stream(self) -> None:
@@ -241,13 +261,20 @@ class Player:
         borne = _UNDERFLOWS_BORNE_MIDWAY if self._request is self._served else _UNDERFLOWS_BORNE
         if sent != self._last_progress[0] or not any(feed.queued for feed in feeds):
             self._last_progress = (sent, now)
+        if feeds or self._request or self._tanpura:
+            self._needed_at = now
         if not self._stream_alive() or now - self._last_progress[1] > _STALLED_S:
             self.problem = "The sound device has stopped. It may have been unplugged."
             self._finish(self._served)
             self._close_stream()
             self._retry_at = now + _RETRY_S
-        elif self._device != self._stream_device:
+        elif self._device != self._stream_device or is_in_the_way(self._stream):
             self._close_stream()
+        elif now - self._needed_at > _RESTED_S:
+            self._retry_at = math.inf
+            self._close_stream()
+            if self._tanpura:  # Asked for just now.
+                self._retry_at = 0.0
         elif any(feed.underflows > borne for feed in feeds) and self._latency_s < _MOST_LATENCY_S:
             self._latency_s *= 2  # This machine cannot keep so short a buffer full.
             self._close_stream()
@@ -274,6 +301,7 @@ class Player:
 
     def _follow_drone(self) -> None:
         wanted = self._tanpura
+        wanted = wanted and replace(wanted, volume=wanted.volume * self._mix.drone)
         if self._drone is not None and self._drone[0] != wanted:
             self._silence_drone()
         if self._drone is None and wanted is not None:

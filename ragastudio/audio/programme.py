@@ -9,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ragastudio.audio.decode import Audio, resampled
+from ragastudio.audio.mix import Mix
 from ragastudio.audio.stretch import stretched
 
 FADE_S = 0.005
 _BLOCK_S = 0.4
 _DECODE_STEP_S = 10.0
 _UNDER_OVERLAY = 0.5
+_KNEE = 0.7
 _NOT_READY = np.zeros(0, np.float32)
 
 
@@ -47,6 +49,7 @@ class Programme:
     gap_s: float
     speed: float
     hum: bool
+    mix: Mix = Mix()
 
 
 class Rendering:
@@ -92,26 +95,23 @@ class Rendering:
     def _sound(self, clip: Clip, from_s: float) -> Iterator[np.ndarray]:
         """Resampling moves the pitch exactly, and the stretch then puts the length right."""
         ratio = 2 ** (clip.shift_cents / 1200)
-        blocks = _clip_blocks(clip, from_s, clip.overlay if self.programme.hum else None)
+        blocks = _clip_blocks(clip, from_s, clip.overlay if self.programme.hum else None, self.programme.mix)
         if clip.audio.rate_hz * ratio != self._rate_hz:
             blocks = resampled(blocks, clip.audio.rate_hz * ratio, self._rate_hz)
         speed = self.programme.speed / ratio
         return blocks if math.isclose(speed, 1) else stretched(blocks, self._rate_hz, speed)
 
 
-def _clip_blocks(clip: Clip, from_s: float, overlay: Audio | None) -> Iterator[np.ndarray]:
+def _clip_blocks(clip: Clip, from_s: float, overlay: Audio | None, mix: Mix) -> Iterator[np.ndarray]:
     audio = clip.audio
+    favoured = audio.channel(int(mix.balance > 0)) if mix.balance else audio
     fade, size = round(FADE_S * audio.rate_hz), round(_BLOCK_S * audio.rate_hz)
     first = start = round(from_s * audio.rate_hz)
     end = round(min(clip.end_s * audio.rate_hz, 2**62))
     while start < end:
         stop = min(end, start + size + fade)
-        # Decoding as far as a late clip can take seconds, so it goes in steps that leave the player free.
-        while stop / audio.rate_hz > (step_s := audio.decoded_s + _DECODE_STEP_S):
-            audio.decode_all(until_s=step_s)
-            if audio.decoded_s < step_s:
-                break
-            yield _NOT_READY
+        for source in (audio, favoured):
+            yield from _decoding(source, stop / audio.rate_hz)
         block = audio.read(start, stop)
         if len(block) < size + fade or stop == end:
             end = start + len(block)
@@ -119,8 +119,13 @@ def _clip_blocks(clip: Clip, from_s: float, overlay: Audio | None) -> Iterator[n
             block = block[:size]
         if not len(block):
             return
+        if favoured is not audio:
+            block += abs(mix.balance) * (favoured.read_padded(start, start + len(block)) - block)
+        block *= mix.recording
         if overlay is not None:
-            block = _UNDER_OVERLAY * block + _at_rate(overlay, start, len(block), audio.rate_hz)
+            block = _UNDER_OVERLAY * block + mix.hum * _at_rate(overlay, start, len(block), audio.rate_hz)
+        if max(mix.recording, mix.hum) > 1:
+            block = _limited(block)
         ramp = np.arange(min(fade, len(block)), dtype=np.float32) / fade
         if start == first:
             block[: len(ramp)] *= ramp
@@ -128,6 +133,21 @@ def _clip_blocks(clip: Clip, from_s: float, overlay: Audio | None) -> Iterator[n
         if start == end:
             block[-len(ramp) :] *= ramp[::-1]
         yield block
+
+
+def _decoding(audio: Audio, until_s: float) -> Iterator[np.ndarray]:
+    """Decoding as far as a late clip can take seconds, so it goes in steps that leave the player free."""
+    while until_s > (step_s := audio.decoded_s + _DECODE_STEP_S):
+        audio.decode_all(until_s=step_s)
+        if audio.decoded_s < step_s:
+            return
+        yield _NOT_READY
+
+
+def _limited(block: np.ndarray) -> np.ndarray:
+    """Rounds off the peaks that the device would clip."""
+    below = block.clip(-_KNEE, _KNEE)
+    return below + (1 - _KNEE) * np.tanh((block - below) / (1 - _KNEE))
 
 
 def _at_rate(audio: Audio, start: int, count: int, rate_hz: int) -> np.ndarray:

@@ -7,7 +7,9 @@ from contextlib import closing
 import numpy as np
 import pytest
 
+from ragastudio.audio import devices
 from ragastudio.audio.decode import Audio
+from ragastudio.audio.mix import Mix
 from ragastudio.audio.player import Clip, Player
 from ragastudio.errors import RagaStudioError
 from tests.audio.null_sink import DEVICE, RATE_HZ, wait_until
@@ -163,3 +165,46 @@ def test_a_request_made_while_the_device_is_failing_also_ends(monkeypatch):
         player.play([Clip(TONE)])
         wait_until(lambda: not player.playing, 5)
         assert player.problem == "No sound device was found."
+
+
+def test_a_silent_player_lets_go_of_the_device_and_takes_it_again(player, sink, monkeypatch):
+    monkeypatch.setattr("ragastudio.audio.player._RESTED_S", 0.1)
+    for sound in (lambda: player.play([Clip(TONE, 0, 0.2)]), lambda: player.set_drone(200)):
+        wait_until(lambda: not devices._open_streams and not sink.wait(0.05).any())
+        start = sink.now
+        sound()
+        wait_until(lambda start=start: sink.since(start).any())
+
+
+def test_a_device_plugged_in_during_playing_is_listed_and_playing_goes_on(player, sink, monkeypatch):
+    import sounddevice
+
+    player.play([Clip(TONE)])
+    wait_until(lambda: player.position.time_s > 0.3)
+    initialize, query, plugged = sounddevice._initialize, sounddevice.query_devices, []
+    headphones = {"name": "Headphones", "index": 99, "hostapi": sounddevice.default.hostapi, "max_output_channels": 2}
+    monkeypatch.setattr(sounddevice, "_initialize", lambda: (initialize(), plugged.append(headphones)))
+    monkeypatch.setattr(sounddevice, "query_devices", lambda *one: query(*one) if one else [*query(), *plugged[:1]])
+    monkeypatch.setattr(devices, "_RELEASE_S", 10)
+    assert "Headphones" in player.devices()
+    assert player.position.time_s > 0.3
+    wait_until(lambda: player.position.time_s > 1)
+    assert player.problem is None
+
+
+def test_one_name_under_several_host_apis_stays_several_devices():
+    listed = [("Speakers", 1), ("Speakers", 0), ("USB", 0), ("USB", 0), ("Speakers", 2)]
+    found = [{"name": name, "hostapi": system, "index": index} for index, (name, system) in enumerate(listed)]
+    assert devices._named(found, ["MME", "Windows WASAPI", "Windows WDM-KS"], 0) == {
+        "Speakers": 1, "USB": 2, "USB 2": 3, "Speakers (Windows WASAPI)": 0, "Speakers (Windows WDM-KS)": 4,
+    }  # fmt: skip
+
+
+def test_the_drone_and_the_recording_each_follow_their_own_volume(player, sink):
+    player.set_drone(200)
+    player.play([Clip(TONE)])
+    player.mix = Mix(recording=0.5, drone=0)
+    wait_until(lambda: np.abs(sink.wait(0.1)).max() == pytest.approx(np.abs(tone(330, 1)).max() / 2, rel=0.01))
+    player.mix = Mix(recording=0)
+    wait_until(lambda: (heard := sink.wait(0.3)).any() and abs(strongest_hz(heard) - 330) > 10)
+    assert player.playing

@@ -6,6 +6,7 @@ import soundfile
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from ragastudio.audio.mix import Mix
 from ragastudio.formats import write_pitch
 from ragastudio.model import Contour
 from tests.audio.null_sink import DEVICE, RATE_HZ, sink
@@ -89,3 +90,16 @@ def test_unplugging_the_device_while_playing_is_said_and_work_goes_on(listener, 
         assert len(listener.session.marks) == 1
     finally:
         sink.plug_in()
+
+
+def test_volume_and_balance_are_set_by_keys_and_kept_between_runs(start_window):
+    user = start_window()
+    user.press("Ctrl+Shift+Down")
+    user.studio.actions.trigger("volume")
+    QTest.keyClick(user.studio.features["mixer"].focusWidget(), Qt.Key.Key_Left)
+    user.studio.features["mixer"].sliders["balance"].setValue(-20)
+    user.press("Esc")
+    assert not user.studio.features["mixer"].isVisible()
+    user.wait(lambda: user.studio.playback.player.mix == Mix(recording=0.85, balance=-1), 10)
+    user.close()
+    assert start_window().studio.playback.player.mix == Mix(recording=0.85, balance=-1)
