@@ -11,7 +11,8 @@ from ragastudio.audio.hum import sing
 from ragastudio.audio.player import Clip, Player
 from ragastudio.audio.recorder import Recorder
 from ragastudio.formats import read_marks, read_pitch
-from ragastudio.model import Melody
+from ragastudio.melody.pitch import extract_pitch
+from ragastudio.model import Melody, Span
 from ragastudio.teaching.assessment import assess
 from ragastudio.teaching.live import LivePitch
 from ragastudio.teaching.phrase import model_phrase
@@ -19,7 +20,7 @@ from ragastudio.work.loading import load_melody
 from tests.audio.null_sink import DEVICE, RATE_HZ, running_sink, wait_until
 from tests.audio.signals import tone
 from tests.singer.voice import melody_of
-from tests.teaching.classroom import heard_live, imitation
+from tests.teaching.classroom import heard_live, imitation, played_back, recorded
 
 FRAME_S = 0.016
 SOLO_VOICES = {"vocadito_1": ("audio.wav", 147.0), "bhuvini_clip": ("stem-vocal.mp3", 134.8)}
@@ -53,6 +54,7 @@ def measure(data):
             f"Live pitch within 50 cents, {name}, 12, 6 and 0 dB above the drone",
             ", ".join(f"{each:.2f}" for each in shares),
         )
+    yield from _perfect_student(data)
     for name, (tonic_hz, raga) in TEACHERS.items():
         melody = load_melody(data / "recordings" / name / "pitch.txt", tonic_hz=tonic_hz, raga=raga)
         marks = {mark.span: mark for mark in read_marks(data / "recordings" / name / "sancaras.txt")}
@@ -65,6 +67,28 @@ def measure(data):
             *np.percentile(cents, (50, 90)), *np.percentile(lengths_ms, (50, 90))
         )
         yield Row(f"Error of a verdict (median and 90%), {len(cents)} svaras of {name}", ours)
+
+
+def _perfect_student(data):
+    """Twelve stretches of a concert, played two semitones lower at 89% speed, are judged against themselves."""
+    path = data / "recordings" / "sri_raghuvara" / "audio.mp3"
+    audio, melody = open_audio(path), load_melody(path, tonic_hz=147.68, raga="Bhairavi", tradition="carnatic")
+    tonic_hz, ways = melody.tonic_hz * 2 ** (-2 / 12), {}
+    for seed, start_s in enumerate(np.arange(15.4, 250, 20)):
+        model = model_phrase(melody, Span(start_s, start_s + 5))
+        voice = played_back(audio, model.span, -200, 0.89, 16000)
+        heard = {"a file": Melody(extract_pitch(Audio.from_samples(voice, 16000)), tonic_hz)}
+        heard["the live line"] = Melody(heard_live(voice, 16000, tonic_hz, np.inf), tonic_hz)
+        for way, db in (("Record", np.inf), ("Record, 12 dB above the drone", 12), ("Record, 6 dB above the drone", 6)):
+            heard[way] = recorded(voice, 16000, tonic_hz, db, seed)[0]
+        for way, attempt in heard.items():
+            ways.setdefault(way, []).append([verdict.words == "good" for verdict in assess(model, attempt).verdicts])
+    for way, phrases in ways.items():
+        good, as_file = np.concatenate(phrases), np.concatenate(ways["a file"])
+        yield Row(
+            f"A perfect student through {way}: phrases and svaras passed, svaras judged as the file's",
+            f"{sum(map(all, phrases))} of {len(phrases)}, {good.mean():.3f}, {(good == as_file).mean():.3f}",
+        )
 
 
 def _lags_ms():
@@ -110,13 +134,13 @@ def _own_repeats(name, phrases):
 
 
 def _errors(models):
-    """Real phrases are given known faults, sung by the generated voice 12 dB above the drone, and heard live."""
+    """Real phrases are given known faults, sung by the generated voice 12 dB above the drone, and recorded."""
     random, cents, lengths_ms = np.random.default_rng(0), [], []
     for seed, model in enumerate(models):
         faults = random.normal(0, 25, len(model.svaras)) + random.normal(0, 15)
         stretches = np.exp(random.normal(0, 0.25, len(model.svaras))) * random.uniform(0.8, 2)
         voice = sing(melody_of(imitation(model, faults, stretches), 165).contour, 16000)
-        result = assess(model, Melody(heard_live(voice, 16000, 165, 12, seed), 165))
+        result = assess(model, recorded(voice, 16000, 165, 12, seed)[0])
         for verdict in result.verdicts:
             at = model.svaras.index(verdict.svara)
             cents.append(1200 if verdict.cents is None else abs(verdict.cents - faults[at]))

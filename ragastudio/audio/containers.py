@@ -61,7 +61,7 @@ def read_header(path: Path) -> StreamInfo:
 
 
 def _chain_header(path: Path, links: list[range]) -> StreamInfo | None:
-    """libsndfile stops after the first link, and FFmpeg where the rate or the codec changes, so each is opened alone."""
+    """libsndfile stops after the first link, and FFmpeg where the rate or codec changes, so each is opened alone."""
     headers = {}
     for link in links:
         with suppress(RagaStudioError):

@@ -25,13 +25,18 @@ class Timing(NamedTuple):
 
 
 def timing_of(
-    model: np.ndarray, other: np.ndarray, most_points: int = _MOST_POINTS, *, in_tune: bool = False
+    model: np.ndarray,
+    other: np.ndarray,
+    most_points: int = _MOST_POINTS,
+    *,
+    in_tune: bool = False,
+    bend_cents: float = PENALTY_CENTS,
 ) -> Timing:
     """Aligns two arrays of cents, each with some pitch in it.
 
     Both are first brought to one length and level, so that a slow or a flat singer is not forced out of step; one who
     is taken to be `in_tune` is moved by octaves only. Slopes count as well as pitches, so that a svara sung wrongly
-    still begins and ends where the voice moved.
+    still begins and ends where the voice moved. `bend_cents` is the cost of a step on one side alone.
     """
     (model_first, model_stop), (first, stop) = _sung_part(model), _sung_part(other)
     points = max(2, min(most_points, model_stop - model_first))
@@ -42,7 +47,7 @@ def timing_of(
     slope_costs = pitch_costs(*slopes, cap_cents=_CAP_CENTS)
     for _ in range(1 if in_tune else 2):
         costs = pitch_costs(ours, theirs - offset_cents, cap_cents=_CAP_CENTS) + slope_costs
-        _, rows, columns = warp(costs, penalty=PENALTY_CENTS)
+        _, rows, columns = warp(costs, penalty=bend_cents)
         offset_cents = np.median(theirs[columns] - ours[rows])
     middles = np.bincount(rows, columns + 0.5) / np.bincount(rows)
     ours_at = (

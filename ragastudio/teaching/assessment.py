@@ -1,22 +1,30 @@
 """How far each svara of a student's attempt is from the model, in cents and in length."""
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ragastudio.contour.overlay import timing_of
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import HOP_S, Mark, Melody, frame_at
+from ragastudio.model import HOP_S, Mark, Melody
+from ragastudio.resources import fitted
+from ragastudio.teaching.differences import IN_TUNE_CENTS, Differences, SvaraDifference, differences
 from ragastudio.teaching.phrase import ModelPhrase
 
-IN_TUNE_CENTS = 25
-# The centre of a gamaka is less sharply defined than a held pitch, so it is allowed this share of its spread too.
-_SPREAD_ALLOWED = 1 / 3
+_SAME_SHAPE_CENTS = 6
 _IN_TIME_RATIO, _IN_TIME_S = 1.3, 0.08
 _MISSED_SHARE = 0.2
 _LEAST_SUNG_S = 0.2
 _UNLIKE_CENTS = 120
 TABLE_HEADER = ("svara", "start", "end", "cents", "model_length", "sung_length", "length_at_pace", "verdict")
+
+
+class Allowances(NamedTuple):
+    """How much of a svara's `astray_s` and `shift_s` is only another way of singing it."""
+
+    astray_s: float
+    shift_s: float
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,7 @@ class SvaraVerdict:
     sung_s: float
     due_s: float
     allowed_cents: float
+    length_sure: bool = True  # False if the svaras around it do not bear its length out.
 
     @property
     def in_tune(self) -> bool:
@@ -36,14 +45,14 @@ class SvaraVerdict:
     @property
     def in_time(self) -> bool:
         shorter_s, longer_s = sorted((self.sung_s, self.due_s))
-        return longer_s <= max(shorter_s * _IN_TIME_RATIO, shorter_s + _IN_TIME_S)
+        return not self.length_sure or longer_s <= max(shorter_s * _IN_TIME_RATIO, shorter_s + _IN_TIME_S)
 
     @property
     def cents_text(self) -> str:
         if self.cents is None:
             return "left out"
         excused = self.in_tune and abs(round(self.cents)) > IN_TUNE_CENTS
-        return f"{round(self.cents):+}{' (gamaka)' if excused else ''}".replace("-", "−")
+        return f"{round(self.cents):+}{' (allowed)' if excused else ''}".replace("-", "−")
 
     @property
     def length_text(self) -> str:
@@ -105,44 +114,25 @@ def assess(model: ModelPhrase, attempt: Melody) -> Assessment:
     """Each is measured from its own Sa, so the student may sing at any pitch, in any octave and at any pace."""
     if np.isfinite(attempt.cents).sum() * HOP_S < _LEAST_SUNG_S:
         raise RagaStudioError(f"{attempt.name or 'The attempt'}: no singing was heard.")
-    matched = timing_of(model.cents, attempt.cents)
-    svaras, models, attempts = [], [], []
-    for svara in model.svaras:
-        first, stop = (min(frame_at(time_s), len(model.cents)) for time_s in svara.span)
-        if len(sung := _voiced(model.cents[first:stop])):
-            svaras.append(svara)
-            models.append(sung)
-            attempts.append(_voiced(attempt.cents[round(matched.frames[first]) : round(matched.frames[stop])]))
-    if not svaras:
+    found = differences(model, attempt)
+    if not found.svaras:
         raise RagaStudioError("The model has no svara that is long enough to judge. Choose a longer phrase.")
-    lengths = np.array([len(cents) for cents in models])
-    ratios = np.array([len(cents) for cents in attempts]) / lengths
-    slowness = max(0.01, float(np.median(np.repeat(ratios, lengths))))
-    verdicts = tuple(
-        SvaraVerdict(
-            svara,
-            _level(theirs) - _level(ours) - 1200 * matched.octaves if ratio > _MISSED_SHARE * slowness else None,
-            len(theirs) * HOP_S,
-            len(ours) * HOP_S * slowness,
-            IN_TUNE_CENTS + _SPREAD_ALLOWED * float(_middle(ours).std()),
-        )
-        for svara, ours, theirs, ratio in zip(svaras, models, attempts, ratios, strict=True)
-    )
+    return judge(found, Allowances(**fitted("verdicts")))
+
+
+def judge(found: Differences, allowances: Allowances) -> Assessment:
+    verdicts = tuple(_verdict(each, allowances) for each in found.svaras)
     errors_cents = [2 * _UNLIKE_CENTS if each.cents is None else min(abs(each.cents), 300) for each in verdicts]
-    alike = bool(np.average(errors_cents, weights=lengths) < _UNLIKE_CENTS)
-    return Assessment(verdicts, slowness, matched.octaves, alike)
+    alike = bool(np.average(errors_cents, weights=[each.due_s for each in verdicts]) < _UNLIKE_CENTS)
+    return Assessment(verdicts, found.slowness, found.octaves, alike)
 
 
-def _voiced(cents: np.ndarray) -> np.ndarray:
-    return cents[np.isfinite(cents)]
-
-
-def _middle(cents: np.ndarray) -> np.ndarray:
-    """A svara without the glides at its ends."""
-    return cents[len(cents) // 8 : len(cents) - len(cents) // 8]
-
-
-def _level(cents: np.ndarray) -> float:
-    """The centre of a svara or of its gamaka, with outlying frames left out."""
-    middle = np.sort(_middle(cents))
-    return float(middle[len(middle) // 5 : len(middle) - len(middle) // 5].mean())
+def _verdict(found: SvaraDifference, allowances: Allowances) -> SvaraVerdict:
+    pitch_sure = found.astray_s > allowances.astray_s or found.scatter_cents < _SAME_SHAPE_CENTS
+    length_sure = found.shift_s * math.copysign(1, found.sung_s - found.due_s) > allowances.shift_s
+    allowed_cents = IN_TUNE_CENTS + found.leeway_cents if pitch_sure else math.inf
+    faulty = length_sure or abs(round(found.cents)) > allowed_cents
+    left_out = found.silent or (faulty and found.sung_s < _MISSED_SHARE * found.due_s)
+    return SvaraVerdict(
+        found.svara, None if left_out else found.cents, found.sung_s, found.due_s, allowed_cents, length_sure
+    )

@@ -6,6 +6,7 @@ from ragastudio.audio.decode import Audio
 from ragastudio.audio.recorder import Recorder
 from ragastudio.contour.frames import runs
 from ragastudio.model import HOP_S, Contour, Melody, frame_at
+from ragastudio.progress import Progress, silent
 from ragastudio.teaching.live import LivePitch, Room
 from ragastudio.teaching.phrase import ModelPhrase
 
@@ -45,7 +46,7 @@ class Take:
 
     @property
     def melody(self) -> Melody:
-        """What has been sung so far."""
+        """What has been sung so far, as the live line shows it. It is not what is judged."""
         return Melody(self.live.contour, self._tonic_hz, self._model.melody.raga)
 
     @property
@@ -57,11 +58,24 @@ class Take:
         enough = len(sung) > _LEAST_SHARE_SUNG * np.isfinite(self._model.cents).sum()
         return bool(enough and (len(hz) - sung[-1]) * HOP_S > self._closing_silence_s)
 
-    def result(self) -> tuple[Melody, Audio]:
+    def result(self, progress: Progress = silent) -> tuple[Melody, Audio]:
         """The pitch and the sound on one clock, without the waiting before and after."""
-        melody, rate_hz = self.melody, self._recorder.rate_hz
-        sung = np.flatnonzero(np.isfinite(melody.cents))
-        first, stop = (max(0, sung[0] - frame_at(_EDGE_S)), sung[-1] + frame_at(_EDGE_S)) if len(sung) else (0, 0)
-        start, end = (round((self.live.listened_s + frame * HOP_S) * rate_hz) for frame in (first, stop))
-        cut = Melody(Contour(melody.contour.hz[first:stop]), self._tonic_hz, melody.raga)
-        return cut, Audio.from_samples(np.concatenate(self._blocks)[start:end], rate_hz)
+        sound = Audio.from_samples(np.concatenate(self._blocks), self._recorder.rate_hz)
+        contour, sung = heard_again(sound, self.live, progress)
+        return Melody(contour, self._tonic_hz, self._model.melody.raga), sung
+
+
+def heard_again(sound: Audio, live: LivePitch, progress: Progress = silent) -> tuple[Contour, Audio]:
+    """The sung part of all that `live` was fed, with its pitch found as a file's is.
+
+    The live line cannot look ahead, and jumps to any other instrument. The whole take is analysed, since the waiting
+    shows what is only the drone.
+    """
+    from ragastudio.melody.pitch import extract_pitch
+
+    hz = extract_pitch(sound, progress=progress).hz
+    listened, edge = frame_at(live.listened_s), frame_at(_EDGE_S)
+    sung = listened + np.flatnonzero(np.isfinite(hz[listened:]))
+    first, stop = (max(listened, sung[0] - edge), min(len(hz), sung[-1] + edge)) if len(sung) else (0, 0)
+    samples = sound.read(*(round(frame * HOP_S * sound.rate_hz) for frame in (first, stop)))
+    return Contour(hz[first:stop]), Audio.from_samples(samples, sound.rate_hz)

@@ -3,9 +3,12 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from ragastudio.audio.decode import Audio
+from ragastudio.audio.programme import Clip, Position, Programme, Rendering
 from ragastudio.audio.tanpura import Tanpura
-from ragastudio.model import HOP_S, frame_at
+from ragastudio.model import Melody, frame_at
 from ragastudio.teaching.live import LivePitch
+from ragastudio.teaching.take import heard_again
 
 
 def imitation(model, errors_cents, stretches):
@@ -34,13 +37,28 @@ def drone_in_a_room(tonic_hz, count, rate_hz, seed=0, first_string=7):
 
 
 def heard_live(voice, rate_hz, tonic_hz, above_drone_db, seed=0):
-    """What `LivePitch` makes of a voice that begins once it has listened to the room."""
+    """The line that is drawn as the student sings."""
+    return _at_the_microphone(voice, rate_hz, tonic_hz, above_drone_db, seed)[1].contour
+
+
+def recorded(voice, rate_hz, tonic_hz, above_drone_db, seed=0):
+    """The melody that Record judges, and the sound that it keeps."""
+    contour, audio = heard_again(*_at_the_microphone(voice, rate_hz, tonic_hz, above_drone_db, seed))
+    return Melody(contour, tonic_hz), audio
+
+
+def played_back(audio, span, shift_cents, speed, rate_hz):
+    """A perfect student: the recording itself, with its accompanists, at another Sa and pace."""
+    programme = Programme((Clip(audio, *span, shift_cents=shift_cents),), False, 0, speed, False)
+    return np.concatenate(list(Rendering(programme, Position(0, span.start_s), rate_hz).blocks(0)))
+
+
+def _at_the_microphone(voice, rate_hz, tonic_hz, above_drone_db, seed):
+    """The voice begins once the room has been listened to."""
     loudness = np.sqrt(np.mean(voice[np.abs(voice) > 0.05 * np.abs(voice).max()] ** 2)) if voice.any() else 0.1
-    sound = np.concatenate(
-        [np.zeros(5 * rate_hz, np.float32), voice, np.zeros(round(10 * HOP_S * rate_hz), np.float32)]
-    )
+    sound = np.concatenate([np.zeros(5 * rate_hz, np.float32), voice, np.zeros(round(1.5 * rate_hz), np.float32)])
     sound += drone_in_a_room(tonic_hz, len(sound), rate_hz, seed) * loudness * 10 ** (-above_drone_db / 20)
     live = LivePitch(rate_hz, tonic_hz)
     for start in range(0, len(sound), 7001):
         live.feed(sound[start : start + 7001])
-    return live.contour
+    return Audio.from_samples(sound, rate_hz), live

@@ -4,7 +4,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import Span
+from ragastudio.model import Mark, Span
 from ragastudio.teaching.assessment import assess
 from ragastudio.teaching.overlay import lay_over, shift_to
 from ragastudio.teaching.phrase import model_phrase
@@ -78,3 +78,17 @@ def test_overlays_in_real_time_and_aligned(model):
 
 def test_a_shift_is_never_more_than_an_octave():
     assert [round(shift_to(hz, melody_of([0], 100))) for hz in (150, 300, 75)] == [702, 702, -498]
+
+
+def test_another_gamaka_passes_but_a_rest_between_semitones_does_not():
+    swing = 350 - 150 * np.cos(np.linspace(0, 4 * np.pi, 60))
+    svaras = [Mark(0.6 * at, 0.6 * at + 0.6, label, tier="svaras") for at, label in enumerate("SGP")]
+    model = model_phrase(melody_of([0] * 60 + [*swing] + [700] * 60), Span(0, 1.8), marks=svaras)
+    for middle, in_tune in (([200] * 45 + [500] * 15, True), ([150] * 45 + [450] * 15, False)):
+        assert assess(model, melody_of([0] * 60 + middle + [700] * 60)).verdicts[1].in_tune == in_tune
+
+
+def test_a_student_is_not_faulted_for_being_truer_than_the_model():
+    model = model_phrase(melody_of([0] * 60 + [720] * 60), Span(0, 1.2))
+    verdicts = [assess(model, melody_of([0] * 60 + [cents] * 60)).verdicts[-1] for cents in (690, 750)]
+    assert [verdict.words for verdict in verdicts] == ["good", "30 cents sharp"]

@@ -9,13 +9,15 @@ from ragastudio.audio.hum import sing
 from ragastudio.audio.player import Clip, Player
 from ragastudio.audio.recorder import Recorder
 from ragastudio.errors import RagaStudioError
+from ragastudio.melody.pitch import extract_pitch
+from ragastudio.model import Melody
 from ragastudio.teaching.assessment import assess
 from ragastudio.teaching.live import LivePitch
 from ragastudio.teaching.take import Take
 from tests.audio.null_sink import DEVICE, wait_until
 from tests.audio.signals import tone
 from tests.singer.voice import melody_of
-from tests.teaching.classroom import drone_in_a_room, heard_live, imitation
+from tests.teaching.classroom import drone_in_a_room, heard_live, imitation, recorded
 
 RATE_HZ = 16000
 
@@ -67,6 +69,18 @@ def test_a_student_and_the_drone_through_a_real_microphone(sink, model):
     assert [verdict.cents for verdict in assess(model, sung).verdicts] == pytest.approx(errors, abs=15)
     assert audio.duration_s == pytest.approx(sung.duration_s, abs=0.02)
     assert sung.duration_s == pytest.approx(model.span.duration_s + 0.6, abs=0.5)
+
+
+@pytest.mark.parametrize("above_drone_db", [np.inf, 9])
+def test_a_perfect_student_with_an_accompanist_passes_through_record_as_from_a_file(model, above_drone_db):
+    tonic_hz = model.melody.tonic_hz * 2 ** (-2 / 12)
+    cents = imitation(model, [0] * 6, [1 / 0.89] * 6)
+    voice = sing(melody_of(cents, tonic_hz).contour, RATE_HZ)
+    follower = sing(melody_of(np.roll(cents, 15), tonic_hz).contour, RATE_HZ)
+    sound = voice + 0.5 * follower
+    live, kept = recorded(sound, RATE_HZ, tonic_hz, above_drone_db)
+    files = [Melody(extract_pitch(each), tonic_hz) for each in (Audio.from_samples(sound, RATE_HZ), kept)]
+    assert {verdict.words for each in (live, *files) for verdict in assess(model, each).verdicts} == {"good"}
 
 
 def test_a_microphone_that_is_unplugged(sink, monkeypatch):

@@ -107,7 +107,7 @@ class Conductor(QObject):
             self._record(board)
         elif take.live.ready:
             self._room = take.live.room
-            self._lesson.add_attempt(board, self.student, lambda progress: take.result())
+            self._lesson.add_attempt(board, self.student, take.result)
 
     def _record(self, board: LessonState) -> None:
         from ragastudio.teaching.take import Take
