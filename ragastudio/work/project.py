@@ -12,7 +12,7 @@ from ragastudio.choices import choice
 from ragastudio.discovery.groups import MotifGroup
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats.reading import Reading, clean_text
-from ragastudio.model import Mark, Melody, Performance, Piece, Source, Status, TierKind
+from ragastudio.model import SAMA_TIER, Mark, Melody, Performance, Piece, Source, Status, TierKind
 from ragastudio.progress import Progress, silent
 from ragastudio.project.backups import back_up
 from ragastudio.project.locating import sound_path
@@ -102,6 +102,18 @@ class Project:
 
     def set_tala(self, recording: Source | str, name: str | None) -> None:
         tala.set_tala(self._store, self._find(recording).id, name or "")
+
+    def continue_tala(
+        self,
+        recording: Source | str,
+        sama_s: Iterable[float] = (),
+        *,
+        until_s: float | None = None,
+        progress: Progress = silent,
+    ) -> list[Mark]:
+        """Adds these samas, and proposes those between and after a person's. Gives them all."""
+        tala.continue_tala(self._store, self._find(recording), [float(each) for each in sama_s], until_s, progress)
+        return self.marks(recording, tier=SAMA_TIER)
 
     def pieces(self, recording: Source | str) -> list[Piece]:
         """In order of time. A recording that has not been divided has none."""

@@ -103,3 +103,29 @@ def test_volume_and_balance_are_set_by_keys_and_kept_between_runs(start_window):
     user.wait(lambda: user.studio.playback.player.mix == Mix(recording=0.85, balance=-1), 10)
     user.close()
     assert start_window().studio.playback.player.mix == Mix(recording=0.85, balance=-1)
+
+
+def test_the_tala_goes_on_after_two_taps_and_is_undone_with_them(singing):
+    def tap(time_s, key="T"):
+        singing.timeline.scene.move_cursor(time_s)
+        singing.press(key)
+        singing.settle()
+        return samas()
+
+    def samas():
+        return [(mark.start_s, mark.confirmed) for mark in singing.session.marks if mark.tier == "sama"]
+
+    assert tap(2) == [(2, True)]
+    going_on = tap(6)
+    assert len(going_on) > 6
+    assert [time_s for time_s, confirmed in going_on if confirmed] == [2, 6]
+    corrected = tap(23)
+    assert [time_s for time_s, _ in corrected[:6]] == pytest.approx([2, 6, 10.25, 14.5, 18.75, 23], abs=0.3)
+    assert len(tap(25, "Shift+T")) == 6
+    for before in (corrected, going_on, [(2, True)]):
+        singing.press("Ctrl+Z")
+        singing.settle()
+        assert samas() == before
+    tap(6)
+    singing.studio.actions.trigger("tala-goes-on")
+    assert tap(10) == [(2, True), (6, True), (10, True)]

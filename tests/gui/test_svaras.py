@@ -94,6 +94,7 @@ def test_a_change_of_sa_says_that_the_svaras_are_stale(user):
 
 def test_tapped_sama_and_the_tala_place_a_mark_in_the_cycle(user):
     tala = user.studio.features["tala"]
+    user.studio.actions.trigger("tala-goes-on")
     for time_s in (1, 5.2, 5, 9):
         user.timeline.scene.move_cursor(time_s)
         user.press("T")

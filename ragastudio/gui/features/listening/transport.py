@@ -29,6 +29,7 @@ class Transport(WindowFeature):
         self._playback.state_changed.connect(self._show_state)
         self._scene.cursor_moved.connect(self._show_time)
         studio.loader.state_changed.connect(self._tune_drone)
+        studio.session.part_changed.connect(self._tune_drone)
         studio.timeline.gestures.clicked.connect(self._playback.seek)
         studio.timeline.gestures.double_clicked.connect(self._play_selection)
 
@@ -54,7 +55,7 @@ class Transport(WindowFeature):
 
     def _fill_toolbar(self) -> None:
         toolbar, button = self._studio.window.toolbar, self._studio.actions.button
-        self.speed_box.setToolTip("Speed, with the pitch kept (Ctrl+PgUp, Ctrl+PgDown)")
+        self._studio.actions.keep_hint(self.speed_box.setToolTip, "Speed, with the pitch kept ({faster}, {slower})")
         self.speed_box.currentIndexChanged.connect(self._set_speed)
         self._clock.setFixedWidth(self._clock.fontMetrics().horizontalAdvance("0:00:00.0") + 8)
         self._clock.setAlignment(Qt.AlignmentFlag.AlignCenter)
