@@ -1,11 +1,11 @@
 """The svara tier once it is written: writing it again round a person's edits, and reading it out as sargam."""
 
 import unicodedata
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ragastudio.model import SVARA_TIER, Mark, Status
+from ragastudio.model import SVARA_TIER, Mark, Part, Status
 from ragastudio.svaras.transcription import HELD, ORNAMENT
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Script
@@ -65,6 +65,19 @@ def sargam_text(
         lines[-1][1].append(cell)
         end_s = mark.end_s
     return "".join(_line(start_s, cells) for start_s, cells in lines)
+
+
+def sargam_by_piece(
+    marks: Sequence[Mark], parts: Sequence[Part], *, script: Script = Script.LATIN, sama_s: Sequence[float] = ()
+) -> str:
+    """As `sargam_text`, with each piece of a concert under its title and in its own raga's names."""
+    starts_s, own = [part.start_s for part in parts[1:]], [list[Mark]() for _ in parts]
+    for mark in marks:
+        own[bisect_right(starts_s, sum(mark.span) / 2)].append(mark)
+    texts = (
+        (part, sargam_text(its, part.raga, script=script, sama_s=sama_s)) for part, its in zip(parts, own, strict=True)
+    )
+    return "\n".join(f"{part.title}\n{text}" if part.piece else text for part, text in texts if text)
 
 
 def _line(start_s: float, cells: list[tuple[str, str, str]]) -> str:

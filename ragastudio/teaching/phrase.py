@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import SVARA_TIER, Contour, Mark, Melody, Span, frame_at
+from ragastudio.model import SVARA_TIER, Mark, Melody, Span
 from ragastudio.svaras.transcription import transcribe
 from ragastudio.theory.svara import Script
 
@@ -36,7 +36,7 @@ def model_phrase(
             f"A phrase to teach can last {LONGEST_PHRASE_S:g} s, and this lasts {span.duration_s:.0f} s."
         )
     span = Span(max(0.0, span.start_s), min(melody.duration_s, span.end_s))
-    cut = replace(melody, contour=Contour(melody.contour.hz[frame_at(span.start_s) : frame_at(span.end_s)]))
+    cut = replace(melody.at(*span), contour=melody.contour.cut(*span))
     if not np.isfinite(cut.cents).any():
         raise RagaStudioError(f"Nothing is sung at {span.start_s:.2f}–{span.end_s:.2f} s of {melody.name or 'it'}.")
     svaras = [

@@ -49,6 +49,15 @@ def test_each_piece_is_measured_from_its_own_sa_and_named_in_its_own_raga(recita
     assert [melody.raga_at(*span).name for span in OPENINGS] == ["Bhupali", "Malkauns", "Yaman"]
 
 
+def test_a_phrase_is_taught_and_written_out_in_its_own_piece(recital, cli):
+    melody = recital.project.melody(recital.source)
+    model = rs.model_phrase(melody, REFRAINS[1][0]).melody
+    assert (model.tonic_hz, model.raga.name) == (165, "Malkauns")
+    assert np.array_equal(model.cents, melody.between(*REFRAINS[1][0]), equal_nan=True)
+    lines = cli("svaras", f"{recital.project.path}#recital", "--sargam").out.splitlines()
+    assert [line for line in lines if line[1:3] == ". "] == ["1. First", "2. Second", "3. Third"]
+
+
 def test_a_phrase_is_found_in_pieces_with_another_sa(recital):
     hits = rs.search(recital.project.melody(recital.source), [rs.Mark(*OPENINGS[0], "rise")], top=2)
     assert all(

@@ -43,6 +43,7 @@ def command(
     melody = console.read_melody(recording, tonic, raga, tradition)
     span = Mark(start, max(start, melody.duration_s) if end is None else end).span
     model = model_phrase(melody, span, marks=load_marks(recording))
+    melody = melody.at(*span)
     tonic_hz = parse_tonic(student_tonic) if student_tonic else melody.tonic_hz
     if attempt is None:
         sung = _hear_student(recording, model, tonic_hz)

@@ -21,13 +21,13 @@ def command(
     from ragastudio.cli import console
     from ragastudio.files import write_file
     from ragastudio.melody.cycles import place_in_cycle
-    from ragastudio.svaras.tier import sargam_text
+    from ragastudio.svaras.tier import sargam_by_piece
     from ragastudio.svaras.transcription import transcribe
 
     console.protect_inputs(output, recording, sama, holding=None if sargam else "marks")
     sama_s, chosen_tala = console.read_sama(sama, tala)
     melody = console.read_melody(recording, tonic, raga, tradition)
-    if not melody.raga.name:
+    if not all(part.raga.name for part in melody.parts or melody.throughout):
         console.remark("With no --raga, all twelve positions are used and oscillations are not recognised.")
     with console.progress_bar("Writing the svaras") as progress:
         marks = transcribe(melody, script=script, progress=progress)
@@ -36,6 +36,6 @@ def command(
     if not sargam:
         console.show_marks(place_in_cycle(marks, sama_s, chosen_tala), output, recording)
     elif output is None:
-        print(sargam_text(marks, melody.raga, sama_s=sama_s), end="")
+        print(sargam_by_piece(marks, melody.throughout, sama_s=sama_s), end="")
     else:
-        write_file(output, sargam_text(marks, melody.raga, sama_s=sama_s))
+        write_file(output, sargam_by_piece(marks, melody.throughout, sama_s=sama_s))

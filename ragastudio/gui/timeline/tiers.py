@@ -235,7 +235,9 @@ class Tiers(Strip):
         """A svara that is short of room loses its syllable, then its variety; it is never cut within a letter."""
         if mark.kind is not TierKind.SVARAS:
             return self.fontMetrics().elidedText(" ".join(mark.label.split()), Qt.TextElideMode.ElideRight, width)
-        name = svara_names(self._scene.raga, self._scene.script).get(mark.label, mark.label)
+        melody = self._scene.session.melody
+        raga = melody.raga_at(*mark.span) if melody else self._scene.raga
+        name = svara_names(raga, self._scene.script).get(mark.label, mark.label)
         if height >= 2 * self.fontMetrics().height():
             return f"{self._first_fitting(width, name, _bare(name))}\n{self._first_fitting(width, mark.text)}"
         return self._first_fitting(width, f"{name} {mark.text}".strip(), name, _bare(name))

@@ -68,7 +68,7 @@ class ElidedLabel(QLabel):
             painter.drawText(area, self.alignment(), text)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=32)
 def svara_names(raga: Raga, script: Script) -> dict[str, str]:
     """Svaras are stored in Latin letters, and shown in the user's."""
     return {raga.svara_name(semitone): raga.svara_name(semitone, script) for semitone in range(-24, 36)}

@@ -3,13 +3,13 @@
 from functools import partial
 from pathlib import Path
 
-from ragastudio.files import replacing, safe_file_name
+from ragastudio.files import safe_file_name, write_file
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.melody.cycles import sama_times
-from ragastudio.model import SVARA_TIER, Mark
+from ragastudio.model import SVARA_TIER, Mark, Part
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
-from ragastudio.svaras.tier import is_machines, sargam_text
+from ragastudio.svaras.tier import is_machines, sargam_by_piece
 from ragastudio.svaras.transcription import transcribe
 from ragastudio.wording import counted
 from ragastudio.work.svara_tier import SvaraWriting, written_from
@@ -53,12 +53,11 @@ class SvaraWriter(WindowFeature):
         )
 
     def export(self, path: Path) -> None:
-        marks, raga = self._session.marks, self._studio.timeline.scene.raga
-        script = self._studio.preferences.script
+        marks, melody, script = self._session.marks, self._session.melody, self._studio.preferences.script
+        parts = melody.throughout if melody else [Part(0, 0, 0, self._studio.timeline.scene.raga)]
 
         def work(progress: Progress) -> None:
-            with replacing(path) as temporary:
-                temporary.write_text(sargam_text(marks, raga, script=script, sama_s=sama_times(marks)), "utf-8")
+            write_file(path, sargam_by_piece(marks, parts, script=script, sama_s=sama_times(marks)))
 
         self._studio.save(f"Writing {path.name}", path, work)
 
@@ -69,7 +68,11 @@ class SvaraWriter(WindowFeature):
 
     def _source(self) -> str:
         melody = self._session.melody
-        return f"{self._session.melody_key} {melody.raga.name} {melody.raga.svaras}" if melody else ""
+        if melody is None:
+            return ""
+        others = (part for part in melody.parts if part.raga != melody.raga)
+        ragas = "".join(f" {part.start_s:.2f}-{part.end_s:.2f} {part.raga.svaras}" for part in others)
+        return f"{self._session.melody_key} {melody.raga.name} {melody.raga.svaras}{ragas}"
 
     def _begin_storing(self, made_from: str, svaras: list[Mark]) -> None:
         if made_from != self._source():
