@@ -15,17 +15,7 @@ from ragastudio.wording import clock, counted
 
 RUNNERS_UP = 3
 NAMING_HEADER = ("recording", "raga", "share", "sure", "runners_up", "nearest", "likeness", "evidence", "chance")
-SUGGESTION_HEADER = (
-    "recording",
-    "raga",
-    "chance",
-    "tonic_hz",
-    "on_svaras",
-    "steps_fit",
-    "known_from",
-    "ascent",
-    "descent",
-)
+SUGGESTION_HEADER = ("recording", "raga", "chance", "tonic_hz", "on_svaras", "steps_fit", "known_from", "sung")
 NONE_OF_THESE = "none of these"
 PROFILES = "Gulati et al., for CompMusic's raga recognition features, from which the ragas' profiles were fitted."
 
@@ -83,7 +73,7 @@ def naming_report(namings: Sequence[Naming | str]) -> Report:
 def _answer(naming: Naming) -> str:
     name = naming.performance.name
     if naming.none_of_these:
-        return f"None of these: {name} seems to be in a raga that the library lacks. The nearest is {naming.raga}."
+        return f"None of these ({min(naming.absent, 0.99):.0%}): the library seems to lack the raga of {name}."
     return f"{name} is in {naming.raga}." if naming.sure else f"Unsure: {name} is perhaps in {naming.raga}."
 
 
@@ -127,7 +117,8 @@ def suggestion_report(
             heard = [Sound(performance.melody, move.example) for move in one.moves]
             basis = counted(one.recordings, "recording") if one.recordings else "its scale"
             figures = round(one.chance, 2), round(one.tonic_hz, 1), round(one.on_svaras, 2), round(one.steps_fit, 2)
-            every.append([performance.name, name, *figures, basis, one.raga.ascent, one.raga.descent])
+            sung = one.moves[0].sargam(one.raga, script) if one.moves else ""
+            every.append([performance.name, name, *figures, basis, sung])
             sounds.append(heard[0] if heard else None)
             if place <= RUNNERS_UP:
                 moves += [
@@ -166,7 +157,7 @@ def suggestion_report(
 
 def _verdict(performance: Performance, found: Sequence[Suggestion]) -> str:
     if found[0].sure:
-        return f"{performance.name} is most likely in {found[0].raga.name} ({found[0].chance:.0%})."
+        return f"{performance.name} is most likely in {found[0].raga.name} ({min(found[0].chance, 0.99):.0%})."
     likeliest = [f"{name} ({one.chance:.0%})" for name, one in zip(_names(found), found[:3], strict=False)]
     return f"Unsure: {performance.name} may be in {' or '.join(likeliest)}."
 

@@ -19,13 +19,13 @@ def suggestions_for(
 def _unsettled_tonic(performance: Performance) -> TonicEstimate | None:
     """The estimate that its Sa came from. None if a person chose it, or it is that of one piece of a concert."""
     source, melody = performance.source, performance.melody
-    if source is None or source.tonic_hz is not None:
+    if source is None or source.piece or source.tonic_hz is not None:
         return None
     if source.recording_id is None:
         estimate = estimate_tonic_of(performance.name, melody.contour, load_audio(source), silent)
     else:
-        with opened(source) as (project, recording):
-            if recording.tonic_hz is not None or project.pieces(recording.id):
+        with opened(source) as (_, recording):
+            if recording.tonic_hz is not None:
                 return None
         estimate = load_tonic_estimate(source, silent)
     return estimate if estimate.tonic_hz == melody.tonic_hz else None

@@ -4,6 +4,8 @@ from PySide6.QtWidgets import QApplication, QLabel
 
 from ragastudio.gui.features.annotating.matches.finder import Finder
 from ragastudio.gui.features.tuning.raga_page import RagaPage
+from ragastudio.gui.widgets.report_window import ReportWindow
+from ragastudio.melody import tonic
 from ragastudio.model import Melody
 from ragastudio.ragas.phrases import tune_of
 from ragastudio.theory.catalogue import find_ragas
@@ -62,3 +64,21 @@ def test_one_key_finds_the_phrases_and_an_accepted_one_is_not_offered_again(user
     assert all(
         card.mark.span.overlap(mark.span) < 0.5 for card in review.results.cards if card.mark.label == mark.label
     )
+
+
+def test_using_a_suggestion_sets_the_sa_that_it_needs_in_one_edit(user, tmp_path, monkeypatch):
+    [raga], wrong_hz = find_ragas("Ahir Bhairav"), TONIC_HZ * 2 ** (9 / 12)
+    monkeypatch.setattr(
+        tonic, "estimate_tonic", lambda *_, **__: tonic.TonicEstimate(wrong_hz, (TONIC_HZ,), False, (1,))
+    )
+    tune = tune_of([raga.ascent, raga.descent, *raga.phrases] * 2, raga, TONIC_HZ)
+    write_pitch_file(tmp_path / "a.csv", Melody(tune, TONIC_HZ))
+    user.open_analysed(tmp_path / "a.csv", None, None)
+    user.studio.actions.trigger("name-raga")
+    user.settle()
+    user.studio.window.findChild(ReportWindow).buttons.itemAt(0).widget().click()
+    user.settle()
+    assert (user.session.melody.raga, user.session.melody.tonic_hz) == (raga, TONIC_HZ)
+    user.studio.actions.trigger("undo")
+    user.settle()
+    assert (user.session.melody.raga.name, user.session.melody.tonic_hz) == ("", wrong_hz)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QComboBox, QDialog
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.analysing import analyse
+from ragastudio.gui.features.tuning.raga_page import RagaPages
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.theme import Shade, colours, tint
 from ragastudio.gui.timeline.painting import paint_columns
@@ -19,15 +20,16 @@ from ragastudio.model.marks import named_phrases
 from ragastudio.progress import Progress
 from ragastudio.ragas.leaning import Leaning, find_leaning
 from ragastudio.ragas.library import Naming, build_library, name_raga
-from ragastudio.ragas.naming import Suggestion, suggest_ragas
+from ragastudio.ragas.naming import Suggestion
 from ragastudio.reports.raga_report import leaning_report, naming_report, suggestion_report
 from ragastudio.theory.raga import Raga
 from ragastudio.wording import counted
 from ragastudio.work.melodies import ragas_named
 from ragastudio.work.performances import Listed, Loaded, Place, by_raga, listed, place_of
 from ragastudio.work.pieces import set_raga
+from ragastudio.work.raga_naming import suggestions_for
 
-_LEANING = "leaning"
+_LEANING, _NAMING = "leaning", "Naming the raga"
 _OWN_COLOUR, _ALLIED_COLOUR = 0, Shade.LEANING
 _CURVE_HEIGHT, _FULL_LEAN = 24, 0.6
 _LEAST_EXPLAINED_WIDTH, _WORDS_WIDTH = 40, 270
@@ -57,54 +59,66 @@ class RagaNaming(WindowFeature):
         return place_of(self._session.recording_id, self._session.part)
 
     def _name(self) -> None:
-        own_id, library = self._here(), self._library()
-        offer = partial(self._offer, self._session.recording_id, self._session.piece)
+        here, library = self._here(), self._library()
+        if len(library) < 2:
+            self._suggest(here, self._session.recording_id, self._session.piece)
+            return
+        recording_id, piece = self._session.recording_id, self._session.piece
 
-        def name(loaded: Loaded, progress: Progress) -> Naming:
-            [performance] = loaded.among([own_id])
+        def work(loaded: Loaded, progress: Progress) -> Naming:
+            [performance] = loaded.among([here])
             known = [one for one in loaded.performances if one is not performance]
             return name_raga(performance, build_library(known, progress=progress))
 
-        def suggest(loaded: Loaded, progress: Progress) -> tuple[Performance, list[Suggestion]]:
+        def show(window: ReportWindow, naming: Naming) -> None:
+            def ask_catalogue() -> None:
+                window.close()
+                self._suggest(here, recording_id, piece)
+
+            window.add_button("Ask the catalogue", ask_catalogue)
+            self._offer(recording_id, piece, window, [(one.nearest.melody.raga, None) for one in naming.candidates])
+
+        places = [here, *(one.id for listed_there in library.values() for one in listed_there)]
+        analyse(self._studio, _NAMING, places, work, lambda naming: naming_report([naming]), show)
+
+    def _suggest(self, here: Place, recording_id: int, piece: Piece | None) -> None:
+        script = self._studio.preferences.script
+
+        def work(loaded: Loaded, progress: Progress) -> tuple[Performance, list[Suggestion]]:
             [own] = loaded.performances
-            return own, suggest_ragas(own, tradition=own.tradition, progress=progress)
+            return own, suggestions_for(own, progress=progress)
 
-        if len(library) > 1:
-            analyse(
-                self._studio,
-                "Naming the raga",
-                [own_id, *(recording.id for recordings in library.values() for recording in recordings)],
-                name,
-                lambda naming: naming_report([naming]),
-                lambda window, naming: offer(window, [one.nearest.melody.raga for one in naming.candidates]),
-            )
-        else:
-            analyse(
-                self._studio,
-                "Naming the raga",
-                [own_id],
-                suggest,
-                lambda found: suggestion_report([found]),
-                lambda window, found: offer(window, [one.raga for one in found[1]]),
-            )
+        def show(window: ReportWindow, found: tuple[Performance, list[Suggestion]]) -> None:
+            own, suggestions = found
+            choices = [(one.raga, one.tonic_hz if one.moves_sa(own.melody) else None) for one in suggestions]
+            self._offer(recording_id, piece, window, choices)
 
-    def _offer(self, recording_id: int, piece: Piece | None, window: ReportWindow, ragas: list[Raga]) -> None:
-        """Lists the candidates, with a button that takes the one chosen."""
-        if not ragas:
+        analyse(self._studio, _NAMING, [here], work, lambda found: suggestion_report([found], script), show)
+
+    def _offer(
+        self, recording_id: int, piece: Piece | None, window: ReportWindow, choices: list[tuple[Raga, float | None]]
+    ) -> None:
+        """Lists the candidates, with a button that takes the one chosen, and its Sa if that is another."""
+        if not choices:
             return
         window.parts.setCurrentRow(1)
-        chosen = ragas[:1]
+        chosen = choices[:1]
 
         def use() -> None:
+            raga, tonic_hz = chosen[0]
             with self._session.edit("Choose the raga") as edit:
-                set_raga(edit, recording_id, piece, chosen[0])
+                set_raga(edit, recording_id, piece, raga)
+                if tonic_hz:
+                    edit.set_tonic(recording_id, tonic_hz)
             window.close()
 
         def choose(row: int) -> None:
             if window.parts.currentRow() == 1:
-                chosen[0] = ragas[row]
-                button.setText(menu_text(f"Use {ragas[row].name}"))
+                raga, tonic_hz = chosen[0] = choices[row]
+                button.setText(menu_text(f"Use {raga.name}" + (f", Sa {tonic_hz:.1f} Hz" if tonic_hz else "")))
 
+        if pages := self._studio.installed(RagaPages):
+            window.add_button("About it…", lambda: pages.show(chosen[0][0]))
         button = window.add_button("", use)
         choose(0)
         window.table_view.grid.select(0)
