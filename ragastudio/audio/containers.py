@@ -167,7 +167,7 @@ def _sndfile_name(path: Path) -> str | bytes:
 
 
 @contextmanager
-def _open_ffmpeg(path: Path, link: range | None) -> Iterator[Any]:
+def _open_ffmpeg(path: Path, link: range | None = None) -> Iterator[Any]:
     import av
 
     with ExitStack() as stack:

@@ -162,9 +162,9 @@ class _Tracker:
             if guide is None:
                 best_end, best_length = np.unravel_index(scores.argmax(), scores.shape)
                 middle = float(np.clip(lengths[best_length], length / 1.3, length * 1.3))
-                target = ends[best_end] + middle
+                target = float(ends[best_end]) + middle
             else:
-                middle, target = guide[step + 1] - guide[step], guide[step + 1]
+                middle, target = float(guide[step + 1] - guide[step]), float(guide[step + 1])
             new_ends, new_lengths = round(target) + offsets, round(middle) + changes
             bends = (new_lengths[:, None] - lengths) / (bend * middle)
             options = scores[:, None, :] - 2.5 * np.log1p(bends**2 / 4)
