@@ -118,11 +118,9 @@ def fit_all(items, cached):
         for row in examples(blocks, cuts, joins_s, random)
     ]
     without = [[row for heard, row in rows if group not in heard] for group in range(GROUPS)]
-    weights = fit([row for _, row in rows])
-    return {"weights": weights}, {
+    return {"weights": fit([row for _, row in rows])}, {
         "left_out": figures(trials, [fit(others) for others in without]),
         "left_out_shuffled": figures(trials, [fit(others, random) for others in without]),
-        "fitted": figures(trials, [weights] * GROUPS),
     }
 
 

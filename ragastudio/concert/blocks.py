@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ragastudio.concert.refrains import outline
 from ragastudio.contour.frames import runs, smoothed
 from ragastudio.contour.held import steady_frames
 from ragastudio.model import HOP_S, OCTAVE_CENTS, Contour
@@ -24,7 +25,7 @@ class Blocks:
     """Block `i` lies between `edges[i]` and `edges[i + 1]`, in frames. An edge is the middle of a pause of `pauses_s`.
 
     `pitches` is a histogram in seconds, and `height` is the mean cents times `sung_s`.
-    `places` puts blocks in a space where those of one piece lie close together.
+    `places` puts blocks in a space where those of one piece lie close together. `curve` is the melody's outline.
     """
 
     edges: np.ndarray
@@ -34,6 +35,7 @@ class Blocks:
     height: np.ndarray
     pitches: np.ndarray
     places: np.ndarray
+    curve: np.ndarray
 
     def __len__(self) -> int:
         return len(self.sung_s)
@@ -49,7 +51,7 @@ def cut_into_blocks(contour: Contour) -> Blocks:
         for values in (np.isfinite(cents), steady_frames(cents, _HELD_FRAMES, _HELD_CENTS), np.nan_to_num(cents))
     )
     places = _places(moves.reshape(len(moves), -1), sung_s)
-    return Blocks(edges, pauses_s, sung_s, held_s, height, moves.sum(axis=2), places)
+    return Blocks(edges, pauses_s, sung_s, held_s, height, moves.sum(axis=2), places, outline(cents))
 
 
 def _edges(silent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ragastudio.concert.blocks import Blocks, cut_into_blocks
+from ragastudio.concert.refrains import STEP_FRAMES, own_refrains
 from ragastudio.model import HOP_S, Contour
 from ragastudio.progress import Progress, silent
 from ragastudio.resources import fitted
@@ -114,6 +115,7 @@ def _cues(blocks: Blocks, start: int, cut: int, stop: int) -> dict[str, float]:
     one_raga = _in_one_raga(one.svaras, other.svaras)
     return {
         "distance": np.log(np.sum((one.place - other.place) ** 2) + 1e-3),
+        "refrains": own_refrains(blocks.curve, *(blocks.edges[[start, cut, stop]] // STEP_FRAMES)),
         "shorter": np.log(min(one.sung_s, other.sung_s, _LONG_S)),
         "longer": np.log(min(max(one.sung_s, other.sung_s), 2 * _LONG_S)),
         "narrower": min(one.breadth, other.breadth),

@@ -17,7 +17,7 @@ from ragastudio.ragas.naming import suggest_ragas
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Tradition
 
-VERSION = 1
+VERSION = 2
 _RAGAS = 5
 _LEAST_SUNG_S = 0.5
 
