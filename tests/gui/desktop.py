@@ -44,8 +44,9 @@ class Hand:
 
     def __init__(self, user, environment):
         self.user, self.session, self.timeline, self._environment = user, user.session, user.timeline, environment
-        user.studio.window.showMaximized()
-        self.until(lambda: user.studio.window.pos() == QPoint(0, 0) and user.studio.window.isActiveWindow())
+        window = user.studio.window
+        self.until(lambda: window.windowHandle().isExposed() and window.geometry().top() > 0)  # It has its frame.
+        user.activate()
         self.run("mousemove", 600, 300)
 
     def run(self, *words):

@@ -40,6 +40,7 @@ class RagaBox(WindowFeature):
         self.box.left.connect(studio.timeline.setFocus)
         for widget in (plain_label(" Raga "), self.box):
             studio.window.toolbar.addWidget(widget)
+        studio.actions.keys_changed.connect(self._show)
         studio.actions.add(
             "choose-raga", "Choose the &raga", self.box.setFocus, menu="Melody", group=0, keys="Ctrl+R",
             enabled=lambda: self._session.recording,
@@ -53,7 +54,8 @@ class RagaBox(WindowFeature):
         raga = self._studio.timeline.scene.raga
         self.box.setEnabled(self._session.recording is not None)
         self.box.offer(self._choices, _title(raga) if raga.name and self._session.recording else "")
-        movement = f"Ascent: {raga.ascent}\nDescent: {raga.descent}" if raga.ascent else "The raga (Ctrl+R)"
+        unknown = self._studio.actions.hint("The raga ({choose-raga})")
+        movement = f"Ascent: {raga.ascent}\nDescent: {raga.descent}" if raga.ascent else unknown
         self.box.setToolTip(plain_tooltip(movement))
 
     def _list_ragas(self) -> None:

@@ -72,7 +72,8 @@ class SaBox(WindowFeature):
         remark = "" if not suggested else "so far" if estimate is None else "suggested" if estimate.sure else "unsure"
         was_unsure, self._unsure = self._unsure, suggested and estimate is not None and not estimate.sure
         if self._unsure and not was_unsure:
-            self._studio.say("Sa is uncertain. Press D for the drone, and try the alternatives in the Sa box.")
+            key = self._studio.actions.key("drone")
+            self._studio.say(f"Sa is uncertain. Press {key} for the drone, and try the alternatives in the Sa box.")
         self.remark.setText(remark)
 
     def _estimate_piece(self) -> None:

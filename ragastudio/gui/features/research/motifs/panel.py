@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMenu, QPushButton, QSlider, QToolButton, QWidget
 from ragastudio.discovery.groups import LOOSENESS_RANGE, MotifGroup
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui import theme
+from ragastudio.gui.actions import key_text
 from ragastudio.gui.features.research.motifs.board import OpenMotifs
 from ragastudio.gui.features.research.motifs.filters import Filters
 from ragastudio.gui.features.research.motifs.gallery import SERIES_COLOUR, Gallery, Occurrences
@@ -98,10 +99,13 @@ class MotifPanel(QWidget):
         self._studio.playback.show_and_play([(None, span) for span in spans])
 
     def _lay_out(self) -> None:
-        self._find = configured(
-            QPushButton("Discover"), toolTip="Find the phrases that this recording repeats (Ctrl+D)"
+        self._find = QPushButton("Discover")
+        self._studio.actions.keep_hint(
+            self._find.setToolTip, "Find the phrases that this recording repeats ({discover})"
         )
-        self._play_all = configured(QToolButton(), text="Play all", toolTip="Play all in turn (Shift+Enter)")
+        self._play_all = configured(
+            QToolButton(), text="Play all", toolTip=f"Play all in turn ({key_text('Shift+Return')})"
+        )
         self._play_all.setIcon(theme.icon("play"))
         self._play_all.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         more = configured(
@@ -187,7 +191,8 @@ class MotifPanel(QWidget):
         if board.groups:
             return "No motif passes these filters."
         if board.discovery is None:
-            return "Discover (Ctrl+D) finds the phrases that this recording repeats. It needs no example."
+            key = self._studio.actions.key("discover")
+            return f"Discover ({key}) finds the phrases that this recording repeats. It needs no example."
         if board.discovery.links and board.looseness < LOOSENESS_RANGE[1]:
             return "No phrase is repeated this closely. Move the slider towards Looser."
         return "No phrase is repeated in this recording."
