@@ -94,13 +94,15 @@ class TierEditing(WindowFeature):
         name.setPlaceholderText("Such as lyrics, sections or notes")
         kind.activated.connect(chosen.append)
         kind.activated.connect(lambda: name.setPlaceholderText(kind.currentData()))
-        name.textEdited.connect(
-            lambda text: chosen or kind.setCurrentIndex(list(_KINDS).index(usual_kind(text.strip())))
-        )
+
+        def follow_name(text: str) -> None:
+            if not chosen:
+                kind.setCurrentIndex(list(_KINDS).index(usual_kind(text.strip())))
 
         def add() -> None:
             self.add(name.text().strip() or str(kind.currentData()), TierKind(kind.currentData()))
 
+        name.textEdited.connect(follow_name)
         self._studio.ask_form("Add a tier", {"Name": name, "Kind": kind}, add, "Add")
 
     def _ask_change(self, tier: str) -> None:

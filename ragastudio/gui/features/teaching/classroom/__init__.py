@@ -41,7 +41,9 @@ class Teaching(WindowFeature):
             if ids and studio.session.recording is None:
                 studio.session.open_recording(ids[0])
             new = counted(len(set(project.phrase_counts()) - before), "new phrase")
-            studio.say(f"{path.name} is in the phrasebook, with {new}. Press F5 to practise.")
+            studio.say(
+                f"{path.name} is in the phrasebook, with {new}. Press {studio.actions.key('teach')} to practise."
+            )
 
         studio.jobs.start(
             "Opening the phrasebook",

@@ -25,7 +25,7 @@ from ragastudio.theory.shruti import describe_tonic, parse_tonic
 
 _SPEEDS = {1.0: "Full speed", 0.75: "¾ speed", 0.5: "½ speed", 1 / 3: "⅓ speed", 0.25: "¼ speed"}
 _REPEATS = {Repeat.ONCE: "Play once", Repeat.LOOP: "Loop", Repeat.ECHO: "Loop, with a gap to sing in"}
-_EMPTY = "There is no phrase to show yet.\nSelect a stretch of the melody and press F5, or name some marks."
+_EMPTY = "There is no phrase to show yet.\nSelect a stretch of the melody and press {teach}, or name some marks."
 _KEYS = "← → phrase    ↑ ↓ example    Space play    R record    − + speed    F11 full screen"
 
 
@@ -188,7 +188,9 @@ class Classroom(QWidget):
 
     def _show_board(self) -> None:
         board = self.lesson.board
-        self.stage.show_board(board, "" if self.lesson.example else _EMPTY, self._studio.preferences.script)
+        self.stage.show_board(
+            board, "" if self.lesson.example else self._studio.actions.hint(_EMPTY), self._studio.preferences.script
+        )
         self.tonic.setPlaceholderText(describe_tonic(board.model.melody.tonic_hz) if board else "")
         if board and board.assessment:
             self._message = ""
