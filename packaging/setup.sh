@@ -34,33 +34,24 @@ install_system_packages() {
         >/dev/null || echo "They could not be installed. Type: sudo apt-get install ${missing[*]}" >&2
 }
 
+# Prints the first Python that suits, or else why the last one tried does not.
 find_python() {
-    local name
-    for name in ${PYTHON:-} python3 python3.13 python3.12 python3.11; do
-        if "$name" -c 'import sys, ensurepip; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
+    local name why="Raga Studio needs Python 3.11 to 3.13, with its venv module. See python.org."
+    for name in ${PYTHON:-} "$BIN/python" python3.13 python3.12 python3.11 python3; do
+        command -v "$name" >/dev/null || continue
+        if why=$("$name" "$ROOT/packaging/install.py" --suits 2>&1); then
             echo "$name"
             return 0
         fi
     done
+    echo "$why" | tail -n 1 >&2
     return 1
 }
 
-# install_project [EXTRA]: does nothing if it has been done since the dependencies last changed.
+# install_project [EXTRA]
 install_project() {
-    local python stamp=$VENV/installed-${1:-plain} wanted
-    if ! "$BIN/python" -m pip --version >/dev/null 2>&1; then
-        find_python >/dev/null || install_system_packages python3 python3-venv ca-certificates
-        python=$(find_python) || {
-            echo "Raga Studio needs Python 3.11 or later, with its venv module: see https://www.python.org" >&2
-            exit 1
-        }
-        "$python" -m venv --clear "$VENV"
-    fi
-    wanted="$ROOT $(cat "$ROOT/pyproject.toml" "$ROOT/packaging/requirements.lock" | cksum)"
-    if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ]; then
-        echo "Installing Raga Studio into $VENV. The first time takes a few minutes." >&2
-        "$BIN/python" -m pip install --quiet --disable-pip-version-check \
-            --constraint "$ROOT/packaging/requirements.lock" --editable "$ROOT${1:+[$1]}"
-        echo "$wanted" >"$stamp"
-    fi
+    local python
+    find_python >/dev/null 2>&1 || install_system_packages python3 python3-venv ca-certificates
+    python=$(find_python) || exit 1
+    "$python" "$ROOT/packaging/install.py" "$@"
 }
