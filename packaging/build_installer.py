@@ -37,13 +37,15 @@ def add_python():
             if not unused(file.parent, [file.name]):
                 shutil.copy(file, RUNTIME)
         for record in conda.glob("conda-meta/*.json"):
-            notices = Path(json.loads(record.read_text(encoding="utf-8"))["extracted_package_dir"]) / "info" / "licenses"
+            notices = (
+                Path(json.loads(record.read_text(encoding="utf-8"))["extracted_package_dir"]) / "info" / "licenses"
+            )
             if notices.is_dir():
                 shutil.copytree(notices, RUNTIME / "licences" / record.stem)
 
 
 def add_libraries():
-    done = pip_for("Windows", PYTHON, PACKAGES, "--no-compile")
+    done = pip_for("Windows", PYTHON, "install", "--no-compile", f"--target={PACKAGES}")
     if done.returncode:
         sys.exit(done.stderr)
     unused = [path for pattern in UNUSED_OF_QT.split() for path in (PACKAGES / "PySide6").glob(pattern)]

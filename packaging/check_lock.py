@@ -18,8 +18,8 @@ PLATFORMS = {
 }
 
 
-def pip_for(name, python, target, *arguments):
-    """Runs `pip install --target` for another platform, with the project's dependencies and no compiler."""
+def pip_for(name, python, *arguments):
+    """Runs a command of pip for another platform, with the project's dependencies and no compiler."""
     machine, tags = PLATFORMS[name]
     needed = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
     # pip judges markers by the machine that it runs on, so it would miss what only Windows needs.
@@ -28,9 +28,14 @@ def pip_for(name, python, target, *arguments):
         versions = Path(folder) / "versions.txt"
         versions.write_text(locked_versions(*machine), encoding="utf-8")
         options = ["--quiet", "--only-binary=:all:", f"--python-version={python}", f"--constraint={versions}"]
-        options += [f"--target={target}", *(f"--platform={tag}" for tag in tags)]
-        command = [sys.executable, "-m", "pip", "install", *options, *arguments, *needed]
+        options += [f"--platform={tag}" for tag in tags]
+        command = [sys.executable, "-m", "pip", *arguments, *options, *needed]
         return subprocess.run(command, capture_output=True, text=True)
+
+
+def fetch_wheels(name, python, folder):
+    """All that installing from a clone needs there."""
+    pip_for(name, python, "download", f"--dest={folder}", "hatchling", "editables").check_returncode()
 
 
 def main(wanted):
@@ -38,7 +43,7 @@ def main(wanted):
     for name in PLATFORMS:
         for python in PYTHONS if wanted.lower() in name.lower() else ():
             with tempfile.TemporaryDirectory() as target:
-                done = pip_for(name, python, target, "--dry-run")
+                done = pip_for(name, python, "install", "--dry-run", f"--target={target}")
             errors = [line for line in done.stderr.splitlines() if line.startswith("ERROR")]
             print(f"{name}, Python {python}: {errors[0][:300] if done.returncode else 'installs'}", flush=True)
             failed |= bool(done.returncode)

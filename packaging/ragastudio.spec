@@ -1,4 +1,4 @@
-"""The PyInstaller recipe for Linux, Windows and macOS. Only Linux has been tried. See docs/installing.md."""
+"""The PyInstaller recipe for Linux and macOS. Only Linux has been tried. See docs/installing.md."""
 
 import sys
 from pathlib import Path
@@ -38,7 +38,7 @@ if sys.platform == "linux":
 
 archive = PYZ(analysis.pure)
 programs = [EXE(archive, analysis.scripts, exclude_binaries=True, name="ragastudio", console=True)]
-if sys.platform != "linux":
+if sys.platform == "darwin":
     programs.append(EXE(archive, analysis.scripts, exclude_binaries=True, name="Raga Studio", console=False))
 folder = COLLECT(*programs[::-1], analysis.binaries, analysis.datas, name="ragastudio")
 

@@ -10,8 +10,10 @@ from typing import Annotated
 
 import typer
 
-from ragastudio.cli import commands
+from ragastudio.cli import commands, shells
 from ragastudio.errors import RagaStudioError
+from ragastudio.project.conflicts import conflict_remark, conflicted_copies
+from ragastudio.project.database import SUFFIX
 from ragastudio.version import __version__
 
 USER_MISTAKE = 2
@@ -53,10 +55,17 @@ def _opens_window(arguments: Sequence[str]) -> bool:
     return not first.isalpha() or Path(first).exists()
 
 
+def _remark_on_conflicts(arguments: Sequence[str]) -> None:
+    for project in {Path(word.partition(SUFFIX)[0] + SUFFIX) for word in arguments if SUFFIX in word}:
+        for copy in conflicted_copies(project):
+            print(conflict_remark(project, copy), file=sys.stderr)
+
+
 def run(arguments: Sequence[str]) -> int:
     """Runs one command line and returns its exit status."""
     arguments = ["open", *arguments] if _opens_window(arguments) else list(arguments)
     names = command_names()
+    _remark_on_conflicts(arguments)
     try:
         build_app(arguments[:1] if arguments[0] in names else names)(arguments, prog_name="ragastudio")
     except SystemExit as stop:
@@ -72,4 +81,5 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
-    sys.exit(run(sys.argv[1:]))
+    shells.carry_every_letter()
+    sys.exit(run(shells.with_wildcards_expanded(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]))

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import data_folder
+from ragastudio.gui.application import Application
 from ragastudio.gui.faults import FaultReporter
 from ragastudio.gui.features.files.opening import Opening
 from ragastudio.gui.studio import Studio, WindowFeature
@@ -24,8 +25,10 @@ _ROUNDS_BEFORE_FULL_PASS = 1000
 
 
 def run_window(paths: Sequence[Path] = (), *, demo: bool = False) -> int:
-    application = QApplication.instance() or QApplication(["ragastudio"])
+    application = QApplication.instance() or Application()
     studio = start_studio(paths)
+    if isinstance(application, Application):
+        application.files_handed.connect(studio.actions.guarded(studio.feature(Opening).open))
     if demo:
         studio.actions.trigger("demo")
     if not kernels.are_compiled():

@@ -15,6 +15,7 @@ from ragastudio.formats.reading import Reading, clean_text
 from ragastudio.model import SAMA_TIER, Mark, Melody, Performance, Piece, Source, Status, TierKind
 from ragastudio.progress import Progress, silent
 from ragastudio.project.backups import back_up
+from ragastudio.project.conflicts import conflict_remark, conflicted_copies
 from ragastudio.project.locating import sound_path
 from ragastudio.project.records import Recording
 from ragastudio.project.store import Store
@@ -39,6 +40,8 @@ class Project:
     def __init__(self, path: str | Path, *, create: bool = False) -> None:
         self._opened: Store | None = Store(path, create=create)
         self.path = self._opened.path
+        for copy in conflicted_copies(self.path):
+            warnings.warn(conflict_remark(self.path, copy), stacklevel=2)
 
     def __enter__(self) -> Self:
         return self

@@ -13,10 +13,12 @@ from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.project import backups
+from ragastudio.project.conflicts import conflict_remark, conflicted_copies
 from ragastudio.project.database import DamagedProjectError, StorageError
 
 ORDER = 22
 _BACKUP_EVERY_MS, _LULL_MS, _LOOK_EVERY_MS = 10 * 60_000, 5_000, 1_000
+_COPIES_EVERY_MS = 30_000
 
 
 class Safekeeping(WindowFeature):
@@ -38,6 +40,17 @@ class Safekeeping(WindowFeature):
         self._session.project_changed.connect(lambda: self._backup_timer.start(_LULL_MS))
         self._session.edited.connect(self._wait_for_a_lull)
         studio.closing.connect(self._close)
+        self._copies_told: set[Path] = set()
+        studio.timer(self, _COPIES_EVERY_MS, self.look_for_copies, repeats=True).start()
+        self._session.project_changed.connect(studio.timer(self, _LOOK_EVERY_MS, self.look_for_copies).start)
+
+    def look_for_copies(self) -> None:
+        """A syncing program may leave one at any time. Each is told of once."""
+        path = self._session.project.path
+        if copy := next((copy for copy in conflicted_copies(path) if copy not in self._copies_told), None):
+            self._copies_told.add(copy)
+            remedy = "Open the copy", partial(self._studio.feature(Opening).open_project, copy)
+            self._studio.warn(conflict_remark(path, copy), remedy)
 
     def _wait_for_a_lull(self) -> None:
         """An edit made during a backup has to wait for it, which can be felt in a large project."""
