@@ -1,12 +1,11 @@
 ; A per-user installer. build_installer.py gives VERSION, FILES and OUTPUT.
-Unicode true
+Target amd64-unicode
 ManifestDPIAware true
 RequestExecutionLevel user
 SetCompressor lzma
 !include MUI2.nsh
 !include LogicLib.nsh
 !include WinVer.nsh
-!include x64.nsh
 
 !define CLASSES "Software\Classes"
 !define LISTED "Software\Microsoft\Windows\CurrentVersion\Uninstall\RagaStudio"
@@ -65,8 +64,7 @@ InstallDir "$LOCALAPPDATA\Programs\Raga Studio"
 
 Function .onInit
     ${IfNot} ${AtLeastWin10}
-    ${OrIfNot} ${RunningX64}
-        MessageBox MB_ICONSTOP "Raga Studio needs 64-bit Windows 10 or later." /SD IDOK
+        MessageBox MB_ICONSTOP "Raga Studio needs Windows 10 or later." /SD IDOK
         Abort
     ${EndIf}
 FunctionEnd
