@@ -250,7 +250,7 @@ def _own_path() -> Path:
 def _read_own(path: Path, content: bytes) -> tuple[Raga, ...]:
     try:
         stored = json.loads(content)
-        if stored.get("version", 1) > FORMAT_VERSION:
+        if float(stored.get("version", 1)) > FORMAT_VERSION:
             raise RagaStudioError("they were saved by a newer Raga Studio")
         return tuple(_from_entry(entry) for entry in stored["ragas"])
     except (RagaStudioError, ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
