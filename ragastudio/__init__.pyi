@@ -57,6 +57,7 @@ from .ragas.phrases import find_raga_phrases as find_raga_phrases
 from .reports.figure import save_figure as save_figure
 from .reports.page import write_page as write_page
 from .reports.recording_report import recording_report as recording_report
+from .svaras.alignment import align as align
 from .svaras.transcription import sargam_of as sargam_of
 from .svaras.transcription import transcribe as transcribe
 from .teaching.assessment import assess as assess

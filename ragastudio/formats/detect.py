@@ -143,6 +143,14 @@ def read_file(path: Path | str, reading: Reading | None = None, *, progress: Pro
     return _read(Path(path), reading, progress, None)
 
 
+def read_text(path: Path) -> str:
+    """A file of plain text, in any encoding that marks may have."""
+    with naming(path):
+        if not is_text(data := read_bytes(path)):
+            raise Unreadable("this is not a text file.")
+        return decode(data, Intake(path))
+
+
 def log_notes(path: Path | str, notes: list[str]) -> None:
     """A command shows these on standard error, so that nothing is assumed silently."""
     for note in notes:

@@ -128,7 +128,9 @@ def _beliefs(melody: Melody, mark: Mark, settings: EdgeSettings, *, movable: boo
 
 def _names_itself(melody: Melody, mark: Mark) -> bool:
     """A label that was read off the rough mark would only pull the edges back to where they were."""
-    return " " in mark.label and mark.duration_s < _LONGEST_NAMED_S and mark.label == sargam_of(melody, *mark.span)
+    if " " not in mark.label or mark.duration_s >= _LONGEST_NAMED_S:
+        return False
+    return not mark.named or mark.label == sargam_of(melody, *mark.span)
 
 
 def _informative(context: Sequence[Mark], marks: Sequence[Mark], reach_s: float) -> list[Mark]:

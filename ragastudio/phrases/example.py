@@ -31,7 +31,8 @@ RESTING_FRAMES, RESTING_SHARE = 30, 0.6
 class Example:
     """`cents` are above its own singer's Sa, a frame every 10 ms, with NaN for silence.
 
-    `before` and `after` are the melody around it. `written` is the tradition of one that was drawn from sargam.
+    `before` and `after` are the melody around it. `written` is the tradition of one that was drawn from sargam,
+    and `semitones` are its svaras.
     """
 
     label: str
@@ -40,6 +41,7 @@ class Example:
     before: np.ndarray = field(default_factory=lambda: np.empty(0, np.float32))
     after: np.ndarray = field(default_factory=lambda: np.empty(0, np.float32))
     written: Tradition | None = None
+    semitones: tuple[int, ...] = ()
 
     @property
     def duration_s(self) -> float:
@@ -74,13 +76,14 @@ class Example:
     def to_json(self) -> dict[str, Any]:
         """Whole cents, with null for silence."""
         curves = {name: cents_to_json(getattr(self, name)) for name in ("cents", "before", "after")}
-        return {"label": self.label, "written": self.written, **curves}
+        return {"label": self.label, "written": self.written, "semitones": self.semitones, **curves}
 
     @staticmethod
     def from_json(record: dict[str, Any]) -> "Example":
         cents, before, after = (np.array(record[name], np.float32) for name in ("cents", "before", "after"))
         written = Tradition(record["written"]) if record["written"] else None
-        return Example(record["label"], cents, before=before, after=after, written=written)
+        semitones = tuple(map(int, record.get("semitones", ())))
+        return Example(record["label"], cents, before=before, after=after, written=written, semitones=semitones)
 
 
 def cents_to_json(cents: np.ndarray) -> list[int | None]:

@@ -32,16 +32,23 @@ def chances_of(
     return 1 / (1 + (distances / even_distance) ** sharpness)
 
 
+def written_distances(chances: np.ndarray) -> np.ndarray:
+    """The distances at which hits for sargam have these chances."""
+    curve, chances = fitted("hit_confidence")["written"], np.clip(chances, 1e-12, 1 - 1e-12)
+    return curve["even_distance"] * (1 / chances - 1) ** (1 / curve["sharpness"])
+
+
 class Ranking:
     """Remembers each example's distances to the hits, so that one more verdict costs one comparison."""
 
-    def __init__(self, hits: likeness.Features) -> None:
-        self._hits = hits
+    def __init__(self, hits: likeness.Features, found: np.ndarray | None = None) -> None:
+        """`found` are the distances that the search gave, which stand for typed sargam."""
+        self._hits, self._found = hits, found
         self._rows: dict[Example, np.ndarray] = {}
 
     @staticmethod
-    def of(hits: Sequence[Example]) -> "Ranking":
-        return Ranking(likeness.together([hit.features for hit in hits]))
+    def of(hits: Sequence[Example], found: np.ndarray | None = None) -> "Ranking":
+        return Ranking(likeness.together([hit.features for hit in hits]), found)
 
     def distances(
         self, wanted: Sequence[Example], unwanted: Sequence[Example] = (), progress: Progress = silent
@@ -49,7 +56,9 @@ class Ranking:
         """One for each hit. Sargam is set aside once there is a sung example, which says much more."""
         wanted = [example for example in wanted if not example.written] or wanted
         for done, example in enumerate((*wanted, *unwanted)):
-            if example not in self._rows:
+            if example.semitones and self._found is not None:
+                self._rows[example] = self._found
+            elif example not in self._rows:
                 progress(done / (len(wanted) + len(unwanted)))
                 self._rows[example] = likeness.distances(example.features, self._hits, written=example.written)
         distances = likeness.nearest(np.array([self._rows[example] for example in wanted]))

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from ragastudio.phrases import likeness
 from ragastudio.phrases.example import SAME_OCCURRENCE, Example, by_label, fault_of, wanted_and_unwanted
 from ragastudio.phrases.feedback import BACKGROUND_RANK, Ranking, chances
 from ragastudio.phrases.scan import apart, candidates
+from ragastudio.phrases.spelt import are_spelt, spelt_hits
 from ragastudio.phrases.track import Track
 from ragastudio.progress import Progress, part, silent
 
-VERSION = 5
+VERSION = 6
 LEAST_CANDIDATES = 50
 # Two hits of one phrase share at most this part of the shorter.
 MOST_SHARED = 0.3
@@ -61,11 +63,15 @@ def find(
         raise RagaStudioError("There is nothing to search for: give at least one mark or some sargam.")
     if np.isnan(melody.cents).all():
         return []
-    track, hits = Track(melody.cents), []
+    track, hits = cache(lambda: Track(melody.cents)), []
     for done, (label, own) in enumerate(phrases.items()):
         step = part(progress, done / len(phrases), (done + 1) / len(phrases))
         taken = [mark for mark in known if mark.label == label]
-        rough = _closest(track, own, refused.get(label, []), taken, top, part(step, 0, 0.6))
+        if are_spelt(own):
+            spotted = spelt_hits(melody, own, taken, top, step)
+            hits += [hit for hit in spotted if keep(hit) and not fault_of(melody, hit)]
+            continue
+        rough = _closest(track(), own, refused.get(label, []), taken, top, part(step, 0, 0.6))
         close = [hit for hit in rough if keep(hit) and not fault_of(melody, hit)]
         hits += _settled(melody, close, taken, part(step, 0.6, 1))
     return hits

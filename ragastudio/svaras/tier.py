@@ -5,8 +5,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ragastudio.model import SVARA_TIER, Mark, Part, Status
-from ragastudio.svaras.transcription import HELD, ORNAMENT
+from ragastudio.model import SVARA_TIER, Mark, Part, Status, TierKind
+from ragastudio.svaras.keys import HELD, ORNAMENT
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Script
 
@@ -18,6 +18,16 @@ _BEAT_S, _MOST_DASHES = 0.5, 8
 def is_machines(mark: Mark) -> bool:
     """True for a svara that no person has touched, which alone may be replaced."""
     return mark.tier == SVARA_TIER and mark.status is Status.PROPOSED and not (mark.start_exact or mark.end_exact)
+
+
+def is_unsure(mark: Mark) -> bool:
+    """True for a proposed svara that is more likely wrong than right."""
+    return (
+        mark.status is Status.PROPOSED
+        and mark.kind is TierKind.SVARAS
+        and mark.confidence is not None
+        and mark.confidence < 0.5
+    )
 
 
 def fit_around(proposed: Sequence[Mark], kept: Sequence[Mark]) -> list[Mark]:

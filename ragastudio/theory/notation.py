@@ -33,9 +33,14 @@ class SargamError(RagaStudioError):
 
     def __init__(self, text: str, position: int, problem: str) -> None:
         self.position = position
-        before, after = text[max(0, position - 12) : position], text[position + 1 : position + 13]
+        line_start = text.rfind("\n", 0, position) + 1
+        before = text[max(line_start, position - 12) : position]
+        after = text[position + 1 : position + 13].partition("\n")[0]
+        place, line = f"Letter {position - line_start + 1}", text.count("\n", 0, position) + 1
+        if "\n" in text.rstrip("\n"):
+            place = f"Line {line}, {place.lower()}"
         shown = " ".join(f"{before}[{text[position]}]{after}".split())
-        super().__init__(f"Letter {position + 1} of the sargam, in {shown!r}: {problem}")
+        super().__init__(f"{place} of the sargam, in {shown!r}: {problem}")
 
 
 @dataclass

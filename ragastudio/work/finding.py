@@ -6,23 +6,21 @@ from dataclasses import replace
 from ragastudio.contour.frames import resampled, singable
 from ragastudio.contour.overlay import laid_over
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import Contour, Mark, Melody, Part, Status
+from ragastudio.model import Mark, Melody, Part, Status
 from ragastudio.model.marks import phrase_marks
 from ragastudio.phrases import search
 from ragastudio.phrases.collection import Found, search_collection
 from ragastudio.phrases.example import Example, example_at
 from ragastudio.progress import Progress, part
 from ragastudio.project.store import Store
-from ragastudio.svaras.transcription import sargam_of
+from ragastudio.svaras.transcription import sargams_of
 from ragastudio.work.matches import MatchCard, MatchList, SearchedRecording
 from ragastudio.work.melodies import recording_melody
 from ragastudio.work.phrasebook import Instance, Placed, chosen_marks, evenly_chosen, instances_at, marks_named
 
 MOST_HITS, LEAST_HITS, LEAST_CHANCE = 100, 30, 0.02
 MOST_EXAMPLES, MOST_UNWANTED = 6, 20
-# Any Sa serves to spell a stretch that is already in cents.
 _CARD_POINTS = 150
-_SPELLING_TONIC_HZ = 200.0
 
 
 def find_phrase(
@@ -83,7 +81,9 @@ def find_phrase(
         on_found=(lambda found: on_results(results_of(found))) if len(recording_ids) > 1 else None,
         progress=part(progress, 0.05, 1),
     )  # fmt: skip
-    return results_of(found), found.faults
+    results = results_of(found)
+    _spell_alike(results.cards, places)
+    return results, found.faults
 
 
 def label_recording(project: Store, recording_id: int, melody: Melody, progress: Progress) -> MatchList:
@@ -112,12 +112,20 @@ def proposals_of(
     for mark in marks:
         example, first = example_at(melody, mark), firsts.get(mark.label)
         cards.append(card_of(recording_id, place, mark, example, first.example if first else example))
+    _spell_alike(cards, {recording_id: place})
     references = {label: (each.recording_id, each.mark.span) for label, each in firsts.items()}
     return MatchList(title, cards, {recording_id: place}, references, version=search.VERSION)
 
 
 def card_of(recording_id: int, place: SearchedRecording, mark: Mark, example: Example, phrase: Example) -> MatchCard:
-    alone = Melody(Contour(_SPELLING_TONIC_HZ * 2 ** (example.cents / 1200)), _SPELLING_TONIC_HZ, place.at(mark).raga)
     model = singable(phrase.cents)
     curves = resampled(model, _CARD_POINTS), resampled(laid_over(model, singable(example.cents)), _CARD_POINTS)
-    return MatchCard(recording_id, mark, example, sargam_of(alone, 0, example.duration_s), curves)
+    [sargam] = sargams_of([(example.cents, place.at(mark).raga)])
+    return MatchCard(recording_id, mark, example, sargam, curves)
+
+
+def _spell_alike(cards: Sequence[MatchCard], places: Mapping[int, SearchedRecording]) -> None:
+    """Cards that are repeats of one phrase get one spelling."""
+    sargams = sargams_of([(card.example.cents, places[card.recording_id].at(card.mark).raga) for card in cards])
+    for card, sargam in zip(cards, sargams, strict=True):
+        card.sargam = sargam

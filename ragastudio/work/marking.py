@@ -1,5 +1,6 @@
 """Marking by hand: making a mark, naming it, and moving and settling its edges."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -9,7 +10,7 @@ import numpy as np
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats.cells import to_number
 from ragastudio.model import PHRASE_TIER, Mark, Melody, Span, TierKind
-from ragastudio.model.marks import AUTOMATIC_NAME
+from ragastudio.model.marks import AUTOMATIC_NAME, phrase_marks
 from ragastudio.model.tiers import BOOKMARK_TIER, SECTION_TIER
 from ragastudio.project.store import Store
 from ragastudio.svaras.transcription import sargam_of
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 Sided = TypeVar("Sided", Mark, "Refinement")
 OTHER_SIDE: dict[Side, Side] = {"start": "end", "end": "start"}
-_LONGEST_NAMED_S = 30
+_LONGEST_NAMED_S, _MOST_KNOWN = 30, 40
 _ROUGHNESS_S = 0.4
 
 
@@ -39,7 +40,9 @@ def add_rough_mark(
             span = make_room(edit, recording_id, project.marks(recording_id, tier), tier, span, reach_s)
         rough = Mark(*span, _middle_svara(melody, span) if kind is TierKind.SVARAS else "", tier=tier)
         edit.hide_tier(recording_id, tier, False)
-        return edit.add_marks(recording_id, [named_by_sargam(melody, rough) if kind is TierKind.PHRASES else rough])[0]
+        if kind is TierKind.PHRASES:
+            rough = named_by_sargam(melody, rough, project.marks(recording_id, tier))
+        return edit.add_marks(recording_id, [rough])[0]
 
 
 def begin_section(project: Store, recording_id: int, time_s: float, length_s: float, tier: str = SECTION_TIER) -> Mark:
@@ -81,15 +84,17 @@ def _middle_svara(melody: Melody | None, span: Span) -> str:
     return raga.svara_name(min(near, key=lambda step: abs(step - middle)))
 
 
-def respelt(melody: Melody | None, mark: Mark) -> Mark:
+def respelt(melody: Melody | None, mark: Mark, others: Iterable[Mark] = ()) -> Mark:
     """A phrase that has only its sargam for a name gets that of what it now covers."""
-    return named_by_sargam(melody, mark) if mark.kind is TierKind.PHRASES and not mark.named else mark
+    return named_by_sargam(melody, mark, others) if mark.kind is TierKind.PHRASES and not mark.named else mark
 
 
-def named_by_sargam(melody: Melody | None, mark: Mark) -> Mark:
+def named_by_sargam(melody: Melody | None, mark: Mark, others: Iterable[Mark] = ()) -> Mark:
+    """A repeat of one of the `others` is spelt as that is."""
     if melody is None or mark.duration_s > _LONGEST_NAMED_S:
         return mark
-    sargam = sargam_of(melody, mark.start_s, mark.end_s)
+    labels = Counter(other.label for other in phrase_marks(list(others)) if other.confirmed and other.id != mark.id)
+    sargam = sargam_of(melody, *mark.span, known=[label for label, _ in labels.most_common(_MOST_KNOWN)])
     return replace(mark, label=sargam).with_extra(AUTOMATIC_NAME, sargam)
 
 

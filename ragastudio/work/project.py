@@ -260,6 +260,21 @@ class Project:
     def add_phrasebook(self, path: str | Path, *, progress: Progress = silent) -> None:
         sharing.add_clips(self._store, sharing.unpack_phrasebook(self._store, path, progress=progress))
 
+    def write_svaras(self, recording: Source | str, *, progress: Progress = silent) -> list[Mark]:
+        """Writes the svara tier, round a person's svaras and learning from them. Gives the new ones."""
+        from ragastudio.work.svara_tier import write_svaras
+
+        return write_svaras(self._store, self._find(recording).id, self.melody(recording), progress)
+
+    def align(
+        self, recording: Source | str, mark: Mark, notation: str | None = None, *, progress: Progress = silent
+    ) -> list[Mark]:
+        """Lays the notation, or else the mark's label, on the svara tier. Notation that does not fit is an error."""
+        from ragastudio.work.notation import align_mark
+
+        found, melody = self._find(recording), self.melody(recording)
+        return align_mark(self._store, found.id, melody, mark, notation, progress, warnings.warn)
+
     def motifs(self, recording: Source | str, *, progress: Progress = silent) -> list[MotifGroup]:
         """The window's gallery. The recording is searched if it never has been."""
         found = self._find(recording)

@@ -5,16 +5,21 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import SVARA_TIER, Mark
+from ragastudio.model import SVARA_TIER, Mark, Melody
+from ragastudio.progress import Progress, part, silent
 from ragastudio.project.edit import Edit
 from ragastudio.project.store import Store
+from ragastudio.svaras.keys import DEPARTS, ORNAMENT
+from ragastudio.svaras.learning import teaches
 from ragastudio.svaras.tier import fit_around, is_machines
-from ragastudio.svaras.transcription import ORNAMENT, VERSION
+from ragastudio.svaras.transcription import VERSION, transcribe
 from ragastudio.theory.notation import read_notation
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.sargam import parse_sargam
+from ragastudio.work.melodies import melody_key, raga_choices, recording_melody, stored_contour
 
 _DOCUMENT = "svaras"
+_MOST_TEACHERS = 8
 NAMED_SEMITONES = range(24, -13, -1)
 
 
@@ -43,6 +48,32 @@ class SvaraWriting:
             edit.put_document(_DOCUMENT, "", made, recording_id=self._recording_id)
 
 
+def taught_svaras(project: Store, recording_id: int, melody: Melody, progress: Progress = silent) -> list[Mark]:
+    """A transcription that has learnt from a person's svaras, here and in other recordings of the raga."""
+    taught, ragas = [(melody, project.marks(recording_id))], {piece.raga.name for piece in melody.throughout} - {""}
+    for other in project.recordings():
+        named = {raga.name for raga in raga_choices(other)} | {piece.raga for piece in project.pieces(other.id)}
+        marks = list(filter(teaches, project.marks(other.id))) if other.id != recording_id and named & ragas else []
+        if marks and len(taught) <= _MOST_TEACHERS and stored_contour(project, other):
+            taught.append((recording_melody(project, other.id, part(progress, 0, 0)), marks))
+    return transcribe(melody, taught=taught, progress=progress)
+
+
+def write_svaras(project: Store, recording_id: int, melody: Melody, progress: Progress = silent) -> list[Mark]:
+    svaras, present = taught_svaras(project, recording_id, melody, progress=progress), project.marks(recording_id)
+    writing = SvaraWriting(recording_id, svaras, present, source_of(melody))
+    with project.edit("Write the svaras") as edit:
+        writing.write(edit, present, len(svaras))
+    return writing.written
+
+
+def source_of(melody: Melody) -> str:
+    """All that a transcription is made from, to tell when it is stale."""
+    others = (piece for piece in melody.parts if piece.raga != melody.raga)
+    ragas = "".join(f" {piece.start_s:.2f}-{piece.end_s:.2f} {piece.raga.svaras}" for piece in others)
+    return f"{melody_key(melody)} {melody.raga.name} {melody.raga.svaras}{ragas}"
+
+
 def written_from(project: Store, recording_id: int) -> str | None:
     """The `made_from` of the last writing that was finished."""
     made = project.document(_DOCUMENT, "", recording_id=recording_id)
@@ -57,7 +88,7 @@ def renamed_svara(mark: Mark, text: str, raga: Raga) -> Mark:
     semitones = {raga.svara_name(semitone): semitone for semitone in NAMED_SEMITONES}
     typed, octave_given = svaras[0].semitone, read_notation(text)[0].octave is not None
     was = typed if octave_given else semitones.get(mark.label, typed)
-    return replace(mark, label=raga.svara_name(typed + 12 * round((was - typed) / 12)))
+    return replace(mark, label=raga.svara_name(typed + 12 * round((was - typed) / 12))).with_extra(DEPARTS, "")
 
 
 def with_ornament(mark: Mark, ornament: str) -> Mark:

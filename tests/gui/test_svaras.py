@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtWidgets import QApplication
 
 from ragastudio.gui.features.annotating.svaras import writer
-from ragastudio.model import SAMA_TIER, SVARA_TIER, Mark, Status
+from ragastudio.model import SAMA_TIER, SVARA_TIER, Mark, Span, Status
 from ragastudio.theory.catalogue import find_ragas, own_ragas
 from ragastudio.work.exchange import placed_in_cycle
 from tests.singer.voice import TONIC_HZ, rest, sing, steady, write_pitch_file
@@ -149,3 +149,23 @@ def test_a_new_raga_is_used_and_cannot_take_anothers_name(user):
     dialog.save.click()
     user.settle()
     assert user.session.melody.raga == find_ragas("navina")[0]
+
+
+def test_notation_is_checked_as_it_is_typed_and_is_laid_only_if_it_fits(user):
+    user.session.select_span(Span(1, 7))
+    dialog = user.studio.features["svaras"].notation.ask()
+    dialog.text.setPlainText("S R G\nP M S")
+    assert "Line 2, letter 3" in dialog.verdict.text() and not dialog.accepting.isEnabled()
+    assert dialog.text.extraSelections()[0].cursor.selectedText() == "M"
+    dialog.text.setPlainText("S R G P D S\nva ra vee na mru du")
+    dialog.accepting.click()
+    user.settle()
+    assert [(mark.label, mark.text) for mark in tier(user)][2:4] == [("G3", "vee"), ("P", "na")]
+    dialog = user.studio.features["svaras"].notation.ask()
+    assert dialog.text.toPlainText().endswith("mru du")
+    dialog.text.setPlainText("P D S R G P")
+    dialog.accepting.click()
+    user.settle()
+    assert "does not fit" in user.notice and tier(user)[0].text == "va"
+    user.studio.actions.trigger("undo")
+    assert tier(user) == []

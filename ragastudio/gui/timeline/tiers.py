@@ -17,6 +17,8 @@ from ragastudio.gui.timeline.view import GUTTER
 from ragastudio.gui.widgets.text import plain_tooltip, restyled, svara_names
 from ragastudio.model import Mark, Span, TierKind
 from ragastudio.model.marks import AUTOMATIC_NAME
+from ragastudio.svaras.keys import DEPARTS
+from ragastudio.svaras.tier import is_unsure
 from ragastudio.wording import clock
 from ragastudio.work.boundaries import Side
 
@@ -163,6 +165,7 @@ class Tiers(Strip):
         lines = [f"{lane.name}: a tier of {self._scene.session.kind_of(lane.name)}"] if lane else []
         if mark:
             lines = [mark.label, mark.text, f"{clock(mark.start_s, 2)} – {clock(mark.end_s, 2)}"]
+            lines += ["Unsure: more likely wrong than right"] * is_unsure(mark)
             lines += [f"{name}: {value}" for name, value in mark.extra.items() if name != AUTOMATIC_NAME]
         elif lane and event.x() < GUTTER:
             lines.append(_GUTTER_TIP)
@@ -212,6 +215,8 @@ class Tiers(Strip):
         left, right = max(-3.0, view.x_of(mark.start_s)), min(view.width + 3.0, view.x_of(mark.end_s))
         box = QRectF(round(left), top, max(2, round(right) - round(left) - 1), int(height) - 1)
         colour = theme.accent if selected else theme.mark if mark.confirmed else theme.proposal
+        departs, unsure = DEPARTS in mark.extra, is_unsure(mark)
+        colour = theme.cursor if departs and not selected else colour
         strong = mark.confirmed or mark.extra.get("held") == "yes"
         outline = "solid" if mark.confirmed else "dashed" if selected or box.width() > _DASHED_FROM else "faint"
         pen, brush = _ink(colour, outline, 0.36 if selected else 0.22 if strong else 0.05)
@@ -227,7 +232,7 @@ class Tiers(Strip):
         start = max(0.0, left) + (6 if is_point else 2)
         width = 70 if is_point else int(right - 2 - start)
         if height >= self._least_row_height and width > (7 if mark.kind is TierKind.SVARAS else _NAMED_FROM):
-            painter.setPen(_ink(theme.text if mark.named else theme.muted, "solid", 1)[0])
+            painter.setPen(_ink(theme.text if mark.named and not unsure else theme.muted, "solid", 1)[0])
             room = QRectF(start, top, width, height - 1)
             painter.drawText(room, _LEFT if is_point else _CENTRED, self._fitted_label(mark, width, height))
 
@@ -238,9 +243,11 @@ class Tiers(Strip):
         melody = self._scene.session.melody
         raga = melody.raga_at(*mark.span) if melody else self._scene.raga
         name = svara_names(raga, self._scene.script).get(mark.label, mark.label)
+        doubt = "≠" if DEPARTS in mark.extra else "?" if is_unsure(mark) else ""
+        names = name + doubt, _bare(name) + doubt, _bare(name)
         if height >= 2 * self.fontMetrics().height():
-            return f"{self._first_fitting(width, name, _bare(name))}\n{self._first_fitting(width, mark.text)}"
-        return self._first_fitting(width, f"{name} {mark.text}".strip(), name, _bare(name))
+            return f"{self._first_fitting(width, *names)}\n{self._first_fitting(width, mark.text)}"
+        return self._first_fitting(width, f"{names[0]} {mark.text}".strip(), *names)
 
     def _first_fitting(self, width: int, *forms: str) -> str:
         return next((form for form in forms if self.fontMetrics().horizontalAdvance(form) <= width + 2), "")

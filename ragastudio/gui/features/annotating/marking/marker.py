@@ -76,7 +76,7 @@ class Marker(WindowFeature):
         elif melody is None:
             self._studio.say(self._studio.actions.hint("Marked. Once the melody is found, {settle} settles its edges."))
         else:
-            self.edges.settle([mark], partial(respelt, melody), by_ear=by_ear, on_done=name)
+            self.edges.settle([mark], partial(respelt, melody, others=self._session.marks), by_ear=by_ear, on_done=name)
 
     def _mark_or_rename(self) -> None:
         if self._session.current_mark is None and self._session.selection is not None:

@@ -234,7 +234,7 @@ class Review(WindowFeature):
         def work(progress: Progress) -> "Ranking":
             from ragastudio.phrases.feedback import Ranking
 
-            ranking = Ranking.of([card.example for card in cards])
+            ranking = Ranking.of([card.example for card in cards], np.array([card.mark.distance for card in cards]))
             ranking.distances(wanted, unwanted, progress)
             return ranking
 

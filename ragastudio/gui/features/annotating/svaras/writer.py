@@ -9,10 +9,9 @@ from ragastudio.melody.cycles import sama_times
 from ragastudio.model import SVARA_TIER, Mark, Part
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
-from ragastudio.svaras.tier import is_machines, sargam_by_piece
-from ragastudio.svaras.transcription import transcribe
+from ragastudio.svaras.tier import is_machines, is_unsure, sargam_by_piece
 from ragastudio.wording import counted
-from ragastudio.work.svara_tier import SvaraWriting, written_from
+from ragastudio.work.svara_tier import SvaraWriting, source_of, taught_svaras, written_from
 
 _JOB = "svaras"
 _MARKS_A_TURN = 200  # A concert has thousands of svaras, and storing them all at once would stall the window.
@@ -45,9 +44,10 @@ class SvaraWriter(WindowFeature):
         if (melody := self._session.melody) is None:
             return
         self._timer.stop()
+        project, recording_id = self._session.project, self._session.recording_id
         self._studio.jobs.start(
             "Writing the svaras",
-            lambda progress: transcribe(melody, progress=progress),
+            lambda progress: taught_svaras(project, recording_id, melody, progress=progress),
             partial(self._begin_storing, self._source()),
             key=_JOB,
         )
@@ -67,12 +67,7 @@ class SvaraWriter(WindowFeature):
             self.export(path)
 
     def _source(self) -> str:
-        melody = self._session.melody
-        if melody is None:
-            return ""
-        others = (part for part in melody.parts if part.raga != melody.raga)
-        ragas = "".join(f" {part.start_s:.2f}-{part.end_s:.2f} {part.raga.svaras}" for part in others)
-        return f"{self._session.melody_key} {melody.raga.name} {melody.raga.svaras}{ragas}"
+        return source_of(self._session.melody) if self._session.melody else ""
 
     def _begin_storing(self, made_from: str, svaras: list[Mark]) -> None:
         if made_from != self._source():
@@ -96,11 +91,13 @@ class SvaraWriter(WindowFeature):
         if writing.waiting:
             self._timer.start()
         else:
-            self._conclude(len(writing.written), len(writing.kept))
+            self._conclude(writing.written, len(writing.kept))
 
-    def _conclude(self, written: int, kept: int) -> None:
+    def _conclude(self, written: list[Mark], kept: int) -> None:
         self._studio.window.notice.withdraw(self)
-        words = f"Wrote {counted(written, 'svara')}" + (f", and kept the {kept:,} of yours." if kept else ".")
+        words = f"Wrote {counted(len(written), 'svara')}" + (f", and kept the {kept:,} of yours." if kept else ".")
+        if unsure := sum(map(is_unsure, written)):
+            words += f" {self._studio.actions.key('next-doubtful-svara')} goes through the {unsure:,} unsure."
         named = self._studio.timeline.scene.raga.name
         self._studio.say(f"{words} {'Click one to edit it.' if named else 'Choose a raga for better names.'}")
 

@@ -152,7 +152,7 @@ class Stage(QWidget):
             x += painter.fontMetrics().horizontalAdvance(name) + 2.5 * unit
 
     def _paint_svaras(self, painter: QPainter, board: LessonState, theme: Colours) -> None:
-        """Each name, with the student's error beyond it. Where there is no room for all, the longer svaras win."""
+        """Each name, with its syllable and the student's error beyond it. Short of room, the longer svaras win."""
         verdicts = board.assessment.verdicts if board.assessment and board.assessment.alike else ()
         faults = {verdict.svara: verdict.cents_text for verdict in verdicts if not verdict.in_tune}
         taken: list[QRectF] = []
@@ -163,6 +163,9 @@ class Stage(QWidget):
             if spot is None:
                 continue
             anchor = self._place(painter, svara.label, *spot, taken)
+            if svara.text:
+                self._write(painter, 1.05, theme.muted)
+                anchor = self._place(painter, svara.text, anchor, spot[1], taken)
             if svara in faults:
                 self._write(painter, 1.0, theme.series[_STUDENT], bold=True)
                 self._place(painter, faults[svara], anchor, spot[1], taken)

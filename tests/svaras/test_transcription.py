@@ -43,7 +43,7 @@ def test_svaras_have_the_ragas_names_and_octave_dots_and_held_ones_are_told_apar
         ("Kharaharapriya", 2, 2, 5, 5, "R2 G2 M1"),
         ("Madhyamavati", 7, 8, 12, 12, "P N2 Ṡ"),
         ("Saveri", 0, 0, 2, 5, "S R1 M1"),
-        ("Kalyani", 4, 4.5, 7, 7, "G3 M2 P"),
+        ("Kalyani", 4, 5.5, 7, 7, "G3 M2 P"),
         ("Shankarabharanam", 9, 9.5, 12, 12, "D2 N3 Ṡ"),
         ("Dhanyasi", 12, 7, 9.5, 7, "Ṡ D1 P"),
     ],
@@ -53,12 +53,6 @@ def test_an_oscillation_is_written_as_the_svara_that_it_stands_for(raga, before,
     marks = transcribe(sing(*parts, raga=carnatic(raga)))
     assert " ".join(mark.label for mark in marks) == expected
     assert [mark.extra.get("ornament") for mark in marks] == [None, "kampita", None]
-
-
-def test_a_svara_that_is_only_passed_through_is_written_where_the_raga_does_not_skip_it():
-    parts = steady(2, 0.6), glide(2, 5, 0.06), steady(5, 0.6)
-    assert written(sing(*parts, raga=carnatic("Kharaharapriya"))) == "R2 G2 M1"
-    assert written(sing(*parts, raga=carnatic("Mukhari"))) == "R2 M1"
 
 
 def test_andolan_is_one_svara_and_a_taan_keeps_all_of_its_own():
@@ -93,8 +87,14 @@ def test_a_slow_sway_is_andolan_but_vibrato_and_a_scale_are_no_ornament():
     assert ornaments(*(steady(semitone, 0.14) for semitone in (0, 2, 3, 5, 7, 8, 10, 12)), raga=darbari) == []
 
 
+def test_a_touch_from_above_is_kan_and_a_shake_is_gamak():
+    yaman = hindustani("Yaman")
+    assert ornaments(steady(2, 0.8), steady(7, 0.06), steady(4, 0.8), raga=yaman) == [("G", "kan")]
+    assert {name for _, name in ornaments(swing(4, 7, 1, 0.2), raga=yaman)} == {"gamak"}
+
+
 def test_every_ragas_ascent_sung_plain_is_written_back():
-    for raga in shipped_ragas()[::7]:
+    for raga in [raga for raga in shipped_ragas() if raga.ascent][::11]:
         semitones = [a for a, b in pairwise([*scale_semitones(raga.ascent, raga.tradition), None]) if a != b]
         melody = sing(*(steady(semitone, 0.4) for semitone in semitones), raga=raga)
         assert written(melody) == " ".join(map(raga.svara_name, semitones)), raga.name

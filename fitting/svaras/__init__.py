@@ -1,0 +1,1 @@
+"""Fits the model of how written svaras are sung."""

@@ -1,0 +1,72 @@
+"""Searches for typed sargam with the model of how a raga's svaras are sung."""
+
+from collections.abc import Sequence
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ragastudio.model import HOP_S, Mark, Melody, Status, frame_at
+from ragastudio.model.contour import Part
+from ragastudio.phrases.example import Example
+from ragastudio.phrases.feedback import written_distances
+from ragastudio.phrases.scan import apart
+from ragastudio.progress import Progress, part
+from ragastudio.svaras.hearing import hear
+from ragastudio.svaras.listening import as_a_whole
+from ragastudio.svaras.model import shipped_model
+from ragastudio.svaras.spotting import Spotted, Spotter
+from ragastudio.theory.raga import all_svaras
+
+MOST_SHARED = 0.3
+
+# Listening takes several times as long as a query, so each part of a melody is heard once.
+_spotters: WeakKeyDictionary[Melody, dict[Part, Spotter]] = WeakKeyDictionary()
+
+
+def are_spelt(examples: Sequence[Example]) -> bool:
+    return all(example.semitones for example in examples)
+
+
+def spelt_hits(
+    melody: Melody, examples: Sequence[Example], known: Sequence[Mark], top: int, progress: Progress
+) -> list[Mark]:
+    """The best places for one phrase, written in one or more ways, that do not lie on a `known` mark."""
+    found = []
+    for piece in melody.throughout:
+        step = part(progress, *(time_s / melody.duration_s for time_s in piece.span))
+        for example in examples:
+            positions = [semitone % 12 for semitone in example.semitones]
+            found.append(_spotter(melody, piece, example, step).spot(positions, top + len(known)))
+    frames, losses = separate_hits(Spotted(*map(np.concatenate, zip(*found, strict=True))), top, known)
+    chances = shipped_model().chance("hit", losses)
+    rows = np.column_stack([(frames * HOP_S).round(2), written_distances(chances), chances])
+    return [
+        Mark(start_s, end_s, examples[0].label, status=Status.PROPOSED, distance=distance, confidence=chance)
+        for start_s, end_s, distance, chance in rows.tolist()
+    ]
+
+
+def separate_hits(spotted: Spotted, top: int, known: Sequence[Mark] = ()) -> Spotted:
+    starts, stops = spotted.frames.T.copy()
+    free = np.ones(len(starts), bool)
+    for mark in known:
+        first, last = map(frame_at, mark.span)
+        shared = np.minimum(stops, last) - np.maximum(starts, first)
+        free &= shared <= MOST_SHARED * np.minimum(stops - starts, last - first)
+    order = np.argsort(spotted.losses, kind="stable")
+    kept = apart(starts, stops, order[free[order]], top, MOST_SHARED)
+    return Spotted(spotted.frames[kept], spotted.losses[kept])
+
+
+def _spotter(melody: Melody, piece: Part, example: Example, progress: Progress) -> Spotter:
+    raga = piece.raga if piece.raga.name or not example.written else all_svaras(example.written)
+    positions, own = {semitone % 12 for semitone in example.semitones}, _spotters.setdefault(melody, {})
+    spotter = own.get(piece)
+    if (
+        spotter is None
+        or spotter.hearing.raga != raga
+        or set(spotter.hearing.positions) != {*raga.semitones, *positions}
+    ):
+        hearing = hear(melody.cents, raga, *map(frame_at, piece.span), foreign=positions, progress=progress)
+        spotter = own[piece] = Spotter(as_a_whole(hearing))
+    return spotter
