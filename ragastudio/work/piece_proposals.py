@@ -8,7 +8,7 @@ from ragastudio.audio.decode import Audio
 from ragastudio.errors import RagaStudioError
 from ragastudio.melody.tonic import TonicEstimate, estimate_tonic
 from ragastudio.model import SECTION_TIER, Contour, Mark, Melody, Piece, Status, TierKind
-from ragastudio.progress import Progress, in_turn, silent
+from ragastudio.progress import Progress, part, silent, tracked
 from ragastudio.project.edit import Edit
 from ragastudio.project.records import Recording, mark_to_row, row_to_mark
 from ragastudio.project.store import Store
@@ -90,11 +90,19 @@ def completed(
     tradition: Tradition | None = None,
     progress: Progress = silent,
 ) -> list[Piece]:
-    """With the likeliest Sa and raga for each sung piece that lacks them."""
-    return [
-        _completed(piece, contour, audio, tradition, step) if has_melody(contour, piece) else piece
-        for piece, step in in_turn(pieces, progress)
-    ]
+    """With the likeliest Sa and raga for each sung piece that lacks them. The pieces lend each other evidence of Sa."""
+    from ragastudio.concert.sruti import decide_srutis, gather_evidence
+
+    sung = [piece for piece in pieces if has_melody(contour, piece)]
+    done = {piece: piece for piece in sung}
+    if not all(piece.tonic_hz for piece in sung):
+        heard = tracked(sung, part(progress, 0, 0.7))
+        srutis = decide_srutis([gather_evidence(contour, audio, one.span, one.tradition or tradition) for one in heard])
+        for piece, sruti in zip(sung, srutis, strict=True):
+            done[piece] = replace(piece, tonic_hz=piece.tonic_hz or round(sruti.tonic_hz, 2))
+    for piece in tracked(sung, part(progress, 0.7, 1)):
+        done[piece] = _with_raga(done[piece], contour, tradition)
+    return [done.get(piece, piece) for piece in pieces]
 
 
 def piece_tonic(piece: Piece, contour: Contour, audio: Audio | None, progress: Progress = silent) -> TonicEstimate:
@@ -102,16 +110,12 @@ def piece_tonic(piece: Piece, contour: Contour, audio: Audio | None, progress: P
     return estimate_tonic(contour.cut(*piece.span), sound, progress=progress)
 
 
-def _completed(
-    piece: Piece, contour: Contour, audio: Audio | None, tradition: Tradition | None, progress: Progress
-) -> Piece:
+def _with_raga(piece: Piece, contour: Contour, tradition: Tradition | None) -> Piece:
     from ragastudio.ragas.naming import suggest_ragas
 
-    tonic_hz = piece.tonic_hz or round(piece_tonic(piece, contour, audio, progress).tonic_hz, 2)
-    piece = replace(piece, tonic_hz=tonic_hz)
-    if not piece.raga:
+    if piece.tonic_hz and not piece.raga:
         with suppress(RagaStudioError):  # Too little is sung to name it.
-            own = Melody(contour.cut(*piece.span), tonic_hz)
+            own = Melody(contour.cut(*piece.span), piece.tonic_hz)
             for best in suggest_ragas(own, tradition=piece.tradition or tradition, top=1):
                 return in_raga(piece, best.raga)
     return piece

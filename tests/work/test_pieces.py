@@ -185,6 +185,15 @@ def test_proposals_replace_proposals_and_keep_clear_of_a_persons_pieces(recital)
     assert recital.store.pieces(recital.id) == [own]
 
 
+def test_suggestions_fill_in_only_what_is_missing():
+    silent, own = rs.Piece(0, 0.7), replace(PIECES[2], tonic_hz=99.0, raga="Marwa")
+    asked = [silent, replace(PIECES[0], start_s=0.7, raga=""), replace(PIECES[1], tonic_hz=None), own]
+    done = piece_proposals.completed(asked, CONTOUR, None)
+    assert (done[0], done[3], done[1].tonic_hz, done[2].raga) == (silent, own, 140, "Malkauns")
+    assert rs.find_ragas(done[1].raga, "hindustani")[0].semitones == (0, 2, 4, 7, 9)
+    assert done[2].tonic_hz is not None
+
+
 def test_the_command_line_takes_a_track_list_and_exports_each_piece(tmp_path, cli):
     ramp = np.linspace(-0.9, 0.9, 8000 * 9)
     soundfile.write(sound := tmp_path / "c.wav", ramp, 8000)

@@ -17,6 +17,7 @@ from ragastudio.gui.timeline.view import GUTTER
 from ragastudio.gui.widgets.text import plain_tooltip, restyled, svara_names
 from ragastudio.model import Mark, Span, TierKind
 from ragastudio.model.marks import AUTOMATIC_NAME
+from ragastudio.model.pieces import RAGA
 from ragastudio.svaras.keys import DEPARTS
 from ragastudio.svaras.tier import is_unsure
 from ragastudio.wording import clock
@@ -239,7 +240,8 @@ class Tiers(Strip):
     def _fitted_label(self, mark: Mark, width: int, height: float) -> str:
         """A svara that is short of room loses its syllable, then its variety; it is never cut within a letter."""
         if mark.kind is not TierKind.SVARAS:
-            return self.fontMetrics().elidedText(" ".join(mark.label.split()), Qt.TextElideMode.ElideRight, width)
+            label = mark.label or (mark.extra.get(RAGA, "") if mark.kind is TierKind.PIECES else "")
+            return self.fontMetrics().elidedText(" ".join(label.split()), Qt.TextElideMode.ElideRight, width)
         melody = self._scene.session.melody
         raga = melody.raga_at(*mark.span) if melody else self._scene.raga
         name = svara_names(raga, self._scene.script).get(mark.label, mark.label)
