@@ -90,12 +90,22 @@ def in_raga(piece: Piece, raga: Raga) -> Piece:
     return replace(piece, raga=raga.name, tradition=raga.tradition)
 
 
-def set_raga(edit: Edit, recording_id: int, piece: Piece | None, raga: Raga) -> None:
-    """Of a piece, or with none of the recording."""
+def piece_now(project: Store, recording_id: int, piece: Piece) -> Piece:
+    """As it now stands, since it may have been changed while a question was open."""
+    for each in project.pieces(recording_id):
+        if each.to_mark().id == piece.to_mark().id:
+            return each
+    raise RagaStudioError("This piece is no longer in the project.")
+
+
+def set_raga(edit: Edit, recording_id: int, piece: Piece | None, raga: Raga, tonic_hz: float | None = None) -> None:
+    """Of a piece, or with none of the recording. Its Sa changes too, if one is given."""
     if piece:
-        change_piece(edit, in_raga(piece, raga))
-    else:
-        edit.set_raga(recording_id, raga)
+        change_piece(edit, replace(in_raga(piece, raga), tonic_hz=tonic_hz or piece.tonic_hz))
+        return
+    edit.set_raga(recording_id, raga)
+    if tonic_hz:
+        edit.set_tonic(recording_id, tonic_hz)
 
 
 def change_piece(edit: Edit, piece: Piece) -> None:
@@ -110,9 +120,7 @@ def redescribe_piece(project: Store, recording_id: int, piece: Piece, duration_s
     """As `change_piece`. If an edge has moved, a piece that touched it follows, and an overlap is refused."""
     before = project.pieces(recording_id)
     row = [each.to_mark() for each in before]
-    mark = next((each for each in row if each.id == piece.to_mark().id), None)
-    if mark is None:
-        raise RagaStudioError("This piece is no longer in the project.")
+    mark = piece_now(project, recording_id, piece).to_mark()
     moved = {mark.id: piece}
     sides: tuple[Side, Side] = ("start", "end")
     for side, old_s, new_s in zip(sides, mark.span, piece.span, strict=True):
@@ -148,7 +156,7 @@ def start_piece(project: Store, recording_id: int, time_s: float, duration_s: fl
     if end_s - time_s < SHORTEST_PIECE_S or (holder and time_s - holder.start_s < SHORTEST_PIECE_S):
         raise RagaStudioError("A piece already starts or ends here. Click where the new one starts, and try again.")
     with project.edit("Start a piece") as edit:
-        mark = holder and holder.mark
+        mark = holder.mark if holder else None
         if mark is None:
             tier = _tier_of_pieces(project, edit, recording_id)
             [mark] = edit.add_marks(recording_id, [Mark(0 if holder else time_s, end_s, tier=tier)])

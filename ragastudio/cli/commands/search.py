@@ -102,6 +102,7 @@ def _search_in(
 
     from ragastudio.cli import console, reporting
     from ragastudio.formats import marks_table
+    from ragastudio.formats.limits import MAX_TIME_S
     from ragastudio.phrases.collection import search_collection
     from ragastudio.progress import Progress
     from ragastudio.work.loading import load_melody
@@ -110,10 +111,9 @@ def _search_in(
 
     def load(index: int, progress: Progress) -> "tuple[Melody, list[Mark]]":
         melody = load_melody(sources[index], progress=progress, remark=console.remark)
-        piece = sources[index].piece
-        is_origin = origin is not None and np.array_equal(
-            *(one.contour.cut(*piece.span).hz if piece else one.contour.hz for one in (melody, origin)), equal_nan=True
-        )
+        span = piece.span if (piece := sources[index].piece) else (0, MAX_TIME_S)
+        own_hz = melody.contour.cut(*span).hz
+        is_origin = origin is not None and np.array_equal(own_hz, origin.contour.cut(*span).hz, equal_nan=True)
         return melody, known if is_origin else []
 
     with console.progress_bar(f"Searching {len(sources)} recordings") as progress:

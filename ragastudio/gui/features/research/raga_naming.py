@@ -26,7 +26,7 @@ from ragastudio.theory.raga import Raga
 from ragastudio.wording import counted
 from ragastudio.work.melodies import ragas_named
 from ragastudio.work.performances import Listed, Loaded, Place, by_raga, listed, place_of
-from ragastudio.work.pieces import set_raga
+from ragastudio.work.pieces import piece_now, set_raga
 from ragastudio.work.raga_naming import suggestions_for
 
 _LEANING, _NAMING = "leaning", "Naming the raga"
@@ -107,9 +107,9 @@ class RagaNaming(WindowFeature):
         def use() -> None:
             raga, tonic_hz = chosen[0]
             with self._session.edit("Choose the raga") as edit:
-                set_raga(edit, recording_id, piece, raga)
-                if tonic_hz:
-                    edit.set_tonic(recording_id, tonic_hz)
+                set_raga(
+                    edit, recording_id, piece and piece_now(self._session.project, recording_id, piece), raga, tonic_hz
+                )
             window.close()
 
         def choose(row: int) -> None:

@@ -60,8 +60,8 @@ class PieceList(Dialog):
         contour, own_hz = self._studio.loader.contour, self._studio.loader.recording_tonic_hz
         tonic = describe_tonic(piece.tonic_hz) if piece.tonic_hz else "the recording's" if own_hz else ""
         silent = contour is not None and not has_melody(contour, piece)
-        proposed = piece.proposed and (f"Proposed. Or {piece.runners_up}." if piece.runners_up else "Proposed.")
-        remarks = " ".join(filter(None, (piece.note, silent and "It has no melody.", proposed)))
+        proposed = (f"Proposed. Or {piece.runners_up}." if piece.runners_up else "Proposed.") * piece.proposed
+        remarks = " ".join(filter(None, (piece.note, "It has no melody." * silent, proposed)))
         times = clock(piece.start_s, 0), clock(piece.span.duration_s, 0)
         return number, *times, piece.title, piece.raga, tonic, piece.tala, piece.composer, remarks
 
