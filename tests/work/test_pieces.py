@@ -47,6 +47,12 @@ def test_each_piece_is_measured_from_its_own_sa_and_named_in_its_own_raga(recita
     for span in OPENINGS:
         assert np.nanmedian(melody.between(span.start_s, span.start_s + 0.2)) == pytest.approx(0, abs=2)
     assert [melody.raga_at(*span).name for span in OPENINGS] == ["Bhupali", "Malkauns", "Yaman"]
+    written = rs.transcribe(melody)
+    for piece, (refrain, *_) in zip(PIECES, REFRAINS, strict=True):
+        alone = recital.project.melody(recital.source, piece=piece.title)
+        assert rs.sargam_of(melody, *refrain) == rs.sargam_of(alone, *refrain) != ""
+        spelt = {mark.label for mark in written if refrain.start_s <= sum(mark.span) / 2 < refrain.end_s}
+        assert len(spelt) > 3 and spelt <= {alone.raga.svara_name(step) for step in (*alone.raga.semitones, 12)}
 
 
 def test_a_phrase_is_taught_and_written_out_in_its_own_piece(recital, cli):
