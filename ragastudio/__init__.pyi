@@ -19,6 +19,8 @@ from .intonation.compare import compare_performances as compare_performances
 from .intonation.contrast import PhraseSet as PhraseSet
 from .intonation.contrast import contrast_phrases as contrast_phrases
 from .intonation.describe import describe_intonation as describe_intonation
+from .intonation.events import phrase_events as phrase_events
+from .intonation.experiment import ExperimentSettings as ExperimentSettings
 from .intonation.experiment import run_experiment as run_experiment
 from .intonation.histogram import HistogramSettings as HistogramSettings
 from .melody.cycles import place_in_cycle as place_in_cycle
@@ -58,6 +60,7 @@ from .reports.figure import save_figure as save_figure
 from .reports.page import write_page as write_page
 from .reports.recording_report import recording_report as recording_report
 from .svaras.alignment import align as align
+from .svaras.tier import sargam_text as sargam_text
 from .svaras.transcription import sargam_of as sargam_of
 from .svaras.transcription import transcribe as transcribe
 from .teaching.assessment import assess as assess

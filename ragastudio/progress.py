@@ -11,6 +11,10 @@ def silent(share: float) -> None:
     """The callback for work that nobody watches."""
 
 
+def unheard(remark: str) -> None:
+    """The `remark` callback of a caller that shows the result's own warnings."""
+
+
 def part(progress: Progress, start: float, end: float) -> Progress:
     """The callback for a step that covers `start` to `end` of the whole."""
     return lambda share: progress(start + (end - start) * share)

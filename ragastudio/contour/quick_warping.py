@@ -15,6 +15,7 @@ NEVER = 1e9
 MATCH_CENTS = 110.0  # A step that differs by less speaks for a repeat, and one that differs by more, against.
 WARP_CENTS = 60.0
 _GIVE_UP_CENTS, _HALF_BAND = 3000.0, 12
+_BLOCK = 2400
 SLOPE_CAP_CENTS = 100.0
 # Stands for silence among pitch classes: unlike NaN, it lets the kernels run as vector instructions.
 SILENCE = 1e5
@@ -114,6 +115,32 @@ def match_costs(seed: np.ndarray, other: np.ndarray) -> np.ndarray:
     for j in range(len(above)):
         above[j] /= len(seed)
     return above[2:]
+
+
+@numba.njit(nogil=True, cache=True, fastmath=True)
+def opening_costs(seed: np.ndarray, other: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """The least of `match_costs` for each opening of the seed, in one pass. `lengths` rise to the seed's own."""
+    cap, warp = np.float32(CAP_CENTS), np.float32(WARP_CENTS)
+    least = np.full(len(lengths), cap)
+    above, totals = np.empty(_BLOCK + 2, np.float32), np.empty(_BLOCK + 2, np.float32)
+    # Blocks stay in the processor's nearest cache, and overlap by the longest match.
+    for first in range(0, len(other), max(_BLOCK - 2 * len(seed), _BLOCK // 2)):
+        block, done = other[first : first + _BLOCK], 0
+        above[:] = 0
+        above[0] = above[1] = totals[0] = totals[1] = NEVER
+        for row in range(len(seed)):
+            pitch = seed[row]
+            for j in range(len(block)):
+                totals[j + 2] = min(above[j + 1], min(above[j], above[j + 2]) + warp) + min(abs(pitch - block[j]), cap)
+            above, totals = totals, above
+            if row + 1 == lengths[done]:
+                # Floats above 0 are in the order of their bits, and only integers' minimum runs side by side.
+                bits, lowest = above[2:].view(np.int32), np.int32(2**31 - 1)
+                for j in range(len(block)):
+                    lowest = min(lowest, bits[j])
+                least[done] = min(least[done], np.int32(lowest).view(np.float32) / (row + 1))
+                done += 1
+    return least
 
 
 @numba.njit(nogil=True, cache=True)

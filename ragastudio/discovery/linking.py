@@ -11,10 +11,11 @@ from ragastudio.discovery.groups import MotifGroup
 from ragastudio.discovery.outline import Outline, outline_of
 from ragastudio.discovery.settings import LINK_CENTS
 from ragastudio.discovery.shapes import typical_member
+from ragastudio.evaluation.chance import false_shares
 from ragastudio.model import Melody, Span
 from ragastudio.progress import Progress, in_turn, part, silent, tracked
 
-VERSION = 1
+VERSION = 2
 _STRETCHES = (0.7, 1.0, 1.4)
 _LEAST_STEPS = 40
 _LEAST_LENGTH = 0.8
@@ -24,12 +25,16 @@ _SHARE_OF_SPREAD = 0.45
 
 
 class FamilyMember(NamedTuple):
-    """Where a recording has a phrase, how many cents away, and its group there. One sung only once has no group."""
+    """Where a recording has a phrase, how many cents away, and its group there. One sung only once has no group.
+
+    `by_chance` is the part of the links as close as this that chance would give.
+    """
 
     melody: Melody
     span: Span
     cents: float
     group: MotifGroup | None
+    by_chance: float | None = None
 
 
 class MotifIndex:
@@ -39,10 +44,15 @@ class MotifIndex:
         self._groups = groups
         self._outlines = {melody: outline_of(melody, step) for melody, step in in_turn(groups, progress)}
 
-    def family_of(self, melody: Melody, group: MotifGroup, *, link_cents: float = LINK_CENTS) -> list[FamilyMember]:
-        """The group's typical member, then its best match in each other recording that has one, closest first."""
+    def family_of(
+        self, melody: Melody, group: MotifGroup, *, link_cents: float = LINK_CENTS, backwards: bool = False
+    ) -> list[FamilyMember]:
+        """The group's typical member, then its best match in each other recording that has one, closest first.
+
+        Played `backwards`, it has the same svaras and speeds but is no phrase, so what it matches is chance.
+        """
         typical, outline = typical_member(melody, group.members), self._outlines[melody]
-        phrase = outline.cents[slice(*outline.steps_at(np.array(typical)))]
+        phrase = outline.cents[slice(*outline.steps_at(np.array(typical)))][:: -1 if backwards else 1]
         family = [FamilyMember(melody, typical, 0.0, group)]
         if len(phrase) < _LEAST_STEPS:
             return family
@@ -67,7 +77,11 @@ def link_groups(
     """
     index = MotifIndex(groups, part(progress, 0, 0.2))
     every = [(melody, group) for melody, own in groups.items() for group in own]
-    candidates = [index.family_of(*pair, link_cents=link_cents) for pair in tracked(every, part(progress, 0.2, 1))]
+    found, decoys = (
+        [index.family_of(*pair, link_cents=link_cents, backwards=backwards) for pair in tracked(every, step)]
+        for backwards, step in in_turn((False, True), part(progress, 0.2, 1))
+    )
+    candidates = with_chances(found, decoys)
     placed: dict[Melody, list[FamilyMember]] = {melody: [] for melody in groups}
 
     def is_placed(member: FamilyMember) -> bool:
@@ -84,6 +98,15 @@ def link_groups(
             for member in family:
                 placed[member.melody].append(member)
     return sorted(families, key=_widest_first)
+
+
+def with_chances(
+    families: Sequence[Sequence[FamilyMember]], decoys: Sequence[Sequence[FamilyMember]]
+) -> list[list[FamilyMember]]:
+    """The families with each link's `by_chance`. `decoys` are those of the same motifs, played backwards."""
+    cents, false = (np.array([link.cents for own in every for link in own[1:]]) for every in (families, decoys))
+    shares = iter(false_shares(cents, false).tolist())
+    return [[first, *(link._replace(by_chance=next(shares)) for link in links)] for first, *links in families]
 
 
 def _best_match(queries: Sequence[np.ndarray], outline: Outline, limit_cents: float) -> tuple[Span, float] | None:

@@ -8,6 +8,7 @@ from ragastudio.errors import RagaStudioError
 
 PHRASE_RANGE_S = (1.0, 10.0)
 LINK_CENTS = 55.0
+LONGEST_MOTIF_S = 13.0
 
 
 class DiscoveryMethod(StrEnum):
@@ -68,7 +69,11 @@ class TypicalSettings:
     best_matches: int = 3
     most_motifs: int = 20
     one_liner_tier: str = "one-liners"
+    longest_s: float = 6.0
 
     def __post_init__(self) -> None:
         if not (0 < self.least_score <= 1 and self.most_motifs > 0 and self.best_matches > 0):
             raise RagaStudioError("The least score must lie between 0 and 1, and the counts must be 1 or more.")
+        if not 1 <= self.shortest_s <= self.longest_s <= LONGEST_MOTIF_S:
+            limits = f"from {max(self.shortest_s, 1):g} to {LONGEST_MOTIF_S:g} s"
+            raise RagaStudioError(f"The longest motif must last {limits}, and the shortest 1 s or more.")

@@ -1,44 +1,29 @@
 """The motifs typical of a raga, after Dutta and Murthy (2014): common to its compositions, and rarer in others'."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cache
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from ragastudio.contour.frames import bridged, runs, singable
 from ragastudio.discovery.one_liners import one_liners
-from ragastudio.discovery.outline import FRAMES_PER_STEP, STEP_S
-from ragastudio.discovery.rlcs import RoughMatch, rough_match, stationary_points, through_stationary_points, trend_table
+from ragastudio.discovery.outline import STEP_S
+from ragastudio.discovery.passages import Singing, Window, breaths_of, windows_of
+from ragastudio.discovery.rlcs import RoughMatch, rough_match
 from ragastudio.discovery.settings import TypicalSettings
+from ragastudio.discovery.strength import Strength, closest_cents, openings_of, strengths_of
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import HOP_S, Melody, Performance, Span, frame_at
+from ragastudio.evaluation.basis import work_numbers
+from ragastudio.evaluation.chance import SIGNIFICANCE, numbered
+from ragastudio.model import Performance
 from ragastudio.model.performance import raga_labels
-from ragastudio.progress import Progress, in_turn, part, silent
+from ragastudio.progress import Progress, in_turn, part, silent, tracked
 
-VERSION = 1
-_BRIDGED_FRAMES = frame_at(0.25)
-_WINDOW_STEPS = round(3.5 / STEP_S)
-_HOP_STEPS = round(0.5 / STEP_S)
-_LEAST_RANGE_CENTS = 300.0
+VERSION = 2
+# A score is a share of the window, so short motifs need short windows.
+_SHORT_WINDOW_S, _HOPS_A_WINDOW = 3.5, 7
 _SAME_PLACE = 0.3
-
-
-class Window(NamedTuple):
-    """A few seconds of unbroken singing, smoothed through its stationary points."""
-
-    start_s: float
-    cents: np.ndarray
-    trends: np.ndarray
-
-    def cut(self, start: int, stop: int) -> "Window":
-        return Window(self.start_s + start * STEP_S, self.cents[start:stop], self.trends[start:stop])
-
-    @property
-    def span(self) -> Span:
-        return Span(round(self.start_s, 2), round(self.start_s + len(self.cents) * STEP_S, 2))
 
 
 class MotifInstance(NamedTuple):
@@ -54,6 +39,7 @@ class RagaMotif:
     raga: str
     instances: Sequence[MotifInstance]
     presence: Mapping[str, float] = field(default_factory=dict)
+    tested: Strength = field(default_factory=Strength)
 
     @property
     def margin(self) -> float:
@@ -62,51 +48,148 @@ class RagaMotif:
         return self.presence[self.raga] - max(others, default=0.0)
 
     @property
+    def strength(self) -> float:
+        return self.tested.deviations
+
+    @property
+    def p(self) -> float:
+        return self.tested.p
+
+    @property
     def typical(self) -> bool:
-        return self.margin > 0
+        """It passes the paper's filter, and shuffled ragas seldom give a motif as strong."""
+        return self.margin > 0 and self.p <= SIGNIFICANCE
 
 
 def typical_motifs(
     renditions: Sequence[Performance], *, settings: TypicalSettings = TypicalSettings(), progress: Progress = silent
 ) -> list[RagaMotif]:
-    """Every motif common to a raga's one-liners, by raga and then by margin. `typical` says which pass the filter."""
-    by_raga: dict[str, list[Performance]] = {}
-    raga_of = dict(zip(renditions, raga_labels(renditions), strict=True))
-    for rendition, raga in raga_of.items():
-        by_raga.setdefault(raga, []).append(rendition)
-    able = [one for one in renditions if len({other.work for other in by_raga[raga_of[one]]}) > 1]
+    """The motifs that a raga's compositions share, by raga and strongest first. `typical` says which to believe."""
+    raga_of = {one: raga for one, raga in zip(renditions, raga_labels(renditions), strict=True) if raga}
+    work_of = dict(zip(raga_of, work_numbers(list(raga_of)).tolist(), strict=True))
+    by_raga = {raga: [one for one in raga_of if raga_of[one] == raga] for raga in raga_of.values()}
+    able = [raga for raga, own in by_raga.items() if len({work_of[one] for one in own}) > 1]
     if len(by_raga) < 2 or not able:
         raise RagaStudioError("Typical motifs need two or more compositions of one raga, and a recording of another.")
     lines = {
-        one: one_liners(one.melody, one.marks, settings.one_liner_tier, step)
-        for one, step in in_turn(able, part(progress, 0, 0.15))
+        one: [
+            breath
+            for line in one_liners(one.melody, one.marks, settings.one_liner_tier, step)
+            for breath in breaths_of(one.melody, line)
+        ]
+        for one, step in in_turn(raga_of, part(progress, 0, 0.4))
     }
+    collection = _Collection(raga_of, work_of, {one: Singing(one.melody) for one in raga_of}, settings)
     common = [
         motif
-        for raga, step in in_turn(list(dict.fromkeys(raga_of[one] for one in able)), part(progress, 0.15, 0.3))
-        for motif in common_motifs({one: lines[one] for one in by_raga[raga]}, settings, step)
+        for raga, step in in_turn(able, part(progress, 0.4, 0.6))
+        for motif in common_motifs({one: lines[one] for one in by_raga[raga]}, work_of, settings, step)
     ]
-    windows = cache(lambda one: windows_of(one.melody, Span(0, one.melody.duration_s)))
+    tried = collection.tested(common, lines, part(progress, 0.6, 0.85))
+    # Beside the paper's motifs stands any passage that is stronger than a shuffled raga's best.
+    tried = [motif for motif in tried if len(motif.instances) > 1 or motif.strength > motif.tested.by_chance]
     motifs = []
-    for motif, step in in_turn(common, part(progress, 0.3, 1)):
-        own = motif.instances[0]
-        scores: dict[str, list[float]] = {raga: [] for raga in by_raga}
-        # Its own composition would match it perfectly, and say nothing of the raga.
-        for one, looking in in_turn([one for one in renditions if one.work != own.rendition.work], step):
-            scores[raga_of[one]] += best_scores(own.window, windows(one), settings, looking)
+    for raga, step in in_turn(able, part(progress, 0.85, 1)):
+        kept: list[RagaMotif] = []
+        for motif in tracked(sorted((one for one in tried if one.raga == raga), key=lambda one: -one.strength), step):
+            if len(kept) < settings.most_motifs and _is_new(motif.instances[0], kept):
+                found = collection.looked_for(motif)
+                if len(found.instances) > 1:
+                    kept.append(found)
+        motifs += kept
+    return sorted(motifs, key=lambda motif: (motif.raga, -motif.strength))
+
+
+@dataclass(frozen=True, eq=False)
+class _Collection:
+    raga_of: Mapping[Performance, str]
+    work_of: Mapping[Performance, int]
+    singing: Mapping[Performance, Singing]
+    settings: TypicalSettings
+
+    def tested(
+        self, common: Sequence[RagaMotif], lines: Mapping[Performance, Sequence[Window]], progress: Progress
+    ) -> list[RagaMotif]:
+        """The common motifs, and every passage of the one-liners as a motif of one instance, with their strengths."""
+        sung = [one for one, singing in self.singing.items() if singing.breaths]
+        keys = [(self.raga_of[one], self.work_of[one]) for one in sung]
+        unit_of, units = dict(zip(sung, numbered(keys).tolist(), strict=True)), list(dict.fromkeys(keys))
+        compositions = [
+            np.concatenate([self.singing[one].cents for one in sung if unit_of[one] == unit])
+            for unit in range(len(units))
+        ]
+        motifs = [replace(motif, raga=self.raga_of[motif.instances[0].rendition]) for motif in common]
+        openings = [[motif.instances[0].window] for motif in common]
+        for one in sung:
+            for passages in openings_of(lines[one], self.settings.shortest_s, self.settings.longest_s):
+                openings.append(passages)
+                motifs += [RagaMotif(self.raga_of[one], [MotifInstance(one, window, 1.0)]) for window in passages]
+        owners = np.array([unit_of[motif.instances[0].rendition] for motif in motifs])
+        cents = closest_cents(openings, compositions, progress)
+        strengths = strengths_of(cents, owners, np.array([raga for raga, _ in units]))
+        return [replace(motif, tested=strength) for motif, strength in zip(motifs, strengths, strict=True)]
+
+    def looked_for(self, motif: RagaMotif) -> RagaMotif:
+        """With its presence in each raga, and its best match in each other composition of its own."""
+        own, settings = motif.instances[0], self.settings
+        scores: dict[str, list[float]] = {raga: [] for raga in self.raga_of.values()}
+        matches = list(motif.instances[1:])
+        for one, raga in self.raga_of.items():
+            # Its own composition would match it perfectly, and say nothing of the raga.
+            if self.work_of[one] != self.work_of[own.rendition]:
+                found = list(self._matches(own.window, one))
+                scores[raga] += [match.score for match in found]
+                matches += [match for match in found if raga == motif.raga and match.score > settings.least_score]
+        best = {self.work_of[match.rendition]: match for match in sorted(matches, key=lambda match: match.score)}
+        instances = [own, *sorted(best.values(), key=lambda match: -match.score)]
         presences = {raga: presence(found, settings) for raga, found in scores.items()}
-        motifs.append(RagaMotif(raga_of[own.rendition], motif.instances, presences))
-    return sorted(motifs, key=lambda motif: (motif.raga, -motif.margin))
+        return replace(motif, instances=instances, presence=presences)
+
+    def _matches(self, query: Window, one: Performance) -> Iterator[MotifInstance]:
+        for window in self.singing[one].places_like(query, self.settings.best_matches):
+            match = _match(query, window, self.settings)
+            # A short window would be matched whole by a part of the motif.
+            score = match.score * min(1, len(window.cents) / len(query.cents))
+            yield MotifInstance(one, window.cut(match.y_start, match.y_stop), score)
 
 
 def common_motifs(
-    lines: Mapping[Performance, Sequence[Span]], settings: TypicalSettings, progress: Progress = silent
+    lines: Mapping[Performance, Sequence[Window]],
+    work_of: Mapping[Performance, int],
+    settings: TypicalSettings,
+    progress: Progress = silent,
 ) -> list[RagaMotif]:
     """The passages of one raga's one-liners that other compositions' one-liners share, the most widely shared first."""
-    windows = [(one, window) for one in lines for line in lines[one] for window in windows_of(one.melody, line)]
-    windows = [(one, window) for one, window in windows if np.ptp(window.cents) >= _LEAST_RANGE_CENTS]
-    works = [one.work for one, _ in windows]
-    matches: list[dict[object, tuple[MotifInstance, MotifInstance]]] = [{} for _ in windows]
+    lengths_s = sorted({min(_SHORT_WINDOW_S, settings.longest_s), settings.longest_s})
+    shared = [
+        pairs
+        for length_s, step in in_turn(lengths_s, progress)
+        for pairs in _shared(
+            [(one, window) for one in lines for window in windows_of(lines[one], length_s, length_s / _HOPS_A_WINDOW)],
+            work_of,
+            settings,
+            step,
+        )
+    ]
+    motifs: list[RagaMotif] = []
+    for pairs in sorted(shared, key=lambda pairs: -sum(own.score for own, _ in pairs)):
+        own = pairs[0][0]
+        if _is_new(own, motifs):
+            motifs.append(RagaMotif(own.rendition.raga_label, [own, *(other for _, other in pairs)]))
+        if len(motifs) == settings.most_motifs:
+            break
+    return motifs
+
+
+def _shared(
+    windows: Sequence[tuple[Performance, Window]],
+    work_of: Mapping[Performance, int],
+    settings: TypicalSettings,
+    progress: Progress,
+) -> list[list[tuple[MotifInstance, MotifInstance]]]:
+    """For each window that has any, its best match with each other composition, best first: its side, and theirs."""
+    works = [work_of[one] for one, _ in windows]
+    matches: list[dict[int, tuple[MotifInstance, MotifInstance]]] = [{} for _ in windows]
     for first, second in combinations(range(len(windows)), 2):
         if second == first + 1:
             progress(1 - (1 - first / len(windows)) ** 2)
@@ -119,55 +202,16 @@ def common_motifs(
                 for index, work, pair in ((first, works[second], (here, there)), (second, works[first], (there, here))):
                     if work not in matches[index] or match.score > matches[index][work][0].score:
                         matches[index][work] = pair
-
-    motifs: list[RagaMotif] = []
-    for found in sorted(filter(None, matches), key=lambda found: -sum(own.score for own, _ in found.values())):
-        pairs = sorted(found.values(), key=lambda pair: -pair[0].score)
-        own = pairs[0][0]
-        known = (instance for motif in motifs for instance in motif.instances if instance.rendition is own.rendition)
-        if all(instance.window.span.overlap(own.window.span) < _SAME_PLACE for instance in known):
-            motifs.append(RagaMotif(own.rendition.raga_label, [own, *(other for _, other in pairs)]))
-        if len(motifs) == settings.most_motifs:
-            break
-    return motifs
+    return [sorted(found.values(), key=lambda pair: -pair[0].score) for found in matches if found]
 
 
-def best_scores(
-    query: Window, windows: Sequence[Window], settings: TypicalSettings, progress: Progress = silent
-) -> list[float]:
-    """The scores of a motif's best few matches among a recording's windows, no two at one place."""
-    scores = np.zeros(len(windows))
-    for index, window in enumerate(windows):
-        if index % 500 == 0:
-            progress(index / len(windows))
-        # A short window would be matched whole by a part of the motif.
-        if len(window.cents) >= len(query.cents):
-            scores[index] = _match(query, window, settings).score
-    starts_s, best = np.array([window.start_s for window in windows]), []
-    for _ in range(settings.best_matches if windows else 0):
-        best.append(float(scores.max()))
-        scores[np.abs(starts_s - starts_s[scores.argmax()]) < query.span.duration_s] = 0
-    return best
+def _is_new(own: MotifInstance, motifs: Sequence[RagaMotif]) -> bool:
+    known = (instance for motif in motifs for instance in motif.instances if instance.rendition is own.rendition)
+    return all(instance.window.span.overlap(own.window.span) < _SAME_PLACE for instance in known)
 
 
 def presence(scores: Iterable[float], settings: TypicalSettings) -> float:
     return sum(sorted(scores)[-settings.best_matches :]) / settings.best_matches
-
-
-def windows_of(melody: Melody, span: Span) -> list[Window]:
-    """Overlapping windows on each voiced part of a stretch. A part shorter than a window is one window."""
-    cents = bridged(singable(melody.between(*span)), _BRIDGED_FRAMES)
-    windows = []
-    for start, stop in zip(*runs(np.isfinite(cents)), strict=True):
-        if stop - start >= frame_at(1.0):
-            sung = cents[start:stop]
-            points = stationary_points(sung)
-            smooth = through_stationary_points(sung, points)[::FRAMES_PER_STEP].copy()
-            trends = trend_table(sung[points], points / FRAMES_PER_STEP, len(smooth))
-            whole = Window(float(frame_at(span.start_s) + start) * HOP_S, smooth, trends)
-            last = max(0, len(smooth) - _WINDOW_STEPS)
-            windows += [whole.cut(first, first + _WINDOW_STEPS) for first in (*range(0, last, _HOP_STEPS), last)]
-    return windows
 
 
 def _match(x: Window, y: Window, settings: TypicalSettings) -> RoughMatch:

@@ -1,1 +1,1 @@
-"""Folds, confusion and ROC."""
+"""Folds, confusion and ROC; what a figure rests on, and what chance would give."""

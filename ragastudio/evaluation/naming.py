@@ -2,24 +2,30 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ragastudio.choices import check_choices
 from ragastudio.errors import RagaStudioError
-from ragastudio.evaluation.trials import Trial, folds_of, trials_of
+from ragastudio.evaluation.basis import recording_numbers
+from ragastudio.evaluation.chance import Chance, chance_of, shuffled
+from ragastudio.evaluation.trials import Trial, folds_of, overlapping, stretches_of, trials_of
 from ragastudio.model import Performance
 from ragastudio.model.performance import Marked, as_performance
 from ragastudio.phrases.classify import fit
 from ragastudio.phrases.settings import ClassifySettings, Folds
 from ragastudio.progress import Progress, part, silent
+from ragastudio.wording import listed
 
 
 @dataclass(frozen=True)
 class EvaluationSettings:
-    """`fold_count` is for folds by mark. Without `same_ending`, every other phrase's marks are negatives."""
+    """`fold_count` is for folds by mark. Without `same_ending`, every other phrase's marks are negatives.
+
+    `tiers` names those whose marks are used; with none, all are.
+    """
 
     naming: ClassifySettings = ClassifySettings()
     folds: Folds = Folds.MARK
@@ -27,9 +33,11 @@ class EvaluationSettings:
     false_alarm_rate: float = 0.1
     same_ending: bool = True
     reject: bool = False
+    tiers: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         check_choices(self, folds=Folds)
+        object.__setattr__(self, "tiers", (self.tiers,) if isinstance(self.tiers, str) else tuple(self.tiers))
         if self.fold_count < 2:
             raise RagaStudioError(f"There must be at least 2 folds, not {self.fold_count}.")
         if not 0 <= self.false_alarm_rate <= 1:
@@ -96,6 +104,39 @@ class Evaluation:
         return float(np.mean((self.answers == self.truths)[self.scored]))
 
     @cached_property
+    def chance(self) -> Chance:
+        """The accuracy of the same answers against shuffled names.
+
+        With folds by mark, names move only within a recording, since knowing the recording narrows them down.
+        """
+        by_mark, rows = self.settings.folds is Folds.MARK, self.scored
+        within = recording_numbers([trial.melody for trial in self.trials])[rows] if by_mark else None
+        false = shuffled(self.truths[rows], together=stretches_of(self.trials)[rows], within=within)
+        right = (false == self.answers[rows]).mean(axis=1)
+        # Two marks that are alike name each other, so luck comes in pairs: up to twice the variance of a plain shuffle.
+        return chance_of(self.accuracy, right.mean() + np.sqrt(2) * (right - right.mean()))
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        found = [f"{fault} It is left out." for fault in self.faults]
+        if unscored := int((~self.scored).sum()):
+            found.append(f"Marks that serve only as negatives, as no other fold has their phrase: {unscored}.")
+        pairs = overlapping(self.trials)
+        if pairs:
+            count = len({index for pair in pairs for index in pair})
+            found.append(
+                f"{count} marks overlap others. They stay in one fold, so none is named from a copy of itself."
+            )
+        marks = ((self.trials[first].mark, self.trials[second].mark) for first, second in pairs)
+        rivals = [(a.tier, b.tier) for a, b in marks if a.tier != b.tier and a.label != b.label]
+        if tiers := sorted({f"“{tier}”" for pair in rivals for tier in pair}):
+            found.append(
+                f"The tiers {listed(tiers)} give the same singing different names, and only one can be the answer. "
+                "This lowers the figures: test one tier at a time."
+            )
+        return found
+
+    @cached_property
     def confusion(self) -> np.ndarray:
         """Counts by true phrase (rows) and answer (columns, with "none of these" last)."""
         counts = np.zeros((len(self.phrases), len(self.phrases) + 1), int)
@@ -129,7 +170,7 @@ def evaluate(
     progress: Progress = silent,
 ) -> Evaluation:
     """Names each fold's marks after learning from the other folds."""
-    trials, faults = trials_of(map(as_performance, recordings))
+    trials, faults = trials_of(_on_tiers([as_performance(one) for one in recordings], settings.tiers))
     counts = Counter(trial.example.label for trial in trials)
     if len(counts) < 2 or max(counts.values()) < 2:
         needs = "An evaluation needs at least two named phrases, one of them marked twice or more."
@@ -138,6 +179,8 @@ def evaluate(
         [phrase for phrase, _ in counts.most_common()],
         folds_of(trials, settings.folds, settings.fold_count),
     )
+    if not folds.any():
+        raise RagaStudioError("No phrase is marked at two places. Marks that overlap count as one place.")
     distances = np.full((len(trials), len(phrases)), np.nan)
     answers, confidences = np.zeros(len(trials), int), np.zeros(len(trials))
     for fold in range(total := folds.max() + 1):
@@ -150,5 +193,14 @@ def evaluate(
         distances[np.ix_(rows, columns[:-1])], answers[rows] = table, columns[chosen]
     evaluation = Evaluation(settings, trials, phrases, distances, answers, confidences, faults)
     if not evaluation.scored.any():
+        if settings.folds is Folds.MARK:
+            raise RagaStudioError("No phrase has marks in two folds, since so many overlap. Test one tier at a time.")
         raise RagaStudioError(f"No phrase is marked for more than one {settings.folds}. Use folds by mark.")
     return evaluation
+
+
+def _on_tiers(performances: list[Performance], tiers: tuple[str, ...]) -> list[Performance]:
+    known = list(dict.fromkeys(mark.tier for one in performances for mark in one.marks))
+    if missing := [tier for tier in tiers if tier not in known]:
+        raise RagaStudioError(f"There is no tier called “{missing[0]}”. The tiers are: {', '.join(known) or 'none'}.")
+    return [replace(one, marks=[mark for mark in one.marks if mark.tier in (tiers or known)]) for one in performances]

@@ -10,6 +10,8 @@ import numpy as np
 
 from ragastudio.contour.sung import sung_cents
 from ragastudio.errors import RagaStudioError
+from ragastudio.evaluation.basis import recording_numbers
+from ragastudio.evaluation.chance import SHUFFLES, SIGNIFICANCE, Chance, chances_of, holm, shuffled
 from ragastudio.intonation.compare import GroupBy, group_labels
 from ragastudio.intonation.describe import common_raga
 from ragastudio.intonation.events import Event, phrase_events
@@ -17,13 +19,15 @@ from ragastudio.intonation.information import cluster, rank_features
 from ragastudio.intonation.peaks import sung_sa_cents
 from ragastudio.model import Performance, Span
 from ragastudio.model.marks import named_phrases
-from ragastudio.progress import Progress, silent
+from ragastudio.phrases.example import SAME_OCCURRENCE
+from ragastudio.progress import Progress, part, silent, tracked
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.sargam import parse_sargam
+from ragastudio.wording import listed
 
 FEWEST_PHRASES = 8
-SIGNIFICANCE = 0.05
 MOST_SAID = 3
+_PURITY_SHUFFLES = 39
 
 
 class Measure(StrEnum):
@@ -60,7 +64,8 @@ class ContrastSettings:
 class Feature:
     """`values` are those of each set: seconds, cents from the equal-tempered svara, or cents a second.
 
-    `chance` is Mann and Whitney's p, corrected for the number of features by Holm's method.
+    `chance_by_phrase` is the p of a rank test on the phrases. `chance` is no less, and also allows for how recordings
+    differ within a set. Both allow for the number of features.
     """
 
     event: str
@@ -69,6 +74,7 @@ class Feature:
     values: tuple[np.ndarray, np.ndarray]
     gain_bits: float
     chance: float
+    chance_by_phrase: float
 
     @property
     def name(self) -> str:
@@ -80,14 +86,15 @@ class Feature:
 
     @property
     def clear(self) -> bool:
-        return self.chance < SIGNIFICANCE and abs(self.difference) >= LEAST_DIFFERENCE[self.measure]
+        return self.chance <= SIGNIFICANCE and abs(self.difference) >= LEAST_DIFFERENCE[self.measure]
 
 
 @dataclass(frozen=True, eq=False)
 class Contrast:
     """`features` are best first. `points` are the phrases on the best two, first set first, and `clusters` follow.
 
-    `purity` is with raw durations and with normalised ones. With too few phrases it is None and `finding` is empty.
+    `purity` is with raw durations and with normalised ones, and `purity_chance` what shuffled sets give for each. With
+    too few phrases there is no purity, and `finding` is empty.
     """
 
     sets: tuple[PhraseSet, PhraseSet]
@@ -101,6 +108,7 @@ class Contrast:
     purity: tuple[float, float] | None = None
     finding: str = ""
     warnings: tuple[str, ...] = ()
+    purity_chance: tuple[Chance, ...] = ()
 
 
 def phrase_sets(
@@ -133,7 +141,7 @@ def svaras_named(sargam: str, sets: Sequence[PhraseSet]) -> tuple[int, ...]:
 def contrast_phrases(
     first: PhraseSet, second: PhraseSet, *, settings: ContrastSettings = ContrastSettings(), progress: Progress = silent
 ) -> Contrast:
-    sets = (first, second)
+    sets = (_without_copies(first), _without_copies(second))
     for each in sets:
         if not each.count:
             raise RagaStudioError(f"{each.name} has no phrases to compare.")
@@ -148,21 +156,93 @@ def contrast_phrases(
         return Contrast(sets, settings, raga, svaras, phrases, warnings=warnings)
 
     every = [events for found in phrases for _, events in found]
-    labels = ["first"] * sizes[0] + ["second"] * sizes[1]
-    features = _features(every, labels, svaras, raga)
-    progress(0.8)
+    design = _Design(
+        np.repeat([False, True], sizes), recording_numbers([one.melody for found in phrases for one, _ in found])
+    )
+    features = _features(every, design, svaras, raga)
     if min(sizes) < FEWEST_PHRASES:
         return Contrast(sets, settings, raga, svaras, phrases, features, warnings=warnings)
 
-    raw = np.column_stack([np.concatenate(feature.values) for feature in features[:2]])
+    table = np.column_stack([np.concatenate(feature.values) for feature in features])
     lengths_s = np.array([events[-1].span.end_s - events[0].span.start_s for events in every])
-    normalised = np.where([one.measure is Measure.DURATION for one in features[:2]], raw / lengths_s[:, None], raw)
-    # Seconds and cents are put on one scale, or the cents alone would decide.
-    runs = [cluster(points / np.maximum(points.std(axis=0), 1e-9), labels) for points in (raw, normalised)]
-    points, (clusters, _) = (normalised, runs[1]) if settings.normalised else (raw, runs[0])
-    finding = _finding(features, sets, sizes)
+    tables = table, np.where([one.measure is Measure.DURATION for one in features], table / lengths_s[:, None], table)
+    runs = [_clustered(each[:, :2], design.second) for each in tables]
+    by_chance = []
+    for false in tracked(list(design.shuffled(_PURITY_SHUFFLES, whole_recordings=True)), part(progress, 0.4, 1)):
+        # The best two features are picked anew, as they were for the true sets.
+        best = [column for column, _ in rank_features(table, false)[:2]]
+        by_chance.append([_clustered(each[:, best], false)[1] for each in tables])
     purity = (runs[0][1], runs[1][1])
-    return Contrast(sets, settings, raga, svaras, phrases, features, points, clusters, purity, finding, warnings)
+    points, clusters = tables[settings.normalised][:, :2], runs[settings.normalised][0]
+    finding, chances = _finding(features, sets, design), tuple(chances_of(purity, np.array(by_chance)))
+    return Contrast(
+        sets, settings, raga, svaras, phrases, features, points, clusters, purity, finding, warnings, chances
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Design:
+    """For each phrase, whether it is of the second set, and the number of its recording."""
+
+    second: np.ndarray
+    recordings: np.ndarray
+
+    @property
+    def shared(self) -> bool:
+        """Whether some recording has phrases of both sets."""
+        return bool(np.isin(self.recordings[self.second], self.recordings[~self.second]).any())
+
+    @property
+    def by_recording(self) -> bool:
+        """Whether the sets are of other recordings, and enough of them to show how recordings differ anyway."""
+        return not self.shared and len(np.unique(self.recordings)) > 2
+
+    def shuffled(self, count: int = SHUFFLES, *, whole_recordings: bool = False) -> np.ndarray:
+        together = self.recordings if whole_recordings and self.by_recording else None
+        return shuffled(self.second, count, together=together, within=self.recordings if self.shared else None)
+
+
+def _clustered(points: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, float]:
+    # Seconds and cents are put on one scale, or the cents alone would decide.
+    return cluster(points / np.maximum(points.std(axis=0), 1e-9), labels.tolist())
+
+
+def _chances(table: np.ndarray, design: _Design) -> tuple[np.ndarray, np.ndarray]:
+    """For each column, `Feature.chance` and `Feature.chance_by_phrase`."""
+    from scipy.stats import rankdata, t
+
+    sums = np.vstack([design.second, design.shuffled()]) @ rankdata(table, axis=0)
+    apart = np.abs(sums - sums.mean(axis=0))
+    by_phrase = np.array([chance.p for chance in chances_of(apart[0], apart[1:])])
+    if not design.by_recording:
+        return by_phrase, by_phrase
+    # The phrases of a recording share its singer and its tempo, so each recording is one witness: Student's t.
+    first, second = (
+        np.array([np.median(table[design.recordings == one], axis=0) for one in np.unique(design.recordings[side])])
+        for side in (~design.second, design.second)
+    )
+    freedom = len(first) + len(second) - 2
+    variance = (len(first) * first.var(axis=0) + len(second) * second.var(axis=0)) / freedom
+    # Medians of few phrases may agree by luck, but cannot be surer than the phrases' own spread allows.
+    sizes = np.bincount(design.recordings)
+    within = np.mean([table[design.recordings == one].var(axis=0) / size for one, size in enumerate(sizes)], axis=0)
+    error = np.sqrt(np.maximum(variance, within) * (1 / len(first) + 1 / len(second)))
+    gaps = np.abs(first.mean(axis=0) - second.mean(axis=0)) / np.maximum(error, 1e-9)
+    return np.maximum(by_phrase, holm(2 * t.sf(gaps, freedom))), by_phrase
+
+
+def _without_copies(phrase_set: PhraseSet) -> PhraseSet:
+    """A phrase that two people or two tiers have marked is one phrase."""
+    seen: dict[int, list[Span]] = {}
+    numbers, phrases = recording_numbers([one.melody for one, _ in phrase_set.phrases]), []
+    for number, (performance, spans) in zip(numbers.tolist(), phrase_set.phrases, strict=True):
+        kept = seen.setdefault(number, [])
+        before = len(kept)
+        for span in spans:
+            if all(span.overlap(other) < SAME_OCCURRENCE for other in kept):
+                kept.append(span)
+        phrases.append((performance, kept[before:]))
+    return PhraseSet(phrase_set.name, phrases)
 
 
 def _usual_svaras(phrase_set: PhraseSet) -> tuple[int, ...]:
@@ -187,9 +267,7 @@ def _measured(
     return found
 
 
-def _features(every: list[list[Event]], labels: list[str], svaras: Sequence[int], raga: Raga) -> tuple[Feature, ...]:
-    from scipy.stats import mannwhitneyu
-
+def _features(every: list[list[Event]], design: _Design, svaras: Sequence[int], raga: Raga) -> tuple[Feature, ...]:
     names = [raga.svara_name(semitone) for semitone in svaras]
     names = [
         f"{name} ({names[: index + 1].count(name)})" if names.count(name) > 1 else name
@@ -207,26 +285,28 @@ def _features(every: list[list[Event]], labels: list[str], svaras: Sequence[int]
         kinds += [(name, held, measure) for measure in measures]
         columns += measures.values()
 
-    table, split = np.array(columns).T, labels.count(labels[0])
-    chances = np.nan_to_num(mannwhitneyu(table[:split], table[split:]).pvalue, nan=1.0)
-    order = np.argsort(chances)
-    chances[order] = np.minimum(np.maximum.accumulate(chances[order] * np.arange(len(order), 0, -1)), 1)
+    table = np.array(columns).T
+    chances = np.transpose(_chances(table, design)).tolist()
     return tuple(
-        Feature(*kinds[column], (table[:split, column], table[split:, column]), gain, float(chances[column]))
-        for column, gain in rank_features(table, labels)
+        Feature(*kinds[column], (table[~design.second, column], table[design.second, column]), gain, *chances[column])
+        for column, gain in rank_features(table, design.second)
     )
 
 
-def _finding(features: Sequence[Feature], sets: Sequence[PhraseSet], sizes: Sequence[int]) -> str:
+def _finding(features: Sequence[Feature], sets: Sequence[PhraseSet], design: _Design) -> str:
+    sizes = np.bincount(design.second)
     first, second = (f"{each.name} ({size} phrases)" for each, size in zip(sets, sizes, strict=True))
     # The ends of the glides weigh more in a short svara, so its slope differs whenever its length does.
     timed = {feature.event for feature in features if feature.clear and feature.measure is Measure.DURATION}
     said_of = [one for one in features if one.clear and not (one.measure is Measure.SLOPE and one.event in timed)]
     clear = [_in_words(feature) for feature in said_of[:MOST_SAID]]
     if not clear:
-        return f"Nothing separates {first} from {second} by more than chance would."
-    said = " and ".join(filter(None, [", ".join(clear[:-1]), clear[-1]]))
-    return f"In {first}, {said} than in {second}."
+        nothing = f"Nothing separates {first} from {second} by more than chance would."
+        if any(feature.chance_by_phrase <= SIGNIFICANCE < feature.chance for feature in features):
+            return f"{nothing} These recordings do differ, but it takes more of them to show that the sets do."
+        return nothing
+    scope = "" if design.shared or design.by_recording else " That describes these two recordings only."
+    return f"In {first}, {listed(clear)} than in {second}.{scope}"
 
 
 def _in_words(feature: Feature) -> str:

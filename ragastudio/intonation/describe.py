@@ -1,6 +1,8 @@
 """The intonation of a selection, a section, a recording or a group of recordings."""
 
-from collections.abc import Mapping, Sequence
+import warnings
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,8 +14,10 @@ from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_
 from ragastudio.intonation.peaks import count_cents, folded_peaks, held_only
 from ragastudio.intonation.shapes import Approach, SvaraInstance, SvaraShape
 from ragastudio.model import Performance
+from ragastudio.model.performance import raga_labels
 from ragastudio.progress import Progress, part, silent, tracked
 from ragastudio.theory.raga import Raga, all_svaras
+from ragastudio.wording import listed
 
 FOREIGN_PEAK_SHARE = 0.25
 FURTHEST_POSITION_CENTS = 35  # a peak further off is the edge of a gamaka, not the svara's place
@@ -38,6 +42,10 @@ class Intonation:
         return common_raga(self.performances)
 
     @property
+    def warnings(self) -> list[str]:
+        return _pooling_warnings(self.performances)
+
+    @property
     def sung_s(self) -> float:
         return sum(sung_s(performance) for performance in self.performances)
 
@@ -60,11 +68,17 @@ def describe_intonation(
     settings: HistogramSettings = HistogramSettings(),
     guide: Sequence[Performance] = (),
     progress: Progress = silent,
+    remark: Callable[[str], object] = warnings.warn,
 ) -> Intonation:
-    """Pools the sung time of the performances. `guide` is other performances of the raga, to say where peaks are."""
+    """Pools the sung time of the performances. `guide` is other performances of the raga, to say where peaks are.
+
+    `remark` hears if they are of several ragas or traditions.
+    """
     group = (performances,) if isinstance(performances, Performance) else tuple(performances)
     if not group:
         raise RagaStudioError("There is no recording to describe.")
+    for warning in _pooling_warnings(group):
+        remark(warning)
     counted, semitones, instances = [], [], []
     for performance in tracked(group, part(progress, 0, 0.7)):
         check_sung(performance)
@@ -96,6 +110,16 @@ def describe_intonation(
         falling,
         tuple(instances),
     )
+
+
+def _pooling_warnings(performances: Sequence[Performance]) -> list[str]:
+    ragas, found = Counter(label or "no raga given" for label in raga_labels(performances)), []
+    if len(ragas) > 1:
+        named = listed([f"{raga} ({count})" for raga, count in ragas.most_common()])
+        found.append(f"This pools {len(ragas)} ragas, and so describes none of them: {named}.")
+    if len({one.known_tradition for one in performances} - {None}) > 1:
+        found.append("This pools Carnatic and Hindustani recordings, whose svaras are named and sung differently.")
+    return found
 
 
 def average_counts(performances: Sequence[Performance], folded: bool) -> np.ndarray:

@@ -2,28 +2,37 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ragastudio.contour.sung import sung_cents, sung_s
 from ragastudio.errors import RagaStudioError
-from ragastudio.intonation.describe import average_counts
+from ragastudio.evaluation.basis import raga_confounds, work_numbers
+from ragastudio.evaluation.chance import FEWEST_SHUFFLES, Chance, chances_of, numbered, p_values, shuffled
 from ragastudio.intonation.information import rank_features
 from ragastudio.intonation.peaks import count_cents
 from ragastudio.intonation.shapes import SvaraShape, context_shapes, peak_shapes, svara_by_context
 from ragastudio.model import Performance
 from ragastudio.model.performance import raga_labels
-from ragastudio.progress import Progress, part, silent, tracked
+from ragastudio.progress import Progress, in_turn, part, silent, tracked
+from ragastudio.wording import listed
 
 PARAMETERS = ("mean", "variance", "skew", "kurtosis")
 FIRST_SEMITONE, SEMITONE_COUNT = -12, 48
 FEWEST_RECORDINGS = 3
 BASELINE = "Commonest raga"
+LEAK_WARNING = (
+    "Do not quote these F-measures: the leaky protocol picks peaks and features with the test recordings' ragas known, "
+    "so it scores well even on shuffled ragas."
+)
+# Fewer than the true labels get, which leaves the chance level as it is and can only raise p.
+_TRIALS_A_SHUFFLE = 4
+
+_Split = tuple[np.ndarray, np.ndarray]
 
 
 class ShapeMethod(StrEnum):
@@ -33,28 +42,41 @@ class ShapeMethod(StrEnum):
 
 @dataclass(frozen=True)
 class ExperimentSettings:
-    """The defaults are the paper's.
+    """The counts are the paper's: `shuffles` splits of each of `subsamples` samples.
 
-    The paper picks features, and guides peak finding, with every recording's raga known. `strict` keeps the test
-    recordings' ragas out of both, and so gives the figure to expect on new recordings.
+    Without `strict`, every recording's raga is known when features are picked and peaks are guided, as in the paper.
+    The whole experiment is run again for each of `label_shuffles` shuffles of the ragas.
     """
 
     recordings_per_raga: int = 7
     features: int = 10
     subsamples: int = 10
     shuffles: int = 10
-    strict: bool = False
+    strict: bool = True
+    label_shuffles: int = 39
+
+    def __post_init__(self) -> None:
+        if min(self.features, self.subsamples, self.shuffles) < 1:
+            raise RagaStudioError("The experiment needs at least one feature, one subsample and one split.")
+        if self.label_shuffles < FEWEST_SHUFFLES:
+            raise RagaStudioError(f"The ragas must be shuffled at least {FEWEST_SHUFFLES} times to tell chance.")
 
 
 class RankedFeature(NamedTuple):
+    """`p` is the share of shuffles in which any feature gains as much."""
+
     semitone: int
     parameter: str
     gain_bits: float
+    p: float
 
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
-    """`f_measures` has each trial's score, by method and classifier. `left_out` ragas had too few recordings."""
+    """`f_measures` has each trial's score, by method and classifier, and `chances` what shuffled ragas give.
+
+    `left_out` ragas had too few recordings.
+    """
 
     settings: ExperimentSettings
     performances: tuple[Performance, ...]
@@ -63,6 +85,8 @@ class Experiment:
     recordings_per_raga: int
     features: Mapping[ShapeMethod, list[RankedFeature]]
     f_measures: Mapping[ShapeMethod, Mapping[str, list[float]]]
+    chances: Mapping[ShapeMethod, Mapping[str, Chance]]
+    warnings: tuple[str, ...]
 
 
 def run_experiment(
@@ -70,7 +94,9 @@ def run_experiment(
     *,
     settings: ExperimentSettings = ExperimentSettings(),
     progress: Progress = silent,
+    remark: Callable[[str], object] = warnings.warn,
 ) -> Experiment:
+    """`remark` hears if the protocol is the leaky one."""
     labelled = [(one, label) for one, label in zip(performances, raga_labels(performances), strict=True) if label]
     counts = Counter(label for one, label in labelled if sung_s(one))
     recordings = {label: count for label, count in counts.items() if count >= FEWEST_RECORDINGS}
@@ -80,38 +106,82 @@ def run_experiment(
     labels = np.array([label for one, label in labelled if label in recordings and sung_s(one)])
     per_raga = max(FEWEST_RECORDINGS, min(settings.recordings_per_raga, *recordings.values()))
 
-    tables = _feature_tables(used, labels, settings.strict, part(progress, 0, 0.1))
-    rankings = {method: rank_features(table, labels) for method, table in tables.items()}
-    scores: dict[ShapeMethod, dict[str, list[float]]] = {method: {} for method in ShapeMethod}
-    for trial, (train, test) in enumerate(_splits(labels, per_raga, settings)):
-        for method, table in tables.items():
-            ranking = rank_features(table[train], labels[train]) if settings.strict else rankings[method]
-            best = table[:, [column for column, _ in ranking[: settings.features]]]
-            for name, score in _f_measures(best, labels, train, test):
-                scores[method].setdefault(name, []).append(score)
-                progress(0.1 + 0.9 * trial / (settings.subsamples * settings.shuffles))
+    if not settings.strict:
+        remark(LEAK_WARNING)
+
+    shapes = _Shapes(used, part(progress, 0, 0.1))
+    splits = _splits(labels, per_raga, settings.subsamples, settings.shuffles, 0)
+    scores, rankings = _scores(shapes, labels, splits, settings, part(progress, 0.1, 0.45))
+    trials = min(_TRIALS_A_SHUFFLE, settings.subsamples)
+    by_chance = [
+        _scores(shapes, false, _splits(false, per_raga, trials, 1, seed), settings, step)
+        for (seed, false), step in in_turn(
+            list(enumerate(shuffled(labels, settings.label_shuffles), 1)), part(progress, 0.45, 1)
+        )
+    ]
+    tried = [(method, name) for method in ShapeMethod for name in scores[method]]
+    true, *others = ([np.mean(each[way][name]) for way, name in tried] for each in (scores, *(s for s, _ in by_chance)))
+    found = dict(zip(tried, chances_of(np.array(true), np.array(others)), strict=True))
+    chances = {method: {name: found[method, name] for name in scores[method]} for method in ShapeMethod}
+    best_gains = np.array([max(ranking[0][1] for ranking in each.values()) for _, each in by_chance])
     features = {
-        method: [_feature(column, gain) for column, gain in ranking[: settings.features]]
+        method: [_feature(*pair, best_gains) for pair in ranking[: settings.features]]
         for method, ranking in rankings.items()
     }
     left_out = tuple(sorted(counts.keys() - recordings.keys()))
-    return Experiment(settings, tuple(used), recordings, left_out, per_raga, features, scores)
+    cautions = tuple(_warnings(used, labels.tolist(), left_out, per_raga, settings))
+    return Experiment(settings, tuple(used), recordings, left_out, per_raga, features, scores, chances, cautions)
 
 
-def _feature_tables(
-    performances: Sequence[Performance], labels: np.ndarray, strict: bool, progress: Progress
-) -> dict[ShapeMethod, np.ndarray]:
-    guides = {
-        label: average_counts(list(compress(performances, labels == label)), folded=False)
-        for label in ([] if strict else set(labels))
-    }
-    peaks, context = [], []
-    for performance, label in zip(tracked(performances, progress), labels, strict=True):
-        cents = sung_cents(performance)
-        counts = count_cents(cents, folded=False)
-        peaks.append(_row(peak_shapes(counts, False, guides.get(label))))
-        context.append(_row(context_shapes(cents, svara_by_context(cents), False, int(counts.sum()))))
-    return {ShapeMethod.PEAKS: np.array(peaks), ShapeMethod.CONTEXT: np.array(context)}
+def _warnings(
+    used: Sequence[Performance], labels: list[str], left_out: Sequence[str], per_raga: int, settings: ExperimentSettings
+) -> Iterator[str]:
+    if not settings.strict:
+        yield LEAK_WARNING
+    if left_out:
+        yield f"Left out, with fewer than {FEWEST_RECORDINGS} recordings: {listed(list(left_out))}."
+    if per_raga < settings.recordings_per_raga:
+        yield f"The smallest raga has fewer than the {settings.recordings_per_raga} recordings asked for."
+    yield from raga_confounds(used, labels)
+    if repeats := len(used) - len(set(work_numbers(used).tolist())):
+        yield f"Recordings that repeat another's composition, and may be tested on what was learnt from it: {repeats}."
+
+
+class _Shapes:
+    """The features of each recording. Only peaks that a raga's average histogram guides depend on the labels."""
+
+    def __init__(self, performances: Sequence[Performance], progress: Progress) -> None:
+        self._counts, peaks, context = [], [], []
+        for performance in tracked(performances, progress):
+            cents = sung_cents(performance)
+            self._counts.append(counts := count_cents(cents, folded=False))
+            peaks.append(_row(peak_shapes(counts, False, None)))
+            context.append(_row(context_shapes(cents, svara_by_context(cents), False, int(counts.sum()))))
+        self.unguided = {ShapeMethod.PEAKS: np.array(peaks), ShapeMethod.CONTEXT: np.array(context)}
+
+    def guided(self, labels: np.ndarray) -> dict[ShapeMethod, np.ndarray]:
+        shares = np.array([counts / max(counts.sum(), 1) for counts in self._counts])
+        peaks = [
+            _row(peak_shapes(counts, False, shares[labels == label].mean(axis=0)))
+            for counts, label in zip(self._counts, labels, strict=True)
+        ]
+        return self.unguided | {ShapeMethod.PEAKS: np.array(peaks)}
+
+
+def _scores(
+    shapes: _Shapes, labels: np.ndarray, splits: list[_Split], settings: ExperimentSettings, progress: Progress
+) -> tuple[dict[ShapeMethod, dict[str, list[float]]], dict[ShapeMethod, list[tuple[int, float]]]]:
+    """Each trial's F-measure, and the features as all the recordings rank them."""
+    tables = shapes.unguided if settings.strict else shapes.guided(labels)
+    rankings = {method: rank_features(table, labels) for method, table in tables.items()}
+    scores: dict[ShapeMethod, dict[str, list[float]]] = {method: {} for method in ShapeMethod}
+    for train, test in tracked(splits, progress):
+        for method, table in tables.items():
+            ranking = rank_features(table[train], labels[train]) if settings.strict else rankings[method]
+            best = table[:, [column for column, _ in ranking[: settings.features]]]
+            for name, score in _f_measures(best, numbered(labels), train, test):
+                scores[method].setdefault(name, []).append(score)
+    return scores, rankings
 
 
 def _row(shapes: Sequence[SvaraShape]) -> np.ndarray:
@@ -123,33 +193,37 @@ def _row(shapes: Sequence[SvaraShape]) -> np.ndarray:
     return row.ravel()
 
 
-def _feature(column: int, gain_bits: float) -> RankedFeature:
+def _feature(column: int, gain_bits: float, by_chance: np.ndarray) -> RankedFeature:
     svara, parameter = divmod(column, len(PARAMETERS))
-    return RankedFeature(FIRST_SEMITONE + svara, PARAMETERS[parameter], gain_bits)
+    return RankedFeature(
+        FIRST_SEMITONE + svara, PARAMETERS[parameter], gain_bits, float(p_values(gain_bits, by_chance))
+    )
 
 
-def _splits(labels: np.ndarray, per_raga: int, settings: ExperimentSettings) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def _splits(labels: np.ndarray, per_raga: int, subsamples: int, each: int, seed: int) -> list[_Split]:
     """Indices to train and to test on, two to one within each raga."""
-    random = np.random.default_rng(0)
-    train_size = round(2 * per_raga / 3)
-    for _ in range(settings.subsamples):
+    random, train_size, splits = np.random.default_rng(seed), round(2 * per_raga / 3), []
+    for _ in range(subsamples):
         ragas = [random.choice(np.flatnonzero(labels == label), per_raga, replace=False) for label in np.unique(labels)]
-        for _ in range(settings.shuffles):
-            shuffled = random.permuted(ragas, axis=1)
-            yield shuffled[:, :train_size].ravel(), shuffled[:, train_size:].ravel()
+        for _ in range(each):
+            dealt = random.permuted(ragas, axis=1)
+            splits.append((dealt[:, :train_size].ravel(), dealt[:, train_size:].ravel()))
+    return splits
 
 
 def _f_measures(
     table: np.ndarray, labels: np.ndarray, train: np.ndarray, test: np.ndarray
 ) -> Iterator[tuple[str, float]]:
-    from sklearn.metrics import f1_score
-
     lowest, spread = table[train].min(axis=0), np.ptp(table[train], axis=0)
     scaled = (table - lowest) / np.where(spread > 0, spread, 1)
     for name, classifier in _classifiers(table.shape[1], len(set(labels))).items():
         with warnings.catch_warnings(action="ignore"):  # the perceptron stops at its last epoch by design
             named = classifier.fit(scaled[train], labels[train]).predict(scaled[test])
-        yield name, float(f1_score(labels[test], named, average="weighted", zero_division=0))
+        true, given, right = (
+            np.bincount(each, minlength=labels.max() + 1)
+            for each in (labels[test], named, named[named == labels[test]])
+        )
+        yield name, float(np.average(2 * right / (true + given), weights=true))
 
 
 def _classifiers(features: int, ragas: int) -> dict[str, Any]:

@@ -17,10 +17,11 @@ SAMPLES = 96
 MOST_STATES = 24
 TURN_CENTS = 50.0
 ROUNDS = 4
-# The least spread of a state's first Gaussian, and of its others. Without them one flat example gives zero variance.
+# The least spread of an octave's first Gaussian, and of its others. Without them one flat example gives zero variance.
 NARROW_CENTS, WIDE_CENTS = 40.0, 120.0
-LEAST_WEIGHT = 0.1
+LEAST_WEIGHT, LEAST_FRAMES = 0.1, 3
 SLOPE_CAP_CENTS = 100.0
+MIDDLE_OF_VOICE_CENTS = 700.0
 # The spread of the logarithm of a state's duration, and how much a state's duration counts against a sample's pitch.
 DURATION_SPREAD, DURATION_WEIGHT = 0.7, 1.0
 
@@ -40,6 +41,8 @@ class _LeftToRight(GMMHMM):
     covars_: np.ndarray
     weights_: np.ndarray
     transmat_: np.ndarray
+    # For plain cents: how far each Gaussian lies above the first. Pitch classes need no octaves.
+    octaves: np.ndarray | None = None
 
     def _init(self, samples: np.ndarray, lengths: Sequence[int] | None = None) -> None:
         self._check_and_set_n_features(samples)
@@ -58,10 +61,18 @@ class _LeftToRight(GMMHMM):
         with np.errstate(divide="ignore", invalid="ignore"):
             super()._do_mstep(statistics)
         unused = (statistics["post_mix_sum"] < 1e-3)[..., None]
+        if self.octaves is None:
+            weights = np.maximum(np.nan_to_num(self.weights_), LEAST_WEIGHT)
+            self.weights_ = weights / weights.sum(axis=1, keepdims=True)
+        else:
+            # An octave that no example sang is a copy of the one most sung, and none is held against a phrase.
+            most = np.arange(self.n_components), statistics["post_mix_sum"].argmax(axis=1)
+            means = (self.means_ - self.octaves)[most][:, None] + self.octaves
+            variances, unused = self.covars_[most][:, None], (statistics["post_mix_sum"] < LEAST_FRAMES)[..., None]
+            self.weights_ = np.full_like(self.weights_, 1 / self.n_mix)
         self.means_ = np.where(unused, means, self.means_)
-        self.covars_ = np.maximum(np.where(unused, variances, self.covars_), _least_variances(self.n_mix))
-        weights = np.maximum(np.nan_to_num(self.weights_), LEAST_WEIGHT)
-        self.weights_ = weights / weights.sum(axis=1, keepdims=True)
+        floors = _least_variances(self.n_mix, self.octaves is not None)
+        self.covars_ = np.maximum(np.where(unused, variances, self.covars_), floors)
         self.transmat_ = _transitions(np.clip(np.diag(self.transmat_), 0.3, 0.99))
 
 
@@ -70,7 +81,7 @@ class PhraseHmm:
         self.settings = settings
         states = settings.states or min(MOST_STATES, round(float(np.median([_events(one) for one in examples]))))
         sequences = [_lengthened(_observe(example, settings.shape)[1], states) for example in examples]
-        self.model = _flat_start(sequences, states, settings.mixtures)
+        self.model = _flat_start(sequences, states, settings)
         for _ in range(ROUNDS):
             # One round a call: flooring may lower the likelihood, which hmmlearn would log as a fault.
             self.model.monitor_._reset()
@@ -98,6 +109,8 @@ class PhraseHmm:
         samples = _lengthened(samples, self.model.n_components)
         log_likelihood, states = self.model.decode(samples)
         surprise = -log_likelihood / len(samples)
+        if self.model.octaves is not None:
+            surprise -= np.log(len(np.unique(self.model.octaves)))  # the same for every phrase, and no misfit
         if self.settings.durations:
             misfit = (self._log_shares(states) - self.log_shares) / DURATION_SPREAD
             surprise += DURATION_WEIGHT * np.mean(misfit**2) / 2
@@ -107,8 +120,12 @@ class PhraseHmm:
         return np.log(np.bincount(states, minlength=self.model.n_components) / len(states) + 0.01)
 
 
-def _flat_start(sequences: list[np.ndarray], states: int, mixtures: int) -> _LeftToRight:
+def _flat_start(sequences: list[np.ndarray], states: int, settings: HmmSettings) -> _LeftToRight:
     """Each state begins with an equal share of every example."""
+    mixtures, octaves = settings.mixtures, None
+    if not settings.shape and mixtures > 1:
+        sequences, other_cents = _in_one_octave(sequences)
+        octaves = (np.arange(mixtures) % 2 * other_cents)[:, None]
     shares = [np.concatenate(own) for own in zip(*(np.array_split(one, states) for one in sequences), strict=True)]
     model = _LeftToRight(states, mixtures, covariance_type="diag", n_iter=1, init_params="", params="tmcw")
     model.startprob_ = np.eye(states)[0]
@@ -116,8 +133,21 @@ def _flat_start(sequences: list[np.ndarray], states: int, mixtures: int) -> _Lef
     model.weights_ = np.full((states, mixtures), 1 / mixtures)
     quantiles = np.append(0.5, (np.arange(mixtures - 1) + 0.5) / max(mixtures - 1, 1))
     model.means_ = np.array([np.quantile(share, quantiles, axis=0) for share in shares])
-    model.covars_ = np.array([share.var(axis=0) for share in shares])[:, None] + _least_variances(mixtures)
+    floors = _least_variances(mixtures, octaves is not None)
+    model.covars_ = np.array([share.var(axis=0) for share in shares])[:, None] + floors
+    if octaves is not None:
+        model.octaves, model.means_ = octaves, model.means_[:, np.arange(mixtures) // 2] + octaves
     return model
+
+
+def _in_one_octave(sequences: list[np.ndarray]) -> tuple[list[np.ndarray], float]:
+    """The examples moved to the octave that most are in, and the cents from there to their other octave."""
+    levels = np.array([one.mean() for one in sequences])
+    usual = np.sort(levels)[len(levels) // 2]
+    steps = np.rint((levels - usual) / OCTAVE_CENTS)
+    upward = np.sum(steps > 0) > np.sum(steps < 0) if steps.any() else usual < MIDDLE_OF_VOICE_CENTS
+    moved = [one - OCTAVE_CENTS * step for one, step in zip(sequences, steps, strict=True)]
+    return moved, OCTAVE_CENTS if upward else -OCTAVE_CENTS
 
 
 def _transitions(staying: np.ndarray) -> np.ndarray:
@@ -126,8 +156,8 @@ def _transitions(staying: np.ndarray) -> np.ndarray:
     return matrix
 
 
-def _least_variances(mixtures: int) -> np.ndarray:
-    return np.r_[NARROW_CENTS, np.full(mixtures - 1, WIDE_CENTS)][:, None] ** 2
+def _least_variances(mixtures: int, two_octaves: bool) -> np.ndarray:
+    return np.where(np.arange(mixtures) < 1 + two_octaves, NARROW_CENTS, WIDE_CENTS)[:, None] ** 2
 
 
 def _lengthened(values: np.ndarray, states: int) -> np.ndarray:

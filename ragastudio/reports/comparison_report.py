@@ -6,6 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from ragastudio.contour.sung import HOW_SUNG_IS_CHOSEN, sung_s
+from ragastudio.evaluation.basis import basis_of
+from ragastudio.evaluation.chance import rounded_p
 from ragastudio.intonation.compare import Comparison, Counted, Distance, GroupBy, group_labels
 from ragastudio.intonation.contrast import Contrast
 from ragastudio.intonation.describe import common_raga, svara_positions
@@ -49,8 +51,11 @@ def comparison_report(comparison: Comparison, script: Script = Script.LATIN) -> 
             _separation_table(comparison),
         ]
     if comparison.purity_by_bin:
-        purities = [(width, round(purity, 3)) for width, purity in comparison.purity_by_bin.items()]
-        parts.append(Table("Purity by bin width", ("bin_cents", "purity"), purities))
+        purities = [
+            (width, round(purity, 2), *comparison.chance_by_bin[width].rounded())
+            for width, purity in comparison.purity_by_bin.items()
+        ]
+        parts.append(Table("Purity by bin width", ("bin_cents", "purity", "shuffled", "p"), purities))
     title = " and ".join(groups) if len(groups) == 2 else f"{len(names)} recordings, by {comparison.settings.group_by}"
     settings = settings_of(comparison.settings, (performance.melody for performance in comparison.performances))
     return Report(
@@ -64,24 +69,29 @@ def comparison_report(comparison: Comparison, script: Script = Script.LATIN) -> 
 
 
 def _findings(comparison: Comparison, groups: list[str]) -> list[str]:
-    findings = []
-    if len(groups) == 2:
-        raga = common_raga(comparison.performances)
-        shares = [comparison.average(Counted.SVARAS, group).shares for group in groups]
-        for own, other in ((0, 1), (1, 0)):
-            semitone = int((shares[own] - shares[other]).argmax())
-            more, less = shares[own][semitone], shares[other][semitone]
-            if more - less >= LEAST_SAID_SHARE:
-                svara = raga.svara_name(semitone)
-                findings.append(f"{groups[own]} holds {svara} more: {more:.0%} of held time, against {less:.0%}.")
+    findings, distance = [], comparison.settings.distance
+    raga, wide = common_raga(comparison.performances), LEAST_SAID_SHARE
+    for group, semitone, more, less, chance in (
+        held := [one for one in comparison.held_more if one.share - one.other_share >= wide]
+    ):
+        said = f"{group} holds {raga.svara_name(semitone)} more: {more:.0%} of held time, against {less:.0%}"
+        if chance is None:
+            findings.append(f"{said}. That describes these two recordings only.")
+        elif chance.beaten:
+            findings.append(f"{said}. For the widest gap, {chance.in_words('.0%')}.")
+    if held and not findings:
+        findings.append("Neither group holds a svara more than shuffled labels would have it.")
     for separation in comparison.separations:
         if separation.parts == 1 and separation.rocs:
-            best = max(separation.rocs, key=lambda distance: separation.rocs[distance].area)
-            findings.append(
-                f"By {separation.counted}, the recordings cluster with purity {separation.purity:.2f}, and the best "
-                f"distance is {best} (area under ROC {separation.rocs[best].area:.2f})."
-            )
-    return findings
+            findings += [
+                f"By {separation.counted}, the recordings cluster with purity {separation.purity:.2f}; "
+                f"{separation.chances['purity'].in_words()}.",
+                f"By {separation.counted}, the area under ROC is {separation.rocs[distance].area:.2f} for the "
+                f"{distance} distance; {separation.chances[distance].in_words()}.",
+            ]
+    lone = sum(comparison.groups.count(group) == 1 for group in groups)
+    basis = f"This rests on {basis_of(comparison.performances)}, in {len(groups)} group{'s' * (len(groups) > 1)}"
+    return [*findings, f"{basis}{f', of which {lone} had one recording' if lone else ''}."]
 
 
 def _pair_table(comparison: Comparison, names: list[str]) -> Table:
@@ -112,14 +122,19 @@ def _separation_table(comparison: Comparison) -> Table:
             str(one.counted),
             one.parts,
             "first" if one.first_only else "all",
-            round(one.purity, 3),
-            *(round(roc.area, 3) for roc in one.rocs.values()),
+            round(one.purity, 2),
+            *one.chances["purity"].rounded(),
+            *(cell for key, roc in one.rocs.items() for cell in (round(roc.area, 2), rounded_p(one.chances[key].p))),
         ]
         for one in comparison.separations
         if one.purity is not None
     ]
-    header = ("histogram", "parts", "used", "purity", *(f"auc_{distance}" for distance in Distance))
-    return Table("Purity and ROC", header, rows, "Each concert is cut into parts with the same sung time.")
+    areas = (name for distance in Distance for name in (f"auc_{distance}", f"p_{distance}"))
+    note = (
+        "Each concert is cut into parts with the same sung time. Shuffled groups give an area of 0.5. "
+        "A p allows for the ten figures of its parts."
+    )
+    return Table("Purity and ROC", ("histogram", "parts", "used", "purity", "shuffled", "p", *areas), rows, note)
 
 
 def contrast_report(contrast: Contrast, script: Script = Script.LATIN) -> Report:
@@ -138,20 +153,33 @@ def contrast_report(contrast: Contrast, script: Script = Script.LATIN) -> Report
                 figures.UNITS[feature.measure],
                 *(round(float(np.median(values)), 3) for values in feature.values),
                 round(feature.gain_bits, 3),
-                float(f"{feature.chance:.2g}"),
+                rounded_p(feature.chance),
+                rounded_p(feature.chance_by_phrase),
             ]
             for feature in contrast.features
         ]
-        note = "Medians, ranked by information gain. Intonation is cents from the equal-tempered svara."
+        note = (
+            "Medians, ranked by information gain. Intonation is cents from the equal-tempered svara. p allows for the "
+            "number of features and for how recordings differ; p_by_phrase speaks of these recordings only."
+        )
         parts += [
             Plot("Features", partial(figures.box_figure, contrast), "The best first."),
-            Table("Ranked features", ("feature", "unit", first, second, "gain_bits", "p"), rows, note),
+            Table("Ranked features", ("feature", "unit", first, second, "gain_bits", "p", "p_by_phrase"), rows, note),
         ]
-    if contrast.purity:
+    if contrast.purity and contrast.purity_chance:
         raw, normalised = contrast.purity
         best = " and ".join(feature.name for feature in contrast.features[:2])
-        findings.append(f"Clustered on {best}, purity is {raw:.2f}, or {normalised:.2f} with durations normalised.")
+        raw_chance, normalised_chance = (chance.in_words() for chance in contrast.purity_chance)
+        findings.append(
+            f"Clustered on {best}, purity is {raw:.2f}; {raw_chance}. "
+            f"With durations normalised it is {normalised:.2f}; {normalised_chance}."
+        )
         parts.append(Plot("Clusters", partial(figures.cluster_figure, contrast)))
+    bases = (
+        f"{each.name}: {len(found)} phrases from {basis_of(list(dict.fromkeys(one for one, _ in found)))}."
+        for each, found in zip(contrast.sets, contrast.phrases, strict=True)
+    )
+    findings.append(" ".join(bases))
     parts += [Plot("The phrases", partial(figures.phrases_figure, marked, script)), _event_table(contrast)]
     melodies = dict.fromkeys(sound.melody for _, sounds in marked for sound in sounds)
     settings = settings_of(contrast.settings, melodies) | {"svaras": sargam}

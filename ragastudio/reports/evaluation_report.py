@@ -8,10 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ragastudio.evaluation.basis import recording_numbers
+from ragastudio.evaluation.chance import hits_by_chance
 from ragastudio.evaluation.naming import Evaluation
+from ragastudio.phrases.settings import Folds
 from ragastudio.reports.document import Plot, Report, Sound, Table, tonics_of
 from ragastudio.reports.figure import GREY, LIGHT_GREY, colour, new_plots
-from ragastudio.wording import clock
+from ragastudio.wording import clock, counted, listed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,9 +40,7 @@ def evaluation_report(evaluation: Evaluation) -> Report:
             _roc_table(evaluation),
         ]
     parts.append(_mark_table(evaluation))
-    warnings = [f"{fault} It is left out." for fault in evaluation.faults]
-    if unscored := int((~evaluation.scored).sum()):
-        warnings.append(f"Marks that serve only as negatives, as no other fold has their phrase: {unscored}.")
+    warnings = [*evaluation.warnings]
     if not evaluation.detections:
         warnings.append("No two phrases end on the same svara, so there are no look-alikes to count false alarms on.")
     return Report("How well phrases are named", parts, _findings(evaluation), warnings, _settings(evaluation), [RAO])
@@ -82,6 +83,7 @@ def roc_figure(evaluation: Evaluation) -> Figure:
             axes.plot(100 * false_alarms, 100 * hits, color=colour(index), label=label)
         else:
             axes.plot(100 * false_alarms, 100 * hits, color=LIGHT_GREY, zorder=1)
+    axes.plot((0, 100), (0, 100), color=GREY, linewidth=0.6, label="Chance")
     axes.axvline(100 * rate, color=GREY, linestyle=":")
     axes.set(xlabel="False alarms (%)", ylabel="Hits (%)", xlim=(-2, 100), ylim=(0, 102))
     axes.legend(title=f"Hits at {100 * rate:g}% false alarms", loc="lower right", fontsize=9)
@@ -113,18 +115,33 @@ def distance_figure(evaluation: Evaluation) -> Figure:
 def _findings(evaluation: Evaluation) -> list[str]:
     settings, scored = evaluation.settings, int(evaluation.scored.sum())
     findings = [
-        f"{round(evaluation.accuracy * scored)} of {scored} marks were named rightly ({evaluation.accuracy:.1%}), "
-        f"with the method “{settings.naming.method}” and folds by {settings.folds}."
+        f"{round(evaluation.accuracy * scored)} of {scored} marks were named rightly ({evaluation.accuracy:.0%}), "
+        f"with the method “{settings.naming.method}” and folds by {settings.folds}; "
+        f"{evaluation.chance.in_words('.0%')}."
     ]
     if detections := evaluation.detections:
         rates = [detection.at(settings.false_alarm_rate)[0] for detection in detections]
-        found = np.average(rates, weights=[len(detection.positives) for detection in detections])
-        findings.append(f"Allowing {100 * settings.false_alarm_rate:g}% false alarms, {found:.1%} of marks are found.")
+        levels = [hits_by_chance(len(detection.negatives), settings.false_alarm_rate) for detection in detections]
+        found, level = np.average([rates, levels], axis=1, weights=[len(each.positives) for each in detections])
+        findings.append(
+            f"Allowing {100 * settings.false_alarm_rate:g}% false alarms, {found:.0%} of marks are found; "
+            f"chance would find {level:.0%}."
+        )
+    trials = [trial for trial, tested in zip(evaluation.trials, evaluation.scored, strict=True) if tested]
+    recordings = counted(int(recording_numbers([trial.melody for trial in trials]).max()) + 1, "recording")
+    tiers = list(dict.fromkeys(f"“{trial.mark.tier}”" for trial in trials))
+    findings.append(
+        f"This rests on {counted(len(tested_rows(evaluation)), 'phrase')} in {recordings}, "
+        f"on the tier{'s' * (len(tiers) > 1)} {listed(tiers)}. "
+        f"Always giving the commonest name would score {evaluation.confusion.sum(axis=1).max() / scored:.0%}."
+    )
+    if settings.folds is Folds.MARK:
+        findings.append("Marks were named from others of the same recordings, so expect less of a new singer.")
     return findings
 
 
 def _settings(evaluation: Evaluation) -> dict[str, object]:
-    own = asdict(evaluation.settings)
+    own = asdict(evaluation.settings) | {"tiers": ", ".join(evaluation.settings.tiers) or "all"}
     naming = own.pop("naming")
     methods = {method: naming.pop(method) for method in ("template", "hmm")}
     chosen = naming | methods.get(naming["method"], {}) | own
@@ -141,12 +158,13 @@ def _confusion_table(evaluation: Evaluation) -> Table:
 
 def _phrase_table(evaluation: Evaluation, note: str) -> Table:
     detections, rows = {detection.phrase: detection for detection in evaluation.detections}, []
-    ragas = {trial.example.label: trial.melody.raga for trial in evaluation.trials}
+    ragas = {trial.example.label: trial.raga for trial in evaluation.trials}
     for row in tested_rows(evaluation):
         phrase, marks = evaluation.phrases[row], int(evaluation.confusion[row].sum())
-        found: list[object] = [None] * 6
+        found: list[object] = [None] * 7
         if detection := detections.get(phrase):
-            figures = (*detection.at(evaluation.settings.false_alarm_rate), detection.area)
+            rate = evaluation.settings.false_alarm_rate
+            figures = (*detection.at(rate), detection.area, hits_by_chance(len(detection.negatives), rate))
             found = [
                 ragas[phrase].svara_name(detection.ending),
                 len(detection.negatives),
@@ -163,6 +181,7 @@ def _phrase_table(evaluation: Evaluation, note: str) -> Table:
         "false alarms",
         "threshold",
         "ROC area",
+        "hits by chance",
     ]
     return Table("Each phrase", header, rows, note)
 

@@ -5,8 +5,10 @@ from functools import partial
 import numpy as np
 
 from ragastudio.contour.sung import HOW_SUNG_IS_CHOSEN
+from ragastudio.evaluation.basis import basis_of
+from ragastudio.evaluation.chance import SIGNIFICANCE, rounded_p
 from ragastudio.intonation.describe import Intonation, common_raga
-from ragastudio.intonation.experiment import FEWEST_RECORDINGS, Experiment, ShapeMethod
+from ragastudio.intonation.experiment import BASELINE, Experiment, ShapeMethod
 from ragastudio.intonation.shapes import SvaraShape
 from ragastudio.reports import intonation_figures as figures
 from ragastudio.reports.document import GANGULI, KODURI, Plot, Report, Sound, Table, settings_of
@@ -18,6 +20,7 @@ SHAPE_NOTE = (
     "Position and mean are cents above Sa. Height is the percentage of sung time in one cent at the peak. "
     "Rising and falling are the context distribution where the voice came from below and from above."
 )
+FEATURE_NOTE = "Ranked on all the recordings. p is the share of shuffles in which any feature gains as much."
 
 
 def intonation_report(intonation: Intonation, script: Script = Script.LATIN) -> Report:
@@ -39,12 +42,13 @@ def intonation_report(intonation: Intonation, script: Script = Script.LATIN) -> 
         Table("Histogram values", ("cents", "share"), bins),
     ]
     where = "".join(f", {clock(span.start_s)} to {clock(span.end_s)}" for span in first.within[:3])
+    basis = "" if single else f", in {basis_of(performances)}"
     nothing_held = ["No svara is held here, so there is nothing to count."] if not histogram.shares.any() else []
     return Report(
         f"Intonation of {first.name}{where}" if single else f"Intonation of {len(performances)} recordings",
         parts,
-        [f"Measured on {clock(intonation.sung_s)} of singing. {HOW_SUNG_IS_CHOSEN}"],
-        nothing_held,
+        [f"Measured on {clock(intonation.sung_s)} of singing{basis}. {HOW_SUNG_IS_CHOSEN}"],
+        [*intonation.warnings, *nothing_held],
         settings_of(intonation.settings, (performance.melody for performance in performances)),
         [KODURI, GANGULI],
     )
@@ -89,33 +93,52 @@ def _svara_table(intonation: Intonation) -> Table:
 def experiment_report(experiment: Experiment) -> Report:
     scores, settings = experiment.f_measures, experiment.settings
     classifiers = list(scores[ShapeMethod.PEAKS])
-    means = [[name, *(round(float(np.mean(scores[way][name])), 3) for way in ShapeMethod)] for name in classifiers]
+    means = [
+        [
+            name,
+            *(round(float(np.mean(scores[way][name])), 2) for way in ShapeMethod),
+            *(cell for way in ShapeMethod for cell in experiment.chances[way][name].rounded()),
+        ]
+        for name in classifiers
+    ]
+    header = ("classifier", *map(str, ShapeMethod), "peaks_shuffled", "peaks_p", "context_shuffled", "context_p")
+    note = f"Each p is from {settings.label_shuffles} shuffles of the ragas, and allows for all the figures here."
     raga = common_raga(experiment.performances)
     features = [
-        (str(method), rank, raga.svara_name(feature.semitone), feature.parameter, round(feature.gain_bits, 3))
+        (
+            str(method),
+            rank,
+            raga.svara_name(feature.semitone),
+            feature.parameter,
+            round(feature.gain_bits, 2),
+            rounded_p(feature.p),
+        )
         for method, ranked in experiment.features.items()
         for rank, feature in enumerate(ranked, 1)
     ]
     ragas = ", ".join(f"{name} ({count})" for name, count in experiment.recordings.items())
     trials = f"{settings.subsamples * settings.shuffles} trials, each on {experiment.recordings_per_raga} of each raga"
-    warnings = []
-    if experiment.left_out:
-        warnings.append(f"Left out, with fewer than {FEWEST_RECORDINGS} recordings: {', '.join(experiment.left_out)}.")
-    if experiment.recordings_per_raga < settings.recordings_per_raga:
-        warnings.append(f"The smallest raga has fewer than the {settings.recordings_per_raga} recordings asked for.")
-    if not settings.strict:
-        warnings.append(
-            "Peaks and features were picked with the test recordings' ragas known. This flatters: try strict."
-        )
+    way, best = max(
+        ((way, name) for way in ShapeMethod for name in classifiers if name != BASELINE),
+        key=lambda pair: np.mean(scores[pair[0]][pair[1]]),
+    )
+    telling = sum(feature.p <= SIGNIFICANCE for ranked in experiment.features.values() for feature in ranked)
+    findings = [
+        f"The best F-measure is {np.mean(scores[way][best]):.2f} ({best}, by {way}); "
+        f"{experiment.chances[way][best].in_words()}.",
+        f"Features that gain more than the best one does with shuffled ragas: {telling or 'none'}.",
+        f"This rests on {basis_of(experiment.performances)}. {ragas}: {trials}, two thirds to train and one to test.",
+        HOW_SUNG_IS_CHOSEN,
+    ]
     return Report(
         "Telling ragas apart by intonation",
         [
             Plot("The two methods", partial(figures.experiment_figure, experiment), "Mean and standard deviation."),
-            Table("F-measures", ("classifier", *map(str, ShapeMethod)), means),
-            Table("Best features", ("method", "rank", "svara", "parameter", "gain_bits"), features),
+            Table("F-measures", header, means, note),
+            Table("Best features", ("method", "rank", "svara", "parameter", "gain_bits", "p"), features, FEATURE_NOTE),
         ],
-        [f"{ragas}: {trials}, two thirds to train and one to test.", HOW_SUNG_IS_CHOSEN],
-        warnings,
+        findings,
+        experiment.warnings,
         settings_of(settings, (performance.melody for performance in experiment.performances)),
         [KODURI],
     )

@@ -1,4 +1,4 @@
-"""Discovery set out for people: one group, the motifs that recordings share, and those typical of each raga."""
+"""Discovery set out for people: one group, and the motifs that recordings share."""
 
 from __future__ import annotations
 
@@ -15,30 +15,31 @@ from ragastudio.audio.decode import Audio
 from ragastudio.audio.hum import hum_audio
 from ragastudio.contour.frames import singable
 from ragastudio.contour.overlay import laid_over
-from ragastudio.discovery import linking, typical
+from ragastudio.discovery import linking
 from ragastudio.discovery.groups import MotifGroup
 from ragastudio.discovery.linking import FamilyMember
-from ragastudio.discovery.settings import LINK_CENTS, TypicalSettings
+from ragastudio.discovery.settings import LINK_CENTS
 from ragastudio.discovery.shapes import typical_member
-from ragastudio.discovery.typical import RagaMotif
 from ragastudio.errors import RagaStudioError
+from ragastudio.evaluation.basis import basis_of, work_numbers
+from ragastudio.evaluation.chance import SIGNIFICANCE, chance_of, numbered, shuffled
 from ragastudio.files import safe_file_name, write_file
 from ragastudio.formats import write_table
 from ragastudio.model import HOP_S, Melody, Performance
 from ragastudio.model.performance import raga_labels
 from ragastudio.progress import Progress, silent
-from ragastudio.reports.document import Plot, Report, Sound, Table, settings_of
+from ragastudio.reports.document import Plot, Report, Sound, Table
 from ragastudio.reports.figure import colour, new_plots, save_figure, svara_axis
 from ragastudio.svaras.transcription import sargam_of
 from ragastudio.theory.svara import Script
 from ragastudio.version import __version__
+from ragastudio.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-DUTTA = "Dutta and Murthy (2014), on discovering the typical motifs of a raga from one-liners."
-_MOST_DRAWN, _COLUMNS = 6, 3
-_SUNG_HEADER = ("sargam", "recording", "start", "end")
+MOST_DRAWN, _COLUMNS = 6, 3
+SUNG_HEADER = ("sargam", "recording", "start", "end")
 
 
 def overlay_figure(panels: Sequence[tuple[str, Sequence[Sound]]], script: Script = Script.LATIN) -> Figure:
@@ -86,8 +87,8 @@ def export_group(
         progress(0.7 * number / len(group.members))
         clip = f"{number:03}{'' if audio else ' hummed'}.wav"
         write_clip(folder / clip, sound, span)
-        rows.append((group.name, *_sung(Sound(melody, span), script), "yes" if span == best else "", clip))
-    write_table(folder / "occurrences.csv", ("label", *_SUNG_HEADER, "typical", "clip"), rows)
+        rows.append((group.name, *sung_cells(Sound(melody, span), script), "yes" if span == best else "", clip))
+    write_table(folder / "occurrences.csv", ("label", *SUNG_HEADER, "typical", "clip"), rows)
     sounds = [Sound(melody, span) for span in sorted(group.members, key=lambda span: span != best)]
     figure = overlay_figure([(f"{group.name}, sung {len(sounds)} times", sounds)], script)
     for suffix in (".png", ".svg"):
@@ -114,59 +115,60 @@ def linking_report(
     }
     for number, family in enumerate(families, 1):
         own = [Sound(link.melody, link.span) for link in family]
-        for (melody, _, cents, group), sound in zip(family, own, strict=True):
+        for (melody, _, cents, group, by_chance), sound in zip(family, own, strict=True):
             name, times = (group.name, len(group.members)) if group else ("", 1)
-            rows.append((number, *sung_by[melody], *_sung(sound), name, times, round(cents)))
+            rows.append(
+                (
+                    number,
+                    *sung_by[melody],
+                    *sung_cells(sound),
+                    name,
+                    times,
+                    round(cents),
+                    by_chance and round(by_chance, 2),
+                )
+            )
         sounds += own
         panels.append((f"Family {number}: {len(own)} recordings", own))
-    header = ("family", "raga", "artist", *_SUNG_HEADER, "motif", "times_sung", "cents_apart")
-    table = Table(
-        "Shared motifs", header, rows, "A family's first row is a motif, and the rest are where others sing it.", sounds
-    )
-    plots = [Plot("Shapes", partial(overlay_figure, panels[:_MOST_DRAWN]))] if panels else []
-    finding = f"Motifs that two or more recordings share: {len(families) or 'none'}."
-    settings = {"link cents": link_cents, "version": linking.VERSION}
-    return Report("Motifs across recordings", [table, *plots], [finding], settings=settings)
-
-
-def typical_report(motifs: Sequence[RagaMotif], ragas: Sequence[str], settings: TypicalSettings) -> Report:
-    """`ragas` names every raga of the collection, so that those with no motif are accounted for."""
-    rows, sounds, matches, match_sounds, plots, findings = [], [], [], [], [], []
-    for raga in sorted(set(ragas)):
-        common = [motif for motif in motifs if motif.raga == raga]
-        panels = []
-        for number, motif in enumerate((motif for motif in common if motif.typical), 1):
-            name = f"{raga} {number}"
-            own = [Sound(instance.rendition.melody, instance.window.span) for instance in motif.instances]
-            rival = max((other for other in motif.presence if other != raga), key=motif.presence.__getitem__)
-            figures = (len(own), round(motif.presence[raga], 3), rival, round(motif.margin, 3))
-            rows.append((raga, name, *_sung(own[0]), *figures))
-            matches += [
-                (name, round(one.score, 3), *_sung(sound)) for one, sound in zip(motif.instances, own, strict=True)
-            ]
-            sounds.append(own[0])
-            match_sounds += own
-            panels.append((name, own))
-        if panels:
-            plots.append(Plot(raga, partial(overlay_figure, panels[:_MOST_DRAWN])))
-        findings.append(
-            f"{raga}: {len(panels)} of the {len(common)} motifs that its compositions share most are typical of it."
-            if common
-            else f"{raga}: no motif is common to two or more of its compositions."
-        )
-    header = ("raga", "label", *_SUNG_HEADER, "compositions", "presence", "next_raga", "margin")
+    header = ("family", "raga", "artist", *SUNG_HEADER, "motif", "times_sung", "cents_apart", "by_chance")
     note = (
-        "Presence is how well a motif is matched in its raga's other compositions; margin is its lead on the next raga."
+        "A family's first row is a motif, and the rest are where others sing it. "
+        "by_chance is the part of the links as close that chance would give."
     )
-    tables = [
-        Table("Typical motifs", header, rows, note, sounds),
-        Table("Where they are sung", ("label", "score", *_SUNG_HEADER), matches, sounds=match_sounds),
+    table = Table("Shared motifs", header, rows, note, sounds)
+    plots = [Plot("Shapes", partial(overlay_figure, panels[:MOST_DRAWN]))] if panels else []
+    settings = {"link cents": link_cents, "version": linking.VERSION}
+    return Report(
+        "Motifs across recordings", [table, *plots], _linking_findings(families, performances), settings=settings
+    )
+
+
+def _linking_findings(families: Sequence[Sequence[FamilyMember]], performances: Sequence[Performance]) -> list[str]:
+    shared = f"Motifs that two or more of the {basis_of(performances)} share: {len(families) or 'none'}."
+    if not (shares := [link.by_chance for family in families for link in family if link.by_chance is not None]):
+        return [shared]
+    sure = sum(share <= SIGNIFICANCE for share in shares)
+    findings = [
+        f"{shared} Going by the same motifs played backwards, chance would give about {max(shares):.0%} of their "
+        f"{counted(len(shares), 'link')}. Links too close for chance: {sure or 'none'}."
     ]
-    made_by = settings_of(settings) | {"version": typical.VERSION}
-    return Report("Typical motifs", [*tables, *plots], findings, settings=made_by, citations=[DUTTA])
+    ragas = raga_labels(performances)
+    place = {one.melody: index for index, one in enumerate(performances) if ragas[index]}
+    works = work_numbers(performances)
+    ends = [(place.get(first.melody), place.get(link.melody)) for first, *links in families for link in links]
+    pairs = [(a, b) for a, b in ends if a is not None and b is not None and works[a] != works[b]]
+    if pairs and len(set(ragas) - {""}) > 1:
+        labels = numbered(ragas)
+        every = np.vstack([labels, shuffled(labels, together=works, within=[bool(raga) for raga in ragas])])
+        within = np.equal(*(every[:, side] for side in np.transpose(pairs))).mean(axis=1)
+        findings.append(
+            f"Of {counted(len(pairs), 'link')} between compositions, {within[0]:.0%} stay within a raga; "
+            f"{chance_of(within[0], within[1:]).in_words('.0%')}."
+        )
+    return findings
 
 
-def _sung(sound: Sound, script: Script = Script.LATIN) -> tuple[str, str, float, float]:
+def sung_cells(sound: Sound, script: Script = Script.LATIN) -> tuple[str, str, float, float]:
     return sargam_of(sound.melody, *sound.span, script), sound.melody.name, *sound.span
 
 

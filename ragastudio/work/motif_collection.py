@@ -4,15 +4,16 @@ from dataclasses import replace
 
 from ragastudio.discovery.discover import discover
 from ragastudio.discovery.groups import MotifGroup
-from ragastudio.discovery.linking import MotifIndex, link_groups
+from ragastudio.discovery.linking import MotifIndex, link_groups, with_chances
 from ragastudio.discovery.settings import LINK_CENTS, TypicalSettings
 from ragastudio.discovery.typical import typical_motifs
 from ragastudio.model import Melody
-from ragastudio.model.performance import raga_labels
 from ragastudio.progress import Progress, in_turn, part
 from ragastudio.project.store import Store
 from ragastudio.reports.document import Report
-from ragastudio.reports.motif_report import linking_report, typical_report
+from ragastudio.reports.motif_report import linking_report
+from ragastudio.reports.typical_report import typical_report
+from ragastudio.wording import counted
 from ragastudio.work.melodies import recording_melody
 from ragastudio.work.motifs import groups_in, recording_groups
 from ragastudio.work.performances import Loaded
@@ -27,19 +28,24 @@ def report_who_else_sings(loaded: Loaded, progress: Progress, recording_id: int,
     index = MotifIndex(_groups(loaded, progress), part(progress, 0.8, 1))
     own = loaded.among([recording_id])
     holder = next((one for one in own if one.source and groups_in([group], one.source.piece)), own[0])
-    family = index.family_of(holder.melody, group)
+    family, decoys = (index.family_of(holder.melody, group, backwards=backwards) for backwards in (False, True))
+    [family] = with_chances([family], [decoys])
     others = [one for link in family[1:] for one in loaded.performances if one.melody is link.melody]
     named = "; ".join(" · ".join(filter(None, (one.name, one.artist, one.raga))) for one in others)
     finding = f"{group.name} is also in: {named}." if others else f"No other recording has {group.name}."
+    chance = (
+        f"Of {counted(len(loaded.performances) - 1, 'other recording')}, it is found in {len(others)}. "
+        f"Played backwards, which shows what chance gives, it is found in {len(decoys) - 1}."
+    )
     report = linking_report([family], loaded.performances)
-    return replace(report, title=f"Who else sings {group.name}", findings=[finding])
+    return replace(report, title=f"Who else sings {group.name}", findings=[finding, chance])
 
 
 def report_typical(loaded: Loaded, progress: Progress, settings: TypicalSettings) -> Report:
     known = [one for one in loaded.performances if one.raga_label]
-    report = typical_report(typical_motifs(known, settings=settings, progress=progress), raga_labels(known), settings)
+    report = typical_report(typical_motifs(known, settings=settings, progress=progress), known, settings)
     unknown = [f"Left out: {one.name} has no raga." for one in loaded.performances if not one.raga_label]
-    return replace(report, warnings=unknown)
+    return replace(report, warnings=[*unknown, *report.warnings])
 
 
 def _groups(loaded: Loaded, progress: Progress) -> dict[Melody, list[MotifGroup]]:

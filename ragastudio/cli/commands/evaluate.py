@@ -21,7 +21,9 @@ def command(
         bool, typer.Option("--same-ending/--all-negatives", help="Negatives end on the phrase's own last svara.")
     ] = True,
     reject: Annotated[bool, typer.Option(help="Allow the answer 'none of these'.")] = False,
-    tier: options.TierOption = None,
+    tier: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Use this tier; may be repeated. Else every phrase tier.")
+    ] = None,
     tonic: options.TonicOption = None,
     raga: options.RagaOption = None,
     tradition: options.TraditionOption = None,
@@ -34,10 +36,10 @@ def command(
     from ragastudio.evaluation.naming import EvaluationSettings, evaluate
     from ragastudio.reports.evaluation_report import evaluation_report
 
-    chosen = EvaluationSettings(settings, folds, fold_count, false_alarms, same_ending, reject)
+    chosen = EvaluationSettings(settings, folds, fold_count, false_alarms, same_ending, reject, tuple(tier or ()))
     if output is not None and output.suffix.lower() not in reporting.RESULT_SUFFIXES:
         raise RagaStudioError(f"{output}: the name must end in one of {', '.join(reporting.RESULT_SUFFIXES)}.")
-    loaded = read_marked(source, marks, tier, tonic, raga, tradition, output)
+    loaded = read_marked(source, marks, tier[0] if tier and len(tier) == 1 else None, tonic, raga, tradition, output)
     with console.progress_bar("Evaluating") as progress:
         evaluation = evaluate(loaded.performances, settings=chosen, progress=progress)
     reporting.show_report(evaluation_report(evaluation), loaded, output, export, shown=2)

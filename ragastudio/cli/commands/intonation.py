@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -27,7 +28,10 @@ def command(
         bool, typer.Option("--experiment", help="Rank features and classify a collection's ragas, as Koduri et al. do.")
     ] = False,
     strict: Annotated[
-        bool, typer.Option("--strict", help="In the experiment, keep the test recordings' ragas unseen.")
+        bool, typer.Option("--strict", help="The experiment with the test recordings' ragas unseen, as by default.")
+    ] = False,
+    leaky: Annotated[
+        bool, typer.Option("--leaky", help="The experiment with the test recordings' ragas known. It flatters.")
     ] = False,
     output: options.ResultOption = None,
     export: options.ExportOption = None,
@@ -35,13 +39,17 @@ def command(
 ) -> None:
     """Measure where each svara is sung, and how it is spread: in a recording, a part of one, or a collection."""
     from ragastudio.cli import console, reporting
+    from ragastudio.errors import RagaStudioError
     from ragastudio.intonation.describe import describe_intonation
     from ragastudio.intonation.experiment import ExperimentSettings, run_experiment
     from ragastudio.intonation.histogram import HistogramSettings
     from ragastudio.model.performance import of_artist, of_raga
+    from ragastudio.progress import unheard
     from ragastudio.reports.intonation_report import experiment_report, intonation_report
     from ragastudio.work.performances import within_marks
 
+    if strict and leaky:
+        raise RagaStudioError("Give --strict or --leaky, not both.")
     settings = HistogramSettings(bin_cents, folded, held)
     loaded = reporting.read_recordings(subject, output, tonic=tonic, raga=raga, tradition=tradition, marks=marks)
     performances = loaded.performances
@@ -58,10 +66,16 @@ def command(
         known = reporting.read_performances(reporting.read_sources([guide], output)).performances
         others = of_raga(known, performances[0].raga_label)
     with console.progress_bar("Measuring intonation") as progress:
-        if experiment or strict:
-            result = run_experiment(performances, settings=ExperimentSettings(strict=strict), progress=progress)
+        if experiment or strict or leaky:
+            result = run_experiment(
+                performances, settings=ExperimentSettings(strict=not leaky), progress=progress, remark=unheard
+            )
             report, shown = experiment_report(result), 2
         else:
-            intonation = describe_intonation(performances, settings=settings, guide=others, progress=progress)
+            intonation = describe_intonation(
+                performances, settings=settings, guide=others, progress=progress, remark=unheard
+            )
             report, shown = intonation_report(intonation, script), 1
+            if intonation.warnings:
+                report = replace(report, warnings=[*report.warnings, "Choose one raga with --raga NAME."])
     reporting.show_report(report, loaded, output, export, shown=shown)

@@ -1,12 +1,24 @@
 """Tests how well the phrasebook's marks are named. A click on a confusion plays the marks that it counts."""
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QCheckBox, QDialog, QSpinBox, QStyle, QStyledItemDelegate, QStyleOptionViewItem
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QListWidget,
+    QListWidgetItem,
+    QSpinBox,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+)
 
+from ragastudio.errors import RagaStudioError
 from ragastudio.gui import theme
 from ragastudio.gui.features.annotating.naming.settings_form import METHODS, preferred_settings
 from ragastudio.gui.studio import Studio, WindowFeature
@@ -48,14 +60,20 @@ class Evaluator(WindowFeature):
         same_ending = QCheckBox("Count false alarms only among phrases that end on the same svara")
         same_ending.setChecked(True)
 
+        project = studio.session.project
+        counts = Counter(mark.tier for one in project.recordings() for mark in named_phrases(project.marks(one.id)))
+        tiers = _TierChooser(counts)
+
         def start() -> None:
             chosen = NamingMethod(method.currentData())
             settings = naming if chosen is naming.method else replace(naming, method=chosen, reject_above=None)
             options = {"folds": Folds(folds.currentData()), "same_ending": same_ending.isChecked()}
-            self.start(scope.currentData(), naming=settings, false_alarm_rate=rate.value() / 100, **options)
+            options |= {"tiers": tiers.chosen(), "false_alarm_rate": rate.value() / 100}
+            self.start(scope.currentData(), naming=settings, **options)
 
-        fields = {"": plain_label(_EXPLANATION, muted=True, wrap=True), "Marks of": scope, "Hide": folds}
-        fields |= {"Method": method, "False alarms allowed": rate, " ": same_ending}
+        fields = {"": plain_label(_EXPLANATION, muted=True, wrap=True), "Marks of": scope}
+        fields |= {"Tiers": tiers} if len(counts) > 1 else {}
+        fields |= {"Hide": folds, "Method": method, "False alarms allowed": rate, " ": same_ending}
         return studio.ask_form("Test the naming", fields, start, "Test")
 
     def start(self, whole_project: bool, **options: Any) -> None:
@@ -115,6 +133,24 @@ class Evaluator(WindowFeature):
         window.add_button("Stop playing", studio.playback.stop)
         style(0)
         window.show()
+
+
+class _TierChooser(QListWidget):
+    """Each tier with its number of named marks, all ticked at first."""
+
+    def __init__(self, counts: Mapping[str, int]) -> None:
+        super().__init__()
+        self._items = {tier: QListWidgetItem(f"{tier} ({count})", self) for tier, count in counts.items()}
+        for item in self._items.values():
+            item.setCheckState(Qt.CheckState.Checked)
+        self.setFixedHeight(min(len(counts), 5) * max(self.sizeHintForRow(0), 0) + 2 * self.frameWidth() + 4)
+
+    def chosen(self) -> tuple[str, ...]:
+        """As `EvaluationSettings.tiers`."""
+        ticked = tuple(tier for tier, item in self._items.items() if item.checkState() == Qt.CheckState.Checked)
+        if self._items and not ticked:
+            raise RagaStudioError("Tick at least one tier to test.")
+        return () if len(ticked) == len(self._items) else ticked
 
 
 def _numbered(matrix: "Table") -> "Table":

@@ -22,6 +22,7 @@ from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.intonation.compare import CompareSettings, Distance, GroupBy, compare_performances
 from ragastudio.intonation.experiment import FEWEST_RECORDINGS, ExperimentSettings, run_experiment
+from ragastudio.progress import unheard
 from ragastudio.reports.comparison_report import comparison_report
 from ragastudio.reports.intonation_report import experiment_report
 from ragastudio.work.performances import Listed, Place, by_raga, listed
@@ -109,19 +110,21 @@ def ask_experiment(studio: Studio) -> QDialog:
         raise RagaStudioError(f"{needs} Open more recordings, and choose their ragas.")
     about = plain_label(f"Finds which svaras' shapes tell these ragas apart, and how well. {needs}", wrap=True)
     chooser = RecordingChooser(recordings)
-    strict = QCheckBox("Strict: keep the test recordings' ragas unseen")
+    leaky = QCheckBox("Leaky: let the test recordings' ragas be seen. This flatters even shuffled ragas")
     per_raga = QSpinBox(minimum=FEWEST_RECORDINGS, maximum=999, value=ExperimentSettings.recordings_per_raga)
     features = QSpinBox(minimum=1, maximum=192, value=ExperimentSettings.features)
 
     def run() -> None:
-        settings = ExperimentSettings(per_raga.value(), features.value(), strict=strict.isChecked())
+        settings = ExperimentSettings(per_raga.value(), features.value(), strict=not leaky.isChecked())
         analyse(
             studio,
             "Telling ragas apart",
             chooser.chosen(),
-            lambda loaded, progress: run_experiment(loaded.performances, settings=settings, progress=progress),
+            lambda loaded, progress: run_experiment(
+                loaded.performances, settings=settings, progress=progress, remark=unheard
+            ),
             experiment_report,
         )
 
-    more = advanced({"Recordings of each raga": per_raga, "Features kept": features, "": strict})
+    more = advanced({"Recordings of each raga": per_raga, "Features kept": features, "": leaky})
     return studio.ask_form("Tell ragas apart", {"": about, " ": chooser, "  ": more}, run, "Run")

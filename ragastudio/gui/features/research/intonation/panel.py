@@ -17,7 +17,7 @@ from ragastudio.gui.widgets.layouts import FLUSH, Grow, hbox, vbox
 from ragastudio.gui.widgets.prompts import fill_choices, narrow_drop_down
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.table_view import TableGrid
-from ragastudio.gui.widgets.text import ElidedLabel, empty_hint, plain_tooltip
+from ragastudio.gui.widgets.text import ElidedLabel, empty_hint, plain_label, plain_tooltip
 from ragastudio.intonation.histogram import HistogramSettings
 from ragastudio.intonation.shapes import Approach, SvaraInstance
 from ragastudio.reports.document import Sound, Table
@@ -73,7 +73,8 @@ class IntonationPanel(QWidget):
         self.grid_button = configured(QPushButton("Grid at peaks"), checkable=True)
         self.grid_button.setToolTip("Move the grid's lines to where this performance puts its svaras")
         self.report_button = configured(QPushButton("Figures…"), toolTip="Figures and tables to look at and save")
-        self.hint = empty_hint("")
+        self.hint, self.caution = empty_hint(""), plain_label("", wrap=True)
+        self.caution.hide()
         self._results = QWidget()
 
     def _lay_out(self) -> None:
@@ -81,7 +82,7 @@ class IntonationPanel(QWidget):
         tables = Grow(self.svaras, 8), self.summary, Grow(self.instances, 5)
         vbox(self.across, hbox(Grow(self.way), self.statistics), *tables, buttons, on=self._results, margins=FLUSH)
         options = hbox(self.folded, self.held, self.bin_cents)
-        vbox(self.scope, options, Grow(self.hint), Grow(self._results), on=self, margins=(6, 6, 6, 6))
+        vbox(self.scope, options, self.caution, Grow(self.hint), Grow(self._results), on=self, margins=(6, 6, 6, 6))
 
     def _connect(self) -> None:
         session, preferences = self._session, self._studio.preferences
@@ -157,6 +158,8 @@ class IntonationPanel(QWidget):
         self.measured = None if isinstance(outcome, str) else outcome
         self.hint.setText(outcome if isinstance(outcome, str) else "")
         self.hint.setVisible(self.measured is None)
+        self.caution.setText(" ".join(self.measured.intonation.warnings) if self.measured else "")
+        self.caution.setVisible(bool(self.caution.text()))
         self._results.setVisible(self.measured is not None)
         self._show_svaras()
 

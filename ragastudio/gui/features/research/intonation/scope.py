@@ -7,7 +7,7 @@ from ragastudio.gui.session import Session
 from ragastudio.intonation.describe import Intonation, describe_intonation
 from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_histogram
 from ragastudio.model import Span, Status, TierKind
-from ragastudio.progress import Progress, part
+from ragastudio.progress import Progress, part, unheard
 from ragastudio.project.store import Store
 from ragastudio.wording import clock
 from ragastudio.work.performances import Loaded, Place, by_artist, by_raga, listed, place_of, project_performances
@@ -79,7 +79,9 @@ def measure(project: Store, scope: Scope, settings: HistogramSettings, progress:
             replace(one, within=scope.within, every_section=True) if scope.within else one
             for one in loaded.performances
         ]
-        intonation = describe_intonation(parts, settings=settings, guide=guide, progress=part(progress, 0.6, 1))
+        intonation = describe_intonation(
+            parts, settings=settings, guide=guide, progress=part(progress, 0.6, 1), remark=unheard
+        )
     except RagaStudioError as error:
         return str(error)
     unfolded = pitch_histogram(*intonation.counted, settings=HistogramSettings(settings.bin_cents, folded=False))

@@ -5,7 +5,13 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDoubleSpinBox
 
 from ragastudio.discovery.groups import MotifGroup
-from ragastudio.discovery.settings import PHRASE_RANGE_S, AudioRepeatSettings, PitchRepeatSettings, TypicalSettings
+from ragastudio.discovery.settings import (
+    LONGEST_MOTIF_S,
+    PHRASE_RANGE_S,
+    AudioRepeatSettings,
+    PitchRepeatSettings,
+    TypicalSettings,
+)
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.analysing import analyse
 from ragastudio.gui.features.research.compare.recordings import RecordingChooser, advanced
@@ -87,9 +93,11 @@ def ask_typical(studio: Studio) -> QDialog:
     _several_recordings(studio)
     chooser = RecordingChooser(listed(studio.session.project))
     score = QDoubleSpinBox(minimum=0.05, maximum=1, singleStep=0.05, value=TypicalSettings.least_score)
+    longest = QDoubleSpinBox(decimals=1, suffix=" s", minimum=TypicalSettings.shortest_s, maximum=LONGEST_MOTIF_S)
+    longest.setValue(TypicalSettings.longest_s)
 
     def run() -> None:
-        settings = TypicalSettings(least_score=score.value())
+        settings = TypicalSettings(least_score=score.value(), longest_s=longest.value())
 
         def work(loaded: Loaded, progress: Progress) -> Report:
             from ragastudio.work.motif_collection import report_typical
@@ -100,11 +108,11 @@ def ask_typical(studio: Studio) -> QDialog:
 
     about = plain_label(
         "Finds the phrases that a raga's compositions share and other ragas lack. It needs two or more compositions of "
-        f"one raga, and another raga. To choose the lines yourself, mark them on a tier called "
-        f"“{TypicalSettings.one_liner_tier}”.",
+        f"one raga, and many of other ragas to tell them from chance. To choose the lines yourself, mark them on a "
+        f"tier called “{TypicalSettings.one_liner_tier}”.",
         wrap=True,
     )
-    fields = {"": about, " ": chooser, "  ": advanced({"Least score of a match": score})}
+    fields = {"": about, " ": chooser, "  ": advanced({"Least score of a match": score, "Longest motif": longest})}
     return studio.ask_form("Motifs typical of each raga", fields, run, "Find")
 
 
