@@ -13,12 +13,13 @@ import numpy as np
 from ragastudio.contour.quick_warping import opening_costs
 from ragastudio.discovery.outline import STEP_S
 from ragastudio.discovery.passages import Window
-from ragastudio.evaluation.chance import holm, p_values, shuffled
+from ragastudio.evaluation.chance import SIGNIFICANCE, holm, p_values, shuffled
 from ragastudio.progress import Progress, tracked
 
 _SHUFFLES = 9999
 _HOP_STEPS = round(1.0 / STEP_S)
 _NOISE_CENTS = 10.0
+_COPY_CENTS, _COPY_LEAD, _SHORTEST_COPY_S = 30.0, 2.0, 3.0
 # A passage's spread over few compositions is unsure, so it is drawn toward all passages' by the weight of this many.
 _USUAL_SPREAD_WEIGHT = 10
 
@@ -27,13 +28,23 @@ class Strength(NamedTuple):
     """`deviations` is how much closer than usual the raga's other compositions come, in standard deviations.
 
     `by_chance` is that of the strongest passage of a shuffled raga, on average. `p` allows for every passage and raga
-    that was tried, and `least_p` is the lowest that so many compositions could give.
+    that was tried, and `least_p` is the lowest that so many compositions could give. Where that is too high for any
+    finding, `copied` says whether the raga's other compositions, and no others, sing the passage almost exactly.
     """
 
     deviations: float = 0.0
     by_chance: float = 0.0
     p: float = 1.0
     least_p: float = 1.0
+    copied: bool = False
+
+    @property
+    def passed(self) -> bool:
+        return self.copied or self.p <= SIGNIFICANCE
+
+    @property
+    def promising(self) -> bool:
+        return self.passed or self.deviations > self.by_chance
 
 
 def openings_of(breaths: Sequence[Window], shortest_s: float, longest_s: float) -> list[list[Window]]:
@@ -58,13 +69,13 @@ def closest_cents(
     return np.vstack(rows)
 
 
-def strengths_of(cents: np.ndarray, owners: np.ndarray, ragas: np.ndarray) -> list[Strength]:
+def strengths_of(cents: np.ndarray, lengths_s: np.ndarray, owners: np.ndarray, ragas: np.ndarray) -> list[Strength]:
     """For each row of `closest_cents`, which is from the composition `owners` gives. `ragas` has each composition's."""
     strengths = [Strength()] * len(cents)
     groups = [group for raga in np.unique(ragas) if len(group := np.flatnonzero(ragas == raga)) > 1]
     if not (groups and len(cents)):
         return strengths
-    closeness = _standardised(cents, owners)
+    closeness, copied = _standardised(cents, owners), _copied(cents, lengths_s, owners, ragas)
     rows_of = [np.flatnonzero(owners == owner) for owner in range(len(ragas))]
 
     def measured(group: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -84,8 +95,23 @@ def strengths_of(cents: np.ndarray, owners: np.ndarray, ragas: np.ndarray) -> li
         level = float(by_chance[len(group)].mean())
         least_p = min(len(groups) / min(math.comb(len(ragas), len(group)), _SHUFFLES + 1), 1)
         for row, value, share in zip(rows.tolist(), values.tolist(), own.tolist(), strict=True):
-            strengths[row] = Strength(value, level, min(share * float(allowance), 1), least_p)
+            p = min(max(share * float(allowance), least_p / len(groups)), 1)
+            strengths[row] = Strength(value, level, p, least_p, least_p > SIGNIFICANCE and bool(copied[row]))
     return strengths
+
+
+def _copied(cents: np.ndarray, lengths_s: np.ndarray, owners: np.ndarray, ragas: np.ndarray) -> np.ndarray:
+    """Which passages have near copies throughout their raga and nothing like them elsewhere.
+
+    They must be longer than any that a single composition of another raga copies, since that shows what luck can do.
+    """
+    others, kin = owners[:, None] != np.arange(len(ragas)), ragas[owners][:, None] == ragas
+    near = others & (cents <= _COPY_CENTS)
+    furthest_copy = np.max(cents + _NOISE_CENTS, axis=1, where=near, initial=0)
+    alone = np.min(cents + _NOISE_CENTS, axis=1, where=others & ~near, initial=np.inf) >= _COPY_LEAD * furthest_copy
+    lucky_s = lengths_s[alone & (near.sum(axis=1) == 1) & ~(near & kin).any(axis=1)].max(initial=0)
+    long = (lengths_s >= _SHORTEST_COPY_S) & (lengths_s > lucky_s)
+    return alone & long & near.any(axis=1) & (near == (others & kin)).all(axis=1) & ~kin.all(axis=1)
 
 
 def _standardised(cents: np.ndarray, owners: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ from ragastudio.discovery.settings import TypicalSettings
 from ragastudio.discovery.strength import Strength, closest_cents, openings_of, strengths_of
 from ragastudio.errors import RagaStudioError
 from ragastudio.evaluation.basis import work_numbers
-from ragastudio.evaluation.chance import SIGNIFICANCE, numbered
+from ragastudio.evaluation.chance import numbered
 from ragastudio.model import Performance
 from ragastudio.model.performance import raga_labels
 from ragastudio.progress import Progress, in_turn, part, silent, tracked
@@ -57,14 +57,17 @@ class RagaMotif:
 
     @property
     def typical(self) -> bool:
-        """It passes the paper's filter, and shuffled ragas seldom give a motif as strong."""
-        return self.margin > 0 and self.p <= SIGNIFICANCE
+        """It passes the paper's filter, and shuffled ragas seldom give a motif as strong.
+
+        In a collection too small for shuffling to tell, only a near copy will do.
+        """
+        return self.tested.passed and self.margin > 0
 
 
 def typical_motifs(
     renditions: Sequence[Performance], *, settings: TypicalSettings = TypicalSettings(), progress: Progress = silent
 ) -> list[RagaMotif]:
-    """The motifs that a raga's compositions share, by raga and strongest first. `typical` says which to believe."""
+    """The motifs that a raga's compositions share, by raga, with the `typical` ones and the strongest first."""
     raga_of = {one: raga for one, raga in zip(renditions, raga_labels(renditions), strict=True) if raga}
     work_of = dict(zip(raga_of, work_numbers(list(raga_of)).tolist(), strict=True))
     by_raga = {raga: [one for one in raga_of if raga_of[one] == raga] for raga in raga_of.values()}
@@ -87,17 +90,24 @@ def typical_motifs(
     ]
     tried = collection.tested(common, lines, part(progress, 0.6, 0.85))
     # Beside the paper's motifs stands any passage that is stronger than a shuffled raga's best.
-    tried = [motif for motif in tried if len(motif.instances) > 1 or motif.strength > motif.tested.by_chance]
+    tried = [motif for motif in tried if len(motif.instances) > 1 or motif.tested.promising]
     motifs = []
     for raga, step in in_turn(able, part(progress, 0.85, 1)):
+        own = [motif for motif in tried if motif.raga == raga]
+        own = [collection.looked_for(motif) if motif.tested.passed else motif for motif in own]
         kept: list[RagaMotif] = []
-        for motif in tracked(sorted((one for one in tried if one.raga == raga), key=lambda one: -one.strength), step):
+        for motif in tracked(sorted(own, key=_whole_first), step):
             if len(kept) < settings.most_motifs and _is_new(motif.instances[0], kept):
-                found = collection.looked_for(motif)
+                found = motif if motif.presence else collection.looked_for(motif)
                 if len(found.instances) > 1:
                     kept.append(found)
         motifs += kept
-    return sorted(motifs, key=lambda motif: (motif.raga, -motif.strength))
+    return sorted(motifs, key=lambda motif: (motif.raga, not motif.typical, -motif.strength))
+
+
+def _whole_first(motif: RagaMotif) -> tuple[int, float]:
+    """Of typical passages at one place, the longest stands for the motif. Of the rest, the strongest does."""
+    return -len(motif.instances[0].window.cents) if motif.typical else 0, -motif.strength
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +136,8 @@ class _Collection:
                 motifs += [RagaMotif(self.raga_of[one], [MotifInstance(one, window, 1.0)]) for window in passages]
         owners = np.array([unit_of[motif.instances[0].rendition] for motif in motifs])
         cents = closest_cents(openings, compositions, progress)
-        strengths = strengths_of(cents, owners, np.array([raga for raga, _ in units]))
+        lengths_s = np.array([len(motif.instances[0].window.cents) * STEP_S for motif in motifs])
+        strengths = strengths_of(cents, lengths_s, owners, np.array([raga for raga, _ in units]))
         return [replace(motif, tested=strength) for motif, strength in zip(motifs, strengths, strict=True)]
 
     def looked_for(self, motif: RagaMotif) -> RagaMotif:

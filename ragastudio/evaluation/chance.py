@@ -87,6 +87,20 @@ def chances_of(observed: Sequence[float] | np.ndarray, by_chance: np.ndarray) ->
     return [Chance(*pair) for pair in zip(np.mean(by_chance, axis=0).tolist(), shares.tolist(), strict=True)]
 
 
+def agreement_by_chance(
+    labels: Sequence[Hashable] | np.ndarray,
+    answers: Sequence[Hashable] | np.ndarray,
+    *,
+    together: np.ndarray | None = None,
+    within: np.ndarray | None = None,
+) -> Chance:
+    """For the share of answers that are right, where each was learnt from the other items' labels."""
+    right = (shuffled(labels, together=together, within=within) == np.asarray(answers)).mean(axis=1)
+    # Two items that are alike name each other, so luck comes in pairs: up to twice the variance of a plain shuffle.
+    widened = right.mean() + np.sqrt(2) * (right - right.mean())
+    return chance_of(float(np.mean(np.asarray(labels) == np.asarray(answers))), widened)
+
+
 def holm(shares: np.ndarray) -> np.ndarray:
     """The p of separate tests, raised to allow for their number (Holm 1979)."""
     order, raised = np.argsort(shares), np.empty(len(shares))

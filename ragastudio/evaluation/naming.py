@@ -10,7 +10,7 @@ import numpy as np
 from ragastudio.choices import check_choices
 from ragastudio.errors import RagaStudioError
 from ragastudio.evaluation.basis import recording_numbers
-from ragastudio.evaluation.chance import Chance, chance_of, shuffled
+from ragastudio.evaluation.chance import Chance, agreement_by_chance
 from ragastudio.evaluation.trials import Trial, folds_of, overlapping, stretches_of, trials_of
 from ragastudio.model import Performance
 from ragastudio.model.performance import Marked, as_performance
@@ -111,10 +111,8 @@ class Evaluation:
         """
         by_mark, rows = self.settings.folds is Folds.MARK, self.scored
         within = recording_numbers([trial.melody for trial in self.trials])[rows] if by_mark else None
-        false = shuffled(self.truths[rows], together=stretches_of(self.trials)[rows], within=within)
-        right = (false == self.answers[rows]).mean(axis=1)
-        # Two marks that are alike name each other, so luck comes in pairs: up to twice the variance of a plain shuffle.
-        return chance_of(self.accuracy, right.mean() + np.sqrt(2) * (right - right.mean()))
+        together = stretches_of(self.trials)[rows]
+        return agreement_by_chance(self.truths[rows], self.answers[rows], together=together, within=within)
 
     @cached_property
     def warnings(self) -> list[str]:

@@ -27,7 +27,7 @@ from ragastudio.wording import listed
 
 FEWEST_PHRASES = 8
 MOST_SAID = 3
-_PURITY_SHUFFLES = 39
+_PURITY_SHUFFLES = 19
 
 
 class Measure(StrEnum):

@@ -9,15 +9,17 @@ import numpy as np
 from ragastudio.contour.frames import moving_sum, runs
 from ragastudio.contour.sung import check_sung, sung_cents, sung_s
 from ragastudio.errors import RagaStudioError
+from ragastudio.evaluation.basis import work_numbers
 from ragastudio.model import HOP_S, Mark, Performance, Span, frame_at
 from ragastudio.progress import Progress, part, silent, tracked
 from ragastudio.ragas.holding import Habit, Holds, favour_holds, find_holds, habit_of
-from ragastudio.ragas.movement import SURFACE_WEIGHT, Move, Moves, find_movement
+from ragastudio.ragas.movement import SURFACE_WEIGHT, Move, Movement, Moves, find_movement
 
 MOST_FAVOUR = 2.0  # so that one slip of the pitch tracker cannot carry a window
 DOUBT_MOVES, DOUBT_FRAMES = 3, 100  # a window with little in it is drawn toward neither raga
 ENOUGH_EXAMPLES, ENOUGH_EXAMPLE_S = 2, 120.0
 HOLD_WEIGHT = 0.5
+MOST_USUAL_SHARE = 0.15  # examples that lean for more of their own time do not tell the two ragas apart
 TELLING_FAVOUR, LEAST_TIME_RATIO = 2.0, 1.2
 
 
@@ -49,18 +51,37 @@ class SvaraUse:
 
 @dataclass(frozen=True)
 class Lean:
-    """`phrases` are the labels of the marks in the stretch that lean, most first."""
+    """`phrases` are the labels of the marks in the stretch that lean, most first.
+
+    It is `unusual` if it leans more than any stretch of the own raga's examples.
+    """
 
     span: Span
     strength: float
     svaras: tuple[SvaraUse, ...]
     moves: tuple[Move, ...]
     phrases: tuple[str, ...]
+    unusual: bool
+
+
+@dataclass(frozen=True)
+class UsualLean:
+    """What chance gives: the own raga's examples, each judged with its composition left out.
+
+    `share` is the part of their singing that leans, and `weight` their greatest stretch's strength times its seconds.
+    """
+
+    share: float
+    weight: float
 
 
 @dataclass(frozen=True, eq=False)
 class Leaning:
-    """`curve` has a value for each frame: above 0 toward the allied raga, below it toward the own, NaN in silence."""
+    """`curve` has a value for each frame: above 0 toward the allied raga, below it toward the own, NaN in silence.
+
+    `usual` is how the own raga's examples lean. If they lean much, only unusual stretches are in `leans`, and
+    `ordinary` counts the rest.
+    """
 
     performance: Performance
     own: str
@@ -69,6 +90,9 @@ class Leaning:
     curve: np.ndarray
     leans: tuple[Lean, ...]
     warnings: tuple[str, ...]
+    examples: tuple[int, int]
+    usual: UsualLean | None
+    ordinary: int
 
     def reason(self, lean: Lean) -> str:
         """Why a stretch leans, in a musician's words."""
@@ -106,11 +130,76 @@ def find_leaning(
     for name, side in zip(names, sides, strict=True):
         if not side:
             raise RagaStudioError(f"There is no other recording of {name} to compare {performance.name} with.")
-    usual, other = (_learn(side, part(progress, 0.45 * at, 0.45 * (at + 1))) for at, side in enumerate(sides))
+    own_heard, allied_heard = (
+        [_hear(one) for one in tracked(side, part(progress, 0.4 * at, 0.4 * (at + 1)))] for at, side in enumerate(sides)
+    )
+    usual, other, heard = _learn(own_heard), _learn(allied_heard), _hear(performance)
+    cents, holds, moves, surface = heard.cents, heard.holds, heard.movement.moves, heard.movement.surface
+    curve, move_favour, pitch_favour, hold_favour = _lean(heard, usual, other, settings)
+    by_chance = _usual_lean(own_heard, work_numbers(sides[0]), other, settings, part(progress, 0.8, 0.95))
 
+    svaras = {semitone for side in sides for semitone in side[0].melody.raga.semitones}
+    leans, stretches = [], _stretches(curve, cents, settings)
+    for sung in stretches:
+        unusual = by_chance is not None and bool(curve[sung].sum() * HOP_S > by_chance.weight)
+        if unusual or by_chance is None or by_chance.share <= MOST_USUAL_SHARE:
+            span = Span(float(sung[0] * HOP_S), float((sung[-1] + 1) * HOP_S))
+            uses = _telling_holds(holds, hold_favour, span, usual, other)
+            uses = uses or _telling_time(surface, pitch_favour, span, usual, other)
+            telling = moves.telling(move_favour * _inside(moves.frames[:, 1], span), svaras, count=2)
+            phrases = _telling_phrases(marks, span, curve)
+            leans.append(Lean(span, float(curve[sung].mean()), tuple(uses), tuple(telling), phrases, unusual))
+        progress(0.95)
+    curve[np.isnan(cents)] = np.nan
+    warnings = tuple(
+        f"The examples of {name} are few or short, so a lean may only show a different singer or composition."
+        for name, side in zip(names, sides, strict=True)
+        if len(side) < ENOUGH_EXAMPLES or sum(sung_s(one) for one in side) < ENOUGH_EXAMPLE_S
+    )
+    if by_chance and by_chance.share > MOST_USUAL_SHARE:
+        warnings += (f"The examples hardly tell {names[0]} from {names[1]}, so only an unusual lean is shown.",)
+    examples, ordinary = (len(sides[0]), len(sides[1])), len(stretches) - len(leans)
+    return Leaning(
+        performance, names[0], names[1], settings, curve, tuple(leans), warnings, examples, by_chance, ordinary
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Heard:
+    cents: np.ndarray
+    movement: Movement
+    holds: Holds
+    move_density: np.ndarray
+    surface_density: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class _Examples:
+    moves: np.ndarray
+    surface: np.ndarray
+    time_shares: np.ndarray
+    habit: Habit
+
+
+def _hear(performance: Performance) -> _Heard:
     cents = sung_cents(performance)
-    movement, holds, frames = find_movement(cents), find_holds(cents), len(cents)
-    moves, surface = movement.moves, movement.surface
+    movement = find_movement(cents)
+    return _Heard(cents, movement, find_holds(cents), movement.moves.density(), movement.surface.density())
+
+
+def _learn(examples: Sequence[_Heard]) -> _Examples:
+    dwelling = [one.movement.surface.cents[:, 0] for one in examples]
+    return _Examples(
+        np.mean([one.move_density for one in examples], axis=0),
+        np.mean([one.surface_density for one in examples], axis=0),
+        np.mean([_by_svara(cents) / max(len(cents), 1) for cents in dwelling], axis=0),
+        habit_of([one.holds for one in examples]),
+    )
+
+
+def _lean(heard: _Heard, usual: _Examples, other: _Examples, settings: LeaningSettings) -> tuple[np.ndarray, ...]:
+    """The curve, and the favour of each move, frame and hold that makes it."""
+    moves, surface, holds, frames = heard.movement.moves, heard.movement.surface, heard.holds, len(heard.cents)
     move_favour = moves.favour(other.moves, usual.moves).clip(-MOST_FAVOUR, MOST_FAVOUR)
     pitch_favour = surface.favour(other.surface, usual.surface).clip(-MOST_FAVOUR, MOST_FAVOUR)
     hold_favour = favour_holds(holds, other.habit, usual.habit).clip(-MOST_FAVOUR, MOST_FAVOUR)
@@ -122,45 +211,27 @@ def find_leaning(
     ):
         totals, counts = (moving_sum(np.bincount(at, each, frames), reach) for each in (favour, None))
         curve += weight * totals / (counts + doubt)
-
-    svaras = {semitone for side in sides for semitone in side[0].melody.raga.semitones}
-    leans = []
-    for start, stop in zip(*runs(curve > settings.threshold), strict=True):
-        sung = start + np.flatnonzero(np.isfinite(cents[start:stop]))
-        if len(sung) >= max(frame_at(settings.shortest_s), 1):
-            span = Span(float(sung[0] * HOP_S), float((sung[-1] + 1) * HOP_S))
-            uses = _telling_holds(holds, hold_favour, span, usual, other)
-            uses = uses or _telling_time(surface, pitch_favour, span, usual, other)
-            telling = moves.telling(move_favour * _inside(moves.frames[:, 1], span), svaras, count=2)
-            phrases = _telling_phrases(marks, span, curve)
-            leans.append(Lean(span, float(curve[sung].mean()), tuple(uses), tuple(telling), phrases))
-        progress(0.95)
-    curve[np.isnan(cents)] = np.nan
-    warnings = tuple(
-        f"The examples of {name} are few or short, so a lean may only show a different singer or composition."
-        for name, side in zip(names, sides, strict=True)
-        if len(side) < ENOUGH_EXAMPLES or sum(sung_s(one) for one in side) < ENOUGH_EXAMPLE_S
-    )
-    return Leaning(performance, names[0], names[1], settings, curve, tuple(leans), warnings)
+    return curve, move_favour, pitch_favour, hold_favour
 
 
-@dataclass(frozen=True, eq=False)
-class _Examples:
-    moves: np.ndarray
-    surface: np.ndarray
-    time_shares: np.ndarray
-    habit: Habit
+def _stretches(curve: np.ndarray, cents: np.ndarray, settings: LeaningSettings) -> list[np.ndarray]:
+    """The sung frames of each stretch that leans."""
+    above = zip(*runs(curve > settings.threshold), strict=True)
+    every = (start + np.flatnonzero(np.isfinite(cents[start:stop])) for start, stop in above)
+    return [sung for sung in every if len(sung) >= max(frame_at(settings.shortest_s), 1)]
 
 
-def _learn(performances: Sequence[Performance], progress: Progress) -> _Examples:
-    moves, surfaces, shares, holds = [], [], [], []
-    for performance in tracked(performances, progress):
-        movement = find_movement(sung_cents(performance))
-        moves.append(movement.moves.density())
-        surfaces.append(movement.surface.density())
-        shares.append(_by_svara(movement.surface.cents[:, 0]) / max(len(movement.surface.cents), 1))
-        holds.append(find_holds(sung_cents(performance)))
-    return _Examples(np.mean(moves, axis=0), np.mean(surfaces, axis=0), np.mean(shares, axis=0), habit_of(holds))
+def _usual_lean(
+    own: Sequence[_Heard], works: np.ndarray, other: _Examples, settings: LeaningSettings, progress: Progress
+) -> UsualLean | None:
+    if not works.any():
+        return None
+    stretches = []
+    for heard, work in zip(tracked(own, progress), works, strict=True):
+        curve = _lean(heard, _learn([own[at] for at in np.flatnonzero(works != work)]), other, settings)[0]
+        stretches += [curve[sung] for sung in _stretches(curve, heard.cents, settings)]
+    share = sum(map(len, stretches)) / sum(int(np.isfinite(heard.cents).sum()) for heard in own)
+    return UsualLean(share, max((float(stretch.sum()) * HOP_S for stretch in stretches), default=0.0))
 
 
 def _inside(frames: np.ndarray, span: Span) -> np.ndarray:

@@ -71,7 +71,7 @@ def roc_figure(comparison: Comparison) -> Figure:
         separation = next(one for one in comparison.separations if one.counted is counted and one.rocs)
         for style, (distance, roc) in zip(LINE_STYLES, separation.rocs.items(), strict=True):
             axes.plot(roc.false_alarms, roc.hits, style, label=f"{distance} ({roc.area:.2f})")
-        axes.plot((0, 1), (0, 1), color=GREY, linewidth=0.6, label="chance (0.50)")
+        axes.plot((0, 1), (0, 1), color=GREY, linewidth=0.6, label="guessing (0.50)")
         axes.set_title(counted.capitalize() + (", halves" if separation.parts > 1 else ""), fontsize=10)
         axes.set(xlabel="False alarms", ylabel="Hits")
         axes.label_outer()
@@ -91,8 +91,9 @@ def parts_figure(comparison: Comparison) -> Figure:
                 area.plot(parts, [one.rocs[distance].area for one in own], style, color=colour(index), label=label)
                 purity.plot(parts, [one.purity or 0 for one in own], style, color=colour(index))
                 if not first_only:
+                    area.plot(parts, [one.chances[distance].level for one in own], ":", color=colour(index))
                     purity.plot(parts, [one.chances["purity"].level for one in own], ":", color=colour(index))
-    area.axhline(0.5, color=GREY, linestyle=":", label="Shuffled groups")
+    area.plot([], [], ":", color=GREY, label="Shuffled groups")
     every = range(1, comparison.settings.most_parts + 1)
     for axes, label in ((area, f"Area under ROC ({distance})"), (purity, "Purity of clusters")):
         axes.set_xticks(every, ["whole" if parts == 1 else f"1/{parts}" for parts in every])

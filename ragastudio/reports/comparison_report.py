@@ -70,10 +70,9 @@ def comparison_report(comparison: Comparison, script: Script = Script.LATIN) -> 
 
 def _findings(comparison: Comparison, groups: list[str]) -> list[str]:
     findings, distance = [], comparison.settings.distance
-    raga, wide = common_raga(comparison.performances), LEAST_SAID_SHARE
-    for group, semitone, more, less, chance in (
-        held := [one for one in comparison.held_more if one.share - one.other_share >= wide]
-    ):
+    raga = common_raga(comparison.performances)
+    held = [one for one in comparison.held_more if one.share - one.other_share >= LEAST_SAID_SHARE]
+    for group, semitone, more, less, chance in held:
         said = f"{group} holds {raga.svara_name(semitone)} more: {more:.0%} of held time, against {less:.0%}"
         if chance is None:
             findings.append(f"{said}. That describes these two recordings only.")
@@ -124,14 +123,14 @@ def _separation_table(comparison: Comparison) -> Table:
             "first" if one.first_only else "all",
             round(one.purity, 2),
             *one.chances["purity"].rounded(),
-            *(cell for key, roc in one.rocs.items() for cell in (round(roc.area, 2), rounded_p(one.chances[key].p))),
+            *(cell for key, roc in one.rocs.items() for cell in (round(roc.area, 2), *one.chances[key].rounded())),
         ]
         for one in comparison.separations
         if one.purity is not None
     ]
-    areas = (name for distance in Distance for name in (f"auc_{distance}", f"p_{distance}"))
+    areas = (name for distance in Distance for name in (f"auc_{distance}", f"shuffled_{distance}", f"p_{distance}"))
     note = (
-        "Each concert is cut into parts with the same sung time. Shuffled groups give an area of 0.5. "
+        "Each concert is cut into parts with the same sung time. Shuffled is what shuffled groups give. "
         "A p allows for the ten figures of its parts."
     )
     return Table("Purity and ROC", ("histogram", "parts", "used", "purity", "shuffled", "p", *areas), rows, note)

@@ -123,9 +123,11 @@ def experiment_report(experiment: Experiment) -> Report:
         key=lambda pair: np.mean(scores[pair[0]][pair[1]]),
     )
     telling = sum(feature.p <= SIGNIFICANCE for ranked in experiment.features.values() for feature in ranked)
+    beaten = [chance.beaten for own in experiment.chances.values() for name, chance in own.items() if name != BASELINE]
     findings = [
         f"The best F-measure is {np.mean(scores[way][best]):.2f} ({best}, by {way}); "
         f"{experiment.chances[way][best].in_words()}.",
+        f"F-measures that beat chance: {sum(beaten)} of {len(beaten)}. "
         f"Features that gain more than the best one does with shuffled ragas: {telling or 'none'}.",
         f"This rests on {basis_of(experiment.performances)}. {ragas}: {trials}, two thirds to train and one to test.",
         HOW_SUNG_IS_CHOSEN,

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from functools import partial
 
+from ragastudio.evaluation.basis import work_numbers
+from ragastudio.evaluation.chance import Chance, agreement_by_chance
 from ragastudio.model import Performance
 from ragastudio.ragas.leaning import Leaning
 from ragastudio.ragas.library import Naming
@@ -62,12 +64,22 @@ def naming_report(namings: Sequence[Naming | str]) -> Report:
     if len(namings) == 1 and named:
         findings.append(_answer(named[0]))
     elif places := [place for place in map(_place_of_label, named) if place is not None]:
-        findings.append(f"Of {len(places)} recordings labelled with a raga of the library, {places.count(0)} get it.")
+        findings.append(
+            f"Of {len(places)} recordings labelled with a raga of the library, {places.count(0)} get it "
+            f"({places.count(0) / len(places):.0%}); {_right_by_chance(named).in_words('.0%')}."
+        )
     warnings = []
     if any(len(naming.candidates) == 1 for naming in named):
         warnings.append("The library has only one raga to choose from.")
     tonics = tonics_of(naming.performance.melody for naming in named)
     return Report("Ragas, named from the library", parts, findings, warnings, tonics, [GULATI])
+
+
+def _right_by_chance(namings: Sequence[Naming]) -> Chance:
+    judged = [one for one in namings if _place_of_label(one) is not None]
+    labels = [name_sound(one.performance.raga_label) for one in judged]
+    answers = ["" if one.none_of_these else name_sound(one.candidates[0].nearest.raga_label) for one in judged]
+    return agreement_by_chance(labels, answers, together=work_numbers([one.performance for one in judged]))
 
 
 def _answer(naming: Naming) -> str:
@@ -189,11 +201,19 @@ def _names(found: Sequence[Suggestion]) -> list[str]:
 def leaning_report(leaning: Leaning, script: Script = Script.LATIN) -> Report:
     performance, count = leaning.performance, len(leaning.leans)
     rows = [
-        (round(lean.span.start_s, 2), round(lean.span.end_s, 2), round(lean.strength, 2), leaning.reason(lean))
+        (
+            round(lean.span.start_s, 2),
+            round(lean.span.end_s, 2),
+            round(lean.strength, 2),
+            leaning.reason(lean),
+            "yes" if lean.unusual else "no",
+        )
         for lean in leaning.leans
     ]
     sounds = [Sound(performance.melody, lean.span) for lean in leaning.leans]
     finding = f"It keeps to {leaning.own}: no stretch leans toward {leaning.allied}."
+    if leaning.ordinary:
+        finding = f"No stretch leans toward {leaning.allied} more than other recordings of {leaning.own} do."
     if count:
         leaning_s = sum(lean.span.duration_s for lean in leaning.leans)
         stretches = "One stretch leans" if count == 1 else f"{count} stretches lean"
@@ -202,10 +222,23 @@ def leaning_report(leaning: Leaning, script: Script = Script.LATIN) -> Report:
         f"{performance.name}: {leaning.own} or {leaning.allied}",
         [
             Plot("Along the recording", partial(leaning_figure, leaning, script)),
-            Table("Stretches that lean", ("start", "end", "strength", "why"), rows, sounds=sounds),
+            Table("Stretches that lean", ("start", "end", "strength", "why", "unusual"), rows, sounds=sounds),
         ],
-        [finding],
+        [finding, _leaning_basis(leaning)],
         leaning.warnings,
         settings_of(leaning.settings, [performance.melody]),
         [GANGULI, GULATI],
+    )
+
+
+def _leaning_basis(leaning: Leaning) -> str:
+    own, allied = leaning.examples
+    basis = f"This rests on {counted(own, 'recording')} of {leaning.own} and {allied} of {leaning.allied}."
+    if leaning.usual is None:
+        return f"{basis} It takes two compositions of {leaning.own} to tell what chance would give."
+    if not leaning.usual.share:
+        return f"{basis} Judged in the same way, those of {leaning.own} never lean."
+    return (
+        f"{basis} Judged in the same way, those of {leaning.own} lean for {leaning.usual.share:.0%} of their singing. "
+        f"Stretches here that lean more than any of theirs: {sum(lean.unusual for lean in leaning.leans) or 'none'}."
     )

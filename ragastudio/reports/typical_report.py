@@ -62,10 +62,10 @@ def typical_report(
         ),
     ]
     warnings = raga_confounds(performances, ragas)
-    if few := sorted({motif.raga for motif in motifs if motif.tested.least_p > SIGNIFICANCE and not motif.typical}):
+    if few := sorted({motif.raga for motif in motifs if motif.tested.least_p > SIGNIFICANCE}):
         warnings.append(
-            f"With only {counted(sizes.total(), 'composition')}, even a perfect motif of {listed(few)} could be "
-            "chance. Add compositions of these ragas, or of any others."
+            f"With only {counted(sizes.total(), 'composition')}, no motif of {listed(few)} can beat shuffled ragas, "
+            "so only near copies count as typical. Add compositions of these ragas, or of any others."
         )
     if typical and not all(one.composition for one in performances):
         warnings.append("Not every composition is named. Two recordings of one piece would share its tune as a motif.")
@@ -80,6 +80,8 @@ def _verdict(common: Sequence[RagaMotif]) -> str:
     best = max(typical or common, key=lambda motif: motif.strength)
     count = counted(len(typical), "typical motif") if typical else "no typical motif"
     rival = ", but another raga has as much of it" if best.p <= SIGNIFICANCE and not typical else ""
+    if best.tested.copied:
+        return f"{count}, sung almost exactly alike in each. There are too few compositions to rule out chance."
     return (
         f"{count}. The strongest {'' if typical else 'shared one '}has strength {best.strength:.1f}; "
         f"shuffled ragas give {best.tested.by_chance:.1f} (p = {rounded_p(best.p):g}){rival}."

@@ -4,20 +4,22 @@ import pytest
 from ragastudio.discovery.discover import discover
 from ragastudio.discovery.linking import link_groups
 from ragastudio.discovery.one_liners import one_liners
+from ragastudio.discovery.settings import TypicalSettings
 from ragastudio.discovery.typical import typical_motifs
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import SECTION_TIER, Mark
 from ragastudio.model.performance import Rendition
-from tests.singer.scenes import paced, tune, with_refrain
-from tests.singer.voice import perform
+from ragastudio.reports.typical_report import typical_report
+from tests.singer.scenes import MAJOR, paced, tune, with_refrain
+from tests.singer.voice import line, perform
 
 OWN, EVERYONES = tune(1, 3.2), tune(2, 3.2)
 
 
 def rendition(raga, seed, phrases, composition=""):
     melody, spans = perform([tune((seed, 0), 3), *phrases, tune((seed, 1), 3), *phrases * 2], name=f"{raga}{seed}")
-    line = Mark(0, spans[len(phrases) + 1].end_s, tier="One-liners")
-    return Rendition(melody, raga, composition, [line]), spans[1:]
+    opening = Mark(0, spans[len(phrases) + 1].end_s, tier="One-liners")
+    return Rendition(melody, raga, composition, [opening]), spans[1:]
 
 
 def test_a_ragas_own_motif_is_typical_and_one_that_another_raga_sings_better_is_not():
@@ -34,6 +36,45 @@ def test_a_ragas_own_motif_is_typical_and_one_that_another_raga_sings_better_is_
     assert at(spans[0]).typical
     assert at(spans[0]).presence["A"] > 0.9
     assert not at(spans[1]).typical
+
+
+def stroll(seed, duration_s):
+    """By small steps, so that any two are somewhere alike."""
+    places = np.cumsum(np.random.default_rng(seed).choice([-2, -1, 1, 2], int(duration_s / 0.3)))
+    return line([(MAJOR[3 + abs(place % 14 - 7)], 0.3) for place in places], glide_s=0.2, seed=seed)
+
+
+def strangers(ragas):
+    melodies = [perform([stroll(100 * seed + each, 7) for each in range(4)])[0] for seed in range(len(ragas))]
+    return [Rendition(*pair, "", [Mark(0, 8, tier="one-liners")]) for pair in zip(melodies, ragas, strict=True)]
+
+
+def test_unrelated_recordings_under_invented_ragas_have_no_typical_motif():
+    recordings, settings = strangers("AABBCCDD"), TypicalSettings(best_matches=1)
+    motifs = typical_motifs(recordings, settings=settings)
+    assert any(motif.margin > 0 for motif in motifs) and not any(motif.typical for motif in motifs)
+    report = typical_report(motifs, recordings, settings)
+    assert not report.tables[0].rows and report.tables[1].rows
+    assert "With only 8 compositions" in report.warnings[0] and "shuffled ragas give" in report.findings[0]
+
+
+def test_a_long_motif_beats_shuffled_ragas_until_they_are_shuffled():
+    long = tune(5, 5.5)
+    own = [rendition("A", seed, [paced(long, 1 + seed / 50) + 35 * seed])[0] for seed in range(3)]
+    recordings = [*own, *strangers("BBCDEF")]
+    best = typical_motifs(recordings)[0]
+    assert (best.raga, best.typical, len(best.instances)) == ("A", True, 3)
+    assert best.p < 0.05 and best.strength > 1.5 * best.tested.by_chance
+    assert best.instances[0].window.span.duration_s > 4.3
+    false = [Rendition(one.melody, raga, "", one.marks) for one, raga in zip(recordings, "ABCAABDEF", strict=True)]
+    assert not any(motif.typical for motif in typical_motifs(false))
+
+
+def test_links_between_unrelated_recordings_are_put_down_to_chance():
+    melodies = [perform([stroll(seed, 3), stroll(seed + 50, 40), stroll(seed, 3)])[0] for seed in range(4)]
+    groups = {melody: discover(melody).groups() for melody in melodies}
+    links = [link for family in link_groups(groups, link_cents=100) for link in family[1:]]
+    assert links and all(link.by_chance > 0.05 for link in links)
 
 
 def test_two_recordings_of_one_composition_are_not_enough():
@@ -64,8 +105,8 @@ def test_one_liners_are_the_users_or_else_open_the_composed_sections():
 
 
 def test_a_proposed_one_liner_is_the_first_statement_of_a_repeated_line():
-    line = tune(50, 13)
-    melody, spans = perform([*(tune(seed, 13) for seed in range(8)), line, line, line])
+    refrain = tune(50, 13)
+    melody, spans = perform([*(tune(seed, 13) for seed in range(8)), refrain, refrain, refrain])
     starts_s = np.array([each.start_s for each in one_liners(melody, [], "lines")])
     assert starts_s.max() == pytest.approx(spans[8].start_s, abs=0.05)
 

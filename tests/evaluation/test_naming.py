@@ -11,6 +11,7 @@ from ragastudio.evaluation.naming import Detection, EvaluationSettings, evaluate
 from ragastudio.evaluation.trials import folds_of, trials_of
 from ragastudio.model.performance import Marked
 from ragastudio.phrases.settings import Folds
+from ragastudio.reports.evaluation_report import evaluation_report
 from ragastudio.theory.raga import all_svaras
 from tests.singer.scenes import concert
 from tests.singer.voice import written_out
@@ -58,6 +59,32 @@ def test_folds_keep_a_recording_or_an_artist_together():
     assert folds_of(trials, Folds.MARK, 2).tolist() == [0, 0, 0, 1, 1, 1, 0, 0, 0]
     assert folds_of(trials, Folds.RECORDING, 2).tolist() == [0, 0, 0, 1, 1, 1, 2, 2, 2]
     assert folds_of(trials, Folds.ARTIST, 2).tolist() == [0, 0, 0, 1, 1, 1, 0, 0, 0]
+
+
+@pytest.mark.parametrize("another_file", [False, True])
+def test_a_second_annotators_marks_do_not_raise_the_score(another_file):
+    melody, marks = concert(4)
+    names = np.random.default_rng(0).permutation([mark.label for mark in marks]).tolist()
+    first = [replace(mark, label=name) for mark, name in zip(marks, names, strict=True)]
+    second = [replace(mark, start_s=mark.start_s + 0.02, tier="second") for mark in first]
+    twice = [Marked(melody, first), Marked(replace(melody, name="copy"), second)]
+    alone = evaluate([Marked(melody, first)])
+    both = evaluate(twice if another_file else [Marked(melody, sorted(first + second, key=lambda mark: mark.span))])
+    assert both.accuracy == pytest.approx(alone.accuracy, abs=0.1) and both.accuracy < 0.6
+    assert not alone.chance.beaten and not both.chance.beaten
+    assert "24 marks overlap others" in both.warnings[-1]
+    assert "may be chance" in evaluation_report(both).findings[0]
+
+
+def test_tiers_that_name_the_same_singing_differently_can_be_tested_alone():
+    melody, marks = concert(4)
+    both = [*marks, *(replace(mark, label=f"plain {mark.label}", tier="plain") for mark in marks)]
+    assert "test one tier at a time" in evaluate([Marked(melody, both)]).warnings[-1]
+    one = evaluate([Marked(melody, both)], settings=EvaluationSettings(tiers=["plain"]))
+    assert (one.accuracy, len(one.trials), one.warnings) == (1, 12, [])
+    assert one.chance.beaten and one.chance.level == pytest.approx(1 / 3, abs=0.03)
+    with pytest.raises(RagaStudioError, match="no tier called “plan”"):
+        evaluate([Marked(melody, both)], settings=EvaluationSettings(tiers=["plan"]))
 
 
 def test_a_mark_is_never_named_from_its_own_fold():

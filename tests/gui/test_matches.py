@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QListWidget
 
 from ragastudio.gui.features.annotating.matches.cards import button_areas
 from ragastudio.model import Span, Status
@@ -197,6 +198,19 @@ def test_the_phrasebook_counts_draws_and_renames_and_the_matches_follow(user):
     user.settle()
     assert book.chosen == "<b>Arch</b>" and user.review.cards[0].verdict is Status.ACCEPTED
     assert user.review.results.labels == {"<b>Arch</b>"}
+
+
+def test_the_naming_is_tested_on_the_tiers_that_are_ticked(user):
+    with user.session.edit("Mark") as edit:
+        edit.add_marks(user.session.recording_id, [replace(mark, tier="second") for mark in user.truth])
+    evaluator = user.studio.features["evaluation"]
+    dialog = evaluator.ask()
+    tiers = dialog.findChild(QListWidget)
+    [first] = [tiers.item(row) for row in range(2) if not tiers.item(row).text().startswith("second")]
+    first.setCheckState(Qt.CheckState.Unchecked)
+    dialog.accept()
+    user.settle()
+    assert "on the tier “second”" in evaluator.window.words.text()
 
 
 def test_a_click_on_a_confusion_plays_its_marks(user):

@@ -4,6 +4,7 @@ import re
 import numpy as np
 import pytest
 
+from ragastudio.errors import RagaStudioError
 from ragastudio.formats import write_marks
 from ragastudio.model import Mark
 from tests.singer.scenes import LEAPING, STEPWISE, descents, same_scale_library, wander
@@ -36,6 +37,19 @@ def test_intonation_of_one_raga_of_a_collection(cli, library):
     result = cli("intonation", library, "--raga", "leaping", "--held", "--unfolded")
     assert "Measured on 1:4" in result.out
     assert "falling" in result.out
+
+
+def test_intonation_says_when_it_pools_ragas(cli, library):
+    assert "This pools 2 ragas" in cli("intonation", library).err
+
+
+@pytest.mark.parametrize(("flag", "strict"), [("--experiment", True), ("--strict", True), ("--leaky", False)])
+def test_the_experiment_is_strict_unless_asked(cli, library, monkeypatch, flag, strict):
+    def tell(performances, settings, **_):
+        raise RagaStudioError(f"strict is {settings.strict}")
+
+    monkeypatch.setattr("ragastudio.intonation.experiment.run_experiment", tell)
+    assert f"strict is {strict}" in cli("intonation", library, flag).err
 
 
 def test_intonation_takes_a_guide_and_a_script(cli, library, tmp_path):
@@ -76,7 +90,7 @@ def test_one_tonic_stands_for_all_the_recordings_compared(cli, library):
 
 
 def test_raga_tests_a_library_on_itself_and_suggests_without_one(cli, library):
-    assert "Of 6 recordings labelled with a raga of the library, 6 get it." in (
+    assert "Of 6 recordings labelled with a raga of the library, 6 get it (100%); shuffled labels give" in (
         cli("raga", library, "--library", library, "--other-artists").out
     )
     assert "Bhupali" in cli("raga", library.parent / "Stepwise0.csv", "--tonic", TONIC_HZ).out

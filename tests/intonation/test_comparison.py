@@ -133,17 +133,16 @@ def test_phrases_that_lack_a_svara_are_counted_as_left_out():
     assert "A: 8 of 8 phrases do not touch P G" in contrast.warnings[0]
 
 
-@pytest.mark.parametrize("strict", [False, True])
-def test_the_experiment_finds_the_svara_that_tells_ragas_apart(strict):
-    settings = ExperimentSettings(subsamples=1, shuffles=2, strict=strict)
-    experiment = run_experiment([*tuned(6, 20), performance(wander(STEPWISE, 9, 0), raga="Rare")], settings=settings)
-    assert (experiment.left_out, experiment.recordings_per_raga) == (("Rare",), 6)
+def test_the_experiment_finds_the_svara_that_tells_ragas_apart():
+    settings = ExperimentSettings(subsamples=2, shuffles=1, label_shuffles=19)
+    experiment = run_experiment([*tuned(7, 20), performance(wander(STEPWISE, 9, 0), raga="Rare")], settings=settings)
+    assert (experiment.left_out, experiment.recordings_per_raga) == (("Rare",), 7)
     for method in ShapeMethod:
-        assert (4, "mean", pytest.approx(1)) in experiment.features[method]
+        assert (4, "mean", pytest.approx(1), pytest.approx(0.05, abs=0.06)) in experiment.features[method]
         scores = {name: np.mean(trials) for name, trials in experiment.f_measures[method].items()}
         assert scores.pop(BASELINE) < 0.4
         assert len(scores) == 4
-        assert np.mean(list(scores.values())) > 0.8
+        assert np.mean(list(scores.values())) > 0.8 > 0.6 > experiment.chances[method]["SVM"].level
 
 
 def test_the_experiment_refuses_too_few_recordings():

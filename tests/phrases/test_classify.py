@@ -113,6 +113,19 @@ def test_the_viterbi_path_visits_the_svaras_in_order(shape):
     assert np.array_equal(model.model.transmat_ > 0, np.eye(6) + np.eye(6, k=1) > 0)
 
 
+@pytest.mark.parametrize("octaves", [(0, 1, 0, 1), (0, 0, 0, 1), (0, 0, 0, 0), (1, 1, 1, 1)])
+def test_the_published_hmm_has_a_gaussian_for_each_of_two_octaves(octaves):
+    def moved(label, seed, octave):
+        return Example(label, example(label, seed).cents + 1200 * octave)
+
+    published = ClassifySettings("hmm", hmm=HmmSettings(shape=False, durations=False))
+    examples = [moved(label, *each) for label in ("dip", "rise") for each in enumerate(octaves)]
+    classifier = fit(examples, settings=published)
+    assert np.abs(np.diff(classifier.models["dip"].model.means_, axis=1)) == pytest.approx(1200, abs=100)
+    distances = classifier.distances([moved("dip", 9, 0), moved("dip", 9, 1), moved("arch", 9, 0)])
+    assert classifier.answers(distances)[0].tolist() == [0, 0, 2]
+
+
 def test_state_durations_tell_timings_apart():
     usual, other = (Example("", np.repeat([200.0, 400, 700], frames)) for frames in ([150, 20, 30], [20, 150, 30]))
     timed, untimed = (PhraseHmm([usual], HmmSettings(durations=on)).distances([usual, other]) for on in (True, False))
