@@ -11,7 +11,6 @@ import numpy as np
 from ragastudio.contour.frames import moving_sum
 from ragastudio.contour.sung import sung_cents, sung_s
 from ragastudio.intonation.compare import CompareSettings, compare_performances
-from ragastudio.intonation.experiment import ExperimentSettings, run_experiment
 from ragastudio.model import Contour, Melody, Performance, frame_at
 from ragastudio.ragas.leaning import find_leaning
 from ragastudio.ragas.library import LeaveOut, build_library, name_raga
@@ -118,9 +117,6 @@ def published(pool):
             if not one.first_only and (one.parts == 1 or from_sung_sa):
                 areas = " ".join(f"{distance} {roc.area:.2f}" for distance, roc in one.rocs.items())
                 print(f"Sung Sa {from_sung_sa}, {one.counted}, 1/{one.parts}: purity {one.purity:.2f}, {areas}")
-    for strict in (False, True):
-        for method, scores in run_experiment(pool, settings=ExperimentSettings(strict=strict)).f_measures.items():
-            print(f"Strict {strict}, {method}:", {name: f"{np.mean(trials):.2f}" for name, trials in scores.items()})
 
 
 def main(data: Path) -> None:

@@ -89,7 +89,7 @@ def folds_of(trials: Sequence[Trial], by: Folds, count: int) -> np.ndarray:
         dealt: defaultdict[str, np.ndarray] = defaultdict(lambda: np.zeros(count, int))
         for stretch in range(stretches.max() + 1):
             rows = np.flatnonzero(stretches == stretch)
-            tallies = [dealt[phrase] for phrase in {trials[row].example.label for row in rows}]
+            tallies = [dealt[phrase] for phrase in {trials[row].example.label for row in rows.tolist()}]
             folds[rows] = fold = np.sum(tallies, axis=0).argmin()
             for tally in tallies:
                 tally[fold] += 1

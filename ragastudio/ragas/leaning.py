@@ -228,7 +228,7 @@ def _usual_lean(
         return None
     stretches = []
     for heard, work in zip(tracked(own, progress), works, strict=True):
-        curve = _lean(heard, _learn([own[at] for at in np.flatnonzero(works != work)]), other, settings)[0]
+        curve = _lean(heard, _learn([own[at] for at in np.flatnonzero(works != work).tolist()]), other, settings)[0]
         stretches += [curve[sung] for sung in _stretches(curve, heard.cents, settings)]
     share = sum(map(len, stretches)) / sum(int(np.isfinite(heard.cents).sum()) for heard in own)
     return UsualLean(share, max((float(stretch.sum()) * HOP_S for stretch in stretches), default=0.0))

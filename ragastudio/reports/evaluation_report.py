@@ -141,7 +141,8 @@ def _findings(evaluation: Evaluation) -> list[str]:
 
 
 def _settings(evaluation: Evaluation) -> dict[str, object]:
-    own = asdict(evaluation.settings) | {"tiers": ", ".join(evaluation.settings.tiers) or "all"}
+    own = asdict(evaluation.settings)
+    own["tiers"] = ", ".join(evaluation.settings.tiers) or "all"
     naming = own.pop("naming")
     methods = {method: naming.pop(method) for method in ("template", "hmm")}
     chosen = naming | methods.get(naming["method"], {}) | own

@@ -85,7 +85,7 @@ def experiment_figure(experiment: Experiment) -> Figure:
         means, spreads = ([measure(trials) for trials in scores.values()] for measure in (np.mean, np.std))
         axes.bar(places, means, 0.34, yerr=spreads, color=colour(index), label=method.capitalize(), ecolor=GREY)
         levels = [chance.level for chance in experiment.chances[method].values()]
-        axes.hlines(levels, places - 0.17, places + 0.17, "black", label="Shuffled ragas" if index else None)
+        axes.hlines(levels, places - 0.17, places + 0.17, "black", label="Shuffled ragas" if index else "")
         axes.set_xticks(range(len(scores)), ["\n".join(name.rsplit(" ", 1)) for name in scores])
     axes.set(ylabel="F-measure", ylim=(0, 1.05))
     figure.legend(loc="outside upper right", ncols=3, frameon=False)
