@@ -67,7 +67,8 @@ def find_pieces(
 ) -> list[FoundPiece]:
     """A concert's pieces in order, without the pauses between them.
 
-    With `audio`, the drone helps to find Sa and announcements are left out. A `tonic_hz` is taken as the Sa of every piece.
+    With `audio`, the drone helps to find Sa and announcements are left out.
+    A `tonic_hz` is taken as the Sa of every piece.
     """
     chosen = choice(Tradition, tradition) if tradition else None
     if audio is not None:
