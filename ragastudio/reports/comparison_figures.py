@@ -90,9 +90,8 @@ def parts_figure(comparison: Comparison) -> Figure:
                 parts, label = [one.parts for one in own], f"{counted.capitalize()}, {which}"
                 area.plot(parts, [one.rocs[distance].area for one in own], style, color=colour(index), label=label)
                 purity.plot(parts, [one.purity or 0 for one in own], style, color=colour(index))
-                if not first_only:
-                    area.plot(parts, [one.chances[distance].level for one in own], ":", color=colour(index))
-                    purity.plot(parts, [one.chances["purity"].level for one in own], ":", color=colour(index))
+                area.plot(parts, [one.chances[distance].level for one in own], ":", color=colour(index))
+                purity.plot(parts, [one.chances["purity"].level for one in own], ":", color=colour(index))
     area.plot([], [], ":", color=GREY, label="Shuffled groups")
     every = range(1, comparison.settings.most_parts + 1)
     for axes, label in ((area, f"Area under ROC ({distance})"), (purity, "Purity of clusters")):
