@@ -5,6 +5,7 @@ import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 import platformdirs
@@ -14,6 +15,7 @@ from ragastudio.errors import RagaStudioError
 _UNSAFE_IN_NAME = re.compile(r'[\x00-\x1f<>:"/\\|?*]')
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 _MAX_NAME_BYTES = 150
+_WRITTEN: ContextVar[list[Path] | None] = ContextVar("written", default=None)
 
 
 def data_folder() -> Path:
@@ -49,11 +51,24 @@ def replacing(path: Path) -> Iterator[Path]:
         with temporary.open("rb+") as file:
             os.fsync(file.fileno())
         temporary.replace(path)
+        if (written := _WRITTEN.get()) is not None:
+            written.append(path)
     except OSError as error:
         raise RagaStudioError(f"{path}: cannot be written ({error.strerror or error}).") from error
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+@contextmanager
+def noting_writes() -> Iterator[list[Path]]:
+    """Yields a list that grows with each file that this thread writes."""
+    written: list[Path] = []
+    token = _WRITTEN.set(written)
+    try:
+        yield written
+    finally:
+        _WRITTEN.reset(token)
 
 
 def write_file(path: Path, content: bytes | str) -> None:

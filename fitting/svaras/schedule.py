@@ -11,7 +11,7 @@ from ragastudio.model import Mark, frame_at
 from ragastudio.svaras.hearing import hear
 from ragastudio.svaras.model import Balance, SvaraModel
 from ragastudio.svaras.network import STEP_S, SUNG
-from ragastudio.svaras.paths import WeighedCues, Wanted, chain
+from ragastudio.svaras.paths import Wanted, WeighedCues, chain
 from ragastudio.svaras.scale import letter_at
 from ragastudio.theory.svara import Tradition
 

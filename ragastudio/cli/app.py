@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from ragastudio.cli import commands, shells
+from ragastudio.cli.exports import with_provenance
 from ragastudio.errors import RagaStudioError
 from ragastudio.project.conflicts import conflict_remark, conflicted_copies
 from ragastudio.project.database import SUFFIX
@@ -41,7 +42,7 @@ def build_app(names: Sequence[str]) -> typer.Typer:
     app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_options)
     for name in names:
-        app.command(name)(importlib.import_module(f"{commands.__name__}.{name}").command)
+        app.command(name)(with_provenance(name, importlib.import_module(f"{commands.__name__}.{name}").command))
     return app
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Mark, Melody, Source
 from ragastudio.progress import Progress, silent
+from ragastudio.provenance import note_warnings
 from ragastudio.theory.svara import Tradition
 
 if TYPE_CHECKING:
@@ -16,6 +17,12 @@ if TYPE_CHECKING:
 
 
 def remark(*lines: object) -> None:
+    """A warning, which also goes into the record of what the command writes."""
+    note_warnings(*lines)
+    tell(*lines)
+
+
+def tell(*lines: object) -> None:
     for line in lines:
         print(line, file=sys.stderr)
 

@@ -9,6 +9,7 @@ from ragastudio.cli import console
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Performance, Source
 from ragastudio.progress import Progress, silent
+from ragastudio.provenance import note
 from ragastudio.reports.document import Report
 from ragastudio.reports.figure import FIGURE_SUFFIXES, save_figure
 from ragastudio.theory.shruti import parse_tonic
@@ -103,9 +104,10 @@ def _sung_pieces(concert: Performance) -> Loaded:
 def show_report(report: Report, loaded: Loaded, output: Path | None, export: Path | None, *, shown: int = 1) -> None:
     """`output` gets the main table, the main plot or the whole page. With neither, `shown` tables are printed."""
     suffix = output.suffix.lower() if output else ""
+    note(report.provenance)
     console.remark(*report.warnings)
     for finding in report.findings:
-        (console.remark if output or export else print)(finding)
+        (console.tell if output or export else print)(finding)
     if output and suffix in PAGE_SUFFIXES:
         from ragastudio.reports.page import write_page
 

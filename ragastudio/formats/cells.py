@@ -87,6 +87,11 @@ def number_text(number: float) -> str:
     return f"{number:.14g}"
 
 
+def measured(number: float) -> float:
+    """To the digits that a measurement deserves: four places, or three figures if it is tiny."""
+    return round(float(number), 4) if abs(number) >= 0.01 else float(f"{number:.3g}")
+
+
 def guard_formula(text: str) -> str:
     """Puts an apostrophe before what a spreadsheet would run. `unguard_formula` undoes it exactly."""
     return "'" + text if _is_formula(text) else text

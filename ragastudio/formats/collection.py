@@ -20,6 +20,7 @@ from ragastudio.formats.text import decode
 from ragastudio.model import Source
 from ragastudio.model.contour import check_tonic
 from ragastudio.progress import Progress, silent
+from ragastudio.provenance import is_record
 from ragastudio.theory.svara import Tradition
 
 _PLAIN_COLUMNS = {"file": 0, "tonic": 1, "raga": 2, "artist": 3, "tradition": 4, "composition": 5}
@@ -134,7 +135,8 @@ def _read_folders(top: Path, progress: Progress) -> list[Source]:
     folders, count = [], 0
     for folder, inner, names in os.walk(top):
         inner[:] = sorted(name for name in inner if not name.startswith((".", "__MACOSX")))
-        folders.append([Path(folder, name) for name in sorted(names) if not name.startswith(".")])
+        shown = (Path(folder, name) for name in sorted(names) if not name.startswith("."))
+        folders.append([path for path in shown if not is_record(path)])
         check_count(count := count + len(names) + 1, _MAX_FILES, "files")
         progress(0)
     sources: list[Source] = []

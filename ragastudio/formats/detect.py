@@ -22,12 +22,14 @@ from ragastudio.formats.tables import NOT_KNOWN, read_table, table_kinds
 from ragastudio.formats.text import decode, is_text, peek
 from ragastudio.model import Contour, Mark
 from ragastudio.progress import Progress, silent
+from ragastudio.provenance import note_warnings
 
 _HEAD_BYTES = 1 << 16
 _PROJECT_MAGIC = b"SQLite format 3\0"
 _BZIP_MAGIC = re.compile(rb"BZh[1-9]")
 _OLD_EXCEL_MAGIC = b"\xd0\xcf\x11\xe0"
 _JSON_START = re.compile(r'\s*(\{\s*("|\}|//)|\[\s*[{\[]|(//|```).*\n\s*\{)')
+_RECORD_START = re.compile(r'\{\s*"program": "Raga Studio ')
 _XML_START = re.compile(r"\s*<(\?xml|!DOCTYPE|!--|sv>|ANNOTATION_DOCUMENT)")
 _log = logging.getLogger(__name__)
 
@@ -83,6 +85,8 @@ def _text_reader(head: str) -> Callable[[str, Intake], None] | None:
     """The reader for text that is not a table."""
     if praat.TEXT_MAGIC.match(head):
         return praat.read_praat
+    if _RECORD_START.match(head):
+        raise Unreadable("this only says how another file was made. Open that one.")
     if _JSON_START.match(head):
         return read_jams
     if not _XML_START.match(head):
@@ -155,6 +159,7 @@ def log_notes(path: Path | str, notes: list[str]) -> None:
     """A command shows these on standard error, so that nothing is assumed silently."""
     for note in notes:
         _log.warning("%s: %s", path, note)
+        note_warnings(f"{Path(path).name}: {note}")
 
 
 def read_marks(path: Path | str, reading: Reading | None = None, *, progress: Progress = silent) -> list[Mark]:

@@ -15,6 +15,7 @@ from ragastudio.formats.table_writing import audacity_lines, pitch_table_lines, 
 from ragastudio.formats.writing import Export, pitch_rows, write_text
 from ragastudio.model import Contour, Mark
 from ragastudio.model.contour import check_tonic
+from ragastudio.provenance import note_warnings
 
 TABLES = ("csv", "tsv", "xlsx")  # They carry all that a mark has.
 
@@ -142,6 +143,7 @@ def _write(path: Path, content: str, value: object, format: str | None, recordin
     export = _export(path, recording)
     if (text := writer(value, export)) is not None:
         write_text(path, text)
+    note_warnings(*(f"{path}: {loss}" for loss in export.losses))
     return export.losses
 
 

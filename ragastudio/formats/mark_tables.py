@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ragastudio.formats.bare_tables import SECOND_COLUMN
-from ragastudio.formats.cells import is_numeric, to_number, to_times, unguard_formula
+from ragastudio.formats.cells import is_numeric, measured, to_number, to_times, unguard_formula
 from ragastudio.formats.grid import Grid, Row
 from ragastudio.formats.headers import Header, has_role
 from ragastudio.formats.limits import MAX_MARKS, Unreadable, quoted
@@ -35,8 +35,8 @@ def marks_table(marks: Sequence[Mark]) -> tuple[list[str], list[list[Any]]]:
     further: dict[str, list[Any]] = {
         "text": [mark.text or None for mark in marks],
         "status": [mark.status.value for mark in marks] if any(m.status != Status.MANUAL for m in marks) else [],
-        "confidence": [mark.confidence for mark in marks],
-        "distance": [mark.distance for mark in marks],
+        "confidence": [_score(mark, mark.confidence) for mark in marks],
+        "distance": [_score(mark, mark.distance) for mark in marks],
         "exact": [_EXACT_WORDS[mark.start_exact, mark.end_exact] or None for mark in marks],
         _KIND_COLUMN: [None if mark.kind is usual_kind(mark.tier) else str(mark.kind) for mark in marks],
     }
@@ -44,6 +44,11 @@ def marks_table(marks: Sequence[Mark]) -> tuple[list[str], list[list[Any]]]:
         further[_EXTRA_PREFIX + key if _is_reserved(key) else key] = [mark.extra.get(key) for mark in marks]
     columns |= {name: values for name, values in further.items() if any(value is not None for value in values)}
     return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]
+
+
+def _score(mark: Mark, value: float | None) -> float | None:
+    """The machine's own are rounded. Those that came with a person's marks stay as they were given."""
+    return value if value is None or mark.status is Status.MANUAL else measured(value)
 
 
 def _is_reserved(key: str) -> bool:

@@ -43,7 +43,7 @@ def analyse(
 
 
 def show_report(studio: Studio, report: Report, loaded: Loaded) -> ReportWindow:
-    window = ReportWindow(studio, report, loaded.audio_of)
+    window = ReportWindow(studio, report, loaded)
     window.sound_chosen.connect(partial(hear, studio, loaded))
     window.show()
     return window

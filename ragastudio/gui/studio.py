@@ -27,6 +27,8 @@ from ragastudio.gui.window import MainWindow
 from ragastudio.progress import Progress
 from ragastudio.project.locating import known_paths
 from ragastudio.project.store import Store
+from ragastudio.provenance import Provenance, exporting
+from ragastudio.work.provenance import of_melody
 
 T = TypeVar("T")
 
@@ -85,9 +87,32 @@ class Studio(QObject):
         offer = self.remedies.get(type(error))
         self.warn(str(error), offer(error) if offer else None)
 
-    def save(self, title: str, path: Path, write: Callable[[Progress], object]) -> None:
+    def save(
+        self, title: str, path: Path, write: Callable[[Progress], object], about: Provenance | None = None
+    ) -> None:
         """Writes a file in the background, and says when it is done."""
-        self.jobs.start(title, write, lambda _: self.say(f"Saved {path.name}."), whole_project=True)
+        work = self.export_job(path, write, about or self.provenance(title))
+        self.jobs.start(title, work, lambda _: self.say(f"Saved {path.name}."), whole_project=True)
+
+    def export_job(self, path: Path, write: Callable[[Progress], T], about: Provenance) -> Callable[[Progress], T]:
+        """`write`, made to leave the record of what made this file or folder."""
+        about |= Provenance(files=[self.session.project.path])
+
+        def work(progress: Progress) -> T:
+            with exporting(about, path):
+                return write(progress)
+
+        return work
+
+    def provenance(self, title: str, **settings: object) -> Provenance:
+        """Of an export from the open recording."""
+        recording, melody = self.session.recording, self.session.melody
+        if recording is None:
+            return Provenance(title, settings)
+        unsettled = melody is not None and not melody.parts and recording.tonic_hz is None
+        warnings = [f"{recording.name}: its Sa is an estimate, which nobody has confirmed."] * unsettled
+        used = of_melody(melody) if melody else Provenance(recordings={recording.name: {}})
+        return Provenance(title, {"pitch": recording.pitch_settings, **settings}, warnings=warnings) | used
 
     def timer(self, owner: QObject, interval_ms: int, run: Callable[[], object], *, repeats: bool = False) -> QTimer:
         """Not yet started. It stops when the window closes, so it never fires on a closed project."""

@@ -7,8 +7,12 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
+from ragastudio.formats.cells import measured
 from ragastudio.formats.table_writing import SUFFIX_SEPARATORS, table_lines
 from ragastudio.model import Melody, Span
+from ragastudio.provenance import Provenance
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,6 +41,10 @@ class Table:
     note: str = ""
     sounds: Sequence[Sound | None] = ()
     most_clips: int = 40
+
+    def __post_init__(self) -> None:
+        rows = [_measured_cells(row) for row in self.rows]
+        object.__setattr__(self, "rows", rows)
 
     @cached_property
     def decimals(self) -> list[int | None]:
@@ -80,6 +88,10 @@ class Report:
     citations: Sequence[str] = ()
 
     @property
+    def provenance(self) -> Provenance:
+        return Provenance(self.title, self.settings, warnings=self.warnings)
+
+    @property
     def tables(self) -> list[Table]:
         return [part for part in self.parts if isinstance(part, Table)]
 
@@ -110,3 +122,8 @@ def tonics_of(melodies: Iterable[Melody]) -> dict[str, object]:
 
 def _places(number: float) -> int:
     return len(f"{number:.{_MOST_PLACES}f}".partition(".")[2].rstrip("0"))
+
+
+def _measured_cells(row: Sequence[object]) -> Sequence[object]:
+    cells = [measured(float(cell)) if isinstance(cell, float | np.floating) else cell for cell in row]
+    return tuple(cells) if isinstance(row, tuple) else cells

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import json
 import math
 import threading
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Literal
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import write_file
+from ragastudio.provenance import record
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Script
 
@@ -95,14 +97,18 @@ def _spaced(semitones: list[int], least_apart: float) -> list[int]:
     return kept
 
 
-def figure_bytes(figure: Figure, suffix: str, *, dpi: float = PRINT_DPI) -> bytes:
+def figure_bytes(figure: Figure, suffix: str, *, dpi: float = PRINT_DPI, about: str = "") -> bytes:
     """The figure as the content of a file with one of `FIGURE_SUFFIXES`."""
     import matplotlib
 
-    undated = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+    metadata: dict[str, dict[str, str | None]] = {
+        ".png": {"Description": about},
+        ".svg": {"Description": about or None, "Date": None},
+        ".pdf": {"Subject": about, "CreationDate": None},
+    }
     content = io.BytesIO()
     with _DRAWING, matplotlib.rc_context(_EXPORT_SETTINGS):  # type: ignore[arg-type]
-        figure.savefig(content, format=suffix[1:], dpi=dpi, metadata=undated.get(suffix))
+        figure.savefig(content, format=suffix[1:], dpi=dpi, metadata=metadata[suffix])
     return content.getvalue()
 
 
@@ -113,7 +119,7 @@ def check_figure_path(path: Path) -> None:
 
 
 def save_figure(figure: Figure, path: Path | str) -> None:
-    """Writes PNG at 300 dots an inch, SVG or PDF, as the suffix says."""
+    """Writes PNG at 300 dots an inch, SVG or PDF, as the suffix says. Its description says what made it."""
     path = Path(path)
     check_figure_path(path)
-    write_file(path, figure_bytes(figure, path.suffix.lower()))
+    write_file(path, figure_bytes(figure, path.suffix.lower(), about=json.dumps(record())))

@@ -4,6 +4,7 @@ import base64
 from collections.abc import Callable
 from html import escape
 from pathlib import Path
+from typing import Any
 
 from ragastudio.audio.clips import MEDIA_TYPES, clip_bytes
 from ragastudio.audio.decode import Audio
@@ -13,9 +14,9 @@ from ragastudio.files import safe_file_name, write_file
 from ragastudio.formats import write_table
 from ragastudio.model import Melody, Span
 from ragastudio.progress import Progress, in_turn, silent, tracked
+from ragastudio.provenance import PROGRAM, exporting, record
 from ragastudio.reports.document import Plot, Report, Sound, Table
 from ragastudio.reports.figure import FIGURE_SUFFIXES, figure_bytes, save_figure
-from ragastudio.version import __version__
 
 AudioOf = Callable[[Melody], Audio | None]
 LONGEST_CLIP_S, SHORTEST_CLIP_S = 20.0, 0.6
@@ -47,20 +48,21 @@ def write_page(
         note = f'<p class="note">{escape(each.note)}</p>' if each.note else ""
         sections.append(f'<section id="part{index}"><h2>{escape(each.title)}</h2>{note}{body}</section>')
     links = [f'<a href="#part{index}">{escape(each.title)}</a>' for index, each in enumerate(report.parts)]
-    settings = Table("Settings", ("setting", "value"), list(report.settings.items()))
+    made = record(report.provenance)
     citations = "".join(f"<li>{escape(citation)}</li>" for citation in report.citations)
+    command = "" if made["made_by"] == report.title else f": {made['made_by']}"
     lines = [
         '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{escape(report.title)}</title><style>{_STYLE}</style></head><body><h1>{escape(report.title)}</h1>",
         *(f'<p class="finding">{escape(finding)}</p>' for finding in report.findings),
-        *(f'<p class="warning">{escape(warning)}</p>' for warning in report.warnings),
+        *(f'<p class="warning">{escape(warning)}</p>' for warning in made["warnings"]),
         f"<nav>{' '.join(links[:MOST_LISTED_PARTS])}</nav>",
         *sections,
-        f"<section><h2>Settings</h2>{_table(settings, clips, silent)}</section>" if settings.rows else "",
+        *(f"<section><h2>{one.title}</h2>{_table(one, clips, silent)}</section>" for one in _record_tables(made)),
         f"<section><h2>Methods from</h2><ul>{citations}</ul></section>" if citations else "",
-        f"<footer>Made with Raga Studio {__version__}.</footer></body></html>",
+        f"<footer>Made with {PROGRAM}{escape(command)}.</footer></body></html>",
     ]
     write_file(Path(path), "\n".join(lines))
 
@@ -72,6 +74,11 @@ def write_folder(report: Report, folder: Path | str, *, progress: Progress = sil
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise RagaStudioError(f"{folder}: this folder cannot be made ({error.strerror}).") from error
+    with exporting(report.provenance, folder):
+        _write_parts(report, folder, progress)
+
+
+def _write_parts(report: Report, folder: Path, progress: Progress) -> None:
     for number, each in enumerate(tracked(report.parts, progress), 1):
         name = f"{number:02} {safe_file_name(each.title)}"
         if isinstance(each, Table):
@@ -80,6 +87,15 @@ def write_folder(report: Report, folder: Path | str, *, progress: Progress = sil
             figure = each.draw()
             for suffix in FIGURE_SUFFIXES:
                 save_figure(figure, folder / f"{name}{suffix}")
+
+
+def _record_tables(made: dict[str, Any]) -> list[Table]:
+    settings = [(name, str(value)) for name, value in made["settings"].items() if value is not None]
+    tables = [Table("Settings", ("setting", "value"), settings)]
+    for title, entries in (("Recordings used", made["recordings"]), ("Input files", made["inputs"])):
+        header = list(dict.fromkeys(key for entry in entries for key in entry))
+        tables.append(Table(title, header, [[entry.get(key) for key in header] for entry in entries]))
+    return [table for table in tables if table.rows]
 
 
 class _Clips:

@@ -17,7 +17,7 @@ from ragastudio.svaras.lengths import FREE, PULSES_S
 from ragastudio.svaras.model import SvaraModel
 from ragastudio.svaras.network import STEP_FRAMES, STEP_S, SUNG
 from ragastudio.svaras.ornaments import described
-from ragastudio.svaras.paths import WeighedCues, Graph, Wanted, any_svaras, chain, letter_positions
+from ragastudio.svaras.paths import Graph, Wanted, WeighedCues, any_svaras, chain, letter_positions
 from ragastudio.svaras.spelling import semitone_of
 from ragastudio.theory.book_notation import Notated, NotationLine, read_book_notation
 from ragastudio.theory.raga import Raga

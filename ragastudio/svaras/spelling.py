@@ -10,7 +10,7 @@ import numpy as np
 from ragastudio.contour.frames import runs
 from ragastudio.svaras.hearing import SvaraHearing
 from ragastudio.svaras.network import STEP_FRAMES, SUNG
-from ragastudio.svaras.paths import WeighedCues, Wanted, chain
+from ragastudio.svaras.paths import Wanted, WeighedCues, chain
 
 _SHORTEST_FRAMES, _SHORTEST_REMNANT_FRAMES = 5, 12
 _LEAP_CENTS, _LEAP_SIDE_FRAMES = 700.0, 12

@@ -8,7 +8,7 @@ import numpy as np
 from ragastudio.contour.frames import runs
 from ragastudio.svaras.hearing import SvaraHearing
 from ragastudio.svaras.network import STEP_FRAMES
-from ragastudio.svaras.paths import WeighedCues, Wanted, chain
+from ragastudio.svaras.paths import Wanted, WeighedCues, chain
 
 _LONG_PAUSE_STEPS, _PAUSE_LOSS = 35, 1.0
 _ENDS_FOR_A_HIT = 12

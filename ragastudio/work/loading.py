@@ -22,12 +22,14 @@ from ragastudio.progress import Progress, part, silent
 from ragastudio.project.locating import sound_path, take_news_of_change
 from ragastudio.project.records import Recording
 from ragastudio.project.store import Store
+from ragastudio.provenance import note
 from ragastudio.theory.catalogue import find_ragas
 from ragastudio.theory.raga import Raga, all_svaras
 from ragastudio.theory.svara import Tradition
 from ragastudio.wording import clock
 from ragastudio.work import melodies
 from ragastudio.work.pieces import check_pieces, faults_of, has_melody, piece_number
+from ragastudio.work.provenance import of_melody
 
 Reference = str | Path | Source
 _CONTENTS = {Kind.MARKS: "annotations", Kind.COLLECTION: "a collection", Kind.PROJECT: "a project"}
@@ -208,7 +210,7 @@ def load_melody(
             ragas = None if own else _ragas(project_source(project, recording), raga, chosen, remark)
             melody = project_melody(project, recording, source.tonic_hz, ragas, progress=progress, remark=remark)
             pieces = _overruled(project.pieces(recording.id), source.tonic_hz, raga, chosen)
-        return piece_of(melodies.with_pieces(melody, pieces), source)
+        return _noted(piece_of(melodies.with_pieces(melody, pieces), source), source)
     ragas, name = (
         _ragas(source, raga, chosen, remark),
         source.title if source.piece else source.name or source.path.name,
@@ -220,7 +222,13 @@ def load_melody(
     if (tonic_hz := _common_tonic_hz(pieces) if source.tonic_hz is None else source.tonic_hz) is None:
         estimate = melodies.estimate_tonic_of(name, contour, load_audio(source), part(progress, 0.95, 1))
         tonic_hz = _taken(estimate, name, remark)
-    return melodies.with_pieces(_told(melodies.build_melody(contour, tonic_hz, ragas, name), remark), pieces)
+    melody = _told(melodies.build_melody(contour, tonic_hz, ragas, name), remark)
+    return _noted(melodies.with_pieces(melody, pieces), source)
+
+
+def _noted(melody: Melody, source: Source) -> Melody:
+    note(of_melody(melody, source))
+    return melody
 
 
 def piece_of(melody: Melody, source: Source) -> Melody:

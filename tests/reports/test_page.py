@@ -59,7 +59,7 @@ def test_users_text_stays_text_in_the_page_and_its_csv(tmp_path):
 def test_a_folder_gets_every_table_and_figure_and_nothing_lands_outside(tmp_path):
     write_folder(awkward_report(), tmp_path / "all")
     files = [path for path in tmp_path.rglob("*") if path.is_file()]
-    assert sorted(path.suffix for path in files) == [".csv", ".pdf", ".png", ".svg"]
+    assert sorted(path.suffix for path in files) == [".csv", ".json", ".pdf", ".png", ".svg"]
     assert {path.parent for path in files} == {tmp_path / "all"}
 
 

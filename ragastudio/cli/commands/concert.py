@@ -60,4 +60,4 @@ def command(
     if export and audio:
         with console.progress_bar("Exporting") as progress:
             first = source.piece_number or 1
-            console.remark(*export_pieces(audio, pieces, export, suffix=f".{sound}", first=first, progress=progress))
+            console.tell(*export_pieces(audio, pieces, export, suffix=f".{sound}", first=first, progress=progress))

@@ -52,7 +52,7 @@ def command(
             sung = Melody(load_contour(attempt, progress=progress), tonic_hz, melody.raga, attempt.name)
     assessment = assess(model, sung)
     console.show_table(TABLE_HEADER, assessment.rows(), output)
-    console.remark(assessment.summary)
+    console.tell(assessment.summary)
     if figure is not None:
         from ragastudio.reports.figure import save_figure
         from ragastudio.reports.teaching_figures import overlay_figure

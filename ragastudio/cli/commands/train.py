@@ -30,4 +30,4 @@ def command(
     marked = [(one.melody, one.marks) for one in loaded.performances]
     classifier = train(marked, settings=settings, remark=console.remark)
     save_model(classifier, output)
-    console.remark(f"{output}: {len(classifier.labels)} phrases, from {len(classifier.examples)} marks.")
+    console.tell(f"{output}: {len(classifier.labels)} phrases, from {len(classifier.examples)} marks.")

@@ -14,6 +14,7 @@ from ragastudio.files import safe_file_name
 from ragastudio.gui import theme
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.layouts import FLUSH, Grow, hbox, vbox
+from ragastudio.provenance import Provenance
 from ragastudio.reports.figure import figure_bytes, save_figure
 
 if TYPE_CHECKING:
@@ -25,8 +26,9 @@ _SETTLE_MS = 150
 
 
 class FigureView(QWidget):
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, studio: Studio, about: Provenance | None = None) -> None:
         super().__init__()
+        self._about = about
         self._studio, self._key = studio, f"figure-{id(self)}"
         self._draw: Callable[[], Figure] | None = None
         self._title = ""
@@ -62,7 +64,7 @@ class FigureView(QWidget):
     def _save(self) -> None:
         studio, draw = self._studio, self._draw
         if draw and (path := studio.ask_save_path("Save the figure", safe_file_name(self._title), FIGURE_FILTERS)):
-            studio.save("Saving the figure", path, lambda _: save_figure(draw(), path))
+            studio.save("Saving the figure", path, lambda _: save_figure(draw(), path), self._about)
 
 
 class _Canvas(QWidget):

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QPushButton, QStackedWidget
 
-from ragastudio.audio.decode import Audio
 from ragastudio.files import safe_file_name
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.figure_view import FigureView
@@ -13,9 +12,11 @@ from ragastudio.gui.widgets.layouts import Grow, hbox, vbox
 from ragastudio.gui.widgets.prompts import Dialog
 from ragastudio.gui.widgets.table_view import TableView
 from ragastudio.gui.widgets.text import plain_label
-from ragastudio.model import Melody
+from ragastudio.provenance import Provenance
 from ragastudio.reports.document import Plot, Report
 from ragastudio.reports.page import write_folder, write_page
+from ragastudio.work.performances import Loaded
+from ragastudio.work.provenance import of_performances
 
 _MOST_WARNINGS, _SAVING = 3, "Saving the report"
 
@@ -25,17 +26,16 @@ class ReportWindow(Dialog):
 
     sound_chosen = Signal(object)
 
-    def __init__(
-        self, studio: Studio, report: Report, audio_of: Callable[[Melody], Audio | None] = lambda melody: None
-    ) -> None:
+    def __init__(self, studio: Studio, report: Report, loaded: Loaded) -> None:
         super().__init__(studio.window, report.title)
-        self._studio, self._audio_of, self.report = studio, audio_of, report
+        self._studio, self._audio_of, self.report = studio, loaded.audio_of, report
+        self._about = report.provenance | of_performances(loaded.performances) | Provenance(warnings=loaded.problems)
         self.parts = QListWidget()
         self.parts.setAccessibleName("Figures and tables")
         self.parts.setFixedWidth(190)
         self.parts.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.parts.addItems([part.title for part in report.parts])
-        self.figure_view, self.table_view = FigureView(studio), TableView(studio)
+        self.figure_view, self.table_view = FigureView(studio, self._about), TableView(studio, self._about)
         self._note = plain_label(muted=True, wrap=True)
         self._stack = QStackedWidget()
         self._stack.addWidget(self.figure_view)
@@ -87,7 +87,10 @@ class ReportWindow(Dialog):
         report, audio_of = self.report, self._audio_of
         if path := self._studio.ask_save_path("Save as a web page", safe_file_name(report.title), "Web page (*.html)"):
             self._studio.save(
-                _SAVING, path, lambda progress: write_page(report, path, audio_of=audio_of, progress=progress)
+                _SAVING,
+                path,
+                lambda progress: write_page(report, path, audio_of=audio_of, progress=progress),
+                self._about,
             )
 
     def _save_folder(self) -> None:
@@ -98,4 +101,6 @@ class ReportWindow(Dialog):
             while folder.exists():
                 copies += 1
                 folder = parent / f"{name} {copies}"
-            self._studio.save(_SAVING, folder, lambda progress: write_folder(report, folder, progress=progress))
+            self._studio.save(
+                _SAVING, folder, lambda progress: write_folder(report, folder, progress=progress), self._about
+            )

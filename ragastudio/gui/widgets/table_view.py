@@ -11,6 +11,7 @@ from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.layouts import FLUSH, Grow, hbox, vbox
 from ragastudio.gui.widgets.painted_list import Index
 from ragastudio.gui.widgets.text import plain_tooltip
+from ragastudio.provenance import Provenance
 from ragastudio.reports.document import Table
 
 TABLE_FILTERS = "Table (*.csv);;Excel (*.xlsx);;Tab-separated (*.tsv)"
@@ -82,9 +83,9 @@ class TableGrid(RowsView):
 
 
 class TableView(QWidget):
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, studio: Studio, about: Provenance | None = None) -> None:
         super().__init__()
-        self._studio = studio
+        self._studio, self._about = studio, about
         self.grid = TableGrid(roomy=True)
         self.copy_button = studio.actions.push_button("Copy", self._copy)
         self.save_button = studio.actions.push_button("Save the table…", self._save)
@@ -100,7 +101,7 @@ class TableView(QWidget):
     def _save(self) -> None:
         studio, table = self._studio, self.grid.table
         if path := studio.ask_save_path("Save the table", safe_file_name(table.title), TABLE_FILTERS):
-            studio.save("Saving the table", path, lambda _: write_table(path, table.header, table.rows))
+            studio.save("Saving the table", path, lambda _: write_table(path, table.header, table.rows), self._about)
 
 
 class _TableModel(QAbstractTableModel):

@@ -100,7 +100,7 @@ class Evaluator(WindowFeature):
         from ragastudio.reports.evaluation_report import answer_columns, tested_rows
 
         studio = self._studio
-        self.window = window = ReportWindow(studio, report, loaded.audio_of)
+        self.window = window = ReportWindow(studio, report, loaded)
         grid, rows, columns = window.table_view.grid, tested_rows(evaluation), answer_columns(evaluation)
 
         def play(marks: list[tuple[Melody, Span]]) -> None:

@@ -12,6 +12,7 @@ from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.model import Mark, Status
 from ragastudio.model.marks import phrase_marks
 from ragastudio.project.journal import Change
+from ragastudio.provenance import Provenance
 from ragastudio.wording import counted
 from ragastudio.work import naming
 from ragastudio.work.naming import UNNAMED, LikelyNames
@@ -106,7 +107,12 @@ class Namer(WindowFeature):
             raise RagaStudioError("The phrasebook is empty. Mark and name a phrase first.")
         if path := studio.ask_save_path("Save as a model file", "phrases.json", _MODEL_FILES):
             settings = settings_form.preferred_settings(studio.preferences)
-            studio.save("Saving the model", path, partial(naming.save_phrasebook_model, project, path, settings))
+            studio.save(
+                "Saving the model",
+                path,
+                partial(naming.save_phrasebook_model, project, path, settings),
+                Provenance("Saving the model", {"naming": settings}),
+            )
 
     def _tick_method(self) -> None:
         method = settings_form.preferred_settings(self._studio.preferences).method

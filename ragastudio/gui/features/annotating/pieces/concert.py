@@ -147,7 +147,12 @@ class Concert(WindowFeature):
         assert piece is not None and audio is not None
         name = piece_file_name(piece, self._session.pieces.index(piece) + 1, ".flac")
         if path := self._studio.ask_save_path("Export the piece", name, _SOUNDS):
-            self._studio.save("Exporting the piece", path, partial(write_clip, path, audio, piece.span))
+            self._studio.save(
+                "Exporting the piece",
+                path,
+                partial(write_clip, path, audio, piece.span),
+                self._studio.provenance("Exporting the piece", piece=piece),
+            )
 
     def _export_all(self) -> None:
         pieces, audio = self._session.pieces, self._session.audio
@@ -155,7 +160,11 @@ class Concert(WindowFeature):
         if folder := self._studio.ask_folder("Export each piece into"):
             self._studio.jobs.start(
                 "Exporting the pieces",
-                lambda progress: export_pieces(audio, pieces, folder, progress=progress),
+                self._studio.export_job(
+                    folder,
+                    lambda progress: export_pieces(audio, pieces, folder, progress=progress),
+                    self._studio.provenance("Exporting the pieces", pieces=pieces),
+                ),
                 lambda paths: self._studio.say(f"Saved {counted(len(paths), 'piece')} in {folder.name}."),
                 whole_project=True,
             )

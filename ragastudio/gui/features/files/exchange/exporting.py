@@ -18,6 +18,7 @@ from ragastudio.gui.widgets.text import plain_label
 from ragastudio.model import Mark, Status
 from ragastudio.progress import Progress
 from ragastudio.project.locating import sound_path
+from ragastudio.provenance import exporting
 from ragastudio.wording import counted
 from ragastudio.work.exchange import export_marks
 
@@ -127,7 +128,11 @@ class Exporter(WindowFeature):
             else:
                 self._studio.say(written)
 
-        self._studio.jobs.start(f"Writing {path.name}", work, done, whole_project=True)
+        tiers = list(dict.fromkeys(mark.tier for mark in marks))
+        about = self._studio.provenance(f"Export {'marks' if marks else 'pitch'}", format=format.name, tiers=tiers)
+        self._studio.jobs.start(
+            f"Writing {path.name}", self._studio.export_job(path, work, about), done, whole_project=True
+        )
 
     def _ask(self, content: str) -> None:
         self._close_dialog()
@@ -163,7 +168,8 @@ class Exporter(WindowFeature):
     def _export_tonic(self) -> None:
         melody = self._session.melody
         if melody and (path := self._studio.ask_save_path("Export Sa", f"{self._name()}.ctonic.txt", "Tonic (*.txt)")):
-            write_tonic(path, self._studio.loader.tonic_hz or melody.tonic_hz)
+            with exporting(self._studio.provenance("Export Sa"), path):
+                write_tonic(path, self._studio.loader.tonic_hz or melody.tonic_hz)
             self._studio.say(f"Exported Sa to {path.name}.")
 
     def _name(self) -> str:

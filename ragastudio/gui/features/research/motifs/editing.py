@@ -105,7 +105,10 @@ class Editor:
         def say(folders: list[Path]) -> None:
             self._studio.say(f"Saved {', '.join(folder.name for folder in folders)} in {parent}.")
 
-        self._studio.jobs.start("Exporting the motif", work, say, whole_project=True)
+        about = self._studio.provenance("Exporting the motif", **groups[0].made_by)
+        self._studio.jobs.start(
+            "Exporting the motif", self._studio.export_job(parent, work, about), say, whole_project=True
+        )
 
     def _change(self, title: str, curation: Curation) -> None:
         with self._session.edit(title) as edit:

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 from ragastudio.files import safe_file_name
 from ragastudio.gui.studio import Studio, WindowFeature
+from ragastudio.progress import Progress
+from ragastudio.provenance import Provenance, note_warnings
 from ragastudio.wording import counted
 from ragastudio.work import sharing
 
@@ -72,12 +74,12 @@ class Teaching(WindowFeature):
             if losses:
                 studio.warn("\n".join(losses[:4]))
 
-        studio.jobs.start(
-            "Sharing the phrasebook",
-            lambda progress: sharing.share_phrasebook(project, path, labels=labels, progress=progress),
-            tell,
-            whole_project=True,
-        )
+        def share(progress: Progress) -> list[str]:
+            note_warnings(*(losses := sharing.share_phrasebook(project, path, labels=labels, progress=progress)))
+            return losses
+
+        about = Provenance("Sharing the phrasebook", {"phrases": labels or "all"})
+        studio.jobs.start(about.made_by, studio.export_job(path, share, about), tell, whole_project=True)
 
 
 install = Teaching

@@ -265,7 +265,9 @@ class Classroom(QWidget):
             if path := self._studio.ask_save_path("Export", name, exchange.export_filters(board)):
                 self.lesson.run(
                     "Exporting",
-                    lambda progress: exchange.export(board, path, script),
+                    self._studio.export_job(
+                        path, lambda _: exchange.export(board, path, script), exchange.provenance(board)
+                    ),
                     lambda _: self._tell(f"Wrote {path.name}."),
                 )
             self.activateWindow()

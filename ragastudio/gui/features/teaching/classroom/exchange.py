@@ -8,6 +8,7 @@ from ragastudio.formats import write_table
 from ragastudio.gui.features.teaching.classroom.lesson import LessonState
 from ragastudio.model import Melody
 from ragastudio.progress import Progress
+from ragastudio.provenance import Provenance
 from ragastudio.theory.svara import Script
 from ragastudio.work.loading import load_audio, load_contour
 
@@ -30,6 +31,11 @@ def read_attempt(path: Path, tonic_hz: float, progress: Progress) -> tuple[Melod
 
 def export_filters(board: LessonState) -> str:
     return ";;".join([_PICTURES, *(_TABLES.values() if board.assessment else ())])
+
+
+def provenance(board: LessonState) -> Provenance:
+    drawn = {track.curve.name: {"tonic_hz": round(track.melody.tonic_hz, 2)} for track in board.tracks}
+    return Provenance("The classroom", {"phrase": board.example.label, "model": board.example.place}, recordings=drawn)
 
 
 def export(board: LessonState, path: Path, script: Script) -> None:
