@@ -8,6 +8,8 @@ from ragastudio.contour.frames import blurred, bridged, octave_shift, resampled,
 from ragastudio.contour.warping import PENALTY_CENTS, pitch_costs, warp
 from ragastudio.model import OCTAVE_CENTS
 
+MOST_STRETCH = 2.0
+"""Drawn over a model, no moment is hurried or slowed by more than this, beyond the change in the whole's length."""
 _MOST_POINTS, _DRAWN_POINTS = 1500, 150
 _CAP_CENTS = 200.0
 _SLOPE_WEIGHT = 3.0
@@ -31,12 +33,14 @@ def timing_of(
     *,
     in_tune: bool = False,
     bend_cents: float = PENALTY_CENTS,
+    bounded: bool = False,
 ) -> Timing:
     """Aligns two arrays of cents, each with some pitch in it.
 
     Both are first brought to one length and level, so that a slow or a flat singer is not forced out of step; one who
     is taken to be `in_tune` is moved by octaves only. Slopes count as well as pitches, so that a svara sung wrongly
-    still begins and ends where the voice moved. `bend_cents` is the cost of a step on one side alone.
+    still begins and ends where the voice moved. `bend_cents` is the cost of a step on one side alone. What is to be
+    drawn is `bounded` by `MOST_STRETCH`, since a free warp can squeeze a whole svara out of sight.
     """
     (model_first, model_stop), (first, stop) = _sung_part(model), _sung_part(other)
     points = max(2, min(most_points, model_stop - model_first))
@@ -50,6 +54,8 @@ def timing_of(
         _, rows, columns = warp(costs, penalty=bend_cents)
         offset_cents = np.median(theirs[columns] - ours[rows])
     middles = np.bincount(rows, columns + 0.5) / np.bincount(rows)
+    if bounded:
+        middles = _within_stretch(middles)
     ours_at = (
         model_first + np.concatenate([[0], np.arange(points) + 0.5, [points]]) * (model_stop - model_first) / points
     )
@@ -58,14 +64,30 @@ def timing_of(
 
 
 def laid_over(model: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """`other` at each of the model's frames, bent to its timing and moved into its octave, for drawing."""
+    """`other` at each of the model's frames, bent toward its timing and moved into its octave, for drawing."""
     if np.isnan(model).all() or np.isnan(other).all():
         return np.full(len(model), np.nan)
-    frames, octaves = timing_of(model, other, _DRAWN_POINTS, in_tune=True)
+    frames, octaves = timing_of(model, other, _DRAWN_POINTS, in_tune=True, bounded=True)
     middles, sung = ((frames[:-1] + frames[1:]) / 2).astype(int), slice(*_sung_part(model))
     laid = np.full(len(model), np.nan)
     laid[sung] = other.take(middles[sung], mode="clip") - OCTAVE_CENTS * octaves
     return laid
+
+
+def _within_stretch(middles: np.ndarray) -> np.ndarray:
+    """A path from corner to corner, close to the given one, whose every step is within `MOST_STRETCH` of even."""
+    least, most, count = 1 / MOST_STRETCH, MOST_STRETCH, len(middles)
+    done = np.arange(count) + 0.5
+    left = count - done
+    path = np.clip(
+        middles, np.maximum(least * done, count - most * left), np.minimum(most * done, count - least * left)
+    )
+    # One pass lags behind each leap and the other runs ahead of it; their mean spreads it evenly.
+    late, early = path.tolist(), path.tolist()
+    for at in range(1, count):
+        late[at] = min(max(late[at], late[at - 1] + least), late[at - 1] + most)
+        early[-1 - at] = min(max(early[-1 - at], early[-at] - most), early[-at] - least)
+    return np.add(late, early) / 2
 
 
 def _sung_part(cents: np.ndarray) -> tuple[int, int]:

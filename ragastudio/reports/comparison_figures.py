@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ragastudio.intonation.compare import Comparison, Counted
+from ragastudio.intonation.compare import Comparison, Counted, GroupBy, group_labels
 from ragastudio.intonation.contrast import Contrast, Feature, Measure
 from ragastudio.intonation.describe import common_raga
 from ragastudio.model import HOP_S
 from ragastudio.reports.document import Sound
-from ragastudio.reports.figure import COLOURS, GREY, colour, new_plots, svara_axis
+from ragastudio.reports.figure import COLOURS, GREY, REAL_TIME, add_caption, colour, new_plots, only_some, svara_axis
 from ragastudio.reports.intonation_figures import TIME_SHARE, sung_range
 from ragastudio.theory.svara import Script
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 LINE_STYLES = ("-", "--", ":", "-.")
 MOST_NAMED, MOST_BOX_PLOTS, LONGEST_NAME = 28, 8, 26
+MOST_ROWS_NAMED, MOST_INSTANCES = 80, 30
 UNITS = {Measure.DURATION: "s", Measure.INTONATION: "cents", Measure.SLOPE: "cents/s"}
 
 
@@ -45,22 +46,33 @@ def overlay_figure(comparison: Comparison, counted: Counted, script: Script = Sc
     svara_axis(axes, common_raga(comparison.performances), -50, 1150, along="x", script=script)
     axes.set(ylabel=TIME_SHARE if counted is Counted.PITCH else "Share of held time (%)", ylim=(0, None))
     _legend(figure, handles[:MOST_NAMED], groups[:MOST_NAMED])
+    add_caption(figure, only_some(MOST_NAMED, len(groups), "groups", "named"))
     return figure
 
 
 def matrix_figure(comparison: Comparison) -> Figure:
-    figure, [axes] = new_plots(7, 5.6)
+    """Rows are named by recording, and columns by group."""
+    recordings = group_labels(comparison.performances, GroupBy.RECORDING)
+    figure, [axes] = new_plots(7, max(5.6, 2 + 0.11 * min(len(recordings), MOST_ROWS_NAMED)))
     distance = comparison.settings.distance
-    image = axes.imshow(comparison.distances[Counted.PITCH, distance], cmap="cividis", interpolation="none")
+    distances = comparison.distances[Counted.PITCH, distance]
+    image = axes.imshow(distances, cmap="cividis", interpolation="none", aspect="auto")
     figure.colorbar(image, label=f"Distance ({distance})", shrink=0.8)
     groups, firsts, sizes = np.unique(comparison.groups, return_index=True, return_counts=True)
-    for first in firsts[1:] if len(groups) <= MOST_NAMED else ():
+    for first in firsts[firsts > 0] if len(groups) <= MOST_NAMED else ():
         axes.axhline(first - 0.5, color="white", linewidth=1)
         axes.axvline(first - 0.5, color="white", linewidth=1)
-    step = -(-len(groups) // MOST_NAMED)
+    step, row_step = -(-len(groups) // MOST_NAMED), -(-len(recordings) // MOST_ROWS_NAMED)
     middles, names = (firsts + (sizes - 1) / 2)[::step], [_short(group) for group in groups[::step]]
     axes.set_xticks(middles, names, rotation=45, horizontalalignment="right", rotation_mode="anchor")
-    axes.set_yticks(middles, names)
+    rows = range(0, len(recordings), row_step)
+    axes.set_yticks(rows, [_ends(recordings[row]) for row in rows], fontsize=9 if len(rows) <= MOST_NAMED else 6)
+    add_caption(
+        figure,
+        "Each row is a recording, and the columns are in the same order.",
+        f"One row in {row_step} is named." * (row_step > 1),
+        f"One group in {step} is named." * (step > 1),
+    )
     return figure
 
 
@@ -118,6 +130,7 @@ def box_figure(contrast: Contrast) -> Figure:
     for axes in grid[len(features) :]:
         axes.remove()
     _legend(figure, boxes, [each.name for each in contrast.sets])
+    add_caption(figure, only_some(len(features), len(contrast.features), "features"))
     return figure
 
 
@@ -147,16 +160,18 @@ def cluster_figure(contrast: Contrast) -> Figure:
 def phrases_figure(sets: Sequence[tuple[str, Sequence[Sound]]], script: Script = Script.LATIN) -> Figure:
     """Instances laid over each other from their starts, with a plot for each named set."""
     figure, grid = new_plots(7, 2.8, 1, len(sets), sharex=True)
-    shapes = [[melody.between(*span) for melody, span in sounds] for _, sounds in sets]
+    shapes = [[melody.between(*span) for melody, span in sounds[:MOST_INSTANCES]] for _, sounds in sets]
     low, high = sung_range(np.concatenate([cents for instances in shapes for cents in instances]))
     for index, axes in enumerate(grid):
         name, sounds = sets[index]
         for cents in shapes[index]:
-            opacity = max(0.25, len(sounds) ** -0.5)
+            opacity = max(0.25, len(shapes[index]) ** -0.5)
             axes.plot(np.arange(len(cents)) * HOP_S, cents, color=colour(index), linewidth=1, alpha=opacity)
         svara_axis(axes, sounds[0].melody.raga, low, high, script=script)
         axes.set_title(_short(name) if len(sets) > 1 else "", fontsize=10)
         axes.set_xlabel("Time (s)")
+    left_out = (only_some(MOST_INSTANCES, len(sounds), f"instances of {_short(name)}") for name, sounds in sets)
+    add_caption(figure, f"{REAL_TIME}.", *left_out)
     return figure
 
 
@@ -167,6 +182,11 @@ def _axis_name(feature: Feature, normalised: bool = False) -> str:
 
 def _short(name: str) -> str:
     return name if len(name) <= LONGEST_NAME else textwrap.wrap(name, LONGEST_NAME - 1)[0] + "…"
+
+
+def _ends(name: str) -> str:
+    """Recordings' names often differ only at the end."""
+    return name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME // 2 - 1]}…{name[-LONGEST_NAME // 2 :]}"
 
 
 def _legend(figure: Figure, handles: Sequence[object], names: Sequence[str]) -> None:

@@ -13,7 +13,7 @@ from ragastudio.evaluation.chance import hits_by_chance
 from ragastudio.evaluation.naming import Evaluation
 from ragastudio.phrases.settings import Folds
 from ragastudio.reports.document import Plot, Report, Sound, Table, tonics_of
-from ragastudio.reports.figure import GREY, LIGHT_GREY, colour, new_plots
+from ragastudio.reports.figure import GREY, LIGHT_GREY, add_caption, colour, new_plots, only_some
 from ragastudio.wording import clock, counted, listed
 
 if TYPE_CHECKING:
@@ -70,6 +70,7 @@ def confusion_figure(evaluation: Evaluation) -> Figure:
     axes.set_xticks(range(len(columns)), [names[at] for at in columns], rotation=45, ha="right", rotation_mode="anchor")
     axes.set_yticks(range(len(rows)), [names[at] for at in rows])
     axes.set(xlabel="Named as", ylabel="Marked as")
+    add_caption(figure, only_some(len(rows), len(tested_rows(evaluation)), "phrases"))
     return figure
 
 
@@ -87,6 +88,7 @@ def roc_figure(evaluation: Evaluation) -> Figure:
     axes.axvline(100 * rate, color=GREY, linestyle=":")
     axes.set(xlabel="False alarms (%)", ylabel="Hits (%)", xlim=(-2, 100), ylim=(0, 102))
     axes.legend(title=f"Hits at {100 * rate:g}% false alarms", loc="lower right", fontsize=9)
+    add_caption(figure, only_some(MOST_CURVES, len(evaluation.detections), "phrases", "named"))
     return figure
 
 
@@ -109,6 +111,7 @@ def distance_figure(evaluation: Evaluation) -> Figure:
     figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False, fontsize=9)
     figure.supxlabel("Distance from the phrase", fontsize=10)
     figure.supylabel("Marks", fontsize=10)
+    add_caption(figure, only_some(len(detections), len(evaluation.detections), "phrases"))
     return figure
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import json
 import math
+import textwrap
 import threading
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -24,6 +25,7 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#0
 GREY, LIGHT_GREY = "#777777", "#dddddd"
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 PRINT_DPI = 300
+REAL_TIME, WARPED_TIME = "As sung, in real time", "Time warped to match, by up to twofold"
 
 _NAME_ROOM_PT = {"x": 14, "y": 9}
 # Journals ask for TrueType in PDF. Outlines in SVG look the same where the fonts are missing.
@@ -54,6 +56,17 @@ def new_plots(
 ) -> tuple[Figure, list[Axes]]:
     figure = new_figure(width_in, height_in)
     return figure, add_axes(figure, rows, columns, **options)
+
+
+def add_caption(figure: Figure, *sentences: str) -> None:
+    """Words under the figure, so that they go wherever it does. They follow a shared label of the axes."""
+    if text := textwrap.fill(" ".join(filter(None, sentences)), int(14 * figure.get_figwidth())):
+        figure.supxlabel("\n".join(filter(None, (figure.get_supxlabel(), text))), fontsize=9)
+
+
+def only_some(drawn: int, total: int, things: str, verb: str = "drawn") -> str:
+    """A sentence for a caption, or nothing if none is left out."""
+    return f"Only the first {drawn} of {total} {things} are {verb}." if drawn < total else ""
 
 
 def colour(index: int) -> str:

@@ -6,14 +6,14 @@ import json
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ragastudio.audio.clips import write_clip
 from ragastudio.audio.decode import Audio
 from ragastudio.audio.hum import hum_audio
-from ragastudio.contour.frames import singable
+from ragastudio.contour.frames import octave_shift, singable
 from ragastudio.contour.overlay import laid_over
 from ragastudio.discovery import linking
 from ragastudio.discovery.groups import MotifGroup
@@ -28,44 +28,92 @@ from ragastudio.formats import write_table
 from ragastudio.model import HOP_S, Melody, Performance
 from ragastudio.model.performance import raga_labels
 from ragastudio.progress import Progress, silent
+from ragastudio.provenance import PROGRAM
 from ragastudio.reports.document import Plot, Report, Sound, Table
-from ragastudio.reports.figure import colour, new_plots, save_figure, svara_axis
+from ragastudio.reports.figure import (
+    REAL_TIME,
+    WARPED_TIME,
+    add_caption,
+    colour,
+    new_plots,
+    only_some,
+    save_figure,
+    svara_axis,
+)
 from ragastudio.svaras.transcription import sargam_of
 from ragastudio.theory.svara import Script
-from ragastudio.version import __version__
 from ragastudio.wording import counted
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-MOST_DRAWN, _COLUMNS = 6, 3
+_MOST_DRAWN, _COLUMNS = 6, 3
+_MOVED = "Those sung in another octave are moved into this one."
+# The others are drawn over the first, so that it cannot hide them.
+_FIRST_LINE: dict[str, Any] = {"color": colour(0), "linewidth": 2.4}
+_OTHER_LINE: dict[str, Any] = {"color": colour(1), "linewidth": 0.8}
 SUNG_HEADER = ("sargam", "recording", "start", "end")
 
 
-def overlay_figure(panels: Sequence[tuple[str, Sequence[Sound]]], script: Script = Script.LATIN) -> Figure:
-    """A titled plot for each list of sounds. The first of each is bold, and the rest are bent to its timing."""
-    columns = min(_COLUMNS, len(panels))
-    rows = -(-len(panels) // columns)
-    figure, grid = new_plots(7.0 if columns == 1 else 9.0, 3.5 if rows == 1 else 2.6 * rows, rows, columns)
-    for axes, (title, sounds) in zip(grid, panels, strict=False):
-        curves = [singable(melody.between(*span)) for melody, span in sounds]
-        for index, cents in reversed(list(enumerate(curves))):
-            shown = laid_over(curves[0], cents) if index else cents
-            axes.plot(
-                np.arange(len(shown)) * HOP_S,
-                shown,
-                color=colour(0),
-                alpha=0.3 if index else 1,
-                linewidth=0.8 if index else 2,
-            )
-        sung = np.concatenate(curves)
-        low, high = np.nanpercentile(sung, (0.5, 99.5)) if np.isfinite(sung).any() else (0, 700)
-        svara_axis(axes, sounds[0].melody.raga_at(*sounds[0].span), low - 120, high + 120, script=script)
+def overlay_figure(
+    panels: Sequence[tuple[str, Sequence[Sound]]], script: Script = Script.LATIN, things: str = "motifs"
+) -> Figure:
+    """A titled plot for each of the first lists of sounds, in real time. The first sound of each is bold."""
+    drawn = panels[:_MOST_DRAWN]
+    columns = min(_COLUMNS, len(drawn))
+    rows = -(-len(drawn) // columns)
+    figure, grid = new_plots(7.0 if columns == 1 else 9.0, 3.9 if rows == 1 else 2.9 * rows, rows, columns)
+    moved = False
+    for axes, (title, sounds) in zip(grid, drawn, strict=False):
+        moved |= _draw_sounds(axes, sounds, script)
         axes.set_title(title, fontsize=10)
-        axes.set_xlabel("seconds")
-    for spare in grid[len(panels) :]:
+    for spare in grid[len(drawn) :]:
         spare.remove()
+    _name_lines(figure, "The motif", "Where else it is sung")
+    add_caption(figure, f"{REAL_TIME}.", _MOVED * moved, only_some(len(drawn), len(panels), things))
     return figure
+
+
+def group_figure(name: str, sounds: Sequence[Sound], script: Script = Script.LATIN) -> Figure:
+    """One motif, whose first sound is the most typical: as sung, and beneath that warped."""
+    figure, [real, warped] = new_plots(7, 5.8, 2, 1, sharex=True)
+    moved = _draw_sounds(real, sounds, script)
+    _draw_sounds(warped, sounds, script, warped=True)
+    real.set_title(f"{name}, sung {counted(len(sounds), 'time')}\n{REAL_TIME}", fontsize=10)
+    real.set_xlabel("")
+    warped.set_title(WARPED_TIME, fontsize=10)
+    _name_lines(figure, "The most typical", "The others")
+    add_caption(figure, _MOVED * moved)
+    return figure
+
+
+def group_sounds(melody: Melody, group: MotifGroup) -> list[Sound]:
+    """The most typical first."""
+    best = typical_member(melody, group.members)
+    return [Sound(melody, span) for span in sorted(group.members, key=lambda span: span != best)]
+
+
+def _draw_sounds(axes: Axes, sounds: Sequence[Sound], script: Script, *, warped: bool = False) -> bool:
+    """True if any had to be moved into the octave of the first."""
+    first, *others = (singable(melody.between(*span)) for melody, span in sounds)
+    shifts = [octave_shift(first, cents) for cents in others]
+    others = [laid_over(first, cents) if warped else cents + shift for cents, shift in zip(others, shifts, strict=True)]
+    axes.plot(np.arange(len(first)) * HOP_S, first, **_FIRST_LINE)
+    for cents in others:
+        axes.plot(np.arange(len(cents)) * HOP_S, cents, alpha=max(0.3, len(others) ** -0.4), **_OTHER_LINE)
+    sung = np.concatenate([first, *others])
+    low, high = np.nanpercentile(sung, (0.5, 99.5)) if np.isfinite(sung).any() else (0, 700)
+    svara_axis(axes, sounds[0].melody.raga_at(*sounds[0].span), low - 120, high + 120, script=script)
+    axes.set_xlabel("Time (s)")
+    return any(shifts)
+
+
+def _name_lines(figure: Figure, first: str, others: str) -> None:
+    from matplotlib.lines import Line2D
+
+    keys = [Line2D([], [], **style) for style in (_FIRST_LINE, _OTHER_LINE)]
+    figure.legend(keys, [first, others], loc="outside upper center", ncols=2, frameon=False, fontsize=9)
 
 
 def export_group(
@@ -82,20 +130,20 @@ def export_group(
     With no audio, the clips are hummed from the pitch.
     """
     folder = _new_folder(Path(parent), safe_file_name(group.name))
-    sound, best, rows = audio or hum_audio(melody.contour), typical_member(melody, group.members), []
+    sounds = group_sounds(melody, group)
+    sound, best, rows = audio or hum_audio(melody.contour), sounds[0].span, []
     for number, span in enumerate(group.members, 1):
         progress(0.7 * number / len(group.members))
         clip = f"{number:03}{'' if audio else ' hummed'}.wav"
         write_clip(folder / clip, sound, span)
         rows.append((group.name, *sung_cells(Sound(melody, span), script), "yes" if span == best else "", clip))
     write_table(folder / "occurrences.csv", ("label", *SUNG_HEADER, "typical", "clip"), rows)
-    sounds = [Sound(melody, span) for span in sorted(group.members, key=lambda span: span != best)]
-    figure = overlay_figure([(f"{group.name}, sung {len(sounds)} times", sounds)], script)
+    figure = group_figure(group.name, sounds, script)
     for suffix in (".png", ".svg"):
         save_figure(figure, folder / f"shapes{suffix}")
     where = melody.part_at(*best)
     about: dict[str, object] = {
-        "program": f"Raga Studio {__version__}",
+        "program": PROGRAM,
         "recording": melody.name,
         "raga": where.raga.name,
     }
@@ -136,7 +184,7 @@ def linking_report(
         "by_chance is the part of the links as close that chance would give."
     )
     table = Table("Shared motifs", header, rows, note, sounds)
-    plots = [Plot("Shapes", partial(overlay_figure, panels[:MOST_DRAWN]))] if panels else []
+    plots = [Plot("Shapes", partial(overlay_figure, panels, things="families"))] if panels else []
     settings = {"link cents": link_cents, "version": linking.VERSION}
     return Report(
         "Motifs across recordings", [table, *plots], _linking_findings(families, performances), settings=settings

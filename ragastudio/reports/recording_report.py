@@ -22,7 +22,7 @@ from ragastudio.theory.svara import Script
 from ragastudio.wording import clock, counted
 
 MOST_PHRASES_IN_RECORDING = 30
-MOST_HEARD, MOST_DRAWN = 6, 30
+MOST_HEARD = 6
 
 
 def recording_report(
@@ -129,7 +129,7 @@ def _phrase_parts(label: str, instances: Sequence[tuple[Melody, Mark]], script: 
     ]
     header = ("recording", "start", "duration_s", "text", "svaras")
     return [
-        Plot(label, partial(phrases_figure, [(label, sounds[:MOST_DRAWN])], script)),
+        Plot(label, partial(phrases_figure, [(label, sounds)], script)),
         Table(f"Instances of {label}", header, rows, sounds=sounds, most_clips=MOST_HEARD),
     ]
 

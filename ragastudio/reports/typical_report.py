@@ -11,7 +11,7 @@ from ragastudio.evaluation.chance import SIGNIFICANCE, rounded_p
 from ragastudio.model import Performance
 from ragastudio.model.performance import raga_labels
 from ragastudio.reports.document import Plot, Report, Sound, Table, settings_of
-from ragastudio.reports.motif_report import MOST_DRAWN, SUNG_HEADER, overlay_figure, sung_cells
+from ragastudio.reports.motif_report import SUNG_HEADER, overlay_figure, sung_cells
 from ragastudio.wording import counted, listed
 
 DUTTA = "Dutta and Murthy (2014), on discovering the typical motifs of a raga from one-liners."
@@ -40,7 +40,7 @@ def typical_report(
         typical |= own
         unproven |= {f"{raga}, unproven {number}": motif for number, motif in enumerate(rest, 1)}
         if panels := [(name, _sounds(motif)) for name, motif in own.items()]:
-            plots.append(Plot(raga, partial(overlay_figure, panels[:MOST_DRAWN])))
+            plots.append(Plot(raga, partial(overlay_figure, panels)))
         findings.append(f"{raga} ({sizes[raga]} compositions): {_verdict(common)}")
     if lone := sorted(raga for raga, size in sizes.items() if size == 1):
         findings.append(f"{listed(lone)}: no motif can be sought in one composition, which serves only for comparison.")

@@ -11,11 +11,15 @@ from ragastudio.teaching.phrase import ModelPhrase
 
 
 class Curve(NamedTuple):
-    """Frame `i` of the rendering is drawn at `times_s[i]` on the model's clock, and at `cents[i]`."""
+    """Frame `i` of the rendering is drawn at `times_s[i]` on the model's clock, and at `cents[i]`.
+
+    One that is bent in time has its real time in `as_sung`.
+    """
 
     name: str
     times_s: np.ndarray
     cents: np.ndarray
+    as_sung: "Curve | None" = None
 
 
 def own_curve(name: str, model: ModelPhrase) -> Curve:
@@ -32,12 +36,13 @@ def lay_over(name: str, model: ModelPhrase, other: Melody, *, aligned: bool, spe
     if not len(sung):
         return Curve(name, frames * 0.0, other.cents)
     if aligned:
-        matched = timing_of(model.cents, other.cents)
+        matched = timing_of(model.cents, other.cents, bounded=True)
         moves = np.flatnonzero(np.diff(matched.frames) > 0)
         moves = np.append(moves, moves[-1] + 1)
         inside = (matched.frames[0] <= frames) & (frames < matched.frames[-1])
         times_s = np.interp(frames, matched.frames[moves], moves) * HOP_S
-        return Curve(name, times_s, np.where(inside, other.cents - 1200 * matched.octaves, np.nan))
+        cents = np.where(inside, other.cents - 1200 * matched.octaves, np.nan)
+        return Curve(name, times_s, cents, lay_over(name, model, other, aligned=False))
     theirs = np.flatnonzero(np.isfinite(model.cents))
     times_s = ((frames - sung[0]) * speed + theirs[0]) * HOP_S
     so_far = model.cents[theirs[: max(1, round(len(sung) * speed))]]

@@ -53,6 +53,11 @@ class Gallery(KeyedList):
     def words(self, item: MotifGroup) -> str:
         return f"{item.name}\n{_facts(item)}\n{self._board.sargam(item)}".strip()
 
+    def _key(self, item: MotifGroup) -> str:
+        """What the faint lines are."""
+        drawn, others = len(self._board.description(item).others), len(item.members) - 1
+        return f"{f'{drawn} of ' if drawn < others else ''}{counted(others, 'other')}, time warped" if drawn else ""
+
     def item_size(self, line_height: int) -> QSize:
         return QSize(0, 2 * line_height + 92)
 
@@ -62,7 +67,9 @@ class Gallery(KeyedList):
         colour = colours.mark if item.edited else colours.series[SERIES_COLOUR]
         heading = QRectF(area.left(), area.top(), area.width(), line)
         write_line(painter, heading, _facts(item), colours.muted, Qt.AlignmentFlag.AlignRight)
-        write_line(painter, heading.translated(0, line), self._board.sargam(item), colours.text)
+        key = self._key(item) if self._board.is_described(item) else ""
+        key_width = _SMALL * painter.fontMetrics().horizontalAdvance(key) + 8
+        write_line(painter, heading.adjusted(0, line, -key_width, line), self._board.sargam(item), colours.text)
         heading.setWidth(area.width() - painter.fontMetrics().horizontalAdvance(_facts(item)) - 10)
         write_line(painter, heading, item.name, colours.text, bold=True)
         if melody is None or not self._board.is_described(item):
@@ -71,6 +78,8 @@ class Gallery(KeyedList):
         curves: list[Any] = [(cents, theme.tint(colour, 0.4), False) for cents in description.others]
         curves.append((melody.between(*description.typical), colour, True))
         painter.setFont(restyled(painter.font(), _SMALL))
+        second_line = QRectF(area.left(), area.top() + line, area.width(), line)
+        write_line(painter, second_line, key, colours.muted, Qt.AlignmentFlag.AlignRight)
         shapes = area.adjusted(0, 2 * line + 2, 0, -_STRIP - 3)
         paint_shapes(painter, shapes, curves, melody.raga_at(*description.typical), self._studio.preferences.script)
         strip = QRectF(area.left(), area.bottom() - _STRIP, area.width(), _STRIP)

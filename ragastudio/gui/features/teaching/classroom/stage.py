@@ -147,7 +147,8 @@ class Stage(QWidget):
             painter.fillRect(QRectF(x, 1.15 * unit, 1.2 * unit, 0.3 * unit), QColor(theme.series[track.colour]))
             self._write(painter, 0.85, theme.text)
             room = (self._area.right() - x) / (len(board.tracks) - done) - 2.5 * unit
-            name = painter.fontMetrics().elidedText(track.curve.name, Qt.TextElideMode.ElideMiddle, int(room))
+            name = track.curve.name + (" (time warped)" if track.curve.as_sung else "")
+            name = painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, int(room))
             painter.drawText(QPointF(x + 1.5 * unit, 1.6 * unit), name)
             x += painter.fontMetrics().horizontalAdvance(name) + 2.5 * unit
 
