@@ -56,7 +56,9 @@ from .ragas.library import build_library as build_library
 from .ragas.library import name_raga as name_raga
 from .ragas.naming import suggest_ragas as suggest_ragas
 from .ragas.phrases import find_raga_phrases as find_raga_phrases
+from .reports.data_frames import to_frame as to_frame
 from .reports.figure import save_figure as save_figure
+from .reports.notebook import show as show
 from .reports.page import write_page as write_page
 from .reports.recording_report import recording_report as recording_report
 from .svaras.alignment import align as align

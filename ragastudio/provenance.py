@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from ragastudio.files import noting_writes, write_file
+from ragastudio.shown import Shown
 from ragastudio.version import __version__
 
 RECORD_SUFFIX = ".about.json"
@@ -24,7 +25,7 @@ _LARGEST_HASHED_BYTES = 32_000_000
 
 
 @dataclass
-class Provenance:
+class Provenance(Shown):
     """`recordings` has, by name, what was taken to be true of each, such as its Sa."""
 
     made_by: str = ""

@@ -14,6 +14,7 @@ from ragastudio.model import HOP_S, Contour, Mark, Melody, Piece, Span, Status, 
 from ragastudio.model.contour import check_tonic
 from ragastudio.progress import Progress, part, silent, tracked
 from ragastudio.ragas.naming import suggest_ragas
+from ragastudio.shown import Shown
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Tradition
 
@@ -23,7 +24,7 @@ _LEAST_SUNG_S = 0.5
 
 
 @dataclass(frozen=True)
-class FoundPiece:
+class FoundPiece(Shown):
     """`ragas` has the likeliest first. `confidence` is that of the join before it, so the first piece has none.
 
     `tonic_hz` is the melody's Sa. `drone_hz` is the drone's, a fourth lower, and is set only in madhyama sruti.

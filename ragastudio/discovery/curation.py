@@ -1,7 +1,7 @@
 """A person's changes to the groups of one recording. They are kept apart from the search, so none is ever lost."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, fields, replace
 from itertools import count
 from typing import Any
 
@@ -65,7 +65,9 @@ class Curation:
         return replace(changed, removed=(*self.removed, *members))
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+        stored = [field.name for field in fields(MotifGroup) if field.name != "melody"]
+        groups = [{name: getattr(group, name) for name in stored} for group in self.groups]
+        return {"groups": groups, "removed": self.removed}
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Curation":

@@ -1,7 +1,7 @@
 """The repeated phrases of one performance, found with no example given."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING
 
@@ -50,7 +50,7 @@ def discover(
         from ragastudio.discovery.from_audio import repeats_in_audio
 
         phrases, links = repeats_in_audio(melody, audio, autoencoder, on_trained, settings, progress)
-    return Discovery(tuple(phrases), tuple(links), made_by(melody, settings))
+    return Discovery(tuple(phrases), tuple(links), made_by(melody, settings), melody=melody)
 
 
 def made_by(melody: Melody, settings: Settings) -> dict[str, object]:
@@ -97,7 +97,7 @@ def discover_by_piece(
             found = found.followed_by(known[one])
         else:
             found = found.followed_by(searched[one], frame_at(one.start_s) * HOP_S)
-    return found
+    return replace(found, melody=melody)
 
 
 def learn_sound(

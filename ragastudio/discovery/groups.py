@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import Mark, Span, Status
+from ragastudio.model import Mark, Melody, Span, Status
+from ragastudio.shown import Shown
 
 MOTIF_TIER = "motifs"
 USUAL_LOOSENESS = 1.0
@@ -22,13 +23,14 @@ class Link(NamedTuple):
 
 
 @dataclass(frozen=True)
-class MotifGroup:
+class MotifGroup(Shown):
     """The occurrences of one phrase, in time order. A group that a person `edited` outlasts every new search."""
 
     name: str
     members: tuple[Span, ...]
     edited: bool = False
     made_by: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    melody: Melody | None = field(default=None, compare=False, repr=False, kw_only=True)
 
     @property
     def length_s(self) -> float:
@@ -39,12 +41,16 @@ class MotifGroup:
 
 
 @dataclass(frozen=True)
-class Discovery:
-    """Phrases and the links between them. `made_by` holds the method, its version and its settings."""
+class Discovery(Shown):
+    """Phrases and the links between them. `made_by` holds the method, its version and its settings.
+
+    `melody` is only for a notebook to draw, and is not stored.
+    """
 
     phrases: tuple[Span, ...] = ()
     links: tuple[Link, ...] = ()
     made_by: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    melody: Melody | None = field(default=None, compare=False, repr=False, kw_only=True)
 
     def groups(self, looseness: float = USUAL_LOOSENESS) -> list[MotifGroup]:
         """The phrases that links of at most `looseness` join, the most sung first. Nothing is aligned again."""
@@ -52,7 +58,10 @@ class Discovery:
         joined = connected(self.phrases, (link for link in self.links if link.distance <= looseness))
         members = sorted((tuple(sorted(self.phrases[i] for i in group)) for group in joined), key=_most_sung_first)
         made_by = {**self.made_by, "looseness": looseness}
-        return [MotifGroup(f"Motif {number}", group, made_by=made_by) for number, group in enumerate(members, 1)]
+        return [
+            MotifGroup(f"Motif {number}", group, made_by=made_by, melody=self.melody)
+            for number, group in enumerate(members, 1)
+        ]
 
     def marks(self, looseness: float = USUAL_LOOSENESS) -> list[Mark]:
         """A mark for each occurrence, labelled with its group's name."""

@@ -36,6 +36,9 @@ class Window(NamedTuple):
         """False for a held note, which every raga has."""
         return bool(np.ptp(self.cents) >= _LEAST_RANGE_CENTS)
 
+    def __repr__(self) -> str:
+        return f"Window({self.span.start_s:.2f} to {self.span.end_s:.2f} s)"
+
 
 def breaths_of(melody: Melody, span: Span) -> list[Window]:
     """Each voiced part of a stretch that lasts a second or more."""

@@ -19,6 +19,7 @@ from ragastudio.evaluation.chance import numbered
 from ragastudio.model import Performance
 from ragastudio.model.performance import raga_labels
 from ragastudio.progress import Progress, in_turn, part, silent, tracked
+from ragastudio.shown import Shown
 
 VERSION = 2
 # A score is a share of the window, so short motifs need short windows.
@@ -33,7 +34,7 @@ class MotifInstance(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class RagaMotif:
+class RagaMotif(Shown):
     """The first instance stands for the motif. The rest are its matches in other compositions, best first."""
 
     raga: str

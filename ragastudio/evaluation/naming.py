@@ -17,6 +17,7 @@ from ragastudio.model.performance import Marked, as_performance
 from ragastudio.phrases.classify import fit
 from ragastudio.phrases.settings import ClassifySettings, Folds
 from ragastudio.progress import Progress, part, silent
+from ragastudio.shown import Shown
 from ragastudio.wording import listed
 
 
@@ -45,7 +46,7 @@ class EvaluationSettings:
 
 
 @dataclass(frozen=True, eq=False)
-class Detection:
+class Detection(Shown):
     """The distances to one phrase of its own marks and of its negatives, and the svara that they end on."""
 
     phrase: str
@@ -75,7 +76,7 @@ class Detection:
 
 
 @dataclass(frozen=True, eq=False)
-class Evaluation:
+class Evaluation(Shown):
     """`distances` has a row for each trial and a column for each phrase; NaN where its fold had no example to learn.
 
     `answers` index `phrases`, with `len(phrases)` for "none of these".

@@ -19,6 +19,7 @@ from ragastudio.intonation.peaks import sung_sa_cents
 from ragastudio.model import Performance
 from ragastudio.model.performance import raga_labels
 from ragastudio.progress import Progress, in_turn, part, silent, tracked
+from ragastudio.shown import Shown
 from ragastudio.theory.names import name_sound
 from ragastudio.wording import listed
 
@@ -77,7 +78,7 @@ class Roc(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Separation:
+class Separation(Shown):
     """How well the groups part when each concert is cut into `parts`, and all of them or only the first are used.
 
     `purity` and `clusters` are None where clustering can show nothing, and `rocs` is empty without both kinds of pair.
@@ -105,7 +106,7 @@ class HeldMore(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Shown):
     """Performances are sorted by group, and every sequence and matrix follows their order."""
 
     settings: CompareSettings

@@ -21,6 +21,7 @@ from ragastudio.model import Performance, Span
 from ragastudio.model.marks import named_phrases
 from ragastudio.phrases.example import SAME_OCCURRENCE
 from ragastudio.progress import Progress, part, silent, tracked
+from ragastudio.shown import Shown
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.sargam import parse_sargam
 from ragastudio.wording import listed
@@ -41,7 +42,7 @@ LEAST_DIFFERENCE = {Measure.DURATION: 0.03, Measure.INTONATION: 4.0, Measure.SLO
 
 
 @dataclass(frozen=True, eq=False)
-class PhraseSet:
+class PhraseSet(Shown):
     name: str
     phrases: Sequence[tuple[Performance, Sequence[Span]]]
 
@@ -61,7 +62,7 @@ class ContrastSettings:
 
 
 @dataclass(frozen=True, eq=False)
-class Feature:
+class Feature(Shown):
     """`values` are those of each set: seconds, cents from the equal-tempered svara, or cents a second.
 
     `chance_by_phrase` is the p of a rank test on the phrases. `chance` is no less, and also allows for how recordings
@@ -90,7 +91,7 @@ class Feature:
 
 
 @dataclass(frozen=True, eq=False)
-class Contrast:
+class Contrast(Shown):
     """`features` are best first. `points` are the phrases on the best two, first set first, and `clusters` follow.
 
     `purity` is with raw durations and with normalised ones, and `purity_chance` what shuffled sets give for each. With

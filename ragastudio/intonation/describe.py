@@ -16,6 +16,7 @@ from ragastudio.intonation.shapes import Approach, SvaraInstance, SvaraShape
 from ragastudio.model import Performance
 from ragastudio.model.performance import raga_labels
 from ragastudio.progress import Progress, part, silent, tracked
+from ragastudio.shown import Shown
 from ragastudio.theory.raga import Raga, all_svaras
 from ragastudio.wording import listed
 
@@ -24,7 +25,7 @@ FURTHEST_POSITION_CENTS = 35  # a peak further off is the edge of a gamaka, not 
 
 
 @dataclass(frozen=True, eq=False)
-class Intonation:
+class Intonation(Shown):
     """Shapes are by semitone. `counted`, the cents that were used, and `instances` follow the performances."""
 
     performances: tuple[Performance, ...]

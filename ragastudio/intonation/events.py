@@ -8,6 +8,7 @@ import numpy as np
 from ragastudio.contour.sung import sung_cents
 from ragastudio.intonation.peaks import Stay, folded_peaks, ganguli_rao_stays
 from ragastudio.model import HOP_S, Performance, Span, frame_at
+from ragastudio.shown import Shown
 from ragastudio.theory.raga import Raga
 
 SLOPE_ENDS = 0.2
@@ -15,7 +16,7 @@ BRIEFEST_STAY_S = 0.03
 
 
 @dataclass(frozen=True)
-class Event:
+class Event(Shown):
     """A held svara has one semitone and a glide two. `cents` is the median pitch: NaN in a glide that is silent."""
 
     semitones: tuple[int, ...]

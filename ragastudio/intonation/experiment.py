@@ -19,6 +19,7 @@ from ragastudio.intonation.shapes import SvaraShape, context_shapes, peak_shapes
 from ragastudio.model import Performance
 from ragastudio.model.performance import raga_labels
 from ragastudio.progress import Progress, in_turn, part, silent, tracked
+from ragastudio.shown import Shown
 from ragastudio.wording import listed
 
 PARAMETERS = ("mean", "variance", "skew", "kurtosis")
@@ -72,7 +73,7 @@ class RankedFeature(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Experiment:
+class Experiment(Shown):
     """`f_measures` has each trial's score, by method and classifier, and `chances` what shuffled ragas give.
 
     `left_out` ragas had too few recordings.

@@ -6,6 +6,7 @@ import numpy as np
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.intonation.peaks import cent_axis, count_cents, folded_peaks, ganguli_rao_stays, held_only
+from ragastudio.shown import Shown
 
 TRACKER_STEPS_CENTS = (20, 10)
 _LEAST_COMB = 0.15
@@ -26,7 +27,7 @@ class HistogramSettings:
 
 
 @dataclass(frozen=True, eq=False)
-class Histogram:
+class Histogram(Shown):
     """`cents` are the bins' centres, one of which is Sa. `shares` sum to 1, or to 0 if nothing was counted."""
 
     cents: np.ndarray

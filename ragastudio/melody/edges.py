@@ -15,6 +15,7 @@ from ragastudio.melody.edge_settings import EdgeMethod, EdgeSettings, EventKind
 from ragastudio.melody.svara_events import svara_events
 from ragastudio.model import Mark, Melody, Status
 from ragastudio.progress import Progress, part, silent
+from ragastudio.shown import Shown
 from ragastudio.svaras.transcription import sargam_of
 
 VERSION = 4
@@ -49,7 +50,7 @@ _NO_EVIDENCE = "left where it was: nothing near it looks like an edge"
 
 
 @dataclass(frozen=True)
-class Edge:
+class Edge(Shown):
     """`candidates_s` are the places that it could go, best first, and `reasons` says why for each."""
 
     time_s: float

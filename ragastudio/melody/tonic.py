@@ -14,6 +14,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.melody.tonic_drone import drone_fit_db, steady_peaks_db
 from ragastudio.model import HOP_S, Contour
 from ragastudio.progress import Progress, silent
+from ragastudio.shown import Shown
 
 VERSION = 2
 _LOWEST_HZ, STEP_CENTS = 80.0, 2
@@ -35,7 +36,7 @@ _DISTINCT_CENTS = 60
 
 
 @dataclass(frozen=True)
-class TonicEstimate:
+class TonicEstimate(Shown):
     """`alternatives` are in Hz, the likeliest first. `sure` is false when one of them is nearly as likely."""
 
     tonic_hz: float

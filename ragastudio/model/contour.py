@@ -9,6 +9,7 @@ import numpy as np
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.model.marks import Span
+from ragastudio.shown import Shown
 from ragastudio.theory.raga import Raga, all_svaras
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ def check_tonic(tonic_hz: float) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Contour:
+class Contour(Shown):
     """Pitch in Hz, a frame every 10 ms. Anything that is not a positive number becomes NaN: unvoiced."""
 
     hz: np.ndarray
@@ -85,7 +86,7 @@ class Part(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Melody:
+class Melody(Shown):
     """A contour with its Sa and raga: what every analysis takes. `name` says which recording, in messages.
 
     A concert also has `parts`: its pieces, in order and apart. `tonic_hz` and `raga` then hold only between them.

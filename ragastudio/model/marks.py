@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ragastudio.choices import check_choices
 from ragastudio.errors import RagaStudioError
 from ragastudio.model.tiers import PHRASE_TIER, TierKind, usual_kind
+from ragastudio.shown import Shown
 
 COMMENT, AUTHOR, ORNAMENT = "comment", "author", "ornament"
 AUTOMATIC_NAME = "automatic name"  # The sargam that a new mark was labelled with, for want of a name.
@@ -38,7 +39,7 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True)
-class Mark:
+class Mark(Shown):
     """`label` is the phrase that this is an instance of, and `text` what was sung. A point has no duration.
 
     An exact edge was placed by a person and is never refined. `extra` holds further named values, such as a svara's

@@ -10,12 +10,13 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.model.contour import Melody
 from ragastudio.model.marks import Mark, Span
 from ragastudio.model.source import Source
+from ragastudio.shown import Shown
 from ragastudio.theory.names import name_sound, plain_name
 from ragastudio.theory.svara import Tradition
 
 
 @dataclass(frozen=True, eq=False)
-class Performance:
+class Performance(Shown):
     """`raga` is a label, spelt as the user likes. `source` is the way back to its file and its sound.
 
     `within` keeps only some stretches. Sections where the singer rests are left out, unless `every_section`.
@@ -116,6 +117,9 @@ class Marked(NamedTuple):
     melody: Melody
     marks: Sequence[Mark]
     artist: str = ""
+
+    def __repr__(self) -> str:
+        return f"Marked({self.melody!r}, <{len(self.marks)} marks>, artist={self.artist!r})"
 
 
 def as_performance(given: Performance | Marked) -> Performance:

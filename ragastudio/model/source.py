@@ -4,11 +4,12 @@ from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
 
 from ragastudio.model.pieces import Piece
+from ragastudio.shown import Shown
 from ragastudio.theory.svara import Tradition
 
 
 @dataclass(frozen=True)
-class Source:
+class Source(Shown):
     """`path` is audio or a pitch file, or a project if `recording_id` is set. `raga` is spelt as the user gave it.
 
     With a `piece`, it stands for only that piece of the recording.

@@ -14,6 +14,7 @@ from ragastudio.phrases.example import Example, by_label, example_at, examples_o
 from ragastudio.phrases.settings import ClassifySettings, NamingMethod
 from ragastudio.progress import Progress, silent
 from ragastudio.resources import fitted
+from ragastudio.shown import Shown
 
 VERSION = 3
 BATCH = 32
@@ -40,7 +41,7 @@ class _NearestExamples:
 
 
 @dataclass(frozen=True, eq=False)
-class Classifier:
+class Classifier(Shown):
     """A model for each phrase. It knows only cents above Sa, so it serves any singer."""
 
     settings: ClassifySettings

@@ -12,6 +12,7 @@ from ragastudio.contour.frames import singable
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import HOP_S, Mark, Melody, Status, frame_at
 from ragastudio.phrases.settings import CONTEXT_LENGTHS
+from ragastudio.shown import Shown
 from ragastudio.theory.svara import Tradition
 
 if TYPE_CHECKING:  # They are slow to import, and showing or storing an example does not need them.
@@ -28,7 +29,7 @@ RESTING_FRAMES, RESTING_SHARE = 30, 0.6
 
 
 @dataclass(frozen=True, eq=False)
-class Example:
+class Example(Shown):
     """`cents` are above its own singer's Sa, a frame every 10 ms, with NaN for silence.
 
     `before` and `after` are the melody around it. `written` is the tradition of one that was drawn from sargam,

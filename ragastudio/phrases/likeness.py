@@ -10,6 +10,7 @@ from ragastudio.contour.quick_warping import batch_costs
 from ragastudio.phrases.settings import CONTEXT_LENGTHS
 from ragastudio.phrases.track import EVEN, EVENTS, MIXED, OCTAVE_CENTS, Pace, Track
 from ragastudio.resources import fitted
+from ragastudio.shown import Shown
 from ragastudio.theory.svara import Tradition
 
 SAMPLES = 96
@@ -31,7 +32,7 @@ CUT_CUES = ("one_side_differs", "tempo", "briefer", "too_short", "inner_pause", 
 
 
 @dataclass(frozen=True, eq=False)
-class Features:
+class Features(Shown):
     """Stretches in the forms that are compared. The last axis of every array runs over the stretches."""
 
     even: np.ndarray

@@ -14,6 +14,7 @@ from ragastudio.model import HOP_S, Mark, Performance, Span, frame_at
 from ragastudio.progress import Progress, part, silent, tracked
 from ragastudio.ragas.holding import Habit, Holds, favour_holds, find_holds, habit_of
 from ragastudio.ragas.movement import SURFACE_WEIGHT, Move, Movement, Moves, find_movement
+from ragastudio.shown import Shown
 
 MOST_FAVOUR = 2.0  # so that one slip of the pitch tracker cannot carry a window
 DOUBT_MOVES, DOUBT_FRAMES = 3, 100  # a window with little in it is drawn toward neither raga
@@ -50,7 +51,7 @@ class SvaraUse:
 
 
 @dataclass(frozen=True)
-class Lean:
+class Lean(Shown):
     """`phrases` are the labels of the marks in the stretch that lean, most first.
 
     It is `unusual` if it leans more than any stretch of the own raga's examples.
@@ -76,7 +77,7 @@ class UsualLean:
 
 
 @dataclass(frozen=True, eq=False)
-class Leaning:
+class Leaning(Shown):
     """`curve` has a value for each frame: above 0 toward the allied raga, below it toward the own, NaN in silence.
 
     `usual` is how the own raga's examples lean. If they lean much, only unusual stretches are in `leans`, and

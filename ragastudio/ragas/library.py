@@ -21,6 +21,7 @@ from ragastudio.ragas.judge import HALF_TELLING_S, Judge, judges
 from ragastudio.ragas.movement import MOVE_BINS, SURFACE_WEIGHT, Move, Movement, find_movement
 from ragastudio.ragas.naming import SURE_CHANCE, SURE_SUNG_S
 from ragastudio.resources import fitted
+from ragastudio.shown import Shown
 from ragastudio.theory.catalogue import find_ragas
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Tradition
@@ -38,7 +39,7 @@ class LeaveOut(StrEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Library:
+class Library(Shown):
     """`ragas` has the catalogue's raga for each label, or None."""
 
     performances: tuple[Performance, ...]
@@ -60,7 +61,7 @@ class Candidate:
 
 
 @dataclass(frozen=True, eq=False)
-class Naming:
+class Naming(Shown):
     """`candidates` are best first. `moves` are those that most favour the first over the second.
 
     `absent` is the chance that the raga is not in the library.

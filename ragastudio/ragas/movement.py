@@ -14,6 +14,7 @@ import numpy as np
 from ragastudio.contour.frames import runs_of, within_octave
 from ragastudio.intonation.peaks import folded_peaks, ganguli_rao_stays, sung_sa_cents
 from ragastudio.model import HOP_S, Span, frame_at
+from ragastudio.shown import Shown
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Script
 
@@ -71,7 +72,7 @@ class Moves:
 
 
 @dataclass(frozen=True)
-class Move:
+class Move(Shown):
     """A sequence of svaras, how often it was sung, and where to hear it."""
 
     semitones: tuple[int, ...]

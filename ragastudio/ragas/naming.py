@@ -15,6 +15,7 @@ from ragastudio.ragas.grammar import grammar_of
 from ragastudio.ragas.habits import Habits, find_habits
 from ragastudio.ragas.judge import Judge, judges
 from ragastudio.ragas.movement import Move
+from ragastudio.shown import Shown
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Tradition
 
@@ -26,7 +27,7 @@ _SAME_SA_CENTS = 50
 
 
 @dataclass(frozen=True)
-class Suggestion:
+class Suggestion(Shown):
     """`score` is the log of its `chance`, and `tonic_hz` the Sa on which it is likeliest.
 
     `on_svaras` is the share of sung time nearest to its svaras, and `steps_fit` runs from 0 to 1. `moves` are of its

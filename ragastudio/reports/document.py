@@ -9,13 +9,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ragastudio.errors import RagaStudioError
 from ragastudio.formats.cells import measured
 from ragastudio.formats.table_writing import SUFFIX_SEPARATORS, table_lines
 from ragastudio.model import Melody, Span
 from ragastudio.provenance import Provenance
+from ragastudio.shown import Shown
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from ragastudio.audio.decode import Audio
 
 KODURI = "Koduri et al., on describing intonation by context-based svara distributions."
 GANGULI = (
@@ -32,7 +37,7 @@ class Sound(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class Table(Shown):
     """`sounds`, if any, has something to hear, or None, for each row. A page embeds `most_clips` different ones."""
 
     title: str
@@ -62,13 +67,16 @@ class Table:
     def texts(self) -> list[list[str]]:
         return [[self.text(row, column) for column in range(len(self.header))] for row in range(len(self.rows))]
 
+    def to_frame(self) -> DataFrame:
+        return import_pandas().DataFrame(list(self.rows), columns=list(self.header))
+
     def encoded(self, suffix: str) -> bytes:
         """As the content of a `.csv` or `.tsv` file, safe to open in a spreadsheet."""
         return "".join(table_lines(self.header, self.rows, SUFFIX_SEPARATORS[suffix])).encode(errors="replace")
 
 
 @dataclass(frozen=True)
-class Plot:
+class Plot(Shown):
     """It is drawn only when it is looked at."""
 
     title: str
@@ -77,8 +85,8 @@ class Plot:
 
 
 @dataclass(frozen=True)
-class Report:
-    """The first table and the first plot are the main ones."""
+class Report(Shown):
+    """The first table and the first plot are the main ones. A report on one recording may bring its `audio`."""
 
     title: str
     parts: Sequence[Table | Plot]
@@ -86,6 +94,7 @@ class Report:
     warnings: Sequence[str] = ()
     settings: Mapping[str, object] = field(default_factory=dict)
     citations: Sequence[str] = ()
+    audio: Audio | None = field(default=None, repr=False)
 
     @property
     def provenance(self) -> Provenance:
@@ -98,6 +107,14 @@ class Report:
     @property
     def plots(self) -> list[Plot]:
         return [part for part in self.parts if isinstance(part, Plot)]
+
+
+def import_pandas() -> Any:
+    try:
+        import pandas
+    except ImportError as error:
+        raise RagaStudioError("A DataFrame needs pandas. Install it with: pip install pandas") from error
+    return pandas
 
 
 def joined(title: str, reports: Sequence[Report]) -> Report:

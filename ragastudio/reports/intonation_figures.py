@@ -50,7 +50,7 @@ def contour_figure(performance: Performance, settings: HistogramSettings, script
     figure, [contour, beside] = new_plots(7, 4.2, 1, 2, width_ratios=(4, 1))
     cents = sung_cents(performance)
     sung = np.flatnonzero(np.isfinite(cents))
-    _draw_contour(contour, performance, np.arange(sung[0], sung[-1] + 1), script)
+    draw_contour(contour, performance, np.arange(sung[0], sung[-1] + 1), script)
     contour.set_xlabel("Time (s)")
     histogram = pitch_histogram(cents, settings=HistogramSettings(settings.bin_cents, False, settings.held))
     draw_histogram(beside, histogram, fill=True, color=colour(0), orientation="horizontal")
@@ -94,7 +94,7 @@ def experiment_figure(experiment: Experiment) -> Figure:
 
 def leaning_figure(leaning: Leaning, script: Script = Script.LATIN) -> Figure:
     figure, [contour, axes] = new_plots(7, 4.4, 2, 1, sharex=True, height_ratios=(2, 1))
-    _draw_contour(contour, leaning.performance, np.arange(len(leaning.curve)), script)
+    draw_contour(contour, leaning.performance, np.arange(len(leaning.curve)), script)
     step = max(1, len(leaning.curve) // 2000)
     times_s, curve = np.arange(0, len(leaning.curve), step) * HOP_S, leaning.curve[::step]
     axes.fill_between(times_s, np.maximum(curve, 0), color=colour(1), linewidth=0, label=f"Toward {leaning.allied}")
@@ -107,7 +107,7 @@ def leaning_figure(leaning: Leaning, script: Script = Script.LATIN) -> Figure:
     return figure
 
 
-def _draw_contour(axes: Axes, performance: Performance, frames: np.ndarray, script: Script) -> None:
+def draw_contour(axes: Axes, performance: Performance, frames: np.ndarray, script: Script) -> None:
     long = len(frames) > MOST_VECTOR_FRAMES
     times_s, cents = frames * HOP_S, sung_cents(performance)[frames]
     if long:  # lines between so many points would fill the plot, and hide where the voice dwells

@@ -41,7 +41,7 @@ def write_page(
     report: Report, path: Path | str, *, audio_of: AudioOf = lambda melody: None, progress: Progress = silent
 ) -> None:
     """Where `audio_of` has no sound for a melody, its clips are hummed from the pitch."""
-    clips = _Clips(audio_of)
+    clips = _Clips(lambda melody: audio_of(melody) or report.audio)
     sections = []
     for index, (each, step) in enumerate(in_turn(report.parts, progress)):
         body = _plot(each) if isinstance(each, Plot) else _table(each, clips, step)
@@ -65,6 +65,24 @@ def write_page(
         f"<footer>Made with {PROGRAM}{escape(command)}.</footer></body></html>",
     ]
     write_file(Path(path), "\n".join(lines))
+
+
+def notebook_html(report: Report) -> str:
+    """The findings, the warnings, the main figure and the main table, with no styles to upset the page round them."""
+    table = report.tables[:1]
+    main: list[Table | Plot] = [*report.plots[:1], *table]
+    others = [part.title for part in report.parts if not any(part is one for one in main)]
+    notes = [part.note for part in main if part.note]
+    notes += [f"Its report, from show(), also has: {', '.join(others[:MOST_LISTED_PARTS])}."] * bool(others)
+    lines = [
+        f"<h4>{escape(report.title)}</h4>",
+        *(f"<p>{escape(finding)}</p>" for finding in report.findings),
+        *(f"<p>⚠ {escape(warning)}</p>" for warning in report.warnings),
+        *map(_plot, report.plots[:1]),
+        *(_table(one, _Clips(lambda melody: report.audio), silent) for one in table),
+        *(f"<p><small>{escape(note)}</small></p>" for note in notes),
+    ]
+    return "\n".join(lines)
 
 
 def write_folder(report: Report, folder: Path | str, *, progress: Progress = silent) -> None:

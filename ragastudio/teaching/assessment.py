@@ -9,6 +9,7 @@ import numpy as np
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import HOP_S, Mark, Melody
 from ragastudio.resources import fitted
+from ragastudio.shown import Shown
 from ragastudio.teaching.differences import IN_TUNE_CENTS, Differences, SvaraDifference, differences
 from ragastudio.teaching.phrase import ModelPhrase
 
@@ -68,7 +69,7 @@ class SvaraVerdict:
 
 
 @dataclass(frozen=True, eq=False)
-class Assessment:
+class Assessment(Shown):
     """`slowness` is the student's usual length of a svara over the model's.
 
     `alike` is false if the attempt is too far from the model for the verdicts to mean much.

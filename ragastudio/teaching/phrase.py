@@ -7,6 +7,7 @@ import numpy as np
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import SVARA_TIER, Mark, Melody, Span
+from ragastudio.shown import Shown
 from ragastudio.svaras.transcription import transcribe
 from ragastudio.theory.svara import Script
 
@@ -14,7 +15,7 @@ LONGEST_PHRASE_S = 120.0
 
 
 @dataclass(frozen=True, eq=False)
-class ModelPhrase:
+class ModelPhrase(Shown):
     """`melody` and `svaras` count time from the phrase's start. `span` is its place in the recording."""
 
     melody: Melody

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
+from ragastudio.shown import Shown
 from ragastudio.theory.svara import PLAIN_NAMES, SEMITONES, Script, Tradition, spell
 
 
 @dataclass(frozen=True)
-class Raga:
+class Raga(Shown):
     """`svaras` are Latin names in its tradition's spelling, from Sa upward. `ascent` and `descent` are sargam.
 
     So are its characteristic `phrases`. `vadi` and `samvadi` are among its svaras. What is not known is empty.

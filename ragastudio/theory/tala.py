@@ -7,6 +7,7 @@ from functools import cache
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.resources import resource_path
+from ragastudio.shown import Shown
 from ragastudio.theory.names import name_sound, nearest_names
 from ragastudio.theory.svara import Tradition
 
@@ -19,7 +20,7 @@ _SULADI_ANGAS = {
 
 
 @dataclass(frozen=True)
-class Tala:
+class Tala(Shown):
     """`groups` are the beats in each anga or vibhag. A tala given only by its numbers has no tradition."""
 
     name: str

@@ -11,6 +11,7 @@ from ragastudio.model.marks import phrase_marks
 from ragastudio.phrases.example import SAME_OCCURRENCE, Example, cents_to_json
 from ragastudio.project.records import mark_to_row, row_to_mark
 from ragastudio.project.store import Store
+from ragastudio.shown import Shown
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Tradition
 from ragastudio.work.melodies import melody_key, part_keys
@@ -21,7 +22,7 @@ KIND, FORMAT = "matches", "1"
 
 
 @dataclass(eq=False)
-class MatchCard:
+class MatchCard(Shown):
     """One hit. `curves` are the phrase and the hit laid over it. `verdict` follows the project's marks."""
 
     recording_id: int
@@ -33,7 +34,7 @@ class MatchCard:
 
 
 @dataclass(frozen=True)
-class SearchedRecording:
+class SearchedRecording(Shown):
     """A recording as it was when it was searched. A concert also has its `parts`, each with the time it starts."""
 
     name: str
@@ -60,7 +61,7 @@ class SearchedRecording:
 
 
 @dataclass(eq=False)
-class MatchList:
+class MatchList(Shown):
     """A search for one phrase has `wanted` examples, is titled by that phrase, and is ranked again as it is judged.
     Proposals have no examples.
 

@@ -11,6 +11,7 @@ from ragastudio.model.marks import AUTOMATIC_NAME
 from ragastudio.project.edit import Edit
 from ragastudio.project.records import PHRASE
 from ragastudio.project.store import Store
+from ragastudio.shown import Shown
 from ragastudio.theory.names import name_stem, plain_name
 from ragastudio.wording import clock, counted
 from ragastudio.work.phrasebook import Placed, marks_named, ragas_at
@@ -18,7 +19,7 @@ from ragastudio.work.verdicts import EARLIER_NAME
 
 
 @dataclass(frozen=True)
-class Phrase:
+class Phrase(Shown):
     """`ragas` are those it is marked in, the commonest first; a blank one stands for recordings with no raga.
 
     `model` is the mark that a person chose to stand for it, in the recording called `model_recording`.

@@ -280,7 +280,7 @@ class Project:
         found = self._find(recording)
         melody = self.melody(found.name, progress=progress)
         groups = motifs.shown_groups(self._store, found.id, melody, progress=progress, remark=warnings.warn)
-        return motifs.groups_in(groups, self._source(recording, None).piece)
+        return [replace(one, melody=melody) for one in motifs.groups_in(groups, self._source(recording, None).piece)]
 
     @property
     def _store(self) -> Store:

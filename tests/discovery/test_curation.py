@@ -66,7 +66,9 @@ def test_the_typical_member_lies_between_the_others_and_the_odd_ones_apart():
     assert odd_ones(melody, spans) == [spans[2]]
 
 
-def test_lining_up_undoes_a_lingering_start():
+def test_lining_up_undoes_a_slow_start_but_does_not_hide_a_long_wait():
     phrase = tune(1, 3)
+    slow = np.concatenate([np.interp(np.arange(0, 100, 0.625), np.arange(100), phrase[:100]), phrase[100:]])
+    assert np.abs(laid_over(phrase, slow) - phrase).mean() < 15
     lingering = np.concatenate([np.full(90, phrase[0]), phrase])
-    assert np.abs(laid_over(phrase, lingering) - phrase).mean() < 15
+    assert np.all(laid_over(phrase, lingering)[:34] == phrase[0])

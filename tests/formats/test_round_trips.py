@@ -62,6 +62,8 @@ def test_overlapping_marks_and_points_come_back_on_their_tiers(folder, format, m
     def details(marks):
         return sorted((mark.tier, mark.label, mark.text, mark.extra.get("ornament", "")) for mark in marks)
 
+    # The machine's own marks are made to meet where they overlap slightly.
+    marks = [replace(mark, status=Status.MANUAL) for mark in marks]
     write_marks(folder / "a", marks, format=format)
     assert rounded(back := read_marks(folder / "a")) == rounded(marks)
     assert format in ("svl", "jams") or details(back) == details(marks)

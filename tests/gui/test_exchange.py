@@ -120,6 +120,7 @@ def test_export_takes_a_persons_marks_and_says_beforehand_what_it_changes(singin
         edit.add_marks(singing.session.recording_id, marks)
     export(singing, "export-marks", tmp_path / "out.csv")
     assert read_marks(tmp_path / "out.csv") == marks[:2]
+    assert '"format": "csv"' in (tmp_path / "out.csv.about.json").read_text()
     singing.studio.actions.trigger("export-marks")
     dialog = singing.studio.features["exchange"].exporter.dialog
     singing.wait(lambda: "carries all" in dialog.losses.toPlainText(), 20)

@@ -103,6 +103,7 @@ def test_a_report_is_drawn_and_saved_as_a_page_a_figure_and_a_table(user, add, t
         button.click()
     user.settle()
     assert [(tmp_path / f"out.{suffix}").read_bytes()[:4] for suffix in buttons] == [b"<!DO", b"%PDF", b"svar"]
+    assert all(b"tonic_hz" in (tmp_path / f"out.{suffix}").read_bytes() for suffix in ("html", "pdf", "csv.about.json"))
 
 
 def test_the_raga_is_named_taken_and_followed_along_the_timeline(user, add):
