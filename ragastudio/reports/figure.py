@@ -25,7 +25,8 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#0
 GREY, LIGHT_GREY = "#777777", "#dddddd"
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 PRINT_DPI = 300
-REAL_TIME, WARPED_TIME = "As sung, in real time", "Time warped to match, by up to twofold"
+REAL_TIME = "As sung, in real time"
+WARPED_TIME = "Time warped: brought to one length, then bent by up to twofold"
 
 _NAME_ROOM_PT = {"x": 14, "y": 9}
 # Journals ask for TrueType in PDF. Outlines in SVG look the same where the fonts are missing.
