@@ -11,16 +11,18 @@ from scipy.optimize import minimize
 
 from fitting.measures import calibration_error
 from fitting.script import run
-from fitting.svaras import figures
+from fitting.svaras import checks, figures
 from fitting.svaras.data import CREDIT, read_labelled
 from fitting.svaras.figures import Heard, balanced
 from fitting.svaras.generated import generated_takes
 from fitting.svaras.schedule import fit_network, folds_of, wanted_letters
+from ragastudio.phrases.scan import apart
 from ragastudio.svaras.alignment import line_loss
 from ragastudio.svaras.hearing import hear
 from ragastudio.svaras.model import Balance, SvaraModel
 from ragastudio.svaras.scale import letter_at
 from ragastudio.svaras.spelling import sung_svaras
+from ragastudio.svaras.spotting import CUES
 
 _FREE = Balance(sung=0.15, onset=1.0, moves=0.5, unsung=-3, svara=2.0, unusual=-1.0, leap=-1.0, repeat=-2.5)
 # For each use: its measure, where the search sets out, and its strides.
@@ -33,21 +35,21 @@ USES = {
     ),
     "aligning": (
         figures.aligning,
-        Balance(sung=0.07, onset=0.5, moves=0.15, beat=0.6, unsung=-3),
-        {"sung": 0.02, "moves": 0.1, "beat": 0.3, "onset": 0.2},
+        Balance(sung=0.05, onset=0.5, moves=0.15, beat=0.6, unsung=-3),
+        {"sung": 0.02, "onset": 0.2},
     ),
     "searching": (
         figures.searching,
-        _FREE._replace(sung=0.12, onset=0.7, unusual=0.0, leap=0.0, repeat=0.0, svara=1.5),
-        {"svara": 0.8, "sung": 0.05},
+        _FREE._replace(sung=0.17, onset=0.7, beat=0.3, unusual=0.0, leap=0.0, repeat=0.0, svara=1.5),
+        {"svara": 0.7, "sung": 0.05},
     ),
 }
-PLAIN_TAKES, LEAST_GAIN = 24, 0.001
+PLAIN_TAKES, LEAST_GAIN, RANKED_PLACES, RIDGE = 24, 0.001, 60, 0.17
 
 
 def serves(use, heard):
     if use == "searching":
-        return bool(heard.queries[0])
+        return heard.raga.tradition == "carnatic" and bool(heard.queries[0])
     return bool(heard.recording.svaras) if use == "aligning" else heard.raga.tradition == use
 
 
@@ -96,9 +98,8 @@ def tuned(use, every):
             if best != before:
                 break
     scores = {heard: tried[max(tried, key=lambda one: merit(one, heard.model))][0][heard] for heard in own}
-    ragas = {
-        heard.raga: [scores[one] for one in own if one.raga == heard.raga] for heard in own if heard.recording.svaras
-    }
+    varnams = [heard for heard in own if heard.kind == "varnams"]
+    ragas = {heard.raga: [scores[one] for one in varnams if one.raga == heard.raga] for heard in varnams}
     found = by_kind(scores) | {raga.name: np.mean(each) for raga, each in ragas.items()}
     return best, found | dict(zip(["generated"], tried[best][1], strict=False))
 
@@ -139,10 +140,34 @@ def line_cases(every, balance):
                     yield line_loss(balanced(hearing, balance), wanted_letters(heard.raga, text)), text is letters
 
 
-def hit_cases(every, balance):
-    for heard in filter(lambda one: serves("searching", one), every):
-        for losses, right, _ in figures.hit_lists(heard, balance):
-            yield from zip(losses, right, strict=True)
+def ranking_weights(queries):
+    """A logistic regression on how each query's best places differ from each other."""
+    cues, signs = [], []
+    for query in queries:
+        kept = apart(*query.frames.T.copy(), np.argsort(query.cues[:, 0]), RANKED_PLACES, 0.6)
+        if len(kept := kept[query.judged[kept]]):
+            cues.append(query.cues[kept] - query.cues[kept].mean(axis=0))
+            signs.append(np.where(query.marks[kept] >= 0, 1, -1))
+    cues, signs = np.vstack(cues), np.concatenate(signs)
+
+    def loss(values):
+        return np.logaddexp(0, -signs * (cues @ values[1:] + values[0])).sum() + RIDGE * values[1:] @ values[1:]
+
+    return minimize(loss, np.zeros(1 + len(CUES))).x[1:]
+
+
+def ranked(every, balance):
+    """The weights that rank hits, the curve of their chances, and the figures with each quarter left out."""
+    own = {heard: list(figures.queries_of(heard, balance)) for heard in every if serves("searching", heard)}
+
+    def without(model):
+        return ranking_weights([query for heard in own if heard.model is not model for query in own[heard]])
+
+    weights = {model: without(model) for model in {heard.model for heard in own}}
+    hits = [query.hits(weights[heard.model]) for heard in own for query in own[heard]]
+    curve, found = logistic(*map(np.concatenate, zip(*hits, strict=True)))
+    scores = {heard: figures.precision(own[heard], weights[heard.model]) for heard in own}
+    return dict(zip(CUES, without(None), strict=True)), curve, by_kind(scores) | {"confidence": found}
 
 
 def network_without(folders, data):
@@ -160,10 +185,12 @@ def fit_all(recordings, cached):
     for name, cases, use in (
         ("svara", svara_cases, "carnatic"),
         ("line", line_cases, "searching"),
-        ("hit", hit_cases, "searching"),
     ):
         curves[name], found[f"{name}_confidence"] = logistic(*zip(*cases(every, balances[use]), strict=True))
-    shipped = SvaraModel(cached(network_without)([], data), balances, curves)
+    ranking, curves["hit"], found["ranking"] = ranked(every, balances["searching"])
+    for check in (checks.taught, checks.spellings, checks.departures, checks.compositions):
+        found[check.__name__] = check(every)
+    shipped = SvaraModel(cached(network_without)([], data), balances, curves, ranking)
     return shipped.to_json(), {"left_out": found}
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from fitting.measures import EDGE_TOLERANCE_S, average_precision
 from fitting.recordings import repeated
 from fitting.svaras.data import as_phrase, runs_of_svaras
 from fitting.svaras.schedule import wanted_letters
-from ragastudio.model import HOP_S, Span, frame_at
+from ragastudio.model import HOP_S, frame_at
 from ragastudio.phrases.spelt import separate_hits
 from ragastudio.svaras.alignment import best_line
 from ragastudio.svaras.hearing import hear
@@ -19,11 +20,12 @@ from ragastudio.svaras.listening import as_a_whole
 from ragastudio.svaras.network import STEP_S
 from ragastudio.svaras.scale import letter_at
 from ragastudio.svaras.spelling import sung_svaras
-from ragastudio.svaras.spotting import Spotter
+from ragastudio.svaras.spotting import CUES, Spotter
 from ragastudio.theory.sargam import parse_sargam
 from ragastudio.theory.svara import LETTERS
 
 LINE_SVARAS, SHORTEST_LINE, QUERY_SVARAS, QUERIES, HITS, LEAST_REPEATS = 32, 4, 6, 12, 40, 3
+BY_LOSS = -1.0 * (np.array(CUES) == "loss")
 
 
 class Heard:
@@ -120,20 +122,43 @@ def aligning(heard, balance):
     return np.mean(np.abs(errors_s) <= EDGE_TOLERANCE_S)
 
 
-def hit_lists(heard, balance):
-    """For each query: its hits' losses, whether each is right, and how many there are to find."""
+class Query(NamedTuple):
+    """The places found for one sargam. Each lies on one of the `wanted` marks, by its index, or on none: -1."""
+
+    frames: np.ndarray
+    cues: np.ndarray
+    marks: np.ndarray
+    judged: np.ndarray
+    wanted: int
+
+    def hits(self, weights):
+        """The scores of the judged hits, best first, and whether each is right. Of two on a mark, only the first is."""
+        scores = self.cues @ weights
+        kept = separate_hits(self.frames, scores, HITS)
+        kept = kept[self.judged[kept]]
+        first = np.isin(range(len(kept)), np.unique(self.marks[kept], return_index=True)[1])
+        return scores[kept], first & (self.marks[kept] >= 0)
+
+
+def queries_of(heard, balance):
     spotter, (places, judged) = Spotter(balanced(heard.whole, balance)), heard.queries
     for text, spans in places.items():
-        positions = [svara.semitone % 12 for svara in parse_sargam(text.replace(" ", "a ") + "a", heard.raga)]
-        frames, losses = separate_hits(spotter.spot(positions, HITS), HITS)
-        missing, rows = list(spans), []
-        for (start_s, end_s), loss in zip((frames * HOP_S).tolist(), losses, strict=True):
-            if (np.minimum(judged[:, 1], end_s) - np.maximum(judged[:, 0], start_s)).max() > 0.8 * (end_s - start_s):
-                found = next((span for span in missing if span.overlap(Span(start_s, end_s)) >= 0.5), None)
-                missing = [span for span in missing if span is not found]
-                rows.append((loss, found is not None))
-        yield *np.array(rows).reshape(-1, 2).T, len(spans)
+        positions = [svara.semitone % 12 for svara in parse_sargam(text, heard.raga)]
+        frames, cues = spotter.spot(positions, HITS)
+        hits_s, spans_s = frames * HOP_S, np.array(spans)
+        overlaps = _shared(hits_s, spans_s) / np.maximum(np.diff(hits_s), np.diff(spans_s).T)
+        marks = np.where(overlaps.max(axis=1) >= 0.5, overlaps.argmax(axis=1), -1)
+        yield Query(frames, cues, marks, (_shared(hits_s, judged) > 0.8 * np.diff(hits_s)).any(axis=1), len(spans))
+
+
+def precision(queries, weights):
+    return np.mean([average_precision(query.hits(weights)[1], query.wanted) for query in queries])
 
 
 def searching(heard, balance):
-    return np.mean([average_precision(right, wanted) for _, right, wanted in hit_lists(heard, balance)])
+    """Mean average precision by the paths alone, before the hits are ranked again."""
+    return precision(queries_of(heard, balance), BY_LOSS)
+
+
+def _shared(spans, others):
+    return np.minimum(spans[:, 1:], others[:, 1]) - np.maximum(spans[:, :1], others[:, 0])

@@ -33,7 +33,7 @@ class Example(Shown):
     """`cents` are above its own singer's Sa, a frame every 10 ms, with NaN for silence.
 
     `before` and `after` are the melody around it. `written` is the tradition of one that was drawn from sargam,
-    and `semitones` are its svaras.
+    and `semitones` are its svaras if it is to be looked for by those.
     """
 
     label: str

@@ -1,4 +1,4 @@
-"""Searches for typed sargam with the model of how a raga's svaras are sung."""
+"""Searches for typed Carnatic sargam with the model of how a raga's svaras are sung."""
 
 from collections.abc import Sequence
 from weakref import WeakKeyDictionary
@@ -14,10 +14,11 @@ from ragastudio.progress import Progress, part
 from ragastudio.svaras.hearing import hear
 from ragastudio.svaras.listening import as_a_whole
 from ragastudio.svaras.model import shipped_model
-from ragastudio.svaras.spotting import Spotted, Spotter
+from ragastudio.svaras.spotting import CUES, Spotter
 from ragastudio.theory.raga import all_svaras
 
 MOST_SHARED = 0.3
+_LEAST_HITS = 40
 
 # Listening takes several times as long as a query, so each part of a melody is heard once.
 _spotters: WeakKeyDictionary[Melody, dict[Part, Spotter]] = WeakKeyDictionary()
@@ -36,9 +37,11 @@ def spelt_hits(
         step = part(progress, *(time_s / melody.duration_s for time_s in piece.span))
         for example in examples:
             positions = [semitone % 12 for semitone in example.semitones]
-            found.append(_spotter(melody, piece, example, step).spot(positions, top + len(known)))
-    frames, losses = separate_hits(Spotted(*map(np.concatenate, zip(*found, strict=True))), top, known)
-    chances = shipped_model().chance("hit", losses)
+            found.append(_spotter(melody, piece, example, step).spot(positions, max(top, _LEAST_HITS) + len(known)))
+    frames, cues = map(np.concatenate, zip(*found, strict=True))
+    scores = cues @ [shipped_model().ranking[name] for name in CUES]
+    kept = separate_hits(frames, scores, top, known)
+    frames, chances = frames[kept], shipped_model().chance("hit", scores[kept])
     rows = np.column_stack([(frames * HOP_S).round(2), written_distances(chances), chances])
     return [
         Mark(start_s, end_s, examples[0].label, status=Status.PROPOSED, distance=distance, confidence=chance)
@@ -46,16 +49,16 @@ def spelt_hits(
     ]
 
 
-def separate_hits(spotted: Spotted, top: int, known: Sequence[Mark] = ()) -> Spotted:
-    starts, stops = spotted.frames.T.copy()
+def separate_hits(frames: np.ndarray, scores: np.ndarray, top: int, known: Sequence[Mark] = ()) -> np.ndarray:
+    """The indices of the best places that crowd neither each other nor a known mark."""
+    starts, stops = frames.T.copy()
     free = np.ones(len(starts), bool)
     for mark in known:
         first, last = map(frame_at, mark.span)
         shared = np.minimum(stops, last) - np.maximum(starts, first)
         free &= shared <= MOST_SHARED * np.minimum(stops - starts, last - first)
-    order = np.argsort(spotted.losses, kind="stable")
-    kept = apart(starts, stops, order[free[order]], top, MOST_SHARED)
-    return Spotted(spotted.frames[kept], spotted.losses[kept])
+    order = np.argsort(-scores, kind="stable")
+    return apart(starts, stops, order[free[order]], top, MOST_SHARED)
 
 
 def _spotter(melody: Melody, piece: Part, example: Example, progress: Progress) -> Spotter:

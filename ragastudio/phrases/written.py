@@ -24,5 +24,6 @@ def example_from_sargam(text: str, raga: Raga, label: str = "") -> Example:
     if np.isnan(singable(steps)).any():
         raise RagaStudioError("The sargam goes beyond any voice's range. Check its octave marks.")
     cents = smoothed(steps, frame_at(GLIDE_BEATS * beat_s) | 1).astype(np.float32)
-    semitones = tuple(svara.semitone for svara in svaras)
+    # Hindustani sargam names only the svaras that a phrase dwells on, and the drawing finds those better.
+    semitones = tuple(svara.semitone for svara in svaras) if raga.tradition is Tradition.CARNATIC else ()
     return Example(label or text.strip(), cents, written=raga.tradition, semitones=semitones)

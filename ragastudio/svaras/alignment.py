@@ -28,8 +28,9 @@ NOT_SUNG = "not sung"
 
 _DEPARTING_CHANCE = 0.04
 _LEAST_PULSE, _MOST_PULSE = 0.45, 1.2  # As shares of the mean length of a beat.
-_LEAST_PULSED = 0.4
+_LEAST_PULSED, _LEAST_FIT, _ASIDE_COST = 0.05, 0.25, 1.5
 _REPEAT, _JUMP, _ASIDE = -1.0, -4.0, -3.0
+_LEAST_FOUND = 0.4
 _MOST_CELLS = 30_000_000
 _LEAST_UNWRITTEN_S, _SHORTEST_BREATH_S = 1.0, 0.2
 
@@ -50,7 +51,7 @@ class Alignment:
 
     @property
     def fits(self) -> bool:
-        return self.fit >= 0.5
+        return self.fit >= _LEAST_FIT
 
     @property
     def departures(self) -> list[Mark]:
@@ -222,7 +223,7 @@ def _lay_lines(
     graph, owners = _composition(hearing, lines)
     path = WeighedCues(hearing, hearing.model.balances["searching"], graph.states).paths(graph).best()
     starts = np.cumsum([owners[state] >= 0 and owners[state - 1] != owners[state] for state in path[:, 0]])
-    svaras, order, unwritten, fits = [], [], [], []
+    svaras, order, unwritten, fits = list[Mark](), list[int](), list[Span](), list[float]()
     for (owner, _), rows in groupby(enumerate(path), key=lambda row: (owners[row[1][0]], starts[row[0]])):
         own = [row for _, row in rows]
         stretch = hearing.part(int(own[0][1]), int(own[-1][2]))
@@ -237,7 +238,7 @@ def _lay_lines(
     skipped = tuple(line.number for line in lines if line.number not in order)
     # In a long stretch, a line or two of anything may be found by chance.
     found = max(len(svaras) / max(1, len(path)), 1 - len(skipped) / len(lines))
-    fit = min(float(np.mean(fits)), 1.25 * found) if fits else 0.0
+    fit = float(np.mean(fits)) if fits and found >= _LEAST_FOUND else 0.0
     return Alignment(span, svaras, fit, tuple(order), skipped, tuple(unwritten))
 
 
@@ -245,8 +246,8 @@ def _composition(hearing: SvaraHearing, lines: Sequence[NotationLine]) -> tuple[
     """The lines in any order, best as written, with free singing between them. Also each state's line, or -1."""
     graph = any_svaras(hearing.positions)
     free, (slope, offset) = range(len(graph.states)), hearing.model.curves["line"]
-    # Free singing pays, for each svara, what a line may lose and still be as likely right as wrong.
-    graph.links = [(before, after, offset / slope) for before, after, _ in graph.links]
+    # Free singing pays, for each svara, more than a line may lose and still be as likely right as wrong.
+    graph.links = [(before, after, _ASIDE_COST * offset / slope) for before, after, _ in graph.links]
     firsts = list(accumulate((len(line.svaras) for line in lines), initial=len(free)))
     for index, line in enumerate(lines):
         first, last = firsts[index], firsts[index + 1] - 1

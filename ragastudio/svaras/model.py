@@ -1,7 +1,7 @@
 """The fitted numbers of the model of how written svaras are sung. `python -m fitting.svaras` writes them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -34,12 +34,14 @@ class Balance(NamedTuple):
 class SvaraModel:
     """`balances` has one for writing each tradition's svaras, for `aligning` and for `searching`.
 
-    `curves` holds the slope and the offset of the logistic curves that turn scores into chances.
+    `curves` holds the slope and the offset of the logistic curves that turn scores into chances, and `ranking`
+    the weights of the cues that rank the hits for typed sargam.
     """
 
     weights: Weights
     balances: Mapping[str, Balance]
     curves: Mapping[str, tuple[float, float]]
+    ranking: Mapping[str, float] = field(default_factory=dict)
 
     def chance(self, curve: str, scores: np.ndarray) -> np.ndarray:
         slope, offset = self.curves[curve]
@@ -49,6 +51,7 @@ class SvaraModel:
         return {
             "balances": {use: balance._asdict() for use, balance in self.balances.items()},
             "curves": {name: {"slope": slope, "offset": offset} for name, (slope, offset) in self.curves.items()},
+            "ranking": dict(self.ranking),
             "weights": dict(self.weights),
         }
 
@@ -60,4 +63,5 @@ def shipped_model() -> SvaraModel:
         {name: np.array(values, np.float32) for name, values in numbers["weights"].items()},
         {use: Balance(**balance) for use, balance in numbers["balances"].items()},
         {name: (curve["slope"], curve["offset"]) for name, curve in numbers["curves"].items()},
+        numbers["ranking"],
     )

@@ -58,7 +58,7 @@ def sways(strokes: Sequence[Stroke], least_cents: float, most_cents: float, most
     for at, (rise, fall) in enumerate(pairwise(strokes)):
         gentle = least_cents <= rise.rise_cents <= most_cents and abs(fall.last_cents - rise.first_cents) <= most_drift
         fixed = min(abs(within_octave(rise.first_cents - cents)) for cents in (0, 700)) < _FIXED_CENTS
-        quick = np.diff([one.start for one in strokes[max(0, at - 1) : at + 3]]) <= _VIBRATO_FRAMES if gentle else []
+        quick = [b.start - a.start <= _VIBRATO_FRAMES for a, b in pairwise(strokes[max(0, at - 1) : at + 3])]
         if gentle and not fixed and sum(quick) < 2 and _turns(rise, fall, 2 * _TURN_FRAMES):
             yield rise.start, fall.stop
 

@@ -5,20 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ragastudio.contour.frames import runs
 from ragastudio.svaras.hearing import SvaraHearing
 from ragastudio.svaras.network import STEP_FRAMES
 from ragastudio.svaras.paths import Wanted, WeighedCues, chain
 
-_LONG_PAUSE_STEPS, _PAUSE_LOSS = 35, 1.0
-_ENDS_FOR_A_HIT = 12
+# What a place is ranked by. `loss` is what its path loses, a svara, to the best reading of all.
+CUES = ("loss", "chance", "least_log_chance", "unsung", "uneven", "clarity", "breaths", "drawn_out")
+
+_ENDS_FOR_A_HIT = 10
+_UNSUNG_LOG_CHANCE = -2.0
+_LONG_STEPS = 14
 
 
 class Spotted(NamedTuple):
-    """Rows of first frame and frame after the last, and what each loses, a svara, to the best reading of all."""
+    """For each place, a row of its first frame and the frame after its last, and a row of its `CUES`."""
 
     frames: np.ndarray
-    losses: np.ndarray
+    cues: np.ndarray
 
 
 class Spotter:
@@ -26,27 +29,41 @@ class Spotter:
 
     def __init__(self, hearing: SvaraHearing) -> None:
         self.hearing = hearing
-        self._evidence = WeighedCues(hearing, hearing.model.balances["searching"])
-        free = self._evidence.free_paths().scores
+        self._weighed = WeighedCues(hearing, hearing.model.balances["searching"])
+        free = self._weighed.free_paths().scores
         self._free = np.where(np.isfinite(free), free, 0)
-        starts, stops = runs(~hearing.sounding_steps)
-        self._pauses = ((starts + stops) // 2)[stops - starts >= _LONG_PAUSE_STEPS]
+        logs = self._weighed.log_chances
+        self._totals, self._best, self._sung = (
+            np.insert(np.cumsum(values, axis=0, dtype=np.float64), 0, 0, axis=0)
+            for values in (logs, logs.max(axis=1), hearing.sounding_steps)
+        )
+        self._voiced = np.flatnonzero(np.isfinite(hearing.cents))
 
     def spot(self, positions: Sequence[int], count: int) -> Spotted:
-        """Enough places, best first, for about `count` that do not overlap."""
-        paths = self._evidence.paths(chain([Wanted((at,)) for at in positions]), openings=self._free[:-1])
+        """Enough places for about `count` that do not overlap."""
+        paths = self._weighed.paths(chain([Wanted((at,)) for at in positions]), openings=self._free[:-1])
         losses = np.r_[np.inf, (self._free - paths.scores) / len(positions), np.inf]
         ends = np.flatnonzero((losses[1:-1] <= losses[:-2]) & (losses[1:-1] < losses[2:]))
-        found = []
-        for end in ends[np.argsort(losses[ends + 1], kind="stable")[: _ENDS_FOR_A_HIT * count]].tolist():
-            path = paths.best(end)
-            frames = STEP_FRAMES * np.append(path[:, 1], end)
-            voiced = frames[0] + np.flatnonzero(np.isfinite(self.hearing.cents[frames[0] : frames[-1]]))
-            if len(voiced):
-                # In a silence any svara is as likely as another, but a phrase is not sung there.
-                unsung = np.count_nonzero(np.diff(np.searchsorted(voiced, frames)) == 0)
-                pauses = np.diff(np.searchsorted(self._pauses, voiced[[0, -1]] // STEP_FRAMES))[0]
-                loss = losses[end + 1] + _PAUSE_LOSS * (unsung + pauses) * 2 / len(positions)
-                found.append((voiced[0], voiced[-1] + 1, loss))
-        table = np.array(sorted(found, key=lambda row: row[2])).reshape(-1, 3)
-        return Spotted(self.hearing.first + table[:, :2].astype(np.int64), table[:, 2])
+        ends = ends[np.argsort(losses[ends + 1], kind="stable")[: _ENDS_FOR_A_HIT * count]]
+        found = np.array([paths.best(end) for end in ends.tolist()], np.int64).reshape(len(ends), len(positions), 3)
+        first, last = np.searchsorted(self._voiced, STEP_FRAMES * np.array([found[:, 0, 1], ends]))
+        heard = first < last
+        frames = np.column_stack([self._voiced[first[heard]], self._voiced[last[heard] - 1] + 1])
+        cues = self._cues(positions, found[heard, :, 1], found[heard, :, 2])
+        return Spotted(self.hearing.first + frames, np.column_stack([losses[ends[heard] + 1], *cues]))
+
+    def _cues(self, positions: Sequence[int], starts: np.ndarray, stops: np.ndarray) -> list[np.ndarray]:
+        """Here every svara counts alike, whereas a path can hurry through one that is not sung."""
+        columns = [self.hearing.positions.index(position) for position in positions]
+        sung, lengths = self._sung[stops] - self._sung[starts], np.log(stops - starts)
+        means = (self._totals[stops, columns] - self._totals[starts, columns]) / np.maximum(sung, 1)
+        means[sung == 0] = _UNSUNG_LOG_CHANCE
+        return [
+            np.exp(means).mean(axis=1),
+            means.min(axis=1),
+            (sung == 0).mean(axis=1),
+            lengths.std(axis=1),
+            (self._best[stops[:, -1]] - self._best[starts[:, 0]]) / np.maximum(sung.sum(axis=1), 1),
+            1 - sung.sum(axis=1) / (stops[:, -1] - starts[:, 0]),
+            np.maximum(lengths.mean(axis=1) - np.log(_LONG_STEPS), 0),
+        ]

@@ -72,7 +72,7 @@ def read_book_notation(text: str, raga: Raga) -> list[NotationLine]:
 
 def _sorted_rows(rows: list[str]) -> tuple[dict[int, str], set[int]]:
     """The rows of sargam, each at its own length, and the indices of the rows of syllables."""
-    sargam, beneath = {}, set()
+    sargam, beneath = dict[int, str](), set()
     for index, row in enumerate(rows):
         if _HEADING.match(row) or not row.strip():
             continue

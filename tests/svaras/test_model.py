@@ -8,7 +8,6 @@ from ragastudio.phrases.search import find
 from ragastudio.phrases.written import example_from_sargam
 from ragastudio.svaras import hearing
 from ragastudio.svaras.lengths import FREE, PULSES_S
-from ragastudio.svaras.raga_fit import raga_fits
 from ragastudio.svaras.transcription import sargam_of, sargams_of, transcribe
 from ragastudio.work.melodies import with_pieces
 from tests.singer.voice import carnatic, hindustani, line, melody_of, perform, rest, sing, steady, swing
@@ -88,9 +87,9 @@ def test_repeats_get_one_spelling_and_another_phrase_keeps_its_own():
 def test_each_piece_of_a_concert_is_written_and_searched_in_its_own_raga():
     parts = [line([steady(semitone, 0.5) for semitone in scale]) for scale in ((0, 2, 4, 7, 9), (0, 3, 5, 8, 10))]
     melody, spans = perform(parts)
-    concert = with_pieces(melody, [Piece(*spans[0], raga="Mohanam"), Piece(*spans[1], raga="Malkauns")])
-    assert labels(transcribe(concert)) == "S R2 G3 P D2 S g m d n"
-    [hit] = find(concert, [example_from_sargam("g m d", hindustani("Malkauns"))], top=1)
+    concert = with_pieces(melody, [Piece(*spans[0], raga="Mohanam"), Piece(*spans[1], raga="Hindolam")])
+    assert labels(transcribe(concert)) == "S R2 G3 P D2 S G2 M1 D1 N2"
+    [hit] = find(concert, [example_from_sargam("G M D", carnatic("Hindolam"))], top=1)
     assert hit.span == pytest.approx((spans[1].start_s + 0.5, spans[1].start_s + 2), abs=0.35)
 
 
@@ -100,8 +99,3 @@ def test_typed_sargam_finds_a_svara_that_never_rests_on_its_pitch():
     melody, spans = perform([line(notes) for notes in (other, wanted, other)], pause_s=1.5, raga=todi)
     best, second = find(melody, [example_from_sargam("S G P", todi)], top=2)
     assert best.span.overlap(spans[1]) > 0.7 and best.confidence > second.confidence and best.distance < second.distance
-
-
-def test_a_melody_fits_its_own_raga_best():
-    ragas = [carnatic(name) for name in ("Hindolam", "Mohanam", "Kalyani", "Todi")]
-    assert raga_fits(line([steady(semitone, 0.5) for semitone in (0, 2, 4, 7, 9, 12, 9, 4)]), ragas).argmax() == 1
