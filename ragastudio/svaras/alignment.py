@@ -200,7 +200,8 @@ def _lay_line(hearing: SvaraHearing, line: NotationLine, script: Script) -> tupl
             svaras, line.svaras, described(hearing.cents, svaras, raga.tradition), instead, strict=True
         )
     ]
-    heard = 2 * instead.count(NOT_SUNG) < len(instead)
+    unsung = instead.count(NOT_SUNG)
+    heard = 2 * unsung < len(instead) and sum(map(bool, instead)) - unsung < max(3, len(instead) / 3)
     return marks, float(hearing.model.chance("line", np.array(loss))) if heard else 0.0
 
 
@@ -228,13 +229,14 @@ def _lay_lines(
         own = [row for _, row in rows]
         stretch = hearing.part(int(own[0][1]), int(own[-1][2]))
         progress(own[0][1] / len(hearing))
-        if owner >= 0:
-            marks, fit = _lay_line(stretch, lines[owner], script)
+        marks, fit = _lay_line(stretch, lines[owner], script) if owner >= 0 else ([], 0.0)
+        if fit >= _LEAST_FIT:
             svaras, order, fits = svaras + marks, [*order, lines[owner].number], [*fits, fit]
         elif stretch.sounding.sum() * HOP_S >= _LEAST_UNWRITTEN_S:
             breaths = (stretch.first + np.column_stack(runs(stretch.sounding))) * HOP_S
             if breaths_s := breaths[np.diff(breaths)[:, 0] > _SHORTEST_BREATH_S].round(2).tolist():
-                unwritten.append(Span(breaths_s[0][0], breaths_s[-1][1]))
+                goes_on = unwritten and (not svaras or svaras[-1].end_s <= unwritten[-1].start_s)
+                unwritten.append(Span(unwritten.pop().start_s if goes_on else breaths_s[0][0], breaths_s[-1][1]))
     skipped = tuple(line.number for line in lines if line.number not in order)
     # In a long stretch, a line or two of anything may be found by chance.
     found = max(len(svaras) / max(1, len(path)), 1 - len(skipped) / len(lines))

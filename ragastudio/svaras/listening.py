@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ragastudio.svaras.hearing import SvaraHearing
-from ragastudio.svaras.network import STEP_S, SUNG, log_shares
+from ragastudio.svaras.network import ONSET, STEP_S, SUNG, log_shares
 from ragastudio.svaras.repeats import pooled
 from ragastudio.svaras.scale import letter_at
 from ragastudio.theory.svara import Tradition
@@ -23,6 +23,7 @@ def as_a_whole(hearing: SvaraHearing, known: np.ndarray | None = None) -> SvaraH
     if known is not None:
         steps = np.flatnonzero(np.isin(known, hearing.positions))
         cues[steps, :, SUNG] = _RULED_OUT * (known[steps, None] != hearing.positions)
+        cues[1 + np.flatnonzero(np.diff(known)), :, ONSET] = -_RULED_OUT
     return pooled(replace(hearing, cues=cues))
 
 

@@ -76,7 +76,7 @@ def test_a_persons_svaras_teach_it_their_school_but_the_machines_do_not():
 
 def test_repeats_get_one_spelling_and_another_phrase_keeps_its_own():
     raga = hindustani("Bhupali")
-    repeats = [line([steady(0, 0.5), steady(doubtful, 0.3), steady(7, 0.5), steady(9, 0.5)]) for doubtful in DOUBTFUL]
+    repeats = [line([steady(0, 0.5), steady(doubtful, 0.5), steady(7, 0.5), steady(9, 0.5)]) for doubtful in DOUBTFUL]
     alone = [sargams_of([(cents, raga)])[0] for cents in repeats]
     *together, other = sargams_of([(cents, raga) for cents in (*repeats, line([steady(9, 1), steady(4, 1)]))])
     assert len(set(alone)) > 1 and len(set(together)) == 1 and other == "D G"
