@@ -66,6 +66,13 @@ def compose(rng):
     return Tune(notes, np.array(onsets), gate)
 
 
+def held_note(rng):
+    """Sa or Pa for most of the scene or all of it, which is the nearest that a lead comes to the drone."""
+    notes, gate = np.full(STEPS, rng.choice([0.0, 0, 0, -500, 700, 1200])), np.ones(STEPS)
+    gate[: max(0, rng.integers(-STEPS // 2, STEPS // 2))] = 0
+    return Tune(notes, np.array([0]), gate)
+
+
 def ornamented(rng, tune, unsteadiness=1.0):
     """One performer's way through the notes: glides, oscillations, flicks and drift."""
     cents, richness = tune.notes.copy(), rng.triangular(0, 0.8, 1)

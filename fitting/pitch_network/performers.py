@@ -1,4 +1,4 @@
-"""Generated voices and instruments. The pitched ones give their samples, their Hz and where they sound."""
+"""Generated voices and melodic instruments. Each gives its samples, its Hz and where it sounds."""
 
 import numba
 import numpy as np
@@ -35,7 +35,7 @@ def _add_partials(hz, amplitudes, phases):
     return samples.ravel()
 
 
-def _partials(rng, hz, amplitudes):
+def partials(rng, hz, amplitudes):
     return _add_partials(hz, np.ascontiguousarray(amplitudes, float), rng.uniform(0, 2 * np.pi, amplitudes.shape[1]))
 
 
@@ -47,7 +47,7 @@ def _per_sample(control):
     return np.interp(np.arange(SAMPLES) / PER_STEP, np.arange(STEPS), control)
 
 
-def _unit(amplitudes):
+def unit(amplitudes):
     return amplitudes / np.sqrt((amplitudes**2).sum(axis=-1, keepdims=True))
 
 
@@ -69,7 +69,7 @@ def _syllables(rng, tune):
     loudness, closed, hiss, bend = tune.gate.copy(), np.zeros(STEPS), np.zeros(STEPS), np.zeros(STEPS)
     phrase_starts = np.flatnonzero(np.diff(tune.gate) > 0) + 1
     sung = tune.onsets[rng.random(len(tune.onsets)) < rng.uniform(0.1, 0.9)]
-    for start in np.sort(np.concatenate([sung, phrase_starts, rng.integers(STEPS, size=5)])):
+    for start in np.sort(np.concatenate([sung, phrase_starts, rng.integers(STEPS, size=min(5, len(tune.onsets) - 1))])):
         formants[start:] = VOWEL_FORMANTS_HZ[rng.integers(len(VOWEL_FORMANTS_HZ))] * rng.uniform(0.88, 1.12, 3)
         consonant, kind = slice(max(0, start - rng.integers(6, 22)), start), rng.random()
         if kind < 0.18:  # unvoiced: t, k, s
@@ -102,7 +102,7 @@ def _syllables(rng, tune):
 
 def voice(rng, tune, tonic_hz):
     formants, loudness, closed, hiss, bend = _syllables(rng, tune)
-    cents = ornamented(rng, tune) + bend
+    cents = ornamented(rng, tune, 1 if len(tune.onsets) > 2 else rng.uniform(0, 0.8)) + bend
     hz = tonic_hz * 2 ** (cents / 1200)
     numbers = _numbers(hz)
     partial_hz = (hz[:, None] * numbers).astype(np.float32)
@@ -125,10 +125,10 @@ def voice(rng, tune, tonic_hz):
         + rng.uniform(0, 9) * (cents - cents.mean()) / 1200
     )
     level = loudness * 10 ** (swell_db / 20)
-    samples = _partials(rng, hz, _unit(amplitudes) * level[:, None])
+    samples = partials(rng, hz, unit(amplitudes) * level[:, None])
     if rng.random() < 0.25:  # a rough voice, whose alternate cycles differ
         roughness = np.clip(wander(rng, 0.15) - 0.5, 0, 1) * rng.uniform(0.05, 0.35)
-        samples *= 1 + _partials(rng, hz / 2, roughness[:, None])
+        samples *= 1 + partials(rng, hz / 2, roughness[:, None])
     samples *= 1 + log_uniform(rng, 0.01, 0.15) * band_noise(rng, 20, 600)
     breath = level * log_uniform(rng, 0.003, 0.06) + (1 - smooth(tune.gate, 0.03)) * 0.01 * np.abs(wander(rng, 0.1))
     samples += band_noise(rng, 600, 3000) * _per_sample(breath) + band_noise(rng, 2500, 5800) * _per_sample(hiss)
@@ -136,7 +136,7 @@ def voice(rng, tune, tonic_hz):
 
 
 def _instrument(rng, hz, level, spectrum, noise):
-    samples = _partials(rng, hz, _unit(spectrum) * (level * 10 ** (wander(rng, 0.2) / 8))[:, None])
+    samples = partials(rng, hz, unit(spectrum) * (level * 10 ** (wander(rng, 0.2) / 8))[:, None])
     return samples + noise * band_noise(rng, 500, 4000) * _per_sample(level), hz, level > 0.06
 
 
@@ -159,14 +159,18 @@ def flute(rng, tune, tonic_hz):
 
 
 def plucked(rng, tune, tonic_hz):
-    """Veena, sitar or sarod: each stroke dies away, the upper partials first."""
+    """Veena, sitar or sarod: each stroke clicks and dies away, the upper partials first."""
     hz = tonic_hz * 2 ** (ornamented(rng, tune, 0.15) / 1200)
     numbers, age_s = _numbers(hz), np.arange(STEPS) / CONTROL_HZ
-    for start in np.sort([*tune.onsets[rng.random(len(tune.onsets)) < 0.7], *rng.integers(STEPS, size=8)]):
+    for start in np.sort(
+        [*tune.onsets[rng.random(len(tune.onsets)) < 0.7], *rng.integers(STEPS, size=rng.integers(4, 30))]
+    ):
         age_s[start:] = np.arange(STEPS - start) / CONTROL_HZ
-    spectrum = numbers ** -(rng.uniform(0.2, 1.2) + rng.uniform(0, 1) * np.minimum(age_s, 1)[:, None])
-    level = smooth(tune.gate, 0.005) * np.exp(-age_s / rng.uniform(0.3, 1.2))
-    return _instrument(rng, hz, level, spectrum * resonances(rng, hz[:, None] * numbers, 5, 5), 0.005)
+    spectrum = numbers ** -(rng.uniform(0.2, 1.8) + rng.uniform(0, 1) * np.minimum(age_s, 1)[:, None])
+    level = smooth(tune.gate, 0.005) * (0.8 * np.exp(-age_s / log_uniform(rng, 0.08, 1.2)) + 0.2 * np.exp(-age_s))
+    samples, _, sounding = _instrument(rng, hz, level, spectrum * resonances(rng, hz[:, None] * numbers, 5, 5), 0.005)
+    clicks = log_uniform(rng, 0.1, 1.2) * tune.gate * np.exp(-age_s / log_uniform(rng, 0.008, 0.04))
+    return samples + band_noise(rng, 150, 2000) * _per_sample(clicks), hz, sounding
 
 
 def harmonium(rng, tune, tonic_hz):
@@ -180,47 +184,5 @@ def harmonium(rng, tune, tonic_hz):
         for ratio, gain in ((1, 1), coupler):
             hz = tonic_hz * ratio * 2 ** ((cents + rng.normal(0, 4)) / 1200)
             spectrum = _numbers(hz) ** -rng.uniform(0.5, 1.2) * resonances(rng, hz[:, None] * _numbers(hz), 4, 5)
-            samples += gain * _partials(rng, hz, _unit(spectrum) * level[:, None])
+            samples += gain * partials(rng, hz, unit(spectrum) * level[:, None])
     return samples, tonic_hz * 2 ** (tune.notes / 1200), tune.gate > 0
-
-
-def drone(rng, tonic_hz):
-    """A tanpura, whose bright band sweeps after each pluck, or a shruti box's steady reeds."""
-    samples, cycle_s, is_box = np.zeros(SAMPLES), rng.uniform(2, 6), rng.random() < 0.2
-    octave = rng.choice([1, 1, 2] if tonic_hz < 180 else [1, 1, 1, 0.5])
-    for string, ratio in enumerate((rng.choice([3 / 4, 3 / 4, 3 / 4, 2 / 3, 15 / 16]), 1, 1, 1 / 2)):
-        hz = np.full(STEPS, tonic_hz * octave * ratio * 2 ** (rng.normal(0, 3) / 1200))
-        numbers = _numbers(hz)
-        spectrum = _unit(numbers ** -rng.uniform(0, 1.2) * np.exp(rng.normal(0, 0.8, len(numbers))))
-        age_s = ((np.arange(STEPS) / CONTROL_HZ + cycle_s * (1 - string / 5)) % cycle_s)[:, None] * (not is_box)
-        jawari = 1 + 2 * np.exp(-((np.log(hz[0] * numbers / (3000 / (1 + age_s))) / 0.3) ** 2))
-        samples += _partials(rng, hz, spectrum * jawari * np.exp(-age_s / rng.uniform(1.5, 6)))
-    return samples
-
-
-def _stroke(rng, tonic_hz):
-    time_s, kind = np.arange(RATE_HZ) / RATE_HZ, rng.random()
-    slap = band_noise(rng, log_uniform(rng, 100, 900), rng.uniform(1500, 5500), RATE_HZ)
-    stroke = slap * np.exp(-time_s / log_uniform(rng, 0.005, 0.04)) * rng.uniform(0.2, 1)
-    if kind < 0.35:  # the bass head, which bends
-        hz = rng.uniform(55, 130) * (1 + rng.uniform(-0.3, 0.6) * np.exp(-time_s / rng.uniform(0.03, 0.25)))
-        phase = 2 * np.pi * np.cumsum(hz) / RATE_HZ
-        ring = np.sin(phase) + rng.uniform(0, 0.3) * np.sin(rng.uniform(1.6, 2.3) * phase)
-        return stroke + 2 * ring * np.exp(-time_s / rng.uniform(0.05, 0.3))
-    tuned = kind < 0.75
-    modes_hz = tonic_hz * np.array([1.07, 2, 3, 4, 5]) if tuned else log_uniform(rng, 150, 2000, 5)
-    decay_s = log_uniform(rng, 0.06, 0.45) if tuned else log_uniform(rng, 0.015, 0.08)
-    for mode_hz in modes_hz * rng.normal(1, 0.005, 5):
-        ring = np.sin(2 * np.pi * mode_hz * time_s) * np.exp(-time_s / (decay_s * rng.uniform(0.5, 1.2)))
-        stroke += log_uniform(rng, 0.05, 1) * ring
-    return stroke
-
-
-def drums(rng, tonic_hz):
-    """Mridangam, ghatam or tabla."""
-    tuning_hz = tonic_hz * rng.choice([1, 1, 2])
-    strokes, samples = [_stroke(rng, tuning_hz) for _ in range(6)], np.zeros(SAMPLES + RATE_HZ)
-    for start in np.arange(0, SAMPLES, RATE_HZ * log_uniform(rng, 0.07, 0.5)).astype(int):
-        if rng.random() < 0.75:
-            samples[start : start + RATE_HZ] += log_uniform(rng, 0.2, 1) * strokes[rng.integers(len(strokes))]
-    return samples[:SAMPLES]

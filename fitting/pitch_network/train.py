@@ -1,5 +1,6 @@
 """Makes resources/pitch.onnx again, from generated concerts alone: `python fitting/pitch_network/train.py`.
 
+`--start FILE` goes on from a trained network, in smaller steps.
 Needs `torch` and `onnx`, which the studio itself does not.
 """
 
@@ -7,9 +8,12 @@ import argparse
 from pathlib import Path
 
 import numpy as np
+import onnx
 import torch
+from joblib import Memory
 from network import Network
 from scenes import scene
+from torch import nn
 from torch.nn import functional
 
 from ragastudio.melody.pitch.spectra import PITCH_BINS, SPECTRUM_HZ, Spectra, bin_of
@@ -17,6 +21,8 @@ from ragastudio.melody.pitch.spectra import PITCH_BINS, SPECTRUM_HZ, Spectra, bi
 BATCH, CROP_FRAMES = 4, 112
 BYTE_SCALE = 180
 TARGET_SPREAD_BINS = 0.6
+# The share of the full learning rate at which a trained network goes on.
+RESUMED_RATE = 0.15
 
 
 def example(seed):
@@ -24,6 +30,10 @@ def example(seed):
     samples, hz = scene(seed)
     layers = np.minimum(Spectra(samples).network_input() * BYTE_SCALE + 0.5, 255).astype(np.uint8)
     return layers[:2].copy(), layers[2, 0].copy(), bin_of(hz).astype(np.float32)
+
+
+def examples_of(seeds):
+    return [example(seed) for seed in seeds]
 
 
 def _crop(rng, spectra, background, pitch_bins):
@@ -37,8 +47,9 @@ def _crop(rng, spectra, background, pitch_bins):
 
 
 def _loss(network, layers, pitch_bins):
-    with torch.autocast("cpu", torch.bfloat16):
-        outputs = network(layers.bfloat16())
+    # Without instructions of its own, bfloat16 is far slower than single precision.
+    with torch.autocast("cpu", torch.bfloat16, enabled=torch.cpu._is_avx512_bf16_supported()):
+        outputs = network(layers)
     pitch, sounding = (output.float() for output in outputs)
     voiced = pitch_bins.isfinite()
     distance = (torch.arange(PITCH_BINS) - pitch_bins.nan_to_num()[..., None]) / TARGET_SPREAD_BINS
@@ -48,21 +59,36 @@ def _loss(network, layers, pitch_bins):
     return (placing * voiced).mean() + 1.5 * hearing
 
 
-def fit(network, examples, steps):
+def resume(network, path):
+    """Takes the weights of an exported network. Its batch norms are folded into the kernels, so they stay fixed."""
+    graph = onnx.load(path).graph
+    stored = {tensor.name: torch.tensor(onnx.numpy_helper.to_array(tensor)) for tensor in graph.initializer}
+    state = {name: stored.get(name, value) for name, value in network.state_dict().items()}
+    for node in graph.node:
+        if node.op_type == "Conv" and node.input[1] not in state:
+            pair = node.name.split("/")[-2].removesuffix(".0")
+            state[f"{pair}.0.weight"], state[f"{pair}.1.bias"] = (stored[name] for name in node.input[1:])
+    network.load_state_dict(state)
+    for module in network.modules():
+        if isinstance(module, nn.BatchNorm2d):
+            module.running_var -= module.eps
+            module.eval()
+
+
+def fit(network, examples, steps, rate=1.0):
     """Muon (Jordan et al. 2024) for the inner kernels, which it takes as matrices, and AdamW for the rest."""
     rng = np.random.default_rng(steps)
     kernels = [weight for weight in network.parameters() if weight.ndim > 2 and len(weight) > 2]
     matrices = [weight.detach().view(len(weight), -1) for weight in kernels]
     others = [weight for weight in network.parameters() if all(weight is not kernel for kernel in kernels)]
     optimisers = [
-        torch.optim.Muon(matrices, lr=0.012, weight_decay=0.02),
-        torch.optim.AdamW(others, lr=0.006),
+        torch.optim.Muon(matrices, lr=0.012 * rate, weight_decay=0.02),
+        torch.optim.AdamW(others, lr=0.006 * rate),
     ]
     schedules = [
         torch.optim.lr_scheduler.LambdaLR(optimiser, lambda step: min((step + 1) / 40, 1 - step / steps))
         for optimiser in optimisers
     ]
-    network.train()
     losses = []
     for step in range(1, steps + 1):
         crops = [_crop(rng, *examples[index]) for index in rng.integers(len(examples), size=BATCH)]
@@ -98,8 +124,13 @@ if __name__ == "__main__":
     parser.add_argument("--scenes", type=int, default=2400)
     parser.add_argument("--steps", type=int, default=12000)
     parser.add_argument("--output", type=Path, default=Path(__file__).resolve().parents[2] / "resources" / "pitch.onnx")
+    parser.add_argument("--start", type=Path, metavar="FILE", help="a trained network to go on from")
+    parser.add_argument("--cache", type=Path, metavar="FOLDER", help="keeps the scenes; empty it when they change")
     arguments = parser.parse_args()
     torch.manual_seed(0)
     trained = Network()
-    fit(trained, [example(seed) for seed in range(arguments.scenes)], arguments.steps)
+    if arguments.start:
+        resume(trained, arguments.start)
+    generated = Memory(arguments.cache, verbose=0).cache(examples_of)(range(arguments.scenes))
+    fit(trained, generated, arguments.steps, RESUMED_RATE if arguments.start else 1)
     export(trained, arguments.output)

@@ -18,11 +18,13 @@ class Block(NamedTuple):
     """`samples` are at `RATE_HZ`, and the frames asked for are their `wanted` ones.
 
     `surroundings` has rows of `LONG_WINDOW` samples, taken evenly from the block and from well before and after it.
+    `surrounding_frames` says where each was taken, counted from the start of `samples`.
     """
 
     samples: np.ndarray
     wanted: slice
     surroundings: np.ndarray
+    surrounding_frames: np.ndarray
 
 
 def frame_count(audio: Audio) -> int:
@@ -33,9 +35,11 @@ def read_block(audio: Audio, first: int, stop: int, margin_frames: int) -> Block
     """The audio must be decoded to `SURROUNDINGS_FRAMES` past `stop`, so that its length is known that far."""
     samples = read_excerpts(audio, np.array([first - margin_frames]), stop - first + 2 * margin_frames)[0]
     reach = max(0, first - SURROUNDINGS_FRAMES), min(frame_count(audio), stop + SURROUNDINGS_FRAMES)
-    glimpses = read_excerpts(audio, np.linspace(*reach, _GLIMPSES, endpoint=False), _GLIMPSE_FRAMES)
+    starts = np.linspace(*reach, _GLIMPSES, endpoint=False)
+    glimpses = read_excerpts(audio, starts, _GLIMPSE_FRAMES)
     edge = (glimpses.shape[1] - LONG_WINDOW) // 2
-    return Block(samples, slice(margin_frames, margin_frames + stop - first), glimpses[:, edge : edge + LONG_WINDOW])
+    wanted, middles = slice(margin_frames, margin_frames + stop - first), starts + _GLIMPSE_FRAMES / 2
+    return Block(samples, wanted, glimpses[:, edge : edge + LONG_WINDOW], middles - first + margin_frames)
 
 
 def read_excerpts(audio: Audio, first_frames: np.ndarray, length_frames: int) -> np.ndarray:

@@ -34,7 +34,7 @@ def pitch_candidates(
     first, stop = frame_at(span.start_s), min(frame_at(span.end_s), frame_count(audio))
     if stop <= first:
         return []
-    samples, wanted, surroundings = read_block(audio, first, stop, TRACKERS[PitchMethod.CONCERT].margin_frames)
+    samples, wanted, surroundings, _ = read_block(audio, first, stop, TRACKERS[PitchMethod.CONCERT].margin_frames)
     sounding = np.where(Spectra(samples).audible, -RULED_OUT, RULED_OUT)
     lines: list[np.ndarray] = []
     taken = np.zeros((len(sounding), PITCH_BINS), bool)

@@ -14,7 +14,7 @@ from ragastudio.melody.pitch.trackers import TRACKERS, Tracker
 from ragastudio.model import HOP_S, Contour
 from ragastudio.progress import Progress, silent
 
-VERSION = 4
+VERSION = 5
 _WORKERS = min(4, os.cpu_count() or 1)
 _PATIENCE_S = 0.2
 

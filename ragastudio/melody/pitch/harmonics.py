@@ -33,8 +33,16 @@ def sharpened(hz: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
 
 def harmonic_power(hz: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
     """For frames × pitches, the power that `Spectra.long` has on their first harmonics."""
-    nearest = np.minimum(np.round(hz[..., None] * _HARMONICS / _BIN_HZ).astype(int), spectrum.shape[1] - 1)
-    return np.square(spectrum[np.arange(len(hz))[:, None, None], nearest]).sum(axis=2)
+    return np.square(spectrum[np.arange(len(hz))[:, None, None], _nearest_bins(hz[..., None])]).sum(axis=2)
+
+
+def harmonics_of(hz: float, spectrum: np.ndarray) -> np.ndarray:
+    """The power on each of the first harmonics of one pitch, as frames × harmonics."""
+    return np.square(spectrum[:, _nearest_bins(hz)])
+
+
+def _nearest_bins(hz: float | np.ndarray) -> np.ndarray:
+    return np.minimum(np.round(hz * _HARMONICS / _BIN_HZ).astype(int), LONG_WINDOW // 2)
 
 
 def without_harmonics(samples: np.ndarray, hz: np.ndarray) -> np.ndarray:

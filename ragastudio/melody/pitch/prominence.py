@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ragastudio.contour.frames import runs
+from ragastudio.contour.frames import moving_sum
 from ragastudio.melody.pitch.harmonics import harmonic_power
 from ragastudio.melody.pitch.path import Peaks
-from ragastudio.melody.pitch.spectra import background, hz_of
+from ragastudio.melody.pitch.spectra import hz_of
 
 # A Hann window spreads a partial over its neighbours, so that its own bin holds about this much of its power.
 _IN_OWN_BIN = 0.625
@@ -13,43 +13,34 @@ _IN_OWN_BIN = 0.625
 _PITCH_WEIGHT, _SOUNDING_WEIGHT = 4, 6
 _CERTAINTY_WEIGHT = 4
 _USUAL_SHARE, _USUAL_SCORE = 0.4, -0.5
-# The most of the sound that one string carries: after a pluck, and for longer than a pluck lasts.
-_STRING_SHARE, _LONG_STRING_SHARE, _PLUCK_FRAMES = 0.75, 0.6, 400
-# How far a pluck rises above the background: for a string with half of the sound, and for one with the most.
-_PLUCK_RISES_DB = (9, 6)
-_SAME_LINE_OCTAVES = 0.25
+# Nats for a lead that is heard in this share of the frames within reach, unless in that share the network is sure.
+_BENEFIT, _HEARD_SHARES, _SURE_SHARES = 3, (0.15, 0.4), (0.1, 0.35)
+_SURE_ODDS, _REACH_FRAMES = 4, 300
+_DOMINANT_SHARES = (0.6, 0.9)
 _TINY = 1e-20
 
 
 def weighed(peaks: Peaks, sounding: np.ndarray, spectrum: np.ndarray) -> tuple[Peaks, np.ndarray]:
     """Favours the pitch that carries most of the sound, and takes one that is strong and certain for the lead."""
-    shares = _shares(hz_of(peaks.bins), spectrum)
+    shares = shares_of(hz_of(peaks.bins), spectrum)
     strength = _SOUNDING_WEIGHT * (shares[:, 0] - _USUAL_SHARE)
     certainty = _CERTAINTY_WEIGHT * (peaks.scores[:, 0] - _USUAL_SCORE)
     scores = peaks.scores + _PITCH_WEIGHT * (shares - shares[:, :1])
-    return peaks._replace(scores=scores), sounding + strength + certainty
+    heard = sounding + strength + certainty
+    return peaks._replace(scores=scores), heard + _benefit_of_doubt(heard > 0, sounding > _SURE_ODDS, shares[:, 0])
 
 
-def without_drone(hz: np.ndarray, spectrum: np.ndarray, surroundings: np.ndarray) -> np.ndarray:
-    """Drops each unbroken piece of the line that is only a string of the drone.
+def _benefit_of_doubt(heard: np.ndarray, sure: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """A sarod or a long Sa is heard often but never surely.
 
-    A string never rises far above the background at its harmonics, soon gives way to the next, and has the others
-    beside it. A singer rises above it, or outlasts a pluck, or has held the note so long as to be the background.
+    Where a singer is heard surely, a doubt is a pause, unless the pitch carries nearly all of the sound.
     """
-    line = np.nan_to_num(hz)[:, None]
-    steady = np.broadcast_to(background(surroundings), spectrum.shape)
-    risen_db = 10 * np.log10((harmonic_power(line, spectrum) + _TINY) / (harmonic_power(line, steady) + _TINY))
-    shares, steady_shares, kept = _shares(line, spectrum), _shares(line, steady), hz.copy()
-    for start, stop in zip(*runs(np.abs(np.diff(np.log2(hz))) < _SAME_LINE_OCTAVES), strict=True):
-        piece = slice(start, stop + 1)
-        share = np.median(shares[piece])
-        rises = np.quantile(risen_db[piece], 0.8) > np.interp(share, (0.5, _STRING_SHARE), _PLUCK_RISES_DB)
-        lasts = stop - start > _PLUCK_FRAMES and share > _LONG_STRING_SHARE
-        if not (rises or lasts or np.median(steady_shares[piece]) > _STRING_SHARE):
-            kept[piece] = np.nan
-    return kept
+    counts = moving_sum(np.ones(len(heard)), _REACH_FRAMES)
+    often, surely = (moving_sum(frames, _REACH_FRAMES) / counts for frames in (heard, sure))
+    deserved = np.maximum(np.interp(surely, _SURE_SHARES, (1, 0)), np.interp(shares, _DOMINANT_SHARES, (0, 1)))
+    return _BENEFIT * np.interp(often, _HEARD_SHARES, (0, 1)) * deserved
 
 
-def _shares(hz: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
+def shares_of(hz: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
     """The share of each frame's power that lies on the harmonics of each of its pitches."""
     return harmonic_power(hz, spectrum) / (_IN_OWN_BIN * np.square(spectrum).sum(axis=1, keepdims=True) + _TINY)

@@ -61,9 +61,8 @@ class Spectra:
         return layers
 
 
-def background(windows: np.ndarray) -> np.ndarray:
-    """What sounds most of the time, on the bins of `Spectra.long`. Digital silence is left out."""
-    long = magnitudes(windows, LONG_WINDOW)
+def background(long: np.ndarray) -> np.ndarray:
+    """What sounds most of the time, in spectra like `Spectra.long`. Digital silence is left out."""
     audible = long.max(axis=1) > _SILENT_LEVEL
     return _quantile(long[audible], _BACKGROUND_SHARE) if audible.any() else np.zeros_like(long[0])
 

@@ -7,16 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ragastudio.melody.pitch.blocks import Block
+from ragastudio.melody.pitch.drone import without_drone
 from ragastudio.melody.pitch.harmonics import sharpened, without_harmonics
 from ragastudio.melody.pitch.network import listen, within_range
 from ragastudio.melody.pitch.path import best_path, find_peaks
-from ragastudio.melody.pitch.prominence import weighed, without_drone
+from ragastudio.melody.pitch.prominence import weighed
 from ragastudio.melody.pitch.settings import PitchMethod, PitchSettings
 from ragastudio.melody.pitch.spectra import HOP, LONG_WINDOW, RATE_HZ, Spectra, hz_of, pause_depth_db
 from ragastudio.model import HOP_S
 
 _LEAST_OUTSIDE_FRAMES = 10
 _UNACCOMPANIED_DB = 30
+# Drums alone have deep pauses too, but much of their power comes while there is no pitch.
+_SOLO_PITCHED_SHARE = 0.85
 
 
 class Tracker(NamedTuple):
@@ -31,7 +34,10 @@ def _concert(block: Block, settings: PitchSettings) -> np.ndarray:
     spectra = Spectra(block.samples)
     if pause_depth_db(block.surroundings) > _UNACCOMPANIED_DB:
         # With nobody to tell apart, a tracker that learnt from real voices knows better where a note ends.
-        return _finished(_swift_f0(block, settings), spectra, block)
+        hz = _finished(_swift_f0(block, settings), spectra, block)
+        power = np.square(spectra.long).sum(axis=1)
+        if np.isnan(hz).all() or power[np.isfinite(hz)].sum() > _SOLO_PITCHED_SHARE * power.sum():
+            return hz
     logits, sounding = listen(spectra, block.surroundings)
     hz = _finished(hz_of(best_path(*weighed(find_peaks(logits), sounding, spectra.long))), spectra, block)
     outside = np.isfinite(hz) & ~settings.allows(hz)
@@ -46,7 +52,7 @@ def _concert(block: Block, settings: PitchSettings) -> np.ndarray:
 
 
 def _finished(hz: np.ndarray, spectra: Spectra, block: Block) -> np.ndarray:
-    return without_drone(sharpened(hz, spectra.long), spectra.long, block.surroundings)
+    return without_drone(sharpened(hz, spectra.long), spectra.long, block)
 
 
 @cache
