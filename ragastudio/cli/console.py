@@ -13,7 +13,9 @@ from ragastudio.provenance import note_warnings
 from ragastudio.theory.svara import Tradition
 
 if TYPE_CHECKING:
+    from ragastudio.project.store import Store
     from ragastudio.theory.tala import Tala
+    from ragastudio.work.corrections import Conflict
 
 
 def remark(*lines: object) -> None:
@@ -81,6 +83,21 @@ def protect_inputs(output: Path | None, *inputs: Path | None, holding: str | Non
             raise RagaStudioError(f"{output}: this is one of the inputs. Choose another name for the output.")
     if holding:
         choose_format(output, holding)
+
+
+def settle_conflicts(project: "Store", conflicts: Sequence["Conflict"], update: bool) -> None:
+    from ragastudio.project.backups import back_up
+    from ragastudio.wording import counted
+    from ragastudio.work.corrections import take_new_values
+
+    if not conflicts:
+        return
+    remark(*conflicts)
+    if update:
+        back_up(project.path)
+        take_new_values(project, conflicts)
+    outcome = "the new values were taken" if update else "the project's values stay. Add --update to take the new ones"
+    print(f"{counted(len(conflicts), 'conflict')}: {outcome}.")
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], output: Path | None) -> None:

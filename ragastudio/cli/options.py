@@ -17,6 +17,10 @@ RecordingArgument = Annotated[
 StoredArgument = Annotated[
     Path, typer.Argument(metavar="PROJECT#NAME", help="A project's recording. With only one, #NAME may be left out.")
 ]
+ProjectArgument = Annotated[Path, typer.Argument(metavar="PROJECT", help="A project file.")]
+UpdateOption = Annotated[
+    bool, typer.Option("--update", help="Where the project says otherwise, take the new values. Else they are listed.")
+]
 CollectionArgument = Annotated[
     Path, typer.Argument(metavar="COLLECTION", help="A project, a folder, or a CSV of file,tonic_hz,raga,artist.")
 ]

@@ -17,9 +17,18 @@ import numpy as np
 from ragastudio.formats.dependent_tiers import CARRIED, ROLES, dependent_name, dependents_of, with_detail
 from ragastudio.formats.limits import MAX_MARKS, Unreadable, check_count, quoted
 from ragastudio.formats.reading import Intake, clean_text
-from ragastudio.formats.writing import Export, from_zero, home_tier, one_line, separate_tiers, without_slight_overlaps
+from ragastudio.formats.writing import (
+    Export,
+    by_authors,
+    from_zero,
+    home_tier,
+    one_line,
+    separate_tiers,
+    without_slight_overlaps,
+)
 from ragastudio.formats.xml_text import Element, elements, escape
 from ragastudio.model import Mark, TierKind
+from ragastudio.model.marks import AUTHOR
 
 # A tier's linguistic type says its kind, or its role if it depends on another, whatever it is renamed to in ELAN.
 _TYPE_PREFIX = "Raga Studio "
@@ -50,6 +59,7 @@ def read_eaf(text: str, intake: Intake) -> None:
     slots: dict[str, float | None] = {}
     parent_tiers: dict[str, str] = {}
     types: dict[str, str] = {}
+    authors: dict[str, str] = {}
     annotations, media, label = [], [], ""
     for element in elements(text, intake):
         attributes = element.attributes
@@ -66,6 +76,7 @@ def read_eaf(text: str, intake: Intake) -> None:
         elif element.tag == "TIER":
             parent_tiers[attributes.get("TIER_ID", "")] = attributes.get("PARENT_REF", "")
             types[attributes.get("TIER_ID", "")] = attributes.get("LINGUISTIC_TYPE_REF", "")
+            authors[attributes.get("TIER_ID", "")] = clean_text(attributes.get("ANNOTATOR", ""))
         elif element.tag == "MEDIA_DESCRIPTOR":
             name = unquote(attributes.get("MEDIA_URL", "")).replace("\\", "/").rpartition("/")[2]
             media.append(_Medium(name, element.number("TIME_ORIGIN", 0)))
@@ -83,7 +94,9 @@ def read_eaf(text: str, intake: Intake) -> None:
             raise Unreadable(f"the annotation {quoted(annotation.id)} refers to one that is missing or has no time.")
         start_s, end_s = ((time_ms + origin_ms) / 1000 for time_ms in annotation.span_ms)
         places[annotation.id], kind = len(intake.marks), _KINDS.get(types.get(annotation.tier, ""))
-        intake.add(start_s, end_s, annotation.label, home_tier(annotation.tier, parent_tiers), tier_kind=kind)
+        extra = {AUTHOR: author} if (author := authors.get(annotation.tier)) else {}
+        tier = home_tier(annotation.tier, parent_tiers)
+        intake.add(start_s, end_s, annotation.label, tier, tier_kind=kind, extra=extra)
     for detail in details:
         place = places[detail.parent]
         intake.marks[place] = with_detail(intake.marks[place], _ROLES[types[detail.tier]], clean_text(detail.label))
@@ -179,20 +192,21 @@ def _in_order(siblings: list[_Annotation]) -> list[_Annotation]:
     return ordered if len(ordered) == len(siblings) else siblings
 
 
-def _in_milliseconds(marks: Sequence[Mark], export: Export) -> dict[str, list[Mark]]:
+def _in_milliseconds(marks: Sequence[Mark], export: Export, *, by_author: bool = False) -> dict[str, list[Mark]]:
     """Tiers that ELAN accepts, with times counted in milliseconds."""
-    whole = []
-    for mark in without_slight_overlaps(from_zero(marks, export), export):
+    whole, marks = [], from_zero(marks, export)
+    lots = by_authors(marks) if by_author else [list(marks)]
+    for mark in (mark for own in lots for mark in without_slight_overlaps(own, export)):
         start_ms, end_ms = round(mark.start_s * 1000), round(mark.end_s * 1000)
         if end_ms == start_ms:
             export.lose("ELAN has no points, so each lasts 1 ms.")
         whole.append(replace(mark, start_s=start_ms, end_s=max(end_ms, start_ms + 1)))
-    return separate_tiers(whole, export)
+    return separate_tiers(whole, export, by_author=by_author)
 
 
 def eaf_lines(marks: Sequence[Mark], export: Export) -> Iterator[str]:
-    export.leaves_out(marks, keeps=CARRIED)
-    tiers = _in_milliseconds(marks, export)
+    export.leaves_out(marks, keeps={*CARRIED, AUTHOR})
+    tiers = _in_milliseconds(marks, export, by_author=True)
     dependents = {name: dependents_of(members) for name, members in tiers.items()}
     count = len(marks) + sum(len(values) for roles in dependents.values() for values in roles.values())
     edges_ms = [edge for members in tiers.values() for mark in members for edge in mark.span]
@@ -214,7 +228,8 @@ def eaf_lines(marks: Sequence[Mark], export: Export) -> Iterator[str]:
     number, taken = 0, set(tiers)
     for name, members in tiers.items():
         first, tier_id = number + 1, escape(name, export)
-        yield f'<TIER LINGUISTIC_TYPE_REF="{_TYPE_PREFIX}{members[0].kind}" TIER_ID="{tier_id}">\n'
+        annotator = f'ANNOTATOR="{escape(members[0].author, export)}" ' if members[0].author else ""
+        yield f'<TIER {annotator}LINGUISTIC_TYPE_REF="{_TYPE_PREFIX}{members[0].kind}" TIER_ID="{tier_id}">\n'
         for mark in members:
             number += 1
             yield (

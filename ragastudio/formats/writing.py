@@ -83,6 +83,13 @@ def by_tier(marks: Iterable[Mark]) -> dict[str, list[Mark]]:
     return {tier: sorted(members, key=lambda mark: (mark.start_s, -mark.end_s)) for tier, members in tiers.items()}
 
 
+def by_authors(marks: Iterable[Mark]) -> list[list[Mark]]:
+    authors: dict[str, list[Mark]] = {}
+    for mark in marks:
+        authors.setdefault(mark.author, []).append(mark)
+    return list(authors.values())
+
+
 def from_zero(marks: Sequence[Mark], export: Export) -> Sequence[Mark]:
     if all(mark.start_s >= 0 for mark in marks):
         return marks
@@ -129,19 +136,24 @@ def _meeting_s(first: Mark, second: Mark) -> float:
     return first.end_s if end > start else second.start_s
 
 
-def separate_tiers(marks: Iterable[Mark], export: Export) -> dict[str, list[Mark]]:
+def separate_tiers(marks: Iterable[Mark], export: Export, *, by_author: bool = False) -> dict[str, list[Mark]]:
     """Tiers of stretches that do not overlap, or of points at different times. The second is `name #2`."""
     tiers, separated = by_tier(marks), {}
+    crowded: list[list[Mark]] = []
     for tier, members in tiers.items():
-        lanes = _lanes([m for m in members if m.duration_s]) + _lanes([m for m in members if not m.duration_s])
+        lanes = []
+        for own in by_authors(members) if by_author else [members]:
+            more = _lanes([m for m in own if m.duration_s]) + _lanes([m for m in own if not m.duration_s])
+            lanes += more
+            crowded += more[1:]
         separated[tier], number = lanes[0], 1
         for lane in lanes[1:]:
             number += 1
             while f"{tier} #{number}" in tiers:
                 number += 1
             separated[f"{tier} #{number}"] = lane
-    if further := len(separated) - len(tiers):
-        moved = counted(sum(len(lane) for name, lane in separated.items() if name not in tiers), "mark")
+    if further := len(crowded):
+        moved = counted(sum(map(len, crowded)), "mark")
         export.lose(
             f"Marks that nest or still overlap cannot share a tier, so {counted(further, 'further tier')}, "
             f"named with #, will hold {moved}."

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import PHRASE_TIER, Contour, Mark, TierKind
+from ragastudio.model import PHRASE_TIER, Contour, Mark, Status, TierKind
 from ragastudio.model.contour import check_tonic
+from ragastudio.model.marks import AUTHOR
 from ragastudio.model.tiers import usual_kind
 from ragastudio.project.database import RECORDING_TABLES
 from ragastudio.project.journal import Journal, Row
@@ -17,10 +18,16 @@ from ragastudio.project.records import IMPORTED_FILE, IMPORTED_PITCH, hz_to_byte
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Tradition
 
+_UNCONFIRMED = (Status.PROPOSED, Status.REJECTED)
+
 
 class Edit:
-    def __init__(self, journal: Journal) -> None:
-        self._journal = journal
+    def __init__(self, journal: Journal, author: str = "") -> None:
+        self._journal, self._author = journal, author
+
+    @property
+    def changed(self) -> bool:
+        return bool(self._journal.changes)
 
     def add_recording(self, file_id: int, name: str, *, is_audio: bool) -> int:
         """The name gets a number if another recording has it."""
@@ -80,9 +87,9 @@ class Edit:
         self._delete("marks", recording_id=recording_id, tier=name)
         self._delete("tiers", recording_id=recording_id, name=name)
 
-    def add_marks(self, recording_id: int, marks: Iterable[Mark]) -> list[Mark]:
-        """Returns the marks with their ids. Missing tiers are made."""
-        marks = list(marks)
+    def add_marks(self, recording_id: int, marks: Iterable[Mark], *, as_given: bool = False) -> list[Mark]:
+        """Returns the marks with their ids. Missing tiers are made. They are the user's work, unless `as_given`."""
+        marks = list(marks if as_given else map(self._signed, marks))
         stated = {mark.tier: mark.tier_kind for mark in marks}
         kinds = {tier: self.add_tier(recording_id, tier, kind) for tier, kind in stated.items()}
         marks = [mark if mark.kind is kinds[mark.tier] else replace(mark, tier_kind=kinds[mark.tier]) for mark in marks]
@@ -94,7 +101,8 @@ class Edit:
         for mark in marks:
             for row in self._journal.select("marks", id=mark.id):
                 kind = row["kind"] if mark.tier == row["tier"] else self.add_tier(row["recording_id"], mark.tier)
-                self._journal.update("marks", row, mark_to_row(mark) | {"kind": str(kind)})
+                judged = self._signed(mark) if row["status"] in _UNCONFIRMED and row["status"] != mark.status else mark
+                self._journal.update("marks", row, mark_to_row(judged) | {"kind": str(kind)})
 
     def remove_marks(self, marks: Iterable[Mark]) -> None:
         for mark in marks:
@@ -136,6 +144,9 @@ class Edit:
 
     def remove_document(self, kind: str, key: str, *, recording_id: int | None = None) -> None:
         self._delete("documents", kind=kind, key=key, recording_id=recording_id)
+
+    def _signed(self, mark: Mark) -> Mark:
+        return mark.with_extra(AUTHOR, self._author) if self._author and mark.confirmed and not mark.author else mark
 
     def _recording(self, recording_id: int) -> Row:
         for row in self._journal.select("recordings", id=recording_id):

@@ -41,7 +41,14 @@ def register_file(project: Store, path: Path) -> int:
         return int(file_id)
     for (file_id,) in project.query("SELECT id FROM files WHERE absolute_path = ?", _text(str(path))):
         return int(file_id)
-    values = (*_paths(project, path), path.stat().st_size, digest)
+    return register_known_file(project, path, path.stat().st_size, digest)
+
+
+def register_known_file(project: Store, path: Path, size: int, digest: str) -> int:
+    """For a file that another project describes, and which need not be on this computer."""
+    for (file_id,) in project.query("SELECT id FROM files WHERE content_hash = ?", digest):
+        return int(file_id)
+    values = (*_paths(project, path), size, digest)
     return int(project.query("INSERT INTO files VALUES (NULL, ?, ?, ?, ?) RETURNING id", *values)[0][0])
 
 

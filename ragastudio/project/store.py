@@ -15,6 +15,7 @@ from ragastudio.files import data_folder
 from ragastudio.model import Mark, Piece, Status, TierKind, pieces_in
 from ragastudio.model.marks import AUTOMATIC_NAME
 from ragastudio.project import database, records
+from ragastudio.project.author import own_name
 from ragastudio.project.edit import Edit
 from ragastudio.project.journal import Change, ConflictError, Journal
 from ragastudio.project.records import Document, Recording, Tier
@@ -34,6 +35,7 @@ class Store:
 
     def __init__(self, path: str | Path, *, create: bool = False) -> None:
         self.path = Path(path).resolve()
+        self.author = own_name()  # It goes on the marks that are made or accepted.
         self.on_change: Callable[[Change], None] = lambda change: None
         self._connection = database.connect(self.path, create=create)
         self._lock = threading.RLock()
@@ -148,7 +150,7 @@ class Store:
     def edit(self, title: str, *, joining: str | None = None) -> Iterator[Edit]:
         """All or nothing. `title` completes "Undo …". If the last step's title is `joining`, the two become one."""
         with self._transaction() as journal:
-            yield Edit(journal)
+            yield Edit(journal, self.author)
         if not journal.changes:
             return
         self._redo.clear()

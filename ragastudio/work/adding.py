@@ -16,8 +16,10 @@ from ragastudio.project.edit import Edit
 from ragastudio.project.locating import register_file
 from ragastudio.project.records import IMPORTED_FILE, imported_key
 from ragastudio.project.store import Store
+from ragastudio.work.corrections import Conflict, fill_blanks, label_conflicts, mark_conflicts, pitch_conflicts
 from ragastudio.work.loading import is_audio_recording
 from ragastudio.work.melodies import recording_melody
+from ragastudio.work.versions import unknown
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,16 @@ def add_incoming(project: Store, incoming: Sequence[Incoming]) -> list[int]:
             else:
                 _add_again(project, edit, known[each.file_id], each)
     return [known[each.file_id] for each in incoming]
+
+
+def find_conflicts(project: Store, incoming: Sequence[Incoming], recording_ids: Sequence[int]) -> list[Conflict]:
+    """After adding: all that these files say otherwise than the project does."""
+    conflicts: list[Conflict] = []
+    for each, recording in zip(incoming, map(project.recording, recording_ids), strict=True):
+        conflicts += label_conflicts(project, recording, each.source)
+        conflicts += pitch_conflicts(project, recording, each.contour if each.is_audio else None)
+        conflicts += mark_conflicts(project, recording, each.marks)
+    return conflicts
 
 
 def analyse_recordings(
@@ -115,7 +127,7 @@ def _read(project: Store, source: Source) -> Incoming:
 def _add(project: Store, edit: Edit, incoming: Incoming) -> int:
     recording_id = edit.add_recording(incoming.file_id, _title(incoming.source), is_audio=incoming.is_audio)
     edit.import_contour(recording_id, incoming.contour)
-    _complete(project, edit, recording_id, incoming.source)
+    fill_blanks(project, edit, recording_id, incoming.source)
     _attach_marks(project, edit, recording_id, incoming)
     return recording_id
 
@@ -124,24 +136,13 @@ def _add_again(project: Store, edit: Edit, recording_id: int, incoming: Incoming
     """A collection may know more of a recording than the project does. Its annotations are taken only once."""
     if not incoming.is_audio:
         edit.import_contour(recording_id, incoming.contour)
-    _complete(project, edit, recording_id, incoming.source)
+    fill_blanks(project, edit, recording_id, incoming.source)
     if any(project.document(IMPORTED_FILE, imported_key(path)) is None for path in incoming.source.mark_paths):
         _attach_marks(project, edit, recording_id, incoming)
 
 
-def _complete(project: Store, edit: Edit, recording_id: int, source: Source) -> None:
-    """Fills in only what is blank."""
-    recording = project.recording(recording_id)
-    artist, composition = recording.artist or source.artist, recording.composition or source.composition
-    edit.describe_recording(recording_id, name=recording.name, artist=artist, composition=composition)
-    edit.set_tonic(recording_id, recording.tonic_hz or source.tonic_hz)
-    if not recording.raga:
-        edit.set_raga_name(recording_id, source.raga, source.tradition or recording.tradition)
-
-
 def _attach_marks(project: Store, edit: Edit, recording_id: int, incoming: Incoming) -> None:
-    present = set(project.marks(recording_id))
-    edit.add_marks(recording_id, [mark for mark in incoming.marks if mark not in present])
+    edit.add_marks(recording_id, unknown(incoming.marks, project.marks(recording_id)), as_given=True)
     for path in incoming.source.mark_paths:
         edit.note_imported_file(path)
 

@@ -16,13 +16,15 @@ from ragastudio.formats.export import TABLES, choose_format, foresee_losses
 from ragastudio.melody.cycles import place_in_cycle, sama_times
 from ragastudio.model import SAMA_TIER, Contour, Mark, Status, frame_at
 from ragastudio.progress import Progress, silent
+from ragastudio.project.author import tidy_author
 from ragastudio.project.locating import check_not_needed, sound_path
 from ragastudio.project.records import Recording
 from ragastudio.project.store import Store
 from ragastudio.wording import clock, counted
 from ragastudio.work.melodies import stored_contour
 from ragastudio.work.pieces import placed_in_pieces
-from ragastudio.work.tala import stored_tala
+from ragastudio.work.tala import known_tala, stored_tala
+from ragastudio.work.versions import Versions, signed, sort_incoming, unknown
 
 _LONGER_PITCH_S = 1.0
 
@@ -34,6 +36,7 @@ class Imported(NamedTuple):
     summary: str
     notes: Sequence[str] = ()
     changed: bool = False
+    differing: int = 0
 
 
 class OutsideError(RagaStudioError):
@@ -56,6 +59,7 @@ def import_files(
     reading: Reading,
     *,
     only_inside: bool = False,
+    author: str = "",
     progress: Progress = silent,
 ) -> Imported:
     """Takes their marks, unless `reading` asks for pitch or Sa."""
@@ -63,19 +67,28 @@ def import_files(
     reading = replace(reading, content=reading.content or "marks", recording=sound)
     read = [(path, read_file(path, reading, progress=progress)) for path in paths if importable_kinds(path)]
     sound_s = open_audio(sound).duration_s if sound else 0
-    return import_contents(project, recording, read, sound_s, only_inside=only_inside)
+    return import_contents(project, recording, read, sound_s, only_inside=only_inside, author=author)
 
 
 def import_contents(
-    project: Store, recording: Recording, read: Sequence[tuple[Path, Contents]], sound_s: float, *, only_inside: bool
+    project: Store,
+    recording: Recording,
+    read: Sequence[tuple[Path, Contents]],
+    sound_s: float,
+    *,
+    only_inside: bool,
+    author: str = "",
 ) -> Imported:
-    """All of it in one step of undo, or none of it. `sound_s` is the length of the audio, or 0 if there is none."""
+    """All of it in one step of undo, or none of it. `sound_s` is the length of the audio, or 0 if there is none.
+
+    `author` replaces any that the files name. Marks that have one are merged with other people's.
+    """
     name = read[0][0].name if len(read) == 1 else counted(len(read), "file")
     contours = [contents.contour for _, contents in read if contents.contour]
     tonics = [contents.tonic_hz for _, contents in read if contents.tonic_hz]
     if len(contours) > 1 or len(tonics) > 1:
         raise RagaStudioError("A recording has one melody and one Sa. Import one such file at a time.")
-    found = [mark for _, contents in read for mark in contents.marks]
+    found = signed((mark for _, contents in read for mark in contents.marks), tidy_author(author))
     length_s = max([recording_length_s(project, recording, sound_s), *(contour.duration_s for contour in contours)])
     inside = [mark for mark in found if lies_within(mark, length_s)]
     if len(inside) < len(found) and not only_inside:
@@ -85,14 +98,15 @@ def import_contents(
         )
         error.inside = len(inside)
         raise error
-    present = set(map(_identity, project.marks(recording.id)))
-    marks = [mark for mark in inside if _identity(mark) not in present]
-    if not (marks or contours or tonics):
+    present, versions = project.marks(recording.id), Versions.read(project, recording.id)
+    arrival = sort_incoming(present, versions, [mark for mark in inside if mark.author], name)
+    arrival.added += unknown([mark for mark in inside if not mark.author], present)
+    if not (arrival.marks or contours or tonics):
         why = "this recording has all its marks already" if inside else "it has no marks" + " inside it" * bool(found)
         return Imported([], f"{name}: {why}.")
     notes = [f"{path.name}: {note}" for path, contents in read for note in contents.notes]
     with project.edit(f"Import {name}") as edit:
-        marks = edit.add_marks(recording.id, marks)
+        marks = arrival.store(edit, recording.id, versions)
         for contour in contours:
             if sound_s and contour.duration_s > sound_s + _LONGER_PITCH_S:
                 notes.append(f"The pitch lasts {clock(contour.duration_s)}, but the recording only {clock(sound_s)}.")
@@ -103,9 +117,12 @@ def import_contents(
             edit.set_tonic(recording.id, tonic_hz)
         for path, _ in read:
             edit.note_imported_file(path)
-    parts = [counted(len(marks), "mark")] * bool(marks) + ["the melody"] * bool(contours) + ["Sa"] * bool(tonics)
-    known = f" {len(inside) - len(marks):,} were here already." if len(marks) < len(inside) else ""
-    return Imported(marks, f"Imported {' and '.join(parts)} from {name}.{known}", notes, changed=True)
+    new = len(arrival.marks)
+    parts = [counted(new, "mark")] * bool(new) + ["the melody"] * bool(contours) + ["Sa"] * bool(tonics)
+    known = f" {len(inside) - new:,} were here already." * (new < len(inside))
+    known += f" Differing from a mark here: {arrival.differing:,}." * bool(arrival.differing)
+    known += f" Agreeing, and so not doubled: {len(arrival.agreeing):,}." * bool(arrival.agreeing)
+    return Imported(marks, f"Imported {' and '.join(parts)} from {name}.{known}", notes, True, arrival.differing)
 
 
 def recording_length_s(project: Store, recording: Recording, sound_s: float) -> float:
@@ -119,8 +136,15 @@ def lies_within(mark: Mark, length_s: float) -> bool:
 
 
 def placed_in_cycle(project: Store, recording_id: int, marks: Sequence[Mark]) -> list[Mark]:
-    sama_s = sama_times(project.marks(recording_id, SAMA_TIER))
-    return place_in_cycle(marks, sama_s, stored_tala(project, recording_id))
+    """Beats are counted by the tala of each mark's piece, or else by the recording's."""
+    sama_s, usual = sama_times(project.marks(recording_id, SAMA_TIER)), stored_tala(project, recording_id)
+    placed = place_in_cycle(marks, sama_s, usual)
+    for piece in project.pieces(recording_id):
+        if tala := known_tala(piece.tala):
+            places = [place for place, mark in enumerate(marks) if piece.holds(mark.span)]
+            for place, mark in zip(places, place_in_cycle([marks[at] for at in places], sama_s, tala), strict=True):
+                placed[place] = mark
+    return placed
 
 
 def choose_marks(
@@ -151,7 +175,3 @@ def export_marks(
     if chosen.name in TABLES:
         marks = placed_in_pieces(placed_in_cycle(project, recording.id, marks), project.pieces(recording.id))
     return write_marks(path, marks, format=format, recording=sound_path(project, recording))
-
-
-def _identity(mark: Mark) -> tuple[str, str, float, float]:
-    return mark.tier, mark.label, round(mark.start_s, 3), round(mark.end_s, 3)

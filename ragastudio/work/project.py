@@ -5,15 +5,17 @@ from collections.abc import Iterable
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from ragastudio.audio.decode import open_audio
 from ragastudio.choices import choice
 from ragastudio.discovery.groups import MotifGroup
 from ragastudio.errors import RagaStudioError
+from ragastudio.evaluation.agreement import TOLERANCE_S, Agreement
 from ragastudio.formats.reading import Reading, clean_text
 from ragastudio.model import SAMA_TIER, Mark, Melody, Performance, Piece, Source, Status, TierKind
 from ragastudio.progress import Progress, silent
+from ragastudio.project.author import tidy_author
 from ragastudio.project.backups import back_up
 from ragastudio.project.conflicts import conflict_remark, conflicted_copies
 from ragastudio.project.locating import sound_path
@@ -22,8 +24,22 @@ from ragastudio.project.store import Store
 from ragastudio.theory.catalogue import find_ragas
 from ragastudio.theory.svara import Tradition
 from ragastudio.theory.tala import Tala
-from ragastudio.work import boundaries, exchange, loading, motifs, phrase_entries, sharing, tala
-from ragastudio.work.adding import add_incoming, read_incoming
+from ragastudio.work import (
+    annotators,
+    boundaries,
+    exchange,
+    loading,
+    mark_listing,
+    merging,
+    motifs,
+    phrase_entries,
+    sharing,
+    tala,
+    versions,
+)
+from ragastudio.work.adding import add_incoming, find_conflicts, read_incoming
+from ragastudio.work.annotators import Difference
+from ragastudio.work.corrections import Conflict, take_new_values
 from ragastudio.work.marking import named_by_hand
 from ragastudio.work.pieces import check_pieces, put_pieces
 from ragastudio.work.verdicts import write_verdict
@@ -72,9 +88,16 @@ class Project:
         return [loading.project_source(self._store, each) for each in self._store.recordings()]
 
     def add_recordings(
-        self, paths: loading.Reference | Iterable[loading.Reference], *, progress: Progress = silent
+        self,
+        paths: loading.Reference | Iterable[loading.Reference],
+        *,
+        update: bool = False,
+        progress: Progress = silent,
     ) -> list[Source]:
-        """Files, folders or collections. A bad file is left out with a warning, unless that leaves none."""
+        """Files, folders or collections. A bad file is left out with a warning, unless that leaves none.
+
+        Where the project says otherwise of a recording, it warns; or with `update` takes the new values.
+        """
         several = [paths] if isinstance(paths, str | PathLike | Source) else paths
         given = [each if isinstance(each, Source) else Path(each) for each in several]
         incoming, problems = read_incoming(self._store, given, progress)
@@ -82,8 +105,9 @@ class Project:
             raise problems[0]
         for problem in problems:
             warnings.warn(f"Left out: {problem}", stacklevel=2)
-        ids = dict.fromkeys(add_incoming(self._store, incoming))
-        return [loading.project_source(self._store, self._store.recording(each)) for each in ids]
+        ids = add_incoming(self._store, incoming)
+        self._settle(find_conflicts(self._store, incoming, ids), update)
+        return [loading.project_source(self._store, self._store.recording(each)) for each in dict.fromkeys(ids)]
 
     def set_tonic(self, recording: Source | str, tonic_hz: float | None) -> None:
         """None goes back to the estimate."""
@@ -208,10 +232,12 @@ class Project:
             edit.add_tier(recording_id, name, chosen)
             edit.set_tier_kind(recording_id, name, chosen)
 
-    def import_marks(self, recording: Source | str, path: str | Path, *, reading: Reading | None = None) -> list[Mark]:
+    def import_marks(
+        self, recording: Source | str, path: str | Path, *, reading: Reading | None = None, author: str = ""
+    ) -> list[Mark]:
         """Gives the marks that were new."""
         reading = replace(reading or Reading(), content="marks")
-        imported = exchange.import_files(self._store, self._find(recording), [Path(path)], reading)
+        imported = exchange.import_files(self._store, self._find(recording), [Path(path)], reading, author=author)
         for note in imported.notes:
             warnings.warn(note, stacklevel=2)
         return imported.marks
@@ -228,6 +254,66 @@ class Project:
         """Gives a line for each thing that the format could not carry. A `dry_run` writes nothing."""
         chosen = self.marks(recording) if marks is None else list(marks)
         return exchange.export_marks(self._store, self._find(recording), Path(path), chosen, format, dry_run=dry_run)
+
+    def mark_table(
+        self, path: str | Path | None = None, *, search: str = "", progress: Progress = silent, **equal: str
+    ) -> list[dict[str, Any]]:
+        """A row for each mark of every recording, also written to `path` if given. Filter as with `raga="Todi"`."""
+        rows, problems = mark_listing.list_marks(self._store, progress)
+        for problem in problems:
+            warnings.warn(problem, stacklevel=2)
+        rows = mark_listing.filter_marks(rows, search, equal)
+        if path is not None:
+            mark_listing.export_listing(self._store, Path(path), rows)
+        return [row.cells for row in rows]
+
+    @property
+    def author(self) -> str:
+        """It goes on the marks that are made or accepted. It starts as the user's name, and lasts until closing."""
+        return self._store.author
+
+    @author.setter
+    def author(self, name: str) -> None:
+        self._store.author = tidy_author(name)
+
+    def sign_marks(self) -> int:
+        """Puts `author` on every unsigned mark that a person made or accepted, and gives their number."""
+        return versions.sign_marks(self._store)
+
+    def merge(
+        self, path: str | Path, *, author: str = "", update: bool = False, progress: Progress = silent
+    ) -> merging.Merged:
+        """Takes in another project. `author` goes on its unsigned marks; `update` is as in `add_recordings`."""
+        merged = merging.merge_project(self._store, merging.read_other(self._store, Path(path), progress), author)
+        for note in merged.notes:
+            warnings.warn(note, stacklevel=2)
+        self._settle(merged.conflicts, update)
+        return merged
+
+    def annotators(self) -> dict[str, int]:
+        """Each with the number of their marks."""
+        return annotators.list_annotators(self._store)
+
+    def agreement(
+        self,
+        first: str | None = None,
+        second: str | None = None,
+        *,
+        kind: TierKind | str = TierKind.PHRASES,
+        tolerance_s: float = TOLERANCE_S,
+        progress: Progress = silent,
+    ) -> Agreement:
+        names = annotators.two_annotators(self._store, first, second)
+        return annotators.project_agreement(self._store, *names, choice(TierKind, kind), tolerance_s, progress)
+
+    def differences(
+        self, first: str | None = None, second: str | None = None, *, tolerance_s: float = TOLERANCE_S
+    ) -> list[Difference]:
+        names = annotators.two_annotators(self._store, first, second)
+        return annotators.find_differences(self._store, *names, tolerance_s)
+
+    def choose_version(self, differences: Iterable[Difference], annotator: str) -> None:
+        annotators.choose_version(self._store, list(differences), annotator)
 
     def phrases(self, *, raga: str | None = None, search: str = "") -> list[phrase_entries.Phrase]:
         """The phrasebook, by name. `search` looks in names, ragas and notes."""
@@ -287,6 +373,12 @@ class Project:
         if self._opened is None:
             raise RagaStudioError(f"{self.path}: the project has been closed.")
         return self._opened
+
+    def _settle(self, conflicts: list[Conflict], update: bool) -> None:
+        if update:
+            take_new_values(self._store, conflicts)
+        for conflict in () if update else conflicts:
+            warnings.warn(f"{conflict} Give update=True to take the new value.", stacklevel=3)
 
     def _find(self, recording: Source | str) -> Recording:
         if not isinstance(recording, Source):

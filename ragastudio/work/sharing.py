@@ -150,7 +150,7 @@ def add_clips(project: Store, unpacked: Unpacked) -> list[int]:
                 edit.set_tonic(added, clips.melody.tonic_hz)
                 edit.set_raga(added, clips.melody.raga)
                 edit.import_contour(added, clips.melody.contour)
-                edit.add_marks(added, clips.marks)
+                edit.add_marks(added, clips.marks, as_given=True)
         for label, (notes, place) in unpacked.phrases.items():
             own = model_of(project, label)
             model_id = own.mark.id if own else None

@@ -17,6 +17,7 @@ def command(
     only_inside: Annotated[
         bool, typer.Option("--only-inside", help="Leave out marks that lie outside the recording, and go on.")
     ] = False,
+    author: Annotated[str, typer.Option(metavar="NAME", help="Whose marks they are, whatever the files say.")] = "",
     reading: "Reading | None" = None,
 ) -> None:
     """Add the marks in files to a project's recording: all of them or none, less those that it already has."""
@@ -30,7 +31,7 @@ def command(
     with opened(recording) as (project, stored), console.progress_bar("Importing") as progress:
         try:
             done = import_files(
-                project, stored, files, reading or Reading(), only_inside=only_inside, progress=progress
+                project, stored, files, reading or Reading(), only_inside=only_inside, author=author, progress=progress
             )
         except OutsideError as error:
             raise RagaStudioError(f"{error} If not, add --only-inside.") if error.inside else error from None

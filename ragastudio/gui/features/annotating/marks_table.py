@@ -55,7 +55,9 @@ class _Rows(QAbstractTableModel):
         if role == _Role.ForegroundRole and not mark.confirmed:
             return QColor(colours().proposal)
         if role == _Role.ToolTipRole:
-            return plain_tooltip("\n".join(filter(None, (mark.label, mark.text, mark.comment, mark.status))))
+            return plain_tooltip(
+                "\n".join(filter(None, (mark.label, mark.text, mark.comment, mark.author, mark.status)))
+            )
         return None
 
 
@@ -65,7 +67,7 @@ class MarksTable(QWidget):
         self._studio, self._session = studio, studio.session
         self._syncing = False
         self.rows = _Rows(self)
-        self.filter = QLineEdit(placeholderText="Filter by name, tier or “proposed”", clearButtonEnabled=True)
+        self.filter = QLineEdit(placeholderText="Filter by name, tier, author or “proposed”", clearButtonEnabled=True)
         self.filter.setAccessibleName("Filter the marks")
         self.table = self._make_table()
         self.rename_button = studio.actions.push_button("Rename…", self._ask_name)
@@ -164,7 +166,7 @@ class MarksTable(QWidget):
 
 
 def _words_of(mark: Mark) -> str:
-    return f"{mark.label} {mark.text} {mark.comment} {mark.tier} {mark.status}".casefold()
+    return f"{mark.label} {mark.text} {mark.comment} {mark.tier} {mark.author} {mark.status}".casefold()
 
 
 install = MarksTable

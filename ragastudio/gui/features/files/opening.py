@@ -11,13 +11,14 @@ from ragastudio.gui.features.annotating.pieces.concert import Concert
 from ragastudio.gui.features.files.exchange import Exchange
 from ragastudio.gui.features.teaching.classroom import Teaching
 from ragastudio.gui.studio import Studio, WindowFeature
+from ragastudio.gui.widgets.conflict_list import offer_new_values
 from ragastudio.gui.widgets.text import menu_text
 from ragastudio.model import Source
 from ragastudio.project.database import SUFFIX
 from ragastudio.project.store import Store, default_project_path
 from ragastudio.wording import counted
 from ragastudio.work import sharing
-from ragastudio.work.adding import Incoming, add_incoming, analyse_recordings, read_incoming
+from ragastudio.work.adding import Incoming, add_incoming, analyse_recordings, find_conflicts, read_incoming
 from ragastudio.work.demo import demo_source
 
 ORDER = 0
@@ -106,6 +107,8 @@ class Opening(WindowFeature):
                 self.analyse(ids[1:])
             self._tell(problems)
             self._import(annotations)
+            if not any(isinstance(path, Source) for path in paths):  # The demo corrects nothing.
+                offer_new_values(studio, find_conflicts(project, incoming, ids))
 
         if paths:
             studio.jobs.start("Opening", partial(read_incoming, project, paths), finish, whole_project=True)

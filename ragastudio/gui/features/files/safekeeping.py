@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QListWidget
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.features.files.opening import PROJECT_FILTER, Opening
+from ragastudio.gui.features.research.annotators import Annotators
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_label
@@ -51,6 +52,9 @@ class Safekeeping(WindowFeature):
             self._copies_told.add(copy)
             remedy = "Open the copy", partial(self._studio.feature(Opening).open_project, copy)
             self._studio.warn(conflict_remark(path, copy), remedy)
+            if annotators := self._studio.installed(Annotators):
+                merge = self._studio.actions.guarded(partial(annotators.merge, copy, own_copy=True))
+                self._studio.window.notice.offer([("Merge it into this project", merge)])
 
     def _wait_for_a_lull(self) -> None:
         """An edit made during a backup has to wait for it, which can be felt in a large project."""

@@ -34,6 +34,7 @@ class _Import:
 
     waiting: list[Path]
     content: str | None
+    author: str = ""
     read: list[tuple[Path, Contents]] = field(default_factory=list)
     recordings: list[tuple[Source, Contents]] = field(default_factory=list)
 
@@ -55,9 +56,9 @@ class Importer(WindowFeature):
         for signal in (self._session.recording_changed, self._session.project_changed, studio.closing):
             signal.connect(self._close_dialog)
 
-    def import_files(self, paths: Sequence[Path], content: str | None = None) -> None:
+    def import_files(self, paths: Sequence[Path], content: str | None = None, author: str = "") -> None:
         self._close_dialog()
-        self._read_next(_Import(list(paths), content))
+        self._read_next(_Import(list(paths), content, author))
 
     def _ask(self, content: str) -> None:
         if paths := self._studio.ask_open_paths("Import", f"{_FILTERS[content]};;All files (*)"):
@@ -126,29 +127,32 @@ class Importer(WindowFeature):
         if batch.read:
             if self._session.recording is None:
                 raise RagaStudioError(f"{batch.read[0][0]}: open the recording that this belongs to, then import it.")
-            self._add(batch.read, only_inside=False)
+            self._add(batch.read, batch.author, only_inside=False)
 
     def _open_as_recordings(self, read: list[tuple[Source, Contents]]) -> None:
         project = self._session.project
         incoming = [Incoming(s, register_file(project, s.path), False, c.contour, c.marks) for s, c in read]
         self._session.open_recording(add_incoming(project, incoming)[0])
 
-    def _add(self, read: list[tuple[Path, Contents]], *, only_inside: bool) -> None:
+    def _add(self, read: list[tuple[Path, Contents]], author: str, *, only_inside: bool) -> None:
         session, project = self._session, self._session.project
         recording, sound_s = project.recording(session.recording_id), session.audio.duration_s if session.audio else 0
 
         def import_the_rest() -> None:
             if project is not session.project or recording.id != session.recording_id:
                 raise RagaStudioError(f"Another recording is open now. Import {read[0][0].name} again.")
-            self._add(read, only_inside=True)
+            self._add(read, author, only_inside=True)
 
         try:
-            imported = import_contents(project, recording, read, sound_s, only_inside=only_inside)
+            imported = import_contents(project, recording, read, sound_s, only_inside=only_inside, author=author)
         except OutsideError as error:
             offer = (f"Import the other {error.inside:,}", import_the_rest)
             self._studio.warn(str(error), offer if error.inside else None)
             return
         if imported.changed:
             self._studio.say(f"{imported.summary} Undo takes it all back.")
-        if warnings := imported.notes[:4] if imported.changed else [imported.summary]:
+        if imported.differing and "compare-annotators" in self._studio.actions.entries:
+            compare = "Compare…", partial(self._studio.actions.trigger, "compare-annotators")
+            self._studio.warn("\n".join([imported.summary, *imported.notes[:4]]), compare)
+        elif warnings := imported.notes[:4] if imported.changed else [imported.summary]:
             self._studio.warn("\n".join(warnings))
