@@ -36,7 +36,8 @@ class MarkRow(NamedTuple):
 
 def list_marks(project: Store, progress: Progress = silent) -> tuple[list[MarkRow], list[str]]:
     """All but the rejected; and why any recording has no sargam. Pitch that is not yet there is extracted."""
-    rows, problems = [], []
+    rows: list[MarkRow] = []
+    problems = []
     for recording, step in in_turn(project.recordings(), progress):
         marks = [mark for mark in project.marks(recording.id) if mark.status is not Status.REJECTED]
         melody = None

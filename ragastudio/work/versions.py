@@ -57,8 +57,9 @@ class Versions:
         return Versions(aside, waiting, stored.body["kept"], stored.body["merged"])
 
     def write(self, edit: Edit, recording_id: int) -> None:
-        body = {"aside": [*map(mark_to_row, self.aside)], "waiting": [*map(mark_to_row, self.waiting)]}
-        if any((body := body | {"kept": self.kept, "merged": self.merged}).values()):
+        aside, waiting = ([*map(mark_to_row, marks)] for marks in (self.aside, self.waiting))
+        body = {"aside": aside, "waiting": waiting, "kept": self.kept, "merged": self.merged}
+        if any(body.values()):
             edit.put_document(VERSIONS, "", body, recording_id=recording_id)
         else:
             edit.remove_document(VERSIONS, "", recording_id=recording_id)
@@ -86,7 +87,7 @@ class Arrival:
 
 def unknown(incoming: Iterable[Mark], known: Iterable[Mark]) -> list[Mark]:
     """Less those that are there by the same author. An unsigned mark is known whoever has it."""
-    authors = defaultdict(set)
+    authors: dict[tuple[Identity, bool], set[str]] = defaultdict(set)
     for mark in known:
         authors[identity(mark), mark.status is Status.REJECTED] |= {mark.author, ""}
     return [mark for mark in incoming if mark.author not in authors[identity(mark), mark.status is Status.REJECTED]]
@@ -102,20 +103,22 @@ def sort_incoming(present: Sequence[Mark], versions: Versions, incoming: Sequenc
     for tier, marks in by_tier(mark for mark in new if mark.confirmed).items():
         ours = [mark for mark in in_use.get(tier, []) if (identity(mark), mark.author) not in shared]
         for author in dict.fromkeys(mark.author for mark in marks):
-            _sort_tier(arrival, ours, [mark for mark in marks if mark.author == author], origin)
+            others = [mark for mark in in_use.get(tier, []) if mark.author != author]
+            _sort_tier(arrival, ours, others, [mark for mark in marks if mark.author == author], origin)
     return arrival
 
 
-def _sort_tier(arrival: Arrival, ours: Sequence[Mark], theirs: Sequence[Mark], origin: str) -> None:
+def _sort_tier(
+    arrival: Arrival, ours: Sequence[Mark], others: Sequence[Mark], theirs: Sequence[Mark], origin: str
+) -> None:
     own = [mark for mark in ours if mark.author == theirs[0].author]
-    others = [mark for mark in ours if mark.author != theirs[0].author]
     revised = {place for place, _ in pair_marks(theirs, own)}
     rivals = {place: others[other] for place, other in pair_marks(theirs, others)}
     spans_s = np.array([mark.span for mark in ours]).reshape(-1, 2)
     for place, mark in enumerate(theirs):
         rival = rivals.get(place)
         crowded = has_one_row(mark.kind) and _crowds(mark, spans_s)
-        if place in revised or (crowded and not others):
+        if place in revised or (crowded and len(own) == len(ours)):
             mark = mark.with_extra(COPY, origin)
         elif rival and edges_agree(mark, rival) and labels_agree(mark, rival):
             arrival.agreeing.append(replace(mark, id=None))

@@ -99,6 +99,13 @@ def test_a_conflicted_copy_brings_its_new_work_and_a_second_version_of_what_it_c
     assert not ours.merge(copy.path, update=True).changed and ours.melody("scale").tonic_hz == 150
 
 
+def test_marks_made_over_a_copy_of_ours_are_not_doubled(ours, tmp_path):
+    with rs.Project(shutil.copy(ours.path, tmp_path / "copy.ragastudio")) as copy:
+        copy.author = "B"
+        copy.add_marks("scale", THEIRS[:1])
+    assert (ours.merge(copy.path).agreeing, len(ours.marks("scale"))) == (1, len(OURS))
+
+
 def test_two_peoples_pieces_never_lie_over_each_other(ours, tmp_path):
     ours.set_pieces("scale", [rs.Piece(0, 4, "one"), rs.Piece(4, 8, "two")])
     with rs.Project(tmp_path / "B.ragastudio") as other:

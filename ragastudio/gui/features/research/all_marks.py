@@ -41,7 +41,7 @@ class AllMarksWindow(Dialog):
         studio.session.edited.connect(self._read_soon)
         studio.session.project_changed.connect(self.close)
         self.finished.connect(lambda: studio.jobs.cancel_key(_LISTING))
-        self.resize(1180, 600)
+        self.resize(1260, 600)
         self._read()
 
     def _read_soon(self) -> None:

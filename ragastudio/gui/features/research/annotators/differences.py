@@ -54,7 +54,7 @@ class DifferencesWindow(Dialog):
         self._session.project_changed.connect(self.close)
         self.finished.connect(lambda: studio.jobs.cancel_key(_MEASURING))
         self.addActions([studio.actions[name] for name in ("undo", "redo") if name in studio.actions.entries])
-        self.resize(900, 620)
+        self.resize(980, 620)
         self._refill()
 
     @property
@@ -112,7 +112,7 @@ class DifferencesWindow(Dialog):
         difference = self.current
         self.strip.show_difference(difference)
         for side, name in enumerate(self.names):
-            short = menu_text(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, 80) or "…")
+            short = menu_text(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, 100) or "…")
             mark = difference and difference.marks.get(name)
             configured(self.play_buttons[side], text=f"Play {short}", enabled=bool(mark))
             configured(self.keep_buttons[side], text=f"Keep {short}", enabled=bool(difference))
