@@ -19,6 +19,7 @@ from ragastudio.provenance import FOLDER_RECORD, Provenance, exporting
 
 SUNG = "a.csv --tonic 146.8 --raga Mohanam"
 COMMANDS = {
+    "agreement": "p.ragastudio",
     "align": f"{SUNG} --marks lines.csv",
     "catalogue": "Mohanam",
     "classify": f"{SUNG} --train marks.csv --marks marks.csv",
@@ -30,6 +31,7 @@ COMMANDS = {
     "export": "p.ragastudio",
     "intonation": SUNG,
     "link": "known.csv",
+    "marks": "p.ragastudio",
     "phrasebook": "p.ragastudio",
     "pieces": "a.csv",
     "pitch": "short.wav",
@@ -64,6 +66,7 @@ def inputs(tmp_path_factory):
     (folder / "list.txt").write_text("0:00 First\n0:25 Second\n")
     with rs.Project(folder / "p.ragastudio", create=True) as project:
         project.add_marks(project.add_recordings(folder / "a.csv")[0], demo.marks)
+        project.import_marks("a", folder / "one.csv", author="second")
     return folder
 
 

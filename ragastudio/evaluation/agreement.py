@@ -14,6 +14,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.evaluation.chance import Chance, chance_of, numbered, shuffled
 from ragastudio.model import Mark
 from ragastudio.progress import Progress, silent, tracked
+from ragastudio.shown import Shown
 from ragastudio.wording import counted
 
 TOLERANCE_S = 0.1
@@ -41,7 +42,7 @@ class Share:
 
 
 @dataclass(frozen=True)
-class Agreement:
+class Agreement(Shown):
     """`stretches` and `edges` count both people's. `labels` counts the pairs that both named, and is None with none."""
 
     stretches: Share

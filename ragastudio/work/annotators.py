@@ -12,13 +12,14 @@ from ragastudio.model import Mark, Span, TierKind
 from ragastudio.progress import Progress, silent
 from ragastudio.project.records import Recording
 from ragastudio.project.store import Store
+from ragastudio.shown import Shown
 from ragastudio.wording import counted
 from ragastudio.work.boundaries import make_room
 from ragastudio.work.versions import COPY, Versions, annotator_of
 
 
 @dataclass(frozen=True)
-class Difference:
+class Difference(Shown):
     """`marks` has each annotator's version by their name, with None for one who has no mark there.
 
     `what` is label, edges, label and edges, or only NAME.

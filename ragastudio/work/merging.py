@@ -22,6 +22,7 @@ from ragastudio.project.edit import Edit
 from ragastudio.project.locating import register_known_file, stored_hash
 from ragastudio.project.records import IMPORTED_PITCH, PHRASE, Document, Recording, Tier, row_to_document
 from ragastudio.project.store import Store
+from ragastudio.shown import Shown
 from ragastudio.theory.raga import Raga
 from ragastudio.wording import counted
 from ragastudio.work.corrections import Conflict, fill_blanks, label_conflicts
@@ -56,7 +57,7 @@ class OtherProject(NamedTuple):
 
 
 @dataclass
-class Merged:
+class Merged(Shown):
     """`marks` came in; `agreeing` more were the same as marks here; `differing` of the first rival a mark here.
 
     `conflicts` and `notes` tell where the project kept its own values.

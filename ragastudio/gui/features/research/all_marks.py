@@ -10,6 +10,7 @@ from ragastudio.gui.widgets.layouts import Grow, hbox, vbox
 from ragastudio.gui.widgets.prompts import Dialog, fill_choices, narrow_drop_down
 from ragastudio.gui.widgets.table_view import TableView
 from ragastudio.gui.widgets.text import ElidedLabel
+from ragastudio.provenance import Provenance
 from ragastudio.reports.document import Table
 from ragastudio.wording import counted
 from ragastudio.work.mark_listing import MARK_COLUMNS, MarkRow, filter_marks, list_marks
@@ -28,7 +29,8 @@ class AllMarksWindow(Dialog):
         self.search = QLineEdit(placeholderText="Words in any column", clearButtonEnabled=True)
         self.search.setAccessibleName("Filter the marks")
         self.choices = {column: narrow_drop_down(column.title(), 12) for column in _CHOSEN_BY}
-        self.view, self.count = TableView(studio), ElidedLabel(muted=True)
+        self._about = Provenance("Table of all marks")
+        self.view, self.count = TableView(studio, self._about), ElidedLabel(muted=True)
         self.count.setText("Listing the marks…")
         self.view.buttons.insertWidget(0, self.count, 100)
         self.view.buttons.addWidget(studio.actions.push_button("Close", self.close))
@@ -61,6 +63,7 @@ class AllMarksWindow(Dialog):
     def _filter(self) -> None:
         equal = {column: box.currentData() for column, box in self.choices.items() if box.currentData()}
         self.rows, grid = filter_marks(self._every, self.search.text(), equal), self.view.grid
+        self._about.settings, self._about.warnings = {"search": self.search.text(), **equal}, self._problems
         grid.show_table(Table("All marks", MARK_COLUMNS, [list(row.cells.values()) for row in self.rows]))
         for place, column in enumerate(MARK_COLUMNS):
             grid.setColumnHidden(place, bool(self.rows) and all(row.cells[column] is None for row in self.rows))

@@ -17,6 +17,7 @@ from ragastudio.gui.widgets.table_view import TableView
 from ragastudio.gui.widgets.text import menu_text, plain_label
 from ragastudio.model import Span, TierKind
 from ragastudio.progress import Progress
+from ragastudio.provenance import Provenance
 from ragastudio.reports.document import Table
 from ragastudio.wording import counted
 from ragastudio.work import annotators
@@ -38,7 +39,9 @@ class DifferencesWindow(Dialog):
         self.tolerance.setAccessibleName("Edges this near agree")
         self.summary = plain_label(wrap=True)
         self.summary.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.view, self.strip, self.count = TableView(studio), DifferenceStrip(self._session), plain_label(muted=True)
+        self._about = Provenance("Compare annotators")
+        self.view = TableView(studio, self._about)
+        self.strip, self.count = DifferenceStrip(self._session), plain_label(muted=True)
         self.play_buttons, self.keep_buttons, self.keep_all_buttons = (
             [studio.actions.push_button("", partial(run, side)) for side in (0, 1)]
             for run in (self._play, self._keep, self._keep_all)
@@ -89,6 +92,7 @@ class DifferencesWindow(Dialog):
         fill_choices(self.people[1], {name: name for name in known if name != first}, self.names[1])
         second = self.names[1]
         self.differences = annotators.find_differences(project, first, second, self.tolerance.value())
+        self._about.settings = {"annotators": [first, second], "tolerance_s": self.tolerance.value()}
         header, rows = annotators.difference_table(self.differences, first or "first", second or "second")
         grid.show_table(Table("Differences", header, rows))
         if row >= 0 and rows:
