@@ -1,7 +1,7 @@
 """What made an export: the version, settings, inputs and warnings.
 
 A door does its work inside `exporting`, and code at any depth adds what it knows with `note`. A page or a figure holds
-the record itself. Any other file gets it in `NAME.about.json`, and a folder in `ragastudio.about.json`.
+the record itself. Any other file gets it in `NAME.about.json`, and a folder in `folder.about.json`.
 """
 
 import hashlib
@@ -18,7 +18,7 @@ from ragastudio.shown import Shown
 from ragastudio.version import __version__
 
 RECORD_SUFFIX = ".about.json"
-FOLDER_RECORD = f"ragastudio{RECORD_SUFFIX}"
+FOLDER_RECORD = f"folder{RECORD_SUFFIX}"
 PROGRAM = f"Raga Studio {__version__}"
 _HOLD_THEIR_OWN = (".html", ".htm", ".png", ".svg", ".pdf")
 _LARGEST_HASHED_BYTES = 32_000_000

@@ -144,7 +144,7 @@ def test_other_settings_are_used_and_exported(browsing, tmp_path, monkeypatch):
     browsing.studio.actions.trigger("motifs.export")
     browsing.settle()
     assert '"double_speed": true' in (tmp_path / "Motif 1" / "settings.json").read_text()
-    assert '"tonic_hz"' in (tmp_path / "Motif 1" / "ragastudio.about.json").read_text()
+    assert '"tonic_hz"' in (tmp_path / "Motif 1" / "folder.about.json").read_text()
 
 
 def test_questions_across_the_project(browsing, tmp_path):

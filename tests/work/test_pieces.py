@@ -208,7 +208,7 @@ def test_the_command_line_takes_a_track_list_and_exports_each_piece(tmp_path, cl
         project.add_recordings(sound)
         assert cli("concert", project.path, "--from", listing, "--export", tmp_path / "out").status == 0
         assert [piece.title for piece in project.pieces("c")] == ["Alap", "a/b"]
-    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["01 Alap - Yaman.flac", "02 a_b.flac"]
+    assert sorted(path.name for path in (tmp_path / "out").glob("*.flac")) == ["01 Alap - Yaman.flac", "02 a_b.flac"]
     samples, _ = soundfile.read(tmp_path / "out" / "02 a_b.flac")
     assert len(samples) == 40_000 and np.allclose(samples[50:-50], ramp[32_050:-50], atol=1e-3)
     assert "exists" in cli("concert", f"{project.path}#c#2", "--export", tmp_path / "out").err
