@@ -40,7 +40,9 @@ def locked_versions(system, processor, macos):
     pins = {}
     for name in ["requirements.lock"] + ["conservative.lock"] * conservative:
         lines = (HERE / name).read_text(encoding="utf-8").splitlines()
-        pins.update(line.split("==") for line in lines if line and not line.startswith("#"))
+        for pin, *only_on in (line.split() for line in lines if line and not line.startswith("#")):
+            if only_on in ([], [processor]):
+                pins.update([pin.split("==")])
     return "".join(f"{name}=={version}\n" for name, version in pins.items())
 
 

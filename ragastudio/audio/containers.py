@@ -84,6 +84,8 @@ def _ffmpeg_header(path: Path, link: range | None = None) -> StreamInfo:
 def read_chapters(path: Path) -> list[tuple[float, float, str]]:
     """The start, end and title of each, in order of time."""
     with _open_ffmpeg(path) as container:
+        if not hasattr(container, "chapters"):
+            raise RagaStudioError(f"{path}: chapters need PyAV 16, and so macOS 14. Give a track list instead.")
         return sorted(
             (float(each["start"] * unit_s), float(each["end"] * unit_s), each["metadata"].get("title", ""))
             for each in container.chapters()

@@ -1,10 +1,12 @@
 """Opens a file, tells its format from its content, and reads it."""
 
 import bz2
+import gzip
 import io
 import logging
 import re
 import stat
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,11 +15,14 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.formats import praat
 from ragastudio.formats.elan import read_eaf
 from ragastudio.formats.grid import Grid, text_grid
+from ragastudio.formats.idtap import is_idtap, read_idtap
 from ragastudio.formats.jams import read_jams
+from ragastudio.formats.json_text import parse_json
 from ragastudio.formats.limits import MAX_FILE_BYTES, Unreadable, check_size
 from ragastudio.formats.reading import Ambiguous, Contents, Intake, Kind, Reading
 from ragastudio.formats.sonic_visualiser import read_sonic_visualiser
 from ragastudio.formats.spreadsheet import ZIP_MAGIC, workbook_grid
+from ragastudio.formats.subtitles import are_subtitles, read_subtitles
 from ragastudio.formats.tables import NOT_KNOWN, read_table, table_kinds
 from ragastudio.formats.text import decode, is_text, peek
 from ragastudio.model import Contour, Mark
@@ -26,7 +31,7 @@ from ragastudio.provenance import note_warnings
 
 _HEAD_BYTES = 1 << 16
 _PROJECT_MAGIC = b"SQLite format 3\0"
-_BZIP_MAGIC = re.compile(rb"BZh[1-9]")
+_PACKED_MAGIC = re.compile(rb"BZh[1-9]|\x1f\x8b\x08")
 _OLD_EXCEL_MAGIC = b"\xd0\xcf\x11\xe0"
 _JSON_START = re.compile(r'\s*(\{\s*("|\}|//)|\[\s*[{\[]|(//|```).*\n\s*\{)')
 _RECORD_START = re.compile(r'\{\s*"program": "Raga Studio ')
@@ -62,23 +67,28 @@ def first_lines(path: Path, encoding: str | None = None, count: int = 100) -> st
     """The start of a text file, to show beside a question about it. Empty for any other file."""
     with naming(path):
         head = read_bytes(path, _HEAD_BYTES)
-    if not is_text(head) or head.startswith(ZIP_MAGIC) or _BZIP_MAGIC.match(head):
+    if not is_text(head) or head.startswith(ZIP_MAGIC) or _PACKED_MAGIC.match(head):
         return ""
     return "\n".join(line[:200] for line in peek(head, encoding).split("\n")[:count])
 
 
 def _unpack(data: bytes, intake: Intake) -> bytes:
-    """Sonic Visualiser and Tony compress their sessions."""
+    """Sonic Visualiser and Tony compress their sessions with bzip2, and JAMS its .jamz with gzip."""
     parts, size = [], 0
     try:
-        with bz2.open(io.BytesIO(data)) as file:
+        with (bz2.open if data.startswith(b"BZh") else gzip.open)(io.BytesIO(data)) as file:
             while part := file.read(MAX_FILE_BYTES // 50):
                 parts.append(part)
                 check_size(size := size + len(part), "unpacks to")
                 intake.report()
-    except (OSError, EOFError) as error:
+    except (OSError, EOFError, zlib.error) as error:
         raise Unreadable("its compressed content is damaged or cut off.") from error
     return b"".join(parts)
+
+
+def _read_json(text: str, intake: Intake) -> None:
+    document = parse_json(text)
+    (read_idtap if is_idtap(document) else read_jams)(document, intake)
 
 
 def _text_reader(head: str) -> Callable[[str, Intake], None] | None:
@@ -88,7 +98,9 @@ def _text_reader(head: str) -> Callable[[str, Intake], None] | None:
     if _RECORD_START.match(head):
         raise Unreadable("this only says how another file was made. Open that one.")
     if _JSON_START.match(head):
-        return read_jams
+        return _read_json
+    if are_subtitles(head):
+        return read_subtitles
     if not _XML_START.match(head):
         return None
     if "<ANNOTATION_DOCUMENT" in head:
@@ -115,7 +127,7 @@ def table_grid(data: bytes, intake: Intake) -> Grid:
 
 
 def parse(data: bytes, intake: Intake) -> None:
-    if _BZIP_MAGIC.match(data):
+    if _PACKED_MAGIC.match(data):
         data = _unpack(data, intake)
     if data.startswith(praat.BINARY_MAGIC):
         praat.read_praat(data, intake)
@@ -189,14 +201,14 @@ def kinds_in(path: Path) -> tuple[Kind, ...]:
             return (Kind.PROJECT,)
         if head.startswith(ZIP_MAGIC):
             return table_kinds(workbook_grid(read_bytes(path), intake, whole=False))[:1]
-        if not (_BZIP_MAGIC.match(head) or head.startswith(praat.BINARY_MAGIC)):
+        if not (_PACKED_MAGIC.match(head) or head.startswith(praat.BINARY_MAGIC)):
             if not is_text(head):
                 return (Kind.AUDIO,)
             text = peek(head)
             reader = _text_reader(text)
             if reader is None:
                 return _table_kind(text if len(head) < _HEAD_BYTES else text.rpartition("\n")[0], intake)
-            if reader is read_eaf or "TextGrid" in text[:100]:
+            if reader in (read_eaf, read_subtitles) or "TextGrid" in text[:100]:
                 return (Kind.MARKS,)
         # Any encoding will do to see which layers there are.
         intake.reading = Reading(encoding="latin-1")

@@ -11,6 +11,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.formats import elan, jams, praat_writing, saraga, sonic_visualiser
 from ragastudio.formats.mark_tables import marks_table
 from ragastudio.formats.spreadsheet import write_workbook
+from ragastudio.formats.subtitles import subtitle_lines
 from ragastudio.formats.table_writing import audacity_lines, pitch_table_lines, sonic_visualiser_lines, table_lines
 from ragastudio.formats.writing import Export, pitch_rows, write_text
 from ragastudio.model import Contour, Mark
@@ -69,6 +70,8 @@ FORMATS = (
         lambda contour, _: pitch_table_lines(contour, ",", header=False, voiced_only=True),
     ),
     Format("jams", "JAMS", ".jams", jams.mark_lines, jams.pitch_lines),
+    Format("srt", "SubRip subtitles", ".srt", partial(subtitle_lines, vtt=False)),
+    Format("vtt", "WebVTT subtitles", ".vtt", partial(subtitle_lines, vtt=True)),
     Format("saraga-phrases", "Saraga phrases", ".mphrases-manual.txt", saraga.phrase_lines),
     Format("saraga-sections", "Saraga sections", ".sections-manual-p.txt", saraga.phrase_lines),
     Format("saraga-sama", "Saraga sama", ".sama-manual.txt", saraga.sama_lines),

@@ -2,34 +2,34 @@
 
 import json
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from ragastudio.formats.cells import number_text, to_number
-from ragastudio.formats.json_text import parse_json
-from ragastudio.formats.limits import Unreadable, quoted
+from ragastudio.formats.limits import Unreadable, check_time, quoted
 from ragastudio.formats.pitch_grid import to_contour, to_hz
 from ragastudio.formats.reading import Intake, clean_text, kind_named
 from ragastudio.formats.writing import KINDS, Export, by_tier, from_zero, pitch_rows
-from ragastudio.model import Contour, Mark
+from ragastudio.model import HOP_S, Contour, Mark, frame_at
 
 _FIELDS = ("time", "duration", "value", "confidence")
 _PITCH_NAMESPACES = {"pitch_contour": "hz", "pitch_hz": "hz", "pitch_midi": "midi"}
 # Where a value is an object, the first of these keys that it has is the label.
 _LABEL_KEYS = ("label", "pattern_id", "chord", "position", "pitch")
 _SCHEMA_VERSION = "0.3.4"
+_LONGEST_FRAME_S, _AUDIBLE_HZ = 0.03, 20_000
 
 
-def read_jams(text: str, intake: Intake) -> None:
+def read_jams(document: Any, intake: Intake) -> None:
     intake.format = "JAMS"
-    document = parse_json(text)
     annotations = document.get("annotations") if isinstance(document, dict) else None
     if not isinstance(annotations, list):
-        raise Unreadable("this is JSON but not JAMS: it has no list of annotations.")
+        raise Unreadable("this is JSON but not JAMS or IDTAP: it has no list of annotations.")
     seen: Counter[str] = Counter()
     for number, annotation in enumerate(annotations, 1):
         if not isinstance(annotation, dict) or not isinstance(namespace := annotation.get("namespace"), str):
@@ -42,8 +42,12 @@ def read_jams(text: str, intake: Intake) -> None:
             name = namespace if seen[namespace] == 1 else f"{namespace} {seen[namespace]}"
         times, durations, values, confidences = _columns(annotation.get("data"), number)
         if namespace in _PITCH_NAMESPACES:
-            intake.add_pitch(name, partial(_contour, times, values, _PITCH_NAMESPACES[namespace], intake))
+            for index, rows in _voices(times, values).items():
+                own = ([column[row] for row in rows] for column in (times, durations, values))
+                make = partial(_contour, *own, _PITCH_NAMESPACES[namespace], intake)
+                intake.add_pitch(f"{name}, index {index}" if index else name, make)
             continue
+        name = intake.own_tier(name)
         for time, duration, value, confidence in zip(times, durations, values, confidences, strict=True):
             start_s = _seconds(time, "time")
             label, extra = _label(value)
@@ -91,14 +95,36 @@ def _label(value: Any) -> tuple[str, dict[str, str]]:
     return _text(value[key]), {clean_text(name): _text(value[name]) for name in sorted(value) if name != key}
 
 
-def _contour(times: list[Any], values: list[Any], unit: str, intake: Intake) -> Contour:
-    def pitch(value: Any) -> float:
-        if isinstance(value, dict):
-            return _number(value.get("frequency")) if value.get("voiced", True) else math.nan
-        return _number(value)
+def _voices(times: list[Any], values: list[Any]) -> dict[str, list[int]]:
+    """The rows of each index, if contours sound together. Those that only follow each other are one melody."""
+    rows: dict[str, list[int]] = defaultdict(list)
+    for row, value in enumerate(values):
+        rows[_text(value.get("index", 0.0)) if isinstance(value, dict) else "0"].append(row)
+    sounding = ([_number(times[row]) for row in own if _pitch(values[row]) > 0] for own in rows.values())
+    spans = sorted((min(times_s), max(times_s)) for times_s in sounding if times_s) if len(rows) > 1 else []
+    together = any(after[0] < before[1] for before, after in pairwise(spans))
+    return rows if together else {"": list(range(len(values)))}
 
+
+def _pitch(value: Any) -> float:
+    if isinstance(value, dict):
+        return _number(value.get("frequency")) if value.get("voiced", True) else math.nan
+    return _number(value)
+
+
+def _contour(times: list[Any], durations: list[Any], values: list[Any], unit: str, intake: Intake) -> Contour:
+    """An observation with a duration is held for so long, and nothing sounds after it until the next."""
     times_s = np.array([_seconds(time, "time") for time in times])
-    return to_contour(times_s, to_hz(np.array([pitch(value) for value in values]), unit, intake))
+    hz = to_hz(np.array([_pitch(value) for value in values]), unit, intake)
+    lengths_s = np.nan_to_num([_number(duration) for duration in durations])
+    held = lengths_s > _LONGEST_FRAME_S
+    if not held.any():
+        return to_contour(times_s, hz)
+    check_time(float(np.abs([times_s, times_s + lengths_s]).max()))
+    frames = to_contour(times_s[~held], hz[~held], max(HOP_S, (times_s + lengths_s).max())).hz.copy()
+    for start_s, length_s, own_hz in sorted(zip(times_s[held], lengths_s[held], hz[held], strict=True)):
+        frames[frame_at(start_s) : frame_at(start_s + length_s)] = own_hz if own_hz < _AUDIBLE_HZ else 0
+    return Contour(frames)
 
 
 def _document(annotations: list[tuple[str, dict[str, str], Any]], duration_s: float, export: Export) -> Iterator[str]:

@@ -25,6 +25,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _CUT_OFF = "it is cut off: it ends before all that it announces."
+_SAMPLED = {f"{kind} 2" for kind in ("Sound", "Intensity", "Harmonicity", "Spectrogram", "Matrix")}
 _MAX_CANDIDATES = 1000
 _VALUES_BETWEEN_REPORTS = 50_000
 
@@ -61,6 +62,10 @@ class _TextValues:
             return math.nan if word == "--undefined--" else float(word.replace(",", "."))
         except ValueError:
             raise self.damaged(f"{quoted(word)} is not a number") from None
+
+    def skip_reals(self, count: int) -> None:
+        for _ in range(count):
+            self._take("word", "a number")
 
     def count(self, size: int = 4) -> int:
         number = self.real()
@@ -100,6 +105,9 @@ class _BinaryValues:
     def real(self) -> float:
         return struct.unpack(">d", self._take(8))[0]
 
+    def skip_reals(self, count: int) -> None:
+        self._take(8 * count)
+
     def count(self, size: int = 4) -> int:
         return int.from_bytes(self._take(size))
 
@@ -132,7 +140,11 @@ def read_praat(content: str | bytes, intake: Intake) -> None:
     intake.format = f"Praat {kind.partition(' ')[0]}"
     if kind == "Collection":
         for _ in range(values.count()):
-            _reader(values.string(1))(values, values.string(), intake)
+            if (member := values.string(1)) in _SAMPLED:
+                intake.note(f"Its {member.partition(' ')[0]} {quoted(values.string())} was passed over.")
+                _pass_over_samples(values)
+            else:
+                _reader(member)(values, values.string(), intake)
     else:
         _reader(kind)(values, "", intake)
     if not values.finished():
@@ -153,6 +165,16 @@ def _reader(kind: str) -> Callable[[_Values, str, Intake], None]:
     return readers[kind]
 
 
+def _pass_over_samples(values: _Values) -> None:
+    """Two axes, each a range, a count, a step and a first place; and then a number for each cell."""
+    cells = 1
+    for _ in range(2):
+        values.skip_reals(2)
+        cells *= values.count()
+        values.skip_reals(2)
+    values.skip_reals(cells)
+
+
 def _domain_end_s(values: _Values) -> float:
     values.real()
     return values.real()
@@ -171,7 +193,7 @@ def _text_grid(values: _Values, name: str, intake: Intake) -> None:
     first = len(intake.marks)
     for _ in range(values.count() if values.exists() else 0):
         read_tier = _interval_tier if _is_interval_tier(values) else _point_tier
-        names.add(tier := values.string())
+        names.add(tier := intake.own_tier(values.string()))
         read_tier(values, tier, intake)
     _join_tiers(intake, first, names)
 
@@ -182,11 +204,31 @@ def _join_tiers(intake: Intake, first: int, names: set[str]) -> None:
         intake.note(f"Kept apart, as lying on no mark of the tier that they depend on: {counted(strays, 'label')}.")
 
 
-def _interval(values: _Values, tier: str, intake: Intake) -> None:
-    start_s, end_s, label = values.real(), values.real(), values.string()
-    # An interval tier has no gaps, so the blank intervals are what lies between the marks.
-    if label.strip():
-        intake.add(start_s, end_s, label, tier)
+class _Intervals:
+    """An interval tier has no gaps, so its blank intervals are what lies between the marks."""
+
+    def __init__(self, tier: str, intake: Intake) -> None:
+        self._tier, self._intake = tier, intake
+        self._labelled = self._after_blank = False
+        self._bare_boundaries_s: list[float] = []
+
+    def read_one(self, values: _Values) -> None:
+        start_s, end_s, label = values.real(), values.real(), values.string()
+        if label.strip():
+            self._intake.add(start_s, end_s, label, self._tier)
+        elif self._after_blank:
+            self._bare_boundaries_s.append(start_s)
+        self._after_blank = not label.strip()
+        self._labelled |= not self._after_blank
+
+    def finish(self) -> None:
+        bare, tier = self._bare_boundaries_s, quoted(self._tier)
+        if bare and self._labelled:
+            self._intake.note(f"Left out of {tier}, as lying between two blanks: {counted(len(bare), 'edge')}.")
+        elif bare:
+            self._intake.note(f"The tier {tier} has no labels, so its boundaries were read as points.")
+            for time_s in bare:
+                self._intake.add(time_s, time_s, "", self._tier)
 
 
 def _point(values: _Values, tier: str, intake: Intake) -> None:
@@ -201,8 +243,10 @@ def _entries(values: _Values, limit: int, things: str) -> range:
 
 
 def _interval_tier(values: _Values, tier: str, intake: Intake) -> None:
+    intervals = _Intervals(tier, intake)
     for _ in _entries(values, 2 * MAX_MARKS + 1, "intervals"):
-        _interval(values, tier, intake)
+        intervals.read_one(values)
+    intervals.finish()
 
 
 def _point_tier(values: _Values, tier: str, intake: Intake) -> None:
@@ -220,13 +264,19 @@ def _chronological(values: _Values, intake: Intake) -> None:
     _domain_end_s(values)
     tiers = []
     for _ in range(values.count()):
-        tiers.append((_interval if _is_interval_tier(values) else _point, values.string()))
+        has_intervals, name = _is_interval_tier(values), intake.own_tier(values.string())
+        tiers.append((_Intervals(name, intake) if has_intervals else None, name))
         _domain_end_s(values)
     while not values.finished():
         if not 1 <= (number := values.count()) <= len(tiers):
             raise values.damaged(f"there is no tier {number:.6g}")
-        read_entry, name = tiers[number - 1]
-        read_entry(values, name, intake)
+        intervals, name = tiers[number - 1]
+        if intervals:
+            intervals.read_one(values)
+        else:
+            _point(values, name, intake)
+    for intervals in filter(None, (intervals for intervals, _ in tiers)):
+        intervals.finish()
     _join_tiers(intake, 0, {name for _, name in tiers})
 
 

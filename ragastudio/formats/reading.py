@@ -1,6 +1,7 @@
 """What a reader is told, what it may ask, and what it finds."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -10,6 +11,7 @@ from typing import Any
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats.limits import MAX_LABEL_LETTERS, MAX_MARKS, Unreadable, check_count, check_time, quoted
 from ragastudio.model import PHRASE_TIER, Contour, Mark, TierKind
+from ragastudio.model.tiers import usual_kind
 from ragastudio.progress import Progress, silent
 
 _MARKS_BETWEEN_REPORTS = 4096
@@ -97,6 +99,8 @@ class Intake:
     marks: list[Mark] = field(default_factory=list)
     pitch_layers: dict[str, Callable[[], Contour]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    _tier_names: Counter[str] = field(default_factory=Counter)
+    _numbered_kinds: dict[str, TierKind] = field(default_factory=dict)
 
     def ask(self, question: str, setting: str, choices: Mapping[str, str]) -> str:
         """The user's answer if it has been given; otherwise raises the question."""
@@ -113,6 +117,18 @@ class Intake:
         self.share_done = max(self.share_done, min(share, 1.0))
         self.progress(self.share_done)
 
+    def own_tier(self, name: str) -> str:
+        """The name for a file's next tier or layer. It gets a number if an earlier one had it, so they stay apart."""
+        own = name = clean_text(name) or self.reading.tier or PHRASE_TIER
+        while self._tier_names[own]:
+            self._tier_names[name] += 1
+            own = f"{name} {self._tier_names[name]}"
+        self._tier_names[own] += 1
+        if own != name:
+            self._numbered_kinds[own] = usual_kind(name)
+            self.note(f"Several tiers are called {quoted(name)}. They were numbered, to keep them apart.")
+        return own
+
     def add(
         self, start_s: float, end_s: float, label: str, tier: str = "", line: int | None = None, **details: Any
     ) -> None:
@@ -125,6 +141,8 @@ class Intake:
         if max(len(label), len(tier)) > MAX_LABEL_LETTERS:
             raise Unreadable(f"a label or tier's name is longer than {MAX_LABEL_LETTERS:,} letters, the limit.", line)
         tier = clean_text(tier) or self.reading.tier or PHRASE_TIER
+        if tier in self._numbered_kinds and not details.get("tier_kind"):
+            details["tier_kind"] = self._numbered_kinds[tier]
         # Rounding to a nanosecond takes away the dust that adding a duration leaves.
         self.marks.append(Mark(round(start_s, 9), round(end_s, 9), clean_text(label), tier=tier, **details))
         check_count(len(self.marks), MAX_MARKS, "marks")

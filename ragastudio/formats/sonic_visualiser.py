@@ -68,15 +68,27 @@ def _read_layer(model: Element, dataset: _Dataset, name: str, intake: Intake) ->
         if unit == "hz" or (is_curve and unit in _PITCH_UNITS):
             end_s = model.number("end", 0) / rate_hz
             intake.add_pitch(name, partial(_contour, times_s, dataset.values, _PITCH_UNITS[unit], end_s, intake))
+            named = np.flatnonzero([bool(label.strip()) for label in dataset.labels])
+            # Some plug-ins label every point of a curve with its own value.
+            if len(named) > 1 and np.median(np.diff(times_s[named])) <= _LONGEST_CURVE_STEP_S:
+                intake.note(f"The labels along the curve {quoted(name)} were left out.")
+            elif len(named):
+                _add_marks(dataset, named.tolist(), rate_hz, name, intake)
             return
         if is_curve:
             intake.note(f"The layer {quoted(name)} is a curve but not pitch, and was left out.")
             return
     check_count(len(times_s), MAX_MARKS, "marks")
-    points = zip(times_s.tolist(), dataset.durations, dataset.values, dataset.labels, strict=True)
-    for start_s, frames, value, label in points:
+    if len(times_s):
+        _add_marks(dataset, range(len(times_s)), rate_hz, name, intake)
+
+
+def _add_marks(dataset: _Dataset, points: Iterable[int], rate_hz: float, name: str, intake: Intake) -> None:
+    tier = intake.own_tier(name)
+    for point in points:
+        start_s, value = dataset.frames[point] / rate_hz, dataset.values[point]
         extra = {"value": number_text(value)} if value == value and value else {}
-        intake.add(start_s, start_s + frames / rate_hz, label, name, extra=extra)
+        intake.add(start_s, start_s + dataset.durations[point] / rate_hz, dataset.labels[point], tier, extra=extra)
 
 
 def _contour(times_s: np.ndarray, values: array, unit: str | None, end_s: float, intake: Intake) -> Contour:

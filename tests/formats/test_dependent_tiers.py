@@ -33,7 +33,7 @@ def test_what_is_foreseen_is_what_happens_and_a_kind_is_kept_or_said(tmp_path, f
     losses = write_marks(tmp_path / "a", RICH, format=format.name)
     assert foresee_losses(RICH, format) == losses
     if format.name != "saraga-sama":
-        kept = any(mark.kind is TierKind.LYRICS for mark in read_marks(tmp_path / "a"))
+        kept = sum(mark.kind is TierKind.LYRICS for mark in read_marks(tmp_path / "a")) == 1
         assert kept != ("kinds of tier" in " ".join(losses))
 
 

@@ -69,7 +69,8 @@ def test_overlapping_marks_and_points_come_back_on_their_tiers(folder, format, m
     assert format in ("svl", "jams") or details(back) == details(marks)
 
 
-@pytest.mark.parametrize("format", LABELLED)
+# SubRip cannot escape markup; its own test has what becomes of such labels.
+@pytest.mark.parametrize("format", [name for name in LABELLED if name != "srt"])
 def test_awkward_labels_come_back_unchanged(tmp_path, format):
     every = [Mark(place + 0.25, place + 1, label) for place, label in enumerate(AWKWARD)]
     for marks in (every, *([mark] for mark in every)):

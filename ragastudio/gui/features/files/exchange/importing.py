@@ -18,7 +18,8 @@ from ragastudio.work.adding import Incoming, add_incoming
 from ragastudio.work.exchange import OutsideError, import_contents, importable_kinds
 
 _FILTERS = {
-    "marks": "Marks (*.csv *.tsv *.txt *.xlsx *.TextGrid *.eaf *.svl *.sv *.ton *.jams *.lab)",
+    "marks": "Marks (*.csv *.tsv *.txt *.xlsx *.TextGrid *.eaf *.svl *.sv *.ton "
+    "*.jams *.jamz *.srt *.vtt *.json *.lab)",
     "pitch": "Pitch (*.csv *.tsv *.txt *.xlsx *.PitchTier *.Pitch *.svl *.sv *.ton *.jams *.f0)",
     "tonic": "Tonic (*.txt *.tonic)",
 }
