@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 Content = StrEnum("Content", ["marks", "pitch", "tonic"])
 Separator = StrEnum("Separator", ["tab", "comma", "semicolon", "spaces"])
 SecondColumn = StrEnum("SecondColumn", ["end", "duration", "value"])
-TimeUnit = StrEnum("TimeUnit", ["s", "ms"])
-PitchUnit = StrEnum("PitchUnit", ["hz", "cents", "midi"])
+TimeUnit = StrEnum("TimeUnit", ["s", "ms", "min", "min.sec", "h:mm"])
+PitchUnit = StrEnum("PitchUnit", ["hz", "cents", "midi", "semitones"])
 
 
 def _reading(

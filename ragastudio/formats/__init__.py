@@ -1,6 +1,6 @@
 """Other programs' files, told apart by their content."""
 
-from ragastudio.formats.collection import read_collection
+from ragastudio.formats.collection import read_collection, survey_collection
 from ragastudio.formats.detect import identify, read_file, read_marks, read_pitch
 from ragastudio.formats.export import write_marks, write_pitch, write_tonic
 from ragastudio.formats.mark_tables import marks_table
@@ -18,6 +18,7 @@ __all__ = [
     "read_file",
     "read_marks",
     "read_pitch",
+    "survey_collection",
     "write_marks",
     "write_pitch",
     "write_table",

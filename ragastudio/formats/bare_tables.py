@@ -10,30 +10,30 @@ import re
 
 import numpy as np
 
+from ragastudio.formats import compmusic
 from ragastudio.formats.cells import (
+    is_counter,
     is_numeric,
     is_timecode,
     number_text,
     to_number,
     to_numbers,
-    to_times,
     unguard_formula,
 )
 from ragastudio.formats.grid import Grid, Row
 from ragastudio.formats.limits import MAX_MARKS, Unreadable, check_time, quoted
 from ragastudio.formats.reading import Intake, clean_text
-from ragastudio.formats.time_units import TIME_UNITS, seconds_in
-from ragastudio.model import SAMA_TIER, SECTION_TIER
+from ragastudio.formats.time_units import TIME_UNITS, dotted_unit, seconds_in, to_seconds
+from ragastudio.theory.beats import first_beats
+from ragastudio.wording import listed
 
 SECOND_COLUMN = {"end": "The end of each mark", "duration": "Its duration", "value": "Neither: a value"}
-POINT_TIER = "points"
 _AUDACITY_TIME = re.compile(r"-?\d+[.,]\d{6}")
 _SONIC_VISUALISER_TIME = re.compile(r"\d+\.\d{9}")
 _MAX_COLUMNS_SEARCHED = 16
 _SURE_ROWS = 10
 _HIGHEST_FLAG = 2
 _LONG_MARK_S = 60
-_SHORTEST_SECTION_S = 20
 _ROUNDING_S = 0.0025
 
 
@@ -54,32 +54,87 @@ def crowding(starts: np.ndarray, ends: np.ndarray) -> float:
     return float(np.mean(ends[order][:-1] > starts[order][1:] + _ROUNDING_S)) if len(starts) > 1 else 0.0
 
 
-def read_bare_marks(grid: Grid, intake: Intake) -> None:
+def counts(cells: list[str]) -> bool:
+    """True for a column that numbers its rows, or the beats of each cycle."""
+    whole = all(re.fullmatch(r"\s*\d+(\.0+)?\s*", cell) for cell in cells)
+    return whole and len(cells) > 3 and (is_counter(cells) or first_beats(cells) is not None)
+
+
+def note_points(lines: list[int], intake: Intake) -> None:
+    which = f"line{'s' * (len(lines) > 1)} {listed([str(line) for line in lines])}"
+    intake.note(f"A row with only one time was read as a point: {which}.")
+
+
+def read_bare_marks(grid: Grid, intake: Intake) -> bool:
+    """True if its rows name their tiers."""
     rows, bands = _without_bands(grid.listed(2 * MAX_MARKS if "\n\\" in grid.text else MAX_MARKS, "marks"))
-    run = number_columns(grid.sample)
+    run = _with_rare_ends(rows, number_columns(grid.sample))
+    _refuse_numbered_list(rows, run, intake)
+    points = _points_among_ranges(rows, run, grid.separator)
+    ranged = [row for row in rows if row.line not in points]
     is_audacity = run.start == 0 and (
-        bool(bands) or (_written_as(_AUDACITY_TIME, rows, 0, 1) and grid.separator == "\t")
+        bool(bands) or (_written_as(_AUDACITY_TIME, ranged, 0, 1) and grid.separator == "\t")
     )
-    ways = 1 if is_audacity else _ways_of_writing(rows, run)
-    columns = [0, 1] if is_audacity else _time_columns(rows, run, ways)
-    starts, ends, used, values = _spans(rows, columns, is_audacity, intake)
-    scale = seconds_in(_time_unit(rows, columns[: len(used)], starts, ends, intake), intake)
+    ways = 1 if is_audacity else _ways_of_writing(ranged, run)
+    columns = [0, 1] if is_audacity else _time_columns(ranged, run, ways, intake)
+    unit = dotted_unit([row.cell(column) for row in ranged for column in columns[:2]], None, intake)
+    are_ends = is_audacity or compmusic.holds_segments(intake.path)
+    starts, ends, used, values = _spans(ranged, columns, are_ends, unit, grid.unknown_header, intake)
+    scale = 1.0 if intake.reading.time_unit else seconds_in(_time_unit(ranged, used, starts, ends, intake), intake)
     if columns[0] == 0 and len(rows) == 1 and starts[0] == -1:
-        return  # Saraga's way to say that a recording has no sama.
-    tier = intake.reading.tier or _tier(starts * scale, ends * scale, intake)
+        return False  # Saraga's way to say that a recording has no sama.
+    spans = dict(zip((row.line for row in ranged), zip(starts.tolist(), ends.tolist(), strict=True), strict=True))
+    if points:
+        note_points(list(points), intake)
+        times = to_seconds([row.cell(run.start) for row in points.values()], list(points), "start", unit, intake)
+        spans |= {line: (time, time) for line, time in zip(points, times.tolist(), strict=True)}
     after = used[-1] + ways
+    rows = [points.get(row.line, row) for row in rows]
     labels_lead = run.start > 0 and not any(row.cell(after).strip() for row in rows) and len(used) < 3
     as_typed = grid.separator == "\t"
     intake.format = "Audacity labels" if is_audacity else "ELAN tab export" if run.start and as_typed else intake.format
-    for row, start_s, end_s in zip(rows, (starts * scale).tolist(), (ends * scale).tolist(), strict=True):
+    for row in rows:
+        start_s, end_s = (time * scale for time in spans[row.line])
         extra = {name: _value(row.cell(column)) for name, column in values.items()} | bands.get(row.line, {})
         if labels_lead:
-            label, row_tier = row.cell(run.start - 1), row.cell(0) if run.start > 1 else tier
+            label, row_tier = row.cell(run.start - 1), row.cell(0) if run.start > 1 else ""
         else:
-            label, row_tier = _label(row, after, grid.separator, extra), row.cell(0) if run.start else tier
+            label, row_tier = _label(row, after, grid.separator, extra), row.cell(0) if run.start else ""
             if run.start > 1 and row.cell(1).strip():
                 extra["participant"] = clean_text(row.cell(1))
         intake.add(start_s, end_s, label if as_typed else unguard_formula(label), row_tier, row.line, extra=extra)
+    return run.start > labels_lead
+
+
+def _with_rare_ends(rows: list[Row], run: range) -> range:
+    """Among many points, a few rows may have an end before their label."""
+
+    def has_end(row: Row) -> bool:
+        start, end = row.cell(0), row.cell(1)
+        return to_number(end) > to_number(start) and bool(re.search("[.,:]", end) and row.cell(2).strip())
+
+    return range(2) if run == range(1) and any(map(has_end, rows)) else run
+
+
+def _points_among_ranges(rows: list[Row], run: range, separator: str) -> dict[int, Row]:
+    """By line, the rows that have no end, each with its label moved to where the others have theirs."""
+    points = {}
+    for row in rows if len(run) == 2 else ():
+        cell, rest = row.cell(run.start + 1).strip(), "".join(row.cells[run.start + 2 :]).strip()
+        if not cell:
+            points[row.line] = row
+        elif not re.match(r"[-+#.]?\d|#", cell) and not is_numeric(cell) and (not rest or separator == " "):
+            points[row.line] = Row(row.line, [*row.cells[: run.start + 1], "", *row.cells[run.start + 1 :]])
+    return points if len(points) < len(rows) else {}
+
+
+def _refuse_numbered_list(rows: list[Row], run: range, intake: Intake) -> None:
+    cells = [row.cell(run.start).strip() for row in rows]
+    if len(run) > 1 or not is_counter(cells) or not all(len(row.cells) > 1 for row in rows):
+        return
+    if not cells[0].isdigit():
+        raise Unreadable("it is a numbered list, with no column of times.")
+    intake.ask("Its only numbers count its rows. Are they times?", "time_unit", {"s": "Yes, in seconds"})
 
 
 def _value(cell: str) -> str:
@@ -135,29 +190,31 @@ def _ways_of_writing(rows: list[Row], run: range) -> int:
     return next((ways for ways in range(1, len(run) // 2 + 1) if not repeats_start(run.start + ways)), 1)
 
 
-def _time_columns(rows: list[Row], run: range, ways: int) -> list[int]:
-    columns = list(run[::ways])
-    if len(columns) > 2 and len(rows) > 2:
-        counter, starts, ends = (to_numbers([row.cell(column) for row in rows[:50]]) for column in columns[:3])
-        if (
-            counter[0] in (0, 1)
-            and (np.diff(counter) == 1).all()
-            and (np.diff(starts) > 0).all()
-            and (starts % 1).any()
-        ):
-            return columns[1:] if (ends >= starts).all() else columns
-    return columns
+def _time_columns(rows: list[Row], run: range, ways: int, intake: Intake) -> list[int]:
+    """Less a first column that numbers the rows."""
+    columns, rows = list(run[::ways]), rows[:50]
+    if len(columns) < 2 or not is_counter(cells := [row.cell(columns[0]).strip() for row in rows]):
+        return columns
+    counter, starts, *ends = (to_numbers([row.cell(column) for row in rows]) for column in columns[:3])
+    finer = any(re.search("[.,:]", row.cell(columns[1])) for row in rows)
+    fit = bool((ends[0] >= starts).all()) if ends else crowding(counter, starts) > 0.5
+    fit = fit and not (ends and _same(starts - counter, ends[0])) and len(rows) > 2 and (np.diff(starts) > 0).all()
+    if cells[0].isdigit() and not (fit and (finer or ends)):
+        return columns
+    if cells[0].isdigit():
+        intake.note("Its first column counts the rows, so it was not read as times.")
+    return columns[1:]
 
 
 def _spans(
-    rows: list[Row], columns: list[int], is_audacity: bool, intake: Intake
+    rows: list[Row], columns: list[int], are_ends: bool, unit: str | None, header: Row | None, intake: Intake
 ) -> tuple[np.ndarray, np.ndarray, list[int], dict[str, int]]:
-    """Starts and ends in the file's unit, the columns that were used, and those of them that hold values."""
+    """Starts and ends, the columns that were used, and those of them that hold values."""
     lines = [row.line for row in rows]
 
     def times(place: int, what: str) -> np.ndarray:
-        column = to_times([row.cell(columns[place]) for row in rows], lines, what)
-        check_time(float(abs(column).max()) / 1e6)
+        column = to_seconds([row.cell(columns[place]) for row in rows], lines, what, unit, intake)
+        check_time(float(abs(column).max()) / 1e6, lines[abs(column).argmax()])
         return column
 
     starts = times(0, "start")
@@ -165,13 +222,19 @@ def _spans(
         if np.mean(np.diff(starts, prepend=-np.inf) <= 0) > 0.25 and all(len(row.cells) == 1 for row in rows):
             raise Unreadable("its one column does not rise, so it is not times. Pitch needs a column of times too.")
         return starts, starts, columns, {}
+    if intake.reading.second_column in (None, "value") and (numbers := _beat_columns(rows, columns, starts)):
+        return (starts, starts, columns[:1], {}) if len(rows[0].cells) == 2 else (starts, starts, columns, numbers)
     seconds = times(1, "second number")
     thirds = to_numbers([row.cell(columns[2]) for row in rows]).clip(-1e12, 1e12) if len(columns) > 2 else None
     if thirds is not None and len(rows) > 3 and (np.diff(thirds) > 0).all() and np.mean(np.diff(starts) < 0) > 0.25:
         raise Unreadable("its first number does not look like the start. Name the columns in a header: start, end…")
     meaning = intake.reading.second_column
     if meaning not in SECOND_COLUMN:
-        meaning = "end" if is_audacity else _second_column(rows, columns, starts, seconds, thirds, intake)
+        meaning = "end" if are_ends else _second_column(rows, columns, starts, seconds, thirds, intake)
+    if meaning is None:
+        cell = quoted((header or rows[0]).cell(columns[1]).strip())
+        which = f"Is its column {cell}" if header else f"Is {cell} on line {rows[0].line}"
+        meaning = intake.ask(f"{which} an end or a duration?", "second_column", SECOND_COLUMN)
     if meaning == "value":
         if thirds is None:
             # With nothing after it, the number is the point's label, such as 2.1 for a bar and beat.
@@ -191,6 +254,28 @@ def _spans(
     return starts, ends, columns[:2], {}
 
 
+def _beat_columns(rows: list[Row], columns: list[int], starts: np.ndarray) -> dict[str, int]:
+    """The columns after evenly spaced times that count beats, and perhaps cycles. Empty for any other table."""
+    steps = np.diff(starts)
+    if len(rows) < 4 or len(columns) > 3 or np.mean(abs(steps - np.median(steps)) < np.median(steps) / 3) < 0.7:
+        return {}
+    cells = {column: [row.cell(column) for row in rows] for column in columns[1:]}
+    beat = next((column for column in cells if counts(cells[column])), None)
+    others = [column for column in cells if column != beat]
+    cycles = [to_numbers(cells[column]) for column in others]
+    if beat is None or any(not np.isin(np.diff(each), (0, 1)).all() or each[0] == each[-1] for each in cycles):
+        return {}
+    if is_counter(cells[beat]) and (
+        others or not (starts % 1).any() or _are_close_ends(starts, to_numbers(cells[beat]))
+    ):
+        return {}
+    return {"beat": beat} | {"cycle": column for column in others}
+
+
+def _are_close_ends(starts: np.ndarray, seconds: np.ndarray) -> bool:
+    return bool((seconds >= starts).all()) and not crowding(starts, seconds)
+
+
 def _same(first: np.ndarray, second: np.ndarray) -> bool:
     return bool((abs(first - second) < _ROUNDING_S).all())
 
@@ -202,41 +287,39 @@ def _second_column(
     seconds: np.ndarray,
     thirds: np.ndarray | None,
     intake: Intake,
-) -> str:
+) -> str | None:
     """A reading is taken only if a program's way of writing shows it, or if the numbers rule the others out."""
     are_times = [_written_as(_SONIC_VISUALISER_TIME, rows, column) for column in columns[:3]]
     if are_times in ([True, False], [True, False, True]):
         return "value"
     could_end = bool((seconds >= starts).all())
-    counts = not (seconds % 1).any() and bool((starts % 1).any()) and ":" not in rows[0].cell(columns[1])
+    whole = not (seconds % 1).any() and bool((starts % 1).any()) and ":" not in rows[0].cell(columns[1])
     possible = {"end": crowding(starts, seconds) if could_end else 1.0, "duration": crowding(starts, starts + seconds)}
     if thirds is not None and np.isnan(thirds).mean() < 0.5:
-        if np.mean(abs(seconds - starts - thirds) < _ROUNDING_S) > 0.75 and not (counts and len(rows) == 1):
+        if np.mean(abs(seconds - starts - thirds) < _ROUNDING_S) > 0.75 and not (whole and len(rows) == 1):
             return "end"
-        if _same(thirds, starts + seconds) and not counts:
+        if _same(thirds, starts + seconds) and not whole:
             return "duration"
         are_flags = seconds.max() <= _HIGHEST_FLAG and bool((thirds > 1).all())
-        if columns[0] == 0 and not (seconds % 1).any() and (are_flags or (counts and (seconds <= starts).any())):
+        if columns[0] == 0 and not (seconds % 1).any() and (are_flags or (whole and (seconds <= starts).any())):
             return "value"
         if columns[0] == 0:
             possible["value"] = crowding(starts, starts + thirds)
             if len(fitting := [meaning for meaning, share in possible.items() if share < 0.5]) == 1:
                 return fitting[0]
-            return _ask_second_column(rows[0], columns, intake)
+            return None
     if could_end and (possible["end"] < possible["duration"] or (len(rows) >= _SURE_ROWS and possible["end"] < 0.9)):
         return "end"
+    sound = seconds >= starts
+    if not could_end and np.mean(sound) > 0.6 and crowding(starts[sound], seconds[sound]) < 0.5 <= possible["duration"]:
+        return "end"  # The row that ends before it starts is then named.
     abut_as_durations = _same((starts + seconds)[:-1], starts[1:])
     if could_end and not possible["end"] and not abut_as_durations and starts.max() > _LONG_MARK_S:
         return "end"  # As a duration, a late mark would outlast all that came before it.
-    if np.mean(seconds < starts) >= 0.5 and possible["duration"] < 0.5 and not counts:
+    if np.mean(seconds < starts) >= 0.5 and possible["duration"] < 0.5 and not whole:
         intake.note("Its second number is smaller than the start, so it was read as a duration.")
         return "duration"
-    return _ask_second_column(rows[0], columns, intake)
-
-
-def _ask_second_column(row: Row, columns: list[int], intake: Intake) -> str:
-    question = f"It has no header. Is {quoted(row.cell(columns[1]).strip())} on line {row.line} an end or a duration?"
-    return intake.ask(question, "second_column", SECOND_COLUMN)
+    return None
 
 
 def _time_unit(rows: list[Row], columns: list[int], starts: np.ndarray, ends: np.ndarray, intake: Intake) -> str:
@@ -246,12 +329,3 @@ def _time_unit(rows: list[Row], columns: list[int], starts: np.ndarray, ends: np
     if len(columns) > 2 and columns[0] > 0:
         return "ms"  # ELAN writes seconds with three decimals, always.
     return intake.ask("Its times are whole numbers. Are they seconds or milliseconds?", "time_unit", TIME_UNITS)
-
-
-def _tier(starts_s: np.ndarray, ends_s: np.ndarray, intake: Intake) -> str:
-    name = intake.path.name.casefold()
-    if (starts_s == ends_s).all():
-        return SAMA_TIER if re.search(r"(?<![a-z])sama?(?![a-z])", name) else POINT_TIER
-    abut = len(starts_s) > 1 and _same(ends_s[:-1], starts_s[1:])
-    is_long = abut and np.median(ends_s - starts_s) > _SHORTEST_SECTION_S
-    return SECTION_TIER if "section" in name or (is_long and "phrase" not in name) else ""

@@ -15,6 +15,10 @@ _CLOCK = re.compile(r"(?:(\d+):)?(\d+):([0-5]?\d(?:[.,]\d*)?)")
 _TIMECODE = re.compile(r"\d+:\d\d:\d\d[:;]\d\d")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,'’ ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_SPELT = re.compile(
+    r"(?:(\d+) ?h ?)?(?:(\d+) ?(?:m|mins?|['′]) ?)?(?:(\d+(?:\.\d+)?) ?(?:s|secs?|[\"″])|(?<=['′m])(\d\d?))?",
+    re.IGNORECASE,
+)
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 _HARMLESS = re.compile(r"[-+]?[\d.]*")
 
@@ -72,8 +76,11 @@ def _last_sign(cell: str) -> str:
 def to_times(cells: Sequence[str], lines: Sequence[int], what: str) -> np.ndarray:
     """A column in which every cell must be a time."""
     times = to_numbers(cells)
-    for row in np.flatnonzero(np.isnan(times))[:1]:
+    for row in np.flatnonzero(np.isnan(times)):
         cell = cells[row].strip()
+        if 0 < len(cell) <= _MAX_NUMBER_LETTERS and (spelt := _SPELT.fullmatch(cell)):
+            times[row] = int(spelt[1] or 0) * 3600 + int(spelt[2] or 0) * 60 + float(spelt[3] or spelt[4] or 0)
+            continue
         if is_timecode(cell):
             raise Unreadable(f"{quoted(cell)} counts video frames. Export the times as seconds instead.", lines[row])
         cause = (
@@ -81,6 +88,13 @@ def to_times(cells: Sequence[str], lines: Sequence[int], what: str) -> np.ndarra
         )
         raise Unreadable(cause, lines[row])
     return times
+
+
+def is_counter(cells: Sequence[str]) -> bool:
+    """True for two or more cells that number their rows from 0 or 1, as `1`, `01` or `1.` do."""
+    found = [re.fullmatch(r"(\d{1,8})[.)]?", cell.strip()) for cell in cells]
+    numbers = [int(number[1]) for number in found if number]
+    return len(cells) > 1 and numbers in (list(range(len(cells))), list(range(1, len(cells) + 1)))
 
 
 def number_text(number: float) -> str:

@@ -12,6 +12,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.formats import saraga
 from ragastudio.formats.cells import to_number, unguard_formula
 from ragastudio.formats.detect import kinds_in, log_notes, naming, read_bytes, read_file, table_grid
+from ragastudio.formats.folders import Survey, survey_folder
 from ragastudio.formats.grid import Grid, Row
 from ragastudio.formats.limits import MAX_RECORDINGS, Unreadable, check_count, quoted
 from ragastudio.formats.reading import Intake, Kind, Reading, clean_text
@@ -24,26 +25,28 @@ from ragastudio.provenance import is_record
 from ragastudio.theory.svara import Tradition
 
 _PLAIN_COLUMNS = {"file": 0, "tonic": 1, "raga": 2, "artist": 3, "tradition": 4, "composition": 5}
-_NOT_A_NAME = re.compile(r"(\.(mp3|pitch|pitch-vocal|f0))+$", re.IGNORECASE)
-_ONE_MICROPHONE = re.compile(r"(.*)\.multitrack-[\w-]+|stem-[\w-]+")
-_FOLDER_OWN = ("audio", "pitch")
-_MAX_FILES = 10 * MAX_RECORDINGS
 
 
 def read_collection(path: Path | str, reading: Reading | None = None, *, progress: Progress = silent) -> list[Source]:
     """The recordings of a table, in its order, or of a folder and those inside it, in order of name."""
+    survey = survey_collection(path, reading, progress=progress)
+    log_notes(path, [str(file) for file in survey.files if not file.attached and not file.routine])
+    return survey.recordings
+
+
+def survey_collection(path: Path | str, reading: Reading | None = None, *, progress: Progress = silent) -> Survey:
+    """As `read_collection`, with what became of each other file in a folder: attached, or passed over and why."""
     path = Path(path)
     intake = Intake(path, reading or Reading(), progress)
     with naming(path):
-        sources = (
-            _read_folders(path, progress)
-            if path.is_dir()
-            else _read_listing(table_grid(read_bytes(path), intake), path)
-        )
-        if not sources:
+        if path.is_dir():
+            survey = survey_folder(path, progress)
+        else:
+            survey = Survey(_read_listing(table_grid(read_bytes(path), intake), path), [])
+        if not survey.recordings:
             raise Unreadable("there are no recordings in it.")
     log_notes(path, intake.notes)
-    return sources
+    return survey
 
 
 def collection_table(sources: Sequence[Source], folder: Path) -> tuple[list[str], list[list[object]]]:
@@ -119,107 +122,3 @@ def _tonic_hz(cell: str, line: int) -> float | None:
         return check_tonic(number) if number >= 10 and ":" not in cell else parse_tonic(cell)
     except RagaStudioError as error:
         raise Unreadable(str(error), line) from error
-
-
-@dataclass
-class _Files:
-    """The files of one folder that belong to one recording."""
-
-    audio: Path | None = None
-    pitch: list[Path] = field(default_factory=list)
-    marks: list[Path] = field(default_factory=list)
-    details: dict[str, Any] = field(default_factory=dict)
-
-
-def _read_folders(top: Path, progress: Progress) -> list[Source]:
-    folders, count = [], 0
-    for folder, inner, names in os.walk(top):
-        inner[:] = sorted(name for name in inner if not name.startswith((".", "__MACOSX")))
-        shown = (Path(folder, name) for name in sorted(names) if not name.startswith("."))
-        folders.append([path for path in shown if not is_record(path)])
-        check_count(count := count + len(names) + 1, _MAX_FILES, "files")
-        progress(0)
-    sources: list[Source] = []
-    for place, paths in enumerate(folders):
-        kinds = {}
-        for path in paths:
-            progress(place / len(folders))
-            kinds[path] = _kinds(path)
-        sources += _gather(kinds)
-    return sources
-
-
-def _kinds(path: Path) -> tuple[Kind, ...]:
-    """Folders hold pictures and notes too, which are passed over."""
-    from ragastudio.audio.decode import is_audio
-
-    try:
-        kinds = () if path.name.casefold().endswith(saraga.TEMPO_SUFFIXES) else kinds_in(path)
-        return () if Kind.AUDIO in kinds and not is_audio(path) else kinds
-    except RagaStudioError:
-        return ()
-
-
-def _own_key(path: Path) -> str:
-    return "" if path.stem.casefold() in _FOLDER_OWN else _NOT_A_NAME.sub("", path.stem)
-
-
-def _owner(path: Path, recordings: dict[str, _Files]) -> _Files | None:
-    """`Todi.sama-manual.txt` belongs to `Todi`. A folder's `audio` or `pitch` takes whatever is nobody else's."""
-    name = path.name
-    while name:
-        name = name.rpartition(".")[0]
-        if name in recordings:
-            return recordings[name]
-    return None
-
-
-def _gather(kinds: dict[Path, tuple[Kind, ...]]) -> list[Source]:
-    recordings: dict[str, _Files] = {}
-    sounds = [path for path in kinds if Kind.AUDIO in kinds[path]]
-    for path in sorted(sounds, key=lambda path: bool(_ONE_MICROPHONE.fullmatch(path.stem))):
-        microphone = _ONE_MICROPHONE.fullmatch(path.stem)
-        if not (microphone and (microphone[1] or "") in recordings):
-            key = _own_key(path)
-            recordings[path.name if key in recordings else key] = _Files(path)
-    for path in kinds:
-        if Kind.PITCH in kinds[path]:
-            owner = _owner(path, recordings)
-            if owner is None or owner.audio is None:
-                owner = recordings.setdefault(_own_key(path), _Files())
-            owner.pitch.append(path)
-    for path in kinds:
-        if files := _owner(path, recordings):
-            _attach(path, kinds[path], files)
-    return [_source(key, files) for key, files in sorted(recordings.items())]
-
-
-def _attach(path: Path, kinds: tuple[Kind, ...], files: _Files) -> None:
-    try:
-        if re.search(r"(^|\.)c?tonic(fine)?(\.txt)?$", path.name, re.IGNORECASE):
-            files.details["tonic_hz"] = read_file(path, Reading(content="tonic")).tonic_hz
-        elif Kind.MARKS in kinds:
-            files.marks.append(path)
-        elif path.suffix.casefold() == ".json":
-            with naming(path):
-                files.details |= saraga.describe(decode(read_bytes(path), Intake(path)))
-    except RagaStudioError as error:
-        # One bad file of details should not close a whole collection.
-        log_notes(path.parent, [f"Passed over {error}"])
-
-
-def _source(key: str, files: _Files) -> Source:
-    # Saraga's annotations were made on the mix, so its pitch comes before the vocal microphone's.
-    pitch = min(files.pitch, key=lambda path: "vocal" in path.name.removeprefix(key), default=None)
-    path = files.audio or pitch
-    assert path is not None, "a recording is made from audio or from pitch"
-    details: dict[str, Any] = files.details | {
-        "tradition": files.details.get("tradition") or saraga.tradition_of(path.parent)
-    }
-    return Source(
-        path,
-        name=clean_text(key or path.absolute().parent.name),
-        pitch_path=pitch if files.audio else None,
-        mark_paths=tuple(files.marks),
-        **details,
-    )

@@ -4,14 +4,15 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from ragastudio.formats.cells import is_numeric
-from ragastudio.formats.headers import Header, find_header, has_role, unit_of
+from ragastudio.formats.headers import Header, find_header, has_role, heads, is_file_name, unit_of
 from ragastudio.formats.limits import MAX_COLUMNS, MAX_ROWS, MAX_VALUES, Unreadable, check_count
 from ragastudio.formats.reading import Intake
 from ragastudio.formats.text import chunks
+from ragastudio.formats.typed_ranges import are_typed_ranges, typed_rows
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "spaces": " "}
 SAMPLE_ROWS = 200
@@ -20,6 +21,7 @@ _SAMPLE_LETTERS = 1 << 17
 # Audacity, Saraga and ELAN never quote, so a quotation mark in their labels is the user's own.
 _NEVER_QUOTED = re.compile(r'-?\d+[.,]\d{6,9}\t[-\d.,]+\t|[^\t\n"]*\t[^\t\n"]*\t\d\d:\d\d:\d\d\.\d{3}\t')
 _SPREADSHEET_ERROR = re.compile(r"#(DIV/0|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|###)")
+_TYPED_HEADER = Header(["start", "end", "label"], {"start": 0, "end": 1, "label": 2}, {})
 _ONE_COMMA = re.compile(r"\s*\d+,(\d+)\s*")
 
 
@@ -52,6 +54,12 @@ class Grid:
     text: str = ""
     separator: str = ""
     skipped: tuple[Row, ...] = ()
+
+    @property
+    def unknown_header(self) -> Row | None:
+        """A header none of whose names we know."""
+        last = self.skipped[-1] if self.skipped and self.sample else None
+        return last if last and heads(last.cells, self.sample[0].cells) else None
 
     def rows(self) -> Iterator[Row]:
         if self.sample:
@@ -164,7 +172,49 @@ def text_grid(text: str, intake: Intake) -> Grid:
                 intake.report(0.5 * row.line / lines)
             yield row
 
-    return replace(sheet_grid(sample, all_rows), text=text, separator=separator)
+    def all_lines() -> Iterator[tuple[int, str]]:
+        return enumerate((line for chunk in chunks(text) for line in chunk.removesuffix("\n").split("\n")), 1)
+
+    grid = replace(sheet_grid(sample, all_rows), text=text, separator=separator)
+    if (grid.header is None or separator == " ") and (typed := typed_grid(all_lines)):
+        return typed
+    return _without_file_names(grid, intake)
+
+
+def typed_grid(all_lines: Callable[[], Iterable[tuple[int, str]]]) -> Grid | None:
+    """The table that lines such as `0:12 - 0:15 ga ri sa` stand for, if they are such."""
+    if not are_typed_ranges(line[:400] for _, line in islice(all_lines(), SAMPLE_ROWS)):
+        return None
+
+    def all_rows() -> Iterator[Row]:
+        return (Row(*row) for row in typed_rows(all_lines()))
+
+    sample = list(islice(all_rows(), SAMPLE_ROWS))
+    titles = tuple(row for row in sample if len(row.cells) == 1)
+    return Grid(_TYPED_HEADER, sample[len(titles) :], all_rows, skipped=titles)
+
+
+def _without_file_names(grid: Grid, intake: Intake) -> Grid:
+    """Sonic Annotator names the audio in the first column: once, and again where another file's rows begin."""
+    sample = grid.sample
+    if grid.header or not sample or not is_file_name(sample[0].cells[0]):
+        return grid
+    if not all(re.fullmatch(r"\d+\.\d+|\d+\.?\d*e-\d+|0", row.cell(1).strip()) for row in sample):
+        return grid
+    names = [row.cells[0] for row in sample]
+    if not all(is_file_name(name) for name in names if name) or (len(set(names)) == len(names) and all(names)):
+        return grid  # A list of recordings, each with its Sa.
+
+    def all_rows() -> Iterator[Row]:
+        files = {row.cells[0]: row.cells[0] for row in grid.rows() if row.cells[0]}
+        chosen = intake.ask("Which recording's rows should be read?", "layer", files) if len(files) > 1 else names[0]
+        name = ""
+        for row in grid.rows():
+            if (name := row.cells[0] or name) == chosen:
+                yield Row(row.line, row.cells[1:] or [""])
+
+    first = takewhile(lambda row: row.cells[0] in ("", names[0]), sample)
+    return Grid(None, [Row(row.line, row.cells[1:]) for row in first], all_rows, "", grid.separator, grid.skipped)
 
 
 def _quotes_pair_up(text: str, intake: Intake) -> bool:

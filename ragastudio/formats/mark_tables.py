@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ragastudio.formats.bare_tables import SECOND_COLUMN
-from ragastudio.formats.cells import is_numeric, measured, to_number, to_times, unguard_formula
+from ragastudio.formats.bare_tables import SECOND_COLUMN, counts, note_points
+from ragastudio.formats.cells import is_numeric, measured, to_number, unguard_formula
 from ragastudio.formats.grid import Grid, Row
 from ragastudio.formats.headers import Header, has_role
 from ragastudio.formats.limits import MAX_MARKS, Unreadable, quoted
 from ragastudio.formats.reading import Intake, clean_text, kind_named
-from ragastudio.formats.time_units import seconds_in
+from ragastudio.formats.time_units import dotted_unit, to_seconds
+from ragastudio.formats.typed_ranges import split_range
 from ragastudio.model import Mark, Status
 from ragastudio.model.tiers import usual_kind
 
@@ -162,7 +163,7 @@ def _settle_second_column(
     column = roles["start"] + 1
     if column not in others or not rows or not all(is_numeric(row.cell(column)) for row in rows):
         return
-    if has_role(header.names[column]):
+    if has_role(header.names[column]) or counts([row.cell(column) for row in rows]):
         return
     question = f"Is its column {quoted(header.names[column])} an end or a duration?"
     if (role := intake.ask(question, "second_column", SECOND_COLUMN)) != "value":
@@ -181,15 +182,19 @@ def _choose_label_column(roles: dict[str, int], others: list[int], rows: list[Ro
 
 def _edges(header: Header, roles: dict[str, int], rows: list[Row], intake: Intake) -> tuple[list[float], list[float]]:
     lines = [row.line for row in rows]
-
-    def seconds(role: str) -> np.ndarray:
-        cells = [row.cell(roles[role]) for row in rows]
-        scale = seconds_in(header.units.get(role, header.units.get("start")), intake)
-        return to_times(cells, lines, role) * np.where([":" in cell for cell in cells], 1, scale)
-
-    starts_s = seconds("start")
+    second = next((role for role in ("end", "duration") if role in roles), None)
+    starts, seconds = ([row.cell(roles.get(role or "")) for row in rows] for role in ("start", second))
+    if second is None:
+        ranges = [split_range(cell) or (cell, cell) for cell in starts]
+        starts, seconds = [start for start, _ in ranges], [end for _, end in ranges]
+    elif 0 < len(points := [row for row, cell in enumerate(seconds) if not cell.strip(" -–—")]) < len(rows):
+        note_points([lines[row] for row in points], intake)
+        for row in points:
+            seconds[row] = starts[row] if second == "end" else "0"
+    named = header.units.get("start")
+    unit = dotted_unit(starts if second == "duration" else starts + seconds, named, intake)
+    starts_s = to_seconds(starts, lines, "start", unit, intake)
+    second_unit = header.units.get(second or "", named)
+    seconds_s = to_seconds(seconds, lines, second or "end", unit if second_unit == named else second_unit, intake)
     with np.errstate(over="ignore"):
-        ends_s = (
-            seconds("end") if "end" in roles else starts_s + seconds("duration") if "duration" in roles else starts_s
-        )
-    return starts_s.tolist(), ends_s.tolist()
+        return starts_s.tolist(), (starts_s + seconds_s if second == "duration" else seconds_s).tolist()

@@ -1,51 +1,59 @@
 """Rows of time and pitch, however spaced and in whatever unit, to a contour."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ragastudio.formats.limits import Unreadable, check_time
 from ragastudio.formats.reading import Ambiguous, Intake
+from ragastudio.formats.voicing import without_fillers
 from ragastudio.model import HOP_S, Contour
 from ragastudio.model.contour import check_tonic
 
-PITCH_UNITS = {"cents": "Cents above Sa", "hz": "Hz", "midi": "MIDI note numbers"}
+PITCH_UNITS = {"cents": "Cents above Sa", "hz": "Hz", "midi": "MIDI note numbers", "semitones": "Semitones above Sa"}
 _LOWEST_HZ, _HIGHEST_MEDIAN_HZ, _HIGHEST_MIDI, _HIGHEST_HZ = 25, 1500, 90, 1e5
 _WIDEST_RATIO = 10
 _LEAP_OCTAVES = 0.25
 _SLACK_S = 1e-6
 
 
-def to_hz(values: np.ndarray, unit: str | None, intake: Intake) -> np.ndarray:
-    """`unit` is the one that the file names, if it does. Unvoiced is NaN or not above 0."""
+def to_hz(values: np.ndarray, unit: str | None, intake: Intake, zero_hz: float | None = None) -> np.ndarray:
+    """`unit`, and `zero_hz` that cents count from, are those that the file names. Unvoiced is NaN or not above 0."""
     unit = intake.reading.pitch_unit or unit
-    if unit not in PITCH_UNITS:
-        doubt = _doubt_about_hz(values)
-        unit = intake.ask(f"{doubt} Is its pitch in Hz or cents?", "pitch_unit", PITCH_UNITS) if doubt else "hz"
-    if unit == "hz":
-        return values
+    if unit in ("mel", "erb", "bark", "log"):
+        raise Unreadable(f"its pitch is on the {unit} scale, which programs define differently. Export it in Hz.")
     with np.errstate(over="ignore"):
+        if unit == "khz":
+            values, unit = values * 1000, "hz"
+        if unit not in PITCH_UNITS:
+            doubt = _doubt_about_hz(without_fillers(values, "hz", replace(intake, notes=[])))
+            unit = intake.ask(f"{doubt} Is its pitch in Hz or cents?", "pitch_unit", PITCH_UNITS) if doubt else "hz"
+        if unit == "semitones":
+            values, unit = values * 100, "cents"
+        values = without_fillers(values, unit, intake)
+        if unit == "hz":
+            return values
         if unit == "midi":
             return np.where(values > 0, 440 * 2 ** ((values - 69) / 12), np.nan)
-        if intake.reading.tonic_hz is None:
+        if zero_hz is None and intake.reading.tonic_hz is not None:
+            zero_hz = check_tonic(intake.reading.tonic_hz)
+        if zero_hz is None:
             raise Ambiguous(
-                intake.path, "Its pitch is in cents. From what Sa, in Hz, are they counted?", "tonic_hz", {}
+                intake.path,
+                "Its pitch is in cents or semitones. From what Sa, in Hz, are they counted?",
+                "tonic_hz",
+                {},
             )
-        return check_tonic(intake.reading.tonic_hz) * 2 ** (_without_zero_filler(values, intake) / 1200)
-
-
-def _without_zero_filler(cents: np.ndarray, intake: Intake) -> np.ndarray:
-    """0 cents is Sa, but a sung Sa wavers about it. Exact zeros that far outnumber their neighbours are silence."""
-    zeros = cents == 0
-    if np.isnan(cents).any() or zeros.sum() <= np.count_nonzero(~zeros & (abs(cents) < 20)) or not (cents % 1).any():
-        return cents
-    if zeros.any():
-        intake.note("Rows of exactly 0 cents were read as unvoiced.")
-    return np.where(zeros, np.nan, cents)
+        return zero_hz * 2 ** (values / 1200)
 
 
 def _doubt_about_hz(values: np.ndarray) -> str:
     # Trackers write unvoiced as 0, as -1, or as their best guess with a minus sign.
     sounding = values[np.isfinite(values) & (values != 0)]
-    if len(np.unique(sounding[sounding < 0])) == 1:
+    fillers = np.unique(sounding[sounding < 0])
+    if len(fillers) == 1 and -9000 < fillers[0] <= -1200:
+        return f"Its silence is {fillers[0]:g}, as is usual in cents."
+    if len(fillers) == 1:
         sounding = sounding[sounding > 0]
     if not len(sounding):
         return ""

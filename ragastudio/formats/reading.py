@@ -30,9 +30,9 @@ class Reading:
     """Answers to what a file leaves open. Each is also a flag of `ragastudio convert`; None lets the file decide.
 
     `content` is marks, pitch or tonic; `separator` is tab, comma, semicolon or spaces; `second_column` is end, duration
-    or value; `time_unit` is s or ms; `pitch_unit` is hz, cents or midi. `tonic_hz` is what cents are counted from.
-    `layer` names a pitch layer or a sheet. `tier` takes the marks of a file that has no tiers. `recording` picks the
-    media offset of an ELAN file.
+    or value; `time_unit` is s, ms, min, min.sec or h:mm; `pitch_unit` is hz, cents, midi or semitones.
+    `tonic_hz` is what cents are counted from. `layer` names a pitch layer or a sheet. `tier` takes the marks of a file
+    that has no tiers. `recording` picks the media offset of an ELAN file, and gives the rate of a table's samples.
     """
 
     content: str | None = None

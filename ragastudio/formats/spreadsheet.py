@@ -3,16 +3,18 @@
 import datetime
 import io
 import math
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
 from ragastudio.errors import Cancelled, RagaStudioError
 from ragastudio.files import replacing
 from ragastudio.formats.cells import guard_formula, number_text
-from ragastudio.formats.grid import SAMPLE_ROWS, Grid, Row, sheet_grid
+from ragastudio.formats.grid import SAMPLE_ROWS, Grid, Row, sheet_grid, typed_grid
 from ragastudio.formats.limits import MAX_COLUMNS, MAX_LABEL_LETTERS, MAX_VALUES, Unreadable, check_count, check_size
 from ragastudio.formats.reading import Intake
 from ragastudio.formats.tables import is_table
@@ -22,6 +24,7 @@ ZIP_MAGIC = b"PK\x03\x04"
 _SHEET_ROWS = 1_048_576
 # openpyxl holds every part but the sheets in memory as objects, many times their size.
 _MAX_OTHER_PART_BYTES = 10_000_000
+_HOURS_AND_MINUTES = re.compile(r"\[?hh?\]?:mm(?!:s)", re.IGNORECASE)
 _MAX_SWELLING = 200
 _MAX_ROW_BYTES = 2_000_000
 
@@ -34,7 +37,12 @@ def workbook_grid(data: bytes, intake: Intake, *, whole: bool = True) -> Grid:
         raise
     except Exception as error:  # zipfile and openpyxl raise errors of a dozen kinds on a damaged file.
         raise Unreadable("it is not an Excel workbook (.xlsx), or it is damaged.") from error
-    return sheet_grid(rows[:SAMPLE_ROWS], lambda: rows)
+    return _grid(rows)
+
+
+def _grid(rows: list[Row]) -> Grid:
+    grid = sheet_grid(rows[:SAMPLE_ROWS], lambda: rows)
+    return (None if grid.header else typed_grid(lambda: ((row.line, "\t".join(row.cells)) for row in rows))) or grid
 
 
 def _check_swelling(data: bytes) -> None:
@@ -72,25 +80,42 @@ def _read_rows(data: bytes, intake: Intake, whole: bool) -> list[Row]:
 
 
 def _holds_table(sheet: Any, intake: Intake) -> bool:
-    sample = list(islice(_rows(sheet, intake), SAMPLE_ROWS))
-    return is_table(sheet_grid(sample, lambda: sample))
+    # What is remarked of a sheet that is not chosen is not passed on.
+    return is_table(_grid(list(islice(_rows(sheet, replace(intake, notes=[])), SAMPLE_ROWS))))
 
 
 def _rows(sheet: Any, intake: Intake) -> Iterator[Row]:
     # Some programs declare a wrong size for the sheet.
     sheet.reset_dimensions()
     cells = 0
-    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+    for line, values in enumerate(sheet.iter_rows(), 1):
         check_count(line, _SHEET_ROWS, "rows")
         check_count(cells := cells + len(values), MAX_VALUES, "cells")
         if line % 2048 == 0:
             intake.report()
-        texts = [_cell_text(value) for value in values]
+        texts = [_typed_clock(cell, intake) or _cell_text(cell.value) for cell in values]
         while texts and not texts[-1].strip():
             texts.pop()
         check_count(len(texts), MAX_COLUMNS, "columns")
         if texts:
             yield Row(line, texts)
+
+
+def _typed_clock(cell: Any, intake: Intake) -> str:
+    """Excel takes 1:30 for an hour and a half, and shows 25:30 as 25:30:00. This gives back what was typed."""
+    value = cell.value
+    if isinstance(value, datetime.time):
+        value = datetime.timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
+    if not isinstance(value, datetime.timedelta) or (total_s := round(value.total_seconds())) % 60:
+        return ""
+    if value.days < 1 and not _HOURS_AND_MINUTES.search(cell.number_format):
+        return ""
+    if total_s and intake.reading.time_unit is None:
+        intake.note(
+            "Excel holds times such as 1:30 as hours and minutes. They were read as minutes and seconds; "
+            "for hours, convert it with --time-unit h:mm."
+        )
+    return f"{total_s // 3600}:{total_s // 60 % 60:02}"
 
 
 def _cell_text(value: Any) -> str:

@@ -6,15 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ragastudio.formats.bare_tables import crowding, number_columns, read_bare_marks
+from ragastudio.formats.bare_tables import counts, crowding, number_columns, read_bare_marks
 from ragastudio.formats.cells import to_number, to_numbers
 from ragastudio.formats.grid import Grid
 from ragastudio.formats.headers import is_file_name
 from ragastudio.formats.limits import Unreadable, quoted
 from ragastudio.formats.mark_tables import read_named_marks
-from ragastudio.formats.pitch_tables import read_pitch_table
+from ragastudio.formats.pitch_tables import UNVOICED, pitch_columns, read_pitch_table
 from ragastudio.formats.reading import Intake, Kind
 from ragastudio.formats.saraga import read_tempo
+from ragastudio.formats.table_tiers import choose_tiers
 from ragastudio.model.contour import TONIC_RANGE_HZ
 
 NOT_KNOWN = "it is not audio, nor pitch, marks or a collection in a format that Raga Studio reads."
@@ -32,7 +33,6 @@ def table_kinds(grid: Grid) -> tuple[Kind, ...]:
             return (Kind.MARKS,)
         if "pitch" in roles and "label" not in roles:
             return (Kind.PITCH,)
-        time_column, value_column = roles["start"], roles.get("pitch", roles["start"] + 1)
     else:
         run = number_columns(grid.sample)
         if len(run) < 2 and grid.sample and all(is_file_name(row.cells[0]) for row in grid.sample):
@@ -40,9 +40,9 @@ def table_kinds(grid: Grid) -> tuple[Kind, ...]:
         if not run:
             raise Unreadable(NOT_KNOWN)
         if run.start > 0:
-            return (Kind.MARKS,)
-        time_column, value_column = 0, 1
-    return _kinds_by_numbers(grid, time_column, value_column)
+            is_pitch = len(run) > 1 and _kinds_by_numbers(grid, *pitch_columns(grid)) == (Kind.PITCH,)
+            return (Kind.PITCH if is_pitch else Kind.MARKS,)
+    return _kinds_by_numbers(grid, *pitch_columns(grid))
 
 
 def is_table(grid: Grid) -> bool:
@@ -71,6 +71,8 @@ def _kinds_by_numbers(grid: Grid, time_column: int, value_column: int) -> tuple[
     if 0 < step <= _LONGEST_PITCH_STEP_S and not like_ends and not like_durations and not (blank and any(words)):
         return (Kind.PITCH,)
     labelled = sum(bool("".join(row.cells[value_column + 1 :]).strip()) for row in rows) > len(rows) / 2
+    if set(words) - UNVOICED or counts([row.cell(value_column) for row in rows]):
+        return (Kind.MARKS,)
     if labelled or blank or like_durations or ((lengths >= 0).all() and crowding(times, values) < 0.5):
         return (Kind.MARKS,)
     return (Kind.PITCH, Kind.MARKS) if np.nanmax(values, initial=0) > 50 else (Kind.MARKS,)
@@ -87,14 +89,21 @@ def read_table(grid: Grid, intake: Intake) -> None:
         content = intake.wanted if intake.wanted in kinds else kinds[0]
         if len(kinds) > 1 and intake.wanted is None:
             content = intake.ask("Does it hold pitch or marks?", "content", _CONTENTS)
-    if titles := [row for row in grid.skipped if not row.is_comment]:
+    if header := grid.unknown_header:
+        names = quoted(", ".join(header.cells))
+        intake.note(f"Its header, {names}, names no start or time, so the columns were told by their numbers.")
+    if titles := [row for row in grid.skipped if not row.is_comment and row is not header]:
         intake.note(f"Line {titles[-1].line}, {quoted(' '.join(titles[-1].cells))}, was taken for a title.")
     if content == Kind.PITCH:
         intake.add_pitch("pitch", lambda: read_pitch_table(grid, intake))
-    elif grid.header:
+        return
+    if grid.header:
         read_named_marks(grid, grid.header, intake)
+        has_tiers = "tier" in grid.header.columns or bool(grid.header.elan_columns)
     else:
-        read_bare_marks(grid, intake)
+        has_tiers = read_bare_marks(grid, intake)
+    if not has_tiers:
+        choose_tiers(intake, has_header=grid.header is not None)
     _unify_tiers(intake)
 
 

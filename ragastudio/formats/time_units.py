@@ -1,15 +1,83 @@
 """The unit of a table's times."""
 
-from ragastudio.formats.limits import Unreadable
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ragastudio.formats.cells import to_times
+from ragastudio.formats.limits import Unreadable, quoted
 from ragastudio.formats.reading import Intake
 
 TIME_UNITS = {"ms": "Milliseconds", "s": "Seconds"}
-_SECONDS = {"s": 1.0, "ms": 0.001, "min": 60.0}
+MIN_SEC, HOURS_MINUTES = "min.sec", "h:mm"
+_SECONDS = {"s": 1.0, "ms": 0.001, "min": 60.0, "clock": 1.0}
+_DOTTED_CHOICES = {MIN_SEC: "Minutes and seconds: 1.30 is 90 s", "s": "Seconds", "min": "Minutes: 1.30 is 78 s"}
+_MIN_SEC = re.compile(r"\d{1,3}(?:[.,]([0-5]\d?))?")
+_DOTTED_HOURS = re.compile(r"\s*(\d\d?)\.([0-5]\d)\.([0-5]\d)\s*")
+# Six in ten decimal fractions could be a count of seconds, so ten different ones do by chance once in 165 files.
+_FRACTIONS_TO_ASK, _FRACTIONS_TO_REMARK = 10, 4
 
 
 def seconds_in(unit: str | None, intake: Intake) -> float:
     """`unit` is the one that the file names, if it does."""
     unit = intake.reading.time_unit or unit or "s"
+    if unit == "samples":
+        return 1 / _sample_rate(intake)
     if unit not in _SECONDS:
         raise Unreadable(f"its times are in {unit}. Export them as seconds instead.")
     return _SECONDS[unit]
+
+
+def _sample_rate(intake: Intake) -> int:
+    if intake.reading.recording is None:
+        raise Unreadable(
+            "it counts samples: its times are in frames of audio. "
+            "Give that audio with --recording, or export the times as seconds."
+        )
+    from ragastudio.audio.decode import open_audio
+
+    rate = open_audio(intake.reading.recording).rate_hz
+    intake.note(f"It counts samples, which were read at the recording's {rate:,} a second.")
+    return rate
+
+
+def to_seconds(cells: Sequence[str], lines: Sequence[int], what: str, unit: str | None, intake: Intake) -> np.ndarray:
+    """A column of times. A clock, or a time with its own unit such as `90s`, is not scaled."""
+    unit = intake.reading.time_unit or unit
+    if unit == MIN_SEC:
+        cells = [":".join(found.groups()) if (found := _DOTTED_HOURS.fullmatch(cell)) else cell for cell in cells]
+    times = to_times(cells, lines, what)
+    if unit in (None, "s"):
+        return times
+    if unit == HOURS_MINUTES:
+        return times * np.where([cell.count(":") == 1 for cell in cells], 60, 1)
+    plain = np.array([not re.search("[:hms]", cell) for cell in cells], dtype=bool)
+    if unit != MIN_SEC:
+        with np.errstate(over="ignore"):
+            return times * np.where(plain, seconds_in(unit, intake), 1)
+    minutes, seconds = np.divmod((times.clip(-1e9, 1e9) * 100).round(6), 100)
+    for row in np.flatnonzero(plain & (seconds >= 60))[:1]:
+        raise Unreadable(f"the {what} {quoted(cells[row].strip())} is not minutes and seconds.", lines[row])
+    return np.where(plain, 60 * minutes + seconds, times)
+
+
+def dotted_unit(cells: Sequence[str], unit: str | None, intake: Intake) -> str | None:
+    """People write a minute and a half as 1.30. `cells` are all the starts and ends, and `unit` is the header's."""
+    if intake.reading.time_unit or unit not in (None, "min", "clock"):
+        return unit
+    fractions = []
+    for cell in cells:
+        if not (found := _MIN_SEC.fullmatch(cell.strip())):
+            return unit
+        fractions += [found[1]] if found[1] else []
+    different = {fraction.ljust(2, "0") for fraction in fractions} - {"00"}
+    in_pairs = all(len(fraction) == 2 for fraction in fractions)
+    if different and (unit or (len(different) >= _FRACTIONS_TO_ASK)):
+        choices = {key: _DOTTED_CHOICES[key] for key in (MIN_SEC, "min" if unit == "min" else "s")}
+        return intake.ask(
+            "No time has more than 59 after its point. Are they minutes and seconds?", "time_unit", choices
+        )
+    if in_pairs and len(different) >= _FRACTIONS_TO_REMARK:
+        intake.note("Its times were read as seconds. If 1.30 means 1:30, convert it with --time-unit min.sec.")
+    return unit

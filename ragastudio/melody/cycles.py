@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import SAMA_TIER, Mark, Status
+from ragastudio.theory.beats import first_beats
 from ragastudio.theory.tala import Tala
 
 CYCLE, CYCLE_PART, BEAT = "cycle", "cycle_part", "beat"  # Keys of a mark's `extra`.
@@ -20,9 +22,11 @@ def sama_times(marks: Iterable[Mark]) -> list[float]:
 
 
 def sama_in_file(marks: Sequence[Mark], file_name: str) -> list[float]:
-    """A file of sama times may call its only tier anything."""
+    """A file of sama times may call its only tier anything. Of numbered beats, only the first are sama."""
+    marks = sorted(marks, key=lambda mark: mark.start_s)
     tiers = {mark.tier for mark in marks}
-    times_s = sorted(mark.start_s for mark in marks) if len(tiers) == 1 else sama_times(marks)
+    firsts = first_beats([mark.label for mark in marks]) or [True] * len(marks)
+    times_s = [mark.start_s for mark in compress(marks, firsts)] if len(tiers) == 1 else sama_times(marks)
     if len(times_s) < 2:
         raise RagaStudioError(f"{file_name}: it needs two or more times, on its only tier or on one called sama.")
     return times_s

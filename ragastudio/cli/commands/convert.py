@@ -93,11 +93,14 @@ def _from_project(file: Path, reading: "Reading") -> "Contents":
 
 
 def _list_collection(file: Path, reading: "Reading", output: Path | None) -> None:
-    from ragastudio.cli.console import protect_inputs, show_table
-    from ragastudio.formats import read_collection
+    from ragastudio.cli.console import protect_inputs, remark, show_table
+    from ragastudio.formats import survey_collection
     from ragastudio.formats.collection import collection_table
+    from ragastudio.formats.side_files import account_lines
 
-    sources = read_collection(file, reading)
+    survey = survey_collection(file, reading)
+    sources = survey.recordings
+    remark(*account_lines(survey.files))
     protect_inputs(output, *(path for s in sources for path in (s.path, s.pitch_path, *s.mark_paths)))
     show_table(*collection_table(sources, output.parent if output else file if file.is_dir() else file.parent), output)
 
