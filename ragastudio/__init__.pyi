@@ -11,6 +11,7 @@ from .evaluation.naming import evaluate as evaluate
 from .formats import Reading as Reading
 from .formats import read_marks as read_marks
 from .formats import read_pitch as read_pitch
+from .formats import survey_collection as survey_collection
 from .formats import write_marks as write_marks
 from .formats import write_pitch as write_pitch
 from .formats.track_lists import read_pieces as read_pieces

@@ -269,7 +269,7 @@ def _beat_columns(rows: list[Row], columns: list[int], starts: np.ndarray) -> di
         others or not (starts % 1).any() or _are_close_ends(starts, to_numbers(cells[beat]))
     ):
         return {}
-    return {"beat": beat} | {"cycle": column for column in others}
+    return {"beat": beat} | dict(zip(["cycle"], others, strict=False))
 
 
 def _are_close_ends(starts: np.ndarray, seconds: np.ndarray) -> bool:

@@ -1,27 +1,21 @@
 """Collections: a table that lists recordings, or a folder of them, such as Saraga's."""
 
 import os
-import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.formats import saraga
 from ragastudio.formats.cells import to_number, unguard_formula
-from ragastudio.formats.detect import kinds_in, log_notes, naming, read_bytes, read_file, table_grid
+from ragastudio.formats.detect import log_notes, naming, read_bytes, table_grid
 from ragastudio.formats.folders import Survey, survey_folder
 from ragastudio.formats.grid import Grid, Row
-from ragastudio.formats.limits import MAX_RECORDINGS, Unreadable, check_count, quoted
+from ragastudio.formats.limits import MAX_RECORDINGS, Unreadable, quoted
 from ragastudio.formats.reading import Intake, Kind, Reading, clean_text
 from ragastudio.formats.tables import is_table, table_kinds
-from ragastudio.formats.text import decode
 from ragastudio.model import Source
 from ragastudio.model.contour import check_tonic
 from ragastudio.progress import Progress, silent
-from ragastudio.provenance import is_record
 from ragastudio.theory.svara import Tradition
 
 _PLAIN_COLUMNS = {"file": 0, "tonic": 1, "raga": 2, "artist": 3, "tradition": 4, "composition": 5}

@@ -138,7 +138,8 @@ def parse(data: bytes, intake: Intake) -> None:
         read_table(table_grid(data, intake), intake)
 
 
-def _read(path: Path, reading: Reading | None, progress: Progress, wanted: Kind | None) -> Contents:
+def read_for(path: Path, reading: Reading | None, progress: Progress, wanted: Kind | None) -> Contents:
+    """As `read_file`. What is `wanted` settles a table that could be either, and a file without it is refused."""
     intake = Intake(path, reading or Reading(), progress, wanted)
     with naming(path):
         parse(read_bytes(path), intake)
@@ -156,7 +157,7 @@ def _read(path: Path, reading: Reading | None, progress: Progress, wanted: Kind 
 
 def read_file(path: Path | str, reading: Reading | None = None, *, progress: Progress = silent) -> Contents:
     """All that a file holds: marks, pitch or a tonic. Raises `Ambiguous` where `reading` must say more."""
-    return _read(Path(path), reading, progress, None)
+    return read_for(Path(path), reading, progress, None)
 
 
 def read_text(path: Path) -> str:
@@ -176,14 +177,14 @@ def log_notes(path: Path | str, notes: list[str]) -> None:
 
 def read_marks(path: Path | str, reading: Reading | None = None, *, progress: Progress = silent) -> list[Mark]:
     """The marks of a file in any format, in the file's order."""
-    contents = _read(Path(path), reading, progress, Kind.MARKS)
+    contents = read_for(Path(path), reading, progress, Kind.MARKS)
     log_notes(path, contents.notes)
     return contents.marks
 
 
 def read_pitch(path: Path | str, reading: Reading | None = None, *, progress: Progress = silent) -> Contour:
     """The pitch of a file in any format, at a frame every 10 ms."""
-    contents = _read(Path(path), reading, progress, Kind.PITCH)
+    contents = read_for(Path(path), reading, progress, Kind.PITCH)
     log_notes(path, contents.notes)
     if contents.contour is None:
         raise RagaStudioError(f"{path}: it was read as marks, so it gives no pitch.")

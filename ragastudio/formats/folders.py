@@ -16,13 +16,13 @@ from ragastudio.formats.limits import MAX_RECORDINGS, check_count
 from ragastudio.formats.reading import Contents, Kind, Reading, clean_text
 from ragastudio.formats.side_files import MarksOnce, SideFile
 from ragastudio.model import Source
-from ragastudio.progress import Progress, part, silent, tracked
+from ragastudio.progress import Progress, part, tracked
 
 _ONE_MICROPHONE = re.compile(r"(.*)\.multitrack-[\w-]+|stem-[\w-]+")
 _MAX_FILES = 10 * MAX_RECORDINGS
 _NO_USE = "it holds no marks or pitch that Raga Studio reads."
 _NOT_FOR_MARKS = (*saraga.TEMPO_SUFFIXES, ".cue", ".pfsx", ".m3u", ".m3u8", ".md", ".log", ".md5")
-_RICH_FORMATS = (".eaf", ".jams", ".textgrid")
+_KEEPS = {".eaf": 0, ".jams": 1, ".textgrid": 2}  # From the format that keeps the most about a mark.
 
 
 @dataclass(frozen=True)
@@ -222,7 +222,9 @@ class _Taking:
             elif better_pitch:
                 self.pass_over(file, holds, f"the melody was taken from {better_pitch.path.name}.")
             elif Kind.PITCH in file.kinds:
-                self.pass_over(file, holds, "neither its name nor its header says that this curve is pitch.", routine=False)
+                self.pass_over(
+                    file, holds, "neither its name nor its header says that this curve is pitch.", routine=False
+                )
             elif file.path.suffix.casefold() == ".json":
                 with naming(file.path):
                     self.details |= saraga.describe(read_text(file.path))
@@ -244,8 +246,8 @@ class _Taking:
     def distinct_marks(self) -> tuple[Path, ...]:
         """Of files that hold the same marks, the fullest is taken, and then the one whose format keeps the most."""
 
-        def fullness(read: tuple[_File, Contents]) -> tuple[int, bool]:
-            return -len(read[1].marks), read[0].path.suffix.casefold() not in _RICH_FORMATS
+        def fullness(read: tuple[_File, Contents]) -> tuple[int, int]:
+            return -len(read[1].marks), _KEEPS.get(read[0].path.suffix.casefold(), len(_KEEPS))
 
         once, paths = MarksOnce(), []
         for file, contents in sorted(self.marked, key=fullness):

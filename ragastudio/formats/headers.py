@@ -10,7 +10,7 @@ from ragastudio.formats.cells import is_numeric
 
 # For each role, its names from the surest to the loosest. Units and the word "time" are taken off first.
 _NAMES = {
-    "start": "start begin onset beginning starts tmin xmin from t0 time timestamp times t timing timings range frames samples",
+    "start": "start begin onset beginning starts tmin xmin from t0 time timestamp times t timing range frames samples",
     "end": "end stop finish offset ends tmax xmax to until",
     "duration": "duration dur length",
     "label": "label labels annotation phrase svara swara name text title note mark marker word comment description",

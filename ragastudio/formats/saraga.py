@@ -60,7 +60,9 @@ def describe(text: str) -> dict[str, Any]:
 
 def tradition_of(folder: Path, depth: int) -> Tradition | None:
     """Saraga files each recording as tradition/release/recording. `depth` is how many folders lie in the collection."""
-    return next((t for name in reversed(folder.parts[-max(3, depth) :]) for t in Tradition if t in name.casefold()), None)
+    return next(
+        (t for name in reversed(folder.parts[-max(3, depth) :]) for t in Tradition if t in name.casefold()), None
+    )
 
 
 def phrase_lines(marks: Sequence[Mark], export: Export) -> Iterator[str]:

@@ -19,7 +19,7 @@ class SideFile:
     """What became of a file in a folder. `recording` is the path of the one that it belongs to, if any.
 
     `holds` is pitch, marks, tonic or details, or is empty. `remarks` say why it was passed over, or what was assumed in
-    reading it. It is `routine` if it was passed over as such files always are, and `in_doubt` if a person can settle it.
+    reading it. It is `routine` if it was passed over as such files always are, and `in_doubt` if it is ambiguous.
     """
 
     path: Path
@@ -54,7 +54,9 @@ def account_lines(files: Sequence[SideFile]) -> list[str]:
     lines = [f"{recording}: Attached {listed(names, len(names))}." for recording, names in given.items()]
     others = [file.path.name for file in files if file.routine and not file.holds]
     lines += [str(file) for file in files if file.remarks and (file.holds or not file.routine)]
-    return lines + [f"Passed over {counted(len(others), 'file')} with no marks or pitch: {listed(others)}."] * bool(others)
+    return lines + [f"Passed over {counted(len(others), 'file')} with no marks or pitch: {listed(others)}."] * bool(
+        others
+    )
 
 
 class MarksOnce:

@@ -6,20 +6,97 @@ from collections.abc import Container
 from pathlib import Path
 
 PITCH_WORDS = frozenset(
-    "pitch pitches f0 freq frequency hz cents melody melodia crepe pyin yin praat tony contour predominant tpe"
-    " ftanet rmvpe pesto smoothedpitchtrack".split()
+    [
+        "pitch",
+        "pitches",
+        "f0",
+        "freq",
+        "frequency",
+        "hz",
+        "cents",
+        "melody",
+        "melodia",
+        "crepe",
+        "pyin",
+        "yin",
+        "praat",
+        "tony",
+        "contour",
+        "predominant",
+        "tpe",
+        "ftanet",
+        "rmvpe",
+        "pesto",
+        "smoothedpitchtrack",
+    ]
 )
 OTHER_CURVE_WORDS = frozenset(
-    "centroid spectral loudness rms energy flux zcr mfcc chroma confidence salience amplitude intensity novelty tempo"
-    " rolloff bandwidth flatness formant formants envelope histogram power voicing".split()
+    [
+        "centroid",
+        "spectral",
+        "loudness",
+        "rms",
+        "energy",
+        "flux",
+        "zcr",
+        "mfcc",
+        "chroma",
+        "confidence",
+        "salience",
+        "amplitude",
+        "intensity",
+        "novelty",
+        "tempo",
+        "rolloff",
+        "bandwidth",
+        "flatness",
+        "formant",
+        "formants",
+        "envelope",
+        "histogram",
+        "power",
+        "voicing",
+    ]
 )
 TONIC_WORDS = frozenset(("tonic", "tonics", "ctonic", "tonicfine"))
 PERHAPS_TONIC_WORDS = frozenset(("sa", "shruti", "sruti"))
 _FOLDER_WORDS = (PITCH_WORDS | TONIC_WORDS | OTHER_CURVE_WORDS) | frozenset(
-    "audio audios sound sounds wav wavs mp3 mp3s flac recordings feature features annotation annotations labels marks"
-    " metadata textgrid textgrids eaf elan phrases sections sama beats subtitles lyrics data files tracks".split()
+    [
+        "audio",
+        "audios",
+        "sound",
+        "sounds",
+        "wav",
+        "wavs",
+        "mp3",
+        "mp3s",
+        "flac",
+        "recordings",
+        "feature",
+        "features",
+        "annotation",
+        "annotations",
+        "labels",
+        "marks",
+        "metadata",
+        "textgrid",
+        "textgrids",
+        "eaf",
+        "elan",
+        "phrases",
+        "sections",
+        "sama",
+        "beats",
+        "subtitles",
+        "lyrics",
+        "data",
+        "files",
+        "tracks",
+    ]
 )
-_QUALIFIERS = frozenset("vocal vocals track smoothed smooth raw pp vamp mtg mp3 wav flac".split())
+_QUALIFIERS = frozenset(
+    ["vocal", "vocals", "track", "smoothed", "smooth", "raw", "pp", "vamp", "mtg", "mp3", "wav", "flac"]
+)
 _FOLDER_OWN = ("audio", "pitch")
 _NOT_A_NAME = re.compile(r"(\.(mp3|pitch|pitch-vocal|f0))+$", re.IGNORECASE)
 _BACKUP_SUFFIX = re.compile(r"(\.[a-z]\w*\.\d{3}|\.(bak|backup|old|orig|tmp|swp|autosave)\d*|~)$|^~\$", re.IGNORECASE)

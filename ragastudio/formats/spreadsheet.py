@@ -124,7 +124,7 @@ def _cell_text(value: Any) -> str:
         return value.isoformat()
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(value.total_seconds(), 60)
-        return f"{minutes:.0f}:{seconds:09.6f}"
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     if isinstance(value, float):
         return number_text(value)
     return "" if value is None else guard_formula(str(value))

@@ -35,7 +35,7 @@ def _on(tier: str, marks: list[Mark]) -> list[Mark]:
 
 
 def _points(marks: list[Mark], name: str, intake: Intake) -> list[Mark]:
-    columns = [key for key in marks[0].extra if has_role(key, ("beat", "value"))]
+    columns = [key for key in marks[0].extra if not has_role(key, ("cycle", "counter", "pitch"))]
     for numbers in ([mark.label for mark in marks], *([mark.extra.get(key, "") for mark in marks] for key in columns)):
         if firsts := first_beats(numbers):
             intake.note(f"Its numbers count beats: each cycle's first went to {SAMA_TIER}, the others to {BEAT_TIER}.")

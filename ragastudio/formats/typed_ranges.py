@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from ragastudio.formats.limits import Unreadable
 
 _TIME = (
-    r"(?:\d{1,3} ?m(?:in)? ?\d\d?(?:\.\d+)? ?s(?:ec)?\b|\d{1,3}['′]\d\d?[\"″]?|\d{1,3}(?::\d\d?){1,2}(?:\.\d+|,\d{3}\b)?"
-    r"|\d\d?\.\d\d\.\d\d|\d{1,8}(?:\.\d+)?(?:s\b| ?secs?\b)?)"
+    r"(?:\d{1,3} ?m(?:in)? ?\d\d?(?:\.\d+)? ?s(?:ec)?\b|\d{1,3}['′]\d\d?[\"″]?"
+    r"|\d{1,3}(?::\d\d?){1,2}(?:\.\d+|,\d{3}\b)?|\d\d?\.\d\d\.\d\d|\d{1,8}(?:\.\d+)?(?:s\b| ?secs?\b)?)"
 )
 _COMMA_TIME = r"\d{1,5},\d{1,3}"
 # `0.01 -220` is a time and a negative number, so a hyphen has spaces on both sides, on neither, or before a clock.

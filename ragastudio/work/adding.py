@@ -3,12 +3,14 @@
 import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ragastudio import formats
 from ragastudio.audio.decode import open_audio
 from ragastudio.errors import Cancelled, RagaStudioError
+from ragastudio.formats.detect import read_for
+from ragastudio.formats.side_files import MarksOnce, SideFile
 from ragastudio.model import Contour, Mark, Source
 from ragastudio.progress import Progress, silent, tracked
 from ragastudio.project.database import StorageError
@@ -34,22 +36,28 @@ class Incoming:
 
 
 def read_incoming(
-    project: Store, paths: Sequence[Path | Source], progress: Progress = silent
+    project: Store, paths: Sequence[Path | Source], progress: Progress = silent, account: list[SideFile] | None = None
 ) -> tuple[list[Incoming], list[RagaStudioError]]:
-    """Reads recordings, folders and collections. Returns those that can be added, and why each other cannot."""
+    """Reads recordings, folders and collections. Returns those that can be added, and why each other cannot.
+
+    `account` is given what became of each file beside them.
+    """
     sources, incoming, problems = [], [], []
+    files: dict[Path, SideFile] = {}
     for path in paths:
         try:
-            sources += _sources(path)
+            sources += _sources(path, files)
         except RagaStudioError as error:
             problems.append(error)
     for source in tracked(sources, progress):
         try:
-            incoming.append(_read(project, source))
+            incoming.append(_read(project, source, files))
         except StorageError:
             raise
         except RagaStudioError as error:
             problems.append(error)
+    if account is not None:
+        account += files.values()
     return incoming, problems
 
 
@@ -108,19 +116,39 @@ def analyse_recordings(
             stopping = True
 
 
-def _sources(path: Path | Source) -> list[Source]:
+def _sources(path: Path | Source, files: dict[Path, SideFile]) -> list[Source]:
     if isinstance(path, Source):
         return [path]
-    return formats.read_collection(path) if formats.identify(path) is formats.Kind.COLLECTION else [Source(path)]
+    if formats.identify(path) is not formats.Kind.COLLECTION:
+        return [Source(path)]
+    survey = formats.survey_collection(path)
+    files |= {file.path: file for file in survey.files}
+    return survey.recordings
 
 
-def _read(project: Store, source: Source) -> Incoming:
+def _read(project: Store, source: Source, files: dict[Path, SideFile]) -> Incoming:
+    """A side file that cannot be read is passed over, and its recording is added without it."""
+    reading = formats.Reading(tonic_hz=source.tonic_hz)
+
+    def side_file(path: Path, kind: formats.Kind) -> formats.Contents | None:
+        try:
+            contents = read_for(path, reading, silent, kind)
+        except RagaStudioError as error:
+            files[path] = SideFile.unread(path, source.path, kind, error)
+            return None
+        remarks = dict.fromkeys([*contents.notes, *(files[path].remarks if path in files else ())])
+        files[path] = SideFile(path, source.path, kind, attached=True, remarks=tuple(remarks))
+        return contents
+
     is_audio = is_audio_recording(source.path)
     if is_audio:
         open_audio(source.path).read(0, 1)
-    pitch_path = source.pitch_path or (None if is_audio else source.path)
-    contour = formats.read_pitch(pitch_path, formats.Reading(tonic_hz=source.tonic_hz)) if pitch_path else None
-    marks = [mark for path in source.mark_paths for mark in formats.read_marks(path)]
+    pitch = side_file(source.pitch_path, formats.Kind.PITCH) if source.pitch_path else None
+    contour = pitch.contour if pitch else None if is_audio else formats.read_pitch(source.path, reading)
+    marked = {path: contents for path in source.mark_paths if (contents := side_file(path, formats.Kind.MARKS))}
+    once = MarksOnce()
+    marks = [mark for contents in marked.values() for mark in once.new(contents.marks)]
+    source = replace(source, pitch_path=source.pitch_path if pitch else None, mark_paths=tuple(marked))
     return Incoming(source, register_file(project, source.path), is_audio, contour, marks)
 
 

@@ -14,6 +14,8 @@ from ragastudio.choices import choice
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import cache_folder, replacing
 from ragastudio.formats import Kind
+from ragastudio.formats.detect import log_notes
+from ragastudio.formats.side_files import MarksOnce
 from ragastudio.formats.track_lists import chapter_pieces, pieces_file, read_pieces
 from ragastudio.melody import pitch
 from ragastudio.melody.tonic import TonicEstimate
@@ -163,7 +165,8 @@ def load_marks(reference: Reference) -> list[Mark]:
     """The marks that a project or a collection holds for a recording, less those that were rejected."""
     source = as_source(reference)
     if source.recording_id is None or source.mark_paths:
-        marks = unrejected(mark for path in source.mark_paths for mark in formats.read_marks(path))
+        once = MarksOnce()
+        marks = [mark for path in source.mark_paths for mark in once.new(unrejected(formats.read_marks(path)))]
     else:
         with opened(source) as (project, recording):
             marks = unrejected(project.marks(recording.id))
@@ -182,9 +185,15 @@ def load_contour(reference: Reference, *, progress: Progress = silent) -> Contou
     if source.recording_id is not None:
         with opened(source) as (project, recording):
             return melodies.corrected(project, recording, melodies.ensure_contour(project, recording, progress))
-    if source.pitch_path is None and is_audio_recording(source.path):
+    reading = formats.Reading(tonic_hz=source.tonic_hz)
+    if source.pitch_path is not None:
+        try:
+            return formats.read_pitch(source.pitch_path, reading)
+        except RagaStudioError as error:
+            log_notes(source.path, [f"Passed over {error}"])
+    if is_audio_recording(source.path):
         return _extracted_once(source.path, progress)
-    return formats.read_pitch(source.pitch_path or source.path, formats.Reading(tonic_hz=source.tonic_hz))
+    return formats.read_pitch(source.path, reading)
 
 
 def load_melody(

@@ -13,6 +13,7 @@ from ragastudio.discovery.groups import MotifGroup
 from ragastudio.errors import RagaStudioError
 from ragastudio.evaluation.agreement import TOLERANCE_S, Agreement
 from ragastudio.formats.reading import Reading, clean_text
+from ragastudio.formats.side_files import SideFile
 from ragastudio.model import SAMA_TIER, Mark, Melody, Performance, Piece, Source, Status, TierKind
 from ragastudio.progress import Progress, silent
 from ragastudio.project.author import tidy_author
@@ -100,11 +101,14 @@ class Project:
         """
         several = [paths] if isinstance(paths, str | PathLike | Source) else paths
         given = [each if isinstance(each, Source) else Path(each) for each in several]
-        incoming, problems = read_incoming(self._store, given, progress)
+        account: list[SideFile] = []
+        incoming, problems = read_incoming(self._store, given, progress, account)
         if problems and not incoming:
             raise problems[0]
         for problem in problems:
             warnings.warn(f"Left out: {problem}", stacklevel=2)
+        for file in (file for file in account if file.remarks and not file.routine):
+            warnings.warn(str(file), stacklevel=2)
         ids = add_incoming(self._store, incoming)
         self._settle(find_conflicts(self._store, incoming, ids), update)
         return [loading.project_source(self._store, self._store.recording(each)) for each in dict.fromkeys(ids)]

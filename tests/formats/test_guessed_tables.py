@@ -67,7 +67,8 @@ def test_silence_is_found_and_said(saved, text):
     ids=lambda text: text[:40],
 )
 def test_other_columns_and_units_give_the_same_pitch(saved, text):
-    assert identify(path := saved(text)) is Kind.PITCH
+    path = saved(text)
+    assert identify(path) is Kind.PITCH
     assert_sung(read_pitch(path))
 
 
@@ -193,7 +194,7 @@ def test_samples_are_counted_at_the_recordings_rate(saved, tmp_path):
 @pytest.mark.parametrize("header", ["start (min),end (min)\n", "start (mm:ss),end (mm:ss)\n", "start,end\n"])
 def test_times_that_may_be_minutes_and_seconds_are_asked_about(saved, header):
     path = saved(header + "".join(f"{row}.{row + 30},{row}.{row + 45}\n" for row in range(1, 7)))
-    with pytest.raises(Ambiguous, match="min.sec"):
+    with pytest.raises(Ambiguous, match=r"min\.sec"):
         read_marks(path)
     assert read_marks(path, Reading(time_unit="min.sec"))[0].span == (91, 106)
 

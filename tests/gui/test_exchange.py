@@ -2,6 +2,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
+import soundfile
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
@@ -52,6 +53,23 @@ def test_dropped_files_are_one_step_of_undo_and_are_not_doubled(singing, drop):
 def test_one_bad_file_imports_nothing(singing, drop, bad, cause):
     drop(TWO_MARKS, bad)
     assert (singing.session.marks, cause in singing.notice) == ([], True)
+
+
+def test_a_folders_ambiguous_file_is_told_of_and_settled_in_the_preview(user, tmp_path):
+    (folder := tmp_path / "concerts").mkdir()
+    for name, seconds in (("Kapi", 5), ("Todi", 7)):
+        soundfile.write(folder / f"{name}.wav", np.zeros(8000 * seconds), 8000)
+    (folder / "Todi.txt").write_text("0,5,a\n5,6,b\n")
+    (folder / "Kapi_labels.csv").write_text(TWO_MARKS)
+    user.studio.features["opening"].open([folder])
+    user.settle()
+    importer = user.studio.feature(Exchange).importer
+    assert (len(user.session.marks), importer.side_files.list.currentItem().text(0)) == (2, "Todi.txt")
+    importer.side_files.import_button.click()
+    user.settle()
+    importer.dialog.import_button.click()
+    user.settle()
+    assert (user.session.recording.name, samples.spans(user.session.marks)) == ("Todi", [(0, 5, "a"), (5, 6, "b")])
 
 
 def test_marks_need_a_recording(user, drop):

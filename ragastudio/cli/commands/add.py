@@ -19,13 +19,16 @@ def command(
     """
     from ragastudio.cli.console import progress_bar, remark, settle_conflicts
     from ragastudio.errors import RagaStudioError
+    from ragastudio.formats.side_files import SideFile, account_lines
     from ragastudio.project.backups import back_up
     from ragastudio.project.store import Store, default_project_path
     from ragastudio.work.adding import add_incoming, analyse_recordings, find_conflicts, read_incoming
 
+    account: list[SideFile] = []
     with Store(project or default_project_path(), create=True) as opened:
         with progress_bar("Reading") as progress:
-            incoming, unread = read_incoming(opened, files, progress)
+            incoming, unread = read_incoming(opened, files, progress, account)
+        remark(*account_lines(account))
         ids = add_incoming(opened, incoming)
         settle_conflicts(opened, find_conflicts(opened, incoming, ids), update)
         ids = list(dict.fromkeys(ids))

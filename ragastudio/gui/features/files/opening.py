@@ -7,6 +7,7 @@ from pathlib import Path
 from ragastudio import formats
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats.detect import kinds_in
+from ragastudio.formats.side_files import SideFile
 from ragastudio.gui.features.annotating.pieces.concert import Concert
 from ragastudio.gui.features.files.exchange import Exchange
 from ragastudio.gui.features.teaching.classroom import Teaching
@@ -98,6 +99,7 @@ class Opening(WindowFeature):
 
     def _add(self, paths: Sequence[Path | Source], annotations: Sequence[Path] = ()) -> None:
         studio, project = self._studio, self._session.project
+        account: list[SideFile] = []
 
         def finish(read: tuple[list[Incoming], list[RagaStudioError]]) -> None:
             incoming, problems = read
@@ -106,12 +108,15 @@ class Opening(WindowFeature):
             if len(ids) > 1:
                 self.analyse(ids[1:])
             self._tell(problems)
+            if account and (exchange := studio.installed(Exchange)):
+                exchange.importer.tell_of(account, dict(zip((each.source.path for each in incoming), ids, strict=True)))
             self._import(annotations)
             if not any(isinstance(path, Source) for path in paths):  # The demo corrects nothing.
                 offer_new_values(studio, find_conflicts(project, incoming, ids))
 
         if paths:
-            studio.jobs.start("Opening", partial(read_incoming, project, paths), finish, whole_project=True)
+            read = partial(read_incoming, project, paths, account=account)
+            studio.jobs.start("Opening", read, finish, whole_project=True)
         else:
             self._import(annotations)
 

@@ -1,13 +1,15 @@
 """Brings other programs' marks, pitch and tonic into a recording: all of it in one step of undo, or none of it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats import Ambiguous, Contents, Reading, read_file
+from ragastudio.formats.side_files import SideFile
 from ragastudio.gui.features.files.exchange.preview import PreviewDialog
+from ragastudio.gui.features.files.exchange.side_files import SideFilesDialog, summary
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.model import Source
 from ragastudio.progress import Progress
@@ -44,7 +46,9 @@ class Importer(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self.dialog: PreviewDialog | None = None
+        self.side_files: SideFilesDialog | None = None
         self._has_pitch = False
+        self._account: tuple[Sequence[SideFile], Mapping[Path, int]] = ((), {})
         add = partial(studio.actions.add, menu="File/&Import", group=30, enabled=lambda: self._session.recording)
         add("import-marks", "Import &marks…", partial(self._ask, "marks"), keys="Ctrl+I")
         add("import-pitch", "Import &pitch as the melody…", partial(self._ask, "pitch"))
@@ -52,6 +56,8 @@ class Importer(WindowFeature):
         add(
             "forget-pitch", "&Discard the imported pitch", self._forget_pitch, group=31, enabled=lambda: self._has_pitch
         )
+        add("side-files", "Files &beside the recordings…", self._list_side_files, group=32, enabled=self._has_account)
+        self._session.project_changed.connect(self._forget_account)
         self._session.recording_changed.connect(self._look_for_pitch)
         self._session.edited.connect(self._look_for_pitch)
         for signal in (self._session.recording_changed, self._session.project_changed, studio.closing):
@@ -60,6 +66,41 @@ class Importer(WindowFeature):
     def import_files(self, paths: Sequence[Path], content: str | None = None, author: str = "") -> None:
         self._close_dialog()
         self._read_next(_Import(list(paths), content, author))
+
+    def tell_of(self, files: Sequence[SideFile], recording_ids: Mapping[Path, int]) -> None:
+        """Says what became of the files beside recordings that were just added."""
+        self._account, notice = (files, recording_ids), self._studio.window.notice
+        show = ("Show the files…", self._list_side_files)
+        remarked = [file for file in files if file.remarks and not file.routine]
+        self._studio.say(f"{summary(files)} File ▸ Import lists them.")
+        if any(file.in_doubt for file in files):
+            self._list_side_files()
+        elif remarked and notice.label.text():
+            notice.offer([show])  # A recording that was left out matters more.
+        elif remarked:
+            self._studio.warn(f"{summary(files)}\n{remarked[0].path.name}: {remarked[0].outcome}", show)
+
+    def _has_account(self) -> bool:
+        return bool(self._account[0])
+
+    def _forget_account(self) -> None:
+        self._account = ((), {})
+
+    def _list_side_files(self) -> None:
+        files, recording_ids = self._account
+
+        def bring_in(file: SideFile) -> None:
+            recording_id = recording_ids.get(file.recording) if file.recording else None
+            if recording_id not in (recording.id for recording in self._session.project.recordings()):
+                raise RagaStudioError(f"{file.path}: its recording is not in the project.")
+            if self._session.recording is None or self._session.recording_id != recording_id:
+                self._session.open_recording(recording_id)
+            self.import_files([file.path], file.holds)
+
+        if files:
+            self.side_files = SideFilesDialog(self._studio, files, bring_in)
+            self._session.project_changed.connect(self.side_files.reject)
+            self.side_files.open()
 
     def _ask(self, content: str) -> None:
         if paths := self._studio.ask_open_paths("Import", f"{_FILTERS[content]};;All files (*)"):

@@ -61,4 +61,6 @@ class SideFilesDialog(Dialog):
         self.import_button.setEnabled(can)
 
     def _import(self) -> None:
-        self._bring_in(self._chosen())
+        file = self._chosen()
+        self.accept()
+        self._bring_in(file)
