@@ -1,11 +1,12 @@
 """IDTAP's transcriptions, as JSON: phrases of trajectories, each a path through a few pitches."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import Any
 
-from ragastudio.formats.limits import Unreadable, quoted
+from ragastudio.formats.limits import Unreadable, check_time, quoted
 from ragastudio.formats.reading import Intake, clean_text
 from ragastudio.model import PHRASE_TIER, SVARA_TIER, Mark, TierKind
 from ragastudio.model.marks import COMMENT
@@ -43,8 +44,9 @@ def _read(piece: dict[str, Any], intake: Intake) -> None:
         svara_tier, phrase_tier = (intake.own_tier(name + suffix) for name in (SVARA_TIER, PHRASE_TIER))
         start_s = origin_s
         for phrase in phrases:
+            check_time(start_s)
             main, *others = phrase.get("trajectoryGrid") or [phrase["trajectories"]]
-            if any(each["id"] != _SILENT for string in others for each in string):
+            if any(int(each["id"]) != _SILENT for string in others for each in string):
                 intake.note("What is played on a second string was left out.")
             svaras = _svaras(main, start_s)
             for each in svaras:
@@ -60,7 +62,9 @@ def _svaras(trajectories: list[dict[str, Any]], start_s: float) -> list[Mark]:
     """A pitch that one trajectory hands to the next is one svara, unless it is struck or pronounced anew."""
     svaras: list[Mark] = []
     for trajectory in trajectories:
-        length_s = float(trajectory["durTot"])
+        check_time(length_s := float(trajectory["durTot"]))
+        if length_s < 0:
+            raise ValueError
         anew = any(float(at) == 0 for at in trajectory.get("articulations") or ())
         consonant = trajectory.get("startConsonantEngTrans")
         syllable = clean_text(consonant + (trajectory.get("vowel") or "")) if consonant else ""
@@ -85,7 +89,8 @@ def _shares(trajectory: dict[str, Any]) -> Iterator[tuple[dict[str, Any], float,
     parts = [float(part) for part in trajectory.get("durArray") or ()]
     if len(parts) != len(pitches) - glides:
         parts = [1.0] * (len(pitches) - glides)
-    whole = sum(parts)
+    if not (min(parts) >= 0 and 0 < (whole := sum(parts)) < math.inf):
+        raise ValueError
     edges = [total / whole for total in accumulate(parts, initial=0.0)]
     if glides:
         edges = [0.0, *((before + after) / 2 for before, after in pairwise(edges)), 1.0]
@@ -94,7 +99,7 @@ def _shares(trajectory: dict[str, Any]) -> Iterator[tuple[dict[str, Any], float,
 
 def _name(pitch: dict[str, Any]) -> str:
     swara, octave = pitch["swara"], int(pitch.get("oct", 0))
-    degree = _SWARAS.index(swara.lower()) if isinstance(swara, str) else int(swara)
+    degree = _SWARAS.index(swara.lower()) if str(swara).isalpha() else int(swara)
     if degree < 0 or abs(octave) > _MOST_OCTAVES:
         raise ValueError
     return all_svaras().svara_name(_LOWERED_AND_RAISED[degree][bool(pitch.get("raised", True))] + 12 * octave)

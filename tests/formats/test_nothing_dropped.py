@@ -6,9 +6,10 @@ import json
 import numpy as np
 import parselmouth
 import pytest
+import soundfile
 from parselmouth.praat import call
 
-from ragastudio import Reading, read_marks, read_pitch
+from ragastudio import Contour, Reading, read_marks, read_pitch, write_pitch
 from ragastudio.formats import Ambiguous, read_file
 
 SAVES = ["Save as text file", "Save as short text file", "Save as binary file"]
@@ -91,3 +92,10 @@ def test_contours_are_asked_about_only_if_they_sound_together(tmp_path, second_a
         with pytest.raises(Ambiguous) as asked:
             read_pitch(path)
         assert [read_pitch(path, Reading(layer=name)).hz[50] for name in asked.value.choices] == [200, 300]
+
+
+def test_svaras_of_a_pitch_file_can_be_counted_at_its_recordings_rate(cli, tmp_path):
+    soundfile.write(sound := tmp_path / "held.wav", np.zeros(48_000), 48_000)
+    write_pitch(pitch := tmp_path / "f0.csv", Contour(np.full(100, 210.0)))
+    assert cli("svaras", pitch, "--tonic", 140, "--recording", sound, "-o", tmp_path / "out.svl").status == 0
+    assert 'sampleRate="48000"' in (tmp_path / "out.svl").read_text(encoding="utf-8")

@@ -94,9 +94,9 @@ def test_a_damaged_transcription_is_read_or_refused_in_one_line(tmp_path_factory
         if not (isinstance(place[key], dict | list) and place[key] and data.draw(st.integers(0, 6))):
             break
         place = place[key]
-    place[key] = data.draw(st.sampled_from([None, "x", -1, 1e300, [], {}, [0]]))
+    place[key] = data.draw(st.sampled_from([None, "x", -1, 1e300, float("nan"), [], {}, [0]]))
     (path := tmp_path_factory.mktemp("idtap") / "piece.json").write_text(json.dumps(piece))
     try:
         assert all(mark.label for mark in read_marks(path))
     except RagaStudioError as error:
-        assert "\n" not in str(error)
+        assert "\n" not in str(error) and "piece.json" in str(error)

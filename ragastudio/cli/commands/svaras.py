@@ -20,6 +20,10 @@ def command(
         list[Path] | None,
         typer.Option(metavar="COLLECTION", help="Learn from the svaras marked in these recordings. May be repeated."),
     ] = None,
+    audio: Annotated[
+        Path | None,
+        typer.Option("--recording", metavar="AUDIO", help="The audio of a pitch file, for -o to count and link to."),
+    ] = None,
     output: options.OutputOption = None,
 ) -> None:
     """Write the melody as svaras: a mark for each, saying whether it is held."""
@@ -31,7 +35,7 @@ def command(
     from ragastudio.svaras.transcription import transcribe
     from ragastudio.work.loading import load_marks
 
-    console.protect_inputs(output, recording, sama, holding=None if sargam else "marks")
+    console.protect_inputs(output, recording, audio, sama, holding=None if sargam else "marks")
     sama_s, chosen_tala = console.read_sama(sama, tala)
     melody = console.read_melody(recording, tonic, raga, tradition)
     ragas = {piece.raga for piece in melody.throughout}
@@ -48,7 +52,7 @@ def command(
     if not marks:
         console.remark(f"{recording}: nothing is sung.")
     if not sargam:
-        console.show_marks(place_in_cycle(marks, sama_s, chosen_tala), output, recording)
+        console.show_marks(place_in_cycle(marks, sama_s, chosen_tala), output, audio or recording)
     elif output is None:
         print(sargam_by_piece(marks, melody.throughout, sama_s=sama_s), end="")
     else:
