@@ -65,7 +65,7 @@ def traced(began: np.ndarray, came_from: np.ndarray, state: int, stop: int) -> n
     while state >= 0:
         start = np.int64(began[stop, state])
         rows.append((state, start, stop))
-        state, stop = np.int64(came_from[start, state]), start
+        state, stop = int(came_from[start, state]), int(start)
     path = np.empty((len(rows), 3), np.int64)
     for index, row in enumerate(rows[::-1]):
         path[index, 0], path[index, 1], path[index, 2] = row

@@ -15,7 +15,7 @@ _HEADING = re.compile(rf"\s*(#.*|[^:]*:\s*|({_SECTIONS})( ?s[vw]aram?s?)?[\s\d.]
 _NUMBERING = re.compile(r"^\s*\(?\d+[.)]|\([x×]?\d\)\s*$|(?<!\S)[x×]\d\s*$")
 _LONE_DOT = re.compile(r"(?<![^\s|])\.+(?![^\s|])")
 _PLAINLY_LENGTH = re.compile(r";|,,|\s,(?!\w)")
-_WORD = re.compile(r"[^\s|।॥>]+")
+_WORD = re.compile(r"[^\s|।॥>\x00-\x1f]+")
 _FILLERS = "-–—,;.ऽ_"
 _WIDEST_LEAP, _MOST_LETTERS = 7, 20_000
 
