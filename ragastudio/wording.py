@@ -1,5 +1,7 @@
 """Times and counts as they are shown, in the window and in reports."""
 
+import re
+
 
 def clock(time_s: float, decimals: int = 1) -> str:
     """`1:05.2`, or `1:02:05.2` past an hour."""
@@ -11,6 +13,11 @@ def clock(time_s: float, decimals: int = 1) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('ch') else 's'}"
+
+
+def name_order(name: str) -> str:
+    """A key for sorting that ignores case, and puts `line 2` before `line 10`."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(12), name.casefold())
 
 
 def listed(names: list[str], most: int = 6) -> str:

@@ -44,7 +44,7 @@ class Export:
             KINDS: any(mark.kind is not usual_kind(mark.tier) for mark in marks),
             AS_SUNG: any(mark.text for mark in marks),
             "status (proposed, accepted or rejected)": any(mark.status != Status.MANUAL for mark in marks),
-            "exact edges": any(mark.start_exact or mark.end_exact for mark in marks),
+            "which edges were placed by hand": any(mark.start_exact or mark.end_exact for mark in marks),
             "confidence": any(mark.confidence is not None for mark in marks),
             "distance": any(mark.distance is not None for mark in marks),
         }

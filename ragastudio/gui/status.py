@@ -65,6 +65,11 @@ class StatusLine(QStatusBar):
         self.said.setText(text)
         self._forgetting.start()
 
+    def unsay(self, text: str) -> None:
+        """Whatever has been said since stays."""
+        if self.said.text() == text:
+            self.said.setText("")
+
     def show_sound_problem(self, problem: str | None) -> None:
         self.sound.setText(problem or "")
         self.sound.setVisible(bool(problem))

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QDialogButtonBox, QFileDialog, QLineEdit, QWidget
 
 from ragastudio.errors import RagaStudioError
+from ragastudio.files import cache_folder, data_folder
 from ragastudio.gui import features
 from ragastudio.gui.actions import Actions
 from ragastudio.gui.jobs import Jobs
@@ -25,7 +26,7 @@ from ragastudio.gui.widgets.prompts import FormDialog
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.gui.window import MainWindow
 from ragastudio.progress import Progress
-from ragastudio.project.locating import known_paths
+from ragastudio.project.locating import known_paths, last_seen_in
 from ragastudio.project.store import Store
 from ragastudio.provenance import Provenance, exporting
 from ragastudio.work.provenance import of_melody
@@ -155,7 +156,7 @@ class Studio(QObject):
 
     def ask_save_path(self, title: str, name: str, filters: str) -> Path | None:
         """`filters` is like "Table (*.csv);;Excel (*.xlsx)". It refuses the project and its recordings' files."""
-        start = Path(self.preferences.get("folder", str(Path.home()))) / name
+        start = Path(self.preferences.get("folder", "") or self._first_folder()) / name
         chosen, chosen_filter = QFileDialog.getSaveFileName(self.window, title, str(start), filters)
         if not chosen:
             return None
@@ -168,6 +169,16 @@ class Studio(QObject):
             raise RagaStudioError(f"{path}: the project was made from this file. Choose another name.")
         self.preferences.set("folder", str(path.parent))
         return path
+
+    def _first_folder(self) -> Path:
+        """The recording's, unless it is the program's own, as the demo's is."""
+        if recording := self.session.recording:
+            folder = last_seen_in(self.session.project, recording)
+            if folder.is_dir() and not any(
+                folder.is_relative_to(own.resolve()) for own in (data_folder(), cache_folder())
+            ):
+                return folder
+        return Path.home()
 
     def _install_features(self, only: Collection[str] | None) -> None:
         modules = {

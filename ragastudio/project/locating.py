@@ -56,6 +56,12 @@ def stored_hash(project: Store, recording: Recording) -> str:
     return str(project.query("SELECT content_hash FROM files WHERE id = ?", recording.file_id)[0][0])
 
 
+def last_seen_in(project: Store, recording: Recording) -> Path:
+    """The folder of its file, which is not looked for."""
+    [(path,)] = project.query("SELECT absolute_path FROM files WHERE id = ?", recording.file_id)
+    return Path(os.fsdecode(path)).parent
+
+
 def known_paths(project: Store) -> set[Path]:
     """The project's own file and those that it was made from, which an export must never replace."""
     recordings = (Path(os.fsdecode(path)) for (path,) in project.query("SELECT absolute_path FROM files"))

@@ -175,3 +175,11 @@ def test_five_tiers_leave_the_contour_most_of_the_window_and_fold_and_stretch(ha
     top = tiers.mapToGlobal(QPoint(40, 1))
     hand.drag(top, top - QPoint(0, 20), top - QPoint(0, 40))
     assert view.height < height - 25
+
+
+def test_one_enter_takes_a_typed_tala(hand):
+    hand.keys("ctrl+t")
+    hand.until(lambda: (dialog := QApplication.activeModalWidget()) and dialog.isActiveWindow())
+    hand.type("adi\n")
+    assert not QApplication.activeModalWidget() and not QApplication.activePopupWidget()
+    assert "tala" in hand.session.project.undo_title

@@ -6,8 +6,11 @@ from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem
 
+from ragastudio.theory.names import name_sound
+
 _Key = Qt.Key
 _MOST_ROWS = 8
+_LEAST_SOUNDS = 3  # To look for other spellings, such as charanam for caraṇam.
 
 
 class Field(QLineEdit):
@@ -96,7 +99,10 @@ class Field(QLineEdit):
     def _suggest(self, typed: str) -> None:
         self.was_chosen = False
         typed = typed.strip().casefold()
-        words = [word for word in self.words() if typed in word.casefold()]
+        known = list(self.words())
+        words = [word for word in known if typed in word.casefold()]
+        if not words and len(sound := name_sound(typed)) >= _LEAST_SOUNDS:
+            words = [word for word in known if sound in name_sound(word)]
         if not words:
             self._hide_suggestions()
             return

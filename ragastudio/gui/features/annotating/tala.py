@@ -91,6 +91,10 @@ class TalaKeeper(WindowFeature):
             "Tala of this piece" if piece else "Tala", fields, self._studio.actions.guarded(store, takes=0)
         )
 
+        if field:
+            # While the list of names is open, Enter reaches the box and not the dialog.
+            field.returnPressed.connect(lambda: dialog.isVisible() and dialog.accepting.click())
+
         def describe(text: str) -> None:
             try:
                 words, known = _described(find_tala(text)) if text.strip() else "No tala: only sama is shown.", True

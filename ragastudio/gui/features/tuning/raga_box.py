@@ -61,7 +61,10 @@ class RagaBox(WindowFeature):
     def _list_ragas(self) -> None:
         self._choices = [(f"{_title(raga)}  –  fits the melody", raga) for raga in self.suggested]
         self._choices += [(f"No raga, {tradition.title()} names", all_svaras(tradition)) for tradition in Tradition]
-        self._choices += [(_title(raga), raga) for raga in all_ragas()]
+        self._choices += [(_title(raga), raga) for raga in all_ragas() if raga not in self.suggested]
+        if (completer := self.box.completer()) and (popup := completer.popup()):
+            widest = max((text for text, _ in self._choices), key=len)
+            popup.setMinimumWidth(popup.fontMetrics().horizontalAdvance(widest) + 40)
         self._show()
 
     def _follow_melody(self) -> None:

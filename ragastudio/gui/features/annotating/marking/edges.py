@@ -39,6 +39,7 @@ class Edges(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self._refinements: dict[int | None, Refinement] = {}
+        self.warm = False  # The kernels are loaded. On first use that means compiling them, which takes many seconds.
         self._glide = QVariantAnimation(self, startValue=0.0, endValue=1.0, duration=_GLIDE_MS)
         self._glide.setEasingCurve(QEasingCurve.Type.OutCubic)
         self._layer = studio.timeline.plot.add_layer(self._draw)
@@ -141,7 +142,7 @@ class Edges(WindowFeature):
             return [replace(refinement, mark=then(refinement.mark)) for refinement in found]
 
         def finish(refinements: list["Refinement"]) -> None:
-            before = session.last_change
+            before, self.warm = session.last_change, True
             self._apply(marks, refinements, fixed)
             on_done(None if session.last_change is before else session.last_change)
 
@@ -199,12 +200,16 @@ class Edges(WindowFeature):
 
             if melody is not None:
                 middle_s = melody.duration_s / 2
-                refine_marks(melody, [Mark(middle_s, middle_s + 2)], progress=progress)
+                [found] = refine_marks(melody, [Mark(middle_s, middle_s + 2)], progress=progress)
+                marking.respelt(melody, found.mark)
+
+        def finish(nothing: None) -> None:
+            self.warm = True
 
         if melody is not None:
             self._session.melody_changed.disconnect(self._warm_up)
             # After the first paint, which loading libraries would hold up.
-            QTimer.singleShot(_WARM_UP_AFTER_MS, self, lambda: self._studio.jobs.start("", work))
+            QTimer.singleShot(_WARM_UP_AFTER_MS, self, lambda: self._studio.jobs.start("", work, finish))
 
     def _draw(self, painter: QPainter) -> None:
         mark, view = self._session.current_mark, self._studio.timeline.view

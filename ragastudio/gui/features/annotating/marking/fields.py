@@ -11,7 +11,7 @@ from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.field import Field
 from ragastudio.gui.widgets.layouts import Grow, Part, hbox, vbox
 from ragastudio.gui.widgets.text import ElidedLabel, plain_label
-from ragastudio.model import Mark, Status, TierKind
+from ragastudio.model import Mark, Span, Status, TierKind
 from ragastudio.model.marks import COMMENT
 from ragastudio.theory.sections import section_words
 from ragastudio.wording import clock, counted
@@ -114,7 +114,7 @@ class MarkFields(QWidget):
                     f"The {side} cannot go to {clock(time_s, 2)}: nothing would be left of this mark or its neighbour."
                 )
             change_by_hand(self._session.project, "Move an edge", moved)
-            self._studio.timeline.view.reveal(moved[0].span)
+            self._studio.timeline.view.reveal(Span(time_s, time_s))
 
 
 class PhraseFields(MarkFields):

@@ -59,8 +59,11 @@ class Marker(WindowFeature):
         session, melody = self._session, self._studio.loader.melody_so_far()
         view = self._studio.timeline.view
         reach_s = view.time_at(_JOINING_PIXELS) - view.start_s
+        tier = tier or session.marking_tier
+        # Settling spells it too, and on a thread that can wait for the kernels.
+        spelt_later = session.kind_of(tier) is TierKind.PHRASES and self.edges.settles_new and not self.edges.warm
         mark = add_rough_mark(
-            session.project, session.recording_id, span, tier or session.marking_tier, melody, reach_s
+            session.project, session.recording_id, span, tier, None if spelt_later else melody, reach_s
         )
         session.select_marks([mark])
         if mark.kind is not TierKind.PHRASES:

@@ -25,6 +25,9 @@ class Namer(WindowFeature):
     def __init__(self, studio: Studio, states: StatePath) -> None:
         super().__init__(studio)
         self.states = states
+        self._guess: tuple[Mark, str] | None = None
+        for signal in (self._session.selection_changed, self._session.marks_changed):
+            signal.connect(self._withdraw_guess)
         preferences = studio.preferences
         add = partial(studio.actions.add, menu="Phrase", group=40, enabled=lambda: self._session.melody)
         add("name-marks", "Name marks after the phrase&book", self.name_marks, keys="N", context=True)
@@ -59,10 +62,17 @@ class Namer(WindowFeature):
                 with self._session.edit("Name the mark", joining=settling) as edit:
                     edit.update_marks([sure])
             else:
-                self._studio.say(f"This may be “{best.label}” ({best.confidence:.0%} sure).")
+                self._guess = mark, f"This may be “{best.label}” ({best.confidence:.0%} sure)."
+                self._studio.say(self._guess[1])
 
         if sum(self._session.project.phrase_counts().values()) > 1:
             self._start("", [mark], finish, unasked=True)
+
+    def _withdraw_guess(self) -> None:
+        """Once its mark is named or left, it would seem to speak of the next one."""
+        if self._guess and self._session.current_mark != self._guess[0]:
+            self._studio.status.unsay(self._guess[1])
+            self._guess = None
 
     def _start(
         self,

@@ -20,6 +20,7 @@ from ragastudio.model import Mark, TierKind
 from ragastudio.model.marks import phrase_marks
 from ragastudio.project.journal import Change
 from ragastudio.project.records import PHRASE
+from ragastudio.wording import name_order
 from ragastudio.work.phrase_entries import Phrase, list_phrases, set_model
 from ragastudio.work.phrase_shapes import Variant, variants_in
 
@@ -144,7 +145,7 @@ class PhrasebookPanel(QWidget):
         """Those of the raga at hand first, then by raga; and in a raga, the most sung first."""
         here = self._studio.timeline.scene.raga.name
         self.phrases = sorted(
-            phrases, key=lambda one: (() if here in one.ragas else one.ragas[:1], -one.count, one.name.casefold())
+            phrases, key=lambda one: (() if here in one.ragas else one.ragas[:1], -one.count, name_order(one.name))
         )
         self.filters.offer(phrases)
         for part in (self.filters, self._buttons):

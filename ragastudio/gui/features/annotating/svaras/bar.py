@@ -33,6 +33,7 @@ class SvaraBar(MarkFields):
         self.ornament.setToolTip("Choose an ornament, or type a new one to add it to the list")
         self.ornament.written.connect(self._list_ornament)
         self.held = QCheckBox("Held")
+        self.held.setMinimumWidth(self.held.sizeHint().width() + 16)  # Or it reads as one with the next caption.
         self.held.setToolTip("A svara that is rested on (nyas)")
         self.held.clicked.connect(studio.actions.guarded(self._set_held, takes=0))
         self.lay_out((self.name, 2), (self.syllable, 2), (self.ornament, 3), (self.held, 0))

@@ -85,9 +85,11 @@ class ExportDialog(FormDialog):
 
     def _recount(self) -> None:
         included, count = Counter(mark.tier for mark in self._included()), len(self.choice()[1])
+        every = Counter(mark.tier for mark in self._marks)
         with QSignalBlocker(self.tiers):
             for row, tier in enumerate(self._tier_names):
-                self.tiers.item(row).setText(f"{tier}  ({included[tier]:,})")
+                of_all = f" of {every[tier]:,}" if every[tier] > included[tier] else ""
+                self.tiers.item(row).setText(f"{tier}  ({included[tier]:,}{of_all})")
         none = "No mark here is yours yet. Include the suggestions to export them."
         self.count.setText(f"{counted(count, 'mark')} will be written." if included else none)
         self.export_button.setEnabled(count > 0)

@@ -13,6 +13,7 @@ from ragastudio.discovery.groups import MotifGroup
 from ragastudio.gui.features.research.motifs.board import OpenMotifs
 from ragastudio.gui.widgets.layouts import FLUSH, Grow, hbox, vbox
 from ragastudio.gui.widgets.properties import configured
+from ragastudio.wording import name_order
 from ragastudio.work.motifs import groups_in
 
 _LEAST_COUNTS = {"Any count": 1, "3 or more": 3, "5 or more": 5, "10 or more": 10}
@@ -31,7 +32,7 @@ class Filters(QWidget):
             "Shortest": lambda group: group.length_s,
             "First sung": lambda group: group.members,
             "By sargam": board.sargam,
-            "By name": lambda group: (not group.edited, re.sub(r"\d+", _padded, group.name.casefold())),
+            "By name": lambda group: (not group.edited, name_order(group.name)),
         }
         self.text = QLineEdit(placeholderText="Filter by svaras or name", clearButtonEnabled=True)
         self.text.setAccessibleName("Filter by svaras or name")
@@ -81,7 +82,3 @@ class Filters(QWidget):
 def _letters(sargam: str, keep_numbers: bool) -> str:
     dropped = r"[\s',\u0300-\u036f]" if keep_numbers else r"[\s',\u0300-\u036f\d]"
     return re.sub(dropped, "", unicodedata.normalize("NFD", sargam).casefold())
-
-
-def _padded(number: re.Match[str]) -> str:
-    return number[0].zfill(6)
