@@ -21,6 +21,7 @@ from ragastudio.formats.cells import (
     unguard_formula,
 )
 from ragastudio.formats.grid import Grid, Row
+from ragastudio.formats.headers import has_role
 from ragastudio.formats.limits import MAX_MARKS, Unreadable, check_time, quoted
 from ragastudio.formats.reading import Intake, clean_text
 from ragastudio.formats.time_units import TIME_UNITS, dotted_unit, seconds_in, to_seconds
@@ -76,7 +77,7 @@ def read_bare_marks(grid: Grid, intake: Intake) -> bool:
         bool(bands) or (_written_as(_AUDACITY_TIME, ranged, 0, 1) and grid.separator == "\t")
     )
     ways = 1 if is_audacity else _ways_of_writing(ranged, run)
-    columns = [0, 1] if is_audacity else _time_columns(ranged, run, ways, intake)
+    columns = [0, 1] if is_audacity else _time_columns(ranged, run, ways, grid.unknown_header, intake)
     unit = dotted_unit([row.cell(column) for row in ranged for column in columns[:2]], None, intake)
     are_ends = is_audacity or compmusic.holds_segments(intake.path)
     starts, ends, used, values = _spans(ranged, columns, are_ends, unit, grid.unknown_header, intake)
@@ -130,11 +131,12 @@ def _points_among_ranges(rows: list[Row], run: range, separator: str) -> dict[in
 
 def _refuse_numbered_list(rows: list[Row], run: range, intake: Intake) -> None:
     cells = [row.cell(run.start).strip() for row in rows]
-    if len(run) > 1 or not is_counter(cells) or not all(len(row.cells) > 1 for row in rows):
+    if len(run) > 1 or not all(len(row.cells) > 1 for row in rows):
         return
-    if not cells[0].isdigit():
+    if all(re.fullmatch(r"\d+\.", cell) for cell in cells):
         raise Unreadable("it is a numbered list, with no column of times.")
-    intake.ask("Its only numbers count its rows. Are they times?", "time_unit", {"s": "Yes, in seconds"})
+    if is_counter(cells):
+        intake.ask("Its only numbers count its rows. Are they times?", "time_unit", {"s": "Yes, in seconds"})
 
 
 def _value(cell: str) -> str:
@@ -148,6 +150,8 @@ def _label(row: Row, column: int, separator: str, extra: dict[str, str]) -> str:
         extra |= {f"column {number}": clean_text(cell) for number, cell in further if cell.strip()}
         return row.cell(column)
     cells = row.cells[column:]
+    if separator == " " and len(cells) > 1 and cells[0] in ("-", "–", "—"):
+        del cells[0]  # As in `12:30 - Kriti`.
     while cells and not cells[-1].strip():
         cells.pop()
     return (separator.strip() + " ").join(cells)
@@ -190,15 +194,19 @@ def _ways_of_writing(rows: list[Row], run: range) -> int:
     return next((ways for ways in range(1, len(run) // 2 + 1) if not repeats_start(run.start + ways)), 1)
 
 
-def _time_columns(rows: list[Row], run: range, ways: int, intake: Intake) -> list[int]:
+def _time_columns(rows: list[Row], run: range, ways: int, header: Row | None, intake: Intake) -> list[int]:
     """Less a first column that numbers the rows."""
     columns, rows = list(run[::ways]), rows[:50]
+    if header and len(columns) > 1 and has_role(header.cell(columns[0]), ("counter", "cycle", "beat")):
+        return columns[1:]
     if len(columns) < 2 or not is_counter(cells := [row.cell(columns[0]).strip() for row in rows]):
         return columns
     counter, starts, *ends = (to_numbers([row.cell(column) for row in rows]) for column in columns[:3])
     finer = any(re.search("[.,:]", row.cell(columns[1])) for row in rows)
     fit = bool((ends[0] >= starts).all()) if ends else crowding(counter, starts) > 0.5
-    fit = fit and not (ends and _same(starts - counter, ends[0])) and len(rows) > 2 and (np.diff(starts) > 0).all()
+    fit = (
+        fit and not (ends and _same(starts - counter, ends[0])) and len(rows) > 2 and bool((np.diff(starts) > 0).all())
+    )
     if cells[0].isdigit() and not (fit and (finer or ends)):
         return columns
     if cells[0].isdigit():

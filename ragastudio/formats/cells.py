@@ -76,7 +76,7 @@ def _last_sign(cell: str) -> str:
 def to_times(cells: Sequence[str], lines: Sequence[int], what: str) -> np.ndarray:
     """A column in which every cell must be a time."""
     times = to_numbers(cells)
-    for row in np.flatnonzero(np.isnan(times)):
+    for row in np.flatnonzero(np.isnan(times)).tolist():
         cell = cells[row].strip()
         if 0 < len(cell) <= _MAX_NUMBER_LETTERS and (spelt := _SPELT.fullmatch(cell)):
             times[row] = int(spelt[1] or 0) * 3600 + int(spelt[2] or 0) * 60 + float(spelt[3] or spelt[4] or 0)

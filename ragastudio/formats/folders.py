@@ -15,7 +15,7 @@ from ragastudio.formats.detect import first_lines, kinds_in, naming, read_file, 
 from ragastudio.formats.limits import MAX_RECORDINGS, check_count
 from ragastudio.formats.reading import Contents, Kind, Reading, clean_text
 from ragastudio.formats.side_files import MarksOnce, SideFile
-from ragastudio.model import Source
+from ragastudio.model import Source, TierKind
 from ragastudio.progress import Progress, part, tracked
 
 _ONE_MICROPHONE = re.compile(r"(.*)\.multitrack-[\w-]+|stem-[\w-]+")
@@ -218,7 +218,7 @@ class _Taking:
             elif is_tonic or (said & names.PERHAPS_TONIC_WORDS and _is_tonic(file.path)):
                 self._take_tonic(file)
             elif Kind.MARKS in file.kinds:
-                self.marked.append((file, read_file(file.path, Reading(content="marks"))))
+                self._take_marks(file, said)
             elif better_pitch:
                 self.pass_over(file, holds, f"the melody was taken from {better_pitch.path.name}.")
             elif Kind.PITCH in file.kinds:
@@ -235,6 +235,13 @@ class _Taking:
                 self.pass_over(file, "", _NO_USE)
         except RagaStudioError as error:
             self.account.append(SideFile.unread(file.path, self.recording, holds, error))
+
+    def _take_marks(self, file: _File, said: set[str]) -> None:
+        contents = read_file(file.path, Reading(content="marks"))
+        if said & {"pieces", "tracklist"} and all(mark.kind is not TierKind.PIECES for mark in contents.marks):
+            self.pass_over(file, "pieces", "it lists the recording's pieces, which are not phrases.")
+        else:
+            self.marked.append((file, contents))
 
     def _take_tonic(self, file: _File) -> None:
         tonic_hz = read_file(file.path, Reading(content="tonic")).tonic_hz

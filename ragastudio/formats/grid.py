@@ -202,7 +202,8 @@ def _without_file_names(grid: Grid, intake: Intake) -> Grid:
     if not all(re.fullmatch(r"\d+\.\d+|\d+\.?\d*e-\d+|0", row.cell(1).strip()) for row in sample):
         return grid
     names = [row.cells[0] for row in sample]
-    if not all(is_file_name(name) for name in names if name) or (len(set(names)) == len(names) and all(names)):
+    is_list = all(names) and (len(set(names)) == len(names) or len({row.cell(1) for row in sample}) == 1)
+    if is_list or not all(is_file_name(name) for name in names if name):
         return grid  # A list of recordings, each with its Sa.
 
     def all_rows() -> Iterator[Row]:

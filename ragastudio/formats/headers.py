@@ -11,7 +11,7 @@ from ragastudio.formats.cells import is_numeric
 # For each role, its names from the surest to the loosest. Units and the word "time" are taken off first.
 _NAMES = {
     "start": "start begin onset beginning starts tmin xmin from t0 time timestamp times t timing range frames samples",
-    "end": "end stop finish offset ends tmax xmax to until",
+    "end": "end stop finish offset ends tmax xmax to until out",
     "duration": "duration dur length",
     "label": "label labels annotation phrase svara swara name text title note mark marker word comment description",
     "tier": "tier tiername layer track",
@@ -95,7 +95,7 @@ def _words(name: str) -> list[str]:
 def _parse(name: str) -> tuple[str, str | None]:
     """`Begin Time (ms)` gives `begin` and `ms`."""
     # Sonic Visualiser's frames are samples. A tracker's are steps of a length that the file does not give.
-    words = ["samples"] if name == "FRAME" else _words(name)
+    words = ["samples"] if name == "FRAME" else ["start"] if name.casefold() == "in" else _words(name)
     unit = next((_UNITS[word] for word in words if word in _UNITS), None)
     kept = [word for word in words if word not in _UNITS and word not in ("time", "in")]
     if not kept:

@@ -40,7 +40,7 @@ def table_kinds(grid: Grid) -> tuple[Kind, ...]:
         if not run:
             raise Unreadable(NOT_KNOWN)
         if run.start > 0:
-            is_pitch = len(run) > 1 and _kinds_by_numbers(grid, *pitch_columns(grid)) == (Kind.PITCH,)
+            is_pitch = len(run) in (2, 3) and _kinds_by_numbers(grid, *pitch_columns(grid)) == (Kind.PITCH,)
             return (Kind.PITCH if is_pitch else Kind.MARKS,)
     return _kinds_by_numbers(grid, *pitch_columns(grid))
 

@@ -11,7 +11,10 @@ _TIME = (
 )
 _COMMA_TIME = r"\d{1,5},\d{1,3}"
 # `0.01 -220` is a time and a negative number, so a hyphen has spaces on both sides, on neither, or before a clock.
-_TO = r"(?: {0,3}(?:-{1,2}>|--|[–—→~…]|\.{2,3}) {0,3}|-\s{0,3}|\s{1,3}(?:[-–—]|to|till|until)\s{1,3}| -(?=\d+:))"
+_TO = (
+    r"(?: {0,3}(?:-{1,2}>|--|[–—→~…]|\.{2,3}) {0,3}|-\s{0,3}"
+    r"|\s{1,3}(?:[-–—]|to|till|until)\s{1,3}| -(?=\d+:)|[,;][-–][,;])"
+)
 _END = r"(?![-:./]?\d|\w)"
 _RANGE = re.compile(rf"(?<![\w.])(?<!\d:)({_TIME}){_TO}({_TIME}){_END}", re.IGNORECASE)
 _COMMA_RANGE = re.compile(rf"({_COMMA_TIME}){_TO}({_COMMA_TIME})(?=\s|$)")

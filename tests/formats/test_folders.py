@@ -36,6 +36,11 @@ def test_another_take_is_not_taken_for_a_side_file(saved, audio, tmp_path):
     assert "no recording" in passed_over(tmp_path)["Todi 2.csv"].outcome
 
 
+def test_a_list_of_pieces_gives_no_phrases(saved, audio, tmp_path):
+    saved("0:00 - 5:00 Varnam\n5:10 - 9:00 Kriti\n", "Todi.pieces.txt")
+    assert read_collection(tmp_path) == [Source(audio, name="Todi")]
+
+
 def test_the_melody_is_the_curve_that_is_pitch(saved, audio, tmp_path):
     others = ["Todi.brightness.txt", "Todi.centroid.txt", "Todi_loudness.csv", "Todi.pitch_confidence.txt"]
     for name in others:

@@ -102,6 +102,8 @@ RANGES = [(12, 15, "ga ri"), (62, 65, "R2 G3")]
         "Time,Phrase\n0:12 - 0:15,ga ri\n1:02 - 1:05,R2 G3\n",
         "Time Phrase\n0:12 - 0:15 ga ri\n1:02 - 1:05 R2 G3\n",
         "No.,Phrase start,Phrase end,Phrase\n1,12,15,ga ri\n2,62,65,R2 G3\n",
+        "Sl No,In,Out,Phrase\n1,12,15,ga ri\n2,62,65,R2 G3\n",
+        "0:12,-,0:15,ga ri\n1:02,-,1:05,R2 G3\n",
         "1. 0:12 0:15 ga ri\n2. 1:02 1:05 R2 G3\n",
         "Start (min.sec),End (min.sec),Phrase\n0.12,0.15,ga ri\n1.02,1.05,R2 G3\n",
         "From (mm.ss);To;Phrase\n0,12;0,15;ga ri\n1,02;1,05;R2 G3\n",
@@ -170,6 +172,7 @@ def test_only_the_first_of_numbered_beats_is_sama(saved, header, row):
     ("text", "cause"),
     [
         ("1. Varnam\n2. Alapana\n", "numbered list"),
+        ("5. Varnam\n", "numbered list"),
         ("1 Varnam\n2 Alapana\n", "count its rows"),
         ("0:12 - 0:15 a\n0:22 - 0:2x b\n0:32 - 0:35 c\n", "line 2"),
         ("0:12 - 0:15 a\n0:22 - 0:75 b\n0:32 - 0:35 c\n", "line 2"),

@@ -91,7 +91,7 @@ class Importer(WindowFeature):
 
         def bring_in(file: SideFile) -> None:
             recording_id = recording_ids.get(file.recording) if file.recording else None
-            if recording_id not in (recording.id for recording in self._session.project.recordings()):
+            if all(recording.id != recording_id for recording in self._session.project.recordings()):
                 raise RagaStudioError(f"{file.path}: its recording is not in the project.")
             if self._session.recording is None or self._session.recording_id != recording_id:
                 self._session.open_recording(recording_id)

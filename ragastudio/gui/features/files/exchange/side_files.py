@@ -48,7 +48,7 @@ class SideFilesDialog(Dialog):
         buttons.rejected.connect(self.reject)
         vbox(plain_label(summary(files), wrap=True), self.list, self.detail, buttons, on=self, margins=(12, 12, 12, 12))
         self.list.currentItemChanged.connect(self._show)
-        self.list.setCurrentItem(self.list.topLevelItem(0))
+        self.list.setCurrentIndex(self.list.model().index(0, 0))
 
     def _chosen(self) -> SideFile:
         return self._files[self.list.currentIndex().row()]
