@@ -18,8 +18,8 @@ _SAME_S = 0.002
 class SideFile:
     """What became of a file in a folder. `recording` is the path of the one that it belongs to, if any.
 
-    `holds` is pitch, marks, tonic, details, pieces or audio, or is empty. `remarks` say why it was passed over, or what was assumed in
-    reading it. It is `routine` if it was passed over as such files always are, and `in_doubt` if it is ambiguous.
+    `holds` is pitch, marks, tonic, details, pieces or audio, or is empty. `remarks` say why it was passed over, or what
+    was assumed in reading it. It is `routine` if such files are always passed over, and `in_doubt` if it is ambiguous.
     """
 
     path: Path
