@@ -29,7 +29,7 @@ def measure(data: Path) -> Iterator[Row]:
         "`subsequence_costs`: a query along 20 minutes": (scan, general_scan),
         "`match_costs`: a seed along 20 minutes": (lambda: quick.match_costs(query, series), general_scan),
         "`batch_costs`: a query against 500 candidates": (
-            lambda: quick.batch_costs(one, many, np.float32(0), cap, np.float32(20), 20, len(query) - 1),
+            lambda: quick.batch_costs(one, many, np.float32(0), cap, *np.float32([20, 150]), 20, len(query) - 1),
             lambda: [warp(pitch_costs(query, other), penalty=20) for other in others],
         ),
         "`follow`: a repeat of unknown length, up to a minute": (

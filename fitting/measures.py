@@ -1,8 +1,10 @@
 """The figures that the fits are judged by, and the leaving out of recordings."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import numpy as np
+
+from ragastudio.errors import RagaStudioError
 
 EDGE_TOLERANCE_S = 0.1
 
@@ -29,9 +31,34 @@ def calibration_error(chances, right, weights=None):
     return float(np.abs(gaps).sum() / weights.sum())
 
 
+def reliability(chances, right):
+    """For each fifth of the scale that has any cases: how many, their mean confidence, and the share that is right."""
+    fifths = np.minimum(5 * chances, 4).astype(int)
+    return [
+        [(fifths == at).sum(), chances[fifths == at].mean(), right[fifths == at].mean()] for at in np.unique(fifths)
+    ]
+
+
 def left_out(parts, fit):
     """For each recording's part of the data, what `fit` makes of all the others."""
     return [fit([*parts[:index], *parts[index + 1 :]]) for index in range(len(parts))]
+
+
+def ragas_left_out(parts, fit, lessons=None):
+    """For each part, what `fit` makes of the `lessons` in other ragas. They are the parts, unless given."""
+    fits = {}
+    for raga in {part.raga for part in parts}:
+        if not (others := [lesson for lesson in lessons or parts if lesson.raga != raga]):
+            raise RagaStudioError(f"Only {raga[1]} has such phrases, so it cannot be left out. Add another raga.")
+        fits[raga] = fit(others)
+    return [fits[part.raga] for part in parts]
+
+
+def set_shares(parts):
+    """What each part counts for. A set counts by the square root of its size, so that no large one drowns the rest."""
+    sizes = Counter(part.kind for part in parts)
+    shares = np.array([sizes[part.kind] ** -0.5 for part in parts])
+    return shares / shares.sum()
 
 
 def mean_by_kind(recordings, figures):

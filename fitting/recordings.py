@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats import read_marks, read_pitch
-from ragastudio.model import Mark, Melody
+from ragastudio.model import Mark, Melody, Span
 from ragastudio.theory.catalogue import find_ragas
 from ragastudio.theory.svara import Tradition
 
@@ -23,7 +23,10 @@ LEAST_REPEATS = 4
 
 
 class Recording(NamedTuple):
-    """`kind` is the set whose figure it counts in: `sancara`, or else its tradition."""
+    """`kind` is the set whose figure it counts in: `sancara`, or else its tradition.
+
+    If there are `labelled` stretches, every phrase in them is marked.
+    """
 
     folder: Path
     kind: str
@@ -31,6 +34,7 @@ class Recording(NamedTuple):
     raga_name: str
     tonic_hz: float
     marks: tuple[Mark, ...]
+    labelled: tuple[Span, ...] = ()
 
     @property
     def raga(self):

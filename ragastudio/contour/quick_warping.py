@@ -24,10 +24,10 @@ _SILENCE_AGAINST_PITCH = 5000.0
 
 
 @numba.njit(nogil=True, cache=True, fastmath=True, inline="always")
-def _cost(pitch_gap: float32, slope_gap: float32, cap: float32) -> float32:
+def _cost(pitch_gap: float32, slope_gap: float32, cap: float32, gap: float32) -> float32:
     apart = abs(pitch_gap)
     sung = min(apart, abs(float32(1200) - apart), cap) + min(abs(slope_gap), float32(SLOPE_CAP_CENTS))
-    return float32(GAP_CENTS) if apart > float32(_SILENCE_AGAINST_PITCH) else sung
+    return gap if apart > float32(_SILENCE_AGAINST_PITCH) else sung
 
 
 @numba.njit(nogil=True, cache=True, fastmath=True)
@@ -44,7 +44,7 @@ def subsequence_costs(
         own_pitch, own_slope, weight = query[0, row], query[1, row], query[2, row]
         local, local_left, local_above = work[6 + row % 2][2:], work[6 + row % 2][1:], work[7 - row % 2][2:]
         for at in range(width):
-            local[at] = weight * _cost(pitch[at] - own_pitch, slope[at] - own_slope, cap)
+            local[at] = weight * _cost(pitch[at] - own_pitch, slope[at] - own_slope, cap, float32(GAP_CENTS))
         here, above, before = row % 3, (row + 2) % 3, (row + 1) % 3
         costs, starts = work[here][2:], work[3 + here][2:]
         if row == 0:
@@ -69,13 +69,14 @@ def batch_costs(
     slope_weight: float32,
     cap: float32,
     penalty: float32,
+    gap: float32,
     band: int,
     open_from: int,
 ) -> np.ndarray:
     """The DTW cost a sample between one stretch and many of its length: `[pitch or slope, sample, stretch]`.
 
     A path keeps within `band` of the diagonal. It may stop once either stretch has ended and the other has reached
-    sample `open_from`.
+    sample `open_from`. Silence against pitch costs `gap`.
     """
     _, length, count = others.shape
     above, here = np.full((length + 1, count), float32(NEVER)), np.full((length + 1, count), float32(NEVER))
@@ -90,7 +91,7 @@ def batch_costs(
             pitch, slope = others[0, column], others[1, column]
             diagonal, up, left, costs = above[column], above[column + 1], here[column], here[column + 1]
             for other in range(count):
-                cost = _cost(pitch[other] - own_pitch, slope_weight * (slope[other] - own_slope), cap)
+                cost = _cost(pitch[other] - own_pitch, slope_weight * (slope[other] - own_slope), cap, gap)
                 costs[other] = cost + min(diagonal[other] + cost, min(up[other], left[other]) + penalty)
             if max(row, column) == length - 1 and min(row, column) >= open_from:
                 for other in range(count):

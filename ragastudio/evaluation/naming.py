@@ -186,9 +186,10 @@ def evaluate(
         step, rows = part(progress, fold / total, (fold + 1) / total), np.flatnonzero(folds == fold)
         training = [trials[at].example for at in np.flatnonzero(folds != fold)]
         classifier = fit(training, settings=settings.naming, progress=part(step, 0, 0.3))
-        table = classifier.distances([trials[at].example for at in rows], part(step, 0.3, 1))
+        asked = [trials[at].example for at in rows]
+        table = classifier.distances(asked, part(step, 0.3, 1))
         columns = np.array([*map(phrases.index, classifier.labels), len(phrases)])
-        chosen, confidences[rows] = classifier.answers(table, reject=settings.reject)
+        chosen, confidences[rows] = classifier.answers(table, asked, reject=settings.reject)
         distances[np.ix_(rows, columns[:-1])], answers[rows] = table, columns[chosen]
     evaluation = Evaluation(settings, trials, phrases, distances, answers, confidences, faults)
     if not evaluation.scored.any():

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
+from zlib import crc32
 
 import numpy as np
 
@@ -103,6 +104,11 @@ class Melody(Shown):
         check_tonic(self.tonic_hz)
 
     @cached_property
+    def source(self) -> int:
+        """Tells this recording from others, whatever its name or Sa. A part has that of the whole. Never 0."""
+        return crc32(self.contour.hz.tobytes()) + 1
+
+    @cached_property
     def cents(self) -> np.ndarray:
         """Cents above Sa for each frame, as read-only float32. In a concert, each piece has its own Sa."""
         cents = np.empty_like(self.contour.hz)
@@ -170,7 +176,9 @@ class Melody(Shown):
         return {}
 
     def _as_part(self, contour: Contour, part: Part) -> "Melody":
-        return Melody(contour, part.tonic_hz, part.raga, self.name_of(part), tradition_guessed=part.tradition_guessed)
+        melody = Melody(contour, part.tonic_hz, part.raga, self.name_of(part), tradition_guessed=part.tradition_guessed)
+        vars(melody)["source"] = self.source
+        return melody
 
     def check_inside(self, start_s: float, end_s: float) -> None:
         """Refuses a stretch that lies wholly outside the recording. One that only overhangs an end is fine."""

@@ -16,7 +16,7 @@ from ragastudio.progress import Progress, silent
 from ragastudio.resources import fitted
 from ragastudio.shown import Shown
 
-VERSION = 3
+VERSION = 4
 BATCH = 32
 
 
@@ -61,11 +61,22 @@ class Classifier(Shown):
                 table[first : first + BATCH, column] = model.distances(examples[first : first + BATCH])
         return table
 
-    def answers(self, distances: np.ndarray, *, reject: bool = True) -> tuple[np.ndarray, np.ndarray]:
-        """For each row of `distances`, the likeliest column and its probability. One past the last is none of them."""
-        usual = fitted("name_confidence")[self.settings.method]
-        reject_above = (self.settings.reject_above or usual["reject_above"]) if reject else np.inf
-        chances = name_chances(distances, reject_above, usual["sharpness"])
+    def answers(
+        self, distances: np.ndarray, examples: Sequence[Example] = (), *, reject: bool = True
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """For each row of `distances`, the likeliest column and its probability. One past the last is none of them.
+
+        `examples` are the rows. Where the closest phrase is known only from other recordings, so is the calibration.
+        """
+        known, labels = {(one.label, one.source) for one in self.examples}, self.labels
+        elsewhere = np.zeros(len(distances), bool)
+        for row, example in enumerate(examples):
+            elsewhere[row] = (labels[distances[row].argmin()], example.source) not in known
+        chances = np.empty((len(distances), len(labels) + 1))
+        for where, rows in (("within", ~elsewhere), ("elsewhere", elsewhere)):
+            usual = fitted("name_confidence")[self.settings.method][where]
+            reject_above = (self.settings.reject_above or usual["reject_above"]) if reject else np.inf
+            chances[rows] = name_chances(distances[rows], reject_above, usual["sharpness"])
         return chances.argmax(axis=1), chances.max(axis=1)
 
 
@@ -107,7 +118,7 @@ def classify(
     faults = [fault_of(melody, mark) for mark in marks]
     examples = [example_at(melody, mark) for mark, fault in zip(marks, faults, strict=True) if not fault]
     table = classifier.distances(examples, progress)
-    rows, named = zip(table, *classifier.answers(table, reject=reject), strict=True), []
+    rows, named = zip(table, *classifier.answers(table, examples, reject=reject), strict=True), []
     for mark, fault in zip(marks, faults, strict=True):
         extra = {key: value for key, value in mark.extra.items() if key not in ("closest", "fault")}
         blank = replace(mark, label="", status=Status.PROPOSED, confidence=None, distance=None, extra=extra)

@@ -11,8 +11,8 @@ import numpy as np
 
 from ragastudio.errors import Cancelled, RagaStudioError
 from ragastudio.model import Mark, Melody
+from ragastudio.phrases.confidence import BACKGROUND_RANK, chances
 from ragastudio.phrases.example import Example, by_label, example_at
-from ragastudio.phrases.feedback import BACKGROUND_RANK, chances
 from ragastudio.phrases.search import find
 from ragastudio.progress import Progress, silent
 

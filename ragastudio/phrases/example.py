@@ -34,6 +34,7 @@ class Example(Shown):
 
     `before` and `after` are the melody around it. `written` is the tradition of one that was drawn from sargam,
     and `semitones` are its svaras if it is to be looked for by those.
+    `source` is that of its melody, or 0 if that is not known.
     """
 
     label: str
@@ -43,6 +44,7 @@ class Example(Shown):
     after: np.ndarray = field(default_factory=lambda: np.empty(0, np.float32))
     written: Tradition | None = None
     semitones: tuple[int, ...] = ()
+    source: int = 0
 
     @property
     def duration_s(self) -> float:
@@ -63,7 +65,7 @@ class Example(Shown):
     def features(self) -> "Features":
         from ragastudio.phrases.likeness import features_of
 
-        return features_of(self.track, *np.array(self.sung_frames)[:, None])
+        return features_of(self.track, *np.array(self.sung_frames)[:, None], source=self.source)
 
     @cached_property
     def ends_held(self) -> bool:
@@ -77,14 +79,17 @@ class Example(Shown):
     def to_json(self) -> dict[str, Any]:
         """Whole cents, with null for silence."""
         curves = {name: cents_to_json(getattr(self, name)) for name in ("cents", "before", "after")}
-        return {"label": self.label, "written": self.written, "semitones": self.semitones, **curves}
+        return {name: getattr(self, name) for name in ("label", "written", "semitones", "source")} | curves
 
     @staticmethod
     def from_json(record: dict[str, Any]) -> "Example":
         cents, before, after = (np.array(record[name], np.float32) for name in ("cents", "before", "after"))
         written = Tradition(record["written"]) if record["written"] else None
         semitones = tuple(map(int, record.get("semitones", ())))
-        return Example(record["label"], cents, before=before, after=after, written=written, semitones=semitones)
+        source = int(record.get("source", 0))
+        return Example(
+            record["label"], cents, before=before, after=after, written=written, semitones=semitones, source=source
+        )
 
 
 def cents_to_json(cents: np.ndarray) -> list[int | None]:
@@ -139,7 +144,9 @@ def example_at(melody: Melody, mark: Mark) -> Example:
     start, stop = frame_at(mark.start_s), frame_at(mark.end_s)
     reach = max(CONTEXT_LENGTHS * (stop - start), LEAST_CONTEXT_FRAMES)
     before, after = melody.cents[max(0, start - reach) : start], melody.cents[stop : stop + reach]
-    return Example(mark.label, melody.cents[start:stop].copy(), before=before.copy(), after=after.copy())
+    return Example(
+        mark.label, melody.cents[start:stop].copy(), before=before.copy(), after=after.copy(), source=melody.source
+    )
 
 
 def by_label(examples: Iterable[Example]) -> dict[str, list[Example]]:

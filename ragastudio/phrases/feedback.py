@@ -7,35 +7,9 @@ import numpy as np
 from ragastudio.phrases import likeness
 from ragastudio.phrases.example import Example
 from ragastudio.progress import Progress, silent
-from ragastudio.resources import fitted
 
-# The hit at this rank shows how close unrelated melody comes to a phrase. It is trusted only within these limits.
-BACKGROUND_RANK, BACKGROUND_LIMITS, USUAL_BACKGROUND = 30, (60.0, 125.0), 95.0
-# A phrase whose best hit is closer than this is repeated exactly, so its looser hits are less likely.
-USUAL_BEST = 65.0
 # How strongly a hit is pushed down for being nearer to a rejected example than to a wanted one.
 REPULSION = 0.5
-
-
-def chances(distances: np.ndarray, wanted: Sequence[Example]) -> np.ndarray:
-    """For each hit in one phrase's list, the probability that it is the phrase."""
-    kind = "written" if all(example.written for example in wanted) else "sung"
-    return chances_of(distances, **fitted("hit_confidence")[kind]) if len(distances) else distances
-
-
-def chances_of(
-    distances: np.ndarray, even_distance: float, sharpness: float, background_power: float = 0, best_power: float = 0
-) -> np.ndarray:
-    """In a usual list, a hit at `even_distance` is as likely right as wrong. Its odds fall by the power `sharpness`."""
-    background = np.clip(np.sort(distances)[:BACKGROUND_RANK][-1], *BACKGROUND_LIMITS) / USUAL_BACKGROUND
-    even_distance *= background**background_power * min(distances.min() / USUAL_BEST, 1) ** best_power
-    return 1 / (1 + (distances / even_distance) ** sharpness)
-
-
-def written_distances(chances: np.ndarray) -> np.ndarray:
-    """The distances at which hits for sargam have these chances."""
-    curve, chances = fitted("hit_confidence")["written"], np.clip(chances, 1e-12, 1 - 1e-12)
-    return curve["even_distance"] * (1 / chances - 1) ** (1 / curve["sharpness"])
 
 
 class Ranking:

@@ -7,8 +7,10 @@ from functools import cache
 import numpy as np
 
 from ragastudio.contour.quick_warping import batch_costs
+from ragastudio.contour.warping import GAP_CENTS
+from ragastudio.phrases.outline import FLOOR_CENTS, Outline, outline_cues, outline_of
 from ragastudio.phrases.settings import CONTEXT_LENGTHS
-from ragastudio.phrases.track import EVEN, EVENTS, MIXED, OCTAVE_CENTS, Pace, Track
+from ragastudio.phrases.track import BREATH_FRAMES, EVEN, EVENTS, MIXED, OCTAVE_CENTS, Pace, Track
 from ragastudio.resources import fitted
 from ragastudio.shown import Shown
 from ragastudio.theory.svara import Tradition
@@ -17,18 +19,25 @@ SAMPLES = 96
 BLUR_SAMPLES = 9
 CONTEXT_SAMPLES = 48
 SOFTNESS = 6
-# Added to each cost, since differences below it are tracking noise.
-FLOOR_CENTS = 10.0
 # Between these shares of moving pitch, a phrase counts as partly held and partly ornamented.
 HELD_BELOW, ORNAMENTED_ABOVE = 0.5, 0.7
+# The same for the singing around it, which is its style: a quick run in a khayal is still among held svaras.
+HELD_STYLE_BELOW, ORNAMENTED_STYLE_ABOVE = 0.55, 0.65
+STYLE_SAMPLES = 160
 # A repeat keeps the tempo, or doubles or halves it. This many doublings away from all three is another tempo.
 OTHER_TEMPO = 0.3
-# Held svaras match by chance in a stretch that is shorter than this.
-TELLING_FRAMES = 300
+# Held svaras match by chance in a stretch that is shorter than the first. Beyond the second, length adds nothing.
+TELLING_FRAMES, LONG_FRAMES = 300, 800
 # The distance is a weighted geometric mean of these alignment costs. The other cues multiply it.
-ALIGNMENTS = ("pitch", "pitch_and_slope", "glides", "slope", "before", "after", "strict_pitch", "blurred_pitch")
+ALIGNMENTS = (
+    "pitch", "pitch_and_slope", "glides", "slope", "before", "after", "strict_pitch", "blurred_pitch",
+    "steady_pitch", "close_pitch", "surroundings", "nearer_side",
+)  # fmt: skip
 # They tell a hit from a chance or badly cut match, and so do not help to name a stretch that a person chose.
-CUT_CUES = ("one_side_differs", "tempo", "briefer", "too_short", "inner_pause", "no_pause_before", "no_pause_after")
+CUT_CUES = (
+    "one_side_differs", "tempo", "briefer", "too_short", "inner_pause", "no_pause_before", "no_pause_after",
+    "other_length", "in_step", "short", "into_breath",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,17 +58,20 @@ class Features(Shown):
     inner_pause: np.ndarray
     no_pause_before: np.ndarray
     no_pause_after: np.ndarray
-
-    def take(self, indices: Sequence[int] | np.ndarray) -> "Features":
-        return Features(*(np.take(getattr(self, field.name), indices, axis=-1) for field in fields(self)))
+    into_breath: np.ndarray
+    style: np.ndarray
+    source: np.ndarray
+    outline: Outline
 
 
 def together(parts: Sequence[Features]) -> Features:
-    names = [field.name for field in fields(Features)]
-    return Features(*(np.concatenate([getattr(one, name) for one in parts], axis=-1) for name in names))
+    names = [field.name for field in fields(Features) if field.name != "outline"]
+    outline = Outline(*(np.concatenate(each, axis=-1) for each in zip(*(one.outline for one in parts), strict=True)))
+    arrays = {name: np.concatenate([getattr(one, name) for one in parts], axis=-1) for name in names}
+    return Features(**arrays, outline=outline)
 
 
-def features_of(track: Track, starts: np.ndarray, stops: np.ndarray) -> Features:
+def features_of(track: Track, starts: np.ndarray, stops: np.ndarray, source: int = 0) -> Features:
     frames, last = stops - starts, len(track) - 1
 
     def steps(count: int) -> np.ndarray:
@@ -74,7 +86,8 @@ def features_of(track: Track, starts: np.ndarray, stops: np.ndarray) -> Features
         reach = direction * CONTEXT_LENGTHS * frames * steps(CONTEXT_SAMPLES)
         return np.array(track.sample(np.clip(edges + reach.astype(int), 0, last)))
 
-    even = paced(EVEN, SAMPLES)
+    even, breaths = paced(EVEN, SAMPLES), track.breaths[0]
+    sung_before = starts - breaths[np.searchsorted(breaths, starts + BREATH_FRAMES, side="right") - 1]
     voiced, cents, travel = track.totals[:, stops] - track.totals[:, starts]
     return Features(
         even=even,
@@ -91,6 +104,10 @@ def features_of(track: Track, starts: np.ndarray, stops: np.ndarray) -> Features
         inner_pause=np.log(np.maximum(_longest_inner_gap(track, starts, stops) / 30, 1)),
         no_pause_before=1 - track.near_pause[starts],
         no_pause_after=1 - track.near_pause[np.minimum(stops, last)],
+        into_breath=np.minimum(np.log1p(np.maximum(sung_before, 0) / 30), 3),
+        style=_style(track, starts, stops),
+        source=np.full(len(starts), source),
+        outline=outline_of(track, starts, stops),
     )
 
 
@@ -102,7 +119,9 @@ def cues(query: Features, others: Features, names: Sequence[str]) -> dict[str, n
         own = getattr(query, form)
         length = own.shape[1]
         limits = round(band * length), round(open_from * (length - 1))
-        costs = batch_costs(own, getattr(others, form), *np.array([slope, cap, penalty], np.float32), *limits)
+        costs = batch_costs(
+            own, getattr(others, form), *np.array([slope, cap, penalty, GAP_CENTS], np.float32), *limits
+        )
         return np.log(costs + FLOOR_CENTS)
 
     def side(form: str) -> np.ndarray:
@@ -130,32 +149,64 @@ def cues(query: Features, others: Features, names: Sequence[str]) -> dict[str, n
         "inner_pause": lambda: others.inner_pause,
         "no_pause_before": lambda: others.no_pause_before,
         "no_pause_after": lambda: others.no_pause_after,
+        "into_breath": lambda: others.into_breath,
+        "short": lambda: np.maximum(np.log(LONG_FRAMES / others.frames), 0),
+        "other_length": lambda: np.minimum(np.abs(doublings), 1),
+        "level": lambda: np.ones(len(doublings)),
+        **outline_cues(query.outline, others.outline, doublings),
     }
     return {name: makers[name]() for name in names}
 
 
-def ornamentation(query: Features, written: Tradition | None) -> float:
-    """From 0 for a phrase of held svaras to 1 for an ornamented one. Sargam has no gamakas, so its tradition tells."""
+def ornamentation(query: Features, written: Tradition | None, elsewhere: bool = False) -> float:
+    """From 0 for a phrase of held svaras to 1 for an ornamented one. Sargam has no gamakas, so its tradition tells.
+
+    `elsewhere`, another singer may ornament what this one holds, so only the style counts.
+    """
     if written:
         return float(written is Tradition.CARNATIC)
-    return float(np.interp(query.moving_share[0], [HELD_BELOW, ORNAMENTED_ABOVE], [0, 1]))
+    own = np.interp(query.moving_share[0], [HELD_BELOW, ORNAMENTED_ABOVE], [0, 1])
+    return float(query.style[0] if elsewhere else min(own, query.style[0]))
 
 
 def distances(query: Features, others: Features, *, written: Tradition | None = None, cut: bool = False) -> np.ndarray:
     """From one stretch to many, in about cents: near 40 for a close repeat, and over 100 for another phrase.
 
     `written` is the tradition of a query that was drawn from sargam. `cut` says that a person chose the others' edges.
+    A stretch from another recording than the query's has weights of its own.
     """
-    table, share = fitted("search")["written" if written else "sung"], ornamentation(query, written)
+    elsewhere = others.source != query.source
+    kinds = np.full(len(elsewhere), "written") if written else np.where(elsewhere, "elsewhere", "sung")
+    shares = {kind: ornamentation(query, written, kind == "elsewhere") for kind in np.unique(kinds).tolist()}
+    tables = {kind: _weights(kind, share, cut) for kind, share in shares.items()}
+    values = cues(query, others, list({name: None for weights in tables.values() for name in weights}))
+    logs = np.empty(len(kinds))
+    for kind, weights in tables.items():
+        logs[kinds == kind] = np.sum([weight * values[name] for name, weight in weights.items()], axis=0)[kinds == kind]
+    return np.exp(logs)
+
+
+def _weights(kind: str, share: float, cut: bool) -> dict[str, float]:
+    """Those of the alignments add up to 1."""
+    table = fitted("search")[kind]
     weights = {name: (1 - share) * weight["held"] + share * weight["ornamented"] for name, weight in table.items()}
-    values = cues(query, others, [name for name in weights if weights[name] and not (cut and name in CUT_CUES)])
-    total = sum(weights[name] * cue for name, cue in values.items())
-    return np.exp(total / sum(weights.get(name, 0) for name in ALIGNMENTS))
+    total = sum(weights.get(name, 0) for name in ALIGNMENTS)
+    return {name: weight / total for name, weight in weights.items() if weight and not (cut and name in CUT_CUES)}
 
 
 def nearest(table: np.ndarray) -> np.ndarray:
     """One distance for each column from a row for each example: the least, softened so that agreement counts."""
     return np.mean(table.astype(np.float64) ** -SOFTNESS, axis=0) ** (-1 / SOFTNESS)
+
+
+def _style(track: Track, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    """From 0 for held svaras to 1 for gamakas, by how much the pitch moves in each stretch and around it."""
+    steps = np.linspace(-CONTEXT_LENGTHS, 1 + CONTEXT_LENGTHS, STYLE_SAMPLES)[:, None]
+    frames = (starts + steps * (stops - starts)).astype(int)
+    inside = np.clip(frames, 0, len(track) - 1)
+    sung = (inside == frames) & ~track.silent[inside]
+    moving = (track.movement[inside] * sung).sum(axis=0) / np.maximum(sung.sum(axis=0), 1)
+    return np.interp(moving, [HELD_STYLE_BELOW, ORNAMENTED_STYLE_ABOVE], [0, 1])
 
 
 def _pitch_profile(pitch: np.ndarray) -> np.ndarray:

@@ -11,14 +11,15 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.melody.edges import refine_marks
 from ragastudio.model import HOP_S, Mark, Melody, Span, Status, frame_at
 from ragastudio.phrases import likeness
+from ragastudio.phrases.confidence import BACKGROUND_RANK, chances
 from ragastudio.phrases.example import SAME_OCCURRENCE, Example, by_label, fault_of, wanted_and_unwanted
-from ragastudio.phrases.feedback import BACKGROUND_RANK, Ranking, chances
+from ragastudio.phrases.feedback import Ranking
 from ragastudio.phrases.scan import apart, candidates
 from ragastudio.phrases.spelt import are_spelt, spelt_hits
 from ragastudio.phrases.track import Track
 from ragastudio.progress import Progress, part, silent
 
-VERSION = 6
+VERSION = 7
 LEAST_CANDIDATES = 50
 # Two hits of one phrase share at most this part of the shorter.
 MOST_SHARED = 0.3
@@ -71,7 +72,7 @@ def find(
             spotted = spelt_hits(melody, own, taken, top, step)
             hits += [hit for hit in spotted if keep(hit) and not fault_of(melody, hit)]
             continue
-        rough = _closest(track(), own, refused.get(label, []), taken, top, part(step, 0, 0.6))
+        rough = _closest(track(), melody.source, own, refused.get(label, []), taken, top, part(step, 0, 0.6))
         close = [hit for hit in rough if keep(hit) and not fault_of(melody, hit)]
         hits += _settled(melody, close, taken, part(step, 0.6, 1))
     return hits
@@ -103,7 +104,13 @@ def label_recording(
 
 
 def _closest(
-    track: Track, examples: list[Example], unwanted: list[Example], known: list[Mark], top: int, progress: Progress
+    track: Track,
+    source: int,
+    examples: list[Example],
+    unwanted: list[Example],
+    known: list[Mark],
+    top: int,
+    progress: Progress,
 ) -> list[Mark]:
     found = []
     for done, example in enumerate(examples):
@@ -116,7 +123,9 @@ def _closest(
     starts, stops = spans[free].T.copy()
     if not len(starts):
         return []
-    distances = Ranking(likeness.features_of(track, starts, stops)).distances(examples, unwanted, lambda _: progress(1))
+    distances = Ranking(likeness.features_of(track, starts, stops, source=source)).distances(
+        examples, unwanted, lambda _: progress(1)
+    )
     stops = ends[free]
     kept = apart(starts, stops, np.argsort(distances, kind="stable"), max(top, BACKGROUND_RANK), MOST_SHARED)
     agreed = _agreed(np.column_stack([starts, stops]), distances, kept, taken)

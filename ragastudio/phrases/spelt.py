@@ -7,8 +7,8 @@ import numpy as np
 
 from ragastudio.model import HOP_S, Mark, Melody, Status, frame_at
 from ragastudio.model.contour import Part
+from ragastudio.phrases.confidence import written_distances
 from ragastudio.phrases.example import Example
-from ragastudio.phrases.feedback import written_distances
 from ragastudio.phrases.scan import apart
 from ragastudio.progress import Progress, part
 from ragastudio.svaras.hearing import hear

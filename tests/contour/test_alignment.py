@@ -65,7 +65,9 @@ def test_batch_is_symmetric_dtw_in_a_band(first, second, band):
         if abs(row - at) <= band:
             best[row, at] = cost + min(before(row - 1, at - 1) + cost, before(row - 1, at) + 7, before(row, at - 1) + 7)
     one, other = (np.array([curve, 0 * curve], np.float32)[:, :, None].copy() for curve in (first, second))
-    assert batch_costs(one, other, *np.float32([0, 600, 7]), band, 8)[0] == pytest.approx(best[8, 8] / 18, rel=1e-4)
+    assert batch_costs(one, other, *np.float32([0, 600, 7, 150]), band, 8)[0] == pytest.approx(
+        best[8, 8] / 18, rel=1e-4
+    )
 
 
 def test_scanning_in_blocks_changes_nothing(monkeypatch):

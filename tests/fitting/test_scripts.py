@@ -21,7 +21,7 @@ PHRASES = {"S R G P": (0, 200, 400, 700), "D P M G": (900, 700, 500, 400)}
 @pytest.fixture(scope="module")
 def data(tmp_path_factory):
     folder, rng = tmp_path_factory.mktemp("data"), np.random.default_rng(0)
-    for name in "ab":
+    for name in "abcd":
         cents, rows = [], []
         for label in [*PHRASES] * 4:
             cents += [np.nan] * 80
@@ -33,13 +33,16 @@ def data(tmp_path_factory):
         own.mkdir(parents=True)
         np.savetxt(own / "pitch.txt", np.column_stack([np.arange(len(hz)) * HOP_S, hz]), "%.2f", "\t")
         (own / "phrases.txt").write_text("".join(rows))
-    (folder / "recordings.csv").write_text("id,tradition,raga,tonic_hz\na,carnatic,Khamas,200\nb,carnatic,Khamas,200\n")
+    ragas = {"a": "Khamas", "b": "Khamas", "c": "Shankarabharanam", "d": "Shankarabharanam"}
+    rows = [f"{name},carnatic,{raga},200\n" for name, raga in ragas.items()]
+    (folder / "recordings.csv").write_text("id,tradition,raga,tonic_hz\n" + "".join(rows))
     return folder
 
 
 def run(name, data, output, *options):
     module = import_module(f"fitting.{name}")
-    script.run(name, module.__doc__, module.fit_all, ["--data", str(data), "--output", str(output), *options])
+    arguments = ["--data", str(data), "--output", str(output), *options]
+    script.run(name, module.__doc__, module.fit_all, arguments, **getattr(module, "OPTIONS", {}))
     return output.read_text()
 
 
@@ -69,7 +72,7 @@ def test_the_fit_ranks_by_the_distance_that_search_uses(data):
     query, *others = (example_at(recording.melody(), mark).features for mark in recording.marks)
     table = {name: (weight["held"], weight["ornamented"]) for name, weight in fitted("search")["sung"].items()}
     cues = np.column_stack(list(likeness.cues(query, likeness.together(others), list(table)).values()))
-    trial = trials_of(recording, "sung", tuple(table))[0]._replace(cues=cues)
+    trial = trials_of(recording, recording, "sung", tuple(table))[0]._replace(cues=cues)
     assert search.distances(trial, table) == pytest.approx(likeness.distances(query, likeness.together(others)), 1e-4)
 
 

@@ -7,12 +7,13 @@ from dtaidistance import dtw
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Mark
-from ragastudio.phrases.classify import classify, fit, train
+from ragastudio.phrases.classify import classify, fit, name_chances, train
 from ragastudio.phrases.example import Example
 from ragastudio.phrases.hmm import PhraseHmm
 from ragastudio.phrases.model_file import load_model, save_model
 from ragastudio.phrases.settings import ClassifySettings, Constraint, HmmSettings, NamingMethod, TemplateSettings
 from ragastudio.phrases.templates import PADDING_FRAMES, PhraseTemplates
+from ragastudio.resources import fitted
 from tests.singer.scenes import PHRASES, concert, example, plant, sung
 
 AS_PUBLISHED = HmmSettings(shape=False, durations=False)
@@ -153,3 +154,14 @@ def test_a_bad_model_file_is_named_with_its_fault(damage, cause, tmp_path):
     path.write_text(damage(json.loads(path.read_text())))
     with pytest.raises(RagaStudioError, match=rf"model\.json.*{cause}"):
         load_model(path)
+
+
+@pytest.mark.parametrize("method", NamingMethod)
+def test_a_name_from_another_recording_is_judged_by_its_own_calibration(method):
+    melody, marks = concert()
+    classifier = train([(melody, marks)], settings=ClassifySettings(method))
+    own, table = classifier.examples[0], np.array([[45.0, 60, 200]] * 2)
+    _, confidences = classifier.answers(table, [own, replace(own, source=1)])
+    curves = fitted("name_confidence")[method]
+    expected = [name_chances(table, **curves[where]).max() for where in ("within", "elsewhere")]
+    assert confidences == pytest.approx(expected) and expected[0] != expected[1]

@@ -62,6 +62,39 @@ def test_found_in_another_singer_at_another_sa():
     assert are_at(find(melody, [example("rise")], top=4), marks[::3])
 
 
+def test_a_lost_stretch_of_pitch_counts_for_less_than_wrong_svaras():
+    lost, wrong = sung(ARCH), sung(ARCH)
+    lost[100:170], wrong[100:170] = np.nan, wrong[100:170] - 400
+    query = Example("", sung(ARCH)).features
+    costs = [cues(query, Example("", cents).features, ["steady_pitch"])["steady_pitch"] for cents in (lost, wrong)]
+    assert costs[0] < costs[1] - 0.5
+
+
+def test_silence_on_both_sides_is_no_sign_of_the_same_line():
+    alone, between = Example("", sung(ARCH)), Example("", sung(ARCH), before=sung(ARCH * 2), after=sung(ARCH * 2))
+    silent, same = (cues(one.features, one.features, ["surroundings"])["surroundings"] for one in (alone, between))
+    assert silent > same + 1
+
+
+def test_an_example_remembers_its_recording_at_any_sa_and_when_stored():
+    (melody, marks), (other, _) = concert(), concert(seed=3)
+    (own,) = examples_of([(melody, marks[:1])])
+    assert Example.from_json(own.to_json()).source == replace(melody, tonic_hz=99).source != other.source
+    piece = melody.throughout[0]._replace(end_s=10, number=1)
+    assert replace(melody, parts=(piece,)).only(piece).source == own.source
+
+
+def test_hits_from_several_recordings_are_each_weighed_as_they_would_be_alone():
+    def shaken(seed, source):
+        cents = sung(ARCH, rng=np.random.default_rng(seed))
+        return Example("", cents + 150 * np.sin(np.arange(len(cents)) / 8 + seed), source=source)
+
+    query, hits = shaken(0, 1), [shaken(1, 1), shaken(1, 2)]
+    alone = [Ranking.of([hit]).distances([query])[0] for hit in hits]
+    assert Ranking.of(hits).distances([query]) == pytest.approx(alone, rel=1e-4)
+    assert alone[0] != pytest.approx(alone[1], rel=0.01)
+
+
 def test_hits_pile_up_neither_on_each_other_nor_on_the_queries():
     melody, marks = concert()
     for one, other in combinations([*marks[:6:3], *search(melody, marks[:6:3], top=60)], 2):
@@ -79,8 +112,8 @@ def test_found_by_sargam_in_either_spelling(tradition, text):
 
 def test_verdicts_rank_the_rest():
     sharp, low = (4, 6, 7, 9, 10, 9, 7), (2, 4, 7, 9, 10, 9, 7)
-    rng, query = np.random.default_rng(0), example("arch")
-    hits = [Example("", sung(svaras, rng=rng)) for svaras in (sharp, sharp, low, low)]
+    rng, query = np.random.default_rng(0), example("arch", beat_s=0.6)
+    hits = [Example("", sung(svaras, 0.6, rng=rng)) for svaras in (sharp, sharp, low, low)]
     ranking = Ranking.of(hits)
     before = ranking.distances([query])
     assert before[1] < before[3]

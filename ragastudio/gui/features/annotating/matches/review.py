@@ -257,7 +257,7 @@ class Review(WindowFeature):
         """Only the waiting cards below the current one move, so the list never shifts under the person."""
         if self._ranking is None:
             return
-        from ragastudio.phrases.feedback import chances
+        from ragastudio.phrases.confidence import chances
 
         (ranking, ranked), (wanted, unwanted) = self._ranking, self._examples()
         fresh = zip(ranked, ranking.distances(wanted, unwanted).tolist(), strict=True)
