@@ -65,7 +65,8 @@ class Example(Shown):
     def features(self) -> "Features":
         from ragastudio.phrases.likeness import features_of
 
-        return features_of(self.track, *np.array(self.sung_frames)[:, None], source=self.source)
+        starts, stops = np.array(self.sung_frames)[:, None]
+        return features_of(self.track, starts, stops, self.source)
 
     @cached_property
     def ends_held(self) -> bool:
