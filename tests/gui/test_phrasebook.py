@@ -9,9 +9,10 @@ from ragastudio.model import Mark, Piece
 @pytest.fixture
 def book(singing):
     marks = [Mark(1, 2, "one"), Mark(3, 4, "one"), Mark(5, 6, "two"), Mark(7, 8, "three")]
+    pieces = [Piece(0, 6.5, raga="Mohanam"), Piece(6.5, 9, raga="Sahana")]
     with singing.session.edit("Mark") as edit:
         edit.remove_marks(singing.session.marks)
-        edit.add_marks(singing.session.recording_id, [*marks, Piece(6.5, 9, raga="Sahana").to_mark()])
+        edit.add_marks(singing.session.recording_id, [*marks, *(piece.to_mark() for piece in pieces)])
     panel = singing.studio.features["phrasebook"]
     singing.wait(lambda: len(panel.list.items) == 3, 20)
     return panel
