@@ -100,7 +100,8 @@ def test_no_edge_moves_further_than_is_said(pairs):
 
 
 def test_commands_export_at_the_audios_rate_and_link_to_it(cli, tmp_path):
-    soundfile.write(audio := tmp_path / "a.wav", 0.3 * np.sin(np.arange(48_000) * 2 * np.pi * 220 / 48_000), 48_000)
+    phase = 2 * np.pi * np.cumsum(np.repeat([147, 165, 185, 220], 24_000)) / 48_000
+    soundfile.write(audio := tmp_path / "a.wav", 0.3 * sum(np.sin(k * phase) / k for k in range(1, 9)), 48_000)
     for command, suffix, wanted in (
         ("pitch", "svl", '"48000"'),
         ("svaras", "svl", '"48000"'),

@@ -155,7 +155,7 @@ def test_questions_across_the_project(browsing, tmp_path):
     open_melody(browsing, with_refrain(tune(9, 3), 8)[0], tmp_path / "other.csv", "Khamas")
     browsing.session.open_recording(here)
     browsing.settle()
-    for action, words in (("kin", "also in: same · Bilahari."), ("link", "share: 1"), ("typical", "Bilahari: ")):
+    for action, words in (("kin", "also in: same · Bilahari."), ("link", "share: 1"), ("typical", "1 typical motif")):
         browsing.studio.actions.trigger(f"motifs.{action}")
         if isinstance(QApplication.activeModalWidget(), QDialog):
             answer(browsing)

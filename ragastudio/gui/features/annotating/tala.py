@@ -91,9 +91,13 @@ class TalaKeeper(WindowFeature):
             "Tala of this piece" if piece else "Tala", fields, self._studio.actions.guarded(store, takes=0)
         )
 
+        def enter() -> None:
+            """While the list of names is open, Enter reaches the box and not the dialog."""
+            if dialog.isVisible():
+                dialog.accepting.click()
+
         if field:
-            # While the list of names is open, Enter reaches the box and not the dialog.
-            field.returnPressed.connect(lambda: dialog.isVisible() and dialog.accepting.click())
+            field.returnPressed.connect(enter)
 
         def describe(text: str) -> None:
             try:
