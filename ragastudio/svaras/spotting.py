@@ -15,6 +15,7 @@ CUES = ("loss", "chance", "least_log_chance", "unsung", "uneven", "clarity", "br
 _ENDS_FOR_A_HIT = 10
 _UNSUNG_LOG_CHANCE = -2.0
 _LONG_STEPS = 14
+_BREATH_FRAMES = 40
 
 
 class Spotted(NamedTuple):
@@ -47,10 +48,21 @@ class Spotter:
         ends = ends[np.argsort(losses[ends + 1], kind="stable")[: _ENDS_FOR_A_HIT * count]]
         found = np.array([paths.best(end) for end in ends.tolist()], np.int64).reshape(len(ends), len(positions), 3)
         first, last = np.searchsorted(self._voiced, STEP_FRAMES * np.array([found[:, 0, 1], ends]))
+        first, last = self._within_breaths(first, last, STEP_FRAMES * found[:, 0, 2], STEP_FRAMES * found[:, -1, 1])
         heard = first < last
         frames = np.column_stack([self._voiced[first[heard]], self._voiced[last[heard] - 1] + 1])
         cues = self._cues(positions, found[heard, :, 1], found[heard, :, 2])
         return Spotted(self.hearing.first + frames, np.column_stack([losses[ends[heard] + 1], *cues]))
+
+    def _within_breaths(
+        self, first: np.ndarray, last: np.ndarray, first_ends: np.ndarray, last_starts: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """A hit's outer svaras do not run on across a breath, into a phrase that takes up the same svara."""
+        begins = np.r_[0, np.flatnonzero(np.diff(self._voiced) > _BREATH_FRAMES) + 1, len(self._voiced)]
+        opening, closing = np.searchsorted(self._voiced, [first_ends, last_starts])
+        since = begins[np.searchsorted(begins, np.maximum(opening - 1, 0), side="right") - 1]
+        until = begins[np.searchsorted(begins, closing, side="right").clip(max=len(begins) - 1)]
+        return np.maximum(first, since), np.minimum(last, until)
 
     def _cues(self, positions: Sequence[int], starts: np.ndarray, stops: np.ndarray) -> list[np.ndarray]:
         """Here every svara counts alike, whereas a path can hurry through one that is not sung."""
