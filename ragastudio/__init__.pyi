@@ -78,5 +78,6 @@ from .work.loading import load_audio as load_audio
 from .work.loading import load_collection as load_collection
 from .work.loading import load_marks as load_marks
 from .work.loading import load_melody as load_melody
+from .work.loading import load_performance as load_performance
 from .work.pieces import export_pieces as export_pieces
 from .work.project import Project as Project

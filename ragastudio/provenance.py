@@ -6,6 +6,7 @@ the record itself. Any other file gets it in `NAME.about.json`, and a folder in 
 
 import hashlib
 import json
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -26,13 +27,19 @@ _LARGEST_HASHED_BYTES = 32_000_000
 
 @dataclass
 class Provenance(Shown):
-    """`recordings` has, by name, what was taken to be true of each, such as its Sa."""
+    """`recordings` has, by name, what was taken to be true of each, such as its Sa.
+
+    `notes` say how to read each table and figure, by its title. `owners` has the recording that each file belongs to.
+    """
 
     made_by: str = ""
     settings: Mapping[str, object] = field(default_factory=dict)
     files: Iterable[Path] = ()
     recordings: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
     warnings: Iterable[str] = ()
+    findings: Iterable[str] = ()
+    notes: Mapping[str, str] = field(default_factory=dict)
+    owners: Mapping[Path, str] = field(default_factory=dict)
 
     def __or__(self, other: "Provenance") -> "Provenance":
         return Provenance(
@@ -41,6 +48,9 @@ class Provenance(Shown):
             list(dict.fromkeys([*self.files, *other.files])),
             {**self.recordings, **other.recordings},
             list(dict.fromkeys([*self.warnings, *other.warnings])),
+            list(dict.fromkeys([*self.findings, *other.findings])),
+            {**self.notes, **other.notes},
+            {**self.owners, **other.owners},
         )
 
 
@@ -106,11 +116,15 @@ def record(more: Provenance = Provenance()) -> dict[str, Any]:
             text = text.replace(str(path), path.name)
         return text
 
+    names = Counter(path.name for path in whole.files)
+    owners = {path: {"recording": name} for path, name in whole.owners.items() if names[path.name] > 1}
+    said = {"findings": [*map(without_folders, whole.findings)], "notes": dict(whole.notes)}
     return {
         "program": PROGRAM,
         "made_by": whole.made_by,
+        **{name: words for name, words in said.items() if words},
         "settings": _plain(whole.settings),
-        "inputs": [_described(path) for path in whole.files if path not in export.written],
+        "inputs": [_described(path) | owners.get(path, {}) for path in whole.files if path not in export.written],
         "recordings": [{"name": name, **_plain(facts)} for name, facts in whole.recordings.items()],
         "warnings": list(dict.fromkeys(map(without_folders, whole.warnings))),
     }

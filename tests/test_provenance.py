@@ -147,3 +147,26 @@ def test_whatever_asks_the_user_where_to_write_leaves_a_record():
         asks = [call for call in calls if call.endswith((".ask_save_path", ".ask_folder"))]
         records = [call for call in calls if call.endswith(("studio.save", ".export_job", "exporting"))]
         assert len(records) >= len(asks) or path.name in not_exports, path.name
+
+
+def test_an_exported_folder_keeps_the_findings_and_the_notes_on_its_tables(here, cli):
+    assert cli("raga", "known.csv", "--library", "known.csv", "--export", "all").status == 0
+    made = read(here / "all" / FOLDER_RECORD)
+    assert "shuffled labels give" in made["findings"][0] and "Chance ranks" in made["notes"]["Ragas"]
+    assert made["findings"][1] == "This rests on 4 recordings by 4 artists, with 2 ragas to choose from."
+
+
+def test_keeping_apart_what_the_table_does_not_give_is_warned_of(here, cli):
+    cli("raga", "known.csv", "--library", "known.csv", "--other-artists", "--other-compositions", "-o", "out.csv")
+    [warning] = [each for each in read(here / "out.csv.about.json")["warnings"] if "is given for" in each]
+    assert warning.startswith("No composition is given for 4 of 4")
+
+
+def test_input_files_of_one_name_are_told_apart_by_their_recordings(here, cli):
+    for name in "ab":
+        (here / name).mkdir()
+        shutil.copy(here / f"{name}.csv", here / name / "pitch.csv")
+    (here / "two.csv").write_text("file,name,tonic_hz\na/pitch.csv,first,146.8\nb/pitch.csv,second,146.8\n")
+    assert cli("intonation", "two.csv", "-o", "out.csv").status == 0
+    inputs = read(here / "out.csv.about.json")["inputs"]
+    assert [each.get("recording") for each in inputs] == [None, "first", "second"]

@@ -14,7 +14,13 @@ from ragastudio.reports.document import Report
 from ragastudio.reports.figure import FIGURE_SUFFIXES, save_figure
 from ragastudio.theory.shruti import parse_tonic
 from ragastudio.theory.svara import Tradition
-from ragastudio.work.loading import as_source, load_collection, load_marks, load_melody, split_reference
+from ragastudio.work.loading import (
+    as_source,
+    load_collection,
+    load_marks,
+    load_performance,
+    split_reference,
+)
 from ragastudio.work.performances import Loaded, load_each
 
 PAGE_SUFFIXES = (".html", ".htm")
@@ -61,8 +67,7 @@ def described(
 
 def read_performances(sources: Sequence[Source]) -> Loaded:
     def read(source: Source, step: Progress) -> Performance:
-        melody = load_melody(source, progress=step, remark=console.remark)
-        return Performance.from_source(source, melody, load_marks(source))
+        return load_performance(source, progress=step, remark=console.remark)
 
     with console.progress_bar("Reading recordings") as progress:
         loaded = load_each(sources, read, progress)

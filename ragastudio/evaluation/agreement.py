@@ -94,6 +94,8 @@ def measure_agreement(
 ) -> Agreement:
     """Each item is the two people's marks of one recording, and neither has none."""
     check_tolerance(tolerance_s)
+    # Which shuffles are drawn must not hang on the marks' order, which choosing a version changes.
+    recordings = [(_in_order(first), _in_order(second)) for first, second in recordings]
     spans_s = [(_spans(first), _spans(second)) for first, second in recordings]
     pairs = [
         (index, first[one], second[other])
@@ -124,6 +126,10 @@ def _label_share(pairs: Sequence[tuple[int, Mark, Mark]]) -> Share | None:
     by_chance = (shuffled(second, within=[index for index, _, _ in named]) == first).mean(axis=1)
     agreed = int(np.sum(first == second))
     return Share(agreed, len(named), chance_of(agreed / len(named), by_chance))
+
+
+def _in_order(marks: Sequence[Mark]) -> list[Mark]:
+    return sorted(marks, key=lambda mark: (mark.span, mark.label))
 
 
 def _spans(marks: Sequence[Mark]) -> np.ndarray:

@@ -17,7 +17,7 @@ from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_
 from ragastudio.intonation.information import clusterings, purities
 from ragastudio.intonation.peaks import sung_sa_cents
 from ragastudio.model import Performance
-from ragastudio.model.performance import raga_labels
+from ragastudio.model.performance import check_performances, raga_labels
 from ragastudio.progress import Progress, in_turn, part, silent, tracked
 from ragastudio.shown import Shown
 from ragastudio.theory.names import name_sound
@@ -128,6 +128,7 @@ class Comparison(Shown):
 def compare_performances(
     performances: Sequence[Performance], *, settings: CompareSettings = CompareSettings(), progress: Progress = silent
 ) -> Comparison:
+    check_performances(performances)
     if len(performances) < 2:
         raise RagaStudioError("A comparison needs two or more recordings.")
     for performance in tracked(performances, part(progress, 0, 0.2)):

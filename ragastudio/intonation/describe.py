@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +14,7 @@ from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_
 from ragastudio.intonation.peaks import count_cents, folded_peaks, held_only
 from ragastudio.intonation.shapes import Approach, SvaraInstance, SvaraShape
 from ragastudio.model import Performance
-from ragastudio.model.performance import raga_labels
+from ragastudio.model.performance import check_performances, raga_labels
 from ragastudio.progress import Progress, part, silent, tracked
 from ragastudio.shown import Shown
 from ragastudio.theory.raga import Raga, all_svaras
@@ -75,7 +75,8 @@ def describe_intonation(
 
     `remark` hears if they are of several ragas or traditions.
     """
-    group = (performances,) if isinstance(performances, Performance) else tuple(performances)
+    group = tuple(performances) if isinstance(performances, Iterable) else (performances,)
+    check_performances(group)
     if not group:
         raise RagaStudioError("There is no recording to describe.")
     for warning in _pooling_warnings(group):

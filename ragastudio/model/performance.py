@@ -129,8 +129,19 @@ def as_performance(given: Performance | Marked) -> Performance:
     return Performance(melody, marks=marks, artist=artist)
 
 
+def check_performances(given: Sequence[object]) -> None:
+    """Refuses what is easily given in their place: melodies, references, or one performance for a list."""
+    if isinstance(given, Performance):
+        raise RagaStudioError("This needs a list of performances, not one.")
+    for one in [given] if isinstance(given, Melody | Source | str) else given:
+        if not isinstance(one, Performance):
+            way = "Performance(melody)" if isinstance(one, Melody) else "load_performance(reference)"
+            raise RagaStudioError(f"This needs performances, not a {type(one).__name__}. Make each with {way}.")
+
+
 def raga_labels(performances: Sequence[Performance]) -> list[str]:
     """One label for each raga, however it is spelt. A name that is used for two traditions gives two labels."""
+    check_performances(performances)
     spellings: dict[str, str] = {}
     traditions: dict[str, set[Tradition]] = {}
     sounds = [name_sound(performance.raga_label) for performance in performances]

@@ -14,7 +14,7 @@ import numpy as np
 from ragastudio.contour.sung import check_sung, sung_cents, sung_s
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Performance
-from ragastudio.model.performance import raga_labels
+from ragastudio.model.performance import check_performances, raga_labels
 from ragastudio.progress import Progress, silent, tracked
 from ragastudio.ragas.habits import Habits, find_habits
 from ragastudio.ragas.judge import HALF_TELLING_S, Judge, judges
@@ -23,6 +23,7 @@ from ragastudio.ragas.naming import SURE_CHANCE, SURE_SUNG_S
 from ragastudio.resources import fitted
 from ragastudio.shown import Shown
 from ragastudio.theory.catalogue import find_ragas
+from ragastudio.theory.names import plain_name
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Tradition
 
@@ -89,6 +90,7 @@ class Naming(Shown):
 
 def build_library(performances: Sequence[Performance], *, progress: Progress = silent) -> Library:
     """Takes those that have a raga label and some singing."""
+    check_performances(performances)
     usable, profiles = [], []
     for performance in tracked(performances, progress):
         if performance.raga_label and sung_s(performance):
@@ -181,9 +183,19 @@ def _in_catalogue(performance: Performance) -> Raga | None:
     return performance.melody.raga if performance.melody.raga in found else found[0]
 
 
+def blind_spots(performances: Sequence[Performance], leave_out: Collection[LeaveOut]) -> list[str]:
+    """Warnings of the recordings that do not say what was to be kept apart."""
+    every = {one.source or one: one for one in performances}.values()
+    return [
+        f"No {field} is given for {blank} of {len(every)} recordings, so one may be named from its own {field}."
+        for field in leave_out
+        if (blank := sum(not plain_name(getattr(one, field)) for one in every))
+    ]
+
+
 def _related(performance: Performance, known: Performance, leave_out: Collection[LeaveOut]) -> bool:
-    shared = (getattr(performance, field).casefold() for field in leave_out)
-    if any(mine and mine == getattr(known, field).casefold() for mine, field in zip(shared, leave_out, strict=True)):
+    shared = (plain_name(getattr(performance, field)) for field in leave_out)
+    if any(mine and mine == plain_name(getattr(known, field)) for mine, field in zip(shared, leave_out, strict=True)):
         return True
     return performance.same_as(known)
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ragastudio.evaluation.basis import basis_of
 from ragastudio.intonation.compare import Comparison, Counted, GroupBy, group_labels
 from ragastudio.intonation.contrast import Contrast, Feature, Measure
 from ragastudio.intonation.describe import common_raga
@@ -45,9 +46,20 @@ def overlay_figure(comparison: Comparison, counted: Counted, script: Script = Sc
                 axes.plot(histogram.cents, 100 * histogram.shares, color=colour(index), linewidth=0.6, alpha=0.35)
     svara_axis(axes, common_raga(comparison.performances), -50, 1150, along="x", script=script)
     axes.set(ylabel=TIME_SHARE if counted is Counted.PITCH else "Share of held time (%)", ylim=(0, None))
-    _legend(figure, handles[:MOST_NAMED], groups[:MOST_NAMED])
-    add_caption(figure, only_some(MOST_NAMED, len(groups), "groups", "named"))
+    named = groups[:MOST_NAMED]
+    _legend(figure, handles[:MOST_NAMED], named, [comparison.groups.count(group) for group in named])
+    add_caption(
+        figure,
+        "Each group's average, with its number of recordings.",
+        "Faint lines are the recordings." * (counted is Counted.PITCH and len(groups) <= 2),
+        _rests_on(comparison),
+        only_some(MOST_NAMED, len(groups), "groups", "named"),
+    )
     return figure
+
+
+def _rests_on(comparison: Comparison) -> str:
+    return f"From {basis_of(comparison.performances)}."
 
 
 def matrix_figure(comparison: Comparison) -> Figure:
@@ -88,6 +100,7 @@ def roc_figure(comparison: Comparison) -> Figure:
         axes.set(xlabel="False alarms", ylabel="Hits")
         axes.label_outer()
         axes.legend(title="Distance (area)", loc="lower right", frameon=False, fontsize=9)
+    add_caption(figure, "A hit is a pair of one group that is taken to be so.", _rests_on(comparison))
     return figure
 
 
@@ -105,6 +118,7 @@ def parts_figure(comparison: Comparison) -> Figure:
                 area.plot(parts, [one.chances[distance].level for one in own], ":", color=colour(index))
                 purity.plot(parts, [one.chances["purity"].level for one in own], ":", color=colour(index))
     area.plot([], [], ":", color=GREY, label="Shuffled groups")
+    add_caption(figure, _rests_on(comparison))
     every = range(1, comparison.settings.most_parts + 1)
     for axes, label in ((area, f"Area under ROC ({distance})"), (purity, "Purity of clusters")):
         axes.set_xticks(every, ["whole" if parts == 1 else f"1/{parts}" for parts in every])
@@ -189,8 +203,9 @@ def _ends(name: str) -> str:
     return name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME // 2 - 1]}…{name[-LONGEST_NAME // 2 :]}"
 
 
-def _legend(figure: Figure, handles: Sequence[object], names: Sequence[str]) -> None:
+def _legend(figure: Figure, handles: Sequence[object], names: Sequence[str], sizes: Sequence[int] = ()) -> None:
     # The leading space keeps a name that starts with `_`, which matplotlib would take as hidden.
     labels = [f" {_short(name)}" for name in names]
+    labels = [f"{label} ({size})" for label, size in zip(labels, sizes, strict=True)] if sizes else labels
     columns = 4 if max(map(len, labels)) < 18 else 3
     figure.legend(handles, labels, loc="outside upper center", ncols=columns, frameon=False, fontsize=9)  # type: ignore[call-overload]

@@ -98,7 +98,8 @@ class Report(Shown):
 
     @property
     def provenance(self) -> Provenance:
-        return Provenance(self.title, self.settings, warnings=self.warnings)
+        notes = {part.title: part.note for part in self.parts if part.note}
+        return Provenance(self.title, self.settings, warnings=self.warnings, findings=self.findings, notes=notes)
 
     @property
     def tables(self) -> list[Table]:

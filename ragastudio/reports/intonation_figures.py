@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ragastudio.contour.sung import sung_cents
+from ragastudio.evaluation.basis import basis_of
 from ragastudio.intonation.describe import Intonation
 from ragastudio.intonation.experiment import Experiment
 from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_histogram
 from ragastudio.model import HOP_S, Performance
 from ragastudio.ragas.leaning import Leaning
-from ragastudio.reports.figure import GREY, colour, new_plots, svara_axis
+from ragastudio.reports.figure import GREY, add_caption, colour, new_plots, svara_axis
 from ragastudio.theory.svara import Script
+from ragastudio.wording import clock
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,7 +44,12 @@ def histogram_figure(intonation: Intonation, script: Script = Script.LATIN) -> F
     low, high = (-50, 1150) if intonation.settings.folded else sung_range(every)
     svara_axis(axes, intonation.raga, low, high, along="x", script=script)
     axes.set_ylabel(TIME_SHARE)
+    add_caption(figure, _measured_on(intonation), f"Bins of {intonation.settings.bin_cents:g} cents.")
     return figure
+
+
+def _measured_on(intonation: Intonation) -> str:
+    return f"From {clock(intonation.sung_s, 0)} of singing, in {basis_of(intonation.performances)}."
 
 
 def contour_figure(performance: Performance, settings: HistogramSettings, script: Script = Script.LATIN) -> Figure:
@@ -74,6 +81,7 @@ def approach_figure(intonation: Intonation, script: Script = Script.LATIN) -> Fi
     axes.axhline(0, color=GREY, linewidth=0.7, zorder=0)
     axes.set_xticks(range(len(semitones)), [intonation.raga.svara_name(semitone, script) for semitone in semitones])
     axes.set_ylabel("Cents from equal temperament")
+    add_caption(figure, "Mean and standard deviation of the pitch.", _measured_on(intonation))
     figure.legend(loc="outside upper right", ncols=2, frameon=False)
     return figure
 
@@ -88,6 +96,8 @@ def experiment_figure(experiment: Experiment) -> Figure:
         axes.hlines(levels, places - 0.17, places + 0.17, "black", label="Shuffled ragas" if index else "")
         axes.set_xticks(range(len(scores)), ["\n".join(name.rsplit(" ", 1)) for name in scores])
     axes.set(ylabel="F-measure", ylim=(0, 1.05))
+    ragas, basis = len(experiment.recordings), basis_of(experiment.performances)
+    add_caption(figure, "Mean and standard deviation over the trials.", f"From {basis}, in {ragas} ragas.")
     figure.legend(loc="outside upper right", ncols=3, frameon=False)
     return figure
 

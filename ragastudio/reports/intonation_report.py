@@ -35,9 +35,7 @@ def intonation_report(intonation: Intonation, script: Script = Script.LATIN) -> 
         for at, share in zip(histogram.cents, histogram.shares, strict=True)
     ]
     parts += [
-        Plot(
-            "Rising and falling", partial(figures.approach_figure, intonation, script), "Mean and standard deviation."
-        ),
+        Plot("Rising and falling", partial(figures.approach_figure, intonation, script)),
         _svara_table(intonation),
         Table("Histogram values", ("cents", "share"), bins),
     ]
@@ -135,7 +133,7 @@ def experiment_report(experiment: Experiment) -> Report:
     return Report(
         "Telling ragas apart by intonation",
         [
-            Plot("The two methods", partial(figures.experiment_figure, experiment), "Mean and standard deviation."),
+            Plot("The two methods", partial(figures.experiment_figure, experiment)),
             Table("F-measures", header, means, note),
             Table("Best features", ("method", "rank", "svara", "parameter", "gain_bits", "p"), features, FEATURE_NOTE),
         ],

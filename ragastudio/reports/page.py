@@ -41,6 +41,8 @@ def write_page(
     report: Report, path: Path | str, *, audio_of: AudioOf = lambda melody: None, progress: Progress = silent
 ) -> None:
     """Where `audio_of` has no sound for a melody, its clips are hummed from the pitch."""
+    if not isinstance(report, Report):
+        raise RagaStudioError(f"A page is written from a report. For this {type(report).__name__}, give show(result).")
     clips = _Clips(lambda melody: audio_of(melody) or report.audio)
     sections = []
     for index, (each, step) in enumerate(in_turn(report.parts, progress)):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from ragastudio.evaluation.basis import work_numbers
+from ragastudio.evaluation.basis import basis_of, work_numbers
 from ragastudio.evaluation.chance import Chance, agreement_by_chance
 from ragastudio.model import Performance
 from ragastudio.ragas.leaning import Leaning
@@ -22,7 +22,7 @@ NONE_OF_THESE = "none of these"
 PROFILES = "Gulati et al., for CompMusic's raga recognition features, from which the ragas' profiles were fitted."
 
 
-def naming_report(namings: Sequence[Naming | str]) -> Report:
+def naming_report(namings: Sequence[Naming | str], cautions: Sequence[str] = ()) -> Report:
     """A row for each, in order. A bare name is a recording that could not be used."""
     named = [one for one in namings if isinstance(one, Naming)]
     rows = [_naming_row(one) if isinstance(one, Naming) else [one, *[None] * 8] for one in namings]
@@ -68,7 +68,10 @@ def naming_report(namings: Sequence[Naming | str]) -> Report:
             f"Of {len(places)} recordings labelled with a raga of the library, {places.count(0)} get it "
             f"({places.count(0) / len(places):.0%}); {_right_by_chance(named).in_words('.0%')}."
         )
-    warnings = []
+        judged = [one for one in named if _place_of_label(one) is not None]
+        ragas = counted(len({candidate.raga for one in judged for candidate in one.candidates}), "raga")
+        findings.append(f"This rests on {basis_of([one.performance for one in judged])}, with {ragas} to choose from.")
+    warnings = [*cautions]
     if any(len(naming.candidates) == 1 for naming in named):
         warnings.append("The library has only one raga to choose from.")
     tonics = tonics_of(naming.performance.melody for naming in named)

@@ -145,7 +145,7 @@ def difference_table(
     def cells(mark: Mark | None) -> list[object]:
         return [mark.label, round(mark.start_s, 3), round(mark.end_s, 3)] if mark else [None] * 3
 
-    sides = [f"label by {first}", "start_1", "end_1", f"label by {second}", "start_2", "end_2"]
+    sides = [f"{what} by {name}" for name in (first, second) for what in ("label", "start", "end")]
     rows = [
         [number, each.recording, each.what, *cells(each.marks[first]), *cells(each.marks[second])]
         for number, each in enumerate(differences, 1)

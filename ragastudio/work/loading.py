@@ -19,7 +19,7 @@ from ragastudio.formats.side_files import MarksOnce
 from ragastudio.formats.track_lists import chapter_pieces, pieces_file, read_pieces
 from ragastudio.melody import pitch
 from ragastudio.melody.tonic import TonicEstimate
-from ragastudio.model import Contour, Mark, Melody, Piece, Source, Status
+from ragastudio.model import Contour, Mark, Melody, Performance, Piece, Source, Status
 from ragastudio.progress import Progress, part, silent
 from ragastudio.project.locating import sound_path, take_news_of_change
 from ragastudio.project.records import Recording
@@ -233,6 +233,14 @@ def load_melody(
         tonic_hz = _taken(estimate, name, remark)
     melody = _told(melodies.build_melody(contour, tonic_hz, ragas, name), remark)
     return _noted(melodies.with_pieces(melody, pieces), source)
+
+
+def load_performance(
+    reference: Reference, *, progress: Progress = silent, remark: Callable[[str], None] = warnings.warn
+) -> Performance:
+    """A recording with the labels and marks that its collection or project has for it."""
+    source = as_source(reference)
+    return Performance.from_source(source, load_melody(source, progress=progress, remark=remark), load_marks(source))
 
 
 def _noted(melody: Melody, source: Source) -> Melody:

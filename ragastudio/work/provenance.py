@@ -13,7 +13,7 @@ def of_melody(melody: Melody, source: Source | None = None) -> Provenance:
         for part in melody.parts or melody.throughout
     }
     files = [path for path in (source.path, source.pitch_path, *source.mark_paths) if path] if source else []
-    return Provenance(files=files, recordings=recordings)
+    return Provenance(files=files, recordings=recordings, owners=dict.fromkeys(files, melody.name))
 
 
 def of_performances(performances: Iterable[Performance]) -> Provenance:

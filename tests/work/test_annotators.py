@@ -219,3 +219,18 @@ def test_a_collections_corrected_marks_replace_their_earlier_versions(tmp_path):
             project.add_recordings(source)
         project.add_recordings(source, update=True)
         assert labels(project) == [("mine", "A"), ("mended", ""), ("right", "")]
+
+
+def test_choosing_a_version_changes_no_figure_of_agreement(tmp_path):
+    make(tmp_path, "B", [M(at, at + 0.8, label) for at, label in enumerate("xyxxzyzy")]).close()
+    with make(tmp_path, "A", [M(at, at + 0.8, label) for at, label in enumerate("yyzxxyzx")]) as project:
+        project.merge(tmp_path / "B.ragastudio")
+        before = project.agreement("A", "B")
+        project.choose_version(project.differences()[:1], "B")
+        assert project.agreement("A", "B") == before
+
+
+def test_the_list_of_differences_says_whose_each_edge_is(ours, tmp_path, cli):
+    ours.merge(tmp_path / "B.ragastudio")
+    listing = cli("agreement", ours.path).out
+    assert all(f"{edge} by {name}" in listing for edge in ("start", "end") for name in "AB")

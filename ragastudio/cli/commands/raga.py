@@ -34,7 +34,7 @@ def command(
     from ragastudio.model.marks import named_phrases
     from ragastudio.model.performance import of_raga
     from ragastudio.ragas.leaning import find_leaning
-    from ragastudio.ragas.library import LeaveOut, build_library, name_raga
+    from ragastudio.ragas.library import LeaveOut, blind_spots, build_library, name_raga
     from ragastudio.reports.raga_report import leaning_report, naming_report, suggestion_report
     from ragastudio.work.raga_naming import suggestions_for
 
@@ -74,6 +74,7 @@ def command(
                 [
                     one if isinstance(one, str) else name_raga(one, built, leave_out=leave_out)
                     for one in loaded.in_order()
-                ]
+                ],
+                blind_spots([*performances, *built.performances], leave_out),
             )
     reporting.show_report(report, loaded, output, export)
