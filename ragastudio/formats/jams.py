@@ -43,8 +43,8 @@ def read_jams(document: Any, intake: Intake) -> None:
         times, durations, values, confidences = _columns(annotation.get("data"), number)
         if namespace in _PITCH_NAMESPACES:
             for index, rows in _voices(times, values).items():
-                own = ([column[row] for row in rows] for column in (times, durations, values))
-                make = partial(_contour, *own, _PITCH_NAMESPACES[namespace], intake)
+                observations = [(times[row], durations[row], values[row]) for row in rows]
+                make = partial(_contour, observations, _PITCH_NAMESPACES[namespace], intake)
                 intake.add_pitch(f"{name}, index {index}" if index else name, make)
             continue
         name = intake.own_tier(name)
@@ -112,11 +112,11 @@ def _pitch(value: Any) -> float:
     return _number(value)
 
 
-def _contour(times: list[Any], durations: list[Any], values: list[Any], unit: str, intake: Intake) -> Contour:
+def _contour(observations: list[tuple[Any, Any, Any]], unit: str, intake: Intake) -> Contour:
     """An observation with a duration is held for so long, and nothing sounds after it until the next."""
-    times_s = np.array([_seconds(time, "time") for time in times])
-    hz = to_hz(np.array([_pitch(value) for value in values]), unit, intake)
-    lengths_s = np.nan_to_num([_number(duration) for duration in durations])
+    times_s = np.array([_seconds(time, "time") for time, _, _ in observations])
+    hz = to_hz(np.array([_pitch(value) for _, _, value in observations]), unit, intake)
+    lengths_s = np.nan_to_num([_number(duration) for _, duration, _ in observations])
     held = lengths_s > _LONGEST_FRAME_S
     if not held.any():
         return to_contour(times_s, hz)

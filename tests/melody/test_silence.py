@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import soundfile
 import soxr
 from scipy.ndimage import gaussian_filter1d
 
@@ -96,3 +97,10 @@ def test_sa_held_for_15_s_over_a_real_tanpura_stays(shared_data):
 )
 def test_a_real_sarod_and_a_real_singers_long_sa_stay(shared_data, path, least):
     assert pitched_share(open_audio(shared_data / path)) > least
+
+
+@pytest.mark.parametrize(("hz", "heard"), [(147, True), (220, True), (100, False)])
+def test_a_tuners_pure_tone_has_a_line_and_mains_hum_has_none(tmp_path, hz, heard):
+    soundfile.write(path := tmp_path / "tone.wav", 0.3 * np.sin(2 * np.pi * hz * np.arange(48_000) / 16_000), 16_000)
+    found = extract_pitch(open_audio(path)).hz[10:-10]
+    assert found == pytest.approx(np.full(len(found), hz if heard else np.nan), rel=0.003, nan_ok=True)

@@ -12,12 +12,14 @@ from ragastudio.melody.pitch.harmonics import sharpened, without_harmonics
 from ragastudio.melody.pitch.network import listen, within_range
 from ragastudio.melody.pitch.path import best_path, find_peaks
 from ragastudio.melody.pitch.prominence import weighed
+from ragastudio.melody.pitch.pure_tone import pure_tone
 from ragastudio.melody.pitch.settings import PitchMethod, PitchSettings
 from ragastudio.melody.pitch.spectra import HOP, LONG_WINDOW, RATE_HZ, Spectra, hz_of, pause_depth_db
 from ragastudio.model import HOP_S
 
 _LEAST_OUTSIDE_FRAMES = 10
 _UNACCOMPANIED_DB = 30
+_LITTLE_HEARD = 0.5
 # Drums alone have deep pauses too, but much of their power comes while there is no pitch.
 _SOLO_PITCHED_SHARE = 0.85
 
@@ -32,6 +34,12 @@ class Tracker(NamedTuple):
 
 def _concert(block: Block, settings: PitchSettings) -> np.ndarray:
     spectra = Spectra(block.samples)
+    hz = _lead(spectra, block, settings)
+    tone = pure_tone(spectra.long) if np.isnan(hz).mean() > _LITTLE_HEARD else None
+    return hz if tone is None else np.where(np.isnan(hz), tone, hz)
+
+
+def _lead(spectra: Spectra, block: Block, settings: PitchSettings) -> np.ndarray:
     if pause_depth_db(block.surroundings) > _UNACCOMPANIED_DB:
         # With nobody to tell apart, a tracker that learnt from real voices knows better where a note ends.
         hz = _finished(_swift_f0(block, settings), spectra, block)
