@@ -62,7 +62,8 @@ def read_pieces(path: Path | str, duration_s: float, reading: Reading | None = N
 
 def pieces_file(recording: Path, *, cue_sheet: bool = False) -> Path | None:
     """`NAME.pieces.csv` or its like beside a recording, or else its cue sheet if one will do."""
-    names = [f"{recording.stem}.pieces{suffix}" for suffix in _SUFFIXES]
+    stems = dict.fromkeys([recording.stem, recording.stem.removesuffix(".pitch")])
+    names = [f"{stem}.pieces{suffix}" for stem in stems for suffix in _SUFFIXES]
     names += [f"{recording.stem}.cue", f"{recording.name}.cue"] * cue_sheet
     # os.path answers False, where pathlib raises, for a name that is too long.
     return next((path for name in names if os.path.isfile(path := recording.parent / name)), None)  # noqa: PTH113

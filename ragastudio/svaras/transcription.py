@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import HOP_S, SVARA_TIER, Mark, Melody, Status, frame_at
+from ragastudio.model import HOP_S, SVARA_TIER, Mark, Melody, Part, Status, frame_at
 from ragastudio.progress import Progress, part, silent
 from ragastudio.svaras.hearing import SvaraHearing, hear
 from ragastudio.svaras.learning import habits_of, known_positions, lessons_in
@@ -33,10 +33,22 @@ def transcribe(
     `extra["held"]` is `yes` for a svara that is rested on, and `extra["ornament"]` names its ornament if it has one.
     `taught` pairs melodies, of which this may be one, with marks: it learns from a person's svaras in the same raga.
     """
+    return transcribe_parts(melody, melody.throughout, script=script, taught=taught, progress=progress)
+
+
+def transcribe_parts(
+    melody: Melody,
+    parts: Iterable[Part],
+    *,
+    script: Script = Script.LATIN,
+    taught: Iterable[tuple[Melody, Sequence[Mark]]] = (),
+    progress: Progress = silent,
+) -> list[Mark]:
+    """As `transcribe`, for some of a concert's pieces."""
     taught, model, marks = list(taught), shipped_model(), []
     own = [mark for other, others in taught if other is melody for mark in others]
     habits: dict[Raga, np.ndarray | None] = {}
-    for piece in melody.throughout:
+    for piece in parts:
         start, stop, raga = frame_at(piece.start_s), frame_at(piece.end_s), piece.raga
         if raga not in habits:
             habits[raga] = habits_of([one for pair in taught for one in lessons_in(*pair, raga)], raga, model)

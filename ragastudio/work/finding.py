@@ -3,20 +3,32 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ragastudio.contour.frames import resampled, singable
 from ragastudio.contour.overlay import laid_over
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import Mark, Melody, Part, Status
+from ragastudio.model import Contour, Mark, Melody, Part, Status, frame_at
 from ragastudio.model.marks import phrase_marks
 from ragastudio.phrases import search
 from ragastudio.phrases.collection import Found, search_collection
 from ragastudio.phrases.example import Example, example_at
-from ragastudio.progress import Progress, part
+from ragastudio.progress import Progress, in_turn, part
 from ragastudio.project.store import Store
 from ragastudio.svaras.transcription import sargams_of
 from ragastudio.work.matches import MatchCard, MatchList, SearchedRecording
 from ragastudio.work.melodies import recording_melody
-from ragastudio.work.phrasebook import Instance, Placed, chosen_marks, evenly_chosen, instances_at, marks_named
+from ragastudio.work.phrasebook import (
+    Instance,
+    Placed,
+    chosen_marks,
+    evenly_chosen,
+    instances_at,
+    marks_named,
+    phrases_of_raga,
+    ragas_to_keep_to,
+)
+from ragastudio.work.pieces import has_melody
 
 MOST_HITS, LEAST_HITS, LEAST_CHANCE = 100, 30, 0.02
 MOST_EXAMPLES, MOST_UNWANTED = 6, 20
@@ -87,20 +99,42 @@ def find_phrase(
 
 
 def label_recording(project: Store, recording_id: int, melody: Melody, progress: Progress) -> MatchList:
+    """In a concert, each piece is searched only for the phrases of its raga."""
     known = [mark for mark in project.marks(recording_id) if mark.status is not Status.PROPOSED]
     rejected = [Placed(recording_id, mark) for mark in known if not mark.confirmed]
     ready = {recording_id: melody}
-    instances = instances_at(project, chosen_marks(project, MOST_EXAMPLES // 2), ready, part(progress, 0, 0.1))
+    unwanted = [each.example for each in instances_at(project, rejected, ready)]
+    sung = [one for one in melody.throughout if not melody.parts or has_melody(melody.contour, one)]
+    ragas = ragas_to_keep_to(project, recording_id, melody, [one.span for one in sung])
+    proposals, instances = list[Mark](), list[Instance]()
+    for raga, step in in_turn(list(dict.fromkeys(ragas)), progress):
+        placed = chosen_marks(project, MOST_EXAMPLES // 2, among=phrases_of_raga(project, raga))
+        if own := instances_at(project, placed, ready, part(step, 0, 0.1)):
+            parts = [one for one, its in zip(sung, ragas, strict=True) if its == raga]
+            instances += own
+            proposals += search.label_recording(
+                _silent_outside(melody, parts),
+                [each.example for each in own],
+                unwanted=unwanted,
+                known=[mark for mark in phrase_marks(known) if melody.part_at(*mark.span) in parts],
+                progress=part(step, 0.1, 1),
+            )
     if not instances:
-        raise RagaStudioError("The phrasebook has no phrase to look for. Mark and name one first.")
-    proposals = search.label_recording(
-        melody,
-        [each.example for each in instances],
-        unwanted=[each.example for each in instances_at(project, rejected, ready)],
-        known=phrase_marks(known),
-        progress=part(progress, 0.1, 1),
+        whose = " of this concert's ragas" * any(ragas)
+        raise RagaStudioError(f"The phrasebook has no phrase{whose} to look for. Mark and name one first.")
+    return proposals_of(
+        "Proposed phrases", recording_id, melody, sorted(proposals, key=lambda one: one.span), instances
     )
-    return proposals_of("Proposed phrases", recording_id, melody, proposals, instances)
+
+
+def _silent_outside(melody: Melody, parts: Sequence[Part]) -> Melody:
+    if not melody.parts:
+        return melody
+    hz = np.full_like(melody.contour.hz, np.nan)
+    for one in parts:
+        frames = slice(frame_at(one.start_s), frame_at(one.end_s))
+        hz[frames] = melody.contour.hz[frames]
+    return replace(melody, contour=Contour(hz))
 
 
 def proposals_of(

@@ -66,7 +66,8 @@ def _recording_and_piece(project: Store, text: str) -> tuple[str | None, str | N
     recordings = project.recordings()
     if names := [recording.name for recording in recordings if text.startswith(f"{recording.name}#")]:
         return (name := max(names, key=len)), text[len(name) + 1 :]
-    return (None, text) if len(recordings) == 1 and project.pieces(recordings[0].id) else (text, None)
+    pieces = project.pieces(recordings[0].id) if len(recordings) == 1 else []
+    return (None, text) if pieces and ("#" not in text or any("#" in one.title for one in pieces)) else (text, None)
 
 
 def piece_source(source: Source, wanted: int | str) -> Source:

@@ -69,11 +69,7 @@ def phrases_in_same_raga(project: Store, recording_id: int, span: Span, most: in
     [raga] = ragas_at(project, own, [span])
 
     def in_raga(recording: Recording) -> list[Mark]:
-        if not project.pieces(recording.id) and ragas_at(project, recording, [span]) != [raga]:
-            return []
-        marks = [mark for mark in phrase_marks(project.marks(recording.id)) if mark.confirmed]
-        ragas = ragas_at(project, recording, [mark.span for mark in marks])
-        return [mark for mark, name in zip(marks, ragas, strict=True) if name == raga]
+        return _marks_in(project, recording, {raga})
 
     others = (
         (other.id, marks)
@@ -81,6 +77,24 @@ def phrases_in_same_raga(project: Store, recording_id: int, span: Span, most: in
         if other.id != own.id and (marks := in_raga(other)) and stored_contour(project, other)
     )
     return dict([(recording_id, in_raga(own)), *islice(others, most - 1)])
+
+
+def ragas_to_keep_to(project: Store, recording_id: int, melody: Melody, spans: Sequence[Span]) -> list[str]:
+    """For each stretch of a concert, the raga whose phrases may name it. Blank, where any phrase may."""
+    return ragas_at(project, project.recording(recording_id), spans) if melody.parts else [""] * len(spans)
+
+
+def phrases_of_raga(project: Store, raga: str) -> dict[int, list[Mark]] | None:
+    """An `among` for `chosen_marks`: those sung in this raga, or where none is known. With no raga, they all are."""
+    return {one.id: _marks_in(project, one, {raga, ""}) for one in project.recordings()} if raga else None
+
+
+def _marks_in(project: Store, recording: Recording, ragas: set[str]) -> list[Mark]:
+    if not project.pieces(recording.id) and raga_choices(recording)[0].name not in ragas:
+        return []
+    marks = [mark for mark in phrase_marks(project.marks(recording.id)) if mark.confirmed]
+    names = ragas_at(project, recording, [mark.span for mark in marks])
+    return [mark for mark, name in zip(marks, names, strict=True) if name in ragas]
 
 
 def evenly_chosen(items: Sequence[T], most: int) -> list[T]:

@@ -11,7 +11,7 @@ from ragastudio.audio.clips import write_clip
 from ragastudio.audio.decode import Audio
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import safe_file_name
-from ragastudio.model import HOP_S, PIECE_TIER, Contour, Mark, Piece, Span, TierKind, frame_at
+from ragastudio.model import HOP_S, PIECE_TIER, Contour, Mark, Part, Piece, Span, TierKind, frame_at
 from ragastudio.model.pieces import NOTE, RAGA, RUNNERS_UP, TONIC_HZ
 from ragastudio.progress import Progress, in_turn, silent
 from ragastudio.project.edit import Edit
@@ -51,7 +51,7 @@ def check_pieces(pieces: Iterable[Piece], duration_s: float, name: str) -> list[
     return ordered
 
 
-def has_melody(contour: Contour, piece: Piece) -> bool:
+def has_melody(contour: Contour, piece: Piece | Part) -> bool:
     voiced = np.isfinite(contour.hz[frame_at(piece.start_s) : frame_at(piece.end_s)])
     return bool(np.count_nonzero(voiced) * HOP_S >= _LEAST_MELODY_S)
 
@@ -63,14 +63,24 @@ def piece_number(pieces: Sequence[Piece], wanted: int | str, name: str) -> int:
         [number for number, piece in numbered if text in (str(number), piece.numbered(number))]
         or [number for number, piece in numbered if piece.title and plain_name(piece.title) == plain_name(text)]
         or [number for number, piece in numbered if piece.raga and name_sound(piece.raga) == name_sound(text)]
+        or [number for number, piece in numbered if _begins_with(piece.title, text)]
     )
     if len(found) == 1:
         return found[0]
     if not pieces:
-        raise RagaStudioError(f"{name}: it has not been divided into pieces. `ragastudio pieces` finds them.")
+        raise RagaStudioError(
+            f"{name}: it has not been divided into pieces. `ragastudio pieces` finds them; "
+            "for a file, write them beside it with `-o NAME.pieces.csv`."
+        )
     listed = "; ".join(piece.numbered(number) for number, piece in numbered[:40] if number in found or not found)
     cause = f"several pieces are called {text[:40]!r}" if found else f"it has no piece {text[:40]!r}"
     raise RagaStudioError(f"{name}: {cause}. Give the number of one of these: {listed}.")
+
+
+def _begins_with(title: str, text: str) -> bool:
+    """A composition goes by its first words."""
+    words = title.split()
+    return any(plain_name(" ".join(words[:count])) == plain_name(text) != "" for count in range(1, len(words)))
 
 
 def placed_in_pieces(marks: Iterable[Mark], pieces: Sequence[Piece]) -> list[Mark]:

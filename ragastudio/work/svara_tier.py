@@ -5,33 +5,45 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import SVARA_TIER, Mark, Melody
+from ragastudio.model import SVARA_TIER, Mark, Melody, Part
 from ragastudio.progress import Progress, part, silent
 from ragastudio.project.edit import Edit
 from ragastudio.project.store import Store
 from ragastudio.svaras.keys import DEPARTS, ORNAMENT
 from ragastudio.svaras.learning import teaches
 from ragastudio.svaras.tier import fit_around, is_machines
-from ragastudio.svaras.transcription import VERSION, transcribe
+from ragastudio.svaras.transcription import VERSION, transcribe_parts
 from ragastudio.theory.notation import read_notation
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.sargam import parse_sargam
-from ragastudio.work.melodies import melody_key, raga_choices, recording_melody, stored_contour
+from ragastudio.work.melodies import melody_key, part_keys, raga_choices, recording_melody, stored_contour
+from ragastudio.work.pieces import has_melody
 
-_DOCUMENT = "svaras"
+DOCUMENT = "svaras"
 _MOST_TEACHERS = 8
 NAMED_SEMITONES = range(24, -13, -1)
 
 
 class SvaraWriting:
-    """Replaces the machine's svaras some at a time, forward in time, so the tier is whole wherever it is stopped."""
+    """Replaces the machine's svaras some at a time, forward in time, so the tier is whole wherever it is stopped.
 
-    def __init__(self, recording_id: int, svaras: Iterable[Mark], present: Iterable[Mark], made_from: str) -> None:
+    With `parts`, the svaras of the other pieces stay as they are.
+    """
+
+    def __init__(
+        self,
+        recording_id: int,
+        svaras: Iterable[Mark],
+        present: Iterable[Mark],
+        melody: Melody,
+        parts: Sequence[Part] = (),
+    ) -> None:
         self.waiting = deque(svaras)
         self.written: list[Mark] = []
         self.kept: list[Mark] = []
-        self._recording_id, self._made_from = recording_id, made_from
-        self._old = deque(filter(is_machines, present))
+        self._recording_id, self._melody = recording_id, melody
+        old = filter(is_machines, present)
+        self._old = deque(mark for mark in old if not parts or melody.part_at(*mark.span) in parts)
 
     def write(self, edit: Edit, present: Sequence[Mark], most: int) -> None:
         """`present` are the recording's marks as they now stand, since a person may edit between two calls."""
@@ -44,11 +56,17 @@ class SvaraWriting:
         self.written += edit.add_marks(self._recording_id, fit_around(new, self.kept))
         edit.hide_tier(self._recording_id, SVARA_TIER, False)
         if not self.waiting:
-            made = {"from": self._made_from, "version": VERSION}
-            edit.put_document(_DOCUMENT, "", made, recording_id=self._recording_id)
+            made = {
+                "from": source_of(self._melody),
+                "parts": list(_part_sources(self._melody).values()),
+                "version": VERSION,
+            }
+            edit.put_document(DOCUMENT, "", made, recording_id=self._recording_id)
 
 
-def taught_svaras(project: Store, recording_id: int, melody: Melody, progress: Progress = silent) -> list[Mark]:
+def taught_svaras(
+    project: Store, recording_id: int, melody: Melody, progress: Progress = silent, parts: Sequence[Part] = ()
+) -> list[Mark]:
     """A transcription that has learnt from a person's svaras, here and in other recordings of the raga."""
     taught, ragas = [(melody, project.marks(recording_id))], {piece.raga.name for piece in melody.throughout} - {""}
     for other in project.recordings():
@@ -56,12 +74,12 @@ def taught_svaras(project: Store, recording_id: int, melody: Melody, progress: P
         marks = list(filter(teaches, project.marks(other.id))) if other.id != recording_id and named & ragas else []
         if marks and len(taught) <= _MOST_TEACHERS and stored_contour(project, other):
             taught.append((recording_melody(project, other.id, part(progress, 0, 0)), marks))
-    return transcribe(melody, taught=taught, progress=progress)
+    return transcribe_parts(melody, parts or melody.throughout, taught=taught, progress=progress)
 
 
 def write_svaras(project: Store, recording_id: int, melody: Melody, progress: Progress = silent) -> list[Mark]:
     svaras, present = taught_svaras(project, recording_id, melody, progress=progress), project.marks(recording_id)
-    writing = SvaraWriting(recording_id, svaras, present, source_of(melody))
+    writing = SvaraWriting(recording_id, svaras, present, melody)
     with project.edit("Write the svaras") as edit:
         writing.write(edit, present, len(svaras))
     return writing.written
@@ -74,10 +92,25 @@ def source_of(melody: Melody) -> str:
     return f"{melody_key(melody)} {melody.raga.name} {melody.raga.svaras}{ragas}"
 
 
-def written_from(project: Store, recording_id: int) -> str | None:
-    """The `made_from` of the last writing that was finished."""
-    made = project.document(_DOCUMENT, "", recording_id=recording_id)
-    return made.body.get("from", "") if made else None
+def _part_sources(melody: Melody) -> dict[Part, str]:
+    return {part: f"{key} {part.raga.name} {part.raga.svaras}" for part, key in part_keys(melody).items()}
+
+
+def stale_parts(project: Store, recording_id: int, melody: Melody, marks: Iterable[Mark]) -> list[Part]:
+    """The pieces, and stretches between, that have changed since the machine's svaras among `marks` were written."""
+    made = project.document(DOCUMENT, "", recording_id=recording_id)
+    if made is None or not made.body.get("from"):
+        return []
+    fresh = made.body.get("parts")
+    if fresh is None and made.body["from"] == source_of(melody):
+        return []
+    changed = [part for part, source in _part_sources(melody).items() if source not in (fresh or ())]
+    middles_s = [sum(mark.span) / 2 for mark in marks if is_machines(mark)] if changed else []
+    return [
+        part
+        for part in (changed if middles_s else ())
+        if has_melody(melody.contour, part) or any(part.start_s <= at_s < part.end_s for at_s in middles_s)
+    ]
 
 
 def renamed_svara(mark: Mark, text: str, raga: Raga) -> Mark:

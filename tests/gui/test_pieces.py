@@ -9,10 +9,11 @@ from PySide6.QtWidgets import QApplication
 from ragastudio.formats import write_pitch
 from ragastudio.gui.features.annotating.matches.finder import Finder
 from ragastudio.gui.features.annotating.pieces.concert import Concert
+from ragastudio.gui.features.annotating.pieces.row import row_name
 from ragastudio.gui.features.research.intonation.scope import scopes_of
 from ragastudio.gui.features.tuning.raga_box import RagaBox
 from ragastudio.gui.features.tuning.sa_box import SaBox
-from ragastudio.model import Piece, frame_at
+from ragastudio.model import SVARA_TIER, Piece, frame_at
 from ragastudio.work import piece_proposals
 from ragastudio.work.pieces import put_pieces
 from tests.singer.scenes import three_pieces
@@ -126,3 +127,44 @@ def test_a_dropped_cue_sheet_gives_the_pieces_and_an_overlap_is_pointed_out(undi
     assert "overlap" in user.notice
     session.project.undo()
     assert not user.notice
+
+
+def test_only_a_changed_pieces_svaras_are_stale_and_written_again(recital):
+    user, session, writer = recital, recital.session, recital.studio.features["svaras"].writer
+
+    def written():
+        while writer.busy:
+            user.settle()
+        svaras = [mark for mark in session.marks if mark.tier == SVARA_TIER]
+        return [[(mark.id, mark.label) for mark in svaras if piece.holds(mark.span)] for piece in PIECES]
+
+    writer.write()
+    before = written()
+    user.studio.feature(Concert).go_to(session.pieces[1])
+    user.studio.feature(RagaBox).box.typed.emit("Yaman")
+    user.settle()
+    assert "The svaras of “2. Second” were" in user.notice
+    user.studio.window.notice.button.click()
+    after = written()
+    assert after[::2] == before[::2] and after[1] and not set(after[1]) & set(before[1]) and not user.notice
+    session.project.undo()
+    assert written() == before and "“2. Second”" in user.notice
+    session.project.undo()
+    user.settle()
+    assert not user.notice
+
+
+def test_going_to_a_piece_shows_its_melody_and_says_nothing_outdated(recital):
+    user, view, said = recital, recital.timeline.view, recital.studio.status.said
+    view.show_cents(-1200, -300)
+    user.studio.feature(Concert).go_to(user.session.pieces[1])
+    assert view.high_cents > 500 and "Malkauns" in said.text()
+    user.studio.feature(RagaBox).box.typed.emit("Marwa")
+    assert "Malkauns" not in said.text()
+    user.studio.actions.trigger("join-pieces")
+    assert all(lost in said.text() for lost in ("“Second”", "Marwa", "165.0 Hz"))
+
+
+def test_the_parts_of_a_ragamalika_can_be_told_apart():
+    parts = [replace(piece, title="Bhavayami") for piece in PIECES]
+    assert [row_name(parts, number) for number in (1, 2, 3)] == ["1. Bhavayami", "2. Malkauns", "3. Yaman"]

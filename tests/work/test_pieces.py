@@ -9,8 +9,10 @@ import soundfile
 import ragastudio as rs
 from ragastudio.discovery import from_pitch
 from ragastudio.model import pieces_in
+from ragastudio.phrases.settings import ClassifySettings
+from ragastudio.progress import silent
 from ragastudio.project.store import Store
-from ragastudio.work import motifs, piece_proposals
+from ragastudio.work import finding, motifs, naming, piece_proposals
 from ragastudio.work.melodies import recording_melody
 from ragastudio.work.performances import listed, project_performances
 from ragastudio.work.phrasebook import phrases_in_same_raga
@@ -212,3 +214,32 @@ def test_the_command_line_takes_a_track_list_and_exports_each_piece(tmp_path, cl
     samples, _ = soundfile.read(tmp_path / "out" / "02 a_b.flac")
     assert len(samples) == 40_000 and np.allclose(samples[50:-50], ramp[32_050:-50], atol=1e-3)
     assert "exists" in cli("concert", f"{project.path}#c#2", "--export", tmp_path / "out").err
+
+
+def test_names_and_labels_keep_to_each_pieces_raga(recital):
+    project, store = recital.project, recital.store
+    project.set_pieces(recital.source, [*PIECES[:2], replace(PIECES[2], raga="Bhupali")])
+    project.add_marks(recital.source, [rs.Mark(*OPENINGS[0], "rise")])
+    melody, asked = project.melody(recital.source), [rs.Mark(*span) for span in OPENINGS[1:]]
+    other, same = naming.likely_names(store, recital.id, melody, asked, silent, settings=ClassifySettings()).marks
+    assert (other.label, same.label) == ("", "rise") and "no phrase of Malkauns" in other.extra["fault"]
+    spans = [card.mark.span for card in finding.label_recording(store, recital.id, melody, silent).cards]
+    assert any(OPENINGS[2].overlap(span) > 0.6 for span in spans) and not any(map(PIECES[1].holds, spans))
+    project.set_pieces(recital.source, [PIECES[0], replace(PIECES[1], raga="", tradition=None), PIECES[2]])
+    cards = finding.label_recording(store, recital.id, project.melody(recital.source), silent).cards
+    assert any(OPENINGS[1].overlap(card.mark.span) > 0.6 for card in cards)
+
+
+def test_a_piece_goes_by_its_first_words_and_a_wrong_recording_is_not_taken_for_a_piece(recital, cli):
+    titles = "Vatapi Ganapatim", "Sri Raghuvara", "Sri Subramanyaya"
+    recital.project.set_pieces(recital.source, [replace(one, title=t) for one, t in zip(PIECES, titles, strict=True)])
+    assert rs.load_melody(f"{recital.project.path}#recital#vatapi").raga.name == "Bhupali"
+    assert "several pieces" in cli("tonic", f"{recital.project.path}#recital#Sri").err
+    assert "It has: recital" in cli("tonic", f"{recital.project.path}#recitl#2").err
+
+
+def test_an_exported_pitch_file_has_the_pieces_of_its_recording(tmp_path, cli):
+    rs.write_pitch(pitch := tmp_path / "recital.pitch.csv", CONTOUR)
+    assert "NAME.pieces.csv" in cli("tonic", f"{pitch}#2").err
+    rs.write_marks(tmp_path / "recital.pieces.csv", [piece.to_mark() for piece in PIECES])
+    assert rs.load_melody(f"{pitch}#2").tonic_hz == 165

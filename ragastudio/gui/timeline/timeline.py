@@ -51,7 +51,7 @@ class Timeline(QWidget):
         session.marks_changed.connect(self._fit_tiers)
         session.selection_changed.connect(self._scroll_to_tier)
         self.tiers.arranged.connect(self._fit_tiers)
-        self.view.revealed.connect(self._widen_height)
+        self.view.revealed.connect(self.widen_height)
         self.view.changed.connect(self._keep_fitted)
         loader.state_changed.connect(self._follow_loader)
         loader.block_arrived.connect(self._fill_pitch)
@@ -128,9 +128,9 @@ class Timeline(QWidget):
             if heights != [self.view.low_cents, self.view.high_cents]:
                 self._close_fit = None
             elif span != self.view.span:
-                self._widen_height(self.view.span)
+                self.widen_height(self.view.span)
 
-    def _widen_height(self, span: Span) -> None:
+    def widen_height(self, span: Span) -> None:
         view, following, self._close_fit = self.view, self._close_fit is not None, None
         if np.isfinite(self.scene.pitch.values[frame_at(span.start_s) : frame_at(span.end_s)]).any():
             low, high = self.scene.range_of(span, _STRAY_PERCENT)

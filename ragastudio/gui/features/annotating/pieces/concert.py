@@ -13,7 +13,8 @@ from ragastudio.gui.features.annotating.pieces.proposing import MENU, Proposer
 from ragastudio.gui.features.annotating.pieces.row import PieceRow, description
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.model import Piece
-from ragastudio.wording import counted
+from ragastudio.theory.shruti import describe_tonic
+from ragastudio.wording import counted, listed
 from ragastudio.work.boundaries import merge_marks
 from ragastudio.work.pieces import export_pieces, faults_of, piece_file_name, start_piece
 
@@ -28,6 +29,7 @@ class Concert(WindowFeature):
         super().__init__(studio)
         self._scene, self._view = studio.timeline.scene, studio.timeline.view
         self._shown = self._view.span
+        self._described = ""
         self.listing: PieceList | None = None
         self.row = PieceRow(studio)
         studio.timeline.add_above(self.row)
@@ -42,6 +44,7 @@ class Concert(WindowFeature):
         self._view.changed.connect(self._follow_view)
         self._session.selection_changed.connect(self._follow_selection)
         self._session.part_changed.connect(studio.actions.refresh)
+        self._session.pieces_changed.connect(lambda: studio.status.unsay(self._described))
         self._session.melody_changed.connect(self._tell_faults)
 
     def _add_actions(self) -> None:
@@ -69,10 +72,14 @@ class Concert(WindowFeature):
         self._studio.playback.seek(start_s)
         view.show(start_s - _LEAD_IN * width_s, start_s + (1 - _LEAD_IN) * width_s)
         self._session.attend_to(start_s)
-        self._studio.say(description(piece, self._session.pieces.index(piece) + 1).replace("\n", "   "))
+        self._studio.timeline.widen_height(view.span)
+        self._described = description(piece, self._session.pieces.index(piece) + 1).replace("\n", "   ")
+        self._studio.say(self._described)
 
     def edit(self, piece: Piece) -> PieceEditor:
         editor = PieceEditor(self._studio, piece)
+        if self.listing and self.listing.isActiveWindow():
+            editor.destroyed.connect(self.listing.activateWindow)
         editor.open()
         return editor
 
@@ -133,9 +140,17 @@ class Concert(WindowFeature):
         return pieces[place - 1] if piece in pieces and (place := pieces.index(piece)) else None
 
     def _join(self) -> None:
-        marks = [piece.mark for piece in (self._before(), self._session.piece) if piece and piece.mark]
+        pieces = [piece for piece in (self._before(), self._session.piece) if piece]
         with self._session.edit("Join the pieces") as edit:
-            merge_marks(edit, (), marks)
+            joined = Piece.from_mark(merge_marks(edit, (), [piece.to_mark() for piece in pieces]))
+        later = pieces[-1]
+        lost = [
+            later.title != joined.title and later.title and f"the title “{later.title}”",
+            later.raga != joined.raga and later.raga,
+            later.tonic_hz != joined.tonic_hz and later.tonic_hz and f"Sa {describe_tonic(later.tonic_hz)}",
+        ]
+        dropped = listed([str(each) for each in lost if each]) if any(lost) else ""
+        self._studio.say(f"Joined the pieces, and dropped {dropped}." if dropped else "Joined the pieces.")
 
     def _remove(self) -> None:
         if piece := self._session.piece:

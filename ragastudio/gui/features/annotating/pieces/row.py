@@ -1,5 +1,7 @@
 """The concert's pieces by name, above the overview and on its scale. A recording with no pieces has no row."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QEvent, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QContextMenuEvent, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QToolTip, QWidget
@@ -49,7 +51,7 @@ class PieceRow(QWidget):
                 painter.drawRoundedRect(area, 3, 3)
                 painter.setFont(restyled(self.font(), bold=here))
                 painter.setPen(QColor(theme.text))
-                _write_name(painter, area, piece, number)
+                _write_name(painter, area, piece, number, row_name(self._session.pieces, number))
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
@@ -94,11 +96,20 @@ def description(piece: Piece, number: int) -> str:
     )
 
 
-def _write_name(painter: QPainter, area: QRectF, piece: Piece, number: int) -> None:
+def row_name(pieces: Sequence[Piece], number: int) -> str:
+    """The parts of a ragamalika share a title, so those after the first go by their ragas."""
+    piece = pieces[number - 1]
+    goes_on = (
+        number > 1 and piece.raga and pieces[number - 2].title == piece.title and pieces[number - 2].raga != piece.raga
+    )
+    return f"{number}. {piece.raga}" if goes_on else " ".join(piece.numbered(number).split())
+
+
+def _write_name(painter: QPainter, area: QRectF, piece: Piece, number: int, name: str) -> None:
     """With its raga if there is room, and as a bare number if there is hardly any."""
     metrics, room = painter.fontMetrics(), round(area.width()) - 2 * _PADDING
-    name = " ".join(piece.numbered(number).split())
-    if piece.title and piece.raga and metrics.horizontalAdvance(full := f"{name} · {piece.raga}") <= room:
+    full = f"{' '.join(piece.numbered(number).split())} · {piece.raga}"
+    if piece.title and piece.raga and metrics.horizontalAdvance(full) <= room:
         name = full
     if room >= metrics.horizontalAdvance(f"{number}. Mm…"):
         text = metrics.elidedText(name, Qt.TextElideMode.ElideRight, room)

@@ -1,17 +1,18 @@
 """Writes the svara tier in the background, round whatever a person has edited, and exports it."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
 from ragastudio.files import safe_file_name, write_file
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.melody.cycles import sama_times
-from ragastudio.model import SVARA_TIER, Mark, Part
+from ragastudio.model import SVARA_TIER, Mark, Melody, Part
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
-from ragastudio.svaras.tier import is_machines, is_unsure, sargam_by_piece
-from ragastudio.wording import counted
-from ragastudio.work.svara_tier import SvaraWriting, source_of, taught_svaras, written_from
+from ragastudio.svaras.tier import is_unsure, sargam_by_piece
+from ragastudio.wording import counted, listed
+from ragastudio.work.svara_tier import DOCUMENT, SvaraWriting, source_of, stale_parts, taught_svaras
 
 _JOB = "svaras"
 _MARKS_A_TURN = 200  # A concert has thousands of svaras, and storing them all at once would stall the window.
@@ -22,7 +23,7 @@ class SvaraWriter(WindowFeature):
         super().__init__(studio)
         self._writing: SvaraWriting | None = None
         self._last_turn: Change | None = None
-        self._warned_of = ""
+        self._warned_of: set[int] = set()
         self._timer = studio.timer(self, 10, studio.actions.guarded(self._store))
         session = self._session
         studio.actions.add(
@@ -34,21 +35,24 @@ class SvaraWriter(WindowFeature):
             enabled=lambda: session.melody and any(tier.name == SVARA_TIER for tier in session.tiers),
         )  # fmt: skip
         session.recording_changed.connect(self._timer.stop)
+        session.recording_changed.connect(lambda: self._warned_of.clear())
         session.melody_changed.connect(self._warn_if_stale)
+        session.edited.connect(self._follow_undo)
 
     @property
     def busy(self) -> bool:
         return self._timer.isActive() or self._studio.jobs.is_running(_JOB)
 
-    def write(self) -> None:
+    def write(self, *, only_stale: bool = False) -> None:
         if (melody := self._session.melody) is None:
             return
+        parts = self._stale() if only_stale else []
         self._timer.stop()
         project, recording_id = self._session.project, self._session.recording_id
         self._studio.jobs.start(
             "Writing the svaras",
-            lambda progress: taught_svaras(project, recording_id, melody, progress=progress),
-            partial(self._begin_storing, self._source()),
+            lambda progress: taught_svaras(project, recording_id, melody, progress, parts),
+            partial(self._begin_storing, melody, parts),
             key=_JOB,
         )
 
@@ -66,14 +70,18 @@ class SvaraWriter(WindowFeature):
         if path := self._studio.ask_save_path("Export sargam text", f"{name}.sargam.txt", "Text (*.txt)"):
             self.export(path)
 
-    def _source(self) -> str:
-        return source_of(self._session.melody) if self._session.melody else ""
+    def _stale(self) -> list[Part]:
+        session = self._session
+        return (
+            stale_parts(session.project, session.recording_id, session.melody, session.marks) if session.melody else []
+        )
 
-    def _begin_storing(self, made_from: str, svaras: list[Mark]) -> None:
-        if made_from != self._source():
-            self.write()
+    def _begin_storing(self, melody: Melody, parts: Sequence[Part], svaras: list[Mark]) -> None:
+        now = self._session.melody
+        if now is None or source_of(now) != source_of(melody):
+            self.write(only_stale=bool(parts))
             return
-        self._writing = SvaraWriting(self._session.recording_id, svaras, self._session.marks, made_from)
+        self._writing = SvaraWriting(self._session.recording_id, svaras, self._session.marks, melody, parts)
         self._last_turn = None
         self._store()
 
@@ -101,16 +109,20 @@ class SvaraWriter(WindowFeature):
         named = self._studio.timeline.scene.raga.name
         self._studio.say(f"{words} {'Click one to edit it.' if named else 'Choose a raga for better names.'}")
 
+    def _follow_undo(self, change: Change) -> None:
+        if self._session.recording and change.touches("documents", self._session.recording_id, kind=DOCUMENT):
+            self._warn_if_stale()
+
     def _warn_if_stale(self) -> None:
-        session, source = self._session, self._source()
-        made_from = written_from(session.project, session.recording_id) if source else None
-        # Once for each writing, so that a run of corrections to the melody is not nagged at.
-        if (
-            made_from
-            and made_from not in (source, self._warned_of)
-            and not self.busy
-            and any(map(is_machines, session.marks))
-        ):
-            self._warned_of = made_from
-            stale = "The svaras were written before Sa, the raga or the melody changed."
-            self._studio.warn(stale, ("Write again", self.write), owner=self)
+        """Once for each piece, so that a run of corrections to the melody is not nagged at."""
+        if self.busy or self._session.melody is None:
+            return
+        parts, warned_of = self._stale(), self._warned_of
+        self._warned_of = {part.number for part in parts}
+        if not parts:
+            self._studio.window.notice.withdraw(self)
+        elif self._warned_of != warned_of:
+            titles = [f"“{part.title}”" for part in parts if part.piece]
+            whose = f" of {listed(titles)}" if titles else " between the pieces" * bool(self._session.pieces)
+            stale = f"The svaras{whose} were written before Sa, the raga or the melody changed."
+            self._studio.warn(stale, ("Write again", partial(self.write, only_stale=True)), owner=self)
