@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -168,3 +168,17 @@ def test_going_to_a_piece_shows_its_melody_and_says_nothing_outdated(recital):
 def test_the_parts_of_a_ragamalika_can_be_told_apart():
     parts = [replace(piece, title="Bhavayami") for piece in PIECES]
     assert [row_name(parts, number) for number in (1, 2, 3)] == ["1. Bhavayami", "2. Malkauns", "3. Yaman"]
+
+
+def test_the_keys_go_back_to_the_list_after_a_piece_is_changed_from_it(recital):
+    concert = recital.studio.feature(Concert)
+    concert.show_list()
+    concert.listing.activateWindow()
+    recital.wait(concert.listing.isActiveWindow)
+    editor = concert.edit(recital.session.pieces[1])
+    recital.wait(editor.isActiveWindow)
+    editor.accept()
+    recital.studio.window.activateWindow()  # As a window manager does.
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    QApplication.processEvents()
+    assert QApplication.activeWindow() is concert.listing
