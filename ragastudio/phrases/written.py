@@ -6,6 +6,7 @@ from ragastudio.contour.frames import singable, smoothed
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import frame_at
 from ragastudio.phrases.example import LONGEST_S, Example
+from ragastudio.theory.book_notation import with_lengths_as_dashes
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.sargam import parse_sargam
 from ragastudio.theory.svara import Tradition
@@ -16,7 +17,8 @@ GLIDE_BEATS = 0.4
 
 def example_from_sargam(text: str, raga: Raga, label: str = "") -> Example:
     """The svaras as level steps joined by glides. Raises `SargamError`, which points at the letter at fault."""
-    svaras, beat_s = parse_sargam(text, raga), BEAT_S[raga.tradition]
+    sargam = with_lengths_as_dashes(text, raga) if raga.tradition is Tradition.CARNATIC else text
+    svaras, beat_s = parse_sargam(sargam, raga), BEAT_S[raga.tradition]
     if sum(svara.beats for svara in svaras) * beat_s > LONGEST_S:
         raise RagaStudioError("The sargam is too long to search for. Write one phrase of it.")
     frames = [max(frame_at(svara.beats * beat_s), 1) for svara in svaras]

@@ -31,6 +31,7 @@ _LEAST_PULSE, _MOST_PULSE = 0.45, 1.2  # As shares of the mean length of a beat.
 _LEAST_PULSED, _LEAST_FIT, _ASIDE_COST = 0.05, 0.25, 1.5
 _REPEAT, _JUMP, _ASIDE = -1.0, -4.0, -3.0
 _LEAST_FOUND = 0.4
+_LEAST_CUT_FRAMES = 25  # A svara whose pitch was lost just after its start keeps room for its name and syllable.
 _MOST_CELLS = 30_000_000
 _LEAST_UNWRITTEN_S, _SHORTEST_BREATH_S = 1.0, 0.2
 
@@ -181,7 +182,8 @@ def _lay_line(hearing: SvaraHearing, line: NotationLine, script: Script) -> tupl
         position, other = _sung_as(hearing, one, voiced)
         if len(voiced):
             start = int(voiced[0]) if index == 0 else start
-            stop = stop if hearing.sounding[stop - 1] else int(voiced[-1]) + 1
+            if not hearing.sounding[stop - 1]:
+                stop = min(stop, max(int(voiced[-1]) + 1, start + _LEAST_CUT_FRAMES))
         svaras.append((start, stop, semitone_of(hearing, position, *steps)))
         if other is None:
             instead.append("" if len(voiced) else NOT_SUNG)

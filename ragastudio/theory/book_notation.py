@@ -11,7 +11,11 @@ from ragastudio.theory.raga import Raga
 from ragastudio.theory.sargam import parse_sargam
 
 _SECTIONS = r"(anu ?)?pallavi|ch?aran+am?|muktayi|ch?itta|a?sthayi?|antara|sanchari|abhog"
-_HEADING = re.compile(rf"\s*(#.*|[^:]*:\s*|({_SECTIONS})( ?s[vw]aram?s?)?[\s\d.]*)$", re.IGNORECASE)
+_SECTION = rf"({_SECTIONS})( ?s[vw]aram?s?)?[\s\d.]*"
+_PARTICULARS = r"raa?g(am?)?|th?aa?l(am?)?|composer|language|(aa?|ava)roh\w*"
+_HEADING = re.compile(rf"\s*(#.*|[^:]*:\s*|{_SECTION}|({_PARTICULARS})\s*:.*)$", re.IGNORECASE)
+_CAPTION = re.compile(rf"^\s*({_SECTION}|(s[vw]aram?s?|sahith?yam?)\s*):", re.IGNORECASE)
+_SOLFA = re.compile(r"([sgmp]a*|d(h?a+)?|r[ie]*|n(ee|i*))+", re.IGNORECASE)
 _NUMBERING = re.compile(r"^\s*\(?\d+[.)]|\([x×]?\d\)\s*$|(?<!\S)[x×]\d\s*$")
 _LONE_DOT = re.compile(r"(?<![^\s|])\.+(?![^\s|])")
 _PLAINLY_LENGTH = re.compile(r";|,,|\s,(?!\w)")
@@ -40,15 +44,17 @@ def read_book_notation(text: str, raga: Raga) -> list[NotationLine]:
     """`docs/methods/notation.md` gives the rules. Raises `SargamError`, which gives the line and letter at fault."""
     if len(text) > _MOST_LETTERS:
         raise RagaStudioError(f"The notation has more than {_MOST_LETTERS:,} letters. Lay one composition at a time.")
-    rows = text.split("\n")
+    rows = [_CAPTION.sub(_blank, row) for row in text.split("\n")]
     sargam, beneath = _sorted_rows(rows)
     # Whatever is not sargam is blanked, so that an error's place is its place in the text as given.
     plain = "\n".join(sargam.get(index, " " * len(row)) for index, row in enumerate(rows))
-    if not read_notation(plain):
-        raise RagaStudioError("The notation has no svaras. Write some, such as G M P.")
-    if _commas_are_lengths(plain, raga):
-        plain = plain.replace(",", "-")
-    written, svaras = read_notation(plain), parse_sargam(plain, raga)
+    try:
+        if not read_notation(plain):
+            raise RagaStudioError("The notation has no svaras. Write some, such as G M P.")
+        plain = with_lengths_as_dashes(plain, raga)
+        written, svaras = read_notation(plain), parse_sargam(plain, raga)
+    except SargamError as error:
+        raise SargamError(text, error.position, error.problem) from None
     timed = any(svara.beats != 1 for svara in svaras)
     lines, offset = [], 0
     for index, row in enumerate(rows):
@@ -70,13 +76,26 @@ def read_book_notation(text: str, raga: Raga) -> list[NotationLine]:
     return lines
 
 
+def with_lengths_as_dashes(sargam: str, raga: Raga) -> str:
+    """A comma that touches a svara lowers it, unless others are plainly lengths or that makes the melody leap about."""
+    if "," not in sargam:
+        return sargam
+    leaps = (abs(a.semitone - b.semitone) for a, b in pairwise(parse_sargam(sargam, raga)))
+    lengths = max(leaps, default=0) > _WIDEST_LEAP or _PLAINLY_LENGTH.search(sargam)
+    return sargam.replace(",", "-") if lengths else sargam
+
+
+def _blank(found: re.Match[str]) -> str:
+    return " " * len(found[0])
+
+
 def _sorted_rows(rows: list[str]) -> tuple[dict[int, str], set[int]]:
     """The rows of sargam, each at its own length, and the indices of the rows of syllables."""
     sargam, beneath = dict[int, str](), set()
     for index, row in enumerate(rows):
         if _HEADING.match(row) or not row.strip():
             continue
-        row = _NUMBERING.sub(lambda found: " " * len(found[0]), row)
+        row = _NUMBERING.sub(_blank, row)
         if index - 1 in sargam and _is_lyric(row, sargam[index - 1]):
             beneath.add(index)
         else:
@@ -105,14 +124,11 @@ def _style(word: str) -> str:
         return ""
     if not unicodedata.normalize("NFD", word[svaras[0].position])[0].isascii():
         return "indian"
-    return "syllables" if svaras[0].lower_case is None else "letters"
-
-
-def _commas_are_lengths(plain: str, raga: Raga) -> bool:
-    """A comma that touches a svara lowers it, unless others are plainly lengths or that makes the melody leap about."""
-    if "," not in plain or _PLAINLY_LENGTH.search(plain):
-        return True
-    return any(abs(a.semitone - b.semitone) > _WIDEST_LEAP for a, b in pairwise(parse_sargam(plain, raga)))
+    if svaras[0].lower_case is not None:
+        return "letters"
+    # Sargam is read with any vowel, but "mi" and "ne" are far likelier to be of the song's words.
+    letters = "".join(filter(str.isalpha, unicodedata.normalize("NFKD", word)))
+    return "syllables" if _SOLFA.fullmatch(letters) else "word"
 
 
 def _syllables(row: str, svaras: list[Written], columns: list[int]) -> list[str]:

@@ -32,7 +32,7 @@ class SargamError(RagaStudioError):
     """`position` is the index, in the text as given, of the letter at fault."""
 
     def __init__(self, text: str, position: int, problem: str) -> None:
-        self.position = position
+        self.position, self.problem = position, problem
         line_start = text.rfind("\n", 0, position) + 1
         before = text[max(line_start, position - 12) : position]
         after = text[position + 1 : position + 13].partition("\n")[0]

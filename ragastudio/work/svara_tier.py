@@ -121,7 +121,12 @@ def renamed_svara(mark: Mark, text: str, raga: Raga) -> Mark:
     semitones = {raga.svara_name(semitone): semitone for semitone in NAMED_SEMITONES}
     typed, octave_given = svaras[0].semitone, read_notation(text)[0].octave is not None
     was = typed if octave_given else semitones.get(mark.label, typed)
-    return replace(mark, label=raga.svara_name(typed + 12 * round((was - typed) / 12))).with_extra(DEPARTS, "")
+    return with_svara_name(mark, raga.svara_name(typed + 12 * round((was - typed) / 12)))
+
+
+def with_svara_name(mark: Mark, name: str) -> Mark:
+    """The studio's doubts were of the old name."""
+    return replace(mark, label=name, confidence=mark.confidence if name == mark.label else None).with_extra(DEPARTS, "")
 
 
 def with_ornament(mark: Mark, ornament: str) -> Mark:

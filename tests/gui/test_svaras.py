@@ -59,6 +59,7 @@ def test_edits_survive_writing_again_and_reach_the_sargam(user, tmp_path):
         "<b>ravai",
         Status.ACCEPTED,
     )
+    assert edited.confidence is None
     write(user)
     assert (len(tier(user)), tier(user)[4]) == (6, edited)
     svaras.writer.export(tmp_path / "sargam.txt")

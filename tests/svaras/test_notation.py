@@ -34,6 +34,7 @@ def sung(semitones):
         "Pallavi\nग ऽ ऽ प । ध ऽ सां ऽ ऽ ॥",
         "க , , ப தா ஸ ;",
         "గ , , ప దా స ;",
+        "Ragam: Mohanam\nTalam : Adi\nArohanam: S R G P D S\nCharanam 2: G , , P D , S ;",
         "# a comment\nಗ , , ಪ ದಾ ಸ ;",
     ],
 )
@@ -54,6 +55,8 @@ def test_a_touching_comma_lowers_a_svara_unless_that_makes_no_sense():
         ("G , G R , S\nnin - nu - - ko", ["nin", "nu", "", "ko"]),
         ("G   G   R   S\nma      ga", ["ma", "", "ga", ""]),
         ("G G R S\nநின் னு", ["நின்", "னு", "", ""]),
+        ("ga ga ri sa\nsa mi ni ne", ["sa", "mi", "ni", "ne"]),
+        ("Svaram: G G R S\nSahityam: nin nu ko ri", ["nin", "nu", "ko", "ri"]),
         ("ga ga ri sa\n> sa ga ra", ["sa", "ga", "ra", ""]),
     ],
 )
@@ -61,11 +64,33 @@ def test_syllables_beneath_go_with_their_svaras(text, expected):
     assert [[svara.syllable for svara in svaras] for svaras in read(text)] == [expected]
 
 
+def test_a_second_line_of_solfa_is_not_taken_for_words():
+    assert [len(svaras) for svaras in read("ga ga ri sa\nsaa, ree gapa dha da Ṡa")] == [4, 7]
+
+
+def test_a_carnatic_search_reads_commas_as_a_book_does():
+    def searched(text, raga=MOHANAM):
+        return rs.example_from_sargam(text, raga).cents
+
+    assert np.array_equal(searched("p,g, r,grs"), searched("P - G - R - G R S"))
+    assert searched("D, S R")[0] == pytest.approx(-300)
+    assert searched("P, G", hindustani("Bhupali"))[0] == pytest.approx(-500)
+    with pytest.raises(SargamError, match=r"'G,,\[M\]'"):
+        searched("G,,M")
+
+
+def test_a_svara_whose_pitch_is_lost_keeps_room_for_its_syllable():
+    notes = steady(0, 0.4), steady(2, 0.4), steady(4, 0.08), rest(0.5), steady(7, 0.4), steady(9, 0.4)
+    lost = lay_notation(sing(*notes, raga=MOHANAM), Span(0, 2.18), "S R G P D").svaras[2]
+    assert lost.start_s == pytest.approx(0.8, abs=0.07) and lost.duration_s > 0.2
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ("Pallavi:\nG R S\nnin nu ko\nG P x D S", r"Line 4, letter 5 .*'G P \[x\] D S'.*not a svara"),
         ("G R S\nG M P", r"Line 2, letter 3 .*Mohanam has no Ma"),
+        ("Pallavi: G , M . P", r"Letter 14 .*G , \[M\] \. P'"),
         ("G R\nnin nu ko", r"Line 2, letter 8 .*more syllables"),
     ],
 )

@@ -10,10 +10,10 @@ from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.field import Field
 from ragastudio.gui.widgets.text import plain_label, svara_names
 from ragastudio.model import Mark, TierKind
-from ragastudio.svaras.keys import DEPARTS, HELD, ORNAMENT
+from ragastudio.svaras.keys import HELD, ORNAMENT
 from ragastudio.theory.raga import Raga
 from ragastudio.work.boundaries import neighbour
-from ragastudio.work.svara_tier import NAMED_SEMITONES, renamed_svara, with_ornament
+from ragastudio.work.svara_tier import NAMED_SEMITONES, renamed_svara, with_ornament, with_svara_name
 
 _ORNAMENTS = ("kampita", "jaru", "sphurita", "nokku", "odukkal", "meend", "andolan", "kan", "murki", "khatka", "gamak")
 _NO_ORNAMENT = "none"
@@ -80,7 +80,7 @@ class SvaraBar(MarkFields):
         raga = self._raga(mark)
         if self.name.was_chosen:  # From the list, where a name without a dot is of the middle octave.
             names = {shown: name for name, shown in svara_names(raga, self._studio.preferences.script).items()}
-            return replace(mark, label=names.get(text, text)).with_extra(DEPARTS, "")
+            return with_svara_name(mark, names.get(text, text))
         return renamed_svara(mark, text, raga)
 
     def _with_syllable(self, mark: Mark, text: str) -> Mark:
