@@ -1,6 +1,7 @@
 """Searches for typed Carnatic sargam with the model of how a raga's svaras are sung."""
 
 from collections.abc import Sequence
+from threading import Lock
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -15,17 +16,26 @@ from ragastudio.svaras.hearing import hear
 from ragastudio.svaras.listening import as_a_whole
 from ragastudio.svaras.model import shipped_model
 from ragastudio.svaras.spotting import CUES, Spotter
-from ragastudio.theory.raga import all_svaras
+from ragastudio.theory.raga import Raga, all_svaras
+from ragastudio.theory.svara import Tradition
 
 MOST_SHARED = 0.3
 _LEAST_HITS = 40
 
-# Listening takes several times as long as a query, so each part of a melody is heard once.
-_spotters: WeakKeyDictionary[Melody, dict[Part, Spotter]] = WeakKeyDictionary()
+# Listening takes several times as long as a query, so each part of a melody is heard once. The lock makes a
+# query wait for the listening that is under way.
+_spotters: WeakKeyDictionary[Melody, tuple[Lock, dict[Part, Spotter]]] = WeakKeyDictionary()
 
 
 def are_spelt(examples: Sequence[Example]) -> bool:
     return all(example.semitones for example in examples)
+
+
+def listen_ahead(melody: Melody, progress: Progress) -> None:
+    """Does the slow part of a first query, in each Carnatic piece."""
+    for piece in melody.throughout:
+        if piece.raga.name and piece.raga.tradition is Tradition.CARNATIC:
+            _spotter(melody, piece, piece.raga, (), part(progress, *(at_s / melody.duration_s for at_s in piece.span)))
 
 
 def spelt_hits(
@@ -37,7 +47,9 @@ def spelt_hits(
         step = part(progress, *(time_s / melody.duration_s for time_s in piece.span))
         for example in examples:
             positions = [semitone % 12 for semitone in example.semitones]
-            found.append(_spotter(melody, piece, example, step).spot(positions, max(top, _LEAST_HITS) + len(known)))
+            raga = piece.raga if piece.raga.name or not example.written else all_svaras(example.written)
+            spotter = _spotter(melody, piece, raga, positions, step)
+            found.append(spotter.spot(positions, max(top, _LEAST_HITS) + len(known)))
     frames, cues = map(np.concatenate, zip(*found, strict=True))
     scores = cues @ [shipped_model().ranking[name] for name in CUES]
     kept = separate_hits(frames, scores, top, known)
@@ -61,15 +73,15 @@ def separate_hits(frames: np.ndarray, scores: np.ndarray, top: int, known: Seque
     return apart(starts, stops, order[free[order]], top, MOST_SHARED)
 
 
-def _spotter(melody: Melody, piece: Part, example: Example, progress: Progress) -> Spotter:
-    raga = piece.raga if piece.raga.name or not example.written else all_svaras(example.written)
-    positions, own = {semitone % 12 for semitone in example.semitones}, _spotters.setdefault(melody, {})
-    spotter = own.get(piece)
-    if (
-        spotter is None
-        or spotter.hearing.raga != raga
-        or set(spotter.hearing.positions) != {*raga.semitones, *positions}
-    ):
-        hearing = hear(melody.cents, raga, *map(frame_at, piece.span), foreign=positions, progress=progress)
-        spotter = own[piece] = Spotter(as_a_whole(hearing))
+def _spotter(melody: Melody, piece: Part, raga: Raga, positions: Sequence[int], progress: Progress) -> Spotter:
+    lock, own = _spotters.setdefault(melody, (Lock(), {}))
+    with lock:
+        spotter = own.get(piece)
+        if (
+            spotter is None
+            or spotter.hearing.raga != raga
+            or set(spotter.hearing.positions) != {*raga.semitones, *positions}
+        ):
+            hearing = hear(melody.cents, raga, *map(frame_at, piece.span), foreign=positions, progress=progress)
+            spotter = own[piece] = Spotter(as_a_whole(hearing))
     return spotter

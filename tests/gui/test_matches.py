@@ -7,10 +7,11 @@ from PySide6.QtWidgets import QListWidget
 
 from ragastudio.gui.features.annotating.matches.cards import button_areas
 from ragastudio.model import Span, Status
+from ragastudio.phrases import spelt
 from ragastudio.phrases.classify import fit
 from ragastudio.phrases.model_file import save_model
 from tests.singer.scenes import are_at, concert, example
-from tests.singer.voice import written_out
+from tests.singer.voice import TONIC_HZ, sing, steady, write_pitch_file, written_out
 
 FEATURES = ("history", "marking", "matches", "naming", "phrasebook", "evaluation")
 
@@ -132,6 +133,18 @@ def test_typed_sargam_is_found_and_a_wrong_letter_is_selected(user):
     user.press("Return")
     user.settle()
     assert are_at([card.mark for card in user.review.cards[:4]], user.truth[1::3])
+
+
+def test_a_carnatic_recording_is_listened_to_while_the_sargam_is_typed(user, tmp_path, monkeypatch):
+    melody, heard, hear = sing(*(steady(semitone, 0.5) for semitone in (0, 2, 4, 7, 9, 12))), [], spelt.hear
+    monkeypatch.setattr(spelt, "hear", lambda *given, **named: heard.append(given) or hear(*given, **named))
+    user.open_analysed(write_pitch_file(tmp_path / "scale.txt", melody), melody.contour, TONIC_HZ, "Mohanam")
+    user.press("Ctrl+Shift+F")
+    user.wait(lambda: heard)
+    user.type("R G P")
+    user.press("Return")
+    user.settle()
+    assert len(heard) == 1 and user.review.cards[0].mark.span == pytest.approx((0.5, 2), abs=0.15)
 
 
 def test_a_silent_selection_is_refused(user):

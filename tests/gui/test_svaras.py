@@ -71,6 +71,18 @@ def test_edits_survive_writing_again_and_reach_the_sargam(user, tmp_path):
     ]
 
 
+def test_an_unsure_svara_says_which_keys_settle_it(start_window, tmp_path, monkeypatch):
+    melody, said = sing(steady(0, 1), steady(2, 1)), []
+    user = start_window(only=("svaras", "marking", "matches"))
+    recording_id = user.open_analysed(write_pitch_file(tmp_path / "a.txt", melody), melody.contour, TONIC_HZ, "Mohanam")
+    with user.session.edit("Write") as edit:
+        edit.add_marks(recording_id, [Mark(1, 2, "R2", tier=SVARA_TIER, status=Status.PROPOSED, confidence=0.2)])
+    monkeypatch.setattr(user.studio.status, "say", said.append)
+    user.press("U", "A")
+    assert said[0] == "R2 is unsure. A accepts it; Enter renames it; U goes on."
+    assert tier(user)[0].status is Status.ACCEPTED
+
+
 def test_a_name_outside_the_raga_is_refused_and_phrases_get_their_own_bar_back(user):
     write(user)
     bar = user.studio.features["svaras"].bar

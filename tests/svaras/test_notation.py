@@ -8,7 +8,8 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.formats import read_marks
 from ragastudio.model import Mark, Span, Status
 from ragastudio.svaras.alignment import align, lay_notation
-from ragastudio.theory.book_notation import read_book_notation
+from ragastudio.theory.book_notation import read_book_notation, with_lengths_as_dashes
+from ragastudio.theory.catalogue import shipped_ragas
 from ragastudio.theory.notation import SargamError
 from tests.singer.voice import TONIC_HZ, carnatic, hindustani, line, perform, rest, sing, steady, written_out
 
@@ -77,6 +78,12 @@ def test_a_carnatic_search_reads_commas_as_a_book_does():
     assert searched("P, G", hindustani("Bhupali"))[0] == pytest.approx(-500)
     with pytest.raises(SargamError, match=r"'G,,\[M\]'"):
         searched("G,,M")
+
+
+def test_the_commas_of_the_catalogue_stay_octave_marks():
+    for raga in shipped_ragas():
+        for phrase in raga.phrases if raga.tradition is rs.Tradition.CARNATIC else ():
+            assert with_lengths_as_dashes(phrase, raga) == phrase, raga.name
 
 
 def test_a_svara_whose_pitch_is_lost_keeps_room_for_its_syllable():

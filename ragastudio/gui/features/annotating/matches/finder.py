@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from PySide6.QtCore import QEvent, QObject
+
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.features.annotating.matches.panel import MatchesPanel
 from ragastudio.gui.features.annotating.matches.review import Review
@@ -20,6 +22,7 @@ from ragastudio.work.matches import MatchList, store_proposals
 from ragastudio.work.phrasebook import Placed
 
 SEARCHING = "matches-searching"
+_LISTENING = "matches-listening"
 _REVIEW_KEYS = ". {next-match} plays them in turn; {accept} accepts, {reject} rejects."
 
 
@@ -32,6 +35,12 @@ class Finder(WindowFeature):
         add("find-sargam", "Find by s&vara names…", self._ask_sargam, keys="Ctrl+Shift+F")
         add("label-recording", "&Label this recording", self.label_recording, keys="Ctrl+L")
         panel.sargam.returnPressed.connect(studio.actions.guarded(self._find_typed))
+        panel.sargam.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.FocusIn:
+            self._listen_ahead()
+        return False
 
     def find_selection(self) -> None:
         session = self._session
@@ -129,6 +138,20 @@ class Finder(WindowFeature):
         self._studio.window.show_panel(self.panel)
         self.panel.sargam.setFocus()
         self.panel.sargam.selectAll()
+
+    def _listen_ahead(self) -> None:
+        """While the sargam is being typed."""
+        melody, jobs = self._session.melody, self._studio.jobs
+        if melody is None or jobs.is_running(_LISTENING):
+            return
+        within = self._session.part if self.panel.one_piece else None
+
+        def work(progress: Progress) -> None:
+            from ragastudio.phrases.spelt import listen_ahead
+
+            listen_ahead(melody.only(within) if within else melody, progress)
+
+        jobs.start("", work, key=_LISTENING)
 
     def _find_typed(self) -> None:
         """The name of a phrase in the phrasebook finds that phrase; anything else is read as sargam."""

@@ -22,6 +22,7 @@ from ragastudio.wording import clock, counted
 from ragastudio.work.notation import notation_at, store_alignment
 
 _JOB = "notation"
+_DOUBT_KEYS = "{mark} renames it; {next-doubtful-svara} goes on."
 _HINT = (
     "Type or paste sargam as a book prints it, with any syllables on the line beneath. "
     "Of several lines, each may be sung again or left out."
@@ -129,7 +130,8 @@ class NotationLayer(WindowFeature):
         session.select_marks([mark])
         view.reveal(mark.span)
         departs = mark.extra.get(DEPARTS)
-        self._studio.say(f"Written {mark.label}, but {departs}." if departs else f"{mark.label} is unsure.")
+        doubt = f"Written {mark.label}, but {departs}. " if departs else f"{mark.label} is unsure. "
+        self._studio.say(doubt + self._studio.actions.hint("{accept} accepts it; " * (not departs) + _DOUBT_KEYS))
 
     def _conclude(self, recording_id: int, text: str, laid: Alignment) -> None:
         if laid.fits:
