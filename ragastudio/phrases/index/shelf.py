@@ -1,0 +1,33 @@
+"""What an index keeps of each recording, and how a search reads it back."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+from ragastudio.model import Mark
+
+
+class Entry(NamedTuple):
+    """Every search reads the whole `summary`, and only those parts of the `detail` that the summary points to."""
+
+    summary: bytes
+    detail: bytes
+
+
+class Shelf(Protocol):
+    """The entries of one kind for a collection's recordings, by their place in it. Safe to read from any thread."""
+
+    @property
+    def recordings(self) -> Sequence[int]:
+        """Those that have an entry."""
+
+    def summary(self, recording: int) -> bytes: ...
+
+    def detail(self, recording: int, start: int, stop: int) -> bytes:
+        """As slicing the entry's `detail` would give."""
+
+
+class Lead(NamedTuple):
+    """A ranked hit whose edges have yet to be settled on its recording's own melody."""
+
+    recording: int
+    mark: Mark
