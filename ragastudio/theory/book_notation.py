@@ -2,25 +2,26 @@
 
 import re
 import unicodedata
-from itertools import pairwise
+from dataclasses import replace
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from ragastudio.errors import RagaStudioError
+from ragastudio.theory.book_headings import caption_length, is_heading
 from ragastudio.theory.notation import SargamError, Written, read_notation
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.sargam import parse_sargam
 
-_SECTIONS = r"(anu ?)?pallavi|ch?aran+am?|muktayi|ch?itta|a?sthayi?|antara|sanchari|abhog"
-_SECTION = rf"({_SECTIONS})( ?s[vw]aram?s?)?[\s\d.]*"
-_PARTICULARS = r"raa?g(am?)?|th?aa?l(am?)?|composer|language|(aa?|ava)roh\w*"
-_HEADING = re.compile(rf"\s*(#.*|[^:]*:\s*|{_SECTION}|({_PARTICULARS})\s*:.*)$", re.IGNORECASE)
-_CAPTION = re.compile(rf"^\s*({_SECTION}|(s[vw]aram?s?|sahith?yam?)\s*):", re.IGNORECASE)
 _SOLFA = re.compile(r"([sgmp]a*|d(h?a+)?|r[ie]*|n(ee|i*))+", re.IGNORECASE)
 _NUMBERING = re.compile(r"^\s*\(?\d+[.)]|\([x×]?\d\)\s*$|(?<!\S)[x×]\d\s*$")
 _LONE_DOT = re.compile(r"(?<![^\s|])\.+(?![^\s|])")
 _PLAINLY_LENGTH = re.compile(r";|,,|\s,(?!\w)")
-_WORD = re.compile(r"[^\s|।॥>\x00-\x1f]+")
-_FILLERS = "-–—,;.ऽ_"
+_CUE = re.compile(r"(?<=\S)\s*\([^()]+\)\s*$")
+_LETTER_BAR = re.compile(r"(?<!\S)(II?|ll?)(?!\S)")
+_BAR = re.compile(r"[^|।॥‖]+")
+_WORD = re.compile(r"[^\s|।॥‖>\x00-\x1f]+")
+_HYPHENATED = re.compile(r"[^\s|।॥‖>\x00-\x1f-]+-*|-+")
+_FILLERS = "-–—,;.…ऽ_"
 _WIDEST_LEAP, _MOST_LETTERS = 7, 20_000
 
 
@@ -44,7 +45,7 @@ def read_book_notation(text: str, raga: Raga) -> list[NotationLine]:
     """`docs/methods/notation.md` gives the rules. Raises `SargamError`, which gives the line and letter at fault."""
     if len(text) > _MOST_LETTERS:
         raise RagaStudioError(f"The notation has more than {_MOST_LETTERS:,} letters. Lay one composition at a time.")
-    rows = [_CAPTION.sub(_blank, row) for row in text.split("\n")]
+    rows = [_without_asides(row) for row in text.split("\n")]
     sargam, beneath = _sorted_rows(rows)
     # Whatever is not sargam is blanked, so that an error's place is its place in the text as given.
     plain = "\n".join(sargam.get(index, " " * len(row)) for index, row in enumerate(rows))
@@ -60,13 +61,14 @@ def read_book_notation(text: str, raga: Raga) -> list[NotationLine]:
     for index, row in enumerate(rows):
         own = [pair for pair in zip(written, svaras, strict=True) if offset <= pair[0].position < offset + len(row)]
         if own:
-            columns = [_width(row[: one.position - offset]) for one, _ in own]
-            below = rows[index + 1] if index + 1 in beneath else ""
+            below = rows[beneath[index]] if index in beneath else ""
+            in_row = [replace(one, position=one.position - offset) for one, _ in own]
             try:
-                syllables = _syllables(below, [one for one, _ in own], columns)
+                syllables = _syllables(below, sargam[index], in_row)
             except SargamError as error:
                 problem = "there are more syllables than svaras above them."
-                raise SargamError(text, offset + len(row) + 1 + error.position, problem) from None
+                at = sum(len(earlier) + 1 for earlier in rows[: beneath[index]]) + error.position
+                raise SargamError(text, at, problem) from None
             notated = (
                 Notated(svara.semitone, svara.beats if timed else None, not one.variety and one.sign is None, syllable)
                 for (one, svara), syllable in zip(own, syllables, strict=True)
@@ -89,18 +91,41 @@ def _blank(found: re.Match[str]) -> str:
     return " " * len(found[0])
 
 
-def _sorted_rows(rows: list[str]) -> tuple[dict[int, str], set[int]]:
-    """The rows of sargam, each at its own length, and the indices of the rows of syllables."""
-    sargam, beneath = dict[int, str](), set()
-    for index, row in enumerate(rows):
-        if _HEADING.match(row) or not row.strip():
+def _without_asides(row: str) -> str:
+    """At its own length, with no caption, and no cue such as `(Ninnukori)` to go back to an earlier line."""
+    row = row[caption_length(row) :].rjust(len(row))
+    return _CUE.sub(lambda cue: _blank(cue) if _is_prose(cue[0]) else cue[0], row)
+
+
+def _sorted_rows(rows: list[str]) -> tuple[dict[int, str], dict[int, int]]:
+    """By their indices: the rows of sargam, each at its own length, and which row has the syllables of each."""
+    sargam, beneath = dict[int, str](), dict[int, int]()
+    filled = [index for index, row in enumerate(rows) if row.strip()]
+    double_spaced = all(later - index > 1 for index, later in pairwise(filled))
+    titles = list(takewhile(lambda index: is_heading(rows[index]) or _is_prose(rows[index]), filled))
+    first = max((index for index in titles if is_heading(rows[index])), default=0)
+    for above, index in pairwise([-1, *filled]):
+        if index < first or is_heading(rows[index]):
             continue
-        row = _NUMBERING.sub(_blank, row)
-        if index - 1 in sargam and _is_lyric(row, sargam[index - 1]):
-            beneath.add(index)
+        row = _NUMBERING.sub(_blank, rows[index])
+        if above in sargam and (above == index - 1 or double_spaced) and _is_lyric(row, sargam[above]):
+            beneath[above] = index
         else:
+            row = _LETTER_BAR.sub(lambda found: "|" * len(found[0]), row)
             sargam[index] = _LONE_DOT.sub(lambda found: "-" * len(found[0]), row).replace("^", "'")
     return sargam, beneath
+
+
+def _is_prose(row: str) -> bool:
+    """Mostly words, and not sargam with one slip in it."""
+    styles = [style for style in map(_style, _WORD.findall(row)) if style]
+    try:
+        read_notation(row)
+    except SargamError as slip:
+        return styles.count("word") >= len(styles) / 2 and "word" in map(
+            _style, _WORD.findall(row[: slip.position] + row[slip.position + 1 :])
+        )
+    return False
 
 
 def _is_lyric(row: str, above: str) -> bool:
@@ -131,15 +156,33 @@ def _style(word: str) -> str:
     return "syllables" if _SOLFA.fullmatch(letters) else "word"
 
 
-def _syllables(row: str, svaras: list[Written], columns: list[int]) -> list[str]:
-    """One for each svara or each beat, in order; or, in a row that is spaced out, by what they stand under."""
-    words = list(_WORD.finditer(row))
+def _syllables(row: str, sargam: str, svaras: list[Written]) -> list[str]:
+    """The positions of `svaras` are in the row `sargam`. If both rows have the same bars, each goes by itself."""
+    bars, bars_above = (list(_BAR.finditer(each.rstrip("|।॥‖ \t\r"))) for each in (row, sargam))
+    if len(bars) != len(bars_above) or len(_WORD.findall(row)) in (len(svaras), sum(one.beats for one in svaras)):
+        return _syllables_in_bar(row, 0, sargam, svaras)
+    syllables = []
+    for bar, above in zip(bars, bars_above, strict=True):
+        own = [replace(one, position=one.position - above.start()) for one in svaras]
+        own = [one for one in own if 0 <= one.position < len(above[0])]
+        syllables += _syllables_in_bar(row[: bar.end()], bar.start(), above[0], own)
+    return syllables
+
+
+def _syllables_in_bar(row: str, start: int, sargam: str, svaras: list[Written]) -> list[str]:
+    """One for each svara, beat or group of svaras, in order; or, if they are spaced out, by what they stand under."""
     by_beat = [index for index, svara in enumerate(svaras) for _ in range(svara.beats)]
-    if len(words) != len(svaras) and len(words) == len(by_beat):
-        owners = by_beat
-    elif len(words) != len(svaras) and "  " in row.rstrip():
-        starts = (_width(row[: word.start()]) for word in words)
-        owners = [min(range(len(svaras)), key=lambda index: abs(columns[index] - start)) for start in starts]
+    groups = [sum(one.position < group.end() for one in svaras) for group in _WORD.finditer(sargam)]
+    by_group = [first for first, after in pairwise([0, *groups]) if after > first]
+    words, parted = list(_WORD.finditer(row, start)), list(_HYPHENATED.finditer(row, start))
+    if len(words) < len(parted) <= len(svaras):
+        words = parted
+    if len(words) != len(svaras) and len(words) in (len(by_beat), len(by_group)):
+        owners = by_beat if len(words) == len(by_beat) else by_group
+    elif svaras and len(words) != len(svaras) and re.search(r"  |\t", row[start:].rstrip()):
+        columns = [_width(sargam[: one.position]) for one in svaras]
+        starts = (_width(row[start : word.start()]) for word in words)
+        owners = [min(range(len(svaras)), key=lambda index: abs(columns[index] - at)) for at in starts]
     else:
         if len(words) > len(svaras):
             words = [word for word in words if word[0].strip(_FILLERS)]

@@ -16,7 +16,7 @@ _SIGNS = dict.fromkeys(KOMAL_SIGN + "\u0952\u0331\u0332_", -1) | dict.fromkeys(T
 _VOWELS = "ािीेாிீాిీಾಿ"
 _LONG_VOWELS = "ாீాీಾ\u0cd5"  # In the southern scripts a long vowel doubles the svara's length.
 _PAUSES = {"-": 1, "–": 1, "—": 1, "ऽ": 1, ",": 1, ";": 2}
-_IGNORED = "|/()[]~।॥\u200c\u200d\ufeff"
+_IGNORED = "|‖¦│/()[]~।॥\u200c\u200d\ufeff"
 
 _MARKS = re.escape(_UPPER + _LOWER + "".join(_SIGNS))
 _SVARA = re.compile(
@@ -34,13 +34,28 @@ class SargamError(RagaStudioError):
     def __init__(self, text: str, position: int, problem: str) -> None:
         self.position, self.problem = position, problem
         line_start = text.rfind("\n", 0, position) + 1
-        before = text[max(line_start, position - 12) : position]
-        after = text[position + 1 : position + 13].partition("\n")[0]
+        start, stop = _whole_letter(text, position, line_start)
+        before = text[_whole_letter(text, max(line_start, start - 12), line_start)[0] : start]
+        after = text[stop : _whole_letter(text, stop + 11, line_start)[1]].partition("\n")[0]
         place, line = f"Letter {position - line_start + 1}", text.count("\n", 0, position) + 1
         if "\n" in text.rstrip("\n"):
             place = f"Line {line}, {place.lower()}"
-        shown = " ".join(f"{before}[{text[position]}]{after}".split())
+        shown = " ".join(f"{before}[{text[start:stop]}]{after}".split())
         super().__init__(f"{place} of the sargam, in {shown!r}: {problem}")
+
+
+def _whole_letter(text: str, position: int, line_start: int) -> tuple[int, int]:
+    """The bounds of a letter with its vowel signs and dots, which cannot be shown apart from it."""
+
+    def is_sign(at: int) -> bool:
+        return at < len(text) and unicodedata.category(text[at]).startswith("M")
+
+    start, stop = position, position + 1
+    while start > line_start and is_sign(start):
+        start -= 1
+    while is_sign(stop):
+        stop += 1
+    return start, stop
 
 
 @dataclass

@@ -36,6 +36,10 @@ def sung(semitones):
         "க , , ப தா ஸ ;",
         "గ , , ప దా స ;",
         "Ragam: Mohanam\nTalam : Adi\nArohanam: S R G P D S\nCharanam 2: G , , P D , S ;",
+        "Ninnukori (Varnam)\nRagam - Mohanam\nAa: S R G P D S\nAvarohanam S D P G R S\nG , , P I D , S ; II",
+        "நின்னுகோரி\nராகம்: மோகனம்   தாளம்: ஆதி\nபல்லவி\nக , , ப தா ஸ ;",
+        "పల్లవి: గ , , ప దా స ;",
+        "G , , P ‖ D , S ; (Ninnukori)",
         "# a comment\nಗ , , ಪ ದಾ ಸ ;",
     ],
 )
@@ -58,11 +62,26 @@ def test_a_touching_comma_lowers_a_svara_unless_that_makes_no_sense():
         ("G G R S\nநின் னு", ["நின்", "னு", "", ""]),
         ("ga ga ri sa\nsa mi ni ne", ["sa", "mi", "ni", "ne"]),
         ("Svaram: G G R S\nSahityam: nin nu ko ri", ["nin", "nu", "ko", "ri"]),
+        ("G G R | S R G ||\nnin nu | ko ||", ["nin", "nu", "", "ko", "", ""]),
+        ("GG RS SR\nnin nu ko", ["nin", "", "nu", "", "ko", ""]),
+        ("G G R S\nnin-nu-ko… ri", ["nin", "nu", "ko", "ri"]),
+        ("G G\nnin-nu ko-ri", ["nin-nu", "ko-ri"]),
+        ("G G R S\n\nnin nu ko ri", ["nin", "nu", "ko", "ri"]),
+        ("G\tG\tR\tS\nnin\t\tnu", ["nin", "", "nu", ""]),
         ("ga ga ri sa\n> sa ga ra", ["sa", "ga", "ra", ""]),
     ],
 )
 def test_syllables_beneath_go_with_their_svaras(text, expected):
     assert [[svara.syllable for svara in svaras] for svaras in read(text)] == [expected]
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["Mukthayi Swaram", "Ettugada Swarams", "Caraṇam", "Charanam (2)", "Swaram 2", "Meaning: I long for you",
+     "அனுபல்லவி", "చరణము", "ಚಿಟ್ಟೆ ಸ್ವರ", "अंतरा"],
+)  # fmt: skip
+def test_a_heading_under_a_line_is_not_its_syllables(heading):
+    assert read(f"G G R S\n{heading}\nS R G P") == read("G G R S\nS R G P")
 
 
 def test_a_second_line_of_solfa_is_not_taken_for_words():
@@ -99,6 +118,10 @@ def test_a_svara_whose_pitch_is_lost_keeps_room_for_its_syllable():
         ("G R S\nG M P", r"Line 2, letter 3 .*Mohanam has no Ma"),
         ("Pallavi: G , M . P", r"Letter 14 .*G , \[M\] \. P'"),
         ("G R\nnin nu ko", r"Line 2, letter 8 .*more syllables"),
+        ("G R\n\nnin nu ko", r"Line 3, letter 8 .*more syllables"),
+        ("grsx\nAnupallavi\nG P D", r"Line 1, letter 4 "),
+        ("nin nu ko\nG G R\nri yun na\nS R G", r"Line 1, letter 6 "),
+        ("க ரி ஸ் ரி", r"'க ரி \[ஸ்\] ரி'"),
     ],
 )
 def test_a_mistake_is_pointed_at_by_line_and_letter(text, message):
