@@ -34,8 +34,11 @@ def runs_of(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def moving_sum(values: np.ndarray, reach: int) -> np.ndarray:
     """For each frame, the sum of the values within `reach` frames of it."""
-    totals, frames = np.r_[0.0, np.cumsum(values, dtype=np.float64)], np.arange(len(values))
-    return totals[np.minimum(frames + reach + 1, len(values))] - totals[np.maximum(frames - reach, 0)]
+    reach = min(reach, len(values))
+    totals = np.zeros(len(values) + 2 * reach + 1)
+    np.cumsum(values, dtype=np.float64, out=totals[reach + 1 : reach + 1 + len(values)])
+    totals[reach + 1 + len(values) :] = totals[reach + len(values)]
+    return totals[2 * reach + 1 :] - totals[: len(values)]
 
 
 def bridged(cents: np.ndarray, longest_frames: float = np.inf, widest_cents: float = np.inf) -> np.ndarray:

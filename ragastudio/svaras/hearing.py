@@ -10,7 +10,7 @@ from ragastudio.contour.frames import bridged, singable
 from ragastudio.progress import Progress, silent
 from ragastudio.svaras import network
 from ragastudio.svaras.model import SvaraModel, shipped_model
-from ragastudio.svaras.network import CAME, GOES, OUTPUTS, REACH_STEPS, STEP_FRAMES, SUNG, log_shares
+from ragastudio.svaras.network import CAME, GOES, OUTPUTS, REACH_STEPS, STEP_FRAMES, SUNG, Steps, log_shares
 from ragastudio.svaras.pulse import Pulse, pulse_of
 from ragastudio.svaras.scale import Place, place_of
 from ragastudio.theory.raga import Raga
@@ -77,26 +77,32 @@ def hear(
     around = singable(
         cents[start - STEP_FRAMES * lead : start + len(own) + STEP_FRAMES * _CONTEXT_STEPS * bool(len(own))]
     )
-    cues = np.zeros((-(-len(around) // STEP_FRAMES), len(positions), OUTPUTS), np.float32)
-    places = [place_of(raga, position) for position in positions]
-    for at, units in units_in_blocks(model, around, places):
-        progress(at / len(cues))
-        block = cues[at : at + len(units)]
-        block[:] = network.outputs(model.weights, units)
-        if habits is not None:
-            block[..., SUNG] += np.einsum("tku,ku->tk", units, habits[positions, :-1]) + habits[positions, -1]
-        for part in (SUNG, CAME, GOES):
-            block[..., part] = log_shares(block[..., part])
+    cues = np.zeros((0, len(positions), OUTPUTS), np.float32)
+    if len(around):
+        cues = _cues(model, network.steps_of(around), [place_of(raga, at) for at in positions], habits, progress)
     kept = slice(lead, lead - (-len(own) // STEP_FRAMES))
     paces, beats = pulse_of(cues, _sounding(around)[::STEP_FRAMES])
     return SvaraHearing(own, start, raga, positions, cues[kept], model, Pulse(paces[kept], beats[kept]))
 
 
-def units_in_blocks(model: SvaraModel, cents: np.ndarray, places: Sequence[Place]) -> Iterator[tuple[int, np.ndarray]]:
+def _cues(
+    model: SvaraModel, steps: Steps, places: Sequence[Place], habits: np.ndarray | None, progress: Progress
+) -> np.ndarray:
+    telling, positions = steps.telling(), [place.position for place in places]
+    cues = np.empty((telling.sum(), len(places), OUTPUTS), np.float32)
+    for at, units in units_in_blocks(model, steps.part(telling), places):
+        progress(at / len(cues))
+        block = network.outputs(model.weights, units)
+        if habits is not None:
+            block[..., SUNG] += np.einsum("tku,ku->tk", units, habits[positions, :-1]) + habits[positions, -1]
+        for part in (SUNG, CAME, GOES):
+            block[..., part] = log_shares(block[..., part])
+        cues[at : at + len(units)] = block
+    return cues[telling.cumsum() - 1]
+
+
+def units_in_blocks(model: SvaraModel, steps: Steps, places: Sequence[Place]) -> Iterator[tuple[int, np.ndarray]]:
     """The first step of each block and its hidden units, which are those of one pass over the whole."""
-    if not len(cents):
-        return
-    steps = network.steps_of(cents)
     for at in range(0, len(steps.bins), _BLOCK_STEPS):
         lead = min(at, REACH_STEPS)
         units = network.hidden_units(

@@ -66,8 +66,8 @@ def habits_of(lessons: Iterable[KnownStretch], raga: Raga, model: SvaraModel) ->
     from scipy.optimize import minimize
 
     stride, heard, answers = -(-count // _MOST_STEPS), [], []
-    for cents, positions, known in taught:
-        for at, units in units_in_blocks(model, cents, places):
+    for cents, positions, known in (lesson for lesson in taught if lesson[-1].any()):
+        for at, units in units_in_blocks(model, network.steps_of(cents), places):
             chosen = np.flatnonzero(known[at : at + len(units)])[::stride]
             heard.append(units[chosen])
             answers.append(positions[at + chosen])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ragastudio.contour.frames import bridged, singable, within_octave, without_octave_slips
+from ragastudio.contour.frames import bridged, moving_sum, singable, within_octave, without_octave_slips
 from ragastudio.model import HOP_S
 from ragastudio.svaras.scale import MOVES, Place
 
@@ -38,6 +38,12 @@ class Steps(NamedTuple):
 
     def part(self, steps: slice | np.ndarray) -> "Steps":
         return Steps(self.bins[steps], self.motion[steps])
+
+    def telling(self) -> np.ndarray:
+        """False deep in a silence, where the network says what it said at the step before."""
+        near = moving_sum(self.bins != _SILENT_BIN, REACH_STEPS + 1) > 0
+        near[: REACH_STEPS + 1] = near[-REACH_STEPS - 1 :] = True
+        return near
 
 
 def steps_of(cents: np.ndarray) -> Steps:
@@ -82,11 +88,11 @@ def pitch_inputs(place: Place) -> np.ndarray:
 
 
 def hidden_units(weights: Weights, steps: Steps, places: Sequence[Place]) -> np.ndarray:
-    """The last hidden layer, by step, svara and unit."""
+    """The last hidden layer, by step, svara and unit. Each unit's values lie together, which NumPy is quickest with."""
     tables = np.stack([pitch_inputs(place) @ weights["pitch"] for place in places], axis=1)
-    units = tables[steps.bins]
-    units += (steps.motion @ weights["motion"])[:, None]
-    np.maximum(units, 0, out=units)
+    inputs = tables[steps.bins]
+    inputs += (steps.motion @ weights["motion"])[:, None]
+    units = _rectified(inputs.reshape(-1, inputs.shape[-1]).T.copy()).T.reshape(inputs.shape)
     for layer in range(len(DILATIONS)):
         units += widened(weights, layer, units)
     return units
@@ -94,23 +100,29 @@ def hidden_units(weights: Weights, steps: Steps, places: Sequence[Place]) -> np.
 
 def widened(weights: Weights, layer: int, units: np.ndarray) -> np.ndarray:
     """What one layer adds, from each step and the steps some way before and after it."""
-    before, now, after = weights[f"layer{layer}"]
-    flat, shift = units.reshape(-1, units.shape[-1]), DILATIONS[layer] * units.shape[1]
-    added = flat @ now
-    added[shift:] += flat[:-shift] @ before
-    added[:-shift] += flat[shift:] @ after
-    added += weights[f"bias{layer}"]
-    return np.maximum(added, 0, out=added).reshape(units.shape)
+    flat, shift = units.reshape(-1, units.shape[-1]).T, DILATIONS[layer] * units.shape[1]
+    inputs = np.empty((3 * len(flat) + 1, flat.shape[1]), flat.dtype)
+    before, now, after = inputs[:-1].reshape(3, *flat.shape)
+    before[:, shift:], now[:], after[:, :-shift] = flat[:, :-shift], flat, flat[:, shift:]
+    before[:, :shift], after[:, -shift:], inputs[-1] = 0, 0, 1
+    added = np.vstack([*weights[f"layer{layer}"], weights[f"bias{layer}"]]).T @ inputs
+    return _rectified(added).T.reshape(units.shape)
 
 
 def outputs(weights: Weights, units: np.ndarray) -> np.ndarray:
-    flat = units.reshape(-1, units.shape[-1]) @ weights["output"] + weights["output_bias"]
-    return flat.reshape(*units.shape[:-1], OUTPUTS)
+    flat = weights["output"].T @ units.reshape(-1, units.shape[-1]).T + weights["output_bias"][:, None]
+    return flat.T.reshape(*units.shape[:-1], OUTPUTS)
 
 
 def log_shares(scores: np.ndarray) -> np.ndarray:
     """The logarithm of the softmax along the last axis."""
     # NumPy reduces a short last axis slowly, so it is put first.
-    turned = np.ascontiguousarray(np.moveaxis(scores, -1, 0))
-    turned = turned - turned.max(axis=0)
-    return np.moveaxis(turned - np.log(np.exp(turned).sum(axis=0)), 0, -1)
+    turned = scores.transpose(-1, *range(scores.ndim - 1)).copy()
+    turned -= turned.max(axis=0)
+    turned -= np.log(np.exp(turned).sum(axis=0))
+    return turned.transpose(*range(1, scores.ndim), 0)
+
+
+def _rectified(rows: np.ndarray) -> np.ndarray:
+    """In place. NumPy compares with a row of zeros faster than with one."""
+    return np.maximum(rows, np.zeros(rows.shape[1], rows.dtype), out=rows)

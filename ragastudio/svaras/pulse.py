@@ -29,10 +29,16 @@ def pulse_of(cues: np.ndarray, sounding: np.ndarray) -> Pulse:
     onsets = (onsets - moving_sum(onsets, _TREND_STEPS) / moving_sum(sounding + 1e-6, _TREND_STEPS)) * sounding
     periods, steps = PULSES_S / STEP_S, np.arange(len(onsets))
     paces, best = np.zeros(len(onsets), np.int64), np.full(len(onsets), -np.inf)
-    for pace, period in enumerate(periods):
-        echoes = sum(weight * _later(onsets, pulses * period) for pulses, weight in _ECHOES)
+    padded = np.pad(onsets, (0, int(_ECHOES[-1][0] * periods[-1]) + 1)).astype(np.float32)
+    for pace, period in enumerate(periods.tolist()):
+        echoes = np.zeros(len(onsets), np.float32)
+        for pulses, weight in _ECHOES:
+            whole, rest = divmod(pulses * period, 1)
+            for later, share in ((int(whole), 1 - rest), (int(whole) + 1, rest)):
+                echoes += weight * share * padded[later : later + len(onsets)]
         echoed = moving_sum(onsets * echoes, REACH_STEPS)
-        paces, best = np.where(echoed > best, pace, paces), np.maximum(echoed, best)
+        paces[echoed > best] = pace
+        np.maximum(echoed, best, out=best)
     energy = moving_sum(onsets**2, REACH_STEPS) + 1
     # A few seconds of anything look regular.
     enough = np.minimum(moving_sum(sounding, REACH_STEPS) / REACH_STEPS, 1)
@@ -43,9 +49,3 @@ def pulse_of(cues: np.ndarray, sounding: np.ndarray) -> Pulse:
         for way in (-pulses, pulses):
             beats += weight * np.interp(steps + way * periods[paces], steps, onsets, 0, 0)
     return Pulse(np.where(trust > 0.3, paces + 1, FREE), trust * beats / np.sqrt(energy / (2 * REACH_STEPS)))
-
-
-def _later(values: np.ndarray, steps: float) -> np.ndarray:
-    whole = int(steps)
-    padded = np.pad(values, (0, whole + 1))
-    return (whole + 1 - steps) * padded[whole:-1] + (steps - whole) * padded[whole + 1 :]
