@@ -9,7 +9,7 @@ from ragastudio.intonation.peaks import cent_axis, count_cents, folded_peaks, ga
 from ragastudio.shown import Shown
 
 TRACKER_STEPS_CENTS = (20, 10)
-_LEAST_COMB = 0.15
+_LEAST_COMB, _LEAST_LEVELLED_COMB = 0.15, 0.05
 _MARGIN_CENTS = 110
 
 
@@ -49,12 +49,24 @@ def pitch_histogram(*contours: np.ndarray, settings: HistogramSettings = Histogr
 def _counts(cents: np.ndarray, settings: HistogramSettings) -> np.ndarray:
     """Pitch that a tracker rounded to a step is spread back over it, or the histogram would be a comb."""
     counts = count_cents(held_only(cents) if settings.held else cents, settings.folded)
+    step = _tracker_step(counts)
+    return _spread(counts, step) if step else counts
+
+
+def _tracker_step(counts: np.ndarray) -> int | None:
     for step in TRACKER_STEPS_CENTS:
         # Very steady svaras make a comb too, but theirs is as strong at 25 cents, which also divides a semitone.
         if _comb(counts, step) > max(_LEAST_COMB * counts.sum(), 2 * _comb(counts, 25)):
-            box = np.r_[0.5, np.ones(step - 1), 0.5] / step
-            return np.convolve(np.pad(counts, step // 2, mode="wrap"), box, mode="valid")
-    return counts
+            return step
+    # Resampling weakens a comb, and tall peaks hide it. It shows once the peaks are levelled.
+    level = counts / np.maximum(_spread(counts, max(TRACKER_STEPS_CENTS)), 1)
+    least = max(_LEAST_LEVELLED_COMB, 4 / np.sqrt(max(counts.sum(), 1))) * level.sum()
+    return next((step for step in TRACKER_STEPS_CENTS if _comb(level, step) > max(least, 3 * _comb(level, 25))), None)
+
+
+def _spread(counts: np.ndarray, step_cents: int) -> np.ndarray:
+    box = np.r_[0.5, np.ones(step_cents - 1), 0.5] / step_cents
+    return np.convolve(np.pad(counts, step_cents // 2, mode="wrap"), box, mode="valid")
 
 
 def _comb(counts: np.ndarray, step_cents: int) -> float:

@@ -56,6 +56,24 @@ def test_pitch_rounded_by_a_tracker_gives_no_comb(step):
     assert middle.min() > 0.85 * middle.max()
 
 
+def test_rounded_pitch_that_was_then_resampled_gives_no_comb():
+    cents = np.random.default_rng(0).normal(400, 150, 400_000)
+    cents[::9] = np.rint(cents[::9] / 20) * 20
+    histogram = pitch_histogram(cents)
+    middle = histogram.shares[np.abs(histogram.cents - 400) <= 20]
+    assert middle.min() > 0.93 * middle.max()
+
+
+@pytest.mark.parametrize("frames", [500, 5000, 50_000])
+def test_pitch_that_was_never_rounded_is_counted_as_it_is(frames):
+    for seed in range(20):
+        random = np.random.default_rng(seed)
+        cents = np.rint(random.choice([0, 204, 386, 702, 884], frames) + random.normal(0, 30, frames))
+        counted = np.bincount(cents.astype(int) % 1200, minlength=1200) / frames
+        histogram = pitch_histogram(cents, settings=HistogramSettings(1))
+        assert histogram.shares == pytest.approx(counted[histogram.cents.astype(int) % 1200])
+
+
 def test_held_svaras_follow_the_published_rule():
     notes = [(0, 0.3), (100, 0.05), (0, 0.3), (200, 0.2), (440, 0.5), (430, 0.3)]
     found = ganguli_rao_stays(line(notes, glide_s=0, wobble_cents=0), {0: 0, 2: 200, 4: 400})
