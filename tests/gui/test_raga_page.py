@@ -66,6 +66,30 @@ def test_one_key_finds_the_phrases_and_an_accepted_one_is_not_offered_again(user
     )
 
 
+def test_one_phrase_is_found_by_itself(user, yaman):
+    page = open_page(user)
+    assert not page.find_one_button.isEnabled()
+    user.press("Down", "Down", "Down")
+    page.find_one_button.click()
+    user.settle()
+    assert user.studio.feature(Finder).review.results.labels == {yaman.phrases[1]}
+
+
+def test_a_raga_that_the_project_lacks_comes_from_the_catalogue_and_use_follows_the_evidence(user, tmp_path):
+    for name, label in (("Bhupali", "Bhupali"), ("Yaman", "Yaman"), ("Malkauns", "")):
+        [raga] = find_ragas(name)
+        tune = tune_of([raga.ascent, raga.descent, *raga.phrases] * 2, raga, TONIC_HZ)
+        user.open_analysed(write_pitch_file(tmp_path / f"{name}.csv", Melody(tune, TONIC_HZ)), tune, TONIC_HZ, label)
+    user.studio.actions.trigger("name-raga")
+    user.settle()
+    window = user.studio.window.findChild(ReportWindow)
+    use, grid = window.buttons.itemAt(0).widget(), window.table_view.grid
+    assert use.text() == "Use Malkauns" and "the catalogue was asked" in window.words.text()
+    window.parts.setCurrentRow(2)
+    grid.row_chosen.emit(len(grid.table.rows) - 1)
+    assert use.text() == f"Use {grid.table.rows[-1][1]}" != "Use Malkauns"
+
+
 def test_using_a_suggestion_sets_the_sa_that_it_needs_in_one_edit(user, tmp_path, monkeypatch):
     [raga], wrong_hz = find_ragas("Ahir Bhairav"), TONIC_HZ * 2 ** (9 / 12)
     monkeypatch.setattr(

@@ -46,7 +46,7 @@ def command(
         from ragastudio.model import Span
 
         if len(ragas) > 1:
-            raise RagaStudioError(f"Both traditions have a {ragas[0].name}. Give --tradition.")
+            raise RagaStudioError(f"Both traditions have a raga called {ragas[0].name}. Give --tradition.")
         tonic_hz = melody.tonic_hz if melody else parse_tonic(tonic) if tonic else USUAL_TONIC_HZ
         tune = tune_of([line for _, line in raga_lines(ragas[0])], ragas[0], tonic_hz)
         write_clip(sound, hum_audio(tune), Span(0, tune.duration_s))

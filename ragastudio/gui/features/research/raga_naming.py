@@ -1,6 +1,8 @@
 """Naming the open recording's raga, and showing where it leans toward an allied one."""
 
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
@@ -15,12 +17,12 @@ from ragastudio.gui.theme import Shade, colours, tint
 from ragastudio.gui.timeline.painting import paint_columns
 from ragastudio.gui.widgets.report_window import ReportWindow
 from ragastudio.gui.widgets.text import menu_text, plain_label
-from ragastudio.model import HOP_S, Performance, Piece
+from ragastudio.model import HOP_S, Piece
 from ragastudio.model.marks import named_phrases
-from ragastudio.progress import Progress
+from ragastudio.progress import Progress, part
 from ragastudio.ragas.leaning import Leaning, find_leaning
-from ragastudio.ragas.library import Naming, build_library, name_raga
-from ragastudio.ragas.naming import Suggestion
+from ragastudio.ragas.library import build_library, name_raga
+from ragastudio.reports.document import Report, Table
 from ragastudio.reports.raga_report import leaning_report, naming_report, suggestion_report
 from ragastudio.theory.raga import Raga
 from ragastudio.wording import counted
@@ -33,6 +35,12 @@ _LEANING, _NAMING = "leaning", "Naming the raga"
 _OWN_COLOUR, _ALLIED_COLOUR = 0, Shade.LEANING
 _CURVE_HEIGHT, _FULL_LEAN = 24, 0.6
 _LEAST_EXPLAINED_WIDTH, _WORDS_WIDTH = 40, 270
+_LACKING = "It seems to be in none of the ragas of your other recordings, so the catalogue was asked."
+
+
+class _Choice(NamedTuple):
+    raga: Raga
+    tonic_hz: float | None = None  # Only if it needs another Sa.
 
 
 class RagaNaming(WindowFeature):
@@ -59,50 +67,47 @@ class RagaNaming(WindowFeature):
         return place_of(self._session.recording_id, self._session.part)
 
     def _name(self) -> None:
-        here, library = self._here(), self._library()
-        if len(library) < 2:
-            self._suggest(here, self._session.recording_id, self._session.piece)
-            return
-        recording_id, piece = self._session.recording_id, self._session.piece
+        library = self._library()
+        known = [one.id for there in library.values() for one in there] if len(library) > 1 else []
+        self._ask(self._here(), self._session.recording_id, self._session.piece, known)
 
-        def work(loaded: Loaded, progress: Progress) -> Naming:
-            [performance] = loaded.among([here])
-            known = [one for one in loaded.performances if one is not performance]
-            return name_raga(performance, build_library(known, progress=progress))
-
-        def show(window: ReportWindow, naming: Naming) -> None:
-            def ask_catalogue() -> None:
-                window.close()
-                self._suggest(here, recording_id, piece)
-
-            window.add_button("Ask the catalogue", ask_catalogue)
-            self._offer(recording_id, piece, window, [(one.nearest.melody.raga, None) for one in naming.candidates])
-
-        places = [here, *(one.id for listed_there in library.values() for one in listed_there)]
-        analyse(self._studio, _NAMING, places, work, lambda naming: naming_report([naming]), show)
-
-    def _suggest(self, here: Place, recording_id: int, piece: Piece | None) -> None:
+    def _ask(self, here: Place, recording_id: int, piece: Piece | None, known: list[Place]) -> None:
+        """From the `known` recordings, or from the catalogue if they lack its raga."""
         script = self._studio.preferences.script
 
-        def work(loaded: Loaded, progress: Progress) -> tuple[Performance, list[Suggestion]]:
-            [own] = loaded.performances
-            return own, suggestions_for(own, progress=progress)
+        def work(loaded: Loaded, progress: Progress) -> tuple[Report, list[_Choice], bool]:
+            [own], lacking = loaded.among([here]), []
+            if known:
+                others = [one for one in loaded.performances if one is not own]
+                naming = name_raga(own, build_library(others, progress=part(progress, 0, 0.8)))
+                if not naming.none_of_these:
+                    choices = [_Choice(one.nearest.melody.raga) for one in naming.candidates]
+                    return naming_report([naming]), choices, True
+                lacking, progress = [_LACKING], part(progress, 0.8, 1)
+            suggestions = suggestions_for(own, progress=progress)
+            report = suggestion_report([(own, suggestions)], script)
+            choices = [_Choice(one.raga, one.tonic_hz if one.moves_sa(own.melody) else None) for one in suggestions]
+            return replace(report, findings=[*report.findings, *lacking]), choices, False
 
-        def show(window: ReportWindow, found: tuple[Performance, list[Suggestion]]) -> None:
-            own, suggestions = found
-            choices = [(one.raga, one.tonic_hz if one.moves_sa(own.melody) else None) for one in suggestions]
+        def show(window: ReportWindow, found: tuple[Report, list[_Choice], bool]) -> None:
+            def ask_catalogue() -> None:
+                window.close()
+                self._ask(here, recording_id, piece, [])
+
+            _, choices, from_library = found
+            if from_library:
+                window.add_button("Ask the catalogue", ask_catalogue)
             self._offer(recording_id, piece, window, choices)
 
-        analyse(self._studio, _NAMING, [here], work, lambda found: suggestion_report([found], script), show)
+        analyse(self._studio, _NAMING, [here, *known], work, lambda found: found[0], show)
 
-    def _offer(
-        self, recording_id: int, piece: Piece | None, window: ReportWindow, choices: list[tuple[Raga, float | None]]
-    ) -> None:
+    def _offer(self, recording_id: int, piece: Piece | None, window: ReportWindow, choices: list[_Choice]) -> None:
         """Lists the candidates, with a button that takes the one chosen, and its Sa if that is another."""
         if not choices:
             return
         window.parts.setCurrentRow(1)
-        chosen = choices[:1]
+        chosen, grid = choices[:1], window.table_view.grid
+        by_name = {_raga_in(grid.table, row): choice for row, choice in enumerate(choices)}
 
         def use() -> None:
             raga, tonic_hz = chosen[0]
@@ -113,16 +118,16 @@ class RagaNaming(WindowFeature):
             window.close()
 
         def choose(row: int) -> None:
-            if window.parts.currentRow() == 1:
-                raga, tonic_hz = chosen[0] = choices[row]
+            if choice := by_name.get(_raga_in(grid.table, row)):
+                raga, tonic_hz = chosen[0] = choice
                 button.setText(menu_text(f"Use {raga.name}" + (f", Sa {tonic_hz:.1f} Hz" if tonic_hz else "")))
 
         if pages := self._studio.installed(RagaPages):
             window.add_button("About it…", lambda: pages.show(chosen[0][0]))
         button = window.add_button("", use)
         choose(0)
-        window.table_view.grid.select(0)
-        window.table_view.grid.row_chosen.connect(choose)
+        grid.select(0)
+        grid.row_chosen.connect(choose)
 
     def _ask_allied(self) -> QDialog:
         here, melody, library = self._here(), self._session.piece_melody, self._library()
@@ -211,6 +216,10 @@ class RagaNaming(WindowFeature):
             painter.fillRect(label, tint(theme.paper, 0.85))
             painter.setPen(QColor(theme.series[series]))
             painter.drawText(4, y, name)
+
+
+def _raga_in(table: Table, row: int) -> str:
+    return table.text(row, table.header.index("raga")) if "raga" in table.header else ""
 
 
 install = RagaNaming

@@ -125,7 +125,7 @@ class RagaBox(WindowFeature):
     def _explain_tradition(self, name: str, chosen: Raga) -> None:
         if len(find_ragas(name)) > 1:
             self._studio.say(
-                f"Both traditions have a {chosen.name}. The melody fits the {chosen.tradition.title()} one."
+                f"{chosen.name} is a raga of both traditions. The melody fits the {chosen.tradition.title()} one."
             )
 
     def _set(self, raga: Raga) -> None:

@@ -1,5 +1,6 @@
 """A raga's page: what the catalogue says of it, to read and hear, and its phrases found in the open recording."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -62,13 +63,16 @@ class RagaPage(Dialog):
         actions = self._studio.actions
         key = actions.key("find-raga-phrases")
         self.play_button = actions.push_button("&Play all", self._play_all)
-        self.find_button = actions.push_button(f"&Find its phrases{f' ({key})' if key else ''}", self._find)
+        self.find_one_button = actions.push_button("Find &this phrase", self._find_one)
+        self.find_button = actions.push_button(f"&Find them all{f' ({key})' if key else ''}", self._find)
         self.correct_button = actions.push_button("C&orrect…", self._correct)
         self.correct_button.setEnabled(self._studio.installed(RagaEditor) is not None)
-        buttons = (self.play_button, self.find_button, self.correct_button, actions.push_button("Close", self.close))
+        close_button = actions.push_button("Close", self.close)
+        buttons = (self.play_button, self.find_one_button, self.find_button, self.correct_button, close_button)
         for button in buttons:
             button.setAutoDefault(False)
         self.lines.itemClicked.connect(actions.guarded(self._play_line, takes=0))
+        self.lines.currentItemChanged.connect(self._follow_line)
         for keys, run in (([QKeySequence("Space"), QKeySequence("Return")], self._play_line),
                           (actions["find-raga-phrases"].shortcuts(), self.find_button.click)):  # fmt: skip
             shortcut = QShortcut(self.lines)
@@ -76,7 +80,7 @@ class RagaPage(Dialog):
             shortcut.setKeys(keys)
             shortcut.activated.connect(actions.guarded(run, takes=0))
         hint = plain_label("Click a line to hear it, as a generated hum without gamakas.", muted=True, wrap=True)
-        row = hbox(*buttons[:2], Grow(), *buttons[2:])
+        row = hbox(*buttons[:3], Grow(), *buttons[3:])
         vbox(self.chooser, self.facts, hint, Grow(self.lines), self.origin, row, on=self)
 
     def _show(self) -> None:
@@ -95,6 +99,14 @@ class RagaPage(Dialog):
         self.origin.setText(provenance(raga) + ("" if raga.phrases else " It has no phrases yet."))
         self.find_button.setEnabled(bool(raga.phrases) and self._pages.can_find())
 
+    def _phrase(self) -> str | None:
+        """The chosen line, unless it is the ascent or descent."""
+        lines, row = raga_lines(self.raga), self.lines.currentIndex().row()
+        return lines[row][1] if len(lines) - len(self.raga.phrases) <= row < len(lines) else None
+
+    def _follow_line(self) -> None:
+        self.find_one_button.setEnabled(self._phrase() is not None and self._pages.can_find())
+
     def _play_line(self) -> None:
         self._play([raga_lines(self.raga)[self.lines.currentIndex().row()][1]])
 
@@ -109,6 +121,11 @@ class RagaPage(Dialog):
     def _find(self) -> None:
         self._pages.find_phrases(self.raga)
         self.close()
+
+    def _find_one(self) -> None:
+        if phrase := self._phrase():
+            self._pages.find_phrases(replace(self.raga, phrases=(phrase,)))
+            self.close()
 
     def _correct(self) -> None:
         self._studio.feature(RagaEditor).ask(self.raga)
@@ -140,6 +157,7 @@ class RagaPages(WindowFeature):
             raise RagaStudioError("Open a recording to find the phrases in.")
         phrase_examples(raga)
         recording_id, known = self._session.recording_id, list(self._session.marks)
+        script = self._studio.preferences.script
 
         def work(progress: Progress) -> MatchList:
             from ragastudio.work.raga_phrases import raga_phrase_matches
@@ -149,7 +167,9 @@ class RagaPages(WindowFeature):
         def show(results: MatchList) -> None:
             self._studio.feature(Finder).show(results)
             self._studio.timeline.setFocus()
-            self._studio.say(f"{counted(len(results.cards), 'match')} for the phrases of {raga.name}.")
+            sought = f"the phrases of {raga.name}" if len(raga.phrases) > 1 else in_full(raga.phrases[0], raga, script)
+            keys = self._studio.actions.hint(" {next-match} plays them in turn.") * bool(results.cards)
+            self._studio.say(f"{counted(len(results.cards), 'match')} for {sought}.{keys}")
 
         self._studio.jobs.start(f"Finding the phrases of {raga.name}", work, show, key=SEARCHING)
 
