@@ -10,6 +10,7 @@ from ragastudio.project.edit import Edit
 from ragastudio.project.journal import Change
 from ragastudio.project.records import row_to_mark
 from ragastudio.project.store import Store
+from ragastudio.svaras.keys import DEPARTS
 from ragastudio.wording import counted
 from ragastudio.work.phrasebook import Placed, marks_named
 
@@ -63,7 +64,7 @@ def judge_match(project: Store, match: Placed, status: Status, unmarked_query: P
 
 def write_verdict(edit: Edit, recording_id: int, mark: Mark, status: Status) -> None:
     """Rejecting a name that was proposed for a person's mark gives the mark back as it was."""
-    extra = {key: value for key, value in mark.extra.items() if key != EARLIER_NAME}
+    extra = {key: value for key, value in mark.extra.items() if key not in (EARLIER_NAME, DEPARTS)}
     judged = replace(mark, status=status, extra=extra)
     if mark.id is None:
         edit.add_marks(recording_id, [judged])

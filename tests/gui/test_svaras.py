@@ -83,6 +83,24 @@ def test_an_unsure_svara_says_which_keys_settle_it(start_window, tmp_path, monke
     assert tier(user)[0].status is Status.ACCEPTED
 
 
+def test_a_departure_is_shown_large_heard_and_kept_as_written(start_window, tmp_path, monkeypatch):
+    melody, clips = sing(*(steady(semitone, 2) for semitone in (0, 2, 4, 7, 9))), []
+    user = start_window(only=("svaras", "marking", "matches", "raga_page"))
+    recording_id = user.open_analysed(write_pitch_file(tmp_path / "a.txt", melody), melody.contour, TONIC_HZ, "Mohanam")
+    user.press("Shift+R")
+    user.settle()
+    departing = Mark(5, 5.1, "R2", tier=SVARA_TIER, status=Status.ACCEPTED, extra={"departs": "sung as G3"})
+    with user.session.edit("Write") as edit:
+        edit.add_marks(recording_id, [departing])
+    monkeypatch.setattr(user.studio.playback, "play_clips", lambda played, **_: clips.extend(played))
+    user.press("U")
+    view, said = user.timeline.view, user.studio.status.said
+    assert view.start_s < 5 < view.end_s < view.start_s + 3.1 and "sung as G3" in said.text()
+    assert [(clip.start_s, clip.end_s) for clip in clips] == [pytest.approx((4.4, 5.7))]
+    user.press("A", "A")  # The second must not accept a match that nobody has heard.
+    assert [(mark.label, mark.extra) for mark in user.session.marks] == [("R2", {})] and not said.text()
+
+
 def test_a_name_outside_the_raga_is_refused_and_phrases_get_their_own_bar_back(user):
     write(user)
     bar = user.studio.features["svaras"].bar
@@ -91,6 +109,8 @@ def test_a_name_outside_the_raga_is_refused_and_phrases_get_their_own_bar_back(u
     fill(user, bar.name, "ma")
     assert "Mohanam has no Ma" in user.notice
     assert tier(user)[0].status is Status.PROPOSED
+    fill(user, bar.name, "ga")
+    assert not user.notice
     user.session.select_span(None)
     assert user.studio.features["marking"].bar.isVisible() and not bar.isVisible()
 
@@ -180,5 +200,8 @@ def test_notation_is_checked_as_it_is_typed_and_is_laid_only_if_it_fits(user):
     dialog.accepting.click()
     user.settle()
     assert "does not fit" in user.notice and tier(user)[0].text == "va"
+    user.studio.window.notice.button.click()
+    assert "The singing departs from" in user.notice and tier(user)[0].text == ""
+    user.studio.actions.trigger("undo")
     user.studio.actions.trigger("undo")
     assert tier(user) == []

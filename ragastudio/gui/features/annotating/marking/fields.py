@@ -94,11 +94,19 @@ class MarkFields(QWidget):
 
     def _wire(self, field: Field, read: Callable[[Mark], str], store: Callable[[str], object]) -> Field:
         self._readers[field] = read
-        field.written.connect(self._studio.actions.guarded(store))
+        field.written.connect(self._studio.actions.guarded(partial(self._store, store)))
         field.entered.connect(partial(self.leave, field))
         field.escaped.connect(self._studio.timeline.setFocus)
         field.focus_changed.connect(lambda: self.standing.setText(self.advice() if self.marks else ""))
         return field
+
+    def _store(self, store: Callable[[str], object], text: str) -> None:
+        """A mistake is shown until the next thing typed is right."""
+        self._studio.window.notice.withdraw(self)
+        try:
+            store(text)
+        except RagaStudioError as error:
+            self._studio.warn(str(error), owner=self)
 
     def _time_field(self, side: Side) -> Field:
         field = Field(f"{side.title()} time")

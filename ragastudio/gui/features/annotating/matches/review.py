@@ -13,10 +13,11 @@ from ragastudio.audio.player import Clip
 from ragastudio.gui.features.annotating.matches.keeper import MatchListKeeper
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.theme import Shade
-from ragastudio.model import Contour, Mark, Span, Status
+from ragastudio.model import Contour, Mark, Span, Status, TierKind
 from ragastudio.phrases.example import SAME_OCCURRENCE, Example
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
+from ragastudio.svaras.keys import DEPARTS
 from ragastudio.work.matches import MatchCard, MatchList
 from ragastudio.work.phrasebook import Placed
 from ragastudio.work.verdicts import Verdicts, judge_marks, judge_match, renamings, withdraws_verdict
@@ -106,6 +107,8 @@ class Review(WindowFeature):
         if card is None and (proposals := self._selected_proposals()):
             judge_marks(self._session.project, self._session.recording_id, proposals, status)
             return
+        if card is None and any(mark.kind is TierKind.SVARAS for mark in self._session.selected_marks):
+            return  # The key was meant for the svara, which is settled already.
         if (card := card or self.current) is None or self.results is None:
             return
         mark, selection, query = self._mark_of(card), self._session.selection, self.results.unmarked
@@ -173,7 +176,8 @@ class Review(WindowFeature):
         return self._verdicts.mark_at(card.recording_id, card.mark.label, card.mark.span) or card.mark
 
     def _selected_proposals(self) -> list[Mark]:
-        proposals = [mark for mark in self._session.selected_marks if mark.status is Status.PROPOSED]
+        selected = self._session.selected_marks
+        proposals = [mark for mark in selected if mark.status is Status.PROPOSED or DEPARTS in mark.extra]
         is_current = self.current and [mark.id for mark in proposals] == [self._mark_of(self.current).id]
         return [] if is_current else proposals
 

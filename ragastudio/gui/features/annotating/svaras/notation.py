@@ -10,7 +10,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.theme import colours, tint
 from ragastudio.gui.widgets.prompts import FormDialog
-from ragastudio.gui.widgets.text import plain_label
+from ragastudio.gui.widgets.text import plain_label, svara_names
 from ragastudio.model import SVARA_TIER, Melody, Span, Status, TierKind
 from ragastudio.svaras.alignment import Alignment, lay_notation, notation_of
 from ragastudio.svaras.keys import DEPARTS
@@ -22,7 +22,9 @@ from ragastudio.wording import clock, counted
 from ragastudio.work.notation import notation_at, store_alignment
 
 _JOB = "notation"
-_DOUBT_KEYS = "{mark} renames it; {next-doubtful-svara} goes on."
+_DOUBT_KEYS = "{accept} accepts it; {mark} renames it; {next-doubtful-svara} goes on."
+_AROUND_S = 0.6  # A svara cannot be judged by ear without its neighbours.
+_LEAST_SHARE, _CLOSE_VIEW_S = 0.04, 3.0  # One that takes less of the view has no room for its name.
 _HINT = (
     "Type or paste sargam as a book prints it, with any syllables on the line beneath. "
     "Of several lines, each may be sung again or left out."
@@ -83,6 +85,8 @@ class NotationLayer(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self._refused: tuple[int, Span, str] | None = None
+        self._doubt_said = ""
+        self._session.marks_changed.connect(lambda: studio.status.unsay(self._doubt_said))
         session, add = self._session, partial(studio.actions.add, menu="Melody", group=60)
         add("lay-notation", "&Lay notation on the singing…", self.ask, keys="Shift+S", enabled=lambda: session.melody)
         add(
@@ -118,7 +122,7 @@ class NotationLayer(WindowFeature):
         )
 
     def show_next_doubt(self) -> None:
-        """An unsure svara, or one from which the singing departs."""
+        """Shows and plays an unsure svara, or one from which the singing departs."""
         session = self._session
         doubts = [mark for mark in session.marks if is_unsure(mark) or DEPARTS in mark.extra]
         if not doubts:
@@ -128,10 +132,16 @@ class NotationLayer(WindowFeature):
         from_s = current.start_s + 1e-6 if current and current.tier == SVARA_TIER else view.span.start_s
         mark = next((mark for mark in doubts if mark.start_s >= from_s), doubts[0])
         session.select_marks([mark])
-        view.reveal(mark.span)
+        if mark.duration_s < _LEAST_SHARE * view.span.duration_s and view.span.duration_s > _CLOSE_VIEW_S:
+            view.zoom(_CLOSE_VIEW_S / view.span.duration_s, mark.start_s)
+        heard = Span(view.clamp(mark.start_s - _AROUND_S), view.clamp(mark.end_s + _AROUND_S))
+        self._studio.playback.show_and_play([(None, heard)])
+        raga = session.melody.raga_at(*mark.span) if session.melody else self._studio.timeline.scene.raga
+        name = svara_names(raga, self._studio.preferences.script).get(mark.label, mark.label)
         departs = mark.extra.get(DEPARTS)
-        doubt = f"Written {mark.label}, but {departs}. " if departs else f"{mark.label} is unsure. "
-        self._studio.say(doubt + self._studio.actions.hint("{accept} accepts it; " * (not departs) + _DOUBT_KEYS))
+        doubt = f"Written {name}, but {departs}. " if departs else f"{name} is unsure. "
+        self._doubt_said = doubt + self._studio.actions.hint(_DOUBT_KEYS)
+        self._studio.say(self._doubt_said)
 
     def _conclude(self, recording_id: int, text: str, laid: Alignment) -> None:
         if laid.fits:
@@ -139,7 +149,9 @@ class NotationLayer(WindowFeature):
             return
         insisted = replace(laid, svaras=[replace(svara, status=Status.ACCEPTED) for svara in laid.svaras])
         anyway = "Lay it anyway", partial(self._store, recording_id, text, insisted)
-        self._studio.warn(laid.remarks()[0], anyway if laid.svaras else None, owner=self)
+        unselected = not self._session.selection and not self._session.selected_marks
+        advice = " If it is of only a part, select that first." * unselected
+        self._studio.warn(laid.remarks()[0] + advice, anyway if laid.svaras else None, owner=self)
         self._refused = recording_id, laid.span, text
 
     def _store(self, recording_id: int, text: str, laid: Alignment) -> None:
@@ -147,7 +159,7 @@ class NotationLayer(WindowFeature):
         added = store_alignment(self._session.project, recording_id, text, laid)
         kept = f" {len(laid.svaras) - len(added):,} gave way to svaras of yours." * (len(added) < len(laid.svaras))
         self._studio.say(f"Laid {counted(len(added), 'svara')}.{kept}")
-        if laid.fits and (remarks := laid.remarks()):
+        if remarks := replace(laid, fit=1).remarks():  # If it does not fit, that was said before they insisted.
             show = ("Show the next", self.show_next_doubt) if laid.departures else None
             self._studio.warn(" ".join(remarks), show, owner=self)
 
