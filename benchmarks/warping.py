@@ -19,8 +19,7 @@ def measure(data: Path) -> Iterator[Row]:
     table = pitch_costs(query[:40], query[:40])
 
     def scan():
-        work = np.full((8, len(series) + 2), quick.NEVER, np.float32)
-        quick.subsequence_costs(rows, series, flat, flat, cap, work)
+        quick.subsequence_costs(rows, series, flat, flat, CAP_CENTS)
 
     def general_scan():
         warp(pitch_costs(query, series), open_ends=True)
@@ -37,7 +36,7 @@ def measure(data: Path) -> Iterator[Row]:
             lambda: warp(pitch_costs(series[:2000], series[:2000])),
         ),
         "`onward_costs`: from each of 400 pairs of starts": (
-            lambda: quick.onward_costs(table[:, :, None], 120, 0.985, 90),
+            lambda: quick.onward_costs(query[None, :40], query[None, :40], 20, 120, 120, 0.985, 90),
             lambda: [warp(table[row:, column:], penalty=120) for row, column in np.ndindex(20, 20)],
         ),
     }

@@ -47,16 +47,15 @@ _RIGHT = np.abs(OFFSETS) <= frame_at(EDGE_TOLERANCE_S)
 
 def cues_of(recording, names):
     """`[edge, offset, cue]` round both edges of each mark."""
-    melody, edges = recording.melody(), []
-    for mark in _marks(recording):
-        for is_end, named in zip((False, True), edge_cues.named_svaras(mark.label, melody.raga), strict=True):
-            frame = frame_at(mark.span[is_end])
-            cents = edge_cues.inward_frames(melody.cents, frame, is_end, HEARD_FRAMES, HEARD_FRAMES)
-            curves = dict.fromkeys(names, np.zeros(len(cents)))
-            for own in edge_cues.measure_cues(cents, is_end, named)[0].values():
-                curves |= own
-            edges.append(np.column_stack(list(curves.values()))[HEARD_FRAMES + OFFSETS])
-    return np.array(edges)
+    melody, marks = recording.melody(), _marks(recording)
+    frames = np.array([frame_at(time_s) for mark in marks for time_s in mark.span])
+    named = [svaras for mark in marks for svaras in edge_cues.named_svaras(mark.label, melody.raga)]
+    is_end = np.arange(len(frames)) % 2 == 1
+    cents = edge_cues.inward_frames(melody.cents, frames, is_end, HEARD_FRAMES, HEARD_FRAMES)
+    curves = dict.fromkeys(names, np.zeros(cents.shape))
+    for own in edge_cues.measure_cues(cents, is_end, named)[0].values():
+        curves |= own
+    return np.stack(list(curves.values()), axis=2)[:, HEARD_FRAMES + OFFSETS]
 
 
 def fit(parts, start, ridge):

@@ -1,5 +1,6 @@
 """Small operations on arrays of frames, in which unvoiced is NaN."""
 
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -43,15 +44,16 @@ def moving_sum(values: np.ndarray, reach: int) -> np.ndarray:
 
 def bridged(cents: np.ndarray, longest_frames: float = np.inf, widest_cents: float = np.inf) -> np.ndarray:
     """A float64 copy, with straight lines across the unvoiced gaps of up to `longest_frames` and `widest_cents`."""
-    filled = cents.astype(np.float64)
-    voiced, gaps = np.flatnonzero(~np.isnan(cents)), np.flatnonzero(np.isnan(cents))
-    if len(voiced):
-        starts, stops = runs(np.isnan(cents))
+    filled, unvoiced = cents.astype(np.float64), np.isnan(cents)
+    starts, stops = runs(unvoiced)
+    shores = np.column_stack([starts - 1, stops]).ravel()
+    shores = shores[(shores >= 0) & (shores < len(cents))]
+    if len(shores):
         short = (stops - starts <= longest_frames) & (np.isinf(longest_frames) | (starts > 0) & (stops < len(cents)))
         if widest_cents < np.inf:
             short &= np.abs(cents[np.minimum(stops, len(cents) - 1)] - cents[starts - 1]) <= widest_cents
-        gaps = gaps[np.repeat(short, stops - starts)]
-        filled[gaps] = np.interp(gaps, voiced, filled[voiced])
+        gaps = unvoiced.nonzero()[0][short.repeat(stops - starts)]
+        filled[gaps] = np.interp(gaps, shores, filled[shores])
     return filled
 
 
@@ -70,16 +72,33 @@ def windows(values: np.ndarray, width_frames: int, beyond: float = np.nan) -> np
 
 
 def blurred(values: np.ndarray, sigma_frames: float, *, circular: bool = False, order: int = 0) -> np.ndarray:
-    """Gaussian smoothing of values that have no NaN, or with `order` 1 its slope.
+    """Gaussian smoothing along the last axis of values that have no NaN, or with `order` 1 its slope.
 
     The first and last are taken to go on, unless the values are `circular`, as a folded histogram is.
     """
-    from scipy.ndimage import gaussian_filter1d
+    from scipy.ndimage import correlate1d
 
-    mode, reach = ("wrap", 4) if circular else ("nearest", 3)
+    taps = bell(sigma_frames, order, reach=4 if circular else 3)
+    return correlate1d(values, taps, output=float, mode="wrap" if circular else "nearest")
+
+
+@lru_cache(maxsize=64)
+def bell(sigma_frames: float, order: int = 0, reach: int = 3) -> np.ndarray:
+    """The weights that `blurred` gives to the frames round each one."""
     # A short kernel reads slopes a little low, and the clocks of search are set for that.
     radius = round(2.5 * sigma_frames) if order else int(reach * sigma_frames) + 1
-    return gaussian_filter1d(values, sigma_frames, order=order, output=float, mode=mode, radius=radius)
+    offsets = np.arange(-radius, radius + 1) / sigma_frames
+    taps = np.exp(-0.5 * offsets**2)
+    return taps / taps.sum() * (offsets / sigma_frames) ** order
+
+
+def greatest(values: np.ndarray, width_frames: int, beyond: float = 0) -> np.ndarray:
+    """The greatest value in a centred window of odd width, or NaN if it holds one."""
+    rim, width = np.full(width_frames // 2, beyond, values.dtype), 1
+    most = np.concatenate([rim, values, rim])
+    while step := min(width, width_frames - width):
+        most, width = np.maximum(most[:-step], most[step:]), width + step
+    return most
 
 
 def resampled(values: np.ndarray, points: int, *, averaged: bool = False) -> np.ndarray:
@@ -106,8 +125,10 @@ def without_octave_slips(cents: np.ndarray) -> np.ndarray:
     """Leaps of about an octave are undone, so what is left is right only as a pitch class."""
     voiced = np.flatnonzero(~np.isnan(cents))
     leaps = np.diff(cents[voiced])
-    octaves = np.round(leaps / OCTAVE_CENTS)
-    octaves[np.abs(leaps - OCTAVE_CENTS * octaves) > _OCTAVE_SLIP_CENTS] = 0
-    mended = cents.astype(np.float64)
-    mended[voiced[1:]] -= OCTAVE_CENTS * np.cumsum(octaves)
+    wide = np.flatnonzero(np.abs(leaps) > OCTAVE_CENTS / 2)
+    octaves = np.round(leaps[wide] / OCTAVE_CENTS)
+    octaves[np.abs(leaps[wide] - OCTAVE_CENTS * octaves) > _OCTAVE_SLIP_CENTS] = 0
+    lengths = np.diff(voiced[wide + 1], prepend=0, append=len(cents))
+    mended = np.repeat(-OCTAVE_CENTS * np.append(0.0, octaves).cumsum(), lengths)
+    mended += cents
     return mended

@@ -1,12 +1,11 @@
 """Held svaras (nyas): stretches where the melody rests on one pitch."""
 
-from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ragastudio.contour.frames import bridged, runs, smoothed, windows
+from ragastudio.contour.frames import bridged, greatest, runs, smoothed
 from ragastudio.model import HOP_S, Melody, frame_at
 
 _SMOOTHING_FRAMES = 9  # Takes most of a vibrato away, and leaves the slower, wider kampita.
@@ -45,18 +44,19 @@ def held_frames(cents: np.ndarray, shortest_frames: int, tolerance_cents: float)
     smooth = smoothed(bridged(cents, _DROPOUT_FRAMES), _SMOOTHING_FRAMES)
     steady = steady_frames(smooth, _STEADY_FRAMES, 1.5 * tolerance_cents)
     reach = _STEADY_FRAMES // 2
-    pending = [(start - reach, stop + reach) for start, stop in zip(*runs(steady), strict=True)][::-1]
+    starts, stops = runs(steady)
+    pending = list(zip((starts - reach).tolist(), (stops + reach).tolist(), strict=True))[::-1]
     held: list[tuple[int, int, float]] = []
     while pending:
-        start, stop = map(int, pending.pop())
-        level = _middle(smooth[start:stop])
-        inside = np.abs(smooth[start:stop] - level) <= tolerance_cents
-        if not inside.all():
+        start, stop = pending.pop()
+        lowest, level, highest = _spread(smooth[start:stop])
+        if max(level - lowest, highest - level) > tolerance_cents:
             # A slow drift is steady at every moment, yet may pass through several svaras.
-            bounds = [0, *(np.flatnonzero(np.diff(inside)) + 1).tolist(), stop - start]
+            inside = np.abs(smooth[start:stop] - level) <= tolerance_cents
+            bounds = [0, *((inside[1:] != inside[:-1]).nonzero()[0] + 1).tolist(), stop - start]
             pending += [(start + a, start + b) for a, b in pairwise(bounds) if b - a >= _STEADY_FRAMES][::-1]
         elif held and _continues(held[-1], start, level, smooth, tolerance_cents):
-            held[-1] = (held[-1][0], stop, _middle(smooth[held[-1][0] : stop]))
+            held[-1] = (held[-1][0], stop, _spread(smooth[held[-1][0] : stop])[1])
         elif (start := max(start, held[-1][1] if held else 0)) < stop:
             held.append((start, stop, level))
     return [svara for svara in held if svara[1] - svara[0] >= shortest_frames and not _glides(smooth, *svara[:2])]
@@ -64,23 +64,25 @@ def held_frames(cents: np.ndarray, shortest_frames: int, tolerance_cents: float)
 
 def steady_frames(cents: np.ndarray, width_frames: int, range_cents: float) -> np.ndarray:
     """True where a centred window of odd width is all voiced, and its pitch keeps within the range."""
-    around = windows(cents, width_frames).T
-    return reduce(np.maximum, around) - reduce(np.minimum, around) < range_cents
+    return greatest(cents, width_frames, np.nan) + greatest(-cents, width_frames, np.nan) < range_cents
 
 
-def _middle(cents: np.ndarray) -> float:
-    """The median, as a value that occurs."""
-    return float(np.partition(cents, len(cents) // 2)[len(cents) // 2])
+def _spread(cents: np.ndarray) -> tuple[float, float, float]:
+    """The lowest, the median as a value that occurs, and the highest."""
+    rising = cents.copy()
+    rising.sort()
+    return rising.item(0), rising.item(len(cents) // 2), rising.item(-1)
 
 
 def _continues(before: tuple[int, int, float], start: int, level: float, smooth: np.ndarray, tolerance: float) -> bool:
     if start - before[1] > _STEADY_FRAMES or abs(level - before[2]) > tolerance:
         return False
-    return bool(np.all(np.abs(smooth[before[1] : start] - level) <= 2 * tolerance))
+    return all(abs(cents - level) <= 2 * tolerance for cents in smooth[before[1] : start].tolist())
 
 
 def _glides(smooth: np.ndarray, start: int, stop: int) -> bool:
     """True for a slice of a slow meend, whose middle half climbs or falls as much as a steady glide's would."""
     quarter = (stop - start) // 4
     middle = smooth[start + quarter : stop - quarter]
-    return bool(abs(middle[-1] - middle[0]) > max(22, 0.9 * np.abs(np.diff(middle)).sum()))
+    rise = abs(middle[-1] - middle[0])
+    return bool(rise > 22 and rise > 0.9 * np.abs(middle[1:] - middle[:-1]).sum())

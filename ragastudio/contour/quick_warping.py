@@ -7,7 +7,7 @@ frame on in the first curve, and none, one or two in the other.
 
 import numba
 import numpy as np
-from numpy import float32
+from numpy import float32, int32
 
 from ragastudio.contour.warping import CAP_CENTS, GAP_CENTS
 
@@ -16,6 +16,9 @@ MATCH_CENTS = 110.0  # A step that differs by less speaks for a repeat, and one 
 WARP_CENTS = 60.0
 _GIVE_UP_CENTS, _HALF_BAND = 3000.0, 12
 _BLOCK = 2400
+# Small enough for the scan's rows to stay in the processor's cache.
+SCAN_BLOCK = 4096
+_OUT_OF_REACH, _MOST_START_BITS = 2**30, 10
 SLOPE_CAP_CENTS = 100.0
 # Stands for silence among pitch classes: unlike NaN, it lets the kernels run as vector instructions.
 SILENCE = 1e5
@@ -30,36 +33,60 @@ def _cost(pitch_gap: float32, slope_gap: float32, cap: float32, gap: float32) ->
     return gap if apart > float32(_SILENCE_AGAINST_PITCH) else sung
 
 
-@numba.njit(nogil=True, cache=True, fastmath=True)
 def subsequence_costs(
-    query: np.ndarray, pitch: np.ndarray, slope: np.ndarray, entry: np.ndarray, cap: float32, work: np.ndarray
+    query: np.ndarray, pitch: np.ndarray, slope: np.ndarray, entry: np.ndarray, cap: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each sample of a series, the cost of the best match of the query that ends there, and where that starts.
 
     The query's rows are pitch, slope and weight. `entry` is the cost of starting at each sample. The steps (1, 1),
-    (1, 2) and (2, 1) keep the local tempo between half and double. `work` is 8 rows of `NEVER`, 2 longer than `pitch`.
+    (1, 2) and (2, 1) keep the local tempo between half and double. Where no match can end, the cost is infinite.
     """
-    width, height = len(pitch), query.shape[1]
-    for row in range(height):
+    longest = 2 * query.shape[1]
+    # A total is a whole number whose lowest bits are those of its start, so one minimum chooses both.
+    # The starts of a very long query are rounded down, to leave bits for the cost.
+    bits = (longest + longest // 8).bit_length()
+    unit, rounding = 1 << min(bits, _MOST_START_BITS), max(bits - _MOST_START_BITS, 0)
+    places = np.arange(len(pitch), dtype=int32) >> rounding
+    dearest = float(query[2].sum()) * max(cap + SLOPE_CAP_CENTS, GAP_CENTS) + float(entry.max(initial=0))
+    scale = 0.9 * _OUT_OF_REACH / dearest
+    scaled = np.array([query[0], query[1], query[2] * scale / 2], float32)
+    entries = ((entry * float32(scale)).astype(int32) & -unit) | (places & (unit - 1))
+    totals = np.empty_like(entries)
+    for first in range(0, len(pitch), SCAN_BLOCK):
+        # Each block begins a longest match early, so the result is that of one pass over the whole.
+        block = slice(max(0, first - longest), first + SCAN_BLOCK)
+        above, here, evens, halves = np.full((4, len(entries[block]) + 2), _OUT_OF_REACH, int32)
+        evens[:-2], halves[0] = entries[block], 0
+        _scan(scaled, pitch[block], slope[block], float32(cap), int32(unit), above, here, evens, halves)
+        totals[first : block.stop] = (here if query.shape[1] % 2 else above)[2 + first - block.start :]
+    costs = (totals & -unit).astype(float32) / float32(scale)
+    costs[totals >= _OUT_OF_REACH] = np.inf
+    return costs, (places - ((places - totals) & (unit - 1))) << rounding
+
+
+@numba.njit(nogil=True, cache=True, fastmath=True)
+def _scan(
+    query: np.ndarray,
+    pitch: np.ndarray,
+    slope: np.ndarray,
+    cap: float32,
+    unit: int32,
+    above: np.ndarray,
+    here: np.ndarray,
+    evens: np.ndarray,
+    halves: np.ndarray,
+) -> None:
+    """`halves` are half a row's costs, and `evens` the totals that came by a step (1, 1), from which (2, 1) goes on."""
+    for row in range(query.shape[1]):
         own_pitch, own_slope, weight = query[0, row], query[1, row], query[2, row]
-        local, local_left, local_above = work[6 + row % 2][2:], work[6 + row % 2][1:], work[7 - row % 2][2:]
-        for at in range(width):
-            local[at] = weight * _cost(pitch[at] - own_pitch, slope[at] - own_slope, cap, float32(GAP_CENTS))
-        here, above, before = row % 3, (row + 2) % 3, (row + 1) % 3
-        costs, starts = work[here][2:], work[3 + here][2:]
-        if row == 0:
-            for at in range(width):
-                costs[at], starts[at] = local[at] + entry[at], at
-            continue
-        even, slower, faster = work[above][1:], work[above], work[before][1:]
-        even_start, slower_start, faster_start = work[3 + above][1:], work[3 + above], work[3 + before][1:]
-        for at in range(width):
-            best, start = even[at] + local[at], even_start[at]
-            cost, other = slower[at] + float32(0.5) * (local[at] + local_left[at]), slower_start[at]
-            best, start = min(cost, best), other if cost < best else start
-            cost, other = faster[at] + local[at] + local_above[at], faster_start[at]
-            costs[at], starts[at] = min(cost, best), other if cost < best else start
-    return work[(height - 1) % 3][2:], work[3 + (height - 1) % 3][2:]
+        for at in range(len(pitch)):
+            cost = _cost(pitch[at] - own_pitch, slope[at] - own_slope, cap, float32(GAP_CENTS))
+            halves[at + 1] = int32(weight * cost + float32(unit >> 1)) & -unit
+        for at in range(len(pitch)):
+            half = halves[at + 1]
+            even, faster = int32(above[at + 1] + 2 * half), int32(evens[at] + 2 * half)
+            here[at + 2], evens[at] = min(even, faster, int32(above[at] + half + halves[at])), even
+        above, here = here, above
 
 
 @numba.njit(nogil=True, cache=True, fastmath=True)
@@ -185,16 +212,49 @@ def follow(cents: np.ndarray, other: np.ndarray, row: int, column: int, apart: i
     return path
 
 
-def onward_costs(costs: np.ndarray, penalty: float, decay: float, beyond: float) -> np.ndarray:
-    """`[a, b, k]`: the mean cost of the best path onward from each cell of each table `costs[:, :, k]`.
+def onward_costs(
+    curves: np.ndarray, others: np.ndarray, starts: int, gap: float, penalty: float, decay: float, beyond: float
+) -> np.ndarray:
+    """`[k, a, b]`: the mean cost of the best path onward from `curves[k, a]` and `others[k, b]`, up to `starts`.
 
-    Each step counts `decay` times as much as the one before it, and a step outside the table costs `beyond`.
+    Each step counts `decay` times as much as the one before it, and a step beyond either curve costs `beyond`.
+    Silence (NaN) costs `gap` against pitch, and half of that against silence.
     """
-    height, width, tables = costs.shape
-    costs = costs * (1 - decay)
-    onward = np.full((height + 1, width + 2, tables), beyond, np.float32)
-    for row in range(height - 1, -1, -1):
-        after = onward[row + 1]
-        warped = np.minimum(after[:-2], after[2:]) + penalty * (1 - decay)
-        onward[row, :width] = costs[row] + decay * np.minimum(after[1:-1], warped)
-    return onward[:height, :width]
+    onward = np.empty((len(curves), starts, starts), float32)
+    rows = np.empty((2, others.shape[1] + 2), float32)
+    # Silence has opposite signs in the two, so the difference tells whether one or both are silent.
+    curves, others = (
+        np.where(np.isnan(pitch), silence, pitch).astype(float32, order="C")
+        for pitch, silence in ((curves, -SILENCE), (others, SILENCE))
+    )
+    _onward(curves, others, float32(gap), float32(penalty), float32(decay), float32(beyond), rows[0], rows[1], onward)
+    return onward
+
+
+@numba.njit(nogil=True, cache=True, fastmath=True)
+def _onward(
+    curves: np.ndarray,
+    others: np.ndarray,
+    gap: float32,
+    penalty: float32,
+    decay: float32,
+    beyond: float32,
+    after: np.ndarray,
+    here: np.ndarray,
+    onward: np.ndarray,
+) -> None:
+    share = float32(1) - decay
+    for pair in range(len(curves)):
+        for at in range(len(after)):
+            after[at] = here[at] = beyond
+        for row in range(curves.shape[1] - 1, -1, -1):
+            pitch = curves[pair, row]
+            for at in range(others.shape[1]):
+                apart = abs(others[pair, at] - pitch)
+                silent = gap * float32(0.5) if apart > float32(1.5 * SILENCE) else gap
+                cost = silent if apart > float32(SILENCE / 2) else min(apart, float32(CAP_CENTS))
+                here[at] = share * cost + decay * min(after[at + 1], min(after[at], after[at + 2]) + share * penalty)
+            if row < onward.shape[1]:
+                for at in range(onward.shape[2]):
+                    onward[pair, row, at] = here[at]
+            after, here = here, after

@@ -1,14 +1,15 @@
 """Moves the rough edges of marks to where a musician would put them. `docs/methods/edges.md` says how."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import correlate1d
 
 from ragastudio.audio.decode import Audio
 from ragastudio.contour.frames import blurred
 from ragastudio.contour.held import held_svaras
-from ragastudio.melody.edge_beliefs import STEP_S, Belief, propagate
+from ragastudio.melody.edge_beliefs import STEP_S, Beliefs, RoughEdge, propagate
 from ragastudio.melody.edge_cues import Cue, named_svaras
 from ragastudio.melody.edge_habits import learn_habits
 from ragastudio.melody.edge_settings import EdgeMethod, EdgeSettings, EventKind
@@ -80,23 +81,44 @@ def refine_marks(
 
     Marks with one label inform each other, as do marks that nearly meet. `context` marks inform but are not moved.
     """
+    return _refined(melody, marks, settings, context, audio, progress, alone=False)
+
+
+def refine_each(melody: Melody, marks: Sequence[Mark], guides: Sequence[Mark], progress: Progress) -> list[Mark]:
+    """As `refine_marks` gives each mark when it is the only one, with the `guides` for context, but much sooner."""
+    return [one.mark for one in _refined(melody, marks, EdgeSettings(), guides, None, progress, alone=True)]
+
+
+def _refined(
+    melody: Melody,
+    marks: Sequence[Mark],
+    settings: EdgeSettings,
+    context: Sequence[Mark],
+    audio: Audio | None,
+    progress: Progress,
+    *,
+    alone: bool,
+) -> list[Refinement]:
     for mark in marks:
         melody.check_inside(*mark.span)
     obstacles = [_obstacle(melody, mark, settings) for mark in marks]
-    sides = [_beliefs(melody, mark, settings, movable=not why) for mark, why in zip(marks, obstacles, strict=True)]
+    sides = [_rough(melody, mark, settings, movable=not why) for mark, why in zip(marks, obstacles, strict=True)]
+    own = [edge for pair, why in zip(sides, obstacles, strict=True) if not why for edge in pair]
     if settings.method == EdgeMethod.AUTO:
-        beliefs = [belief for pair, why in zip(sides, obstacles, strict=True) if not why for belief in pair]
-        for index, belief in enumerate(beliefs):
-            if belief.movable:
-                belief.listen(audio)
-            progress(0.3 * index / len(beliefs))
-        learn_habits(beliefs)
-        for mark in _informative(context, marks, settings.reach_s + settings.reaction_s):
-            beliefs += _beliefs(melody, mark, settings, movable=False)
-        propagate(beliefs, part(progress, 0.3, 0.9))
+        guides = _informative(context, marks, settings.reach_s + settings.reaction_s)
+        guiding = [edge for mark in guides for edge in _rough(melody, mark, settings, movable=False)]
+        beliefs = Beliefs(melody, own + guiding, settings.reach_s)
+        beliefs.listen(audio, part(progress, 0, 0.3))
+        if not alone:
+            learn_habits(beliefs)
+        propagate(beliefs, np.arange(len(beliefs.edges)) >= (len(own) if alone else 0), part(progress, 0.3, 0.9))
+        found = _likeliest(beliefs)
+    else:
+        beliefs = Beliefs(melody, own, settings.reach_s)
+        found = (_nearest_events(beliefs, row, settings) for row in np.flatnonzero(beliefs.movable).tolist())
     refinements = []
     for mark, why, pair in zip(marks, obstacles, sides, strict=True):
-        start, end = (_settle(belief, why, settings) for belief in pair)
+        start, end = (_settle(edge, next(found), settings) if edge.movable else _unmoved(edge, why) for edge in pair)
         if settings.leave_out_final_held and pair[1].movable:
             end = _before_final_held(melody, start, end, settings)
         refinements.append(Refinement(replace(mark, start_s=start.time_s, end_s=end.time_s), start, end))
@@ -112,19 +134,20 @@ def _obstacle(melody: Melody, mark: Mark, settings: EdgeSettings) -> str:
     return ""
 
 
-def _beliefs(melody: Melody, mark: Mark, settings: EdgeSettings, *, movable: bool) -> list[Belief]:
+def _rough(melody: Melody, mark: Mark, settings: EdgeSettings, *, movable: bool) -> list[RoughEdge]:
     free = (movable and not mark.start_exact, movable and not mark.end_exact)
     start_s, end_s = (
         min(max(time_s - settings.reaction_s, 0.0), melody.duration_s) if moves else time_s
         for time_s, moves in zip(mark.span, free, strict=True)
     )
-    heard = replace(mark, start_s=start_s, end_s=end_s) if movable and start_s < end_s else mark
+    heard = (
+        replace(mark, start_s=start_s, end_s=end_s)
+        if movable and start_s < end_s and (start_s, end_s) != mark.span
+        else mark
+    )
     raga = melody.raga_at(*mark.span)
     named = named_svaras(mark.label, raga) if movable and not _names_itself(melody, mark) else ((), ())
-    return [
-        Belief(melody, heard, end, heard.span[end], mark.span[end], settings.reach_s, free[end], named[end])
-        for end in (False, True)
-    ]
+    return [RoughEdge(heard, end, heard.span[end], mark.span[end], free[end], named[end]) for end in (False, True)]
 
 
 def _names_itself(melody: Melody, mark: Mark) -> bool:
@@ -150,49 +173,56 @@ def _informative(context: Sequence[Mark], marks: Sequence[Mark], reach_s: float)
     ]
 
 
-def _settle(belief: Belief, obstacle: str, settings: EdgeSettings) -> Edge:
-    if not belief.movable:
-        exact = belief.mark.end_exact if belief.is_end else belief.mark.start_exact
-        return Edge(belief.given_s, belief.given_s, "placed exactly" if exact else obstacle)
-    candidates = _likeliest(belief) if settings.method == EdgeMethod.AUTO else _nearest_events(belief, settings)
+def _unmoved(edge: RoughEdge, obstacle: str) -> Edge:
+    exact = edge.mark.end_exact if edge.is_end else edge.mark.start_exact
+    return Edge(edge.given_s, edge.given_s, "placed exactly" if exact else obstacle)
+
+
+def _settle(edge: RoughEdge, candidates: list[tuple[float, str]], settings: EdgeSettings) -> Edge:
     if not candidates:
         allowed = "moved back by your reaction time" if settings.reaction_s else "kept within the recording"
-        return Edge(belief.rough_s, belief.given_s, _NO_EVIDENCE if belief.rough_s == belief.given_s else allowed)
+        return Edge(edge.rough_s, edge.given_s, _NO_EVIDENCE if edge.rough_s == edge.given_s else allowed)
     times_s, reasons = zip(*candidates[:_MOST_CANDIDATES], strict=True)
-    return Edge(times_s[0], belief.given_s, reasons[0], times_s, reasons)
+    return Edge(times_s[0], edge.given_s, reasons[0], times_s, reasons)
 
 
-def _likeliest(belief: Belief) -> list[tuple[float, str]]:
-    """The centres of the neighbourhoods that most likely hold the edge, each with the cue that speaks most for it."""
-    if np.ptp(np.sum(list(belief.scores.values()), axis=0)[belief.prior > 0.1]) < _LEAST_EVIDENCE:
-        return []
-    chances = belief.chances()
-    masses = blurred(np.convolve(chances, np.ones(2 * _NEAR_STEPS + 1))[_NEAR_STEPS:-_NEAR_STEPS], 1)
-    masses[belief.prior == 0] = 0
-    lifts = {cue: score - np.average(score, weights=belief.prior) for cue, score in belief.scores.items()}
-    candidates: list[tuple[float, str]] = []
-    while masses.max() > 0.02 and len(candidates) < _MOST_CANDIDATES:
-        at = int(masses.argmax())
-        cue = max(lifts, key=lambda cue: lifts[cue][at])
-        no_cue = "another place near by" if candidates else "nothing speaks for moving it further"
-        reason = _REASONS[cue][belief.is_end] if lifts[cue][at] > 0.1 else no_cue
-        candidates.append((round(float(np.clip(belief.times_s[at], 0, belief.melody.duration_s)), 3), reason))
-        masses[max(0, at - 2 * _NEAR_STEPS) : at + 2 * _NEAR_STEPS + 1] = 0
-    return candidates
+def _likeliest(beliefs: Beliefs) -> Iterator[list[tuple[float, str]]]:
+    """For each movable edge, the centres of the neighbourhoods that most likely hold it, each with its chief cue."""
+    evidence, prior, cues = beliefs.evidence(), beliefs.prior, list(beliefs.scores)
+    spreads = evidence.max(axis=1, where=prior > 0.1, initial=-np.inf) - evidence.min(
+        axis=1, where=prior > 0.1, initial=np.inf
+    )
+    near = correlate1d(beliefs.chances(), np.ones(2 * _NEAR_STEPS + 1), mode="constant")
+    masses = blurred(near, 1) * (prior > 0) * (spreads >= _LEAST_EVIDENCE)[:, None]
+    scores = np.array([beliefs.scores[cue] for cue in cues])
+    usual = (scores * prior).sum(axis=2) / prior.sum(axis=1)
+    for row in np.flatnonzero(beliefs.movable).tolist():
+        candidates: list[tuple[float, str]] = []
+        while masses[row, at := int(masses[row].argmax())] > 0.02 and len(candidates) < _MOST_CANDIDATES:
+            lifts = scores[:, row, at] - usual[:, row]
+            chief = lifts.argmax()
+            no_cue = "another place near by" if candidates else "nothing speaks for moving it further"
+            reason = _REASONS[cues[chief]][beliefs.edges[row].is_end] if lifts[chief] > 0.1 else no_cue
+            candidates.append(
+                (round(min(max(beliefs.times_s.item(row, at), 0.0), beliefs.melody.duration_s), 3), reason)
+            )
+            masses[row, max(0, at - 2 * _NEAR_STEPS) : at + 2 * _NEAR_STEPS + 1] = 0
+        yield candidates
 
 
-def _nearest_events(belief: Belief, settings: EdgeSettings) -> list[tuple[float, str]]:
+def _nearest_events(beliefs: Beliefs, row: int, settings: EdgeSettings) -> list[tuple[float, str]]:
     """Rao's rule: the nearest event of the wanted kind, on the label's first or last svara if there is one."""
-    melody, wanted = belief.melody, settings.end_event if belief.is_end else settings.start_event
-    possible_s = belief.times_s[belief.prior > 0]
+    melody, edge = beliefs.melody, beliefs.edges[row]
+    wanted = settings.end_event if edge.is_end else settings.start_event
+    possible_s = beliefs.times_s[row, beliefs.prior[row] > 0]
     events = [
         event
         for event in svara_events(melody, possible_s.min() - 1, possible_s.max() + 1)
         if possible_s.min() <= event.time_s <= possible_s.max()
-        and (event.kind == wanted if wanted else event.kind.is_onset != belief.is_end)
+        and (event.kind == wanted if wanted else event.kind.is_onset != edge.is_end)
     ]
-    raga = melody.raga_at(*belief.mark.span)
-    events.sort(key=lambda event: (event.semitone % 12 not in belief.named, abs(event.time_s - belief.rough_s)))
+    raga = melody.raga_at(*edge.mark.span)
+    events.sort(key=lambda event: (event.semitone % 12 not in edge.named, abs(event.time_s - edge.rough_s)))
     return [
         (round(event.time_s, 3), _EVENT_REASONS[event.kind].format(raga.svara_name(event.semitone))) for event in events
     ]

@@ -77,10 +77,13 @@ def features_of(track: Track, starts: np.ndarray, stops: np.ndarray, source: int
     def steps(count: int) -> np.ndarray:
         return (np.arange(count)[:, None] + 0.5) / count
 
-    def paced(pace: Pace, count: int, blur: int = 1) -> np.ndarray:
+    @cache
+    def paced_frames(pace: Pace, count: int) -> np.ndarray:
         clock = track.clock(pace)
-        times = clock[starts] + steps(count) * (clock[stops] - clock[starts])
-        return np.array(track.sample(track.frames_at(pace, times), blur))
+        return track.frames_at(pace, clock[starts] + steps(count) * (clock[stops] - clock[starts]))
+
+    def paced(pace: Pace, count: int, blur: int = 1) -> np.ndarray:
+        return np.array(track.sample(paced_frames(pace, count), blur))
 
     def context(edges: np.ndarray, direction: int) -> np.ndarray:
         reach = direction * CONTEXT_LENGTHS * frames * steps(CONTEXT_SAMPLES)

@@ -3,7 +3,7 @@
 import numba
 import numpy as np
 
-from ragastudio.contour.quick_warping import NEVER, SILENCE, subsequence_costs
+from ragastudio.contour.quick_warping import SILENCE, subsequence_costs
 from ragastudio.phrases.example import Example
 from ragastudio.phrases.likeness import ORNAMENTED_ABOVE
 from ragastudio.phrases.track import EVENTS, MIXED, Pace, Series, Track
@@ -25,16 +25,20 @@ SILENCE_WEIGHT = 0.4
 MISSING_PAUSE_CENTS = 15.0
 # A match also stands with its edges at breaths that lie within this share of its length.
 BREATH_REACH = 0.4
-# Small enough for the kernel's rows to stay in the processor's cache.
-BLOCK_SAMPLES = 8192
 LEAST_FRAMES = 10
+# A long recording is first skimmed at twice the steps, for this many times as many places as are wanted.
+SKIMMED_PLACES = 3
+# Those are then scanned, with this share of their length on each side.
+SKIMMED_MARGIN = 0.2
+# An example that has fewer samples than this does not show in a skim.
+LEAST_SKIMMED_SAMPLES = 16
 
 
 def candidates(track: Track, example: Example, count: int) -> np.ndarray:
     """Rows of first frame and frame after the last: about `count` from each pass. They may overlap."""
     found = []
     for tempo in WRITTEN_TEMPOS if example.written else (1.0,):
-        passes = [_scan(track.series(pace, step), example, pace, tempo * own, count) for pace, own, step in PASSES]
+        passes = [_pass(track, example, pace, tempo * own, step, count) for pace, own, step in PASSES]
         found += passes
         if example.features.moving_share[0] < ORNAMENTED_ABOVE:
             found.append(_at_breaths(track, np.concatenate([passes[0], passes[-1]])))
@@ -44,37 +48,45 @@ def candidates(track: Track, example: Example, count: int) -> np.ndarray:
     return np.unique(spans[voiced >= LEAST_FRAMES], axis=0)
 
 
-def _scan(series: Series, example: Example, pace: Pace, step_frames: float, count: int) -> np.ndarray:
-    own, (start, stop) = example.track, example.sung_frames
-    first, last = own.clock(pace)[[start, stop]]
-    pitch, slope = own.sample(
-        own.frames_at(pace, np.linspace(first, last, max(3, round((last - first) / step_frames)), endpoint=False))
-    )
+def _pass(track: Track, example: Example, pace: Pace, own_step: float, step: float, count: int) -> np.ndarray:
+    query, clock = _query(example, pace, own_step), track.clock(pace)
+    samples, places = query.shape[1], SKIMMED_PLACES * count
+    if samples < 2 * LEAST_SKIMMED_SAMPLES or clock[-1] / step < 2 * places * samples:
+        return _matches(track.series(pace, step), query, example, count)
+    skimmed = _matches(track.series(pace, 2 * step), _query(example, pace, 2 * own_step), example, places)
+    firsts, stops = clock[skimmed.T] / step
+    margins, near = SKIMMED_MARGIN * (stops - firsts), np.zeros(int(clock[-1] / step), bool)
+    for first, stop in np.array([firsts - margins, stops + margins]).T.clip(0).astype(int).tolist():
+        near[first:stop] = True
+    ticks = np.flatnonzero(near)
+    return _matches(track.series_at(pace, ticks * step), query, example, count, ticks)
+
+
+def _query(example: Example, pace: Pace, step_frames: float) -> np.ndarray:
+    own = example.track
+    first, last = own.clock(pace)[list(example.sung_frames)]
+    samples = max(3, round((last - first) / step_frames))
+    pitch, slope = own.sample(own.frames_at(pace, first + np.arange(samples) * ((last - first) / samples)))
     weights = np.where(pitch == SILENCE, SILENCE_WEIGHT, 1.0)
-    query = np.array([pitch, slope, weights / weights.sum()], np.float32)
+    return np.array([pitch, slope, weights / weights.sum()], np.float32)
+
+
+def _matches(
+    series: Series, query: np.ndarray, example: Example, count: int, ticks: np.ndarray | None = None
+) -> np.ndarray:
+    """`ticks` are the samples' numbers on their clock, if some are left out. No match runs across such a cut."""
+    start, stop = example.sung_frames
     entry, leaving = (
-        MISSING_PAUSE_CENTS * np.maximum(own.near_pause[edge] - series.pause, 0) for edge in (start, stop - 1)
+        MISSING_PAUSE_CENTS * (pause - series.pause).clip(0, 1) for pause in example.track.near_pause[[start, stop - 1]]
     )
-    costs, starts = _in_blocks(query, series, entry)
-    padded = np.r_[np.inf, costs + leaving, np.inf]
-    ends = np.flatnonzero((padded[1:-1] <= padded[:-2]) & (padded[1:-1] < padded[2:]) & (costs < NEVER / 2))
+    costs, starts = subsequence_costs(query, series.pitch, series.slope, entry, CAP_CENTS)
+    padded = np.concatenate([[np.inf], costs + leaving, [np.inf]], dtype=np.float32)
+    ends = np.flatnonzero((padded[1:-1] <= padded[:-2]) & (padded[1:-1] < padded[2:]))
+    if ticks is not None:
+        ends = ends[ticks[ends] - ticks[starts[ends]] == ends - starts[ends]]
     firsts, stops = series.frames[starts[ends]], series.frames[ends] + 1
     kept = apart(firsts, stops, np.argsort(padded[ends + 1]), count, 0.5)
     return np.column_stack([firsts[kept], stops[kept]])
-
-
-def _in_blocks(query: np.ndarray, series: Series, entry: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each block begins a longest match early, so the result is that of one pass over the whole."""
-    costs, starts = np.empty(len(entry), np.float32), np.empty(len(entry), np.int64)
-    for first in range(0, len(entry), BLOCK_SAMPLES):
-        block = slice(max(0, first - 2 * query.shape[1]), min(len(entry), first + BLOCK_SAMPLES))
-        work = np.full((8, block.stop - block.start + 2), NEVER, np.float32)
-        own_costs, own_starts = subsequence_costs(
-            query, series.pitch[block], series.slope[block], entry[block], np.float32(CAP_CENTS), work
-        )
-        costs[first : block.stop] = own_costs[first - block.start :]
-        starts[first : block.stop] = own_starts[first - block.start :] + block.start
-    return costs, starts
 
 
 def _trimmed(track: Track, spans: np.ndarray) -> np.ndarray:

@@ -8,8 +8,8 @@ from functools import cache
 import numpy as np
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.melody.edges import refine_marks
-from ragastudio.model import HOP_S, Mark, Melody, Span, Status, frame_at
+from ragastudio.melody.edges import refine_each
+from ragastudio.model import HOP_S, Mark, Melody, Status, frame_at
 from ragastudio.phrases import likeness
 from ragastudio.phrases.confidence import BACKGROUND_RANK, chances
 from ragastudio.phrases.example import SAME_OCCURRENCE, Example, by_label, fault_of, wanted_and_unwanted
@@ -151,20 +151,19 @@ def _agreed(spans: np.ndarray, distances: np.ndarray, kept: np.ndarray, taken: n
 def _settled(melody: Melody, hits: list[Mark], known: list[Mark], progress: Progress) -> list[Mark]:
     """Each hit is refined alone, guided by a person's marks, since the other hits may be wrong."""
     guides = [mark for mark in known if mark.confirmed][:MOST_EDGE_GUIDES]
-    spans: list[Span] = [mark.span for mark in (*hits, *known)]
-    for index, hit in enumerate(hits):
-        progress(index / len(hits))
-        refined = refine_marks(melody, [hit], context=guides)[0].mark
-        crowds = _crowding(np.array([refined.span]), np.delete(spans, index, axis=0)).any()
-        if not crowds and refined.span.overlap(hit.span) > SAME_OCCURRENCE and not fault_of(melody, refined):
+    spans = np.array([mark.span for mark in (*hits, *known)])
+    for index, (hit, refined) in enumerate(zip(hits, refine_each(melody, hits, guides, progress), strict=True)):
+        crowds = _crowding(np.array([refined.span]), spans)[0]
+        crowds[index] = False
+        if not crowds.any() and refined.span.overlap(hit.span) > SAME_OCCURRENCE and not fault_of(melody, refined):
             spans[index] = refined.span
     return [
-        replace(hit, start_s=round(span.start_s, 3), end_s=round(span.end_s, 3))
-        for hit, span in zip(hits, spans, strict=False)
+        replace(hit, start_s=round(start_s, 3), end_s=round(end_s, 3))
+        for hit, (start_s, end_s) in zip(hits, spans.tolist(), strict=False)
     ]
 
 
 def _crowding(spans: np.ndarray, others: np.ndarray, most_shared: float = MOST_SHARED) -> np.ndarray:
     """For each of `spans` (rows) and `others`, whether the two share too much to be separate hits."""
     shared = np.minimum(spans[:, 1:], others[:, 1]) - np.maximum(spans[:, :1], others[:, 0])
-    return shared > most_shared * np.minimum(np.diff(spans), np.diff(others).T)
+    return shared > most_shared * np.minimum(spans[:, 1:] - spans[:, :1], others[:, 1] - others[:, 0])

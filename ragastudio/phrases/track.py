@@ -3,10 +3,11 @@
 from functools import cached_property
 from typing import NamedTuple
 
+import numba
 import numpy as np
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.ndimage import uniform_filter1d
 
-from ragastudio.contour.frames import blurred, bridged, runs, singable, without_octave_slips
+from ragastudio.contour.frames import bell, bridged, greatest, runs, singable, without_octave_slips
 from ragastudio.contour.held import steady_frames
 from ragastudio.contour.quick_warping import SILENCE
 from ragastudio.model import HOP_S, OCTAVE_CENTS
@@ -16,6 +17,7 @@ BREATH_FRAMES = 20
 FULL_PAUSE_FRAMES = 60
 MOVING_CENTS_PER_S = 500.0
 HELD_FRAMES, HELD_CENTS = 15, 50.0
+_BLOCK_FRAMES = 2048
 
 
 class Pace(NamedTuple):
@@ -42,12 +44,14 @@ class Track:
 
     def __init__(self, cents: np.ndarray) -> None:
         self.cents = singable(cents)
-        self.gap_starts, self.gap_stops = runs(np.isnan(self.cents))
+        unvoiced = np.isnan(self.cents)
+        self.gap_starts, self.gap_stops = runs(unvoiced)
         self.gap_frames = np.zeros(len(cents), np.int32)
         lengths = self.gap_stops - self.gap_starts
-        self.gap_frames[np.isnan(self.cents)] = np.repeat(lengths, lengths)
+        self.gap_frames[unvoiced] = np.repeat(lengths, lengths)
         self.silent = self.gap_frames > BRIDGED_GAP_FRAMES
-        self.pitch = blurred(np.nan_to_num(bridged(without_octave_slips(self.cents))), 1.5)
+        whole = np.zeros(len(cents)) if unvoiced.all() else bridged(without_octave_slips(self.cents))
+        self.pitch = _blurred(whole, bell(1.5))
         self._clocks: dict[Pace, np.ndarray] = {}
         self._series: dict[tuple[Pace, float], Series] = {}
 
@@ -57,14 +61,14 @@ class Track:
     @cached_property
     def movement(self) -> np.ndarray:
         """0 where the pitch is held, 1 in a glide or gamaka."""
-        cents_per_s = np.abs(blurred(self.pitch, 8, order=1)) / HOP_S
-        return np.minimum(cents_per_s / MOVING_CENTS_PER_S, 1)
+        shares = _blurred(self.pitch, bell(8, order=1) / (HOP_S * MOVING_CENTS_PER_S))
+        return np.minimum(np.abs(shares, out=shares), 1, out=shares)
 
     @cached_property
     def near_pause(self) -> np.ndarray:
         """1 at a long pause, falling to 0 for short ones and over the 0.2 s on either side."""
-        strength = np.minimum(self.gap_frames.astype(np.float32) / FULL_PAUSE_FRAMES, 1)
-        return (maximum_filter1d(strength, 15) + maximum_filter1d(strength, 41)) / 2
+        pauses = self.gap_frames.clip(0, FULL_PAUSE_FRAMES).astype(np.uint8)
+        return (greatest(pauses, 15) + greatest(pauses, 41)) / np.float32(2 * FULL_PAUSE_FRAMES)
 
     @cached_property
     def breaths(self) -> tuple[np.ndarray, np.ndarray]:
@@ -82,21 +86,28 @@ class Track:
     @cached_property
     def totals(self) -> np.ndarray:
         """Running sums of voiced frames, their cents, and the distance that the pitch has travelled."""
-        travel = np.minimum(np.abs(np.diff(self.pitch, prepend=self.pitch[:1])), 50)
-        totals = np.zeros((3, len(self) + 1))
-        for total, values in zip(totals, (self.gap_frames == 0, np.nan_to_num(self.cents), travel), strict=True):
-            np.cumsum(values, dtype=np.float64, out=total[1:])
+        travel, voiced = np.zeros_like(self.pitch), self.gap_frames == 0
+        np.abs(self.pitch[1:] - self.pitch[:-1], out=travel[1:])
+        totals = np.empty((3, len(self) + 1))
+        for total, values in zip(totals, (voiced, np.where(voiced, self.cents, 0), travel.clip(0, 50)), strict=True):
+            _add_up(values.astype(np.float32, copy=False), total)
         return totals
 
     def clock(self, pace: Pace) -> np.ndarray:
         """The time at this pace at the start of each frame, and at the end of the last."""
         if pace not in self._clocks:
-            speed = np.where(self.silent, pace.silent, pace.held + (1 - pace.held) * self.movement)
-            self._clocks[pace] = np.r_[0.0, np.cumsum(speed)]
+            speed, clock = self.movement * (1 - pace.held), np.empty(len(self) + 1)
+            speed += pace.held
+            speed[self.silent] = pace.silent
+            _add_up(speed, clock)
+            self._clocks[pace] = clock
         return self._clocks[pace]
 
     def frames_at(self, pace: Pace, times: np.ndarray) -> np.ndarray:
-        return np.clip(np.searchsorted(self.clock(pace), times, side="right") - 1, 0, len(self) - 1)
+        """Quickest if the times rise along the first axis."""
+        frames = np.empty(times.T.shape, np.int64)
+        _reach(self.clock(pace), times.T.ravel(), frames.ravel())
+        return np.ascontiguousarray(frames.T)
 
     def sample(self, frames: np.ndarray, blur: int = 1) -> tuple[np.ndarray, np.ndarray]:
         """Pitch classes at these frames, and their slopes in cents a sample along the first axis."""
@@ -110,9 +121,12 @@ class Track:
     def series(self, pace: Pace, step_frames: float) -> Series:
         """The whole track, sampled at even steps of one clock."""
         if (pace, step_frames) not in self._series:
-            frames = self.frames_at(pace, np.arange(0, self.clock(pace)[-1], step_frames))
-            self._series[pace, step_frames] = Series(frames, *self.sample(frames), self.near_pause[frames])
+            self._series[pace, step_frames] = self.series_at(pace, np.arange(0, self.clock(pace)[-1], step_frames))
         return self._series[pace, step_frames]
+
+    def series_at(self, pace: Pace, times: np.ndarray) -> Series:
+        frames = self.frames_at(pace, times)
+        return Series(frames, *self.sample(frames), self.near_pause[frames])
 
     def held_until(self, stops: np.ndarray) -> np.ndarray:
         """Each frame moved on to the end of the svara that is being held there, if one is."""
@@ -124,3 +138,45 @@ class Track:
         """The stretch without the silence at its ends."""
         sung = np.flatnonzero(~self.silent[start:stop])
         return (start + int(sung[0]), start + int(sung[-1]) + 1) if len(sung) else (start, stop)
+
+
+def _blurred(values: np.ndarray, taps: np.ndarray) -> np.ndarray:
+    """As `frames.blurred`, in single precision and several times as fast on an hour."""
+    reach, smooth = len(taps) // 2, np.zeros(len(values), np.float32)
+    if len(values):
+        padded = np.concatenate([values[:1].repeat(reach), values, values[-1:].repeat(reach)], dtype=np.float32)
+        _weigh(padded, taps.astype(np.float32), smooth)
+    return smooth
+
+
+@numba.njit(nogil=True, cache=True)
+def _weigh(padded: np.ndarray, taps: np.ndarray, sums: np.ndarray) -> None:
+    for first in range(0, len(sums), _BLOCK_FRAMES):
+        block = sums[first : first + _BLOCK_FRAMES]
+        for tap in range(len(taps)):
+            values, weight = padded[first + tap :], taps[tap]
+            for at in range(len(block)):
+                block[at] += weight * values[at]
+
+
+@numba.njit(nogil=True, cache=True)
+def _add_up(values: np.ndarray, totals: np.ndarray) -> None:
+    totals[0] = total = 0.0
+    for at in range(len(values)):
+        total += values[at]
+        totals[at + 1] = total
+
+
+@numba.njit(nogil=True, cache=True)
+def _reach(clock: np.ndarray, times: np.ndarray, frames: np.ndarray) -> None:
+    """Walks from each time to the next. No clock gains more than 1 a frame, so it can leap as far as it lags."""
+    frame, last = 0, len(clock) - 2
+    for at in range(len(times)):
+        time = min(times[at], clock[last])
+        if time < clock[frame]:
+            frame = 0
+        while time - clock[frame] > 8:
+            frame += int(time - clock[frame]) - 1
+        while frame < last and clock[frame + 1] <= time:
+            frame += 1
+        frames[at] = frame

@@ -5,8 +5,9 @@ from dtaidistance.subsequence.dtw import subsequence_alignment
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ragastudio.contour import quick_warping
 from ragastudio.contour.overlay import laid_over
-from ragastudio.contour.quick_warping import NEVER, batch_costs, subsequence_costs
+from ragastudio.contour.quick_warping import batch_costs, onward_costs, subsequence_costs
 from ragastudio.contour.warping import GAP_CENTS, dtw_distance, pitch_costs, warp
 from ragastudio.phrases import scan
 from ragastudio.phrases.track import MIXED, Track
@@ -51,10 +52,31 @@ def test_scan_is_the_plain_recurrence(query, series):
             best.get((row - 2, at - 1), np.inf) + local[row - 1, at],
         ))  # fmt: skip
     rows = np.array([query, 0 * query, 0 * query + 1], np.float32)
-    pitch, work = series.astype(np.float32), np.full((8, len(series) + 2), NEVER, np.float32)
-    costs, _ = subsequence_costs(rows, pitch, 0 * pitch, 0 * pitch, np.float32(400), work)
-    expected = [best[len(query) - 1, at] for at in range(len(series))]
-    assert np.where(costs > NEVER / 2, np.inf, costs) == pytest.approx(expected, rel=1e-4)
+    pitch = series.astype(np.float32)
+    costs, _ = subsequence_costs(rows, pitch, 0 * pitch, 0 * pitch, 400)
+    assert costs == pytest.approx([best[len(query) - 1, at] for at in range(len(series))], abs=0.01)
+
+
+@pytest.mark.parametrize("samples", [40, 5000])
+@pytest.mark.parametrize("stretch", [0.6, 1, 1.9])
+def test_scan_tells_where_a_match_starts(samples, stretch):
+    pitch = (np.random.default_rng(0).normal(0, 25, 3000 + 2 * samples).cumsum() % 1200).astype(np.float32)
+    frames = 2500 + np.round(np.arange(samples) * stretch).astype(int)
+    rows = np.array([pitch[frames], np.zeros(samples), np.full(samples, 1 / samples)], np.float32)
+    costs, starts = subsequence_costs(rows, pitch, 0 * pitch, 0 * pitch, 400)
+    assert (starts[costs.argmin()], costs.argmin()) == pytest.approx((2500, frames[-1]), abs=2 + samples / 300)
+    assert costs.min() < 12
+
+
+@given(curves(4, 6), curves(4, 6))
+def test_onward_is_the_plain_recurrence(first, second):
+    first[first < 300], second[second < 300], best = np.nan, np.nan, {}
+    local = pitch_costs(first, second, gap_cents=120) + 60 * (np.isnan(first)[:, None] & np.isnan(second))
+    for row, at in reversed(list(np.ndindex(local.shape))):
+        stay, even, skip = (best.get((row + 1, at + step), 90) for step in range(3))
+        best[row, at] = 0.1 * local[row, at] + 0.9 * min(even, min(stay, skip) + 0.1 * 50)
+    expected = [best[cell] for cell in np.ndindex(3, 3)]
+    assert onward_costs(first[None], second[None], 3, 120, 50, 0.9, 90).ravel() == pytest.approx(expected, rel=1e-4)
 
 
 @given(curves(9, 9, 500), curves(9, 9, 500), st.integers(1, 9))
@@ -74,7 +96,7 @@ def test_scanning_in_blocks_changes_nothing(monkeypatch):
     track = Track(concert()[0].cents)
     assert len(track.series(MIXED, scan.STEP_FRAMES).frames) > 600
     whole = scan.candidates(track, example("arch"), 20)
-    monkeypatch.setattr(scan, "BLOCK_SAMPLES", 150)
+    monkeypatch.setattr(quick_warping, "SCAN_BLOCK", 150)
     assert np.array_equal(scan.candidates(track, example("arch"), 20), whole)
 
 

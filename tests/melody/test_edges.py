@@ -7,9 +7,10 @@ from ragastudio.audio.decode import Audio
 from ragastudio.errors import Cancelled, RagaStudioError
 from ragastudio.formats import read_marks, write_marks
 from ragastudio.melody.edge_settings import EdgeMethod, EdgeSettings, EventKind
-from ragastudio.melody.edges import IN_SILENCE, REACTION_S, refine_marks
+from ragastudio.melody.edges import IN_SILENCE, REACTION_S, refine_each, refine_marks
 from ragastudio.melody.svara_events import svara_events
 from ragastudio.model import Mark, Status
+from ragastudio.progress import silent
 from ragastudio.svaras.transcription import sargam_of
 from tests.singer.voice import TONIC_HZ, glide, hindustani, rest, sing, steady, swing, write_pitch_file
 
@@ -41,6 +42,14 @@ def test_rough_edges_settle_on_the_voice_and_say_why(shifts_s):
     assert (found.start.rough_s, found.start.reason) == (2 + shifts_s[0], "the voice comes in here")
     assert found.end.candidates_s[0] == found.mark.end_s
     assert len(found.end.reasons) == len(found.end.candidates_s)
+
+
+def test_marks_refined_each_alone_are_as_if_refined_one_by_one():
+    melody, spans = unbroken_repeats(30)
+    rough = spans + np.random.default_rng(0).uniform(-0.3, 0.3, spans.shape)
+    guides, marks = [Mark(*spans[0], "S R G")], [Mark(*span, "S R G") for span in rough[1:].tolist()]
+    marks += [Mark(marks[0].end_s + 0.1, marks[1].start_s, "between"), Mark(3, 3, "point")]
+    assert refine_each(melody, marks, guides, silent) == [refined(mark, melody, context=guides).mark for mark in marks]
 
 
 def test_an_exact_edge_is_never_moved():
