@@ -8,7 +8,6 @@ import numpy as np
 from benchmarks.discovery_data import (
     LABELLED,
     MATCHING_OVERLAP,
-    agreement,
     catalogue,
     f_scores,
     melody_of,
@@ -20,15 +19,14 @@ from ragastudio.audio.decode import open_audio
 from ragastudio.discovery.discover import discover, learn_sound
 from ragastudio.discovery.echoes import Echoes, find_echoes
 from ragastudio.discovery.from_pitch import phrases_from_echoes
-from ragastudio.discovery.groups import Discovery, Link
+from ragastudio.discovery.groups import Link
 from ragastudio.discovery.linking import link_groups
 from ragastudio.discovery.outline import outline_of
 from ragastudio.discovery.settings import AudioRepeatSettings, PitchRepeatSettings
-from ragastudio.formats import read_marks
 from ragastudio.model import HOP_S, Contour, Melody, Span, frame_at
 from ragastudio.progress import silent
 
-GRID = {"phrase_s": (2.8, 3.2, 3.6), "firmness": (4, 7), "partner_cents": (62, 67, 72), "group_cents": (80, 85)}
+GRID = {"firmness": (4, 7), "partner_cents": (62, 67, 72), "group_cents": (80, 85)}
 
 
 def left_out(data):
@@ -38,9 +36,7 @@ def left_out(data):
     for name in LABELLED:
         outline, truth = outline_of(melody_of(data, name)), sancaras(data, name)
         echoes = Echoes(find_echoes(outline, False, silent))
-        found = [
-            Discovery(*phrases_from_echoes(outline, echoes, each, silent)) for each in [*grid, PitchRepeatSettings()]
-        ]
+        found = [phrases_from_echoes(outline, echoes, each, silent) for each in [*grid, PitchRepeatSettings()]]
         scores.append([f_scores(each.groups(), truth) for each in found])
     scores = np.array(scores)
     chosen = [np.delete(scores[:, :-1], piece, 0).sum(axis=(0, 2)).argmax() for piece in range(len(LABELLED))]
@@ -48,20 +44,6 @@ def left_out(data):
         print(f"{name}: defaults {own[-1].round(2)}, left out {own[best].round(2)} with {grid[best]}")
     held_out = scores[range(len(chosen)), chosen].mean(axis=0)
     print(f"F1 and pair F1: defaults {scores[:, -1].mean(axis=0).round(3)}, left out {held_out.round(3)}")
-
-
-def saraga(data):
-    """Saraga's labels are not exhaustive, so the phrases' precision says nothing and is left out."""
-    scores = {"carnatic": [], "hindustani": []}
-    for name, row in catalogue(data).items():
-        path = data / "recordings" / name / "phrases.txt"
-        if path.exists() and name not in LABELLED:
-            truth = repeated([replace(mark, label=mark.label.strip()) for mark in read_marks(path)])
-            if len(truth) >= 8:
-                scores[row["tradition"]].append(agreement(discover(melody_of(data, name)).groups(), truth)[1:])
-                print(name, len(truth), np.round(scores[row["tradition"]][-1], 2), flush=True)
-    for tradition, own in scores.items():
-        print(f"{tradition}, {len(own)} pieces: recall, pair precision, pair recall", np.mean(own, axis=0).round(2))
 
 
 def planted(data):
@@ -145,7 +127,7 @@ def linking(data):
     print(f"{len(families)} families. In one raga: links {same_raga(links)}, any {same_raga(combinations(owners, 2))}")
 
 
-CHECKS = {check.__name__: check for check in (left_out, saraga, planted, audio, linking)}
+CHECKS = {check.__name__: check for check in (left_out, planted, audio, linking)}
 
 if __name__ == "__main__":
     parser = parser_for(__doc__)

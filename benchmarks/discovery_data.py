@@ -10,10 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from ragastudio.formats import read_marks, read_pitch
-from ragastudio.model import Mark, Melody
+from ragastudio.model import Contour, Mark, Melody
 
 LABELLED = ("koti_janmani", "sharanu_janakana", "vanajaksha_ninne_kori")
 MATCHING_OVERLAP = 0.66
+SPLICE_FRAMES = 50
 
 
 def parser_for(description):
@@ -72,3 +73,22 @@ def f_scores(groups, truth):
     """F1 and pair F1."""
     precisions, recalls = np.reshape(agreement(groups, truth), (2, 2)).T
     return 2 * precisions * recalls / np.maximum(precisions + recalls, 1e-9)
+
+
+def at_pace(melody, marks, stretch):
+    """The same performance and its marks, taking `stretch` times as long."""
+    hz = melody.contour.hz[(np.arange(int(len(melody.cents) * stretch)) / stretch).astype(int)]
+    moved = [Mark(mark.start_s * stretch, mark.end_s * stretch, mark.label) for mark in marks]
+    return Melody(Contour(hz), melody.tonic_hz, name=melody.name), moved
+
+
+def spliced(melody, seed=0):
+    """The singer's own gestures with no phrase left: every half second once, in a random order that joins up."""
+    random, count = np.random.default_rng(seed), len(melody.cents) // SPLICE_FRAMES
+    scraps = melody.cents[: count * SPLICE_FRAMES].reshape(count, -1)
+    firsts, lasts = np.nan_to_num(scraps[:, [0, -1]], nan=1e4).T
+    order, used = [0], np.zeros(count)
+    for _ in range(count - 1):
+        used[order[-1]] = np.inf
+        order.append(np.argmin(np.abs(firsts - lasts[order[-1]]) + used + random.uniform(0, 300, count)))
+    return Melody(Contour(melody.tonic_hz * 2 ** (scraps[order].ravel() / 1200)), melody.tonic_hz, name=melody.name)

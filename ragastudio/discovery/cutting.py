@@ -9,6 +9,7 @@ from ragastudio.contour.frames import blurred
 from ragastudio.contour.quick_warping import MATCH_CENTS
 from ragastudio.discovery.echoes import Echoes
 from ragastudio.discovery.outline import STEP_S, Outline
+from ragastudio.discovery.phrase_length import usual_phrase_s
 from ragastudio.discovery.settings import PitchRepeatSettings
 from ragastudio.progress import Progress, part
 
@@ -40,17 +41,23 @@ _WHOLE_REPEAT_CENTS = 55.0
 _FAIR_REPEAT_CENTS = 70.0
 
 
-def cut_phrases(outline: Outline, echoes: Echoes, settings: PitchRepeatSettings, progress: Progress) -> np.ndarray:
-    """A row of first step and stop for each phrase: whole breaths, short phrases, lines, and whole repeats."""
+def cut_phrases(
+    outline: Outline, echoes: Echoes, settings: PitchRepeatSettings, progress: Progress
+) -> tuple[np.ndarray, float]:
+    """A row of first step and stop for each phrase, and the usual length in seconds that the cuts kept to.
+
+    The phrases are whole breaths, short phrases, lines, and whole repeats.
+    """
     shared = _sharing(echoes, len(outline) + 1, part(progress, 0, 0.2))
     own = _melodic_evidence(outline) + _echo_evidence(echoes, len(outline) + 1)
     evidence = shared @ (shared @ own)
+    phrase_s = settings.phrase_s or usual_phrase_s(evidence, echoes)
     rests = _pauses(outline, _REST_S)
     breaths = np.unique([0, *_pauses(outline, _BREATH_S), len(outline)])
     found = with_new(np.empty((0, 2), np.int64), np.column_stack([breaths[:-1], breaths[1:]]), outline)
     for level, weight in enumerate((1, 2)):
         progress(0.2 + 0.2 * level)
-        usual_steps = settings.phrase_s * _LINE_PHRASES**level / STEP_S
+        usual_steps = phrase_s * _LINE_PHRASES**level / STEP_S
         lengths = np.maximum(np.arange(_LONGEST_STEPS + 1), 1)
         prior = np.maximum(
             -weight * (_CUT_PRICE + settings.firmness * np.log(lengths / usual_steps) ** 2), _WORST_PRIOR
@@ -59,7 +66,7 @@ def cut_phrases(outline: Outline, echoes: Echoes, settings: PitchRepeatSettings,
         cuts = _agreed_cuts(evidence, shared, rests, prior, settings.agreement)
         found = with_new(found, np.column_stack([cuts[:-1], cuts[1:]]), outline)
     whole = _whole_repeats(echoes, part(progress, 0.6, 1))
-    return with_new(found, whole[np.equal(*np.searchsorted(rests, whole + np.array([5, -5])).T)], outline)
+    return with_new(found, whole[np.equal(*np.searchsorted(rests, whole + np.array([5, -5])).T)], outline), phrase_s
 
 
 def overlaps(spans: np.ndarray, start: np.ndarray | float, stop: np.ndarray | float) -> np.ndarray:
@@ -87,13 +94,14 @@ def _whole_repeats(echoes: Echoes, progress: Progress) -> np.ndarray:
     """The passages that come again closely and are no part of a longer repeat."""
     costs = echoes.mean_cost(np.arange(len(echoes.starts)), echoes.starts, echoes.stops, 0.0)
     spans = np.column_stack([echoes.starts, echoes.stops])
-    fair = np.unique(spans[costs < _FAIR_REPEAT_CENTS], axis=0)
-    lengths = fair[:, 1] - fair[:, 0]
+    fair = np.asfortranarray(np.unique(spans[costs < _FAIR_REPEAT_CENTS], axis=0))
+    lengths, reach = fair[:, 1] - fair[:, 0], np.maximum.accumulate(fair[:, 1])
     whole = []
     for start, stop in np.unique(spans[costs < _WHOLE_REPEAT_CENTS], axis=0):
         progress(start / fair[-1, 1])
-        holding = np.minimum(fair[:, 1], stop) - np.maximum(fair[:, 0], start) > (stop - start) / 2
-        if not (holding & (lengths > 1.5 * (stop - start))).any():
+        near = slice(reach.searchsorted(start), fair[:, 0].searchsorted(stop))
+        holding = np.minimum(fair[near, 1], stop) - np.maximum(fair[near, 0], start) > (stop - start) / 2
+        if not (holding & (lengths[near] > 1.5 * (stop - start))).any():
             whole.append((start, stop))
     return np.array(whole, np.int64).reshape(-1, 2)
 

@@ -41,7 +41,7 @@ def discover(
     if isinstance(settings, PitchRepeatSettings):
         from ragastudio.discovery.from_pitch import repeats_in_pitch
 
-        phrases, links = repeats_in_pitch(melody, settings, progress)
+        found = repeats_in_pitch(melody, settings, progress)
     elif audio is None:
         raise RagaStudioError(
             f"{melody.name or 'This recording'}: the audio method needs audio, and this is only pitch."
@@ -50,7 +50,8 @@ def discover(
         from ragastudio.discovery.from_audio import repeats_in_audio
 
         phrases, links = repeats_in_audio(melody, audio, autoencoder, on_trained, settings, progress)
-    return Discovery(tuple(phrases), tuple(links), made_by(melody, settings), melody=melody)
+        found = Discovery(tuple(phrases), tuple(links))
+    return replace(found, made_by={**made_by(melody, settings), **found.made_by}, melody=melody)
 
 
 def made_by(melody: Melody, settings: Settings) -> dict[str, object]:

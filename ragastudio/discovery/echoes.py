@@ -23,6 +23,8 @@ _MOST_PASSING = 80
 _APART_STEPS = 16
 _DOUBLE_SPEED_GAIN_CENTS = 4000.0
 _HURRIED_SMOOTHING_STEPS = 1.4  # Makes it as smooth, for its speed, as the outline.
+LEAST_COVER = 0.75
+_UNMATCHED_CENTS = 160.0
 Steps = np.ndarray | int
 
 
@@ -55,13 +57,29 @@ class Echoes:
             stop - start
         )
 
+    def repeating(
+        self, start: int, stop: int, among: np.ndarray | None = None, least_cover: float = LEAST_COVER
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The echoes that cover most of some steps, and by how many cents a step each differs there."""
+        starts, stops = (self.starts, self.stops) if among is None else (self.starts[among], self.stops[among])
+        which = np.flatnonzero((starts < stop) & (stops > start))
+        which = which[np.minimum(stops[which], stop) - np.maximum(starts[which], start) >= least_cover * (stop - start)]
+        which = which if among is None else among[which]
+        return which, self.mean_cost(which, start, stop, _UNMATCHED_CENTS)
+
+    def gains(self, weights: np.ndarray) -> np.ndarray:
+        """What speaks for each echo: by how many cents its steps match, each step with its weight."""
+        steps = np.arange(len(self.targets)) - np.repeat(self.offsets - self.starts, self.stops - self.starts)
+        return np.add.reduceat((MATCH_CENTS - np.diff(self._summed)) * weights[steps], self.offsets)
+
     def target(self, which: np.ndarray, step: Steps) -> np.ndarray:
         """Where some echoes lead from a step. Beyond its ends, an echo goes on at an even pace."""
-        inside = np.clip(step, self.starts[which], self.stops[which] - 1)
+        inside = np.minimum(np.maximum(step, self.starts[which]), self.stops[which] - 1)
         return self.targets[self._place(which, inside)] + step - inside
 
     def _place(self, which: np.ndarray, step: Steps) -> np.ndarray:
-        return self.offsets[which] + np.clip(step, self.starts[which], self.stops[which]) - self.starts[which]
+        starts = self.starts[which]
+        return self.offsets[which] + np.minimum(np.maximum(step, starts), self.stops[which]) - starts
 
 
 def find_echoes(outline: Outline, double_speed: bool, progress: Progress) -> list[Echo]:
@@ -79,11 +97,16 @@ def find_echoes(outline: Outline, double_speed: bool, progress: Progress) -> lis
     return echoes
 
 
-def _align(outline: Outline, other: np.ndarray, apart: int, progress: Progress) -> Iterator[Echo]:
+def sampled_echoes(outline: Outline, other: np.ndarray, one_seed_in: int, progress: Progress) -> list[Echo]:
+    """The echoes in another curve of some of the seeds."""
+    return list(_align(outline, other, 0, progress, one_seed_in * _SEED_HOP))
+
+
+def _align(outline: Outline, other: np.ndarray, apart: int, progress: Progress, hop: int = _SEED_HOP) -> Iterator[Echo]:
     cents = outline.cents
     cents_back, other_back = cents[::-1].copy(), other[::-1].copy()
     passing: list[Echo] = []
-    for row in range(_SEED_STEPS - 1, len(cents), _SEED_HOP):
+    for row in range(_SEED_STEPS - 1, len(cents), hop):
         progress(row / len(cents))
         seed = slice(row + 1 - _SEED_STEPS, row + 1)
         passing = [echo for echo in passing if echo.stop > row]

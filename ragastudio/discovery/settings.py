@@ -7,6 +7,7 @@ from enum import StrEnum
 from ragastudio.errors import RagaStudioError
 
 PHRASE_RANGE_S = (1.0, 10.0)
+USUAL_PHRASE_S = 3.2
 LINK_CENTS = 55.0
 LONGEST_MOTIF_S = 13.0
 
@@ -20,11 +21,12 @@ class DiscoveryMethod(StrEnum):
 class PitchRepeatSettings:
     """`phrase_s` is a usual phrase's length, with long holds cut short, and `firmness` how strongly cuts keep to it.
 
+    With no `phrase_s`, it is read from each performance.
     `agreement` is the pull on the repeats of a passage to be cut alike. A phrase is listed if one other lies within
     `partner_cents`, and groups merge while their members lie within `group_cents` of each other on average.
     """
 
-    phrase_s: float = 3.2
+    phrase_s: float | None = None
     double_speed: bool = False
     firmness: float = 7.0
     agreement: float = 4.0
@@ -33,7 +35,7 @@ class PitchRepeatSettings:
 
     def __post_init__(self) -> None:
         shortest_s, longest_s = PHRASE_RANGE_S
-        if not shortest_s <= self.phrase_s <= longest_s:
+        if self.phrase_s is not None and not shortest_s <= self.phrase_s <= longest_s:
             raise RagaStudioError(
                 f"A usual phrase cannot last {self.phrase_s:g} s: choose from {shortest_s:g} to {longest_s:g} s."
             )

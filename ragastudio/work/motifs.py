@@ -11,12 +11,13 @@ from ragastudio.audio.decode import Audio
 from ragastudio.discovery.curation import Curation
 from ragastudio.discovery.discover import Settings, discover, discover_by_piece, made_by
 from ragastudio.discovery.groups import SAME_PLACE, USUAL_LOOSENESS, Discovery, MotifGroup
-from ragastudio.discovery.settings import AudioRepeatSettings, DiscoveryMethod, PitchRepeatSettings
+from ragastudio.discovery.settings import USUAL_PHRASE_S, AudioRepeatSettings, DiscoveryMethod, PitchRepeatSettings
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import PHRASE_TIER, Mark, Melody, Part, Piece, Status
-from ragastudio.progress import Progress, silent
+from ragastudio.progress import Progress, silent, unheard
 from ragastudio.project.edit import Edit
 from ragastudio.project.store import Store
+from ragastudio.wording import counted
 from ragastudio.work.melodies import part_keys, recording_audio
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 CURATION = "motifs"
 _DISCOVERY, _LOOSENESS, _AUTOENCODER = "discovery", "motif-looseness", "autoencoder"
+_READS_PHRASE_LENGTH = 3  # The pitch method does from this version on.
 
 
 def stored_discovery(project: Store, recording_id: int) -> tuple[Discovery, str] | None:
@@ -54,7 +56,10 @@ def settings_of(discovery: Discovery | None) -> Settings:
     """Those that a search was made with, as far as they still exist."""
     made_by = discovery.made_by if discovery else {}
     kind = AudioRepeatSettings if made_by.get("method") == DiscoveryMethod.AUDIO else PitchRepeatSettings
-    return kind(**{name: made_by[name] for name in kind.__dataclass_fields__ if name in made_by})
+    chosen = {name: made_by[name] for name in kind.__dataclass_fields__ if name in made_by}
+    if made_by.get("version", 0) < _READS_PHRASE_LENGTH and chosen.get("phrase_s") == USUAL_PHRASE_S:
+        del chosen["phrase_s"]  # It was the default then, and nobody's choice.
+    return kind(**chosen)
 
 
 def discover_and_store(
@@ -90,10 +95,18 @@ def discover_and_store(
     return found
 
 
-def gallery(project: Store, recording_id: int, found: Discovery, looseness: float | None = None) -> list[MotifGroup]:
+def gallery(
+    project: Store,
+    recording_id: int,
+    found: Discovery,
+    looseness: float | None = None,
+    remark: Callable[[str], None] = unheard,
+) -> list[MotifGroup]:
     """The groups as the window shows them: with a person's changes, and at the stored looseness if none is given."""
-    groups = found.groups(looseness or stored_looseness(project, recording_id))
-    return stored_curation(project, recording_id).over(groups)
+    looseness = looseness or stored_looseness(project, recording_id)
+    if left_out := chance_remark(found, looseness):
+        remark(left_out)
+    return stored_curation(project, recording_id).over(found.groups(looseness))
 
 
 def recording_groups(
@@ -120,7 +133,14 @@ def shown_groups(
     if stale := stale_parts(melody, key):
         remark(f"{melody.name}: its {what_changed(stale)} changed since these motifs were found.")
     found = found or discover_and_store(project, recording_id, melody, progress=progress)
-    return gallery(project, recording_id, found, looseness)
+    return gallery(project, recording_id, found, looseness, remark)
+
+
+def chance_remark(found: Discovery, looseness: float) -> str:
+    """Empty if no group was left out."""
+    if not (count := found.left_out(looseness)):
+        return ""
+    return f"Left out {counted(count, 'group')} that chance would give. The greatest looseness lists every group."
 
 
 def groups_in(groups: Sequence[MotifGroup], piece: Piece | None) -> list[MotifGroup]:

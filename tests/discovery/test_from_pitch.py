@@ -6,15 +6,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.discovery_data import LABELLED, f_scores, melody_of, sancaras
+from benchmarks.discovery_data import LABELLED, f_scores, melody_of, sancaras, spliced
 from ragastudio.audio.demo import write_demo
 from ragastudio.contour.quick_warping import match_costs
 from ragastudio.discovery.discover import discover
-from ragastudio.discovery.groups import LOOSENESS_RANGE, Discovery
+from ragastudio.discovery.groups import LOOSENESS_RANGE, Discovery, Link
 from ragastudio.discovery.settings import PitchRepeatSettings
 from ragastudio.errors import Cancelled, RagaStudioError
-from ragastudio.model import Contour, Melody
-from tests.singer.scenes import holds, paced, tune, with_refrain
+from ragastudio.model import Contour, Melody, Span
+from ragastudio.work.motifs import chance_remark, settings_of
+from tests.singer.scenes import aimless, holds, paced, tune, with_refrain
 from tests.singer.voice import perform
 
 
@@ -83,6 +84,58 @@ def _drum():
 )
 def test_these_make_no_groups(parts):
     assert discover(perform(parts)[0]).groups() == []
+
+
+def test_long_singing_with_no_repeats_gives_few_groups_and_a_refrain_in_it_comes_first():
+    strolling = aimless(720, seed=2)
+    found = discover(strolling)
+    assert found.left_out() > 25
+    assert len(found.groups()) <= found.left_out() / 4
+
+    stretches = np.array_split(strolling.cents, 4)
+    melody, spans = perform([part for k, own in enumerate(stretches) for part in (own, paced(tune(1, 3), 1 + k / 30))])
+    assert holds(discover(melody).groups()[0], spans[1::2])
+
+
+def test_a_singers_gestures_in_a_random_order_give_few_groups(shared_data):
+    found = discover(spliced(melody_of(shared_data, "yaman_kalyan_dadarkar"), seed=2))
+    assert found.left_out() > 10
+    assert len(found.groups()) <= 2
+
+
+def _with_a_lucky_group():
+    spans = tuple(Span(10.0 * k, 10.0 * k + 3) for k in range(5))
+    return Discovery(spans, (Link(0, 1, 0.4), Link(1, 2, 0.4), Link(3, 4, 0.4)), lucky=frozenset({0, 1, 2, 3}))
+
+
+def test_a_lucky_group_is_listed_only_at_the_loosest_and_last():
+    found, loosest = _with_a_lucky_group(), LOOSENESS_RANGE[1]
+    assert [len(group.members) for group in found.groups(1.25)] == [2]
+    assert [len(group.members) for group in found.groups(loosest)] == [2, 3]
+    assert "1 group that chance" in chance_remark(found, 1)
+    assert not chance_remark(found, loosest)
+
+
+def test_what_is_lucky_survives_storing_and_joining():
+    found = _with_a_lucky_group()
+    joined = Discovery.from_json(json.loads(json.dumps(found.followed_by(found, 100).to_json())))
+    assert [group.members[0].start_s for group in joined.groups()] == [30, 130]
+    assert joined.within(Span(100, 200)).lucky == found.lucky
+
+
+def test_a_search_stored_by_the_first_release_keeps_every_group_and_any_chosen_length():
+    stored = {"phrases": [[0, 3], [9, 12]], "links": [[0, 1, 0.9]], "made_by": {"method": "pitch", "version": 2}}
+    assert len(Discovery.from_json(stored).groups()) == 1
+    for version, kept_s, expected_s in ((2, 3.2, None), (2, 5.0, 5.0), (3, 3.2, 3.2)):
+        assert settings_of(Discovery(made_by={"version": version, "phrase_s": kept_s})).phrase_s == expected_s
+
+
+@pytest.mark.parametrize("length_s", [2.4, 4.4])
+def test_the_phrase_length_comes_from_the_performance(length_s):
+    order = np.random.default_rng(0).integers(8, size=60).tolist()
+    melody, _ = perform([tune(seed, length_s - 0.2) for seed in order], pause_s=0.2)
+    assert discover(melody).made_by["usual_phrase_s"] == pytest.approx(length_s, rel=0.1)
+    assert discover(melody, settings=PitchRepeatSettings(phrase_s=6)).made_by["usual_phrase_s"] == 6
 
 
 def test_an_empty_contour_has_no_groups():

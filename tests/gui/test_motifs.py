@@ -170,3 +170,12 @@ def test_a_click_plays_a_card_or_one_of_its_occurrences(browsing):
         QTest.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=point)
         assert last_played(browsing)[0] in panel.gallery.items[1].members
     assert (len(browsing.played), last_played(browsing)) == (2, [panel.group.members[1]])
+
+
+def test_the_phrase_length_is_the_performances_until_one_is_chosen(browsing):
+    for chosen_s in (3.2, None):
+        browsing.studio.actions.trigger("motifs.settings")
+        boxes = QApplication.activeModalWidget().findChildren(QCheckBox)
+        next(box for box in boxes if "phrase length" in box.text()).click()
+        answer(browsing)
+        assert browsing.panel.board.discovery.made_by["phrase_s"] == chosen_s

@@ -76,6 +76,16 @@ def wander(cycle, duration_s, seed, shifts=None):
     return line(notes, glide_s=0.08, wobble_cents=4, seed=seed)[: frame_at(duration_s)]
 
 
+def aimless(duration_s, seed=0):
+    """Breaths that stroll at random over five svaras: many are alike, and none is a repeat."""
+    random, svaras, breaths = np.random.default_rng(seed), (-500, -300, 0, 200, 400, 700, 900, 1200, 1400), []
+    for _ in range(duration_s // 4):
+        places = random.integers(9) + np.cumsum(random.choice([-2, -1, -1, 1, 1, 2], random.integers(7, 13)))
+        notes = [(svaras[8 - abs(place % 16 - 8)], random.uniform(0.2, 0.5)) for place in places]
+        breaths.append(line(notes, glide_s=0.1, wobble_cents=5, seed=random))
+    return perform(breaths, 0.6)[0]
+
+
 def same_scale_library(count=3, duration_s=60):
     return [
         performance(

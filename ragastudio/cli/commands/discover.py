@@ -18,11 +18,13 @@ def command(
         typer.Option(case_sensitive=False, help="From the pitch, or from the audio as Nuttall et al. do."),
     ] = DiscoveryMethod.PITCH,
     looseness: Annotated[
-        float | None, typer.Option(help="From 0.5, fewer and closer, to 1.3. Else 1, or the project's.")
+        float | None,
+        typer.Option(help="From 0.5, fewer and closer, to 1.3. Else 1, or the project's."),
     ] = None,
     phrase: Annotated[
-        float, typer.Option(metavar="SECONDS", help="Pitch method: the length of a usual phrase.")
-    ] = PitchRepeatSettings.phrase_s,
+        float | None,
+        typer.Option(metavar="SECONDS", help="Pitch method: the length of a usual phrase. Else the performance's own."),
+    ] = None,
     double_speed: Annotated[
         bool, typer.Option("--double-speed", help="Pitch method: also find repeats at twice the speed, as in a varnam.")
     ] = False,
@@ -89,7 +91,7 @@ def command(
                         motifs.store_looseness(project, own.id, looseness)
                     if not (keep or tonic):
                         console.remark("The window's gallery is unchanged. Add --replace to put these motifs in it.")
-                    groups = motifs.gallery(project, own.id, found, looseness)
+                    groups = motifs.gallery(project, own.id, found, looseness, console.remark)
                 else:
                     whole = recording_melody(project, own.id) if source.piece else melody
                     groups = motifs.shown_groups(
@@ -97,14 +99,17 @@ def command(
                     )
                     groups = motifs.groups_in(groups, source.piece)
         else:
-            groups = discover(
+            found = discover(
                 melody,
                 settings=settings,
                 audio=audio,
                 autoencoder=autoencoder,
                 on_trained=lambda trained: write_file(model, trained.to_bytes()) if model else None,
                 progress=progress,
-            ).groups(looseness or USUAL_LOOSENESS)
+            )
+            groups = found.groups(looseness or USUAL_LOOSENESS)
+            if remark := motifs.chance_remark(found, looseness or USUAL_LOOSENESS):
+                console.remark(remark)
     if not groups:
         console.remark(f"{recording}: no phrase is repeated.")
     console.show_marks([mark for group in groups for mark in group.marks()], output, recording)

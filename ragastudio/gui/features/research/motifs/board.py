@@ -92,9 +92,8 @@ class OpenMotifs(WindowFeature):
         def show(found: Discovery) -> None:
             self.discovery, self._melody_key = found, motifs.discovery_key(melody)
             self._regroup()
-            self._studio.say(
-                f"{counted(len(self.groups), 'motif')} found." if self.groups else "No phrase is repeated."
-            )
+            outcome = f"{counted(len(self.groups), 'motif')} found." if self.groups else "No phrase is repeated."
+            self._studio.say(f"{outcome} {motifs.chance_remark(found, self.looseness)}".strip())
 
         self._studio.jobs.start("Discovering repeats", work, show, on_stop=self.changed.emit, key=SEARCHING)
         self.changed.emit()

@@ -8,6 +8,7 @@ from ragastudio.discovery.groups import MotifGroup
 from ragastudio.discovery.settings import (
     LONGEST_MOTIF_S,
     PHRASE_RANGE_S,
+    USUAL_PHRASE_S,
     AudioRepeatSettings,
     PitchRepeatSettings,
     TypicalSettings,
@@ -30,7 +31,9 @@ def ask_search(studio: Studio, board: OpenMotifs, search: Callable[[], object]) 
     by_audio = last if isinstance(last, AudioRepeatSettings) else AudioRepeatSettings()
     phrase = QDoubleSpinBox(decimals=1, singleStep=0.4, suffix=" s")
     phrase.setRange(*PHRASE_RANGE_S)
-    phrase.setValue(by_pitch.phrase_s)
+    used_s = board.discovery.made_by.get("usual_phrase_s") if board.discovery else None
+    phrase.setValue(by_pitch.phrase_s or used_s or USUAL_PHRASE_S)
+    own = configured(QCheckBox("Take the phrase length from the performance"), checked=by_pitch.phrase_s is None)
     double = configured(QCheckBox("Also find repeats at double speed, as in a varnam"), checked=by_pitch.double_speed)
     method = QComboBox()
     method.addItems(["From the melody", *(["From the sound (Nuttall et al.)"] if studio.session.audio else [])])
@@ -39,12 +42,13 @@ def ask_search(studio: Studio, board: OpenMotifs, search: Callable[[], object]) 
     learn = QCheckBox("Learn anew from all recordings")
 
     def follow_method() -> None:
-        for field in (phrase, double, threshold, check, learn):
-            field.setEnabled((field in (phrase, double)) == (method.currentIndex() == 0))
+        for field in (own, double, threshold, check, learn):
+            field.setEnabled((field in (own, double)) == (method.currentIndex() == 0))
+        phrase.setEnabled(own.isEnabled() and not own.isChecked())
 
     def run() -> None:
         if method.currentIndex() == 0:
-            board.settings = PitchRepeatSettings(phrase.value(), double.isChecked())
+            board.settings = PitchRepeatSettings(None if own.isChecked() else phrase.value(), double.isChecked())
         else:
             board.settings = AudioRepeatSettings(threshold.value(), AudioRepeatSettings.check_cents * check.isChecked())
         if learn.isEnabled() and learn.isChecked():
@@ -54,9 +58,10 @@ def ask_search(studio: Studio, board: OpenMotifs, search: Callable[[], object]) 
 
     method.setCurrentIndex(min(int(last is by_audio), method.count() - 1))
     method.currentIndexChanged.connect(follow_method)
+    own.toggled.connect(follow_method)
     follow_method()
     more = advanced({"Method": method, "Threshold": threshold, "": check, " ": learn})
-    fields = {"A usual phrase lasts": phrase, "": double, " ": more}
+    fields = {"  ": own, "A usual phrase lasts": phrase, "": double, " ": more}
     return studio.ask_form("Discover", fields, run, "Discover")
 
 
