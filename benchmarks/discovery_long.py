@@ -122,6 +122,8 @@ def cycles(data):
     """A composition's line returns at its own place in the tala, and a likeness by chance falls anywhere."""
     scores = defaultdict(list)
     for melody, folder in _collection(data, "pieces"):
+        if not (folder / "beats.txt").exists():
+            continue
         times_s, beats = np.loadtxt(folder / "beats.txt", delimiter=",").T
         found, samas_s = discover(melody), times_s[beats == 1]
         listed = found.groups()
