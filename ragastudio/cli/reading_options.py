@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 Content = StrEnum("Content", ["marks", "pitch", "tonic"])
 Separator = StrEnum("Separator", ["tab", "comma", "semicolon", "spaces"])
 SecondColumn = StrEnum("SecondColumn", ["end", "duration", "value"])
-TimeUnit = StrEnum("TimeUnit", ["s", "ms", "min", "min.sec", "h:mm"])
+TimeUnit = StrEnum("TimeUnit", ["s", "ms", "min", "min.sec", "m:ss", "h:mm"])
 PitchUnit = StrEnum("PitchUnit", ["hz", "cents", "midi", "semitones"])
 
 

@@ -23,7 +23,7 @@ from ragastudio.formats.reading import Ambiguous, Contents, Intake, Kind, Readin
 from ragastudio.formats.sonic_visualiser import read_sonic_visualiser
 from ragastudio.formats.spreadsheet import ZIP_MAGIC, workbook_grid
 from ragastudio.formats.subtitles import are_subtitles, read_subtitles
-from ragastudio.formats.tables import NOT_KNOWN, read_table, table_kinds
+from ragastudio.formats.tables import NOT_KNOWN, is_worded_tonic, read_table, read_worded_tonic, table_kinds
 from ragastudio.formats.text import decode, is_text, peek
 from ragastudio.model import Contour, Mark
 from ragastudio.progress import Progress, silent
@@ -101,6 +101,8 @@ def _text_reader(head: str) -> Callable[[str, Intake], None] | None:
         return _read_json
     if are_subtitles(head):
         return read_subtitles
+    if is_worded_tonic(head):
+        return read_worded_tonic
     if not _XML_START.match(head):
         return None
     if "<ANNOTATION_DOCUMENT" in head:
@@ -152,7 +154,7 @@ def read_for(path: Path, reading: Reading | None, progress: Progress, wanted: Ki
         if content == Kind.MARKS and intake.tonic_hz is not None:
             raise Unreadable("it holds a tonic, not marks.")
     marks = [] if content == Kind.PITCH else intake.marks
-    return Contents(intake.format, marks, contour, intake.tonic_hz, intake.notes)
+    return Contents(intake.format, marks, contour, intake.tonic_hz, intake.notes, intake.guesses)
 
 
 def read_file(path: Path | str, reading: Reading | None = None, *, progress: Progress = silent) -> Contents:

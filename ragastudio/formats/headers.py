@@ -143,6 +143,20 @@ def _add_by_key_words(names: list[str], columns: dict[str, int]) -> None:
         columns.setdefault("pitch", found["pitch"])
 
 
+def rival_pitch_columns(header: Header) -> list[int]:
+    """Further columns of pitch in the same unit, as from a second tracker. One in another unit is the same melody."""
+    if "pitch" not in header.columns:
+        return []
+    return [
+        column
+        for column, name in enumerate(header.names)
+        if column not in header.columns.values()
+        and set(_words(name)) & _KEY_WORDS["pitch"]
+        and not _NOT_PITCH.search(name)
+        and (_parse(name)[1] or "hz") == header.units.get("pitch", "hz")
+    ]
+
+
 def _elan_header(names: list[str]) -> Header | None:
     """ELAN names its time columns in the user's language, but always as begin, end, duration, each with a format."""
     times: dict[str, dict[str, int]] = {}

@@ -185,12 +185,14 @@ def _edges(header: Header, roles: dict[str, int], rows: list[Row], intake: Intak
     second = next((role for role in ("end", "duration") if role in roles), None)
     starts, seconds = ([row.cell(roles.get(role or "")) for row in rows] for role in ("start", second))
     if second is None:
-        ranges = [split_range(cell) or (cell, cell) for cell in starts]
+        ranges = [split_range(cell) or (cell, "") for cell in starts]
         starts, seconds = [start for start, _ in ranges], [end for _, end in ranges]
-    elif 0 < len(points := [row for row, cell in enumerate(seconds) if not cell.strip(" -–—")]) < len(rows):
+    points = [row for row, cell in enumerate(seconds) if not cell.strip(" -–—")]
+    if 0 < len(points) < len(rows):
         note_points([lines[row] for row in points], intake)
+    if second is None or len(points) < len(rows):
         for row in points:
-            seconds[row] = starts[row] if second == "end" else "0"
+            seconds[row] = "0" if second == "duration" else starts[row]
     named = header.units.get("start")
     unit = dotted_unit(starts if second == "duration" else starts + seconds, named, intake)
     starts_s = to_seconds(starts, lines, "start", unit, intake)

@@ -13,6 +13,8 @@ from ragastudio.model.contour import check_tonic
 PITCH_UNITS = {"cents": "Cents above Sa", "hz": "Hz", "midi": "MIDI note numbers", "semitones": "Semitones above Sa"}
 _LOWEST_HZ, _HIGHEST_MEDIAN_HZ, _HIGHEST_MIDI, _HIGHEST_HZ = 25, 1500, 90, 1e5
 _WIDEST_RATIO = 10
+_HIGHEST_SUNG_MEDIAN_HZ = 600
+_LOWEST_MIDI_NOTE, _HIGHEST_MIDI_NOTE = 36, 96
 _LEAP_OCTAVES = 0.25
 _SLACK_S = 1e-6
 
@@ -26,8 +28,7 @@ def to_hz(values: np.ndarray, unit: str | None, intake: Intake, zero_hz: float |
         if unit == "khz":
             values, unit = values * 1000, "hz"
         if unit not in PITCH_UNITS:
-            doubt = _doubt_about_hz(without_fillers(values, "hz", replace(intake, notes=[])))
-            unit = intake.ask(f"{doubt} Is its pitch in Hz or cents?", "pitch_unit", PITCH_UNITS) if doubt else "hz"
+            unit = _unnamed_unit(without_fillers(values, "hz", replace(intake, notes=[])), intake)
         if unit == "semitones":
             values, unit = values * 100, "cents"
         values = without_fillers(values, unit, intake)
@@ -47,6 +48,26 @@ def to_hz(values: np.ndarray, unit: str | None, intake: Intake, zero_hz: float |
         return zero_hz * 2 ** (values / 1200)
 
 
+def _unnamed_unit(values: np.ndarray, intake: Intake) -> str:
+    def choices(likeliest: str) -> dict[str, str]:
+        return {likeliest: PITCH_UNITS[likeliest]} | PITCH_UNITS
+
+    positive = values[np.isfinite(values) & (values > 0)]
+    middle, high = np.percentile(positive, [50, 99]) if len(positive) else (0, 0)
+    if doubt := _doubt_about_hz(values):
+        unit = "cents" if high > _HIGHEST_MIDI_NOTE else "midi" if middle >= _LOWEST_MIDI_NOTE else "semitones"
+        return intake.ask(f"{doubt} In what unit is its pitch?", "pitch_unit", choices(unit))
+    if middle > _HIGHEST_SUNG_MEDIAN_HZ:
+        intake.guess(
+            f"Its pitch was read as Hz, though {middle:.0f} is high for a voice. "
+            "If it is in cents, convert it with --pitch-unit cents.",
+            f"Its values lie around {middle:.0f}, which in Hz is high for a voice. In what unit is its pitch?",
+            "pitch_unit",
+            choices("hz"),
+        )
+    return "hz"
+
+
 def _doubt_about_hz(values: np.ndarray) -> str:
     # Trackers write unvoiced as 0, as -1, or as their best guess with a minus sign.
     sounding = values[np.isfinite(values) & (values != 0)]
@@ -59,13 +80,18 @@ def _doubt_about_hz(values: np.ndarray) -> str:
         return ""
     sizes = abs(sounding)
     low, middle, high = np.percentile(sizes, [5, 50, 95])
+    # Cents pass through 0 on their way below Sa. A tracker's guesses stay as far from it as its pitch does.
+    passes_zero = len(np.unique(sizes[sizes < _LOWEST_HZ])) > 2
     in_doubt = (
         np.mean(sizes < _LOWEST_HZ) > 0.01
+        or (len(fillers) > 1 and passes_zero)
         or middle > _HIGHEST_MEDIAN_HZ
         or sizes.max() < _HIGHEST_MIDI
         or high > _WIDEST_RATIO * low
     )
-    return f"Its values run from {sounding.min():g} to {sounding.max():g}, unlike a melody in Hz." if in_doubt else ""
+    return (
+        f"Its values run from {sounding.min():.4g} to {sounding.max():.5g}, unlike a melody in Hz." if in_doubt else ""
+    )
 
 
 def to_contour(times_s: np.ndarray, hz: np.ndarray, duration_s: float = 0.0) -> Contour:

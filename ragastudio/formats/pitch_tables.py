@@ -10,6 +10,7 @@ import numpy as np
 from ragastudio.formats.bare_tables import number_columns
 from ragastudio.formats.cells import is_counter, to_numbers, to_times
 from ragastudio.formats.grid import Grid, Row, split_rows
+from ragastudio.formats.headers import rival_pitch_columns
 from ragastudio.formats.limits import Unreadable, quoted
 from ragastudio.formats.pitch_grid import to_contour, to_hz
 from ragastudio.formats.reading import Intake
@@ -42,6 +43,8 @@ def pitch_columns(grid: Grid) -> tuple[int, int]:
 def read_pitch_table(grid: Grid, intake: Intake) -> Contour:
     units, names = (grid.header.units, grid.header.names) if grid.header else ({}, [])
     columns = pitch_columns(grid)
+    if grid.header and (rivals := rival_pitch_columns(grid.header)):
+        columns = columns[0], _chosen_column([columns[1], *rivals], names, intake)
     voicing = voicing_column(names, columns)
     if not names and grid.sample and number_columns(grid.sample).stop == len(grid.sample[0].cells) == columns[1] + 2:
         voicing = columns[1] + 1
@@ -63,6 +66,19 @@ def read_pitch_table(grid: Grid, intake: Intake) -> Contour:
     if voicing is not None and scores:
         hz = without_unsure(hz, scores[0], names[voicing] if names else "", intake)
     return to_contour(times_s, hz)
+
+
+def _chosen_column(columns: list[int], names: list[str], intake: Intake) -> int:
+    called = [names[column] for column in columns]
+    if intake.reading.layer in called:
+        return columns[called.index(intake.reading.layer)]
+    intake.guess(
+        f"Its column {quoted(called[0])} was read as pitch. For another, convert it with --layer {quoted(called[1])}.",
+        "Which of its columns is the melody?",
+        "layer",
+        {name: name for name in called},
+    )
+    return columns[0]
 
 
 def _blocks(grid: Grid, columns: tuple[int, ...], intake: Intake) -> Iterator[np.ndarray]:

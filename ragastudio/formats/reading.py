@@ -30,9 +30,9 @@ class Reading:
     """Answers to what a file leaves open. Each is also a flag of `ragastudio convert`; None lets the file decide.
 
     `content` is marks, pitch or tonic; `separator` is tab, comma, semicolon or spaces; `second_column` is end, duration
-    or value; `time_unit` is s, ms, min, min.sec or h:mm; `pitch_unit` is hz, cents, midi or semitones.
-    `tonic_hz` is what cents are counted from. `layer` names a pitch layer or a sheet. `tier` takes the marks of a file
-    that has no tiers. `recording` picks the media offset of an ELAN file, and gives the rate of a table's samples.
+    or value; `time_unit` is s, ms, min, min.sec, m:ss or h:mm; `pitch_unit` is hz, cents, midi or semitones.
+    `tonic_hz` is what cents are counted from. `layer` names a pitch layer, column or sheet. `tier` takes the marks of a
+    file with no tiers. `recording` picks the media offset of an ELAN file, and gives the rate of a table's samples.
     """
 
     content: str | None = None
@@ -54,7 +54,7 @@ class Ambiguous(RagaStudioError):
     """
 
     def __init__(self, path: Path, question: str, setting: str, choices: Mapping[str, str]) -> None:
-        self.question, self.setting, self.choices = question, setting, dict(choices)
+        self.path, self.question, self.setting, self.choices = path, question, setting, dict(choices)
         flag = "--" + setting.removesuffix("_hz").replace("_", "-")
         values = "|".join(value if value.isidentifier() else quoted(value) for value in list(choices)[:12]) or "HZ"
         super().__init__(f"{path}: {question} Settle it with `ragastudio convert FILE -o OUT {flag} {values}`.")
@@ -62,13 +62,17 @@ class Ambiguous(RagaStudioError):
 
 @dataclass(frozen=True)
 class Contents:
-    """What a file held. `notes` say what was assumed or left out."""
+    """What a file held. `notes` say what was assumed or left out.
+
+    `guesses` are the questions whose first choice was taken, as likely enough not to stop for.
+    """
 
     format: str
     marks: list[Mark]
     contour: Contour | None
     tonic_hz: float | None
     notes: list[str]
+    guesses: list[Ambiguous] = field(default_factory=list, compare=False)
 
 
 def clean_text(text: str) -> str:
@@ -99,6 +103,7 @@ class Intake:
     marks: list[Mark] = field(default_factory=list)
     pitch_layers: dict[str, Callable[[], Contour]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    guesses: list[Ambiguous] = field(default_factory=list)
     _tier_names: Counter[str] = field(default_factory=Counter)
     _numbered_kinds: dict[str, TierKind] = field(default_factory=dict)
 
@@ -108,6 +113,12 @@ class Intake:
         if answer not in choices:
             raise Ambiguous(self.path, question, setting, choices)
         return answer
+
+    def guess(self, remark: str, question: str, setting: str, choices: Mapping[str, str]) -> None:
+        """The first choice is taken. A command makes the remark, and the window, where asking costs little, asks."""
+        if getattr(self.reading, setting) is None and remark not in self.notes:
+            self.guesses.append(Ambiguous(self.path, question, setting, choices))
+        self.note(remark)
 
     def note(self, text: str) -> None:
         if text not in self.notes:

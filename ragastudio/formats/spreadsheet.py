@@ -18,6 +18,7 @@ from ragastudio.formats.grid import SAMPLE_ROWS, Grid, Row, sheet_grid, typed_gr
 from ragastudio.formats.limits import MAX_COLUMNS, MAX_LABEL_LETTERS, MAX_VALUES, Unreadable, check_count, check_size
 from ragastudio.formats.reading import Intake
 from ragastudio.formats.tables import is_table
+from ragastudio.formats.time_units import CLOCK_CHOICES
 from ragastudio.formats.writing import Export, printable
 
 ZIP_MAGIC = b"PK\x03\x04"
@@ -81,7 +82,7 @@ def _read_rows(data: bytes, intake: Intake, whole: bool) -> list[Row]:
 
 def _holds_table(sheet: Any, intake: Intake) -> bool:
     # What is remarked of a sheet that is not chosen is not passed on.
-    return is_table(_grid(list(islice(_rows(sheet, replace(intake, notes=[])), SAMPLE_ROWS))))
+    return is_table(_grid(list(islice(_rows(sheet, replace(intake, notes=[], guesses=[])), SAMPLE_ROWS))))
 
 
 def _rows(sheet: Any, intake: Intake) -> Iterator[Row]:
@@ -111,9 +112,12 @@ def _typed_clock(cell: Any, intake: Intake) -> str:
     if value.days < 1 and not _HOURS_AND_MINUTES.search(cell.number_format):
         return ""
     if total_s and intake.reading.time_unit is None:
-        intake.note(
+        intake.guess(
             "Excel holds times such as 1:30 as hours and minutes. They were read as minutes and seconds; "
-            "for hours, convert it with --time-unit h:mm."
+            "for hours, convert it with --time-unit h:mm.",
+            "Excel holds times such as 1:30 as hours and minutes. What was meant?",
+            "time_unit",
+            CLOCK_CHOICES,
         )
     return f"{total_s // 3600}:{total_s // 60 % 60:02}"
 

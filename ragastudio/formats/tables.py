@@ -1,5 +1,6 @@
 """Tells what a table holds, and hands it to the reader for that."""
 
+import re
 import unicodedata
 from collections import Counter
 from dataclasses import replace
@@ -21,6 +22,12 @@ from ragastudio.model.contour import TONIC_RANGE_HZ
 NOT_KNOWN = "it is not audio, nor pitch, marks or a collection in a format that Raga Studio reads."
 _LONGEST_PITCH_STEP_S = 0.1
 _CONTENTS = {"pitch": "Pitch: a time and a frequency", "marks": "Marks"}
+# A bare `sa 147` may be a mark, so it takes `tonic`, `=` or `Hz` to make it a tonic.
+_WORDED_TONIC = re.compile(
+    r"(?=.*(?:tonic|=|hz))(?:(?:tonic|sa|sh?ruth?i)[ _(]{0,2}(?:hz\)?)?[\s:=,;]{1,4})?(\d+(?:[.,]\d+)?) ?(?:hz)?",
+    re.IGNORECASE | re.DOTALL,
+)
+_ONE_TONIC = "a tonic file holds one number: Sa in Hz, between {:g} and {:g}.".format(*TONIC_RANGE_HZ)
 
 
 def table_kinds(grid: Grid) -> tuple[Kind, ...]:
@@ -120,6 +127,18 @@ def _unify_tiers(intake: Intake) -> None:
         intake.marks = [replace(mark, tier=slips[mark.tier]) if mark.tier in slips else mark for mark in intake.marks]
 
 
+def is_worded_tonic(text: str) -> bool:
+    """True for `Sa = 146.8 Hz` and the like, with nothing else."""
+    return len(text) < 100 and _WORDED_TONIC.fullmatch(text.strip()) is not None
+
+
+def read_worded_tonic(text: str, intake: Intake) -> None:
+    found = _WORDED_TONIC.fullmatch(text.strip())
+    if not found or not TONIC_RANGE_HZ[0] <= to_number(found[1]) <= TONIC_RANGE_HZ[1]:
+        raise Unreadable(_ONE_TONIC)
+    intake.format, intake.tonic_hz = "Tonic", to_number(found[1])
+
+
 def _read_tonic(grid: Grid, intake: Intake) -> bool:
     """A file of one number is Saraga's tonic, or a single sama."""
     cells = [cell for row in grid.sample for cell in row.cells if cell.strip()]
@@ -128,7 +147,7 @@ def _read_tonic(grid: Grid, intake: Intake) -> bool:
     lowest, highest = TONIC_RANGE_HZ
     if grid.header or len(cells) != 1 or not lowest <= to_number(cells[0]) <= highest:
         if content == "tonic" or (named and content is None):
-            raise Unreadable(f"a tonic file holds one number: Sa in Hz, between {lowest:g} and {highest:g}.")
+            raise Unreadable(_ONE_TONIC)
         return False
     if content is None and not named and ("sama" in name or intake.wanted is Kind.MARKS):
         return False

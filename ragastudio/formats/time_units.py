@@ -10,11 +10,17 @@ from ragastudio.formats.limits import Unreadable, quoted
 from ragastudio.formats.reading import Intake
 
 TIME_UNITS = {"ms": "Milliseconds", "s": "Seconds"}
-MIN_SEC, HOURS_MINUTES = "min.sec", "h:mm"
+MIN_SEC, MINUTES_SECONDS, HOURS_MINUTES = "min.sec", "m:ss", "h:mm"
+CLOCK_CHOICES = {
+    MINUTES_SECONDS: "Minutes and seconds: 1:30 is 90 s",
+    HOURS_MINUTES: "Hours and minutes: 1:30 is an hour and a half",
+}
 _SECONDS = {"s": 1.0, "ms": 0.001, "min": 60.0, "clock": 1.0}
 _DOTTED_CHOICES = {MIN_SEC: "Minutes and seconds: 1.30 is 90 s", "s": "Seconds", "min": "Minutes: 1.30 is 78 s"}
 _MIN_SEC = re.compile(r"\d{1,3}(?:[.,]([0-5]\d?))?")
 _DOTTED_HOURS = re.compile(r"\s*(\d\d?)\.([0-5]\d)\.([0-5]\d)\s*")
+_WHOLE_MINUTE = re.compile(r"\s*(\d+:\d\d):00(?:[.,]0+)?\s*")
+_WHOLE_MINUTES_TO_REMARK = 3
 # Six in ten decimal fractions could be a count of seconds, so ten different ones do by chance once in 165 files.
 _FRACTIONS_TO_ASK, _FRACTIONS_TO_REMARK = 10, 4
 
@@ -47,8 +53,10 @@ def to_seconds(cells: Sequence[str], lines: Sequence[int], what: str, unit: str 
     unit = intake.reading.time_unit or unit
     if unit == MIN_SEC:
         cells = [":".join(found.groups()) if (found := _DOTTED_HOURS.fullmatch(cell)) else cell for cell in cells]
+    if unit == MINUTES_SECONDS:
+        cells = [found[1] if (found := _WHOLE_MINUTE.fullmatch(cell)) else cell for cell in cells]
     times = to_times(cells, lines, what)
-    if unit in (None, "s"):
+    if unit in (None, "s", MINUTES_SECONDS):
         return times
     if unit == HOURS_MINUTES:
         return times * np.where([cell.count(":") == 1 for cell in cells], 60, 1)
@@ -66,18 +74,36 @@ def dotted_unit(cells: Sequence[str], unit: str | None, intake: Intake) -> str |
     """People write a minute and a half as 1.30. `cells` are all the starts and ends, and `unit` is the header's."""
     if intake.reading.time_unit or unit not in (None, "min", "clock"):
         return unit
+    if any(map(_DOTTED_HOURS.fullmatch, cells)) and all(
+        _DOTTED_HOURS.fullmatch(cell) or _MIN_SEC.fullmatch(cell.strip()) for cell in cells
+    ):
+        intake.note("Times such as 1.02.30 were read as hours, minutes and seconds.")
+        return MIN_SEC
+    _doubt_whole_minutes(cells, intake)
     fractions = []
     for cell in cells:
         if not (found := _MIN_SEC.fullmatch(cell.strip())):
             return unit
         fractions += [found[1]] if found[1] else []
     different = {fraction.ljust(2, "0") for fraction in fractions} - {"00"}
-    in_pairs = all(len(fraction) == 2 for fraction in fractions)
+    # A spreadsheet drops the last zero of 1.30.
+    in_pairs = 2 * sum(len(fraction) == 2 for fraction in fractions) > len(fractions)
+    question = "No time has more than 59 after its point. Are they minutes and seconds?"
     if different and (unit or (len(different) >= _FRACTIONS_TO_ASK)):
         choices = {key: _DOTTED_CHOICES[key] for key in (MIN_SEC, "min" if unit == "min" else "s")}
-        return intake.ask(
-            "No time has more than 59 after its point. Are they minutes and seconds?", "time_unit", choices
-        )
+        return intake.ask(question, "time_unit", choices)
     if in_pairs and len(different) >= _FRACTIONS_TO_REMARK:
-        intake.note("Its times were read as seconds. If 1.30 means 1:30, convert it with --time-unit min.sec.")
+        remark = "Its times were read as seconds. If 1.30 means 1:30, convert it with --time-unit min.sec."
+        intake.guess(remark, question, "time_unit", {key: _DOTTED_CHOICES[key] for key in ("s", MIN_SEC)})
     return unit
+
+
+def _doubt_whole_minutes(cells: Sequence[str], intake: Intake) -> None:
+    """LibreOffice and Google Sheets turn a typed 1:30 into 01:30:00, and keep no sign of what was typed."""
+    if all(map(_WHOLE_MINUTE.fullmatch, cells)) and len(set(cells)) >= _WHOLE_MINUTES_TO_REMARK:
+        intake.guess(
+            "All its times are whole minutes. If 1:30:00 means 90 s, convert it with --time-unit m:ss.",
+            "All its times are whole minutes, as when a spreadsheet turns 1:30 into 1:30:00. What was meant?",
+            "time_unit",
+            dict(reversed(CLOCK_CHOICES.items())),
+        )

@@ -28,7 +28,13 @@ _LONGEST_LINE = 40_000
 def split_range(cell: str) -> tuple[str, str] | None:
     cell = cell.strip(" []()")
     found = _RANGE.fullmatch(cell) or _COMMA_RANGE.fullmatch(cell)
-    return (found[1], found[2]) if found else None
+    return (found[1], _whole_end(found[1], found[2])) if found else None
+
+
+def _whole_end(start: str, end: str) -> str:
+    """`1:02-05` ends at 1:05."""
+    minutes, colon, _ = start.rpartition(":")
+    return minutes + colon + end if re.fullmatch(r"[0-5]\d(\.\d+)?", end) else end
 
 
 def _find_range(line: str) -> re.Match[str] | None:
@@ -58,7 +64,7 @@ def are_typed_ranges(lines: Iterable[str]) -> bool:
 
 
 def typed_rows(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, list[str]]]:
-    """Start, end and label. A point ends where it starts. A line above the first mark is given as one cell."""
+    """Start, end and label. A point has no end. A line above the first mark is given as one cell."""
     begun = False
     for number, whole in lines:
         if not whole.strip(" \t,;") or whole.startswith(("#", "```")):
@@ -73,7 +79,8 @@ def typed_rows(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, list[str
         if found is None or (found.lastindex == 1 and re.match(rf"{_TO}\d", line[found.end() :])):
             raise Unreadable("this is neither a time nor a range, such as 1:15 - 1:20.", number)
         begun = True
-        yield number, [found[1], found.groups()[-1], _label(line[: found.start()], line[found.end() :])]
+        end = _whole_end(found[1], found[2]) if found.lastindex == 2 else ""
+        yield number, [found[1], end, _label(line[: found.start()], line[found.end() :])]
 
 
 def _label(before: str, after: str) -> str:

@@ -222,3 +222,80 @@ def test_nyas_and_tani_have_their_own_tiers(saved):
     [tani], [nyas] = (read_marks(saved("15.25\t21.5\n", f"a.{suffix}")) for suffix in ("taniSegKNN", "flatSegNyas"))
     assert (tani.span, tani.tier, tani.kind, nyas.tier) == ((15.25, 21.5), "tani", TierKind.SECTIONS, "nyas")
     assert nyas.kind is not TierKind.PHRASES
+
+
+def saved_sheet(path, *rows):
+    workbook = openpyxl.Workbook()
+    for row in rows:
+        workbook.active.append(row)
+    workbook.save(path)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("times", "as_shown", "unit"),
+    [
+        ([1.02, 1.15, 1.3, 1.42], (1.3, 1.42), "min.sec"),
+        ([datetime.time(1, minute) for minute in (2, 15, 30, 42)], (5400, 6120), "m:ss"),
+        (["01:02:00", "01:15:00", "01:30:00", "01:42:00"], (5400, 6120), "m:ss"),
+    ],
+)
+def test_times_that_a_spreadsheet_may_have_changed_are_a_guess(tmp_path, times, as_shown, unit):
+    path = saved_sheet(tmp_path / "book.xlsx", ["start", "end"], times[:2], times[2:])
+    contents = read_file(path)
+    [guess], [remark] = contents.guesses, contents.notes
+    taken, other = (read_file(path, Reading(time_unit=choice)) for choice in guess.choices)
+    assert (contents.marks[1].span, taken.marks[1].span, other.marks[1].span) == (as_shown, as_shown, (90, 102))
+    assert (f"--time-unit {unit}" in remark, taken.notes, other.notes) == (True, [], [])
+
+
+@pytest.mark.parametrize(
+    ("text", "expected", "remark"),
+    [
+        ("0:12-15 ga\n1:02-05 ri\n", [(12, 15), (62, 65)], ""),
+        ("time,phrase\n1:00:12-15,ga\n1:02-1:05,ri\n", [(3612, 3615), (62, 65)], ""),
+        ("0:12 - 0:15 ga\n1:30 - end ri\n", [(12, 15), (90, 90)], "point: line 2"),
+        ("time,phrase\n0:12-0:15,ga\n1:30,ri\n", [(12, 15), (90, 90)], "point: line 3"),
+        ("start,end\n59.30,59.45\n59.50,1.00.12\n", [(3570, 3585), (3590, 3612)], "hours"),
+    ],
+)
+def test_times_typed_in_haste(saved, text, expected, remark):
+    contents = read_file(saved(text))
+    assert [mark.span for mark in contents.marks] == expected
+    assert [remark in note for note in contents.notes] == [True] * bool(remark)
+
+
+def curve(values):
+    return "".join(f"{row / 100},{value:.2f}\n" for row, value in enumerate(values))
+
+
+@pytest.mark.parametrize(
+    ("values", "unit"),
+    [
+        (np.r_[np.linspace(400, 1100, 990), 20, 8, -5, -60, -100], "cents"),
+        (np.linspace(50, 62, 300), "midi"),
+        (np.linspace(-3, 14, 300), "semitones"),
+    ],
+)
+def test_the_likeliest_unit_of_pitch_is_offered_first(saved, values, unit):
+    with pytest.raises(Ambiguous) as asked:
+        read_pitch(saved("time,pitch\n" + curve(values)))
+    assert next(iter(asked.value.choices)) == unit
+
+
+def test_hz_that_are_high_for_a_voice_are_a_guess(saved):
+    high, usual = (read_file(saved(curve(np.linspace(low, 2 * low, 300)))) for low in (500, 200))
+    assert (high.contour.hz[0], [guess.setting for guess in high.guesses], usual.notes) == (500, ["pitch_unit"], [])
+
+
+def test_a_second_trackers_column_is_told_of_and_can_be_chosen(saved):
+    rows = "".join(f"{row / 100},220,440\n" for row in range(50))
+    assert read_file(saved("time,hz,cents\n" + rows)).notes == []
+    contents = read_file(path := saved("time,f0_crepe,f0_pyin\n" + rows))
+    assert (contents.contour.hz[9], "f0_pyin" in contents.notes[0]) == (220, True)
+    assert read_pitch(path, Reading(layer="f0_pyin")).hz[9] == 440
+
+
+@pytest.mark.parametrize("text", ["Sa = 146.8 Hz\n", "146,8Hz", "tonic_hz\r\n146.8\r\n", "\ufeffTonic: 146.8"])
+def test_a_tonic_may_be_put_in_words(saved, text):
+    assert read_file(saved(text)).tonic_hz == 146.8
