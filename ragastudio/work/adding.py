@@ -1,7 +1,7 @@
 """Adds recordings to a project, and analyses many at once. One bad file never stops the rest."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,7 +9,7 @@ from pathlib import Path
 from ragastudio import formats
 from ragastudio.audio.decode import open_audio
 from ragastudio.errors import Cancelled, RagaStudioError
-from ragastudio.formats.detect import read_for
+from ragastudio.formats.detect import log_notes, read_for
 from ragastudio.formats.side_files import MarksOnce, SideFile
 from ragastudio.model import Contour, Mark, Source
 from ragastudio.progress import Progress, silent, tracked
@@ -26,13 +26,17 @@ from ragastudio.work.versions import unknown
 
 @dataclass(frozen=True)
 class Incoming:
-    """A recording whose files have been read, ready to be added in one quick edit."""
+    """A recording whose files have been read, ready to be added in one quick edit.
+
+    `notes` say what was assumed in reading one that is a file of pitch.
+    """
 
     source: Source
     file_id: int
     is_audio: bool
     contour: Contour | None
     marks: list[Mark]
+    notes: Sequence[str] = ()
 
 
 def read_incoming(
@@ -56,6 +60,7 @@ def read_incoming(
             raise
         except RagaStudioError as error:
             problems.append(error)
+    files |= {file.path: file for file in _twins(incoming)}
     if account is not None:
         account += files.values()
     return incoming, problems
@@ -116,6 +121,15 @@ def analyse_recordings(
             stopping = True
 
 
+def _twins(incoming: Sequence[Incoming]) -> Iterator[SideFile]:
+    """A project knows a file by its content, so a copy under another name becomes no second recording."""
+    firsts: dict[int, Path] = {}
+    for each in incoming:
+        if (first := firsts.setdefault(each.file_id, each.source.path)) != each.source.path:
+            remark = f"it is a copy of {first.name}, so they are one recording."
+            yield SideFile(each.source.path, first, "audio" if each.is_audio else "pitch", remarks=(remark,))
+
+
 def _sources(path: Path | Source, files: dict[Path, SideFile]) -> list[Source]:
     if isinstance(path, Source):
         return [path]
@@ -144,12 +158,16 @@ def _read(project: Store, source: Source, files: dict[Path, SideFile]) -> Incomi
     if is_audio:
         open_audio(source.path).read(0, 1)
     pitch = side_file(source.pitch_path, formats.Kind.PITCH) if source.pitch_path else None
-    contour = pitch.contour if pitch else None if is_audio else formats.read_pitch(source.path, reading)
+    contour, notes = pitch.contour if pitch else None, []
+    if not pitch and not is_audio:
+        own = read_for(source.path, reading, silent, formats.Kind.PITCH)
+        contour, notes = own.contour, own.notes
+        log_notes(source.path, notes)
     marked = {path: contents for path in source.mark_paths if (contents := side_file(path, formats.Kind.MARKS))}
     once = MarksOnce()
     marks = [mark for contents in marked.values() for mark in once.new(contents.marks)]
     source = replace(source, pitch_path=source.pitch_path if pitch else None, mark_paths=tuple(marked))
-    return Incoming(source, register_file(project, source.path), is_audio, contour, marks)
+    return Incoming(source, register_file(project, source.path), is_audio, contour, marks, notes)
 
 
 def _add(project: Store, edit: Edit, incoming: Incoming) -> int:

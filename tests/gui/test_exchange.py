@@ -5,6 +5,7 @@ import pytest
 import soundfile
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QRadioButton
 
 from ragastudio.formats import read_marks, read_pitch
 from ragastudio.gui.features.files.exchange import Exchange
@@ -157,3 +158,41 @@ def test_export_never_replaces_an_imported_file(singing, drop, tmp_path):
     drop(TWO_MARKS)
     export(singing, "export-marks", tmp_path / "file0.csv")
     assert ((tmp_path / "file0.csv").read_text(), "another name" in singing.notice) == (TWO_MARKS, True)
+
+
+def test_pitch_given_as_marks_is_offered_as_the_melody(singing, drop):
+    dialog = drop("time,frequency\n" + "".join(f"{row / 100},220\n" for row in range(200)), content="marks")
+    assert (singing.session.marks, "220 Hz" in dialog.summary.text()) == ([], True)
+    dialog.import_button.click()
+    singing.settle()
+    assert (singing.session.marks, singing.studio.actions["forget-pitch"].isEnabled()) == ([], True)
+
+
+def test_what_a_command_would_guess_is_asked(singing, drop):
+    dialog = drop("time,phrase\n0.01-0.02,ga\n0.03-0.04,ri\n")
+    assert singing.session.marks == []
+    dialog.questions[0].findChildren(QRadioButton)[1].click()
+    singing.settle()
+    dialog.import_button.click()
+    singing.settle()
+    assert samples.spans(singing.session.marks) == [(1, 2, "ga"), (3, 4, "ri")]
+
+
+def test_a_folders_copies_and_unclear_curves_are_told_of(user, tmp_path):
+    (folder := tmp_path / "concerts").mkdir()
+    for name in ("Kapi", "Track 1"):
+        soundfile.write(folder / f"{name}.wav", np.sin(np.arange(40000) / 6) / 2, 8000)
+    (folder / "Todi.csv").write_text("time,cents\n" + "".join(f"{row / 100},{row}\n" for row in range(200)))
+    user.studio.features["opening"].open([folder])
+    user.settle()
+    assert ("Open it by itself" in user.notice, "--tonic" in user.notice) == (True, False), user.notice
+    user.studio.actions.trigger("side-files")
+    assert "copy of Kapi.wav" in user.studio.feature(Exchange).importer.side_files.detail.text()
+
+
+def test_what_was_assumed_of_an_opened_pitch_file_is_said(user, tmp_path):
+    rows = "".join(f"{row / 100},{220 + row / 9},{0.9 if row < 400 else 0.1}\n" for row in range(500))
+    (path := tmp_path / "Todi.csv").write_text("time,frequency,confidence\n" + rows)
+    user.studio.features["opening"].open([path])
+    user.settle()
+    assert "20% of its rows were read as unvoiced" in user.notice

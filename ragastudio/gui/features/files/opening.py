@@ -107,7 +107,7 @@ class Opening(WindowFeature):
                 self.show_recording(ids[0])
             if len(ids) > 1:
                 self.analyse(ids[1:])
-            self._tell(problems)
+            self._tell(problems, [f"{each.source.path.name}: {note}" for each in incoming for note in each.notes])
             if account and (exchange := studio.installed(Exchange)):
                 exchange.importer.tell_of(account, dict(zip((each.source.path for each in incoming), ids, strict=True)))
             self._import(annotations)
@@ -129,12 +129,13 @@ class Opening(WindowFeature):
         title = f"Analysing {counted(len(recording_ids), 'recording')}"
         self._studio.jobs.start(title, work, self._tell, whole_project=True)
 
-    def _tell(self, problems: list[RagaStudioError]) -> None:
-        more = [f"…and {len(problems) - 3} more."] if len(problems) > 3 else []
-        if len(problems) == 1:
+    def _tell(self, problems: list[RagaStudioError], notes: Sequence[str] = ()) -> None:
+        lines = [*map(_worded, problems), *notes]
+        more = [f"…and {len(lines) - 3} more."] if len(lines) > 3 else []
+        if problems and lines == [str(problems[0])]:
             self._studio.report(problems[0])
-        elif problems:
-            self._studio.warn("\n".join([*map(str, problems[:3]), *more]))
+        elif lines:
+            self._studio.warn("\n".join([*lines[:3], *more]))
 
     def _ask_files(self) -> None:
         if paths := self._studio.ask_open_paths("Open", _RECORDING_FILTER):
@@ -202,12 +203,18 @@ class Opening(WindowFeature):
         menu.addAction(clear)
 
 
+def _worded(problem: RagaStudioError) -> str:
+    if isinstance(problem, formats.Ambiguous):
+        return f"{problem.path}: {problem.question} Open it by itself to answer."
+    return str(problem)
+
+
 def _kind(path: Path) -> formats.Kind | None:
     """None if it cannot be told. Adding it as a recording then gives the reason."""
     try:
         kinds = (formats.Kind.PROJECT,) if path.suffix == SUFFIX else kinds_in(path)
-        if kinds == (formats.Kind.PITCH,):
-            formats.read_file(path)
+        if kinds == (formats.Kind.PITCH,) and formats.read_file(path).guesses:
+            return formats.Kind.MARKS
     except formats.Ambiguous:
         return formats.Kind.MARKS  # Importing shows a preview and asks.
     except RagaStudioError:

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.formats import Ambiguous, Contents, Reading, read_file
+from ragastudio.formats import Ambiguous, Contents, Kind, Reading, read_file
 from ragastudio.formats.side_files import SideFile
 from ragastudio.gui.features.files.exchange.preview import PreviewDialog
 from ragastudio.gui.features.files.exchange.side_files import SideFilesDialog, summary
@@ -26,6 +26,7 @@ _FILTERS = {
     "tonic": "Tonic (*.txt *.tonic)",
 }
 _PARTS = {"marks": "Only its marks", "both": "Its marks, and its pitch as the melody", "pitch": "Only its pitch"}
+_CURVE = {"pitch": "Pitch, to be this recording's melody", "marks": "Marks"}
 
 
 @dataclass
@@ -133,10 +134,13 @@ class Importer(WindowFeature):
             kinds = importable_kinds(path)
             if recording and batch.content is None and len(kinds) > 1:
                 return reading, Ambiguous(path, "It holds marks and pitch. What should be imported?", "content", _PARTS)
+            if batch.content == "marks" and kinds == (Kind.PITCH,):
+                return reading, Ambiguous(path, "It looks like pitch, not marks. What is it?", "content", _CURVE)
             try:
-                return reading, read_file(path, reading, progress=progress)
+                contents = read_file(path, reading, progress=progress)
             except Ambiguous as question:
                 return reading, question
+            return reading, contents.guesses[0] if contents.guesses else contents
 
         def done(outcome: tuple[Reading, Contents | Ambiguous]) -> None:
             reading, found = outcome

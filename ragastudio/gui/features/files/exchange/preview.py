@@ -146,9 +146,10 @@ class PreviewDialog(Dialog):
             with suppress(RagaStudioError):
                 lines = first_lines(path, reading.encoding)
             try:
-                return lines, read_file(path, reading, progress=progress)
+                contents = read_file(path, reading, progress=progress)
             except RagaStudioError as error:
                 return lines, error
+            return lines, contents.guesses[0] if contents.guesses else contents
 
         self._studio.jobs.start("", work, lambda outcome: self._show(*outcome), key=_JOB)
 
