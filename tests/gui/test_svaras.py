@@ -97,8 +97,10 @@ def test_a_departure_is_shown_large_heard_and_kept_as_written(start_window, tmp_
     view, said = user.timeline.view, user.studio.status.said
     assert view.start_s < 5 < view.end_s < view.start_s + 3.1 and "sung as G3" in said.text()
     assert [(clip.start_s, clip.end_s) for clip in clips] == [pytest.approx((4.4, 5.7))]
-    user.press("A", "A")  # The second must not accept a match that nobody has heard.
+    user.press("A")
     assert [(mark.label, mark.extra) for mark in user.session.marks] == [("R2", {})] and not said.text()
+    user.press("A")  # It must not accept a match that nobody has heard.
+    assert len(user.session.marks) == 1 and "settled already" in said.text()
 
 
 def test_a_name_outside_the_raga_is_refused_and_phrases_get_their_own_bar_back(user):
@@ -182,6 +184,14 @@ def test_a_new_raga_is_used_and_cannot_take_anothers_name(user):
     dialog.save.click()
     user.settle()
     assert user.session.melody.raga == find_ragas("navina")[0]
+
+
+def test_a_line_that_does_not_fit_the_whole_recording_is_told_to_select_its_part(user):
+    dialog = user.studio.features["svaras"].notation.ask()
+    dialog.text.setPlainText("P D S R G P")
+    dialog.accepting.click()
+    user.settle()
+    assert "select that first" in user.notice
 
 
 def test_notation_is_checked_as_it_is_typed_and_is_laid_only_if_it_fits(user):

@@ -108,7 +108,8 @@ class Review(WindowFeature):
             judge_marks(self._session.project, self._session.recording_id, proposals, status)
             return
         if card is None and any(mark.kind is TierKind.SVARAS for mark in self._session.selected_marks):
-            return  # The key was meant for the svara, which is settled already.
+            self._studio.say("That svara is settled already. To judge a match, play it first.")
+            return
         if (card := card or self.current) is None or self.results is None:
             return
         mark, selection, query = self._mark_of(card), self._session.selection, self.results.unmarked

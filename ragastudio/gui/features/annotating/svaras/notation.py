@@ -10,7 +10,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.theme import colours, tint
 from ragastudio.gui.widgets.prompts import FormDialog
-from ragastudio.gui.widgets.text import plain_label, svara_names
+from ragastudio.gui.widgets.text import plain_label, restyled, svara_names
 from ragastudio.model import SVARA_TIER, Melody, Span, Status, TierKind
 from ragastudio.svaras.alignment import Alignment, lay_notation, notation_of
 from ragastudio.svaras.keys import DEPARTS
@@ -39,7 +39,8 @@ class NotationDialog(FormDialog):
         self._raga = raga
         self.text = QPlainTextEdit(text)
         self.text.setAccessibleName("Notation")
-        self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        fixed = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+        self.text.setFont(restyled(fixed, 1.3))  # Or the dots of the octaves are specks.
         self.text.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.text.setTabChangesFocus(True)
         self.text.setPlaceholderText("G , G , R , , , | S S R R | G G R R ||\nnin nu ko ri")
@@ -51,7 +52,7 @@ class NotationDialog(FormDialog):
         keys = QKeySequence("Ctrl+Return")
         QShortcut(keys, self).activated.connect(self.accepting.click)
         self.accepting.setToolTip(keys.toString(QKeySequence.SequenceFormat.NativeText))
-        self.resize(640, 380)
+        self.resize(760, 400)
         self.text.textChanged.connect(self._check)
         self._check()
 
