@@ -28,8 +28,8 @@ RESUMED_RATE = 0.15
 def example(seed):
     """A scene as the network hears it, in bytes so that hours of it fit in memory."""
     samples, hz = scene(seed)
-    layers = np.minimum(Spectra(samples).network_input() * BYTE_SCALE + 0.5, 255).astype(np.uint8)
-    return layers[:2].copy(), layers[2, 0].copy(), bin_of(hz).astype(np.float32)
+    heard = (np.minimum(part * BYTE_SCALE + 0.5, 255).astype(np.uint8) for part in Spectra.of(samples).network_input())
+    return *heard, bin_of(hz).astype(np.float32)
 
 
 def examples_of(seeds):
@@ -40,16 +40,17 @@ def _crop(rng, spectra, background, pitch_bins):
     """A random second, transposed a little and through another microphone."""
     start, shift = rng.integers(len(pitch_bins) - CROP_FRAMES), rng.integers(-4, 5)
     frames, bins = slice(start, start + CROP_FRAMES), np.arange(len(SPECTRUM_HZ))
-    layers = np.stack([*spectra[:, frames], np.broadcast_to(background, (CROP_FRAMES, len(bins)))])
-    layers = layers[..., np.clip(bins - shift, 0, bins[-1])] / np.float32(BYTE_SCALE)
+    moved = np.clip(bins - shift, 0, bins[-1])
+    layers, steady = spectra[:, moved, frames] / np.float32(BYTE_SCALE), background[moved] / np.float32(BYTE_SCALE)
     gain = np.interp(bins, np.linspace(0, bins[-1], 9), rng.normal(0, 0.04, 9)).astype(np.float32)
-    return layers + gain * np.minimum(4 * layers, 1), pitch_bins[frames] + np.float32(shift)
+    layers += gain[:, None] * np.minimum(4 * layers, 1)
+    return layers, steady + gain * np.minimum(4 * steady, 1), pitch_bins[frames] + np.float32(shift)
 
 
-def _loss(network, layers, pitch_bins):
+def _loss(network, layers, background, pitch_bins):
     # Without instructions of its own, bfloat16 is far slower than single precision.
     with torch.autocast("cpu", torch.bfloat16, enabled=torch.cpu._is_avx512_bf16_supported()):
-        outputs = network(layers)
+        outputs = network(layers, background)
     pitch, sounding = (output.float() for output in outputs)
     voiced = pitch_bins.isfinite()
     distance = (torch.arange(PITCH_BINS) - pitch_bins.nan_to_num()[..., None]) / TARGET_SPREAD_BINS
@@ -106,14 +107,13 @@ def fit(network, examples, steps, rate=1.0):
 
 
 def export(network, path):
-    names = ["layers", "pitch", "sounding"]
     torch.onnx.export(
         network.eval(),
-        (torch.zeros(1, 3, CROP_FRAMES, len(SPECTRUM_HZ)),),
+        (torch.zeros(1, 2, len(SPECTRUM_HZ), CROP_FRAMES), torch.zeros(1, len(SPECTRUM_HZ))),
         path,
-        input_names=names[:1],
-        output_names=names[1:],
-        dynamic_axes={name: {2 if name == "layers" else 1: "frames"} for name in names},
+        input_names=["layers", "background"],
+        output_names=["pitch", "sounding"],
+        dynamic_axes={"layers": {3: "frames"}, "pitch": {1: "frames"}, "sounding": {1: "frames"}},
         opset_version=17,
         dynamo=False,
     )

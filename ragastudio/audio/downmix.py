@@ -33,7 +33,7 @@ def downmix(blocks: Iterable[np.ndarray], only: int | None = None) -> Iterator[n
 
 def _agreeing_signs(block: np.ndarray, signs: np.ndarray) -> np.ndarray:
     """Turns over each channel that is plainly opposed to the loudest. The others stay as they were."""
-    some = block[:, ::13] * signs[:, None]
+    some = np.ascontiguousarray(block[:, ::13]) * signs[:, None]
     energies = (some * some).sum(axis=1)
     loudest = energies.argmax()
     opposed = (some * some[loudest]).sum(axis=1) < -_OPPOSED_CORRELATION * np.sqrt(energies * energies[loudest])

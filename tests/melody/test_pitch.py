@@ -1,3 +1,4 @@
+import itertools
 import json
 from dataclasses import asdict
 
@@ -13,6 +14,7 @@ from ragastudio.audio.hum import sing
 from ragastudio.errors import Cancelled, RagaStudioError
 from ragastudio.formats import read_pitch
 from ragastudio.melody.pitch import PitchMethod, PitchSettings, extract_pitch, pitch_candidates
+from ragastudio.melody.pitch.blocks import BlockReader
 from ragastudio.melody.pitch.path import Peaks, best_path
 from ragastudio.model import Contour, Span
 from tests.melody.ensemble import RATE_HZ, cents_between, drone, melody, mixed, performance, played, share_found
@@ -109,6 +111,16 @@ def test_blocks_start_at_the_focus_and_add_up_to_the_same_contour():
     assert shares == sorted(shares) and shares[-1] == 1
 
 
+def test_neighbouring_blocks_share_their_surroundings_and_get_what_they_would_alone(monkeypatch):
+    audio = Audio.from_samples(np.random.default_rng(0).normal(size=11_025 * 70), 11_025)
+    alone, reader = BlockReader(audio).read(3000, 4000, 0), BlockReader(audio)
+    reader.read(2000, 3000, 0)
+    read, counts = audio.read, []
+    monkeypatch.setattr(audio, "read", lambda start, stop: counts.append(stop - start) or read(start, stop))
+    np.testing.assert_array_equal(reader.read(3000, 4000, 0).surroundings.long, alone.surroundings.long)
+    assert sum(counts) < 12 * audio.rate_hz
+
+
 def test_cancelling_stops_before_the_end():
     blocks = {}
 
@@ -157,6 +169,16 @@ def test_the_path_ignores_a_moment_of_octave_error_and_of_doubt():
     sounding[5], sounding[20:] = -3, -5
     bins = best_path(Peaks(np.tile([50.0, 86.0], (30, 1)), scores), sounding)
     np.testing.assert_array_equal(bins, [50] * 20 + [np.nan] * 10)
+
+
+@pytest.mark.parametrize("count", [6, 7, 8, 9, 11])
+def test_the_path_is_the_cheapest_of_all(count):
+    """Between two pitches 200 cents apart, a move costs 4."""
+    every = np.array(list(itertools.product((0, 1), repeat=count)))
+    for scores in -np.random.default_rng(count).exponential(4, (20, count, 2)):
+        costs = 4 * np.abs(np.diff(every)).sum(axis=1) - scores[np.arange(count), every].sum(axis=1)
+        bins = best_path(Peaks(np.tile([50.0, 56.0], (count, 1)), scores), np.full(count, 100.0))
+        np.testing.assert_array_equal(bins, 50 + 6 * every[costs.argmin()])
 
 
 def test_a_scrap_between_pauses_is_dropped():

@@ -4,7 +4,7 @@ import numpy as np
 
 from ragastudio.audio.decode import Audio
 from ragastudio.errors import RagaStudioError
-from ragastudio.melody.pitch.blocks import SURROUNDINGS_FRAMES, frame_count, read_block
+from ragastudio.melody.pitch.blocks import SURROUNDINGS_FRAMES, BlockReader, frame_count
 from ragastudio.melody.pitch.harmonics import sharpened, without_harmonics
 from ragastudio.melody.pitch.network import RULED_OUT, listen, within_range
 from ragastudio.melody.pitch.path import best_path, find_peaks
@@ -34,13 +34,14 @@ def pitch_candidates(
     first, stop = frame_at(span.start_s), min(frame_at(span.end_s), frame_count(audio))
     if stop <= first:
         return []
-    samples, wanted, surroundings, _ = read_block(audio, first, stop, TRACKERS[PitchMethod.CONCERT].margin_frames)
-    sounding = np.where(Spectra(samples).audible, -RULED_OUT, RULED_OUT)
+    margin_frames = TRACKERS[PitchMethod.CONCERT].margin_frames
+    samples, wanted, surroundings, _ = BlockReader(audio).read(first, stop, margin_frames)
+    sounding = np.where(Spectra.of(samples).audible, -RULED_OUT, RULED_OUT)
     lines: list[np.ndarray] = []
     taken = np.zeros((len(sounding), PITCH_BINS), bool)
     while len(lines) < count and (sounding[wanted] > 0).any():
         progress(0.5 + 0.5 * len(lines) / count)
-        spectra = Spectra(samples)
+        spectra = Spectra.of(samples)
         logits = within_range(listen(spectra, surroundings)[0], settings)
         peaks = find_peaks(np.where(taken, RULED_OUT, logits), _PEAKS)
         bins = best_path(peaks._replace(scores=peaks.scores * (_FAINT_TRUST if lines else 1)), sounding)

@@ -4,9 +4,7 @@ import numpy as np
 
 from ragastudio.contour.frames import moving_sum, runs
 from ragastudio.melody.pitch.blocks import Block
-from ragastudio.melody.pitch.harmonics import harmonic_power, harmonics_of
-from ragastudio.melody.pitch.prominence import shares_of
-from ragastudio.melody.pitch.spectra import LONG_WINDOW, background, magnitudes
+from ragastudio.melody.pitch.harmonics import harmonic_power, harmonics_of, shares_of
 from ragastudio.model import OCTAVE_CENTS
 
 _SAME_LINE_CENTS = 300
@@ -35,11 +33,11 @@ def without_drone(hz: np.ndarray, spectrum: np.ndarray, block: Block) -> np.ndar
     """
     cents = OCTAVE_CENTS * np.log2(hz)
     starts, stops = runs(np.abs(np.diff(cents)) < _SAME_LINE_CENTS)
-    around = magnitudes(block.surroundings, LONG_WINDOW)
-    line, steady = np.nan_to_num(hz)[:, None], np.broadcast_to(background(around), spectrum.shape)
+    around = block.surroundings.long
+    line, steady = np.nan_to_num(hz)[:, None], block.surroundings.background()[None]
     level_db = _db(harmonic_power(line, spectrum)[:, 0])
     risen_db = level_db - _db(harmonic_power(line, steady)[:, 0])
-    shares, steady_shares = shares_of(line, spectrum), shares_of(line, steady)
+    shares, steady_shares = shares_of(line, spectrum)[:, 0], shares_of(line, steady)[:, 0]
     moving, still = np.zeros(len(hz), bool), []
     for piece in map(slice, starts, stops + 1):
         if _stands_out(risen_db[piece], shares[piece], steady_shares[piece]):
@@ -64,20 +62,25 @@ def _db(power: np.ndarray) -> np.ndarray:
     return 10 * np.log10(power + _TINY)
 
 
+def _quantile(values: np.ndarray, share: float) -> float:
+    """As `np.quantile`, which takes ten times as long over the many short pieces of a line."""
+    return float(np.interp(share * (len(values) - 1), np.arange(len(values)), np.sort(values)))
+
+
 def _stands_out(risen_db: np.ndarray, shares: np.ndarray, steady_shares: np.ndarray) -> bool:
     """A singer rises above the background, or outlasts a pluck, or holds a note until it is the background."""
-    share = np.median(shares)
-    rises = np.quantile(risen_db, 0.8) > np.interp(share, (0.5, _STRING_SHARE), _PLUCK_RISES_DB)
+    share = _quantile(shares, 0.5)
+    rises = _quantile(risen_db, 0.8) > np.interp(share, (0.5, _STRING_SHARE), _PLUCK_RISES_DB)
     lasts = len(shares) > _PLUCK_FRAMES and share > _LONG_STRING_SHARE
-    return bool(rises or lasts or np.median(steady_shares) > _STRING_SHARE)
+    return bool(rises or lasts or _quantile(steady_shares, 0.5) > _STRING_SHARE)
 
 
 def _wavering_cents(cents: np.ndarray) -> float:
     """How far most of a piece strays from one fixed pitch, or from the nearer of two."""
-    strays = np.abs(cents - np.quantile(cents, 0.5, method="lower"))
+    strays = np.abs(cents - np.sort(cents)[(len(cents) - 1) // 2])
     if (other := strays > _OTHER_STRING_CENTS).any():
-        strays = np.minimum(strays, np.abs(cents - np.median(cents[other])))
-    return float(np.quantile(strays, 0.8))
+        strays = np.minimum(strays, np.abs(cents - _quantile(cents[other], 0.5)))
+    return _quantile(strays, 0.8)
 
 
 def _is_lone_tone(level_db: np.ndarray, shares: np.ndarray) -> bool:

@@ -8,7 +8,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 import numpy as np
 
 from ragastudio.audio.decode import Audio
-from ragastudio.melody.pitch.blocks import SURROUNDINGS_FRAMES, frame_count, read_block
+from ragastudio.melody.pitch.blocks import SURROUNDINGS_FRAMES, BlockReader, frame_count
 from ragastudio.melody.pitch.settings import PitchSettings
 from ragastudio.melody.pitch.trackers import TRACKERS, Tracker
 from ragastudio.model import HOP_S, Contour
@@ -32,7 +32,7 @@ def extract_pitch(
     `on_block(first_frame, hz)` is called as each block is done, from the time that `focus()` names outward. The order
     does not change the result. Every callback runs on the caller's thread.
     """
-    tracker = TRACKERS[settings.method]
+    tracker, reader = TRACKERS[settings.method], BlockReader(audio)
     blocks: dict[int, np.ndarray] = {}
     running: deque[tuple[int, Future[np.ndarray]]] = deque()
 
@@ -51,8 +51,9 @@ def extract_pitch(
     with ThreadPoolExecutor(_WORKERS, "pitch") as pool:
         for first in _block_order(audio, tracker.block_frames, focus):
             audio.decode_all(report, until_s=(first + tracker.block_frames + SURROUNDINGS_FRAMES) * HOP_S)
-            running.append((first, pool.submit(_track_block, audio, first, tracker, settings)))
-            while running and (len(running) > _WORKERS or running[0][1].done() or not blocks):
+            running.append((first, pool.submit(_track_block, reader, first, tracker, settings)))
+            # Whoever watches gets the first block sooner if it has the processor to itself.
+            while running and (len(running) > _WORKERS or running[0][1].done() or (on_block and not blocks)):
                 collect()
         while running:
             collect()
@@ -60,11 +61,11 @@ def extract_pitch(
     return Contour(np.concatenate([np.empty(0, np.float32), *(blocks[first] for first in sorted(blocks))]))
 
 
-def _track_block(audio: Audio, first: int, tracker: Tracker, settings: PitchSettings) -> np.ndarray:
-    stop = min(first + tracker.block_frames, frame_count(audio))
+def _track_block(reader: BlockReader, first: int, tracker: Tracker, settings: PitchSettings) -> np.ndarray:
+    stop = min(first + tracker.block_frames, frame_count(reader.audio))
     if stop <= first:
         return np.empty(0, np.float32)
-    block = read_block(audio, first, stop, tracker.margin_frames)
+    block = reader.read(first, stop, tracker.margin_frames)
     hz = tracker.track(block, settings)[block.wanted]
     return np.where(settings.allows(hz), hz, np.nan).astype(np.float32)
 

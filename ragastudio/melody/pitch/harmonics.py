@@ -10,6 +10,9 @@ _TRUSTED_CENTS = 20
 # A pitch that moves this far within the window smears its harmonics, and is left as the network heard it.
 _SMEARING_CENTS = 80
 _MOST_REMOVED, _REMOVAL_FRAMES = 30, 5
+# A Hann window spreads a partial over its neighbours, so that its own bin holds about this much of its power.
+_IN_OWN_BIN = 0.625
+_TINY = 1e-20
 
 
 def sharpened(hz: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
@@ -32,8 +35,18 @@ def sharpened(hz: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
 
 
 def harmonic_power(hz: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
-    """For frames × pitches, the power that `Spectra.long` has on their first harmonics."""
-    return np.square(spectrum[np.arange(len(hz))[:, None, None], _nearest_bins(hz[..., None])]).sum(axis=2)
+    """For frames × pitches, the power that `Spectra.long` has on their first harmonics. One row serves every frame."""
+    row_starts = spectrum.shape[1] * np.arange(len(spectrum))[:, None, None]
+    return _power(spectrum.take(row_starts + _nearest_bins(hz[..., None])))
+
+
+def shares_of(hz: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
+    """The share of each frame's power that lies on the harmonics of each of its pitches."""
+    return harmonic_power(hz, spectrum) / (_IN_OWN_BIN * _power(spectrum)[:, None] + _TINY)
+
+
+def _power(magnitudes: np.ndarray) -> np.ndarray:
+    return np.einsum("...i,...i", magnitudes, magnitudes)
 
 
 def harmonics_of(hz: float, spectrum: np.ndarray) -> np.ndarray:

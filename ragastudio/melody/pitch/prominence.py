@@ -3,12 +3,10 @@
 import numpy as np
 
 from ragastudio.contour.frames import moving_sum
-from ragastudio.melody.pitch.harmonics import harmonic_power
+from ragastudio.melody.pitch.harmonics import shares_of
 from ragastudio.melody.pitch.path import Peaks
 from ragastudio.melody.pitch.spectra import hz_of
 
-# A Hann window spreads a partial over its neighbours, so that its own bin holds about this much of its power.
-_IN_OWN_BIN = 0.625
 # Nats for all of the sound's power, in choosing among pitches and between singing and a pause.
 _PITCH_WEIGHT, _SOUNDING_WEIGHT = 4, 6
 _CERTAINTY_WEIGHT = 4
@@ -17,7 +15,6 @@ _USUAL_SHARE, _USUAL_SCORE = 0.4, -0.5
 _BENEFIT, _HEARD_SHARES, _SURE_SHARES = 3, (0.15, 0.4), (0.1, 0.35)
 _SURE_ODDS, _REACH_FRAMES = 4, 300
 _DOMINANT_SHARES = (0.6, 0.9)
-_TINY = 1e-20
 
 
 def weighed(peaks: Peaks, sounding: np.ndarray, spectrum: np.ndarray) -> tuple[Peaks, np.ndarray]:
@@ -39,8 +36,3 @@ def _benefit_of_doubt(heard: np.ndarray, sure: np.ndarray, shares: np.ndarray) -
     often, surely = (moving_sum(frames, _REACH_FRAMES) / counts for frames in (heard, sure))
     deserved = np.maximum(np.interp(surely, _SURE_SHARES, (1, 0)), np.interp(shares, _DOMINANT_SHARES, (0, 1)))
     return _BENEFIT * np.interp(often, _HEARD_SHARES, (0, 1)) * deserved
-
-
-def shares_of(hz: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
-    """The share of each frame's power that lies on the harmonics of each of its pitches."""
-    return harmonic_power(hz, spectrum) / (_IN_OWN_BIN * np.square(spectrum).sum(axis=1, keepdims=True) + _TINY)

@@ -18,6 +18,10 @@ LONG_WINDOW, SHORT_WINDOW = 768, 384
 _SILENT_LEVEL = 3e-5
 _BACKGROUND_SHARE = 0.25
 _FLOOR = 10 ** (-60 / 20)
+# So many at a time stay in the processor's cache.
+_CACHED_FRAMES = 160
+# For a larger matrix product BLAS starts threads, which fight those that run the blocks and halve the speed.
+_PRODUCT_FRAMES = 32
 
 
 def bin_of(hz: np.ndarray) -> np.ndarray:
@@ -31,75 +35,90 @@ def hz_of(pitch_bin: np.ndarray) -> np.ndarray:
 def magnitudes(frames: np.ndarray, size: int) -> np.ndarray:
     """The Hann-windowed spectrum of each row, padded to `size` samples. A full-scale sine reads 0.5."""
     window = np.hanning(frames.shape[1] + 1)[:-1]
-    # With a norm, NumPy stays in single precision and is three times as fast.
-    return np.abs(np.fft.rfft(frames * (window * size / window.sum()).astype(np.float32), size, norm="forward"))
+    # NumPy is twice as fast on rows that it need not pad, and with a norm it stays in single precision.
+    padded = np.empty((len(frames), size), np.float32)
+    padded[:, len(window) :] = 0
+    np.multiply(frames, (window * size / window.sum()).astype(np.float32), out=padded[:, : len(window)])
+    return np.abs(np.fft.rfft(padded, norm="forward"))
 
 
 class Spectra:
-    """A block of samples at `RATE_HZ`, analysed every 10 ms. `long` is frames × bins, evenly spaced in Hz."""
+    """Rows of `LONG_WINDOW` samples at `RATE_HZ`, analysed. `long` is frames × bins, evenly spaced in Hz."""
 
-    def __init__(self, samples: np.ndarray) -> None:
-        frames = np.lib.stride_tricks.sliding_window_view(np.pad(samples, LONG_WINDOW // 2), LONG_WINDOW)
-        self.long, *self._layers = _analysed(frames[::HOP][: len(samples) // HOP])
-        self.audible = self._layers[1].max(axis=1) > _SILENT_LEVEL
+    def __init__(self, windows: np.ndarray) -> None:
+        count, edge = len(windows), (LONG_WINDOW - SHORT_WINDOW) // 2
+        by_hz = np.empty((2, count + -count % _PRODUCT_FRAMES, LONG_WINDOW // 2 + 1), np.float32)
+        by_hz[:, count:] = 0
+        self.long, short = by_hz[:, :count]
+        for first in range(0, count, _CACHED_FRAMES):
+            some = slice(first, first + _CACHED_FRAMES)
+            self.long[some] = magnitudes(windows[some], LONG_WINDOW)
+            short[some] = magnitudes(windows[some, edge:-edge], LONG_WINDOW)
+        self._layers = _by_pitch(by_hz)[..., :count]
+        self._level = self._layers[1].max(axis=0)
+        self.audible = self._level > _SILENT_LEVEL
 
-    def network_input(self, surroundings: np.ndarray | None = None) -> np.ndarray:
-        """Three layers × frames × bins, from 0 at the floor to about 1 where it is loud.
+    @classmethod
+    def of(cls, samples: np.ndarray) -> "Spectra":
+        """A frame every 10 ms."""
+        windows = np.lib.stride_tricks.sliding_window_view(np.pad(samples, LONG_WINDOW // 2), LONG_WINDOW)
+        return cls(windows[::HOP][: len(samples) // HOP])
 
-        What counts as loud, and as background, is judged from the windows of `surroundings`, or else from the block.
+    def network_input(self, surroundings: "Spectra | None" = None) -> tuple[np.ndarray, np.ndarray]:
+        """Two layers × bins × frames, and the background of each bin, from 0 at the floor to about 1 where it is loud.
+
+        What counts as loud, and as background, is judged from `surroundings` if anything is heard in them.
         """
-        long, short = self._layers if surroundings is None else _analysed(surroundings)[1:]
-        level = short.max(axis=1)
-        if not (audible := level > _SILENT_LEVEL).any():
-            return np.zeros((3, *long.shape), np.float32) if surroundings is None else self.network_input()
-        steady = _quantile(long[audible], _BACKGROUND_SHARE)
-        layers = np.stack([*self._layers, np.broadcast_to(steady, self._layers[0].shape)])
-        layers *= 1 / (_quantile(level[audible], 0.9) * _FLOOR)
-        layers += 1
-        np.log(layers, out=layers)
-        layers *= np.float32(-1 / np.log(_FLOOR))
-        return layers
+        judged = surroundings if surroundings is not None and surroundings.audible.any() else self
+        if not judged.audible.any():
+            return np.zeros(self._layers.shape, np.float32), np.zeros(len(SPECTRUM_HZ), np.float32)
+        steady = _quantile(judged._layers[0].T[judged.audible], _BACKGROUND_SHARE)
+        floor = _quantile(judged._level[judged.audible], 0.9) * _FLOOR
+        return _above(floor, self._layers), _above(floor, steady)
+
+    def background(self) -> np.ndarray:
+        """What sounds most of the time in `long`. Digital silence is left out."""
+        audible = self.long.max(axis=1) > _SILENT_LEVEL
+        return _quantile(self.long[audible], _BACKGROUND_SHARE) if audible.any() else np.zeros_like(self.long[0])
+
+    def pause_depth_db(self) -> float:
+        """How far the quiet moments lie under the loud ones, digital silence aside. An accompaniment fills them."""
+        level = self._level[self.audible]
+        return float(20 * np.log10(_quantile(level, 0.9) / _quantile(level, 0.1))) if len(level) else 0.0
 
 
-def background(long: np.ndarray) -> np.ndarray:
-    """What sounds most of the time, in spectra like `Spectra.long`. Digital silence is left out."""
-    audible = long.max(axis=1) > _SILENT_LEVEL
-    return _quantile(long[audible], _BACKGROUND_SHARE) if audible.any() else np.zeros_like(long[0])
+def _above(floor: np.ndarray, spectra: np.ndarray) -> np.ndarray:
+    heights: np.ndarray = spectra * (1 / floor)
+    heights += 1
+    np.log(heights, out=heights)
+    heights *= np.float32(-1 / np.log(_FLOOR))
+    return heights
 
 
-def pause_depth_db(windows: np.ndarray) -> float:
-    """How far the quiet moments lie under the loud ones. An accompaniment fills them; digital silence is left out."""
-    level = _analysed(windows)[2].max(axis=1)
-    level = level[level > _SILENT_LEVEL]
-    return float(20 * np.log10(_quantile(level, 0.9) / _quantile(level, 0.1))) if len(level) else 0.0
-
-
-def _analysed(windows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The long spectrum by Hz, and the long and the short one by pitch."""
-    edge = (LONG_WINDOW - SHORT_WINDOW) // 2
-    long, short = magnitudes(windows, LONG_WINDOW), magnitudes(windows[:, edge:-edge], LONG_WINDOW)
-    return long, _by_pitch(long), _by_pitch(short)
-
-
-def _by_pitch(spectrum: np.ndarray) -> np.ndarray:
-    """Not a matrix product, since BLAS's own threads would fight those that run the blocks, and halve the speed."""
-    by_hz, total = np.ascontiguousarray(spectrum.T), np.zeros((len(SPECTRUM_HZ), len(spectrum)), np.float32)
-    for first, sources, weights in _filter_taps():
-        total[first:] += by_hz[sources] * weights
-    return np.ascontiguousarray(total.T)
+def _by_pitch(by_hz: np.ndarray) -> np.ndarray:
+    """From layers × frames × bins in Hz, to layers × bins in pitch × frames."""
+    layers = np.empty((len(by_hz), len(SPECTRUM_HZ), by_hz.shape[1]), np.float32)
+    sources = by_hz.reshape(len(by_hz), -1, _PRODUCT_FRAMES, by_hz.shape[2]).swapaxes(2, 3)
+    results = layers.reshape(*layers.shape[:2], -1, _PRODUCT_FRAMES).swapaxes(1, 2)
+    for band, reach, weights in _filter_bands():
+        np.matmul(weights, sources[:, :, reach], out=results[:, :, band])
+    return layers
 
 
 @cache
-def _filter_taps() -> list[tuple[int, np.ndarray, np.ndarray]]:
-    """Triangular filters, tap by tap: the first filter that is wide enough to have it, and the bins and weights."""
-    bin_hz = RATE_HZ / LONG_WINDOW
-    centres = SPECTRUM_HZ[:, None] / bin_hz
+def _filter_bands() -> list[tuple[slice, slice, np.ndarray]]:
+    """Triangular filters, an octave at a time: their own bins, the bins in Hz that they reach, and the weights."""
+    centres = SPECTRUM_HZ[:, None] * LONG_WINDOW / RATE_HZ
     widths = np.maximum(centres * (2 ** (1 / BINS_PER_OCTAVE) - 1), 1)
-    sources = np.ceil(centres - widths).astype(int) + np.arange(int(2 * widths.max()) + 1)
-    weights = np.maximum(0, 1 - np.abs(sources - centres) / widths)
-    weights = (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
-    firsts = (weights > 0).argmax(axis=0).tolist()
-    return [(first, sources[first:, tap], weights[first:, tap, None]) for tap, first in enumerate(firsts)]
+    weights = np.maximum(0, 1 - np.abs(np.arange(LONG_WINDOW // 2 + 1) - centres) / widths)
+    weights /= weights.sum(axis=1, keepdims=True)
+    bands = []
+    for first in range(0, len(weights), BINS_PER_OCTAVE):
+        band = slice(first, first + BINS_PER_OCTAVE)
+        used = np.flatnonzero(weights[band].any(axis=0))
+        reach = slice(used[0], used[-1] + 1)
+        bands.append((band, reach, weights[band, reach].astype(np.float32)))
+    return bands
 
 
 def _quantile(values: np.ndarray, share: float) -> np.ndarray:

@@ -14,7 +14,7 @@ from ragastudio.melody.pitch.path import best_path, find_peaks
 from ragastudio.melody.pitch.prominence import weighed
 from ragastudio.melody.pitch.pure_tone import pure_tone
 from ragastudio.melody.pitch.settings import PitchMethod, PitchSettings
-from ragastudio.melody.pitch.spectra import HOP, LONG_WINDOW, RATE_HZ, Spectra, hz_of, pause_depth_db
+from ragastudio.melody.pitch.spectra import HOP, LONG_WINDOW, RATE_HZ, Spectra, hz_of
 from ragastudio.model import HOP_S
 
 _LEAST_OUTSIDE_FRAMES = 10
@@ -33,14 +33,14 @@ class Tracker(NamedTuple):
 
 
 def _concert(block: Block, settings: PitchSettings) -> np.ndarray:
-    spectra = Spectra(block.samples)
+    spectra = Spectra.of(block.samples)
     hz = _lead(spectra, block, settings)
     tone = pure_tone(spectra.long) if np.isnan(hz).mean() > _LITTLE_HEARD else None
     return hz if tone is None else np.where(np.isnan(hz), tone, hz)
 
 
 def _lead(spectra: Spectra, block: Block, settings: PitchSettings) -> np.ndarray:
-    if pause_depth_db(block.surroundings) > _UNACCOMPANIED_DB:
+    if block.surroundings.pause_depth_db() > _UNACCOMPANIED_DB:
         # With nobody to tell apart, a tracker that learnt from real voices knows better where a note ends.
         hz = _finished(_swift_f0(block, settings), spectra, block)
         power = np.square(spectra.long).sum(axis=1)
@@ -52,7 +52,7 @@ def _lead(spectra: Spectra, block: Block, settings: PitchSettings) -> np.ndarray
     if outside.sum() < _LEAST_OUTSIDE_FRAMES:
         return hz
     # The range says that this is not the lead, so listen for who is heard without it.
-    spectra = Spectra(without_harmonics(block.samples, np.where(outside, hz, np.nan)))
+    spectra = Spectra.of(without_harmonics(block.samples, np.where(outside, hz, np.nan)))
     logits, sounding = listen(spectra, block.surroundings)
     inside = within_range(logits, settings)
     sounding = sounding + inside.max(axis=1) - logits.max(axis=1)
@@ -83,7 +83,7 @@ def _swift_f0(block: Block, settings: PitchSettings) -> np.ndarray:
 def _pyin(block: Block, settings: PitchSettings) -> np.ndarray:
     import librosa
 
-    spectra = Spectra(block.samples)
+    spectra = Spectra.of(block.samples)
     hz = librosa.pyin(
         block.samples,
         fmin=settings.lowest_hz,
