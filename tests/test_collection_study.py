@@ -54,10 +54,39 @@ def test_an_artist_is_left_out_however_the_name_is_spaced(performances):
 
 def test_figures_say_what_they_rest_on(performances):
     compared = {plot.title: plot.draw() for plot in rs.show(rs.compare_performances(performances)).plots}
-    del compared["Distance matrix"]  # it names every recording
     assert all("4 recordings by 3 artists" in " ".join(one.get_supxlabel().split()) for one in compared.values())
     assert [text.get_text() for text in compared["Histograms"].legends[0].texts] == [" Hindolam (2)", " Mohanam (2)"]
     histogram, approach = (
         plot.draw().get_supxlabel() for plot in rs.show(rs.describe_intonation(performances[2:])).plots
     )
     assert "2 recordings by 2 artists" in histogram and "standard deviation" in approach
+
+
+def caption(figure):
+    return " ".join(figure.get_supxlabel().split())
+
+
+def test_figures_of_a_comparison_say_what_chance_would_give(performances):
+    report = rs.show(rs.compare_performances(performances))
+    figures = {plot.title: plot.draw() for plot in report.plots}
+    by_pitch, by_svaras = (said.partition("with purity")[2] for said in report.findings if "with purity" in said)
+    assert by_pitch in caption(figures["Histograms"]) and by_pitch in caption(figures["Distance matrix"])
+    assert by_svaras in caption(figures["Held svaras"])
+    assert all("p = " in text.get_text() for axes in figures["ROC"].axes for text in axes.get_legend().texts)
+
+
+def test_more_groups_than_colours_get_a_named_row_each(performances):
+    many = [rs.Performance(performances[at % 4].melody, raga=f"Raga {at}") for at in range(9)]
+    for plot in rs.show(rs.compare_performances(many)).plots[:2]:
+        rows = plot.draw().axes[0].get_yticklabels()
+        assert [row.get_text() for row in rows] == [f"Raga {at} (1)" for at in range(9)]
+
+
+def test_figures_of_intonation_name_their_subject_and_what_is_thinly_measured(performances):
+    one = performances[0]
+    histogram, contour, _ = (plot.draw() for plot in rs.show(rs.describe_intonation(one)).plots)
+    assert caption(histogram).startswith("Mohanam. ") and f"in {one.name}." in caption(contour)
+    assert "hollow" in caption(rs.show(rs.describe_intonation(one.between(0, 6))).plots[-1].draw())
+    held = rs.describe_intonation(performances, settings=rs.HistogramSettings(held=True), remark=print)
+    pooled = rs.show(held).plots[0].draw()
+    assert "Mohanam and Hindolam, pooled" in caption(pooled) and "held" in pooled.axes[0].get_ylabel()

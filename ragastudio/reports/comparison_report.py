@@ -174,11 +174,7 @@ def contrast_report(contrast: Contrast, script: Script = Script.LATIN) -> Report
             f"With durations normalised it is {normalised:.2f}; {normalised_chance}."
         )
         parts.append(Plot("Clusters", partial(figures.cluster_figure, contrast)))
-    bases = (
-        f"{each.name}: {len(found)} phrases from {basis_of(list(dict.fromkeys(one for one, _ in found)))}."
-        for each, found in zip(contrast.sets, contrast.phrases, strict=True)
-    )
-    findings.append(" ".join(bases))
+    findings.append(figures.sets_rest_on(contrast))
     parts += [Plot("The phrases", partial(figures.phrases_figure, marked, script)), _event_table(contrast)]
     melodies = dict.fromkeys(sound.melody for _, sounds in marked for sound in sounds)
     settings = settings_of(contrast.settings, melodies) | {"svaras": sargam}

@@ -62,7 +62,7 @@ def confusion_figure(evaluation: Evaluation) -> Figure:
     columns = [at for at in answer_columns(evaluation) if at in rows or evaluation.confusion[rows, at].any()]
     counts = evaluation.confusion[np.ix_(rows, columns)]
     shares = counts / counts.sum(axis=1, keepdims=True)
-    figure, [axes] = new_plots(7, max(3.5, 1.8 + 0.2 * len(rows)))
+    figure, [axes] = new_plots(7, max(4, 2.3 + 0.2 * len(rows)))
     figure.colorbar(axes.imshow(shares, cmap="Blues", vmin=0, vmax=1, aspect="auto"), label="Share of its marks")
     for row, column in np.argwhere(counts):
         ink = "white" if shares[row, column] > 0.55 else "black"
@@ -70,12 +70,13 @@ def confusion_figure(evaluation: Evaluation) -> Figure:
     axes.set_xticks(range(len(columns)), [names[at] for at in columns], rotation=45, ha="right", rotation_mode="anchor")
     axes.set_yticks(range(len(rows)), [names[at] for at in rows])
     axes.set(xlabel="Named as", ylabel="Marked as")
-    add_caption(figure, only_some(len(rows), len(tested_rows(evaluation)), "phrases"))
+    left_out = only_some(len(rows), len(tested_rows(evaluation)), "phrases")
+    add_caption(figure, _accuracy(evaluation), _rests_on(evaluation), left_out)
     return figure
 
 
 def roc_figure(evaluation: Evaluation) -> Figure:
-    figure, [axes] = new_plots(7, 4)
+    figure, [axes] = new_plots(7, 4.4)
     rate = evaluation.settings.false_alarm_rate
     for index, detection in enumerate(evaluation.detections):
         false_alarms, hits, _ = detection.curve()
@@ -84,11 +85,13 @@ def roc_figure(evaluation: Evaluation) -> Figure:
             axes.plot(100 * false_alarms, 100 * hits, color=colour(index), label=label)
         else:
             axes.plot(100 * false_alarms, 100 * hits, color=LIGHT_GREY, zorder=1)
-    axes.plot((0, 100), (0, 100), color=GREY, linewidth=0.6, label="Chance")
+    axes.plot((0, 100), (0, 100), color=GREY, linewidth=0.6, label="Guessing")
     axes.axvline(100 * rate, color=GREY, linestyle=":")
     axes.set(xlabel="False alarms (%)", ylabel="Hits (%)", xlim=(-2, 100), ylim=(0, 102))
-    axes.legend(title=f"Hits at {100 * rate:g}% false alarms", loc="lower right", fontsize=9)
-    add_caption(figure, only_some(MOST_CURVES, len(evaluation.detections), "phrases", "named"))
+    title = f"Hits at {100 * rate:g}%\nfalse alarms"
+    axes.legend(title=title, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
+    unnamed = only_some(MOST_CURVES, len(evaluation.detections), "phrases", "named")
+    add_caption(figure, _found(evaluation), _rests_on(evaluation), _without_rivals(evaluation), unnamed)
     return figure
 
 
@@ -96,7 +99,7 @@ def distance_figure(evaluation: Evaluation) -> Figure:
     detections = evaluation.detections[:MOST_PANELS]
     columns = min(3, len(detections))
     rows = -(-len(detections) // columns)
-    figure, grid = new_plots(7, 1.4 + 1.3 * rows, rows, columns)
+    figure, grid = new_plots(7, 1.8 + 1.3 * rows, rows, columns)
     for axes, detection in zip(grid, detections, strict=False):
         bins = np.linspace(0, max(detection.positives.max(), detection.negatives.max(), 1), 21).tolist()
         axes.hist(detection.negatives, bins, color=colour(1), alpha=0.65, label="Other phrases")
@@ -111,36 +114,51 @@ def distance_figure(evaluation: Evaluation) -> Figure:
     figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False, fontsize=9)
     figure.supxlabel("Distance from the phrase", fontsize=10)
     figure.supylabel("Marks", fontsize=10)
-    add_caption(figure, only_some(len(detections), len(evaluation.detections), "phrases"))
+    left_out = only_some(len(detections), len(evaluation.detections), "phrases")
+    add_caption(figure, _found(evaluation), _rests_on(evaluation), _without_rivals(evaluation), left_out)
     return figure
 
 
 def _findings(evaluation: Evaluation) -> list[str]:
+    commonest = evaluation.confusion.sum(axis=1).max() / evaluation.scored.sum()
+    findings = [_accuracy(evaluation), *([_found(evaluation)] if evaluation.detections else [])]
+    findings.append(f"{_rests_on(evaluation)} Always giving the commonest name would score {commonest:.0%}.")
+    if evaluation.settings.folds is Folds.MARK:
+        findings.append("Marks were named from others of the same recordings, so expect less of a new singer.")
+    return findings
+
+
+def _accuracy(evaluation: Evaluation) -> str:
     settings, scored = evaluation.settings, int(evaluation.scored.sum())
-    findings = [
+    return (
         f"{round(evaluation.accuracy * scored)} of {scored} marks were named rightly ({evaluation.accuracy:.0%}), "
         f"with the method “{settings.naming.method}” and folds by {settings.folds}; "
         f"{evaluation.chance.in_words('.0%')}."
-    ]
-    if detections := evaluation.detections:
-        rates = [detection.at(settings.false_alarm_rate)[0] for detection in detections]
-        levels = [hits_by_chance(len(detection.negatives), settings.false_alarm_rate) for detection in detections]
-        found, level = np.average([rates, levels], axis=1, weights=[len(each.positives) for each in detections])
-        findings.append(
-            f"Allowing {100 * settings.false_alarm_rate:g}% false alarms, {found:.0%} of marks are found; "
-            f"chance would find {level:.0%}."
-        )
+    )
+
+
+def _found(evaluation: Evaluation) -> str:
+    detections, allowed = evaluation.detections, evaluation.settings.false_alarm_rate
+    rates = [detection.at(allowed)[0] for detection in detections]
+    levels = [hits_by_chance(len(detection.negatives), allowed) for detection in detections]
+    found, level = np.average([rates, levels], axis=1, weights=[len(each.positives) for each in detections])
+    return f"Allowing {100 * allowed:g}% false alarms, {found:.0%} of marks are found; chance would find {level:.0%}."
+
+
+def _rests_on(evaluation: Evaluation) -> str:
     trials = [trial for trial, tested in zip(evaluation.trials, evaluation.scored, strict=True) if tested]
     recordings = counted(int(recording_numbers([trial.melody for trial in trials]).max()) + 1, "recording")
     tiers = list(dict.fromkeys(f"“{trial.mark.tier}”" for trial in trials))
-    findings.append(
+    return (
         f"This rests on {counted(len(tested_rows(evaluation)), 'phrase')} in {recordings}, "
-        f"on the tier{'s' * (len(tiers) > 1)} {listed(tiers)}. "
-        f"Always giving the commonest name would score {evaluation.confusion.sum(axis=1).max() / scored:.0%}."
+        f"on the tier{'s' * (len(tiers) > 1)} {listed(tiers)}."
     )
-    if settings.folds is Folds.MARK:
-        findings.append("Marks were named from others of the same recordings, so expect less of a new singer.")
-    return findings
+
+
+def _without_rivals(evaluation: Evaluation) -> str:
+    drawn = {detection.phrase for detection in evaluation.detections}
+    names = [_short(name) for row in tested_rows(evaluation) if (name := evaluation.phrases[row]) not in drawn]
+    return f"Left out, with no other mark that ends on the same svara: {listed(names)}." if names else ""
 
 
 def _settings(evaluation: Evaluation) -> dict[str, object]:

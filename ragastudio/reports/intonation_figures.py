@@ -6,23 +6,26 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ragastudio.contour.sung import sung_cents
+from ragastudio.contour.sung import sung_cents, sung_s
 from ragastudio.evaluation.basis import basis_of
 from ragastudio.intonation.describe import Intonation
-from ragastudio.intonation.experiment import Experiment
+from ragastudio.intonation.experiment import BASELINE, Experiment
 from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_histogram
 from ragastudio.model import HOP_S, Performance
+from ragastudio.model.performance import raga_labels
 from ragastudio.ragas.leaning import Leaning
 from ragastudio.reports.figure import GREY, add_caption, colour, new_plots, svara_axis
 from ragastudio.theory.svara import Script
-from ragastudio.wording import clock
+from ragastudio.wording import clock, listed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 MOST_VECTOR_FRAMES = 6000  # a longer contour is drawn as an image, or its SVG would take megabytes
-TIME_SHARE = "Share of sung time (%)"
+_MOST_RAGAS_NAMED = 3
+BRIEF_S = 5
+TIME_SHARE, HELD_SHARE = "Share of sung time (%)", "Share of held time (%)"
 
 
 def sung_range(cents: np.ndarray) -> tuple[float, float]:
@@ -43,13 +46,20 @@ def histogram_figure(intonation: Intonation, script: Script = Script.LATIN) -> F
     every = np.concatenate([sung_cents(performance) for performance in intonation.performances])
     low, high = (-50, 1150) if intonation.settings.folded else sung_range(every)
     svara_axis(axes, intonation.raga, low, high, along="x", script=script)
-    axes.set_ylabel(TIME_SHARE)
+    axes.set_ylabel(HELD_SHARE if intonation.settings.held else TIME_SHARE)
     add_caption(figure, _measured_on(intonation), f"Bins of {intonation.settings.bin_cents:g} cents.")
     return figure
 
 
 def _measured_on(intonation: Intonation) -> str:
-    return f"From {clock(intonation.sung_s, 0)} of singing, in {basis_of(intonation.performances)}."
+    performances = intonation.performances
+    ragas = list(dict.fromkeys(filter(None, raga_labels(performances))))
+    what = listed(ragas) if len(ragas) <= _MOST_RAGAS_NAMED else f"{len(ragas)} ragas"
+    where = (len(performances) == 1 and performances[0].name) or basis_of(performances)
+    return (
+        f"{what}{', pooled' * (len(ragas) > 1)}{'. ' * bool(ragas)}From {clock(intonation.sung_s, 0)} of singing, "
+        f"in {where}.{' Only held svaras are counted.' * intonation.settings.held}"
+    )
 
 
 def contour_figure(performance: Performance, settings: HistogramSettings, script: Script = Script.LATIN) -> Figure:
@@ -64,13 +74,15 @@ def contour_figure(performance: Performance, settings: HistogramSettings, script
     svara_axis(beside, performance.melody.raga, *sung_range(cents), script=script)
     beside.tick_params(labelleft=False, left=False)
     beside.set_xlabel("Share (%)")
+    where = f", in {performance.name}" * bool(performance.name)
+    add_caption(figure, f"From {clock(sung_s(performance), 0)} of singing{where}.")
     return figure
 
 
 def approach_figure(intonation: Intonation, script: Script = Script.LATIN) -> Figure:
     """How far each svara lies from equal temperament, coming up to it and coming down."""
-    figure, [axes] = new_plots(7, 3)
-    semitones = intonation.semitones
+    figure, [axes] = new_plots(7, 3.4)
+    semitones, any_brief = intonation.semitones, False
     sides = (("Rising", intonation.rising, "^", -0.13), ("Falling", intonation.falling, "v", 0.13))
     for index, (label, shapes, marker, shift) in enumerate(sides):
         found = [(place, shapes[semitone]) for place, semitone in enumerate(semitones) if semitone in shapes]
@@ -78,16 +90,21 @@ def approach_figure(intonation: Intonation, script: Script = Script.LATIN) -> Fi
         means = [shape.mean_cents - 100 * shape.semitone for _, shape in found]
         spreads = [shape.variance**0.5 for _, shape in found]
         axes.errorbar(places, means, spreads, fmt=marker, color=colour(index), label=label, linewidth=1)
+        for place, mean, (_, shape) in zip(places, means, found, strict=True):
+            if shape.duration_s < BRIEF_S:
+                axes.plot(place, mean, marker, color=colour(index), markerfacecolor="white", zorder=3)
+                any_brief = True
     axes.axhline(0, color=GREY, linewidth=0.7, zorder=0)
     axes.set_xticks(range(len(semitones)), [intonation.raga.svara_name(semitone, script) for semitone in semitones])
     axes.set_ylabel("Cents from equal temperament")
-    add_caption(figure, "Mean and standard deviation of the pitch.", _measured_on(intonation))
+    brief = f"A hollow mark rests on under {BRIEF_S} s." * any_brief
+    add_caption(figure, _measured_on(intonation), "Mean and standard deviation of the pitch; nothing is tested.", brief)
     figure.legend(loc="outside upper right", ncols=2, frameon=False)
     return figure
 
 
 def experiment_figure(experiment: Experiment) -> Figure:
-    figure, [axes] = new_plots(7, 3)
+    figure, [axes] = new_plots(7, 3.4)
     for index, (method, scores) in enumerate(experiment.f_measures.items()):
         places = np.arange(len(scores)) + 0.36 * (index - 0.5)
         means, spreads = ([measure(trials) for trials in scores.values()] for measure in (np.mean, np.std))
@@ -97,9 +114,28 @@ def experiment_figure(experiment: Experiment) -> Figure:
         axes.set_xticks(range(len(scores)), ["\n".join(name.rsplit(" ", 1)) for name in scores])
     axes.set(ylabel="F-measure", ylim=(0, 1.05))
     ragas, basis = len(experiment.recordings), basis_of(experiment.performances)
-    add_caption(figure, "Mean and standard deviation over the trials.", f"From {basis}, in {ragas} ragas.")
+    leaked = "The test recordings' ragas were known, which flatters every figure." * (not experiment.settings.strict)
+    add_caption(
+        figure,
+        "Mean and standard deviation over the trials.",
+        f"From {basis}, in {ragas} ragas.",
+        best_f_measure(experiment),
+        leaked,
+    )
     figure.legend(loc="outside upper right", ncols=3, frameon=False)
     return figure
+
+
+def best_f_measure(experiment: Experiment) -> str:
+    scores = experiment.f_measures
+    way, best = max(
+        ((way, name) for way, own in scores.items() for name in own if name != BASELINE),
+        key=lambda pair: np.mean(scores[pair[0]][pair[1]]),
+    )
+    return (
+        f"The best F-measure is {np.mean(scores[way][best]):.2f} ({best}, by {way}); "
+        f"{experiment.chances[way][best].in_words()}."
+    )
 
 
 def leaning_figure(leaning: Leaning, script: Script = Script.LATIN) -> Figure:

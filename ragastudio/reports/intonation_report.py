@@ -116,15 +116,10 @@ def experiment_report(experiment: Experiment) -> Report:
     ]
     ragas = ", ".join(f"{name} ({count})" for name, count in experiment.recordings.items())
     trials = f"{settings.subsamples * settings.shuffles} trials, each on {experiment.recordings_per_raga} of each raga"
-    way, best = max(
-        ((way, name) for way in ShapeMethod for name in classifiers if name != BASELINE),
-        key=lambda pair: np.mean(scores[pair[0]][pair[1]]),
-    )
     telling = sum(feature.p <= SIGNIFICANCE for ranked in experiment.features.values() for feature in ranked)
     beaten = [chance.beaten for own in experiment.chances.values() for name, chance in own.items() if name != BASELINE]
     findings = [
-        f"The best F-measure is {np.mean(scores[way][best]):.2f} ({best}, by {way}); "
-        f"{experiment.chances[way][best].in_words()}.",
+        figures.best_f_measure(experiment),
         f"F-measures that beat chance: {sum(beaten)} of {len(beaten)}. "
         f"Features that gain more than the best one does with shuffled ragas: {telling or 'none'}.",
         f"This rests on {basis_of(experiment.performances)}. {ragas}: {trials}, two thirds to train and one to test.",

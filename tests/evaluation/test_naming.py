@@ -114,3 +114,13 @@ def test_the_command_prints_and_writes_every_table_and_figure(cli, tmp_path):
     assert cli("evaluate", pitch, "--tonic", 150, "--marks", marks, "-o", tmp_path / "all.html").status == 0
     page = (tmp_path / "all.html").read_text(encoding="utf-8")
     assert all(title in page for title in ("Confusion matrix", "ROC curves", "Distance distributions", "ROC points"))
+
+
+def test_every_figure_says_what_it_rests_on_and_what_chance_gives_and_leaves_out():
+    captions = [
+        " ".join(plot.draw().get_supxlabel().split())
+        for plot in evaluation_report(evaluate([Marked(*concert())])).plots
+    ]
+    assert len(captions) == 3 and all("3 phrases in 1 recording" in said for said in captions)
+    assert "shuffled labels give" in captions[0]
+    assert all("chance would find" in said and said.endswith("same svara: rise.") for said in captions[1:])
