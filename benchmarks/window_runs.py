@@ -110,31 +110,121 @@ def pan_peer(project):
     return [_frame_ms(application, lambda shown=shown: plot.setXRange(*shown, padding=0)) for shown in ranges]
 
 
-def stalls(recording):
-    """The longest gap between the ticks of a 1 ms timer, during each step of the main job."""
+def open_once(recording):
+    _driven(recording)
+
+
+def _longest_stalls(user, steps):
+    """For each step, the longest gap between the ticks of a 1 ms timer, and the most that the window's thread worked
+    in one. Other programs lengthen the first, and hardly the second."""
     from PySide6.QtCore import Qt, QTimer
 
-    from ragastudio.model import Span
+    ticks, longest = [], {}
 
-    user, ticks, longest = _driven(), [], {}
+    def tick():
+        ticks.append((time.perf_counter(), time.thread_time()))
+
     timer = QTimer(timerType=Qt.TimerType.PreciseTimer, interval=1)
-    timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
+    timer.timeout.connect(tick)
     timer.start()
-    mark = user.studio.features["marking"].mark
-    for name, step in (
-        ("opening", lambda: user.studio.window.dropped.emit([recording])),
-        ("marking", lambda: mark(Span(15.4, 20.4))),
-        ("search", lambda: user.studio.actions.trigger("find")),
-        ("a second phrase", lambda: mark(Span(92.3, 96.0))),
-        ("naming", lambda: mark(Span(21.0, 25.5))),
-        ("discovery", lambda: user.studio.actions.trigger("discover")),
-    ):
-        ticks[:] = [time.perf_counter()]
+    for name, step in steps.items():
+        ticks.clear()
+        tick()
         step()
         user.settle()
         user.pause(0.4)
-        longest[name] = 1000 * max(later - earlier for earlier, later in pairwise(ticks))
+        user.settle()
+        longest[name] = [1000 * max(later[at] - earlier[at] for earlier, later in pairwise(ticks)) for at in (0, 1)]
+    timer.stop()
     return longest
+
+
+def stalls(recording):
+    """During each step of the main job."""
+    from ragastudio.model import Span
+
+    user = _driven()
+    mark, trigger = user.studio.features["marking"].mark, user.studio.actions.trigger
+
+    def split():
+        user.timeline.scene.move_cursor(23.0)
+        trigger("split-mark")
+
+    def merge():
+        user.session.select_marks(user.session.marks[1:3])
+        trigger("merge-marks")
+
+    steps = {
+        "opening": lambda: user.studio.window.dropped.emit([recording]),
+        "marking": lambda: mark(Span(15.4, 20.4)),
+        "search": lambda: trigger("find"),
+        "a second phrase": lambda: mark(Span(92.3, 96.0)),
+        "naming": lambda: mark(Span(21.0, 25.5)),
+        "splitting": split,
+        "merging": merge,
+        "discovery": lambda: trigger("discover"),
+    }
+    return _longest_stalls(user, steps)
+
+
+def import_stalls(recording, marks):
+    """While a file of many marks is imported and cancelled half way, then imported, undone and done again."""
+    from PySide6.QtWidgets import QApplication
+
+    user, counts, times_s = _driven(recording), [], {}
+    user.pause(0.5)
+    user.settle()
+
+    def drop():
+        user.studio.window.dropped.emit([marks])
+
+    def cancel():
+        drop()
+        user.wait(lambda: (dialog := QApplication.activeModalWidget()) and dialog.bar.value() > 400)
+        QApplication.activeModalWidget().reject()
+
+    def counting(name, step):
+        def run():
+            began = time.perf_counter()
+            user.studio.say("")
+            step()
+            user.wait(user.studio.status.said.text)
+            times_s[name] = time.perf_counter() - began
+            counts.append(len(user.session.marks))
+
+        return run
+
+    steps = {"cancelling": cancel, "importing": drop}
+    steps |= {name: lambda name=name: user.studio.actions.trigger(name) for name in ("undo", "redo")}
+    longest = _longest_stalls(user, {name: counting(name, step) for name, step in steps.items()})
+    return {"longest": longest, "counts": counts, "times_s": times_s}
+
+
+def browse_archive(project):
+    """Each frame while the list of recordings is scrolled, and while a filter is typed and rubbed out."""
+    from PySide6.QtWidgets import QApplication
+
+    user = _driven(project)
+    panel = user.studio.features["recordings"]
+    bar, words = panel.list.verticalScrollBar(), "artist 17"
+    typed = [words[:count] for count in (*range(1, len(words) + 1), *range(len(words) - 1, -1, -1))]
+    changes = {
+        "scrolling": [lambda step=step: bar.setValue(bar.maximum() * step // 100) for step in range(101)],
+        "filtering": [lambda text=text: panel.filter.setText(text) for text in typed],
+    }
+    return {name: [_frame_ms(QApplication, change) for change in each] for name, each in changes.items()}
+
+
+def archive_stalls(project):
+    user = _driven()
+    opening = user.studio.features["opening"]
+    steps = {
+        "opening": lambda: user.studio.window.dropped.emit([project]),
+        "another recording": lambda: opening.show_recording(1500),
+        "removing it": lambda: user.studio.actions.trigger("remove-recording"),
+        "undo": lambda: user.studio.actions.trigger("undo"),
+    }
+    return _longest_stalls(user, steps)
 
 
 def gestures_to_ten(folder):

@@ -53,7 +53,7 @@ def is_numeric(cell: str) -> bool:
 def to_numbers(cells: Sequence[str]) -> np.ndarray:
     """A column. `1,234` has a decimal comma unless the column's other cells have decimal points, and the reverse."""
     with suppress(ValueError):
-        numbers = np.array(list(map(float, cells)))
+        numbers = np.array([float(cell) for cell in cells])  # `map` would let no other thread run meanwhile.
         if np.isfinite(numbers).all() and "_" not in "".join(cells):
             return numbers
     numbers = np.array([to_number(cell) for cell in cells], dtype=float)

@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -16,6 +16,7 @@ from ragastudio.progress import Progress
 T = TypeVar("T")
 # More than there are cores, so that a quick job never waits behind long ones.
 _THREADS = 8
+_FREED_AT_ONCE = 10_000
 
 
 def _yield_to_window() -> None:
@@ -49,7 +50,7 @@ class Job:
 class Jobs(QObject):
     changed = Signal()
     failed = Signal(object)
-    _delivered = Signal(object)
+    _delivered = Signal(object, object)  # A job, or None for an early result, and what to call.
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -58,6 +59,8 @@ class Jobs(QObject):
         self._pool = ThreadPoolExecutor(_THREADS, thread_name_prefix="job", initializer=_yield_to_window)
         self._turns: dict[str, object] = {}
         self._closed = False
+        self._alone: Job | None = None
+        self._held: list[Callable[[], object]] = []
         self._delivered.connect(self._receive, Qt.ConnectionType.QueuedConnection)
 
     def start(
@@ -69,17 +72,20 @@ class Jobs(QObject):
         on_stop: Callable[[], object] | None = None,
         key: str | None = None,
         whole_project: bool = False,
+        alone: bool = False,
     ) -> Job:
         """Runs `work` on another thread, then `on_done` on the window's; or `on_stop` if it fails or is cancelled.
 
         A job with no title is not shown. Starting a job cancels an earlier one of the same `key`. Opening another
-        recording cancels every job that is not for the `whole_project`.
+        recording cancels every job that is not for the `whole_project`. While one runs `alone`, the results of
+        the others wait.
         """
         if key is not None:
             self.cancel_key(key)
         job = Job(title, key, whole_project, on_done, on_stop, cancelled=self._closed)
         if not self._closed:
             self.running.append(job)
+            self._alone = job if alone else self._alone
             self._futures = {future for future in self._futures if not future.done()}
             self._futures.add(self._pool.submit(self._run, job, work))
             self.changed.emit()
@@ -97,7 +103,24 @@ class Jobs(QObject):
             if self._turns[key] is turn and self.is_running(key):
                 self._guarded(lambda: receiver(*values))
 
-        return lambda *values: self._delivered.emit(lambda: receive(*values))
+        return lambda *values: self._delivered.emit(None, lambda: receive(*values))
+
+    def let_go(self, things: Collection[object]) -> None:
+        """For many things that are about to be dropped. They are freed a few at a time: all at once is a stall."""
+        if len(things) < _FREED_AT_ONCE:
+            return
+        kept = list(things)
+
+        def work(progress: Progress) -> None:
+            while kept:
+                del kept[-_FREED_AT_ONCE // 10 :]
+
+        self._delivered.emit(None, lambda: self.start("", work, whole_project=True))
+
+    @property
+    def holding(self) -> bool:
+        """True while a job runs `alone`."""
+        return self._alone is not None
 
     def is_running(self, key: str) -> bool:
         return any(job.key == key for job in self.running)
@@ -128,26 +151,35 @@ class Jobs(QObject):
         try:
             job.report(0)
             result = work(job.report)
+        except Cancelled:
+            self._delivered.emit(job, lambda: self._finish(job, job.on_stop))
         except Exception as error:
             failure = error
-            self._delivered.emit(lambda: self._fail(job, failure))
+            self._delivered.emit(job, lambda: self._fail(job, failure))
         else:
-            self._delivered.emit(lambda: self._finish(job, lambda: job.on_done and job.on_done(result)))
+            self._delivered.emit(job, lambda: self._finish(job, lambda: job.on_done and job.on_done(result)))
 
-    def _receive(self, call: Callable[[], object]) -> None:
-        call()
+    def _receive(self, job: Job | None, call: Callable[[], object]) -> None:
+        if self._alone in (None, job):
+            call()
+        else:
+            self._held.append(call)
 
     def _fail(self, job: Job, error: Exception) -> None:
-        if job in self.running and not isinstance(error, Cancelled):
+        if job in self.running:
             self.failed.emit(error)
         self._finish(job, job.on_stop)
 
     def _finish(self, job: Job, callback: Callable[[], object] | None) -> None:
         if job in self.running:
             self.running.remove(job)
+            self._alone = None if job is self._alone else self._alone
             if callback is not None:
                 self._guarded(callback)
             self.changed.emit()
+            held, self._held = ([], self._held) if self.holding else (self._held, [])
+            for call in held:
+                self._delivered.emit(None, call)
 
     def _guarded(self, call: Callable[[], object]) -> None:
         try:

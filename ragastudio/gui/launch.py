@@ -21,7 +21,7 @@ from ragastudio.work import compiling as kernels
 
 _SWITCH_INTERVAL_S = 0.0001
 _COLLECT_EVERY_MS = 100
-_ROUNDS_BEFORE_FULL_PASS = 1000
+_ROUNDS_BEFORE_FULL_PASS, _ROUNDS_LEFT_ALONE = 1000, 100
 
 
 def run_window(paths: Sequence[Path] = (), *, demo: bool = False) -> int:
@@ -47,7 +47,7 @@ def start_studio(paths: Sequence[Path]) -> Studio:
     os.environ.setdefault("QT_NO_GUI_THREADPOOL", "1")
     gc.disable()
     try:
-        project, problem = Store(default_project_path(), create=True), None
+        project, problem = Store(default_project_path(), create=True, check_later=True), None
     except RagaStudioError as error:
         # The window must open even so: it is where a backup is restored.
         project, problem = Store(data_folder() / f"Spare project{SUFFIX}", create=True), error
@@ -66,19 +66,20 @@ class _GarbageCollector(WindowFeature):
     """Collects garbage on the window's thread: a Qt object that a job's thread happened to collect would crash.
 
     It looks only at recent objects, as a full pass over the scientific libraries stalls for a tenth of a second.
-    The full pass waits until the window is in the background.
+    The full pass waits until the window has been in the background for a while.
     """
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._rounds = 0
+        self._rounds = self._rounds_alone = 0
         gc.freeze()
         studio.timer(self, _COLLECT_EVERY_MS, self._collect, repeats=True).start()
 
     def _collect(self) -> None:
         self._rounds += 1
         idle = not (self._studio.jobs.running or self._studio.playback.playing)
-        if idle and self._rounds > _ROUNDS_BEFORE_FULL_PASS and QApplication.activeWindow() is None:
+        self._rounds_alone = self._rounds_alone + 1 if idle and QApplication.activeWindow() is None else 0
+        if self._rounds > _ROUNDS_BEFORE_FULL_PASS and self._rounds_alone > _ROUNDS_LEFT_ALONE:
             self._rounds = 0
             gc.collect()
         else:

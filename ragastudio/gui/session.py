@@ -1,22 +1,30 @@
 """What the window is showing: the project, one recording of it, and the selection. Views listen to its signals."""
 
+import threading
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
 from ragastudio.audio.decode import Audio
 from ragastudio.errors import RagaStudioError
+from ragastudio.gui.mark_index import MarkIndex
 from ragastudio.melody.tonic import TonicEstimate
-from ragastudio.model import PHRASE_TIER, Mark, Melody, Part, Piece, Span, TierKind, pieces_in
+from ragastudio.model import PHRASE_TIER, Mark, Melody, Part, Piece, Span, TierKind
 from ragastudio.model.tiers import usual_kind
 from ragastudio.project.edit import Edit
 from ragastudio.project.journal import Change
-from ragastudio.project.records import Recording, Tier, row_to_mark
+from ragastudio.project.records import Recording, Tier
 from ragastudio.project.store import Store
 from ragastudio.work.melodies import melody_key
 
 _LONGEST_PAUSE_S = 30.0
+
+
+class _Arranged(NamedTuple):
+    before: MarkIndex
+    after: MarkIndex
 
 
 class Session(QObject):
@@ -29,12 +37,14 @@ class Session(QObject):
     marks_changed = Signal()  # This recording's marks or tiers.
     pieces_changed = Signal()
     selection_changed = Signal()
+    dropping = Signal(object)  # Marks or rows, perhaps a great many, that it will soon no longer hold.
 
     def __init__(self, project: Store, parent: QObject) -> None:
         super().__init__(parent)
         self.project = project
         self.last_change: Change | None = None  # The latest edit, undo or redo.
-        project.on_change = self._absorb
+        self._made_by_jobs: list[tuple[Change, _Arranged | None]] = []
+        project.on_change = self._notice
         self._clear()
 
     def _clear(self) -> None:
@@ -46,14 +56,21 @@ class Session(QObject):
         self._attended_s = 0.0
         self.pieces: list[Piece] = []  # The same list until one of them changes.
         self.tonic_estimate: TonicEstimate | None = None
-        self.tiers: list[Tier] = []
+        self.index = MarkIndex()
         self.active_tier = PHRASE_TIER  # Chosen by its name; touching a mark never changes it.
-        self.marks: list[Mark] = []  # In order of time.
         self.selection: Span | None = None
-        self._marks_by_id: dict[int | None, Mark] = {}
         self._selected_ids: list[int | None] = []
         self._selected_on: str | None = None
         self._spanning = False
+
+    @property
+    def marks(self) -> list[Mark]:
+        """In order of time."""
+        return self.index.marks
+
+    @property
+    def tiers(self) -> list[Tier]:
+        return self.index.tiers
 
     @property
     def recording_id(self) -> int:
@@ -67,12 +84,12 @@ class Session(QObject):
 
     @property
     def selected_marks(self) -> list[Mark]:
-        return [self._marks_by_id[mark_id] for mark_id in self._selected_ids]
+        return [self.index.by_id[mark_id] for mark_id in self._selected_ids]
 
     @property
     def current_mark(self) -> Mark | None:
         """The mark selected last."""
-        return self._marks_by_id[self._selected_ids[-1]] if self._selected_ids else None
+        return self.index.by_id[self._selected_ids[-1]] if self._selected_ids else None
 
     @property
     def piece(self) -> Piece | None:
@@ -109,10 +126,13 @@ class Session(QObject):
         return [now for mark in marks if (now := self.mark(mark.id))]
 
     def mark(self, mark_id: int | None) -> Mark | None:
-        return self._marks_by_id.get(mark_id)
+        return self.index.by_id.get(mark_id)
 
     def edit(self, title: str, *, joining: Change | None = None) -> AbstractContextManager[Edit]:
-        """On the window's thread only. It is one step of undo with `joining`, if that is still the `last_change`."""
+        """On the window's thread only. It is one step of undo with `joining`, if that is still the `last_change`.
+
+        For one that may be of thousands of rows, see `Studio.edit_rows`.
+        """
         joins = joining is not None and joining is self.last_change
         return self.project.edit(title, joining=self.project.undo_title if joins else None)
 
@@ -120,15 +140,17 @@ class Session(QObject):
         self.open_recording(None)
         self.project.close()
         self.project = project
-        project.on_change = self._absorb
+        self._made_by_jobs.clear()
+        project.on_change = self._notice
         self.project_changed.emit()
 
     def open_recording(self, recording_id: int | None) -> None:
         recording = None if recording_id is None else self.project.recording(recording_id)
+        self.dropping.emit(self.marks)
         self._clear()
         self.recording = recording
         if recording is not None:
-            self._read_marks(None)
+            self._take_marks(MarkIndex.read(self.project, recording.id))
         for signal in (
             self.recording_changed,
             self.audio_changed,
@@ -177,22 +199,45 @@ class Session(QObject):
         self._select_ids(mark.id for mark in marks)
 
     def _select_ids(self, ids: Iterable[int | None]) -> None:
-        self._selected_ids = [mark_id for mark_id in ids if mark_id in self._marks_by_id]
+        self._selected_ids = [mark_id for mark_id in ids if mark_id in self.index.by_id]
         spans = [mark.span for mark in self.selected_marks[0 if self._spanning else -1 :]]
         self.selection = Span(min(spans).start_s, max(span.end_s for span in spans)) if spans else None
         self.selection_changed.emit()
 
-    def _absorb(self, change: Change) -> None:
+    def catch_up(self) -> None:
+        """Shows what was edited on a job's thread."""
+        while self._made_by_jobs:
+            self._absorb(*self._made_by_jobs.pop(0))
+
+    def _notice(self, change: Change) -> None:
+        if threading.current_thread() is threading.main_thread():
+            self.catch_up()
+            self._absorb(change)
+            return
+        # All that takes time in proportion to the change is done here, before the window hears of it.
+        recording, before, arranged = self.recording, self.index, None
+        if _touches_marks(change, recording and recording.id) and recording:
+            arranged = _Arranged(before, before.after(change, self.project, recording.id))
+            arranged.after.lanes()
+        self._made_by_jobs.append((change, arranged))
+
+    def _absorb(self, change: Change, arranged: _Arranged | None = None) -> None:
         if change.rows is not None:
+            self.dropping.emit(self.last_change.rows if self.last_change else ())
             self.last_change = change
         if self.recording is not None and change.touches("recordings", self.recording.id):
             try:
                 self.recording = self.project.recording(self.recording.id)
             except RagaStudioError:
                 self.open_recording(None)
-        if self.recording and any(change.touches(table, self.recording.id) for table in ("marks", "tiers")):
+        if self.recording and _touches_marks(change, self.recording.id):
             pieces = self.pieces
-            self._read_marks(change)
+            if arranged is None:
+                self._take_marks(self.index.after(change, self.project, self.recording.id))
+            elif arranged.before is self.index:
+                self._take_marks(arranged.after)
+            else:
+                self._take_marks(MarkIndex.read(self.project, self.recording.id))
             had_selected, self._selected_ids = self._selected_ids, [i for i in self._selected_ids if self.mark(i)]
             self.marks_changed.emit()
             if self.pieces is not pieces:
@@ -201,21 +246,14 @@ class Session(QObject):
                 self._select_ids(self._selected_ids)
         self.edited.emit(change)
 
-    def _read_marks(self, change: Change | None) -> None:
-        if change is None or change.rows is None:
-            self._marks_by_id = {mark.id: mark for mark in self.project.marks(self.recording_id)}
-        else:
-            for row in change.rows:
-                if row.table == "marks" and row.recording_id == self.recording_id:
-                    if row.after is None:
-                        self._marks_by_id.pop(row.row["id"], None)
-                    else:
-                        self._marks_by_id[row.row["id"]] = row_to_mark(row.after)
-        self.marks = sorted(self._marks_by_id.values(), key=lambda mark: (mark.start_s, mark.end_s, mark.id))
-        self.tiers = self.project.tiers(self.recording_id)
-        of_pieces = {tier.name for tier in self.tiers if tier.kind is TierKind.PIECES}
-        pieces = pieces_in(mark for mark in self.marks if mark.tier in of_pieces) if of_pieces else []
+    def _take_marks(self, index: MarkIndex) -> None:
+        self.dropping.emit(self.marks)
+        self.index, pieces = index, index.pieces
         old, new = ([(piece.mark, piece.mark and piece.mark.id) for piece in row] for row in (self.pieces, pieces))
         self.pieces = self.pieces if old == new else pieces
         if self.active_tier not in (tier.name for tier in self.tiers):
             self.active_tier = PHRASE_TIER
+
+
+def _touches_marks(change: Change, recording_id: int | None) -> bool:
+    return change.touches("marks", recording_id) or change.touches("tiers", recording_id)

@@ -3,6 +3,7 @@
 import importlib
 import pkgutil
 from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ from ragastudio.gui.actions import Actions
 from ragastudio.gui.jobs import Jobs
 from ragastudio.gui.keys import KeyRouter
 from ragastudio.gui.loader import Loader
+from ragastudio.gui.long_edits import LONG_FROM_ROWS, LongEdit
 from ragastudio.gui.playback import Playback
 from ragastudio.gui.preferences import Preferences
 from ragastudio.gui.session import Session
@@ -25,7 +27,8 @@ from ragastudio.gui.timeline.timeline import Timeline
 from ragastudio.gui.widgets.prompts import FormDialog
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.gui.window import MainWindow
-from ragastudio.progress import Progress
+from ragastudio.progress import Progress, silent
+from ragastudio.project.edit import Edit
 from ragastudio.project.locating import known_paths, last_seen_in
 from ragastudio.project.store import Store
 from ragastudio.provenance import Provenance, exporting
@@ -88,6 +91,31 @@ class Studio(QObject):
         offer = self.remedies.get(type(error))
         self.warn(str(error), offer(error) if offer else None)
 
+    def edit_at_length(
+        self, title: str, rows: int, work: Callable[[Progress], T], on_done: Callable[[T], object] = lambda _: None
+    ) -> None:
+        """For `work` that edits the project, and may have many `rows` to deal with. It must not touch a widget.
+
+        With few it is done at once. With many it is done on another thread, behind a bar that can cancel it.
+        """
+        if rows < LONG_FROM_ROWS:
+            on_done(work(silent))
+        elif not self.jobs.holding:  # Else it is a key that came before the bar could stop it.
+            cancelled = partial(self.say, "Cancelled. Nothing was changed.")
+            LongEdit(self.window, title).run(self.session, self.jobs, work, on_done, cancelled)
+
+    def edit_rows(
+        self, title: str, rows: int, change: Callable[[Edit], object], on_done: Callable[[], object] = lambda: None
+    ) -> None:
+        """As `edit_at_length`, for one step of undo that `change` makes."""
+        project = self.session.project
+
+        def work(progress: Progress) -> None:
+            with project.edit(title, progress=progress, rows=rows) as edit:
+                change(edit)
+
+        self.edit_at_length(title, rows, work, lambda _: on_done())
+
     def save(
         self, title: str, path: Path, write: Callable[[Progress], object], about: Provenance | None = None
     ) -> None:
@@ -116,9 +144,12 @@ class Studio(QObject):
         return Provenance(title, {"pitch": recording.pitch_settings, **settings}, warnings=warnings) | used
 
     def timer(self, owner: QObject, interval_ms: int, run: Callable[[], object], *, repeats: bool = False) -> QTimer:
-        """Not yet started. It stops when the window closes, so it never fires on a closed project."""
+        """Not yet started. It stops when the window closes, so it never fires on a closed project.
+
+        One that fires once waits for a long edit to end.
+        """
         timer = QTimer(owner, singleShot=not repeats, interval=interval_ms)
-        timer.timeout.connect(run)
+        timer.timeout.connect(run if repeats else lambda: timer.start() if self.jobs.holding else run())
         self.closing.connect(timer.stop)
         return timer
 
@@ -200,6 +231,7 @@ class Studio(QObject):
         for signal in (session.edited, session.melody_changed, session.selection_changed, session.audio_changed):
             signal.connect(self.actions.refresh)
         self.jobs.changed.connect(self.actions.refresh)
+        session.dropping.connect(self.jobs.let_go)
         self.window.closing.connect(self._close)
 
     def _close(self) -> None:

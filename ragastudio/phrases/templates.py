@@ -128,7 +128,11 @@ def _seeds(curves: list[np.ndarray], count: int) -> list[int]:
     """The medoid, then each time the curve that most lowers the total distance, so k-means needs no random start."""
     if len(curves) <= count:
         return list(range(len(curves)))
-    matrix = dtw.distance_matrix_fast(curves, inner_dist="euclidean", parallel=False)
+    # Pair by pair, since dtaidistance keeps the interpreter from the window for as long as a call lasts.
+    matrix = np.zeros((len(curves), len(curves)))
+    for one, other in combinations(range(len(curves)), 2):
+        cost = dtw.distance_fast(curves[one], curves[other], inner_dist="euclidean", use_pruning=False)
+        matrix[one, other] = matrix[other, one] = cost
     seeds, closest = [], np.full(len(curves), np.inf)
     for _ in range(count):
         seeds.append(int(np.minimum(matrix, closest).sum(axis=1).argmin()))

@@ -2,18 +2,21 @@
 
 import hashlib
 import shutil
+import sqlite3
+from collections.abc import Callable
 from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from ragastudio.errors import RagaStudioError
+from ragastudio.errors import Cancelled, RagaStudioError
 from ragastudio.files import data_folder, replacing
 from ragastudio.project import database
 from ragastudio.project.store import Store
 
 KEPT_LATEST, KEPT_DAYS = 10, 30
 _STAMP = "%Y%m%d-%H%M%S-%f"
+_STEPS_BETWEEN_LOOKS = 100  # Of SQLite's: about ten rows.
 
 
 class Backup(NamedTuple):
@@ -27,14 +30,17 @@ def list_backups(project_path: Path) -> list[Backup]:
     return [Backup(path, datetime.strptime(path.stem, _STAMP).replace(tzinfo=UTC)) for path in paths]
 
 
-def back_up(project_path: Path) -> None:
-    """Adds a backup if the project has changed since the last. Results that can be computed again are left out."""
+def back_up(project_path: Path, give_way: Callable[[], bool] = lambda: False) -> None:
+    """Adds a backup if the project has changed since the last. Results that can be computed again are left out.
+
+    Nothing can be written to the project meanwhile, so it raises `Cancelled` as soon as `give_way` is true.
+    """
     now, backups = datetime.now(UTC), list_backups(project_path)
     if backups and backups[0].made.timestamp() > project_path.stat().st_mtime:
         return
     folder = _folder(project_path)
     folder.mkdir(parents=True, exist_ok=True)
-    _copy_work(project_path, folder / f"{now.strftime(_STAMP)}{database.SUFFIX}")
+    _copy_work(project_path, folder / f"{now.strftime(_STAMP)}{database.SUFFIX}", give_way)
     for backup in expired(list_backups(project_path)):
         backup.path.unlink(missing_ok=True)
 
@@ -66,7 +72,7 @@ def copy_project(project: Store, target: Path) -> None:
         project.copy_into(temporary)
 
 
-def _copy_work(source: Path, target: Path) -> None:
+def _copy_work(source: Path, target: Path, give_way: Callable[[], bool]) -> None:
     if database.is_older(source):  # It could not be brought up to date, so nothing is writing to it.
         with replacing(target) as temporary:
             shutil.copyfile(source, temporary)
@@ -78,8 +84,15 @@ def _copy_work(source: Path, target: Path) -> None:
     ):
         copy.execute("ATTACH ? AS source", [bytes(source)])
         copy.execute("BEGIN")
-        for table in database.WORK_TABLES:
-            copy.execute(f"INSERT INTO main.{table} SELECT * FROM source.{table}")
+        copy.set_progress_handler(give_way, _STEPS_BETWEEN_LOOKS)
+        try:
+            for table in database.WORK_TABLES:
+                copy.execute(f"INSERT INTO main.{table} SELECT * FROM source.{table}")
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode == sqlite3.SQLITE_INTERRUPT:
+                raise Cancelled from error
+            raise
+        copy.set_progress_handler(None, 0)
         copy.execute("COMMIT")
 
 

@@ -10,6 +10,7 @@ from ragastudio.errors import RagaStudioError
 SUFFIX = ".ragastudio"
 APPLICATION_ID = int.from_bytes(b"RAGA")
 _BUSY_TIMEOUT_S = 15
+QUICKLY_CHECKED_BYTES = 20_000_000
 
 # Step n takes a file from format version n to n + 1. A released step never changes.
 # Ids are AUTOINCREMENT so that a deleted row's id is still free when the deletion is undone.
@@ -111,14 +112,20 @@ def explaining_faults(path: Path) -> Iterator[None]:
         raise StorageError(f"{path}: nothing was changed, because {cause}.") from error
 
 
-def connect(path: Path, *, create: bool = False) -> sqlite3.Connection:
-    """A checked connection at the current format version. A damaged, foreign or newer file is never written to."""
+def connect(path: Path, *, create: bool = False, checked: bool = True) -> sqlite3.Connection:
+    """A checked connection at the current format version. A damaged, foreign or newer file is never written to.
+
+    Unless `checked`, a file that needs no migration is not read through, and the caller must `check` before writing.
+    """
     if path.is_dir() or not (create or path.exists()):
         raise RagaStudioError(f"{path}: there is no such project file.")
     with explaining_faults(path):
         connection = sqlite3.connect(path, timeout=_BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False)
         try:
-            if _checked_version(connection, path, create) < len(MIGRATIONS):
+            older = _checked_version(connection, path, create) < len(MIGRATIONS)
+            if checked or older:
+                _check_pages(connection, path)
+            if older:
                 connection = _migrated(connection)
             # The rollback journal, unlike WAL, keeps the project one file that is safe to copy after a crash.
             connection.execute("PRAGMA synchronous = FULL")
@@ -128,6 +135,12 @@ def connect(path: Path, *, create: bool = False) -> sqlite3.Connection:
             raise
     connection.row_factory = sqlite3.Row
     return connection
+
+
+def check(path: Path) -> None:
+    """Reads the whole file, on a connection of its own, and raises if it is damaged."""
+    with explaining_faults(path), closing(connect(path, checked=False)) as connection:
+        _check_pages(connection, path)
 
 
 def is_older(path: Path) -> bool:
@@ -148,10 +161,13 @@ def _checked_version(connection: sqlite3.Connection, path: Path, create: bool) -
         raise RagaStudioError(f"{path}: this is another program's database, not a Raga Studio project.")
     if version > len(MIGRATIONS):
         raise RagaStudioError(f"{path}: a newer Raga Studio saved this project (format {version}). Update to open it.")
+    return int(version)
+
+
+def _check_pages(connection: sqlite3.Connection, path: Path) -> None:
     verdict = connection.execute("PRAGMA quick_check(1)").fetchone()[0]
     if verdict != "ok":
         raise DamagedProjectError(path, verdict.splitlines()[-1])
-    return int(version)
 
 
 def _migrated(connection: sqlite3.Connection) -> sqlite3.Connection:

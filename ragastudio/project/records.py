@@ -69,11 +69,11 @@ def bytes_to_hz(blob: bytes) -> np.ndarray:
     return np.frombuffer(blob, dtype="<f4")
 
 
-def row_to_recording(row: sqlite3.Row) -> Recording:
+def row_to_recording(row: sqlite3.Row | Row) -> Recording:
     decoded = {
         "is_audio": bool(row["is_audio"]),
         "tradition": Tradition(row["tradition"]) if row["tradition"] else None,
-        "pitch_settings": json.loads(row["pitch_settings"]),
+        "pitch_settings": {} if row["pitch_settings"] == "{}" else json.loads(row["pitch_settings"]),
     }
     return Recording(**dict(row) | decoded)
 

@@ -1,5 +1,6 @@
 """A project: one SQLite file. Each edit is on disk when it returns, and can be undone while the project is open."""
 
+import math
 import sqlite3
 import threading
 from collections import Counter
@@ -14,6 +15,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.files import data_folder
 from ragastudio.model import Mark, Piece, Status, TierKind, pieces_in
 from ragastudio.model.marks import AUTOMATIC_NAME
+from ragastudio.progress import Progress, silent
 from ragastudio.project import database, records
 from ragastudio.project.author import own_name
 from ragastudio.project.edit import Edit
@@ -23,6 +25,7 @@ from ragastudio.project.records import Document, Recording, Tier
 _CONFIRMED_PHRASE = "label != '' AND status IN (?, ?) AND kind = ?"
 _CONFIRMED = (str(Status.MANUAL), str(Status.ACCEPTED))
 _CONFIRMED_PHRASE_VALUES = (*_CONFIRMED, str(TierKind.PHRASES))
+_ROWS_A_TURN = 2000  # A long read lets go of the lock this often, so that the window need not wait for it.
 
 
 def default_project_path() -> Path:
@@ -33,11 +36,16 @@ def default_project_path() -> Path:
 class Store:
     """Safe to use from several threads, and beside other processes on the same file."""
 
-    def __init__(self, path: str | Path, *, create: bool = False) -> None:
+    def __init__(self, path: str | Path, *, create: bool = False, check_later: bool = False) -> None:
+        """With `check_later`, a large file is looked over for damage only by `check`, or before the first write."""
         self.path = Path(path).resolve()
+        large = self.path.is_file() and self.path.stat().st_size > database.QUICKLY_CHECKED_BYTES
+        self.checked = not (check_later and large)
+        self.writes_begun = 0  # A long reader on another connection watches this, to get out of the way.
+        self._checking = threading.Lock()
         self.author = own_name()  # It goes on the marks that are made or accepted.
         self.on_change: Callable[[Change], None] = lambda change: None
-        self._connection = database.connect(self.path, create=create)
+        self._connection = database.connect(self.path, create=create, checked=self.checked)
         self._lock = threading.RLock()
         self._undo: list[Change] = []
         self._redo: list[Change] = []
@@ -56,16 +64,27 @@ class Store:
         with self._lock:
             self._connection.close()
 
+    def check(self) -> None:
+        with self._checking:
+            if not self.checked:
+                database.check(self.path)
+                self.checked = True
+
     def copy_into(self, path: Path) -> None:
         with self._lock, closing(sqlite3.connect(path)) as copy:
             self._connection.backup(copy)
 
     def query(self, sql: str, *values: object) -> list[sqlite3.Row]:
+        if not sql.startswith(("SELECT", "PRAGMA")):
+            self._begin_writing()
         with self._lock, database.explaining_faults(self.path):
             return self._connection.execute(sql, values).fetchall()
 
     def recordings(self) -> list[Recording]:
         return [records.row_to_recording(row) for row in self.query("SELECT * FROM recordings ORDER BY id")]
+
+    def recording_ids(self) -> list[int]:
+        return [row[0] for row in self.query("SELECT id FROM recordings ORDER BY id")]
 
     def recording(self, recording_id: int) -> Recording:
         for row in self.query("SELECT * FROM recordings WHERE id = ?", recording_id):
@@ -89,15 +108,11 @@ class Store:
 
     def phrase_counts(self) -> dict[str, int]:
         """The phrasebook: each label that a person gave or accepted, with its number of instances."""
+        if self._counted_at != self._outside_version():
+            self._count_afresh()  # First without the lock, so that others can read between its turns.
         with self._lock:
-            # Counted once, then kept up to date by our own edits, until another program writes.
-            if self._counted_at != (version := self._outside_version()):
-                named = f"label IS NOT json_extract(extra, '$.\"{AUTOMATIC_NAME}\"')"
-                sql = f"SELECT label, count(*), sum({named}) FROM marks WHERE {_CONFIRMED_PHRASE} GROUP BY label"
-                rows = self.query(sql, *_CONFIRMED_PHRASE_VALUES)
-                self._phrase_counts = Counter({label: count for label, count, _ in rows})
-                self._named_counts = Counter({label: count for label, _, count in rows})
-                self._counted_at = None if self._connection.in_transaction else version
+            if self._counted_at != self._outside_version():
+                self._count_afresh()
             return {label: self._phrase_counts[label] for label in sorted(+self._named_counts)}
 
     def instances(self, label: str, limit: int = -1) -> list[tuple[int, Mark]]:
@@ -111,10 +126,16 @@ class Store:
         described = self.document(records.PHRASE, label)
         return described.body.get("model") if described else None
 
-    def phrase_places(self) -> list[sqlite3.Row]:
-        """The `recording_id`, `label`, `start_s` and `end_s` of every confirmed mark of a phrase."""
-        sql = f"SELECT recording_id, label, start_s, end_s FROM marks WHERE {_CONFIRMED_PHRASE}"
-        return self.query(sql, *_CONFIRMED_PHRASE_VALUES)
+    def phrase_places(self, recording_id: int) -> Iterator[sqlite3.Row]:
+        """The `label`, `start_s` and `end_s` of each of its confirmed marks of a phrase."""
+        sql = f"SELECT label, start_s, end_s, id FROM marks WHERE recording_id = ? AND {_CONFIRMED_PHRASE}"
+        sql += f" AND (start_s, id) > (?, ?) ORDER BY start_s, id LIMIT {_ROWS_A_TURN}"
+        after = -math.inf, 0
+        while rows := self.query(sql, recording_id, *_CONFIRMED_PHRASE_VALUES, *after):
+            yield from rows
+            if len(rows) < _ROWS_A_TURN:
+                return
+            after = rows[-1]["start_s"], rows[-1]["id"]
 
     def pitch_patches(self, recording_id: int) -> list[tuple[int, np.ndarray]]:
         """Each correction's first frame and Hz, oldest first."""
@@ -143,37 +164,53 @@ class Store:
     ) -> None:
         """Results can be computed again, so they are outside undo, and one that cannot be stored is still used."""
         values = (recording_id or 0, kind, key, records.to_json(body), blob)
-        with suppress(database.StorageError):
+        with suppress(database.StorageError, database.DamagedProjectError):
             self.query("INSERT OR REPLACE INTO results VALUES (?, ?, ?, ?, ?)", *values)
 
     @contextmanager
-    def edit(self, title: str, *, joining: str | None = None) -> Iterator[Edit]:
-        """All or nothing. `title` completes "Undo …". If the last step's title is `joining`, the two become one."""
-        with self._transaction() as journal:
-            yield Edit(journal, self.author)
-        if not journal.changes:
-            return
-        self._redo.clear()
-        change = Change(title, tuple(journal.changes))
-        if joining is not None and joining == self.undo_title:
-            self._undo[-1] = Change(joining, (*(self._undo[-1].rows or ()), *journal.changes))
-        else:
-            self._undo.append(change)
+    def edit(
+        self, title: str, *, joining: str | None = None, progress: Progress = silent, rows: int = 0
+    ) -> Iterator[Edit]:
+        """All or nothing. `title` completes "Undo …". If the last step's title is `joining`, the two become one.
+
+        `progress` is told what share of the expected `rows` is written, and cancels the whole by raising.
+        """
+        self._begin_writing()
+        with self._lock:
+            with self._transaction(progress, rows) as journal:
+                yield Edit(journal, self.author)
+            if not journal.changes:
+                return
+            self._redo.clear()
+            change = Change(title, tuple(journal.changes))
+            if joining is not None and joining == self.undo_title:
+                self._undo[-1] = Change(joining, (*(self._undo[-1].rows or ()), *journal.changes))
+            else:
+                self._undo.append(change)
         self.on_change(change)
 
     @property
     def undo_title(self) -> str | None:
-        return self._undo[-1].title if self._undo else None
+        return next((change.title for change in self._undo[-1:]), None)
 
     @property
     def redo_title(self) -> str | None:
-        return self._redo[-1].title if self._redo else None
+        return next((change.title for change in self._redo[-1:]), None)
 
-    def undo(self) -> None:
-        self._revert_last(self._undo, self._redo)
+    @property
+    def undo_rows(self) -> int:
+        return len(self._undo[-1].rows or ()) if self._undo else 0
 
-    def redo(self) -> None:
-        self._revert_last(self._redo, self._undo)
+    @property
+    def redo_rows(self) -> int:
+        return len(self._redo[-1].rows or ()) if self._redo else 0
+
+    def undo(self, progress: Progress = silent) -> None:
+        """If it is cancelled, nothing is undone and the step stays."""
+        self._revert_last(self._undo, self._redo, progress)
+
+    def redo(self, progress: Progress = silent) -> None:
+        self._revert_last(self._redo, self._undo, progress)
 
     def notice_outside_changes(self) -> None:
         """Calls `on_change` if another window or command has written to the file since the last look."""
@@ -187,9 +224,34 @@ class Store:
             self._data_version = version
             self.on_change(Change("", None))
 
+    def _begin_writing(self) -> None:
+        self.check()
+        self.writes_begun += 1
+
     def _outside_version(self) -> int:
         """Changes when, and only when, another connection commits."""
         return int(self.query("PRAGMA data_version")[0][0])
+
+    def _count_afresh(self) -> None:
+        """Our own edits then keep the counts up to date, until another program writes.
+
+        The counts are not kept if there was an edit meanwhile, which only holding the lock rules out.
+        """
+        with self._lock:
+            version, written = self._outside_version(), self._connection.total_changes
+        counts, named_counts, last_id = Counter[str](), Counter[str](), 0
+        named = f"label IS NOT json_extract(extra, '$.\"{AUTOMATIC_NAME}\"')"
+        some = f"SELECT *, {_CONFIRMED_PHRASE} AS own FROM marks WHERE id > ? ORDER BY id LIMIT {_ROWS_A_TURN}"
+        sql = f"SELECT label, sum(own), sum(own AND {named}), max(id) FROM ({some}) GROUP BY label"
+        while rows := self.query(sql, *_CONFIRMED_PHRASE_VALUES, last_id):
+            for label, count, named_count, newest_id in rows:
+                counts[label] += count
+                named_counts[label] += named_count
+                last_id = max(last_id, newest_id)
+        with self._lock:
+            if written == self._connection.total_changes:
+                self._phrase_counts, self._named_counts = counts, named_counts
+                self._counted_at = None if self._connection.in_transaction else version
 
     def _count_phrases(self, journal: Journal) -> None:
         for table, before, after in journal.changes:
@@ -198,24 +260,26 @@ class Store:
                     self._phrase_counts[row["label"]] += step
                     self._named_counts[row["label"]] += step * (row["extra"] == "{}" or records.row_to_mark(row).named)
 
-    def _revert_last(self, source: list[Change], target: list[Change]) -> None:
-        if not source:
-            return
-        try:
-            with self._transaction() as journal:
-                journal.revert(source[-1])
-        except (ConflictError, sqlite3.IntegrityError) as error:
-            source.pop()
-            raise ConflictError from error
-        target.append(Change(source.pop().title, tuple(journal.changes)))
-        self.on_change(target[-1])
+    def _revert_last(self, source: list[Change], target: list[Change], progress: Progress) -> None:
+        self._begin_writing()
+        with self._lock:
+            if not source:
+                return
+            try:
+                with self._transaction(progress, len(source[-1].rows or ())) as journal:
+                    journal.revert(source[-1])
+            except (ConflictError, sqlite3.IntegrityError) as error:
+                source.pop()
+                raise ConflictError from error
+            target.append(change := Change(source.pop().title, tuple(journal.changes)))
+        self.on_change(change)
 
     @contextmanager
-    def _transaction(self) -> Iterator[Journal]:
+    def _transaction(self, progress: Progress, rows: int) -> Iterator[Journal]:
         with self._lock, database.explaining_faults(self.path):
             self._connection.execute("BEGIN IMMEDIATE")
             try:
-                yield (journal := Journal(self._connection))
+                yield (journal := Journal(self._connection, progress, rows))
                 self._connection.execute("COMMIT")
                 self._count_phrases(journal)
             finally:

@@ -15,7 +15,7 @@ from ragastudio.formats.detect import kinds_in
 from ragastudio.formats.export import TABLES, choose_format, foresee_losses
 from ragastudio.melody.cycles import place_in_cycle, sama_times
 from ragastudio.model import SAMA_TIER, Contour, Mark, Status, frame_at
-from ragastudio.progress import Progress, silent
+from ragastudio.progress import Progress, part, silent
 from ragastudio.project.author import tidy_author
 from ragastudio.project.locating import check_not_needed, sound_path
 from ragastudio.project.records import Recording
@@ -78,6 +78,7 @@ def import_contents(
     *,
     only_inside: bool,
     author: str = "",
+    progress: Progress = silent,
 ) -> Imported:
     """All of it in one step of undo, or none of it. `sound_s` is the length of the audio, or 0 if there is none.
 
@@ -98,14 +99,16 @@ def import_contents(
         )
         error.inside = len(inside)
         raise error
+    progress(0.05)
     present, versions = project.marks(recording.id), Versions.read(project, recording.id)
     arrival = sort_incoming(present, versions, [mark for mark in inside if mark.author], name)
+    progress(0.1)
     arrival.added += unknown([mark for mark in inside if not mark.author], present)
     if not (arrival.marks or contours or tonics):
         why = "this recording has all its marks already" if inside else "it has no marks" + " inside it" * bool(found)
         return Imported([], f"{name}: {why}.")
     notes = [f"{path.name}: {note}" for path, contents in read for note in contents.notes]
-    with project.edit(f"Import {name}") as edit:
+    with project.edit(f"Import {name}", progress=part(progress, 0.15, 0.9), rows=len(arrival.added)) as edit:
         marks = arrival.store(edit, recording.id, versions)
         for contour in contours:
             if sound_s and contour.duration_s > sound_s + _LONGER_PITCH_S:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats.reading import clean_text
@@ -16,6 +17,8 @@ from ragastudio.theory.names import name_stem, plain_name
 from ragastudio.wording import clock, counted
 from ragastudio.work.phrasebook import Placed, marks_named, ragas_at
 from ragastudio.work.verdicts import EARLIER_NAME
+
+_PLACES_AT_ONCE = 10_000
 
 
 @dataclass(frozen=True)
@@ -44,14 +47,13 @@ def place_words(recording: str, mark: Mark) -> str:
 def list_phrases(project: Store) -> list[Phrase]:
     """By name."""
     counts, recordings = project.phrase_counts(), {each.id: each for each in project.recordings()}
-    places, ragas = defaultdict(list), defaultdict[str, Counter[str]](Counter)
-    for recording_id, label, start_s, end_s in project.phrase_places():
-        if label in counts and recording_id in recordings:
-            places[recording_id].append((label, Span(start_s, end_s)))
-    for recording_id, own in places.items():
-        sung_in = ragas_at(project, recordings[recording_id], [span for _, span in own])
-        for (label, _), raga in zip(own, sung_in, strict=True):
-            ragas[label][raga] += 1
+    ragas = defaultdict[str, Counter[str]](Counter)
+    for recording in recordings.values():
+        places = project.phrase_places(recording.id)
+        while some := list(islice(places, _PLACES_AT_ONCE)):
+            sung_in = ragas_at(project, recording, [Span(place["start_s"], place["end_s"]) for place in some])
+            for place, raga in zip(some, sung_in, strict=True):
+                ragas[place["label"]][raga] += 1
     described, phrases = {document.key: document.body for document in project.documents(PHRASE)}, []
     for label, count in counts.items():
         body = described.get(label, {})

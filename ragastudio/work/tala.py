@@ -79,7 +79,7 @@ def end_tala(project: Store, recording_id: int, end_s: float) -> None:
 
 
 def stored_taps(project: Store, recording_id: int, marks: Iterable[Mark]) -> Taps:
-    """`marks` are all the recording's. A tala also ends with its piece."""
+    """`marks` hold all the recording's samas and pieces. A tala also ends with its piece."""
     marks = list(marks)
     samas = [mark for mark in marks if mark.tier == SAMA_TIER]
     return Taps(

@@ -28,7 +28,7 @@ class Verdicts:
         self._index()
 
     def absorb(self, change: Change) -> None:
-        for row in (row for row in change.rows or () if row.table == "marks"):
+        for row in change.of_marks_named(self._labels):
             self._marks.pop(row.row["id"], None)
             if row.after and row.after["label"] in self._labels and phrase_marks([mark := row_to_mark(row.after)]):
                 self._marks[mark.id] = Placed(row.after["recording_id"], mark)
@@ -86,7 +86,7 @@ def withdraws_verdict(change: Change) -> bool:
 
 def renamings(change: Change) -> dict[str, str]:
     """Each name that the change took from a mark, with the one that it gave."""
-    rows = [(row.before, row.after) for row in change.rows or () if row.table == "marks"]
+    rows = [(row.before, row.after) for row in change.summary.updated if row.table == "marks"]
     return {
         before["label"]: after["label"]
         for before, after in rows

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
+from ragastudio.gui.mark_index import Lane
 from ragastudio.gui.theme import DARK, LIGHT, Shade, colours
 from ragastudio.gui.timeline.painting import paint_coverage
 from ragastudio.gui.timeline.pyramid import Pyramid
-from ragastudio.gui.timeline.scene import Lane
 from ragastudio.model import HOP_S, Contour, Mark, Span
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from ragastudio.errors import RagaStudioError
+from ragastudio.errors import Cancelled, RagaStudioError
 from ragastudio.model import Mark
 from ragastudio.project import backups
 from ragastudio.project.database import DamagedProjectError, StorageError
@@ -54,7 +54,7 @@ def test_a_project_deleted_while_open_can_still_be_saved_elsewhere(project, reco
         lambda data: data[:-8192] + b"\0" * 8192,
     ],
 )
-def test_damage_is_found_on_opening_and_a_backup_restores_beside_it(project, recording_id, damage):
+def test_damage_is_found_on_opening_and_a_backup_restores_beside_it(project, recording_id, damage, monkeypatch):
     with project.edit("Import") as edit:
         edit.add_marks(recording_id, MANY)
     before = work_in(project.path)
@@ -63,6 +63,12 @@ def test_damage_is_found_on_opening_and_a_backup_restores_beside_it(project, rec
     project.path.write_bytes(damaged := damage(project.path.read_bytes()))
     with pytest.raises(DamagedProjectError, match=r"work\.ragastudio"):
         Store(project.path)
+    # A large file may open before the damage is found, but is never written to.
+    monkeypatch.setattr("ragastudio.project.database.QUICKLY_CHECKED_BYTES", 0)
+    with pytest.raises(DamagedProjectError), Store(project.path, check_later=True) as unchecked:
+        unchecked.store_result(recording_id, "tonic", "", {})
+        with unchecked.edit("Mark") as edit:
+            edit.set_tonic(recording_id, 150)
     restored = backups.restore(backups.list_backups(project.path)[0], project.path)
     assert work_in(restored) == before
     assert project.path.read_bytes() == damaged
@@ -95,3 +101,19 @@ def test_another_kind_of_file_is_not_called_a_damaged_project(cli, tmp_path):
     (table := tmp_path / "marks.csv").write_text("start,end\n1,2\n" * 20)
     result = cli("add", table, "--project", table)
     assert (result.status, "not a Raga Studio project" in result.err) == (2, True)
+
+
+def test_a_backup_that_gives_way_leaves_no_file(project, recording_id):
+    with project.edit("Import") as edit:
+        edit.add_marks(recording_id, MANY)
+    with pytest.raises(Cancelled):
+        backups.back_up(project.path, give_way=lambda: True)
+    assert backups.list_backups(project.path) == []
+
+
+def test_phrases_are_counted_and_placed_alike_when_read_in_turns(project, recording_id, monkeypatch):
+    monkeypatch.setattr("ragastudio.project.store._ROWS_A_TURN", 4)
+    with project.edit("Import") as edit:
+        edit.add_marks(recording_id, [Mark(at // 6, 9, "ab"[at % 3 > 0]) for at in range(12)] + [Mark(1, 2)] * 5)
+    assert project.phrase_counts() == {"a": 4, "b": 8}
+    assert len({place["id"] for place in project.phrase_places(recording_id)}) == 12

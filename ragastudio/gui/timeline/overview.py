@@ -92,8 +92,9 @@ class Overview(QWidget):
                 paint_coverage(painter, QRectF(0, 0, width, 5), self._whole, spans_s, colour)
             of_phrases = {tier.name for tier in scene.session.tiers if tier.kind is TierKind.PHRASES}
             for lane in (lane for lane in scene.lanes if lane.name in of_phrases):
-                for chosen, colour in ((~lane.confirmed, theme.proposal), (lane.confirmed, theme.mark)):
-                    paint_coverage(painter, QRectF(0, height - 5, width, 5), self._whole, lane.spans_s[chosen], colour)
+                for _, confirmed, spans_s in lane.groups:
+                    colour = theme.mark if confirmed else theme.proposal
+                    paint_coverage(painter, QRectF(0, height - 5, width, 5), self._whole, spans_s, colour)
             for lane in (lane for lane in scene.lanes if lane.name == BOOKMARK_TIER):
                 paint_coverage(painter, QRectF(0, 0, width, height), self._whole, lane.spans_s, theme.mark)
         return picture

@@ -35,12 +35,15 @@ def paint_coverage(painter: QPainter, area: QRectF, shown: Span, spans_s: np.nda
     A notch before each that is wide enough keeps neighbours from fusing.
     """
     width = max(1, int(area.width()))
-    x = (spans_s - shown.start_s) * (width / shown.duration_s)
-    x = x[(x[:, 1] >= 0) & (x[:, 0] < width)].clip(0, width - 1).astype(int)
-    steps = np.bincount(x[:, 0], minlength=width + 1) - np.bincount(x[:, 1] + 1, minlength=width + 1)
+    left, right = ((times_s - shown.start_s) * (width / shown.duration_s) for times_s in spans_s.T)
+    seen = (right >= 0) & (left < width)
+    left, right = np.maximum(left[seen], 0).astype(int), np.minimum(right[seen], width - 1).astype(int)
+    steps = np.bincount(left, minlength=width + 1) - np.bincount(right + 1, minlength=width + 1)
     covered = np.cumsum(steps[:-1]) > 0
+    widest = np.zeros(width, int)  # Of those that begin at each pixel.
+    np.maximum.at(widest, left, right - left)
     for notch, least_width in enumerate(_NOTCHED_FROM):
-        covered[x[(x[:, 0] > 0) & (x[:, 1] - x[:, 0] >= least_width), 0] + notch] = False
+        covered[np.flatnonzero(widest[1:] >= least_width) + 1 + notch] = False
     paint_mask(painter, area, covered[None, :], colour)
 
 

@@ -1,58 +1,21 @@
 """What the timeline's parts draw: the contour, its grid, the waveform, the marks by tier, and highlights."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from ragastudio.gui.mark_index import Lane
 from ragastudio.gui.session import Session
 from ragastudio.gui.timeline.pyramid import Pyramid
 from ragastudio.gui.timeline.view import View
 from ragastudio.gui.widgets.shape import cents_range, grid_semitones
-from ragastudio.model import HOP_S, Mark, Part, Span, Status, frame_at
+from ragastudio.model import HOP_S, Mark, Part, Span, frame_at
 from ragastudio.theory.raga import Raga, all_svaras
 from ragastudio.theory.svara import Script
 
-MOST_ROWS = 3
-_TOUCHING_S = 0.15
 _PLACEHOLDER_TONIC_HZ = 147.0
-
-
-@dataclass(frozen=True)
-class Lane:
-    """A tier's marks in order of time, each given a row so that overlapping ones do not hide each other."""
-
-    name: str
-    marks: list[Mark]
-    spans_s: np.ndarray
-    rows: np.ndarray
-    confirmed: np.ndarray
-
-    @staticmethod
-    def of(name: str, marks: list[Mark]) -> "Lane":
-        free_at, rows = [-np.inf] * MOST_ROWS, []
-        for mark in marks:
-            row = 0
-            while row < MOST_ROWS - 1 and free_at[row] > mark.start_s + _TOUCHING_S:
-                row += 1
-            free_at[row] = max(free_at[row], mark.end_s)
-            rows.append(row)
-        spans_s = np.array([[mark.start_s for mark in marks], [mark.end_s for mark in marks]], float).T
-        return Lane(name, marks, spans_s, np.array(rows, int), np.array([mark.confirmed for mark in marks], bool))
-
-    @cached_property
-    def has_words(self) -> bool:
-        return any(mark.text for mark in self.marks)
-
-    @cached_property
-    def row_count(self) -> int:
-        return int(self.rows.max(initial=0)) + 1
-
-    def within(self, span: Span) -> np.ndarray:
-        return np.flatnonzero((self.spans_s[:, 1] >= span.start_s) & (self.spans_s[:, 0] <= span.end_s))
 
 
 class Scene(QObject):
@@ -110,11 +73,7 @@ class Scene(QObject):
     @property
     def lanes(self) -> list[Lane]:
         if self._lanes is None:
-            by_tier: dict[str, list[Mark]] = {tier.name: [] for tier in self.session.tiers if not tier.hidden}
-            for mark in self.session.marks:
-                if mark.tier in by_tier and mark.status is not Status.REJECTED:
-                    by_tier[mark.tier].append(mark)
-            self._lanes = [Lane.of(name, marks) for name, marks in by_tier.items()]
+            self._lanes = self.session.index.lanes()
         return self._lanes
 
     def grid(self, raga: Raga | None = None) -> list[tuple[int, float]]:

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from functools import cache
 
-import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QBrush, QColor, QHelpEvent, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QToolTip
 
+from ragastudio.gui.mark_index import Lane
 from ragastudio.gui.theme import colours, tint
 from ragastudio.gui.timeline.gestures import Gestures, Target
 from ragastudio.gui.timeline.painting import paint_coverage
-from ragastudio.gui.timeline.scene import Lane, Scene
+from ragastudio.gui.timeline.scene import Scene
 from ragastudio.gui.timeline.strips import Strip
 from ragastudio.gui.timeline.view import GUTTER
 from ragastudio.gui.widgets.text import plain_tooltip, restyled, svara_names
@@ -205,11 +205,10 @@ class Tiers(Strip):
 
     def _draw_crowd(self, painter: QPainter, lane: Lane, top: int) -> None:
         height = self._row_height(lane)
-        for row in range(lane.row_count):
+        for row, confirmed, spans_s in lane.groups:
             area = QRectF(0, top + row * height + 1, self._view.width, height - 2)
-            for chosen, colour in ((~lane.confirmed, colours().proposal), (lane.confirmed, colours().mark)):
-                spans_s = lane.spans_s[np.flatnonzero(chosen & (lane.rows == row))]
-                paint_coverage(painter, area, self._view.span, spans_s, tint(colour, 0.55))
+            colour = colours().mark if confirmed else colours().proposal
+            paint_coverage(painter, area, self._view.span, spans_s, tint(colour, 0.55))
 
     def _draw_mark(self, painter: QPainter, mark: Mark, top: int, height: float, selected: bool) -> None:
         view, theme = self._view, colours()

@@ -1,6 +1,7 @@
 """The open recording's marks as a table that can be sorted, filtered and renamed in bulk."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, Qt
@@ -19,6 +20,7 @@ from ragastudio.work.marking import named_by_hand
 
 ORDER = 40
 _INVITATION = "Marks are listed here. Drag over a phrase and press {mark}, or import annotations."
+_LISTING, _LISTED_AT_ONCE = "marks-listing", 10_000
 _Role = Qt.ItemDataRole
 # Each column's title, the value that it sorts by, and how that is shown.
 _COLUMNS: tuple[tuple[str, Callable[[Mark], Any], Callable[[Any], str]], ...] = (
@@ -103,8 +105,11 @@ class MarksTable(QWidget):
 
     def rename(self, name: str) -> None:
         marks = self._targets()
-        with self._session.edit(f"Rename {counted(len(marks), 'mark')}") as edit:
-            edit.update_marks(named_by_hand(mark, name) for mark in marks)
+        self._studio.edit_rows(
+            f"Rename {counted(len(marks), 'mark')}",
+            len(marks),
+            lambda edit: edit.update_marks(named_by_hand(mark, name) for mark in marks),
+        )
 
     def _targets(self) -> list[Mark]:
         listed = self._session.marks_now(self.rows.marks)
@@ -120,16 +125,22 @@ class MarksTable(QWidget):
         if not self.isVisible():
             return
         words, header = self.filter.text().casefold().split(), self.table.horizontalHeader()
-        every = marks = [mark for mark in self._session.marks if mark.status is not Status.REJECTED]
-        for word in words:
-            marks = [mark for mark in marks if word in _words_of(mark)]
         descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
-        scrolled = self.table.verticalScrollBar().value()
-        self.rows.show(sorted(marks, key=_COLUMNS[header.sortIndicatorSection()][1], reverse=descending))
+        listing = partial(_listed, self._session.marks, words, header.sortIndicatorSection(), descending)
+        self._studio.jobs.cancel_key(_LISTING)
+        if len(self._session.marks) < _LISTED_AT_ONCE:
+            self._show(listing())
+        else:
+            self._studio.jobs.start("", lambda _: listing(), self._show, key=_LISTING)
+
+    def _show(self, listed: tuple[list[Mark], int]) -> None:
+        (marks, count), scrolled = listed, self.table.verticalScrollBar().value()
+        self._studio.jobs.let_go(self.rows.marks)
+        self.rows.show(marks)
         self.table.verticalScrollBar().setValue(scrolled)
-        self.table.setVisible(bool(every))
-        self._hint.setVisible(not every)
-        self._count.setText((f"{len(marks):,} of " if words else "") + counted(len(every), "mark"))
+        self.table.setVisible(bool(count))
+        self._hint.setVisible(not count)
+        self._count.setText((f"{len(marks):,} of " if self.filter.text().strip() else "") + counted(count, "mark"))
         self.rename_button.setEnabled(bool(marks))
         self._follow_session()
 
@@ -163,6 +174,14 @@ class MarksTable(QWidget):
             index = self.rows.index(runs[0][0], 0)
             self.table.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.NoUpdate)
         self._syncing = False
+
+
+def _listed(every: list[Mark], words: list[str], column: int, descending: bool) -> tuple[list[Mark], int]:
+    """Those that fit the words, in order, and how many there would be with no words."""
+    every = marks = [mark for mark in every if mark.status is not Status.REJECTED]
+    for word in words:
+        marks = [mark for mark in marks if word in _words_of(mark)]
+    return sorted(marks, key=_COLUMNS[column][1], reverse=descending), len(every)
 
 
 def _words_of(mark: Mark) -> str:

@@ -16,7 +16,7 @@ from ragastudio.gui.theme import colours, tint
 from ragastudio.gui.timeline.plot import GRID_Z
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.melody.cycles import cycles, sama_in_file, sama_times
-from ragastudio.model import SAMA_TIER, Contour, Piece, Status, pieces_in
+from ragastudio.model import SAMA_TIER, Contour, Piece, Status, TierKind
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
 from ragastudio.theory.tala import Tala, all_talas, find_tala
@@ -137,7 +137,7 @@ class TalaKeeper(WindowFeature):
         place_sama(self._session.project, self._session.recording_id, "Tap sama", [time_s])
         if self._studio.actions["tala-goes-on"].isChecked():
             self._propose()
-        before_s = [other_s for other_s in sama_times(self._session.marks) if other_s < time_s]
+        before_s = [other_s for other_s in sama_times(self._session.index.on(SAMA_TIER)) if other_s < time_s]
         lasted = f", {time_s - before_s[-1]:.2f} s after the last" if before_s else ""
         advice = (
             ""
@@ -163,10 +163,12 @@ class TalaKeeper(WindowFeature):
 
     @property
     def _has_proposals(self) -> bool:
-        return any(mark.tier == SAMA_TIER and mark.status is Status.PROPOSED for mark in self._session.marks)
+        return any(mark.status is Status.PROPOSED for mark in self._session.index.on(SAMA_TIER))
 
     def _taps(self) -> Taps:
-        return stored_taps(self._session.project, self._session.recording_id, self._session.marks)
+        session = self._session
+        marks = [*session.index.on(SAMA_TIER), *session.index.of_kind(TierKind.PIECES)]
+        return stored_taps(session.project, session.recording_id, marks)
 
     def _note_taps(self) -> None:
         self._followed = self._taps() if self._session.recording else None
@@ -218,7 +220,7 @@ class TalaKeeper(WindowFeature):
         self._layer.update()
 
     def _forget_cycles(self) -> None:
-        self._cycles_s, self._pieces = None, pieces_in(self._session.marks)
+        self._cycles_s, self._pieces = None, self._session.index.pieces
 
     def _piece_at(self, time_s: float) -> Piece | None:
         return next((piece for piece in self._pieces if piece.start_s <= time_s < piece.end_s), None)
@@ -232,7 +234,7 @@ class TalaKeeper(WindowFeature):
         if not any(tier.name == SAMA_TIER and not tier.hidden for tier in self._session.tiers):
             return
         if self._cycles_s is None:
-            self._cycles_s = cycles(sama_times(self._session.marks))
+            self._cycles_s = cycles(sama_times(self._session.index.on(SAMA_TIER)))
         edges = view.x_of(self._cycles_s)
         shown = (edges[:, 1] - edges[:, 0] >= 2 * _LEAST_PIXELS_A_BEAT) & (edges[:, 1] > 0) & (edges[:, 0] < view.width)
         for middle_s, (left, right) in zip(self._cycles_s[shown].mean(axis=1), edges[shown].tolist(), strict=True):

@@ -15,6 +15,7 @@ from ragastudio.gui.widgets.prompts import drop_down
 from ragastudio.gui.widgets.text import menu_text
 from ragastudio.model import Mark, TierKind
 from ragastudio.model.tiers import usual_kind
+from ragastudio.project.edit import Edit
 
 ORDER = 26
 _KINDS = {
@@ -76,16 +77,22 @@ class TierEditing(WindowFeature):
         self._session.activate_tier(name)
 
     def change(self, tier: str, name: str, kind: TierKind) -> None:
-        was_active = tier == self._session.active_tier
-        with self._session.edit("Change the tier") as edit:
-            edit.set_tier_kind(self._session.recording_id, tier, kind)
-            edit.rename_tier(self._session.recording_id, tier, name)
-        if was_active:
-            self._session.activate_tier(name)
+        session = self._session
+        recording_id, was_active = session.recording_id, tier == session.active_tier
+
+        def store(edit: Edit) -> None:
+            edit.set_tier_kind(recording_id, tier, kind)
+            edit.rename_tier(recording_id, tier, name)
+
+        rows = len(session.index.on(tier))
+        self._studio.edit_rows(
+            "Change the tier", rows, store, lambda: session.activate_tier(name) if was_active else None
+        )
 
     def move_selected(self, tier: str) -> None:
-        with self._session.edit("Move to another tier") as edit:
-            edit.update_marks(replace(mark, tier=tier) for mark in self._session.selected_marks)
+        marks = self._session.selected_marks
+        moved = (replace(mark, tier=tier) for mark in marks)
+        self._studio.edit_rows("Move to another tier", len(marks), lambda edit: edit.update_marks(moved))
 
     def _ask_new(self) -> None:
         """The kind follows the name until it is chosen, and a blank name is the kind's own."""
@@ -129,9 +136,11 @@ class TierEditing(WindowFeature):
                 edit.hide_tier(self._session.recording_id, tier.name, False)
 
     def _remove(self, tier: str) -> None:
-        with self._session.edit("Remove the tier") as edit:
-            edit.remove_tier(self._session.recording_id, tier)
-        self._studio.say(f"Removed the tier “{tier}”. {self._studio.actions.key('undo')} brings it back.")
+        recording_id, rows = self._session.recording_id, len(self._session.index.on(tier))
+        tell = partial(
+            self._studio.say, f"Removed the tier “{tier}”. {self._studio.actions.key('undo')} brings it back."
+        )
+        self._studio.edit_rows("Remove the tier", rows, lambda edit: edit.remove_tier(recording_id, tier), tell)
 
     def _remember_arrangement(self) -> None:
         self._studio.preferences.set(_FOLDED, sorted(self._tiers.folded))

@@ -10,14 +10,18 @@ def install(studio: Studio) -> None:
     session, actions = studio.session, studio.actions
 
     def undo() -> None:
-        title = session.project.undo_title
-        session.project.undo()
-        studio.say(f"Undone: {title}")
+        project = session.project
+        title = project.undo_title
+        studio.edit_at_length(
+            f"Undoing: {title}", project.undo_rows, project.undo, lambda _: studio.say(f"Undone: {title}")
+        )
 
     def redo() -> None:
-        title = session.project.redo_title
-        session.project.redo()
-        studio.say(f"Done again: {title}")
+        project = session.project
+        title = project.redo_title
+        studio.edit_at_length(
+            f"Doing again: {title}", project.redo_rows, project.redo, lambda _: studio.say(f"Done again: {title}")
+        )
 
     def retitle() -> None:
         for name, title in (("undo", session.project.undo_title), ("redo", session.project.redo_title)):

@@ -73,11 +73,11 @@ class Opening(WindowFeature):
 
     def open_project(self, path: Path, recording_id: int | None = None, *, create: bool = False) -> None:
         if path.resolve() != self._session.project.path:
-            project = Store(path, create=create)
+            project = Store(path, create=create, check_later=True)
             self._remember_view()
             self._studio.jobs.cancel_and_join()
             self._session.set_project(project)
-        ids = [recording.id for recording in self._session.project.recordings()]
+        ids = self._session.project.recording_ids()
         self.show_recording(recording_id if recording_id in ids else next(iter(ids), None))
 
     def show_recording(self, recording_id: int | None) -> None:

@@ -2,8 +2,9 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtCore import QEvent, QModelIndex, QStringListModel, Qt, QTimer
+from PySide6.QtGui import QHelpEvent
+from PySide6.QtWidgets import QLineEdit, QListView, QToolTip, QWidget
 
 from ragastudio.gui.features.files.opening import Opening
 from ragastudio.gui.studio import Studio
@@ -12,31 +13,57 @@ from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_tooltip
 from ragastudio.project.journal import Change
 from ragastudio.project.locating import MissingFileError, point_to
-from ragastudio.project.records import Recording
+from ragastudio.project.records import Recording, row_to_recording
 
 ORDER = 20
 _FILTER_FROM = 8
-_ID = Qt.ItemDataRole.UserRole
 _NAMES = ("describe-recording", "locate-recording", "remove-recording", "analyse-all", "open", "add-folder")
+
+
+class RecordingList(QListView):
+    """Qt is given only the names, all at once, which keeps thousands quick to filter."""
+
+    def __init__(self) -> None:
+        super().__init__(uniformItemSizes=True, spacing=2)
+        self.recordings: list[Recording] = []
+        self._names = QStringListModel(self)
+        self.setModel(self._names)
+        self.setAccessibleName("Recordings")
+        self.setEditTriggers(QListView.EditTrigger.NoEditTriggers)
+        self.setFrameShape(QListView.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
+    def show_recordings(self, recordings: list[Recording]) -> None:
+        self.recordings, names = recordings, [recording.name for recording in recordings]
+        if names != self._names.stringList():
+            self._names.setStringList(names)
+
+    def choose(self, recording_id: int) -> None:
+        for row in (row for row, recording in enumerate(self.recordings) if recording.id == recording_id):
+            self.setCurrentIndex(self._names.index(row))
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if not (isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip):
+            return super().viewportEvent(event)
+        if (index := self.indexAt(event.pos())).isValid():
+            QToolTip.showText(event.globalPos(), plain_tooltip(_details(self.recordings[index.row()])), self)
+        return True
 
 
 class RecordingsPanel(QWidget):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self._studio, self._session = studio, studio.session
-        self._items: dict[int, QListWidgetItem] = {}
+        self._items: dict[int, tuple[Recording, str]] = {}  # Each with the words that the filter looks in.
         self.filter = configured(
             QLineEdit(), placeholderText="Name, raga or artist", clearButtonEnabled=True, accessibleName="Filter"
         )
-        self.list = configured(QListWidget(), uniformItemSizes=True, accessibleName="Recordings")
-        self.list.setFrameShape(QListWidget.Shape.NoFrame)
-        self.list.setSpacing(2)
-        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list = RecordingList()
         flush_column(self, self.filter, self.list)
         self._add_actions()
         self.filter.textChanged.connect(self._apply_filter)
-        for signal in (self.list.itemPressed, self.list.itemActivated):
-            signal.connect(studio.actions.guarded(lambda item: studio.feature(Opening).show_recording(item.data(_ID))))
+        for signal in (self.list.pressed, self.list.activated):
+            signal.connect(studio.actions.guarded(self._open))
         studio.actions.offer_menu(self.list, _NAMES)
         self._session.edited.connect(self._follow_edit)
         self._session.project_changed.connect(self._fill)
@@ -53,38 +80,42 @@ class RecordingsPanel(QWidget):
         add("remove-recording", "Re&move this recording from the project", self._remove)
         add("analyse-all", "&Analyse every recording", lambda: self._studio.feature(Opening).analyse([*self._items]))
 
+    def _open(self, index: QModelIndex) -> None:
+        self._studio.feature(Opening).show_recording(self.list.recordings[index.row()].id)
+
     def _follow_edit(self, change: Change) -> None:
-        if change.rows is None or any(
-            row.table == "recordings" and not (row.before and row.after) for row in change.rows
-        ):
+        rows = [row for row in change.summary.others if row.table == "recordings"]
+        for row in rows:
+            if row.after is None:
+                self._items.pop(row.row["id"], None)
+            else:
+                self._items[row.row["id"]] = _item(row_to_recording(row.after))
+        if change.rows is None:
             self._fill()
+        elif rows:
+            self._items = dict(sorted(self._items.items()))
+            self._apply_filter()
+        if change.rows is None or not all(row.before and row.after for row in rows):
             # Later, so that whoever added recordings can choose which to show.
             QTimer.singleShot(0, self, self._open_any)
-        else:
-            for recording_id in {row.row["id"] for row in change.rows if row.table == "recordings"}:
-                _describe_item(self._items[recording_id], self._session.project.recording(recording_id))
 
     def _open_any(self) -> None:
         if self._session.recording is None and self._items and self.window().isVisible():
             self._session.open_recording(max(self._items))
 
     def _fill(self) -> None:
-        self.list.clear()
-        self._items = {}
-        for recording in self._session.project.recordings():
-            self._items[recording.id] = _describe_item(QListWidgetItem(self.list), recording)
-        self.filter.setVisible(len(self._items) >= _FILTER_FROM or bool(self.filter.text()))
+        self._items = {recording.id: _item(recording) for recording in self._session.project.recordings()}
         self._apply_filter()
-        self._show_current()
 
     def _apply_filter(self) -> None:
         wanted = self.filter.text().casefold()
-        for item in self._items.values():
-            item.setHidden(wanted not in item.data(Qt.ItemDataRole.AccessibleTextRole).casefold())
+        self.filter.setVisible(len(self._items) >= _FILTER_FROM or bool(wanted))
+        self.list.show_recordings([recording for recording, words in self._items.values() if wanted in words])
+        self._show_current()
 
     def _show_current(self) -> None:
-        if self._session.recording and (item := self._items.get(self._session.recording.id)):
-            self.list.setCurrentItem(item)
+        if self._session.recording:
+            self.list.choose(self._session.recording.id)
 
     def _describe(self) -> None:
         recording = self._session.project.recording(self._session.recording_id)
@@ -115,19 +146,26 @@ class RecordingsPanel(QWidget):
         )
 
     def _remove(self) -> None:
-        with self._session.edit("Remove the recording") as edit:
-            edit.remove_recording(self._session.recording_id)
-        undo = self._studio.actions.key("undo")
-        self._studio.say(f"Removed from the project; its file is untouched. {undo} brings it back with its marks.")
+        recording_id, rows, undo = (
+            self._session.recording_id,
+            len(self._session.marks),
+            self._studio.actions.key("undo"),
+        )
+        words = f"Removed from the project; its file is untouched. {undo} brings it back with its marks."
+        self._studio.edit_rows(
+            "Remove the recording",
+            rows,
+            lambda edit: edit.remove_recording(recording_id),
+            partial(self._studio.say, words),
+        )
 
 
-def _describe_item(item: QListWidgetItem, recording: Recording) -> QListWidgetItem:
-    details = "\n".join(filter(None, (recording.name, recording.raga, recording.artist, recording.composition)))
-    item.setText(recording.name)
-    item.setData(_ID, recording.id)
-    item.setData(Qt.ItemDataRole.AccessibleTextRole, details)
-    item.setToolTip(plain_tooltip(details))
-    return item
+def _details(recording: Recording) -> str:
+    return "\n".join(filter(None, (recording.name, recording.raga, recording.artist, recording.composition)))
+
+
+def _item(recording: Recording) -> tuple[Recording, str]:
+    return recording, _details(recording).casefold()
 
 
 install = RecordingsPanel

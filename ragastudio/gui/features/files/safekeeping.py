@@ -7,12 +7,13 @@ from pathlib import Path
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QListWidget
 
-from ragastudio.errors import RagaStudioError
+from ragastudio.errors import Cancelled, RagaStudioError
 from ragastudio.gui.features.files.opening import PROJECT_FILTER, Opening
 from ragastudio.gui.features.research.annotators import Annotators
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.widgets.properties import configured
 from ragastudio.gui.widgets.text import plain_label
+from ragastudio.progress import Progress
 from ragastudio.project import backups
 from ragastudio.project.conflicts import conflict_remark, conflicted_copies
 from ragastudio.project.database import DamagedProjectError, StorageError
@@ -39,6 +40,8 @@ class Safekeeping(WindowFeature):
         self._backup_timer.start()
         studio.timer(self, _LOOK_EVERY_MS, self._look, repeats=True).start()
         self._session.project_changed.connect(lambda: self._backup_timer.start(_LULL_MS))
+        self._session.project_changed.connect(self._check)
+        studio.ready.connect(self._check)
         self._session.edited.connect(self._wait_for_a_lull)
         studio.closing.connect(self._close)
         self._copies_told: set[Path] = set()
@@ -57,24 +60,39 @@ class Safekeeping(WindowFeature):
                 self._studio.window.notice.offer([("Merge it into this project", merge)])
 
     def _wait_for_a_lull(self) -> None:
-        """An edit made during a backup has to wait for it, which can be felt in a large project."""
+        """An edit would make a backup give up."""
         if 0 <= self._backup_timer.remainingTime() < _LULL_MS:
             self._backup_timer.start(_LULL_MS)
 
     def back_up(self) -> None:
-        path = self._session.project.path
+        project, writes = self._session.project, self._session.project.writes_begun
         self._backup_timer.start(_BACKUP_EVERY_MS)
 
-        def work(progress: object) -> str:
+        def work(progress: Progress) -> str:
+            def give_way() -> bool:
+                progress(0)  # SQLite takes its raising for a yes.
+                return project.writes_begun != writes
+
             try:
-                backups.back_up(path)
+                project.check()
+                backups.back_up(project.path, give_way)
+            except Cancelled:
+                raise
             except (RagaStudioError, OSError) as error:
                 return f"No backup could be made. {error}"
             return ""
 
         self._studio.jobs.start(
-            "", work, lambda problem: self._studio.say(problem) if problem else None, whole_project=True
+            "",
+            work,
+            lambda problem: self._studio.say(problem) if problem else None,
+            on_stop=lambda: self._backup_timer.start(_LULL_MS) if self._studio.window.isVisible() else None,
+            whole_project=True,
         )
+
+    def _check(self) -> None:
+        if not (project := self._session.project).checked:
+            self._studio.jobs.start("Checking the project", lambda _: project.check(), whole_project=True)
 
     def _look(self) -> None:
         # A project that cannot be read just now is reported when the user next edits it.
@@ -83,7 +101,8 @@ class Safekeeping(WindowFeature):
 
     def _close(self) -> None:
         with suppress(RagaStudioError, OSError):
-            backups.back_up(self._session.project.path)
+            if self._session.project.checked:
+                backups.back_up(self._session.project.path)
 
     def _save_elsewhere(self) -> None:
         source, recording = self._session.project.path, self._session.recording

@@ -154,8 +154,9 @@ class Marker(WindowFeature):
 
     def _delete(self) -> None:
         marks = self._session.selected_marks
-        with self._session.edit(f"Delete {counted(len(marks), 'mark')}") as edit:
-            edit.remove_marks(marks)
+        self._studio.edit_rows(
+            f"Delete {counted(len(marks), 'mark')}", len(marks), lambda edit: edit.remove_marks(marks)
+        )
 
     def _step(self, direction: int) -> None:
         session, scene = self._session, self._studio.timeline.scene

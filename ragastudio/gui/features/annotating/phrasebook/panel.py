@@ -188,9 +188,9 @@ class PhrasebookPanel(QWidget):
         if change.touches("recordings"):
             self._doubt_all()
             return
-        rows = [(each.table, row) for each in change.rows or () for row in (each.before, each.after) if row]
-        touched = {row["label"] for table, row in rows if table == "marks" and row["kind"] in _SHOWN_KINDS}
-        touched |= {row["key"] for table, row in rows if table == "documents" and row["kind"] == PHRASE}
+        touched = {label for label, kind in change.summary.labels if kind in _SHOWN_KINDS}
+        documents = (each.row for each in change.summary.others if each.table == "documents")
+        touched |= {row["key"] for row in documents if row["kind"] == PHRASE}
         if touched:
             self._shaped -= touched
             self._refresh_soon.start()

@@ -16,8 +16,9 @@ from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
 from ragastudio.project.locating import register_file, sound_path
 from ragastudio.project.records import IMPORTED_PITCH
+from ragastudio.wording import counted
 from ragastudio.work.adding import Incoming, add_incoming
-from ragastudio.work.exchange import OutsideError, import_contents, importable_kinds
+from ragastudio.work.exchange import Imported, OutsideError, import_contents, importable_kinds
 
 _FILTERS = {
     "marks": "Marks (*.csv *.tsv *.txt *.xlsx *.TextGrid *.eaf *.svl *.sv *.ton "
@@ -189,12 +190,28 @@ class Importer(WindowFeature):
                 raise RagaStudioError(f"Another recording is open now. Import {read[0][0].name} again.")
             self._add(read, author, only_inside=True)
 
-        try:
-            imported = import_contents(project, recording, read, sound_s, only_inside=only_inside, author=author)
-        except OutsideError as error:
-            offer = (f"Import the other {error.inside:,}", import_the_rest)
-            self._studio.warn(str(error), offer if error.inside else None)
-            return
+        def work(progress: Progress) -> Imported | OutsideError:
+            try:
+                return import_contents(
+                    project, recording, read, sound_s, only_inside=only_inside, author=author, progress=progress
+                )
+            except OutsideError as error:
+                return error
+
+        def finish(outcome: Imported | OutsideError) -> None:
+            if isinstance(outcome, OutsideError):
+                offer = (f"Import the other {outcome.inside:,}", import_the_rest)
+                self._studio.warn(str(outcome), offer if outcome.inside else None)
+            else:
+                self._tell(outcome)
+                self._studio.jobs.let_go(outcome.marks)
+
+        count = sum(len(contents.marks) for _, contents in read)
+        title = f"Importing {counted(count, 'mark') if count else read[0][0].name}"
+        self._studio.edit_at_length(title, count + len(session.marks), work, finish)
+        self._studio.jobs.let_go([mark for _, contents in read for mark in contents.marks])
+
+    def _tell(self, imported: Imported) -> None:
         if imported.changed:
             self._studio.say(f"{imported.summary} Undo takes it all back.")
         if imported.differing and "compare-annotators" in self._studio.actions.entries:
