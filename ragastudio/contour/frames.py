@@ -11,7 +11,7 @@ from ragastudio.model import OCTAVE_CENTS
 Cents = TypeVar("Cents", float, np.ndarray)
 # Outside these is no melody: beside a silence, trackers leave a floor value or a stray harmonic.
 LOWEST_CENTS, HIGHEST_CENTS = -1500.0, 3500.0
-_OCTAVE_SLIP_CENTS = 250.0
+OCTAVE_SLIP_CENTS = 250.0
 
 
 def singable(cents: np.ndarray) -> np.ndarray:
@@ -60,7 +60,9 @@ def bridged(cents: np.ndarray, longest_frames: float = np.inf, widest_cents: flo
 def smoothed(cents: np.ndarray, width_frames: int) -> np.ndarray:
     """The mean of the voiced frames in a centred window of odd width. Unvoiced frames stay so."""
     voiced = ~np.isnan(cents)
-    total, count = (windows(values, width_frames, 0.0).sum(axis=1) for values in (np.nan_to_num(cents), voiced * 1.0))
+    padded = np.zeros((2, len(cents) + width_frames))
+    padded[:, width_frames // 2 :][:, : len(cents)] = np.where(voiced, cents, 0), voiced
+    total, count = (np.convolve(values, np.ones(width_frames), "valid")[:-1] for values in padded)
     return np.where(voiced, total / np.maximum(count, 1), np.nan)
 
 
@@ -127,7 +129,7 @@ def without_octave_slips(cents: np.ndarray) -> np.ndarray:
     leaps = np.diff(cents[voiced])
     wide = np.flatnonzero(np.abs(leaps) > OCTAVE_CENTS / 2)
     octaves = np.round(leaps[wide] / OCTAVE_CENTS)
-    octaves[np.abs(leaps[wide] - OCTAVE_CENTS * octaves) > _OCTAVE_SLIP_CENTS] = 0
+    octaves[np.abs(leaps[wide] - OCTAVE_CENTS * octaves) > OCTAVE_SLIP_CENTS] = 0
     lengths = np.diff(voiced[wide + 1], prepend=0, append=len(cents))
     mended = np.repeat(-OCTAVE_CENTS * np.append(0.0, octaves).cumsum(), lengths)
     mended += cents

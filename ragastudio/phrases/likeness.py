@@ -83,11 +83,11 @@ def features_of(track: Track, starts: np.ndarray, stops: np.ndarray, source: int
         return track.frames_at(pace, clock[starts] + steps(count) * (clock[stops] - clock[starts]))
 
     def paced(pace: Pace, count: int, blur: int = 1) -> np.ndarray:
-        return np.array(track.sample(paced_frames(pace, count), blur))
+        return track.sample(paced_frames(pace, count), blur)
 
     def context(edges: np.ndarray, direction: int) -> np.ndarray:
         reach = direction * CONTEXT_LENGTHS * frames * steps(CONTEXT_SAMPLES)
-        return np.array(track.sample(np.clip(edges + reach.astype(int), 0, last)))
+        return track.sample(np.clip(edges + reach.astype(int), 0, last))
 
     even, breaths = paced(EVEN, SAMPLES), track.breaths[0]
     sung_before = starts - breaths[np.searchsorted(breaths, starts + BREATH_FRAMES, side="right") - 1]
@@ -221,5 +221,7 @@ def _pitch_profile(pitch: np.ndarray) -> np.ndarray:
 
 def _longest_inner_gap(track: Track, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
     margins = np.minimum(20, (stops - starts - 1) // 2)
-    inner = zip((starts + margins).tolist(), (stops - margins).tolist(), strict=True)
-    return np.array([track.gap_frames[start:stop].max() for start, stop in inner], dtype=float)
+    firsts = track.gap_stops.searchsorted(starts + margins, side="right")
+    lasts = track.gap_starts.searchsorted(stops - margins)
+    lengths = np.append(track.gap_stops - track.gap_starts, 0)
+    return np.maximum.reduceat(lengths, np.column_stack([firsts, lasts]).ravel())[::2] * (firsts < lasts)

@@ -9,7 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import convolve1d, uniform_filter1d
+from scipy.ndimage import uniform_filter1d
 
 from ragastudio.contour.quick_warping import SILENCE, batch_costs
 from ragastudio.phrases.settings import CONTEXT_LENGTHS
@@ -111,14 +111,15 @@ def _aligned(
 def _histograms(classes: np.ndarray, slots: int) -> np.ndarray:
     """`[slot, bin, stretch]`: the share of each equal slot of time that is sung near each pitch."""
     length, count = classes.shape
-    sung, places = classes != SILENCE, classes * (BINS / OCTAVE_CENTS)
-    lower, rows = places.astype(int), np.arange(length)[:, None] * slots // length * BINS
-    counts = np.zeros(slots * BINS * count)
-    for bins, shares in ((lower, lower + 1 - places), (lower + 1, places - lower)):
-        cells = (rows + bins % BINS) * count + np.arange(count)
-        counts += np.bincount(cells[sung], shares[sung], len(counts))
-    kernel = np.array([0.25, 0.5, 0.25]) * slots / length
-    return convolve1d(counts.reshape(slots, BINS, count).astype(np.float32), kernel, axis=1, mode="wrap")
+    sung, places = classes != SILENCE, (classes * (BINS / OCTAVE_CENTS)).clip(0, BINS)
+    lower = places.clip(0, BINS - 1).astype(int)
+    cells = (np.arange(length)[:, None] * slots // length * BINS + lower) * count + np.arange(count)
+    whole, upper = (
+        np.bincount(cells.ravel(), shares.ravel(), slots * BINS * count).astype(np.float32).reshape(slots, BINS, count)
+        for shares in (sung, (places - lower.astype(np.float32)) * sung)
+    )
+    counts = whole - upper + np.roll(upper, 1, axis=1)
+    return (np.roll(counts, 1, axis=1) + 2 * counts + np.roll(counts, -1, axis=1)) * (slots / length / 4)
 
 
 def _unlikeness(query: np.ndarray, others: np.ndarray) -> np.ndarray:

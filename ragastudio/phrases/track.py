@@ -7,7 +7,7 @@ import numba
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from ragastudio.contour.frames import bell, bridged, greatest, runs, singable, without_octave_slips
+from ragastudio.contour.frames import OCTAVE_SLIP_CENTS, bell, greatest, runs, singable
 from ragastudio.contour.held import steady_frames
 from ragastudio.contour.quick_warping import SILENCE
 from ragastudio.model import HOP_S, OCTAVE_CENTS
@@ -44,13 +44,10 @@ class Track:
 
     def __init__(self, cents: np.ndarray) -> None:
         self.cents = singable(cents)
-        unvoiced = np.isnan(self.cents)
-        self.gap_starts, self.gap_stops = runs(unvoiced)
-        self.gap_frames = np.zeros(len(cents), np.int32)
-        lengths = self.gap_stops - self.gap_starts
-        self.gap_frames[unvoiced] = np.repeat(lengths, lengths)
+        self.gap_starts, self.gap_stops = runs(np.isnan(self.cents))
+        self.gap_frames, whole = np.zeros(len(cents), np.int32), np.zeros(len(cents), np.float32)
+        _mend(self.cents.astype(np.float32, copy=False), whole, self.gap_frames)
         self.silent = self.gap_frames > BRIDGED_GAP_FRAMES
-        whole = np.zeros(len(cents)) if unvoiced.all() else bridged(without_octave_slips(self.cents))
         self.pitch = _blurred(whole, bell(1.5))
         self._clocks: dict[Pace, np.ndarray] = {}
         self._series: dict[tuple[Pace, float], Series] = {}
@@ -86,10 +83,10 @@ class Track:
     @cached_property
     def totals(self) -> np.ndarray:
         """Running sums of voiced frames, their cents, and the distance that the pitch has travelled."""
-        travel, voiced = np.zeros_like(self.pitch), self.gap_frames == 0
-        np.abs(self.pitch[1:] - self.pitch[:-1], out=travel[1:])
-        totals = np.empty((3, len(self) + 1))
-        for total, values in zip(totals, (voiced, np.where(voiced, self.cents, 0), travel.clip(0, 50)), strict=True):
+        totals, voiced, travel = np.empty((3, len(self) + 1)), self.gap_frames == 0, np.zeros_like(self.pitch)
+        np.subtract(self.pitch[1:], self.pitch[:-1], out=travel[1:])
+        np.abs(travel, out=travel).clip(0, 50, out=travel)
+        for total, values in zip(totals, (voiced, np.where(voiced, self.cents, 0), travel), strict=True):
             _add_up(values.astype(np.float32, copy=False), total)
         return totals
 
@@ -109,14 +106,17 @@ class Track:
         _reach(self.clock(pace), times.T.ravel(), frames.ravel())
         return np.ascontiguousarray(frames.T)
 
-    def sample(self, frames: np.ndarray, blur: int = 1) -> tuple[np.ndarray, np.ndarray]:
+    def sample(self, frames: np.ndarray, blur: int = 1) -> np.ndarray:
         """Pitch classes at these frames, and their slopes in cents a sample along the first axis."""
-        pitch, silent = self.pitch[frames], self.silent[frames]
+        sampled, sung = np.zeros((2, *frames.shape), np.float32), self.pitch.take(frames)
+        (pitch, slope), silent = sampled, self.silent.take(frames)
         if blur > 1:
-            pitch = uniform_filter1d(pitch, blur, axis=0)
-        slope = np.gradient(pitch, axis=0) if len(frames) > 1 else np.zeros_like(pitch)
-        pitch -= OCTAVE_CENTS * np.floor(pitch / OCTAVE_CENTS)
-        return np.where(silent, SILENCE, pitch).astype(np.float32), np.where(silent, 0, slope).astype(np.float32)
+            sung = uniform_filter1d(sung, blur, axis=0)
+        if len(frames) > 1:
+            slope[0], slope[1:-1], slope[-1] = sung[1] - sung[0], (sung[2:] - sung[:-2]) * 0.5, sung[-1] - sung[-2]
+        np.subtract(sung, OCTAVE_CENTS * np.floor(sung / OCTAVE_CENTS), out=pitch)
+        pitch[silent], slope[silent] = SILENCE, 0
+        return sampled
 
     def series(self, pace: Pace, step_frames: float) -> Series:
         """The whole track, sampled at even steps of one clock."""
@@ -126,7 +126,8 @@ class Track:
 
     def series_at(self, pace: Pace, times: np.ndarray) -> Series:
         frames = self.frames_at(pace, times)
-        return Series(frames, *self.sample(frames), self.near_pause[frames])
+        pitch, slope = self.sample(frames)
+        return Series(frames, pitch, slope, self.near_pause.take(frames))
 
     def held_until(self, stops: np.ndarray) -> np.ndarray:
         """Each frame moved on to the end of the svara that is being held there, if one is."""
@@ -147,6 +148,27 @@ def _blurred(values: np.ndarray, taps: np.ndarray) -> np.ndarray:
         padded = np.concatenate([values[:1].repeat(reach), values, values[-1:].repeat(reach)], dtype=np.float32)
         _weigh(padded, taps.astype(np.float32), smooth)
     return smooth
+
+
+@numba.njit(nogil=True, cache=True)
+def _mend(cents: np.ndarray, whole: np.ndarray, gap_frames: np.ndarray) -> None:
+    """`bridged(without_octave_slips(cents))` in one pass, and the length of the gap that each frame lies in."""
+    last, shift = -1, 0.0
+    for at in range(len(cents)):
+        if cents[at] != cents[at]:
+            continue
+        leap = cents[at] - cents[last]
+        if last >= 0 and abs(leap) > OCTAVE_CENTS / 2:
+            octaves = OCTAVE_CENTS * np.rint(leap / OCTAVE_CENTS)
+            shift += octaves * (abs(leap - octaves) <= OCTAVE_SLIP_CENTS)
+        whole[at] = cents[at] - shift
+        if at > last + 1:
+            rise = (whole[at] - whole[last]) / (at - last) if last >= 0 else 0.0
+            for frame in range(last + 1, at):
+                whole[frame], gap_frames[frame] = whole[at] - rise * (at - frame), at - last - 1
+        last = at
+    for frame in range(last + 1, len(cents)):
+        whole[frame], gap_frames[frame] = whole[last], len(cents) - last - 1
 
 
 @numba.njit(nogil=True, cache=True)
