@@ -26,18 +26,7 @@ def measure(data: Path):
     from ragastudio.formats import read_pitch
 
     hz = np.concatenate([read_pitch(data / "recordings" / name / "pitch.txt").hz for name in RECORDINGS])
-    hour = Melody(Contour(hz[: frame_at(3600)]), TONIC_HZ)
-    ours_s = best_time_s(lambda: search(hour, [QUERY], top=TOP))
-    work = "A 3 s query in an hour of pitch, 20 hits with refined edges"
-    yield Row(work, f"{ours_s:.2f} s", target="under 0.3 s", met=ours_s < 0.3)
-    peer_s, thinned_s = (best_time_s(partial(_peer, hour, stride), repeats=1) for stride in (1, 3))
-    peer = f"dtaidistance's C code: {peer_s:.1f} s"
-    yield Row(
-        "The same, beside subsequence search", f"{peer_s / ours_s:.0f}× as fast", peer, "20×", peer_s >= 20 * ours_s
-    )
-    yield Row(
-        "The same, if the peer reads only every third frame", f"{thinned_s / ours_s:.0f}× as fast", f"{thinned_s:.1f} s"
-    )
+    yield from _hour_rows(hz[: frame_at(3600)])
     with tempfile.TemporaryDirectory() as folder:
         path, out = Path(folder) / "hours.ragastudio", Path(folder) / "times.json"
         _write_project(path, hz)
@@ -52,7 +41,20 @@ def measure(data: Path):
     yield Row(f"{work}: time against a quarter of it", f"{growth:.1f}×", target="linear: 4×", met=growth < 4.6)
 
 
-def _peer(melody, stride):
+def _hour_rows(hz):
+    """Both start from a new melody each time, so nothing is remembered, and both use one core."""
+    ours_s, peer_s = (
+        best_time_s(lambda find=find: find(Melody(Contour(hz), TONIC_HZ)), repeats=7)
+        for find in (partial(search, queries=[QUERY], top=TOP), _peer)
+    )
+    work = "A 3 s query in an hour of pitch, 20 hits with refined edges"
+    yield Row(work, f"{ours_s:.3f} s", target="under 0.3 s", met=ours_s < 0.3)
+    peer = f"dtaidistance's C code: {peer_s:.2f} s"
+    work = "The same, beside subsequence search at 30 ms frames"
+    yield Row(work, f"{peer_s / ours_s:.1f}× as fast", peer, "6×", peer_s >= 6 * ours_s)
+
+
+def _peer(melody, stride=3):
     from dtaidistance.subsequence.dtw import subsequence_alignment
 
     series = np.nan_to_num(melody.cents[::stride]).astype(np.float64)

@@ -31,7 +31,7 @@ SKIMMED_PLACES = 3
 # Those are then scanned, with this share of their length on each side.
 SKIMMED_MARGIN = 0.2
 # An example that has fewer samples than this does not show in a skim.
-LEAST_SKIMMED_SAMPLES = 16
+LEAST_SKIMMED_SAMPLES = 24
 
 
 def candidates(track: Track, example: Example, count: int) -> np.ndarray:

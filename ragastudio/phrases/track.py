@@ -27,7 +27,7 @@ class Pace(NamedTuple):
     silent: float
 
 
-EVEN, MIXED, EVENTS = Pace(1.0, 0.3), Pace(0.45, 0.3), Pace(0.13, 0.08)
+PACES = EVEN, MIXED, EVENTS = Pace(1.0, 0.3), Pace(0.45, 0.3), Pace(0.13, 0.08)
 
 
 class Series(NamedTuple):
@@ -49,7 +49,6 @@ class Track:
         _mend(self.cents.astype(np.float32, copy=False), whole, self.gap_frames)
         self.silent = self.gap_frames > BRIDGED_GAP_FRAMES
         self.pitch = _blurred(whole, bell(1.5))
-        self._clocks: dict[Pace, np.ndarray] = {}
         self._series: dict[tuple[Pace, float], Series] = {}
 
     def __len__(self) -> int:
@@ -90,15 +89,19 @@ class Track:
             _add_up(values.astype(np.float32, copy=False), total)
         return totals
 
-    def clock(self, pace: Pace) -> np.ndarray:
-        """The time at this pace at the start of each frame, and at the end of the last."""
-        if pace not in self._clocks:
-            speed, clock = self.movement * (1 - pace.held), np.empty(len(self) + 1)
+    @cached_property
+    def _clocks(self) -> np.ndarray:
+        clocks, speed = np.empty((len(PACES), len(self) + 1)), np.empty_like(self.movement)
+        for pace, clock in zip(PACES, clocks, strict=True):
+            np.multiply(self.movement, 1 - pace.held, out=speed)
             speed += pace.held
             speed[self.silent] = pace.silent
             _add_up(speed, clock)
-            self._clocks[pace] = clock
-        return self._clocks[pace]
+        return clocks
+
+    def clock(self, pace: Pace) -> np.ndarray:
+        """The time at one of the `PACES` at the start of each frame, and at the end of the last."""
+        return self._clocks[PACES.index(pace)]
 
     def frames_at(self, pace: Pace, times: np.ndarray) -> np.ndarray:
         """Quickest if the times rise along the first axis."""

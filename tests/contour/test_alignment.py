@@ -6,12 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ragastudio.contour import quick_warping
+from ragastudio.contour.frames import blurred, bridged, greatest, singable, without_octave_slips
 from ragastudio.contour.overlay import laid_over
 from ragastudio.contour.quick_warping import batch_costs, onward_costs, subsequence_costs
 from ragastudio.contour.warping import GAP_CENTS, dtw_distance, pitch_costs, warp
 from ragastudio.phrases import scan
-from ragastudio.phrases.track import MIXED, Track
-from tests.singer.scenes import PHRASES, concert, example, sung
+from ragastudio.phrases.example import Example
+from ragastudio.phrases.track import MIXED, PACES, Track
+from tests.singer.scenes import PHRASES, concert, example, paced, sung, tune
 
 
 def curves(least=1, most=20, highest=1500):
@@ -98,6 +100,48 @@ def test_scanning_in_blocks_changes_nothing(monkeypatch):
     whole = scan.candidates(track, example("arch"), 20)
     monkeypatch.setattr(quick_warping, "SCAN_BLOCK", 150)
     assert np.array_equal(scan.candidates(track, example("arch"), 20), whole)
+
+
+def test_a_skim_finds_every_repeat_where_the_whole_scan_does(monkeypatch):
+    phrase = tune(1, 5)
+    parts = [
+        part for at, stretch in enumerate((1, 0.5, 2, 1.1)) for part in (tune((2, at), 90), paced(phrase, stretch))
+    ]
+    track, query = Track(np.concatenate(parts)), Example("a", phrase.astype(np.float32))
+    repeats = np.cumsum([len(part) for part in parts]).reshape(-1, 1, 2)
+    skimmed = scan.candidates(track, query, 5)
+    assert (MIXED, scan.STEP_FRAMES) not in track._series
+    monkeypatch.setattr(scan, "LEAST_SKIMMED_SAMPLES", np.inf)
+    found = [
+        spans[np.abs(spans - repeats).max(axis=2).argmin(axis=1)]
+        for spans in (skimmed, scan.candidates(track, query, 5))
+    ]
+    assert np.array_equal(*found)
+    assert np.abs(found[0] - repeats[:, 0]).max() < 20
+
+
+@given(st.lists(st.tuples(st.sampled_from([np.nan, -1600, 0, 130, 700, 1150, 2500]), st.integers(1, 70)), min_size=1))
+def test_a_track_is_what_the_plain_operations_on_frames_give(steps):
+    cents = np.repeat(*map(np.array, zip(*steps, strict=True))).astype(float)
+    track, sung = Track(cents), np.flatnonzero(~np.isnan(singable(cents)))
+    assert track.pitch == pytest.approx(
+        blurred(np.nan_to_num(bridged(without_octave_slips(singable(cents)))), 1.5), abs=0.02
+    )
+    assert track.movement == pytest.approx(np.minimum(np.abs(blurred(track.pitch, 8, order=1)) / 5, 1), abs=0.002)
+    gaps = np.diff(np.r_[-1, sung, len(cents)]) - 1
+    assert np.array_equal(np.delete(track.gap_frames, sung), gaps.repeat(gaps))
+    for pace in PACES:
+        clock = track.clock(pace)
+        times = np.r_[np.random.default_rng(0).uniform(-2, clock[-1] + 2, 30), clock]
+        assert np.array_equal(
+            track.frames_at(pace, times), (clock.searchsorted(times, "right") - 1).clip(0, len(cents) - 1)
+        )
+
+
+@given(curves(0, 30), st.sampled_from([1, 3, 15, 41]))
+def test_greatest_is_the_maximum_of_each_window(values, width):
+    expected = [values[max(0, at - width // 2) : at + width // 2 + 1].max() for at in range(len(values))]
+    assert greatest(values, width).tolist() == expected
 
 
 def test_silence_and_the_dead_zone():
