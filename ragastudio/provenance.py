@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from dataclasses import asdict, dataclass, field, is_dataclass
+from dataclasses import asdict, dataclass, field, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -68,6 +68,19 @@ def note(provenance: Provenance) -> None:
     """Adds to the record of the export that this thread is making, if there is one."""
     if export := _UNDER_WAY.get():
         export.notes.append(provenance)
+
+
+def note_only(used: Provenance) -> None:
+    """Of the recordings noted so far, and their files, leaves out those that were read but not chosen."""
+    if export := _UNDER_WAY.get():
+        export.notes[:] = [
+            replace(
+                each,
+                files=[path for path in each.files if path in used.files or path not in each.owners],
+                recordings={name: facts for name, facts in each.recordings.items() if name in used.recordings},
+            )
+            for each in (*export.notes, used)
+        ]
 
 
 def note_warnings(*warnings: object) -> None:

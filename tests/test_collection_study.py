@@ -90,3 +90,12 @@ def test_figures_of_intonation_name_their_subject_and_what_is_thinly_measured(pe
     held = rs.describe_intonation(performances, settings=rs.HistogramSettings(held=True), remark=print)
     pooled = rs.show(held).plots[0].draw()
     assert "Mohanam and Hindolam, pooled" in caption(pooled) and "held" in pooled.axes[0].get_ylabel()
+
+
+@pytest.mark.parametrize(("cents", "said"), [(-20, ["20 cents low"]), (15, ["15 cents high"]), (5, [])])
+def test_intonation_warns_of_a_tonic_that_is_not_where_sa_is_sung(cents, said):
+    sung = np.repeat(np.tile([0, 200, 400, 702, 900], 14), 100) + cents
+    performance = rs.Performance(rs.Melody(rs.Contour(140 * 2 ** (sung / 1200)), 140))
+    warnings = rs.show(rs.describe_intonation(performance)).warnings
+    assert len(warnings) == len(said) and all(words in warnings[0] for words in said)
+    assert not rs.describe_intonation(performance.between(0, 10)).warnings

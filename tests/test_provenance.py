@@ -116,6 +116,40 @@ def test_figures_hold_their_record_and_a_folder_has_one_for_all(here, cli):
     assert all(b"ragastudio intonation" in next(Path("all").glob(kind)).read_bytes() for kind in ("*.svg", "*.pdf"))
 
 
+@pytest.mark.parametrize(
+    "choice", ["intonation known.csv --raga Kalyani", "compare known.csv --by artist --only c --only d"]
+)
+def test_a_record_lists_only_the_recordings_that_were_chosen(choice, here, cli):
+    cli(*choice.split(), "-o", "out.csv")
+    made = read("out.csv.about.json")
+    assert [one["name"] for one in made["recordings"]] == ["c.csv", "d.csv"]
+    assert [one["file"] for one in made["inputs"]] == ["known.csv", "c.csv", "d.csv"]
+
+
+def test_differences_are_saved_with_the_agreement_and_sargam_with_its_sa(here, cli):
+    printed = cli("agreement", "p.ragastudio", "-o", "differences.csv").out
+    findings = read("differences.csv.about.json")["findings"]
+    assert "kappa" in findings[0] and all(line in printed for line in findings)
+    cli("marks", "p.ragastudio", "-o", "all.csv")
+    assert read("all.csv.about.json")["recordings"][0]["tonic_hz"] == pytest.approx(146.8, abs=2)
+
+
+def test_a_project_exports_with_a_record_and_a_plain_writer_writes_one_file(here):
+    (out := here / "out").mkdir()
+    with rs.Project("p.ragastudio") as project:
+        project.set_tonic("a", 147)
+        project.export_marks("a", out / "dry.txt", dry_run=True)
+        lost = project.export_marks("a", out / "a.txt", marks=[rs.Mark(1, 2, "rise", text="words")])
+        project.mark_table(out / "all.csv", tier="phrases")
+        rs.write_marks(out / "plain.csv", project.marks("a"))
+    names = ["a.txt", "a.txt.about.json", "all.csv", "all.csv.about.json", "plain.csv"]
+    assert sorted(path.name for path in out.iterdir()) == names
+    marks, table = read(out / names[1]), read(out / names[3])
+    assert len(marks["warnings"]) == len(lost) > 0 and table["settings"]["tier"] == "phrases"
+    for made in (marks, table):
+        assert made["inputs"] == [{"file": "p.ragastudio"}] and made["recordings"][0]["tonic_hz"] == 147
+
+
 def test_a_second_export_to_a_folder_keeps_the_record_of_the_first(tmp_path):
     for made_by, names in (("first", "ab"), ("second", "bc")):
         with exporting(Provenance(made_by), tmp_path):

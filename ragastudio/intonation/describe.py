@@ -11,7 +11,7 @@ from ragastudio.contour.sung import check_sung, sung_cents, sung_s
 from ragastudio.errors import RagaStudioError
 from ragastudio.intonation import shapes
 from ragastudio.intonation.histogram import Histogram, HistogramSettings, pitch_histogram
-from ragastudio.intonation.peaks import count_cents, folded_peaks, held_only
+from ragastudio.intonation.peaks import count_cents, folded_peaks, held_only, sung_sa_cents
 from ragastudio.intonation.shapes import Approach, SvaraInstance, SvaraShape
 from ragastudio.model import Performance
 from ragastudio.model.performance import check_performances, raga_labels
@@ -22,11 +22,15 @@ from ragastudio.wording import listed
 
 FOREIGN_PEAK_SHARE = 0.25
 FURTHEST_POSITION_CENTS = 35  # a peak further off is the edge of a gamaka, not the svara's place
+_MOST_UNSAID_SA_CENTS, _LEAST_FOR_SA_S = 10, 60
 
 
 @dataclass(frozen=True, eq=False)
 class Intonation(Shown):
-    """Shapes are by semitone. `counted`, the cents that were used, and `instances` follow the performances."""
+    """Shapes are by semitone. `counted`, the cents that were used, and `instances` follow the performances.
+
+    So does `sa_errors_cents`: how far above the given Sa it was sung, or 0 with too little singing to tell.
+    """
 
     performances: tuple[Performance, ...]
     settings: HistogramSettings
@@ -37,6 +41,7 @@ class Intonation(Shown):
     rising: Mapping[int, SvaraShape]
     falling: Mapping[int, SvaraShape]
     instances: tuple[Sequence[SvaraInstance], ...]
+    sa_errors_cents: tuple[int, ...]
 
     @property
     def raga(self) -> Raga:
@@ -44,7 +49,7 @@ class Intonation(Shown):
 
     @property
     def warnings(self) -> list[str]:
-        return _pooling_warnings(self.performances)
+        return [*_pooling_warnings(self.performances), *_sa_warnings(self.performances, self.sa_errors_cents)]
 
     @property
     def sung_s(self) -> float:
@@ -111,7 +116,17 @@ def describe_intonation(
         rising,
         falling,
         tuple(instances),
+        tuple(sung_sa_cents(sung_cents(one)) if sung_s(one) >= _LEAST_FOR_SA_S else 0 for one in group),
     )
+
+
+def _sa_warnings(performances: Sequence[Performance], errors_cents: Sequence[int]) -> list[str]:
+    off = [
+        f"{abs(cents)} cents {'high' if cents > 0 else 'low'}{f' in {one.name}' * (len(performances) > 1)}"
+        for one, cents in zip(performances, errors_cents, strict=True)
+        if abs(cents) > _MOST_UNSAID_SA_CENTS
+    ]
+    return [f"Sa seems to be sung {listed(off)}. If the tonic is off, so is every svara's position."] if off else []
 
 
 def _pooling_warnings(performances: Sequence[Performance]) -> list[str]:

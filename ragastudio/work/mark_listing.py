@@ -1,6 +1,8 @@
 """All of a project's marks as one table, with recording, piece, raga, artist, sargam and place in the cycle."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
+from operator import or_
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,11 +14,13 @@ from ragastudio.progress import Progress, in_turn, silent
 from ragastudio.project.locating import check_not_needed
 from ragastudio.project.records import Recording
 from ragastudio.project.store import Store
+from ragastudio.provenance import Provenance, note
 from ragastudio.svaras.transcription import sargam_of
 from ragastudio.theory.names import plain_name
 from ragastudio.work.exchange import placed_in_cycle
 from ragastudio.work.loading import project_source
 from ragastudio.work.melodies import recording_melody
+from ragastudio.work.provenance import of_melody
 from ragastudio.work.tala import known_tala, stored_tala
 
 MARK_COLUMNS = (
@@ -27,11 +31,12 @@ _LONGEST_WRITTEN_S = 30
 
 
 class MarkRow(NamedTuple):
-    """`cells` has a value, or None, for each of `MARK_COLUMNS`."""
+    """`cells` has a value, or None, for each of `MARK_COLUMNS`. `melody` is what sargam was read from."""
 
     recording_id: int
     mark: Mark
     cells: dict[str, Any]
+    melody: Melody | None
 
 
 def list_marks(project: Store, progress: Progress = silent) -> tuple[list[MarkRow], list[str]]:
@@ -62,8 +67,15 @@ def filter_marks(rows: Iterable[MarkRow], words: str = "", equal: Mapping[str, s
     return list(rows)
 
 
+def listing_provenance(rows: Iterable[MarkRow]) -> Provenance:
+    """The Sa and raga that the rows' sargam rests on."""
+    melodies = dict.fromkeys(row.melody for row in rows)
+    return reduce(or_, (of_melody(melody) for melody in melodies if melody), Provenance())
+
+
 def export_listing(project: Store, path: Path, rows: Sequence[MarkRow]) -> None:
     check_not_needed(project, path)
+    note(listing_provenance(rows))
     write_table(path, MARK_COLUMNS, [list(row.cells.values()) for row in rows])
 
 
@@ -90,7 +102,7 @@ def _rows(project: Store, recording: Recording, marks: list[Mark], melody: Melod
             *(mark.author, str(mark.status), mark.text, mark.comment),
         )
         named = {column: None if cell == "" else cell for column, cell in zip(MARK_COLUMNS, cells, strict=True)}
-        yield MarkRow(recording.id, mark, named)
+        yield MarkRow(recording.id, mark, named, melody)
 
 
 def _number(text: str) -> float | None:

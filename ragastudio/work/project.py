@@ -22,6 +22,7 @@ from ragastudio.project.conflicts import conflict_remark, conflicted_copies
 from ragastudio.project.locating import sound_path
 from ragastudio.project.records import Recording
 from ragastudio.project.store import Store
+from ragastudio.provenance import Provenance, exporting
 from ragastudio.theory.catalogue import find_ragas
 from ragastudio.theory.svara import Tradition
 from ragastudio.theory.tala import Tala
@@ -257,7 +258,15 @@ class Project:
     ) -> list[str]:
         """Gives a line for each thing that the format could not carry. A `dry_run` writes nothing."""
         chosen = self.marks(recording) if marks is None else list(marks)
-        return exchange.export_marks(self._store, self._find(recording), Path(path), chosen, format, dry_run=dry_run)
+        found = self._find(recording)
+        about = Provenance(
+            "Project.export_marks",
+            {"format": format, "marks": "all" if marks is None else len(chosen)},
+            [self._store.path],
+            {found.name: {"tonic_hz": found.tonic_hz, "raga": found.raga}},
+        )
+        with exporting(about, Path(path)):
+            return exchange.export_marks(self._store, found, Path(path), chosen, format, dry_run=dry_run)
 
     def mark_table(
         self, path: str | Path | None = None, *, search: str = "", progress: Progress = silent, **equal: str
@@ -268,7 +277,9 @@ class Project:
             warnings.warn(problem, stacklevel=2)
         rows = mark_listing.filter_marks(rows, search, equal)
         if path is not None:
-            mark_listing.export_listing(self._store, Path(path), rows)
+            about = Provenance("Project.mark_table", {"search": search, **equal}, [self._store.path], warnings=problems)
+            with exporting(about, Path(path)):
+                mark_listing.export_listing(self._store, Path(path), rows)
         return [row.cells for row in rows]
 
     @property

@@ -24,6 +24,7 @@ def test_anothers_project_is_merged_compared_heard_and_settled(singing, concert,
     singing.settle()
     window = studio.features["annotators"].window
     assert window.names == ["A", "B"] and "within 0.1 s: 75% of 8" in window.summary.text()
+    assert window.focusWidget() is window.view.grid
     window.view.grid.select(0)
     window.view.grid.row_chosen.emit(0)
     assert [clip.end_s for clip in studio.playback.player.clips] == [8, 8.5]
@@ -41,6 +42,22 @@ def test_anothers_project_is_merged_compared_heard_and_settled(singing, concert,
     assert [(row.cells["author"], bool(row.cells["sargam"])) for row in table.rows] == [("A", True), ("B", True)]
     table.view.grid.row_chosen.emit(1)
     assert singing.session.selection == (5, 8.5)
+
+
+def test_both_peoples_times_are_in_sight_and_are_saved_with_their_agreement(singing, tmp_path, monkeypatch):
+    studio = singing.studio
+    with singing.session.edit("Mark") as edit:
+        versions = [rs.Mark(5, 8 + at, "rise").with_extra("author", f"The annotator {at}") for at in range(2)]
+        edit.add_marks(singing.session.recording_id, versions)
+    studio.actions.trigger("compare-annotators")
+    singing.settle()
+    view = studio.features["annotators"].window.view
+    assert view.grid.horizontalHeader().length() <= view.grid.viewport().width()
+    monkeypatch.setattr(studio, "ask_save_path", lambda *_: tmp_path / "out.csv")
+    view.save_button.click()
+    singing.settle()
+    assert "end by The annotator 1" in (tmp_path / "out.csv").read_text(encoding="utf-8")
+    assert "Edges within 0.1 s: 50%" in (tmp_path / "out.csv.about.json").read_text(encoding="utf-8")
 
 
 def test_a_conflicted_copy_is_merged_from_the_notice_and_a_corrected_collection_is_offered(user, tmp_path):

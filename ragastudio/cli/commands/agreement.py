@@ -24,6 +24,7 @@ def command(
     from ragastudio.project.backups import back_up
     from ragastudio.project.locating import check_not_needed
     from ragastudio.project.store import Store
+    from ragastudio.provenance import Provenance, note
     from ragastudio.wording import counted
     from ragastudio.work import annotators
 
@@ -46,6 +47,7 @@ def command(
             with console.progress_bar("Measuring") as progress:
                 measured = annotators.project_agreement(opened, *names, kind, tolerance, progress)
             print(f"{names[0]} and {names[1]}, on {kind}\n{measured}")
+            note(Provenance(settings={"annotators": names}, findings=str(measured).splitlines()))
         except RagaStudioError as error:
             console.remark(error)
     print(f"{counted(len(differences), 'difference')} to settle.")

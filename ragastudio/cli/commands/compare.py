@@ -44,13 +44,16 @@ def command(
     from ragastudio.cli import console, reporting
     from ragastudio.intonation.compare import CompareSettings, Distance, GroupBy, compare_performances, of_groups
     from ragastudio.intonation.contrast import ContrastSettings, contrast_phrases, phrase_sets, svaras_named
+    from ragastudio.provenance import note_only
     from ragastudio.reports.comparison_report import comparison_report, contrast_report
+    from ragastudio.work.provenance import of_performances
 
     settings = CompareSettings(GroupBy(by), bin_cents, Distance(distance), parts, sung_sa)
     console.protect_inputs(output, *marks or ())
     sources = reporting.described(reporting.read_sources(subjects, output), tonic, raga, marks)
     loaded = reporting.read_performances(sources)
     performances = of_groups(loaded.performances, settings.group_by, only) if only else loaded.performances
+    note_only(of_performances(performances))
     with console.progress_bar("Comparing") as progress:
         if phrase:
             sets = phrase_sets(performances, phrase, settings.group_by)

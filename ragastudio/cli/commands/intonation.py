@@ -43,10 +43,12 @@ def command(
     from ragastudio.intonation.describe import describe_intonation
     from ragastudio.intonation.experiment import ExperimentSettings, run_experiment
     from ragastudio.intonation.histogram import HistogramSettings
-    from ragastudio.model.performance import of_artist, of_raga
+    from ragastudio.model.performance import of_artist, of_raga, raga_labels
     from ragastudio.progress import unheard
+    from ragastudio.provenance import note_only
     from ragastudio.reports.intonation_report import experiment_report, intonation_report
     from ragastudio.work.performances import within_marks
+    from ragastudio.work.provenance import of_performances
 
     if strict and leaky:
         raise RagaStudioError("Give --strict or --leaky, not both.")
@@ -65,6 +67,7 @@ def command(
     if guide:
         known = reporting.read_performances(reporting.read_sources([guide], output)).performances
         others = of_raga(known, performances[0].raga_label)
+    note_only(of_performances([*performances, *others]))
     with console.progress_bar("Measuring intonation") as progress:
         if experiment or strict or leaky:
             result = run_experiment(
@@ -76,6 +79,6 @@ def command(
                 performances, settings=settings, guide=others, progress=progress, remark=unheard
             )
             report, shown = intonation_report(intonation, script), 1
-            if intonation.warnings:
+            if len(set(raga_labels(performances))) > 1:
                 report = replace(report, warnings=[*report.warnings, "Choose one raga with --raga NAME."])
     reporting.show_report(report, loaded, output, export, shown=shown)

@@ -1,5 +1,6 @@
 """Shows a table of `reports`, which can be sorted, copied and saved as CSV."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
@@ -56,8 +57,9 @@ class TableGrid(RowsView):
     def table(self) -> Table:
         return self._model.table
 
-    def show_table(self, table: Table) -> None:
-        self._model.show(table)
+    def show_table(self, table: Table, headings: Sequence[str] = ()) -> None:
+        """`headings` stand for the table's header on screen only."""
+        self._model.show(table, headings)
         self.setAccessibleName(table.title)
         self.resizeColumnsToContents()
         for column in range(len(table.header) if self._roomy else 0):
@@ -109,8 +111,9 @@ class _TableModel(QAbstractTableModel):
         super().__init__(parent)
         self.show(Table("", (), ()))
 
-    def show(self, table: Table) -> None:
+    def show(self, table: Table, headings: Sequence[str] = ()) -> None:
         self.beginResetModel()
+        self._headings = headings or table.header
         self.table, self.order = table, list(range(len(table.rows)))
         self._sorted_by: int | None = None
         self.endResetModel()
@@ -135,7 +138,7 @@ class _TableModel(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole:
-            return f" {self.table.header[section]}"
+            return f" {self._headings[section]}"
         if orientation == Qt.Orientation.Horizontal and role == Qt.ItemDataRole.TextAlignmentRole:
             return self._alignment(section)
         return None

@@ -13,7 +13,7 @@ from ragastudio.gui.widgets.text import ElidedLabel
 from ragastudio.provenance import Provenance
 from ragastudio.reports.document import Table
 from ragastudio.wording import counted
-from ragastudio.work.mark_listing import MARK_COLUMNS, MarkRow, filter_marks, list_marks
+from ragastudio.work.mark_listing import MARK_COLUMNS, MarkRow, filter_marks, list_marks, listing_provenance
 
 _CHOSEN_BY = ("recording", "raga", "artist", "tier", "author")
 _LISTING = "listing-marks"
@@ -64,6 +64,7 @@ class AllMarksWindow(Dialog):
         equal = {column: box.currentData() for column, box in self.choices.items() if box.currentData()}
         self.rows, grid = filter_marks(self._every, self.search.text(), equal), self.view.grid
         self._about.settings, self._about.warnings = {"search": self.search.text(), **equal}, self._problems
+        self._about.recordings = listing_provenance(self.rows).recordings
         grid.show_table(Table("All marks", MARK_COLUMNS, [list(row.cells.values()) for row in self.rows]))
         for place, column in enumerate(MARK_COLUMNS):
             grid.setColumnHidden(place, bool(self.rows) and all(row.cells[column] is None for row in self.rows))
@@ -73,7 +74,7 @@ class AllMarksWindow(Dialog):
         self.count.setText("\n".join([told, *self._problems]))
 
     def _play(self, place: int) -> None:
-        recording_id, mark, _ = self.rows[place]
+        recording_id, mark, *_ = self.rows[place]
         self._studio.feature(Opening).show_recording(recording_id)
         self._studio.session.select_marks([mark])
         self._studio.timeline.view.reveal(mark.span)

@@ -58,6 +58,7 @@ class DifferencesWindow(Dialog):
         self.finished.connect(lambda: studio.jobs.cancel_key(_MEASURING))
         self.addActions([studio.actions[name] for name in ("undo", "redo") if name in studio.actions.entries])
         self.resize(980, 620)
+        self.view.grid.setFocus()
         self._refill()
 
     @property
@@ -90,11 +91,14 @@ class DifferencesWindow(Dialog):
         first = self.names[0] if self.names[0] in known else next(iter(known), "")
         fill_choices(self.people[0], {name: name for name in known}, first)
         fill_choices(self.people[1], {name: name for name in known if name != first}, self.names[1])
-        second = self.names[1]
+        second, kind = self.names[1], self.kind.currentData()
         self.differences = annotators.find_differences(project, first, second, self.tolerance.value())
-        self._about.settings = {"annotators": [first, second], "tolerance_s": self.tolerance.value()}
+        self._about.settings = {"annotators": [first, second], "kind": kind, "tolerance_s": self.tolerance.value()}
+        self._about.findings = ()
         header, rows = annotators.difference_table(self.differences, first or "first", second or "second")
-        grid.show_table(Table("Differences", header, rows))
+        # With each name three times over, the second person's times would be out of sight.
+        headings = [name.partition(" by ")[0] if name.startswith(("start", "end")) else name for name in header]
+        grid.show_table(Table("Differences", header, rows), headings)
         if row >= 0 and rows:
             grid.selectRow(min(row, len(rows) - 1))
         self.count.setText(f"{counted(len(rows), 'difference')} to settle")
@@ -110,7 +114,11 @@ class DifferencesWindow(Dialog):
             except RagaStudioError as error:
                 return str(error) if second else _ALONE
 
-        self._studio.jobs.start("Measuring agreement", work, self.summary.setText, key=_MEASURING, whole_project=True)
+        self._studio.jobs.start("Measuring agreement", work, self._show_agreement, key=_MEASURING, whole_project=True)
+
+    def _show_agreement(self, said: str) -> None:
+        self.summary.setText(said)
+        self._about.findings = said.splitlines()
 
     def _show_current(self, moved_to: QModelIndex | None = None) -> None:
         difference = self.current
