@@ -1,6 +1,7 @@
 """More references than the recordings' own: `python -m benchmarks.pitch_accuracy DATA` prints a Markdown table.
 
 It remixes one concert's microphones, transposes the mix, and lays generated leads over its accompaniment.
+Then it sorts the frames in which the recordings' automatic contours differ from ours.
 """
 
 import csv
@@ -60,6 +61,37 @@ def pitch_cases(recordings):
         )
 
 
+def misses(folder):
+    """The share of frames with each kind of miss. A recording made of excerpts is judged only where it has sound."""
+    reference, found = read_pitch(folder / "pitch.txt"), extract_pitch(open_audio(next(folder.glob("audio.*"))))
+    frames = np.arange(min(len(reference.hz), len(found.hz)))
+    if (covered := folder / "covered.tsv").exists():
+        spans, times_s = np.loadtxt(covered, skiprows=1), reference.times_s[frames, None]
+        frames = frames[((times_s > spans[:, 0] + 0.1) & (times_s < spans[:, 1] - 0.1)).any(axis=1)]
+    theirs, ours = reference.hz[frames], found.hz[frames]
+    apart = np.abs(1200 * np.log2(ours / theirs))
+    octave = np.abs(apart - 1200) < 50
+    kinds = {
+        "50 to 200 cents apart": (apart >= 50) & (apart < 200),
+        "We hear singing, and the reference does not": np.isfinite(ours) & np.isnan(theirs),
+        "Further apart": (apart >= 200) & ~octave,
+        "The reference hears singing, and we do not": np.isnan(ours) & np.isfinite(theirs),
+        "An octave apart": octave,
+    }
+    return {kind: missed.mean() for kind, missed in kinds.items()}
+
+
+def print_misses(data):
+    with (data / "recordings.csv").open(newline="") as file:
+        folders = [
+            data / "recordings" / row["id"] for row in csv.DictReader(file) if row["pitch_source"] == "automatic"
+        ]
+    each = [misses(folder) for folder in folders if any(folder.glob("audio.*"))]
+    print(f"\n| Misses in {len(each)} recordings | Share of frames |\n|---|---|")
+    for kind in each[0]:
+        print(f"| {kind} | {np.mean([shares[kind] for shares in each]):.3f} |")
+
+
 def tonic_hits(data):
     """The opening of each mp3, transposed to a low, a high and a very high Sa."""
     with (data / "recordings.csv").open(newline="") as file:
@@ -80,5 +112,6 @@ if __name__ == "__main__":
     for case, audio, true_hz in pitch_cases(data / "recordings"):
         shares = (share_found(extract_pitch(audio, settings=PitchSettings(each)).hz, true_hz) for each in METHODS)
         print(f"| {case} | {' | '.join(f'{share:.2f}' for share in shares)} |", flush=True)
+    print_misses(data)
     for tonic_hz, found in tonic_hits(data).items():
         print(f"Transposed to a Sa of {tonic_hz} Hz: {sum(found)} of {len(found)} right")

@@ -21,6 +21,7 @@ def _session(frames: int) -> Any:
     options = onnxruntime.SessionOptions()
     # Whole blocks run side by side, which keeps the cores busier than sharing each layer among them.
     options.intra_op_num_threads = 1
+    options.enable_mem_pattern = False  # It would take twice the memory, and be no quicker.
     options.add_free_dimension_override_by_name("frames", frames)
     return onnxruntime.InferenceSession(resource_path("pitch.onnx").read_bytes(), options, ["CPUExecutionProvider"])
 
