@@ -88,7 +88,12 @@ class Journal:
 
     def select(self, table: str, **equal: object) -> list[Row]:
         condition = " AND ".join(f"{column} IS ?" for column in equal)
-        found = self.connection.execute(f"SELECT * FROM {table} WHERE {condition}", tuple(equal.values()))
+        values = [*equal.values()]
+        if table == "documents" and "recording_id" in equal:  # As its index has it, or every document would be read.
+            own = "SELECT id FROM documents INDEXED BY documents_by_key WHERE ifnull(recording_id, 0) = ?"
+            condition += f" AND id IN ({own})"
+            values.append(equal["recording_id"] or 0)
+        found = self.connection.execute(f"SELECT * FROM {table} WHERE {condition}", values)
         return [dict(row) for row in found]
 
     def insert(self, table: str, row: Row) -> int:

@@ -27,21 +27,25 @@ _ROUGHNESS_S = 0.4
 
 
 def add_rough_mark(
-    project: Store, recording_id: int, span: Span, tier: str, melody: Melody | None, reach_s: float = 0
+    project: Store,
+    recording_id: int,
+    span: Span,
+    tier: str,
+    others: Sequence[Mark],
+    melody: Melody | None,
+    reach_s: float = 0,
 ) -> Mark:
-    """Only a phrase or a svara is given a label. A tier of beats holds points, so a stretch goes among the phrases.
+    """Only a svara is given a label. A tier of beats holds points, so a stretch goes among the phrases.
 
-    Among marks that touch, the others make room for it, and an edge within `reach_s` of one of theirs joins it.
+    Among marks that touch, the tier's `others` make room for it, and an edge within `reach_s` of theirs joins it.
     """
     with project.edit("Make a mark") as edit:
         if (kind := edit.add_tier(recording_id, tier)) is TierKind.BEATS:
             tier, kind = PHRASE_TIER, edit.add_tier(recording_id, PHRASE_TIER)
         if kind.touching:
-            span = make_room(edit, recording_id, project.marks(recording_id, tier), tier, span, reach_s)
+            span = make_room(edit, recording_id, others, tier, span, reach_s)
         rough = Mark(*span, _middle_svara(melody, span) if kind is TierKind.SVARAS else "", tier=tier)
         edit.hide_tier(recording_id, tier, False)
-        if kind is TierKind.PHRASES:
-            rough = named_by_sargam(melody, rough, project.marks(recording_id, tier))
         return edit.add_marks(recording_id, [rough])[0]
 
 

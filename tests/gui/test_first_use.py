@@ -34,7 +34,6 @@ def test_the_first_mark_can_be_named_while_the_kernels_compile(scale, monkeypatc
         return spell(*stretch, **options)
 
     monkeypatch.setattr(marking, "sargam_of", slow)
-    scale.studio.features["marking"].edges.warm = False
     for start_s, name in ((1, "first"), (4, "")):
         scale.drag(start_s, start_s + 3)
         scale.press("Return")
@@ -43,7 +42,7 @@ def test_the_first_mark_can_be_named_while_the_kernels_compile(scale, monkeypatc
     labels = [mark.label for mark in scale.session.marks]
     compiled.set()
     scale.settle()
-    assert labels == ["first", ""] and scale.studio.features["marking"].edges.warm
+    assert labels == ["first", ""]
     first, second = scale.session.marks
     assert first.label == "first" and first.named and second.label.startswith("P D2") and not second.named
 

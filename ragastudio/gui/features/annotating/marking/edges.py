@@ -39,7 +39,6 @@ class Edges(WindowFeature):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self._refinements: dict[int | None, Refinement] = {}
-        self.warm = False  # The kernels are loaded. On first use that means compiling them, which takes many seconds.
         self._glide = QVariantAnimation(self, startValue=0.0, endValue=1.0, duration=_GLIDE_MS)
         self._glide.setEasingCurve(QEasingCurve.Type.OutCubic)
         self._layer = studio.timeline.plot.add_layer(self._draw)
@@ -142,7 +141,7 @@ class Edges(WindowFeature):
             return [replace(refinement, mark=then(refinement.mark)) for refinement in found]
 
         def finish(refinements: list["Refinement"]) -> None:
-            before, self.warm = session.last_change, True
+            before = session.last_change
             self._apply(marks, refinements, fixed)
             on_done(None if session.last_change is before else session.last_change)
 
@@ -203,13 +202,10 @@ class Edges(WindowFeature):
                 [found] = refine_marks(melody, [Mark(middle_s, middle_s + 2)], progress=progress)
                 marking.respelt(melody, found.mark)
 
-        def finish(nothing: None) -> None:
-            self.warm = True
-
         if melody is not None:
             self._session.melody_changed.disconnect(self._warm_up)
             # After the first paint, which loading libraries would hold up.
-            QTimer.singleShot(_WARM_UP_AFTER_MS, self, lambda: self._studio.jobs.start("", work, finish))
+            QTimer.singleShot(_WARM_UP_AFTER_MS, self, lambda: self._studio.jobs.start("", work))
 
     def _draw(self, painter: QPainter) -> None:
         mark, view = self._session.current_mark, self._studio.timeline.view

@@ -5,6 +5,7 @@ from functools import partial
 from ragastudio.gui.actions import DESTRUCTIVE
 from ragastudio.gui.features.annotating.marking.bar import MarkBar
 from ragastudio.gui.features.annotating.marking.edges import Edges
+from ragastudio.gui.features.annotating.marking.spelling import spell
 from ragastudio.gui.features.annotating.naming.namer import Namer
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.model import SECTION_TIER, Mark, Span, TierKind
@@ -60,26 +61,33 @@ class Marker(WindowFeature):
         view = self._studio.timeline.view
         reach_s = view.time_at(_JOINING_PIXELS) - view.start_s
         tier = tier or session.marking_tier
-        # Settling spells it too, and on a thread that can wait for the kernels.
-        spelt_later = session.kind_of(tier) is TierKind.PHRASES and self.edges.settles_new and not self.edges.warm
         mark = add_rough_mark(
-            session.project, session.recording_id, span, tier, None if spelt_later else melody, reach_s
+            session.project, session.recording_id, span, tier, session.index.on(tier), melody, reach_s
         )
         session.select_marks([mark])
         if mark.kind is not TierKind.PHRASES:
             return
+
+        settles = self.edges.settles_new
 
         def name(settling: Change | None) -> None:
             settled, namer = session.mark(mark.id), self._studio.installed(Namer)
             if namer and settled and not settled.named and session.melody:
                 namer.name_new(settled, settling)
 
-        if not self.edges.settles_new:
-            name(session.last_change)
-        elif melody is None:
-            self._studio.say(self._studio.actions.hint("Marked. Once the melody is found, {settle} settles its edges."))
-        else:
-            self.edges.settle([mark], partial(respelt, melody, others=self._session.marks), by_ear=by_ear, on_done=name)
+        def settle() -> None:
+            if (now := session.mark(mark.id)) is None or now.span != mark.span:
+                return
+            if not settles:
+                name(session.last_change)
+            elif melody is None:
+                self._studio.say(
+                    self._studio.actions.hint("Marked. Once the melody is found, {settle} settles its edges.")
+                )
+            else:
+                self.edges.settle([now], partial(respelt, melody, others=session.marks), by_ear=by_ear, on_done=name)
+
+        spell(self._studio, [mark], session.index.on(mark.tier), settle)
 
     def _mark_or_rename(self) -> None:
         if self._session.current_mark is None and self._session.selection is not None:

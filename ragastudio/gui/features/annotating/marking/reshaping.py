@@ -4,13 +4,14 @@ from functools import partial
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.features.annotating.marking.bar import MarkBar
+from ragastudio.gui.features.annotating.marking.spelling import spell
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.model import HOP_S, Mark
 from ragastudio.project.journal import Change
 from ragastudio.wording import counted
 from ragastudio.work import boundaries
 from ragastudio.work.boundaries import Side
-from ragastudio.work.marking import change_by_hand, respelt
+from ragastudio.work.marking import change_by_hand
 
 _NUDGING_KEYS: dict[Side, str] = {"start": "Ctrl", "end": "Ctrl+Shift"}
 
@@ -64,7 +65,7 @@ class Reshaping(WindowFeature):
             return
         with session.edit("Split the mark") as edit:
             parts = boundaries.split_mark(edit, session.recording_id, mark, time_s)
-            edit.update_marks(respelt(session.melody, part) for part in parts)
+        spell(self._studio, parts)
         session.select_marks(parts[1:])
         if not playback.playing:
             self._bar.rename()
@@ -78,5 +79,5 @@ class Reshaping(WindowFeature):
             chosen.append(following)
         with session.edit(f"Merge {counted(len(chosen), 'mark')}") as edit:
             merged = boundaries.merge_marks(edit, session.marks, chosen)
-            edit.update_marks([respelt(session.melody, merged)])
+        spell(self._studio, [merged])
         session.select_marks([merged])

@@ -55,11 +55,26 @@ class Finder(WindowFeature):
             mark = Mark(*session.selection)
         if fault := fault_of(melody, mark):
             raise RagaStudioError(fault)
-        label = mark.label or sargam_of(melody, *mark.span) or "Unnamed phrase"
-        if mark.id is not None and not mark.label:
-            with session.edit("Name the mark") as edit:
-                edit.update_marks([replace(mark, label=label)])
-        self.find_phrase(label, Placed(session.recording_id, replace(mark, label=label)))
+        if mark.label:
+            self.find_phrase(mark.label, Placed(session.recording_id, mark))
+            return
+        self._studio.jobs.cancel_key(SEARCHING)
+        self._begin()
+        self._studio.jobs.start(
+            "Finding the phrase",
+            lambda _: sargam_of(melody, *mark.span) or "Unnamed phrase",
+            partial(self._find_nameless, mark),
+            on_stop=self._stopped,
+            key=SEARCHING,
+        )
+
+    def _find_nameless(self, mark: Mark, sargam: str) -> None:
+        now = self._session.mark(mark.id)
+        if now and not now.label:
+            with self._session.edit("Name the mark") as edit:
+                edit.update_marks([replace(now, label=sargam)])
+        label = (now and now.label) or sargam
+        self.find_phrase(label, Placed(self._session.recording_id, replace(mark, label=label)))
 
     def find_phrase(self, label: str, query: Placed | None = None, written: Sequence[Example] = ()) -> None:
         """With the phrasebook's examples of `label`, and the `query` or `written` sargam if there is one."""
