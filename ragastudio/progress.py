@@ -1,10 +1,13 @@
 """Long work reports the share done, 0 to 1, to one callback, which cancels it by raising `Cancelled`."""
 
-from collections.abc import Callable, Collection, Iterator
+import os
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import TypeVar
 
 Progress = Callable[[float], None]
 Item = TypeVar("Item")
+Result = TypeVar("Result")
+MOST_WORKERS = 4
 
 
 def silent(share: float) -> None:
@@ -31,3 +34,18 @@ def in_turn(items: Collection[Item], progress: Progress) -> Iterator[tuple[Item,
 def tracked(items: Collection[Item], progress: Progress) -> Iterator[Item]:
     """As `in_turn`, for items too quick to report on within."""
     return (item for item, _ in in_turn(items, progress))
+
+
+def worker_count() -> int:
+    return min(os.cpu_count() or 1, MOST_WORKERS)
+
+
+def on_every_core(work: Callable[[Item], Result], items: Sequence[Item], progress: Progress) -> list[Result]:
+    """`work` on each item, in threads. Cancelling waits only for the items that have begun, so each should be brief."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(worker_count())
+    try:
+        return [future.result() for future in tracked([pool.submit(work, item) for item in items], progress)]
+    finally:
+        pool.shutdown(cancel_futures=True)

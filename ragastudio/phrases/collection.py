@@ -1,7 +1,6 @@
 """Searches many recordings, one on each core, holding only those being searched and the best hits so far."""
 
-import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from threading import Event
@@ -12,11 +11,11 @@ import numpy as np
 from ragastudio.errors import Cancelled, RagaStudioError
 from ragastudio.model import Mark, Melody
 from ragastudio.phrases.confidence import BACKGROUND_RANK, chances
-from ragastudio.phrases.example import Example, by_label, example_at
-from ragastudio.phrases.search import find
-from ragastudio.progress import Progress, silent
+from ragastudio.phrases.example import Example, by_label, example_at, fault_of
+from ragastudio.phrases.search import clear_of, find, settled
+from ragastudio.phrases.spelt import are_spelt
+from ragastudio.progress import Progress, part, silent, worker_count
 
-MOST_WORKERS = 4
 Loader = Callable[[int, Progress], tuple[Melody, Sequence[Mark]]]
 
 
@@ -47,20 +46,25 @@ def search_collection(
     *,
     unwanted: Sequence[Example] = (),
     top: int = 20,
+    leads: Mapping[str, Mapping[int, Sequence[Mark]]] | None = None,
     on_found: Callable[[Found], None] | None = None,
     progress: Progress = silent,
 ) -> Found:
     """The `top` hits of each phrase in `count` recordings. `on_found` is given the best so far whenever they change.
 
     `load(index, progress)` gives a recording's melody, and marks on which no hit of their label may lie. It runs on
-    other threads; the two callbacks run on the caller's.
+    other threads; the two callbacks run on the caller's. Where `leads` has a recording under a phrase's label, an
+    index has searched it, and gives its hits with rough edges.
     """
     if not examples:
         raise RagaStudioError("There is nothing to search for: give at least one mark or some sargam.")
     phrases, depth = by_label(examples), max(top, BACKGROUND_RANK)
     best: dict[str, list[Hit]] = {label: [] for label in phrases}
     faults: list[str] = []
-    shares, stopped = np.zeros(count), Event()
+    led = {label: (leads or {}).get(label, {}) for label in phrases}
+    to_load = [index for index in range(count) if any(own.get(index, True) for own in led.values())]
+    shares, stopped = np.ones(count), Event()
+    shares[to_load] = 0
 
     def makes_the_list(mark: Mark) -> bool:
         """Other hits are not worth refining. Ties pass, so that the order of the recordings does not matter."""
@@ -73,11 +77,19 @@ def search_collection(
                 raise Cancelled
             shares[index] = share
 
-        melody, known = load(index, lambda share: report(share / 2))
-        marks = find(
-            melody, examples, unwanted=unwanted, known=known, top=depth, keep=makes_the_list,
-            progress=lambda share: report(0.5 + share / 2),
-        )  # fmt: skip
+        melody, known = load(index, part(report, 0, 0.5))
+        marks: list[Mark] = []
+        if unsearched := [example for example in examples if index not in led[example.label]]:
+            marks += find(
+                melody, unsearched, unwanted=unwanted, known=known, top=depth, keep=makes_the_list,
+                progress=part(report, 0.5, 1),
+            )  # fmt: skip
+        for label, own in led.items():
+            taken = [mark for mark in known if mark.label == label]
+            rough = [
+                hit for hit in clear_of(own.get(index, ()), taken) if makes_the_list(hit) and not fault_of(melody, hit)
+            ]
+            marks += settled(melody, rough, taken, silent) if rough and not are_spelt(phrases[label]) else rough
         return [Hit(index, mark, example_at(melody, mark)) for mark in marks]
 
     def found() -> Found:
@@ -90,11 +102,11 @@ def search_collection(
             ]
         return Found(hits, list(faults))
 
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_WORKERS), thread_name_prefix="search")
+    pool = ThreadPoolExecutor(worker_count(), thread_name_prefix="search")
     try:
-        waiting = {pool.submit(search_one, index): index for index in range(count)}
+        waiting = {pool.submit(search_one, index): index for index in to_load}
         while waiting:
-            progress(float(shares.mean()))
+            progress(float(shares[to_load].mean()))
             for future in wait(waiting, timeout=0.2, return_when=FIRST_COMPLETED).done:
                 shares[waiting.pop(future)] = 1
                 try:

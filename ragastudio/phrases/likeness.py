@@ -71,7 +71,7 @@ def together(parts: Sequence[Features]) -> Features:
     return Features(**arrays, outline=outline)
 
 
-def features_of(track: Track, starts: np.ndarray, stops: np.ndarray, source: int = 0) -> Features:
+def features_of(track: Track, starts: np.ndarray, stops: np.ndarray, source: np.ndarray | int = 0) -> Features:
     frames, last = stops - starts, len(track) - 1
 
     def steps(count: int) -> np.ndarray:

@@ -67,7 +67,7 @@ def outline_cues(query: Outline, others: Outline, doublings: np.ndarray) -> dict
     @cache
     def sides() -> np.ndarray:
         pairs = (query.before, others.before), (query.after, others.after)
-        return np.array([_aligned(*pair, cap=300, gap=90, penalty=30, band=0.12, open_from=0.88) for pair in pairs])
+        return np.array([aligned(*pair, cap=300, gap=90, penalty=30, band=0.12, open_from=0.88) for pair in pairs])
 
     def in_step() -> np.ndarray:
         """A reward for keeping the tempo where a side matches, as the same line of a composition does."""
@@ -82,8 +82,8 @@ def outline_cues(query: Outline, others: Outline, doublings: np.ndarray) -> dict
         return outline.swing.std(axis=0) + 2 * FLOOR_CENTS
 
     return {
-        "steady_pitch": lambda: np.log(_aligned(query.smooth, others.smooth, cap=300, gap=70, penalty=20, band=0.12)),
-        "close_pitch": lambda: np.log(_aligned(query.plain, others.plain, cap=120, gap=50, penalty=10, band=0.2)),
+        "steady_pitch": lambda: np.log(aligned(query.smooth, others.smooth, cap=300, gap=70, penalty=20, band=0.12)),
+        "close_pitch": lambda: np.log(aligned(query.plain, others.plain, cap=120, gap=50, penalty=10, band=0.2)),
         "surroundings": lambda: np.log(np.minimum(sides().mean(axis=0), OTHER_LINE_CENTS)),
         "nearer_side": lambda: np.log(np.minimum(sides().min(axis=0), OTHER_SIDE_CENTS)),
         "pitches_around": pitches_around,
@@ -98,7 +98,7 @@ def _classes(pitch: np.ndarray, sung: np.ndarray) -> np.ndarray:
     return np.where(sung, pitch - OCTAVE_CENTS * np.floor(pitch / OCTAVE_CENTS), SILENCE).astype(np.float32)
 
 
-def _aligned(
+def aligned(
     query: np.ndarray, others: np.ndarray, cap: float, gap: float, penalty: float, band: float, open_from: float = 1
 ) -> np.ndarray:
     # The query's silence is given the other sign, so that it does not match the others'.

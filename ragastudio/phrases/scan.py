@@ -32,13 +32,18 @@ SKIMMED_PLACES = 3
 SKIMMED_MARGIN = 0.2
 # An example that has fewer samples than this does not show in a skim.
 LEAST_SKIMMED_SAMPLES = 24
+# A match is at a given place if the two share this part of the longer.
+AT_A_PLACE = 0.6
 
 
-def candidates(track: Track, example: Example, count: int) -> np.ndarray:
-    """Rows of first frame and frame after the last: about `count` from each pass. They may overlap."""
+def candidates(track: Track, example: Example, count: int, places: np.ndarray | None = None) -> np.ndarray:
+    """Rows of first frame and frame after the last: about `count` from each pass. They may overlap.
+
+    If `places` are given, as such rows, only matches at those are looked for.
+    """
     found = []
     for tempo in WRITTEN_TEMPOS if example.written else (1.0,):
-        passes = [_pass(track, example, pace, tempo * own, step, count) for pace, own, step in PASSES]
+        passes = [_pass(track, example, pace, tempo * own, step, count, places) for pace, own, step in PASSES]
         found += passes
         if example.features.moving_share[0] < ORNAMENTED_ABOVE:
             found.append(_at_breaths(track, np.concatenate([passes[0], passes[-1]])))
@@ -48,13 +53,26 @@ def candidates(track: Track, example: Example, count: int) -> np.ndarray:
     return np.unique(spans[voiced >= LEAST_FRAMES], axis=0)
 
 
-def _pass(track: Track, example: Example, pace: Pace, own_step: float, step: float, count: int) -> np.ndarray:
-    query, clock = _query(example, pace, own_step), track.clock(pace)
-    samples, places = query.shape[1], SKIMMED_PLACES * count
-    if samples < 2 * LEAST_SKIMMED_SAMPLES or clock[-1] / step < 2 * places * samples:
+def _pass(
+    track: Track, example: Example, pace: Pace, own_step: float, step: float, count: int, places: np.ndarray | None
+) -> np.ndarray:
+    query = _query(example, pace, own_step)
+    if places is not None:
+        spans = _matches_near(track, example, query, pace, step, count, places)
+        shared = np.minimum(spans[:, 1:], places[:, 1]) - np.maximum(spans[:, :1], places[:, 0])
+        return spans[(shared > AT_A_PLACE * np.maximum(np.diff(spans), np.diff(places).T)).any(axis=1)]
+    samples, wanted = query.shape[1], SKIMMED_PLACES * count
+    if samples < 2 * LEAST_SKIMMED_SAMPLES or track.clock(pace)[-1] / step < 2 * wanted * samples:
         return _matches(track.series(pace, step), query, example, count)
-    skimmed = _matches(track.series(pace, 2 * step), _query(example, pace, 2 * own_step), example, places)
-    firsts, stops = clock[skimmed.T] / step
+    skimmed = _matches(track.series(pace, 2 * step), _query(example, pace, 2 * own_step), example, wanted)
+    return _matches_near(track, example, query, pace, step, count, skimmed)
+
+
+def _matches_near(
+    track: Track, example: Example, query: np.ndarray, pace: Pace, step: float, count: int, places: np.ndarray
+) -> np.ndarray:
+    clock = track.clock(pace)
+    firsts, stops = clock[places.T] / step
     margins, near = SKIMMED_MARGIN * (stops - firsts), np.zeros(int(clock[-1] / step), bool)
     for first, stop in np.array([firsts - margins, stops + margins]).T.clip(0).astype(int).tolist():
         near[first:stop] = True

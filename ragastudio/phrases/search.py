@@ -74,7 +74,7 @@ def find(
             continue
         rough = _closest(track(), melody.source, own, refused.get(label, []), taken, top, part(step, 0, 0.6))
         close = [hit for hit in rough if keep(hit) and not fault_of(melody, hit)]
-        hits += _settled(melody, close, taken, part(step, 0.6, 1))
+        hits += settled(melody, close, taken, part(step, 0.6, 1))
     return hits
 
 
@@ -116,16 +116,29 @@ def _closest(
     for done, example in enumerate(examples):
         progress(done / len(examples))
         found.append(candidates(track, example, max(top + len(known), LEAST_CANDIDATES)))
-    spans = np.unique(np.concatenate(found), axis=0)
+    return ranked(track, np.concatenate(found), lambda _: source, examples, unwanted, known, top, lambda _: progress(1))
+
+
+def ranked(
+    track: Track,
+    spans: np.ndarray,
+    source_at: Callable[[np.ndarray], np.ndarray | int],
+    examples: Sequence[Example],
+    unwanted: Sequence[Example],
+    known: Sequence[Mark],
+    top: int,
+    progress: Progress = silent,
+) -> list[Mark]:
+    """The best of the candidates, with rough edges. `source_at` tells which recording each frame is from."""
+    spans = np.unique(spans, axis=0)
     taken = np.array([[frame_at(mark.start_s), frame_at(mark.end_s)] for mark in known]).reshape(-1, 2)
     ends = track.held_until(spans[:, 1]) if any(example.ends_held for example in examples) else spans[:, 1]
     free = ~_crowding(np.column_stack([spans[:, 0], ends]), taken).any(axis=1)
     starts, stops = spans[free].T.copy()
     if not len(starts):
         return []
-    distances = Ranking(likeness.features_of(track, starts, stops, source=source)).distances(
-        examples, unwanted, lambda _: progress(1)
-    )
+    features = likeness.features_of(track, starts, stops, source_at(starts))
+    distances = Ranking(features).distances(examples, unwanted, progress)
     stops = ends[free]
     kept = apart(starts, stops, np.argsort(distances, kind="stable"), max(top, BACKGROUND_RANK), MOST_SHARED)
     agreed = _agreed(np.column_stack([starts, stops]), distances, kept, taken)
@@ -148,7 +161,7 @@ def _agreed(spans: np.ndarray, distances: np.ndarray, kept: np.ndarray, taken: n
     return np.where(stays[:, None], hits, means)
 
 
-def _settled(melody: Melody, hits: list[Mark], known: list[Mark], progress: Progress) -> list[Mark]:
+def settled(melody: Melody, hits: list[Mark], known: list[Mark], progress: Progress) -> list[Mark]:
     """Each hit is refined alone, guided by a person's marks, since the other hits may be wrong."""
     guides = [mark for mark in known if mark.confirmed][:MOST_EDGE_GUIDES]
     spans = np.array([mark.span for mark in (*hits, *known)])
@@ -161,6 +174,12 @@ def _settled(melody: Melody, hits: list[Mark], known: list[Mark], progress: Prog
         replace(hit, start_s=round(start_s, 3), end_s=round(end_s, 3))
         for hit, (start_s, end_s) in zip(hits, spans.tolist(), strict=False)
     ]
+
+
+def clear_of(hits: Sequence[Mark], marks: Sequence[Mark]) -> list[Mark]:
+    """The hits that lie on none of the marks."""
+    spans, others = (np.array([mark.span for mark in each]).reshape(-1, 2) for each in (hits, marks))
+    return [hit for hit, crowds in zip(hits, _crowding(spans, others).any(axis=1), strict=True) if not crowds]
 
 
 def _crowding(spans: np.ndarray, others: np.ndarray, most_shared: float = MOST_SHARED) -> np.ndarray:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 
@@ -126,7 +127,9 @@ class Edit:
         if contour is None:
             self.remove_document(IMPORTED_PITCH, "", recording_id=recording_id)
         else:
-            self.put_document(IMPORTED_PITCH, "", {}, recording_id=recording_id, blob=hz_to_bytes(contour.hz))
+            # The checksum tells the search index of a change without its reading the pitch.
+            blob = hz_to_bytes(contour.hz)
+            self.put_document(IMPORTED_PITCH, "", {"crc32": crc32(blob)}, recording_id=recording_id, blob=blob)
 
     def note_imported_file(self, path: Path) -> None:
         self.put_document(IMPORTED_FILE, imported_key(path), str(path.resolve()))

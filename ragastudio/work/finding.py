@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,11 +12,13 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.model import Contour, Mark, Melody, Part, Status, frame_at
 from ragastudio.model.marks import phrase_marks
 from ragastudio.phrases import search
-from ragastudio.phrases.collection import Found, search_collection
+from ragastudio.phrases.collection import Found
 from ragastudio.phrases.example import Example, example_at
 from ragastudio.progress import Progress, in_turn, part
 from ragastudio.project.store import Store
 from ragastudio.svaras.transcription import sargams_of
+from ragastudio.work.collection_search import by_place, search_members
+from ragastudio.work.indexing import Member, project_members
 from ragastudio.work.matches import MatchCard, MatchList, SearchedRecording
 from ragastudio.work.melodies import recording_melody
 from ragastudio.work.phrasebook import (
@@ -45,10 +48,12 @@ def find_phrase(
     on_results: Callable[[MatchList], None],
     progress: Progress,
     within: Part | None = None,
+    *,
+    full_scan: bool = False,
 ) -> tuple[MatchList, list[str]]:
     """Searches with the query or sargam and the phrase's other examples. Also gives the recordings' faults.
 
-    `within` keeps the search of one recording to one piece.
+    `within` keeps the search of one recording to one piece. A `full_scan` does without the index.
     """
     known = [each for each in marks_named(project, label) if each.mark.status is not Status.PROPOSED]
     confirmed = [each for each in known if each.mark.confirmed and each != query]
@@ -71,12 +76,10 @@ def find_phrase(
     places: dict[int, SearchedRecording] = {}
     cards: dict[Example, MatchCard] = {}
 
-    def load(index: int, progress: Progress) -> tuple[Melody, list[Mark]]:
-        recording_id = recording_ids[index]
+    def load(recording_id: int, progress: Progress) -> Melody:
         melody = ready.get(recording_id) or recording_melody(project, recording_id, progress)
         places[recording_id] = SearchedRecording.of(melody)
-        melody = melody.only(within) if within else melody
-        return melody, [mark for owner, mark in (*own, *known) if owner == recording_id]
+        return melody.only(within) if within else melody
 
     def results_of(found: Found) -> MatchList:
         likely = sum((hit.mark.confidence or 0) >= LEAST_CHANCE for hit in found.hits)
@@ -88,10 +91,13 @@ def find_phrase(
             cards[example].mark = mark
         return replace(blank, cards=[cards[hit.example] for hit in hits], places=dict(places))
 
-    found = search_collection(
-        len(recording_ids), load, blank.wanted, unwanted=blank.unwanted, top=MOST_HITS,
-        on_found=(lambda found: on_results(results_of(found))) if len(recording_ids) > 1 else None,
-        progress=part(progress, 0.05, 1),
+    several = len(recording_ids) > 1
+    stamps = {each: member.stamp for each, member in project_members(project).items()} if several else {}
+    members = [Member(str(each), stamps.get(each, ""), partial(load, each)) for each in recording_ids]
+    found = search_members(
+        project.path, members, blank.wanted, unwanted=blank.unwanted, known=by_place([*own, *known], recording_ids),
+        top=MOST_HITS, full_scan=full_scan or not several,
+        on_found=(lambda found: on_results(results_of(found))) if several else None, progress=part(progress, 0.05, 1),
     )  # fmt: skip
     results = results_of(found)
     _spell_alike(results.cards, places)

@@ -20,6 +20,11 @@ class Shelf(Protocol):
     def recordings(self) -> Sequence[int]:
         """Those that have an entry."""
 
+    def duration_s(self, recording: int) -> float: ...
+
+    def source(self, recording: int) -> int:
+        """That of its melody."""
+
     def summary(self, recording: int) -> bytes: ...
 
     def detail(self, recording: int, start: int, stop: int) -> bytes:

@@ -1,0 +1,28 @@
+"""The two parts of an index. Their modules are slow to import, and knowing what is indexed does not need them."""
+
+from collections.abc import Sequence
+from importlib import import_module
+from types import ModuleType
+from typing import NamedTuple
+
+from ragastudio.phrases.example import Example
+
+
+class IndexKind(NamedTuple):
+    """Entries of another `version` are made again. The recordings with the best hits get `scanned_s` of scan."""
+
+    name: str
+    version: int
+    scanned_s: float
+
+    @property
+    def module(self) -> ModuleType:
+        """It has `entry_of` and `closest`."""
+        return import_module(f"{__package__}.{self.name}")
+
+
+KINDS = SHAPES, SVARAS = IndexKind("shapes", 1, 4 * 3600), IndexKind("svaras", 1, 0)
+
+
+def kind_for(examples: Sequence[Example]) -> IndexKind:
+    return SVARAS if all(example.semitones for example in examples) else SHAPES

@@ -1,0 +1,104 @@
+"""A recording in two bytes for each tenth of a second, and the places where a phrase may lie in it."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ragastudio.contour.coarse_warping import (
+    CENTS_A_UNIT,
+    LENGTH_BITS,
+    MOST_ROWS,
+    SILENT,
+    halved,
+    levels_of,
+    match_totals,
+)
+from ragastudio.contour.frames import greatest, resampled
+from ragastudio.model import OCTAVE_CENTS
+from ragastudio.phrases.example import Example
+from ragastudio.phrases.outline import TRUSTED_GAP_FRAMES
+from ragastudio.phrases.track import FULL_PAUSE_FRAMES, Track
+
+STEP_FRAMES = 10
+# How much longer than the example a match is taken to be, and the share of the places that each gets.
+SUNG_STRETCHES = {1.0: 0.6, 0.5: 0.2, 2.0: 0.2}
+WRITTEN_STRETCHES = {0.25: 0.25, 0.5: 0.25, 1.0: 0.25, 2.0: 0.25}
+_GAP_BITS, _LOWEST_OCTAVE, _LEAST_ROWS = 6, -2, 4
+
+
+class Places(NamedTuple):
+    """First samples, the samples after the last, and the cost of each match in cents a sample."""
+
+    starts: np.ndarray
+    stops: np.ndarray
+    costs: np.ndarray
+
+
+class Sketch:
+    """The rows of `planes` are the levels, and the octave over the length of the gap that a sample lies in."""
+
+    def __init__(self, planes: np.ndarray) -> None:
+        self.planes, self.levels = planes, planes[0]
+        self._halved = [self.levels]
+
+    def __len__(self) -> int:
+        return len(self.levels)
+
+    @staticmethod
+    def of(track: Track) -> "Sketch":
+        count = len(track) // STEP_FRAMES
+        middles = slice(STEP_FRAMES // 2, count * STEP_FRAMES, STEP_FRAMES)
+        pitch = track.pitch[: count * STEP_FRAMES].reshape(count, STEP_FRAMES).mean(axis=1)
+        octaves = (np.nan_to_num(track.cents[middles]) // OCTAVE_CENTS - _LOWEST_OCTAVE).clip(0, 3).astype(int)
+        rest = octaves << _GAP_BITS | track.gap_frames[middles].clip(0, FULL_PAUSE_FRAMES)
+        return Sketch(np.array([levels_of(pitch, track.silent[middles]), rest], np.uint8))
+
+    @staticmethod
+    def joined(parts: Sequence[np.ndarray], pause_samples: int) -> tuple["Sketch", np.ndarray]:
+        """Several sketches' planes with a pause before each, and the sample at which each starts."""
+        pause = np.array([[SILENT], [FULL_PAUSE_FRAMES]], np.uint8).repeat(pause_samples, axis=1)
+        lengths = np.array([planes.shape[1] for planes in parts])
+        whole = np.concatenate([each for planes in parts for each in (pause, planes)] + [pause], axis=1)
+        return Sketch(whole), np.cumsum(lengths + pause_samples) - lengths
+
+    @cached_property
+    def gap_frames(self) -> np.ndarray:
+        return self.planes[1] & np.uint8((1 << _GAP_BITS) - 1)
+
+    @cached_property
+    def octaves(self) -> np.ndarray:
+        return self.planes[1] >> np.uint8(_GAP_BITS)
+
+    @cached_property
+    def trusted(self) -> np.ndarray:
+        """The levels, silent too where they only bridge a gap."""
+        return self.levels * (self.gap_frames <= TRUSTED_GAP_FRAMES)
+
+    def places(self, example: Example, count: int) -> Places:
+        """About `count` in all. Those of different tempos may overlap."""
+        stretches = WRITTEN_STRETCHES if example.written else SUNG_STRETCHES
+        found = [self._places(example, stretch, round(share * count)) for stretch, share in stretches.items()]
+        return Places(*map(np.concatenate, zip(*found, strict=True)))
+
+    def _places(self, example: Example, stretch: float, count: int) -> Places:
+        own, halvings = slice(*example.sung_frames), 0
+        samples = max(_LEAST_ROWS, stretch * (own.stop - own.start) / STEP_FRAMES)
+        while (rows := round(samples / 2**halvings)) > MOST_ROWS:
+            halvings += 1
+        while len(self._halved) <= halvings:
+            self._halved.append(halved(self._halved[-1]))
+        pitch, silent = (
+            resampled(each[own].astype(float), rows, averaged=True)
+            for each in (example.track.pitch, example.track.silent)
+        )
+        levels = self._halved[halvings]
+        totals = match_totals(levels_of(pitch, silent > 0.5), levels)
+        # Inverted, the least is the greatest.
+        ends = np.flatnonzero((~totals == greatest(~totals, rows // 2 | 1)) & (levels != SILENT))
+        if len(ends) > count:
+            ends = ends[np.argpartition(totals[ends], count)[:count]]
+            ends.sort()
+        units, lengths = np.divmod(totals[ends].astype(np.int64), 1 << LENGTH_BITS)
+        return Places((ends + 1 - lengths).clip(0) << halvings, (ends + 1) << halvings, units * CENTS_A_UNIT / rows)

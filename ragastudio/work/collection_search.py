@@ -1,0 +1,104 @@
+"""Searches a collection through its index. Whatever the index lacks is scanned, so no recording is missed."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from ragastudio.model import Mark, Melody
+from ragastudio.phrases.collection import Found, search_collection
+from ragastudio.phrases.confidence import BACKGROUND_RANK
+from ragastudio.phrases.example import Example, by_label
+from ragastudio.phrases.index.kinds import SHAPES, IndexKind, kind_for
+from ragastudio.phrases.index.shelf import Lead, Shelf
+from ragastudio.progress import Progress, in_turn, part, silent
+from ragastudio.project.index_file import IndexFile, UnusableIndexError, delete_index
+from ragastudio.work.indexing import Member
+
+_TRIES = 3
+
+
+def search_members(
+    collection: Path,
+    members: Sequence[Member],
+    examples: Sequence[Example],
+    *,
+    unwanted: Sequence[Example] = (),
+    known: Mapping[int, Sequence[Mark]] | None = None,
+    known_in: Callable[[Melody], Sequence[Mark]] = lambda melody: (),
+    top: int = 20,
+    full_scan: bool = False,
+    on_found: Callable[[Found], None] | None = None,
+    progress: Progress = silent,
+) -> Found:
+    """As `search_collection`. Marks are `known` by a member's place, or by `known_in` once its melody is loaded."""
+    known, refused = known or {}, by_label(unwanted)
+    leads: dict[str, dict[int, list[Mark]]] = {}
+    with IndexFile(collection) as index:
+        indexed = not full_scan and index.path.exists()
+        for (label, own), step in in_turn(
+            by_label(examples).items() if indexed else (), part(progress, 0, 0.6 * indexed)
+        ):
+            taken = {place: [mark for mark in marks if mark.label == label] for place, marks in known.items()}
+            leads[label] = _searched(collection, index, members, own, refused.get(label, []), taken, top, step)
+
+    def load(place: int, progress: Progress) -> tuple[Melody, list[Mark]]:
+        melody = members[place].load(progress)
+        return melody, [*known.get(place, ()), *known_in(melody)]
+
+    return search_collection(
+        len(members), load, examples, unwanted=unwanted, top=top, leads=leads, on_found=on_found,
+        progress=part(progress, 0.6 * indexed, 1),
+    )  # fmt: skip
+
+
+def by_place(marks: Iterable[tuple[int, Mark]], recording_ids: Sequence[int]) -> dict[int, list[Mark]]:
+    """A project's marks, each with its recording's id, as `search_members` takes them."""
+    places, known = {each: place for place, each in enumerate(recording_ids)}, dict[int, list[Mark]]()
+    for recording_id, mark in marks:
+        if recording_id in places:
+            known.setdefault(places[recording_id], []).append(mark)
+    return known
+
+
+def _searched(
+    collection: Path,
+    index: IndexFile,
+    members: Sequence[Member],
+    examples: Sequence[Example],
+    unwanted: Sequence[Example],
+    known: Mapping[int, Sequence[Mark]],
+    top: int,
+    progress: Progress,
+) -> dict[int, list[Mark]]:
+    """The recordings that need no scan, each with its hits."""
+    kind, depth = kind_for(examples), max(top, BACKGROUND_RANK) + len(examples)
+    wanted = {place: (member.key, member.stamp_for(kind)) for place, member in enumerate(members)}
+    # A failure drops the entry at fault, which the next try goes without.
+    for _ in range(_TRIES):
+        with suppress(UnusableIndexError):
+            shelf = index.shelf(kind.name, wanted)
+            if sum(map(shelf.duration_s, shelf.recordings)) <= kind.scanned_s:
+                return {}
+            options = {"unwanted": unwanted} if kind is SHAPES else {}
+            leads = kind.module.closest(shelf, examples, known, depth, progress, **options)
+            return _apart_from_the_best(shelf, kind, leads, examples)
+    index.close()
+    with suppress(UnusableIndexError):
+        delete_index(collection)
+    return {}
+
+
+def _apart_from_the_best(
+    shelf: Shelf, kind: IndexKind, leads: Sequence[Lead], examples: Sequence[Example]
+) -> dict[int, list[Mark]]:
+    """Repeats cluster, so the examples' own recordings and those with the closest hits are left to be scanned."""
+    hits: dict[int, list[Mark]] = {recording: [] for recording in shelf.recordings}
+    for recording, mark in leads:
+        hits[recording].append(mark)
+    sources, left_s = {example.source for example in examples}, kind.scanned_s
+    origins = [recording for recording in hits if shelf.source(recording) in sources]
+    for recording in dict.fromkeys([*origins, *(lead.recording for lead in leads)]):
+        if shelf.duration_s(recording) <= left_s:
+            left_s -= shelf.duration_s(recording)
+            del hits[recording]
+    return hits

@@ -1,0 +1,163 @@
+"""Keeps a collection's search index in step with its recordings."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from ragastudio.errors import RagaStudioError
+from ragastudio.formats.track_lists import pieces_file
+from ragastudio.model import Melody, Source, TierKind
+from ragastudio.phrases.index.kinds import KINDS, IndexKind
+from ragastudio.progress import Progress, in_turn, part, silent
+from ragastudio.project.index_file import IndexFile, UnusableIndexError, delete_orphans
+from ragastudio.project.records import IMPORTED_PITCH
+from ragastudio.project.store import Store
+from ragastudio.work import loading
+from ragastudio.work.melodies import CONTOUR, recording_melody
+
+# A smaller collection is indexed only when the user asks.
+LEAST_RECORDINGS = 8
+# A project's rows that a recording's melody is made from, each led by the recording's id.
+_MELODY_ROWS = (
+    "SELECT recordings.id, content_hash, pitch_settings, tonic_hz, raga, tradition, raga_svaras"
+    " FROM recordings JOIN files ON files.id = file_id",
+    f"SELECT recording_id, body, length(blob) FROM documents WHERE kind = '{IMPORTED_PITCH}'",
+    "SELECT recording_id, first_frame, hz FROM pitch_patches ORDER BY id",
+    f"SELECT recording_id, start_s, end_s, extra FROM marks WHERE kind = '{TierKind.PIECES}' ORDER BY start_s",
+)
+_HAVE_PITCH = (
+    f"SELECT recording_id FROM documents WHERE kind = '{IMPORTED_PITCH}'"
+    f" UNION SELECT recording_id FROM results WHERE kind = '{CONTOUR}'"
+    " UNION SELECT id FROM recordings WHERE NOT is_audio"
+)
+
+
+class Member(NamedTuple):
+    """A recording of a collection. `key` says which it is, and `stamp` changes whenever its melody may have.
+
+    One that is not `analysed` is slow to load, as its pitch has yet to be found.
+    """
+
+    key: str
+    stamp: str
+    load: Callable[[Progress], Melody]
+    analysed: bool = True
+
+    def stamp_for(self, kind: IndexKind) -> str:
+        return f"{kind.version} {self.stamp}"
+
+
+@dataclass(frozen=True)
+class IndexState:
+    """Of so many `recordings`, those that are `indexed` for every kind of search, and a line for each that failed."""
+
+    recordings: int
+    indexed: int
+    size_mb: float
+    faults: tuple[str, ...] = ()
+
+
+def project_members(project: Store) -> dict[int, Member]:
+    """By recording id. No pitch is read, so this is quick however large the project."""
+    rows = defaultdict(list)
+    for sql in _MELODY_ROWS:
+        for recording_id, *values in project.query(sql):
+            rows[recording_id].append(values)
+    analysed = {recording_id for (recording_id,) in project.query(_HAVE_PITCH)}
+    return {
+        each: Member(str(each), _digest(rows[each]), partial(recording_melody, project, each), each in analysed)
+        for (each,) in project.query("SELECT id FROM recordings ORDER BY id")
+    }
+
+
+def file_members(sources: Sequence[Source], remark: Callable[[str], None]) -> list[Member]:
+    """For a folder or a list of files, which are known by their sizes and times of change."""
+
+    def member(source: Source) -> Member:
+        files = [_state_of(path) for path in (source.path, source.pitch_path, pieces_file(source.path)) if path]
+        stamp = _digest([files, source.tonic_hz, source.raga, source.tradition])
+        return Member(
+            _digest([source.path.resolve(), source.piece_number, source.tonic_hz]),
+            stamp,
+            lambda progress: loading.load_melody(source, progress=progress, remark=remark),
+        )
+
+    return [member(source) for source in sources]
+
+
+def index_state(collection: Path, members: Sequence[Member], faults: Sequence[str] = ()) -> IndexState:
+    with IndexFile(collection) as index:
+        stale = {member.key for kind in KINDS for member in _stale(index, kind, members)}
+        size_mb = index.path.stat().st_size / 1e6 if index.path.exists() else 0.0
+    return IndexState(len(members), sum(member.key not in stale for member in members), size_mb, tuple(faults))
+
+
+def update_index(
+    collection: Path,
+    members: Sequence[Member],
+    *,
+    analyse: bool = True,
+    passing_over: Container[str] = (),
+    kinds: Sequence[IndexKind] = KINDS,
+    progress: Progress = silent,
+) -> IndexState:
+    """Makes the entries that are missing or stale. Each is kept as it is made, so it goes on after an interruption.
+
+    It leaves out the keys in `passing_over`, and unless it may `analyse`, recordings whose pitch is yet to be found.
+    """
+    faults: dict[str, str] = {}
+    keys, ready = {member.key for member in members}, [member for member in members if analyse or member.analysed]
+    delete_orphans()
+    with IndexFile(collection) as index:
+        for kind in kinds:
+            index.drop(kind.name, [key for key in index.stamps(kind.name) if key not in keys])
+        # What is quick comes first: search by example, then listening for svaras, then finding pitch.
+        work = [(kind, member) for kind in kinds for member in _stale(index, kind, ready)]
+        slow = {member.key: place for place, member in enumerate(ready, 1) if not member.analysed}
+        work.sort(key=lambda each: slow.get(each[1].key, 0))
+        for (kind, member), step in in_turn(work, progress):
+            if (
+                member.key not in faults
+                and member.key not in passing_over
+                and (fault := _enter(index, kind, member, step))
+            ):
+                faults[member.key] = fault
+    return index_state(collection, members, list(faults.values()))
+
+
+def _enter(index: IndexFile, kind: IndexKind, member: Member, progress: Progress) -> str:
+    """Gives the reason if the recording cannot be read."""
+    progress(0)
+    try:
+        melody = member.load(part(progress, 0, 0.5))
+    except (RagaStudioError, OSError) as error:
+        return str(error)
+    entry = kind.module.entry_of(melody, part(progress, 0.5, 1))
+    try:
+        index.put(kind.name, member.key, member.stamp_for(kind), melody, entry)
+    except UnusableIndexError:
+        if index.path.exists():
+            raise
+        index.put(kind.name, member.key, member.stamp_for(kind), melody, entry)  # It was damaged or deleted meanwhile.
+    return ""
+
+
+def _stale(index: IndexFile, kind: IndexKind, members: Sequence[Member]) -> list[Member]:
+    stamps = index.stamps(kind.name)
+    return [member for member in members if stamps.get(member.key) != member.stamp_for(kind)]
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(ascii(value).encode()).hexdigest()[:24]
+
+
+def _state_of(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_size, status.st_mtime_ns
