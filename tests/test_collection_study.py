@@ -5,6 +5,7 @@ import pytest
 
 import ragastudio as rs
 from ragastudio.ragas.library import LeaveOut
+from tests.reports.captions import said_under
 
 ARTISTS = ("A. B. Singer", "A.B. Singer", "Third", "Fourth")
 
@@ -62,17 +63,13 @@ def test_figures_say_what_they_rest_on(performances):
     assert "2 recordings by 2 artists" in histogram and "standard deviation" in approach
 
 
-def caption(figure):
-    return " ".join(figure.get_supxlabel().split())
-
-
 def test_figures_of_a_comparison_say_what_chance_would_give(performances):
     report = rs.show(rs.compare_performances(performances))
-    figures = {plot.title: plot.draw() for plot in report.plots}
+    figures = {plot.title: plot for plot in report.plots}
     by_pitch, by_svaras = (said.partition("with purity")[2] for said in report.findings if "with purity" in said)
-    assert by_pitch in caption(figures["Histograms"]) and by_pitch in caption(figures["Distance matrix"])
-    assert by_svaras in caption(figures["Held svaras"])
-    assert all("p = " in text.get_text() for axes in figures["ROC"].axes for text in axes.get_legend().texts)
+    assert by_pitch in said_under(figures["Histograms"]) and by_pitch in said_under(figures["Distance matrix"])
+    assert by_svaras in said_under(figures["Held svaras"])
+    assert all("p = " in text.get_text() for axes in figures["ROC"].draw().axes for text in axes.get_legend().texts)
 
 
 def test_more_groups_than_colours_get_a_named_row_each(performances):
@@ -84,12 +81,12 @@ def test_more_groups_than_colours_get_a_named_row_each(performances):
 
 def test_figures_of_intonation_name_their_subject_and_what_is_thinly_measured(performances):
     one = performances[0]
-    histogram, contour, _ = (plot.draw() for plot in rs.show(rs.describe_intonation(one)).plots)
-    assert caption(histogram).startswith("Mohanam. ") and f"in {one.name}." in caption(contour)
-    assert "hollow" in caption(rs.show(rs.describe_intonation(one.between(0, 6))).plots[-1].draw())
+    histogram, contour, _ = rs.show(rs.describe_intonation(one)).plots
+    assert said_under(histogram).startswith("Mohanam. ") and f"in {one.name}." in said_under(contour)
+    assert "hollow" in said_under(rs.show(rs.describe_intonation(one.between(0, 6))).plots[-1])
     held = rs.describe_intonation(performances, settings=rs.HistogramSettings(held=True), remark=print)
-    pooled = rs.show(held).plots[0].draw()
-    assert "Mohanam and Hindolam, pooled" in caption(pooled) and "held" in pooled.axes[0].get_ylabel()
+    pooled = rs.show(held).plots[0]
+    assert "Mohanam and Hindolam, pooled" in said_under(pooled) and "held" in pooled.draw().axes[0].get_ylabel()
 
 
 @pytest.mark.parametrize(("cents", "said"), [(-20, ["20 cents low"]), (15, ["15 cents high"]), (5, [])])

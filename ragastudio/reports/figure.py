@@ -61,7 +61,8 @@ def new_plots(
 
 def add_caption(figure: Figure, *sentences: str) -> None:
     """Words under the figure, so that they go wherever it does. They follow a shared label of the axes."""
-    if text := textwrap.fill(" ".join(filter(None, sentences)), int(14 * figure.get_figwidth())):
+    words = " ".join(filter(None, sentences)).replace("p = ", "p\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+    if text := textwrap.fill(words, int(14 * figure.get_figwidth())):
         figure.supxlabel("\n".join(filter(None, (figure.get_supxlabel(), text))), fontsize=9)
 
 

@@ -138,8 +138,8 @@ def best_f_measure(experiment: Experiment) -> str:
     )
 
 
-def leaning_figure(leaning: Leaning, script: Script = Script.LATIN) -> Figure:
-    figure, [contour, axes] = new_plots(7, 4.4, 2, 1, sharex=True, height_ratios=(2, 1))
+def leaning_figure(leaning: Leaning, script: Script = Script.LATIN, basis: str = "") -> Figure:
+    figure, [contour, axes] = new_plots(7, 4.8, 2, 1, sharex=True, height_ratios=(2, 1))
     draw_contour(contour, leaning.performance, np.arange(len(leaning.curve)), script)
     step = max(1, len(leaning.curve) // 2000)
     times_s, curve = np.arange(0, len(leaning.curve), step) * HOP_S, leaning.curve[::step]
@@ -149,6 +149,7 @@ def leaning_figure(leaning: Leaning, script: Script = Script.LATIN) -> Figure:
     for lean in leaning.leans:
         contour.axvspan(*lean.span, color=colour(1), alpha=0.2, linewidth=0)
     axes.set(xlabel="Time (s)", ylabel="Lean")
+    add_caption(figure, "A stretch that stays above the dashed line leans.", basis)
     figure.legend(loc="outside upper right", ncols=2, frameon=False)
     return figure
 

@@ -57,7 +57,10 @@ SUNG_HEADER = ("sargam", "recording", "start", "end")
 
 
 def overlay_figure(
-    panels: Sequence[tuple[str, Sequence[Sound]]], script: Script = Script.LATIN, things: str = "motifs"
+    panels: Sequence[tuple[str, Sequence[Sound]]],
+    script: Script = Script.LATIN,
+    things: str = "motifs",
+    basis: str = "",
 ) -> Figure:
     """A titled plot for each of the first lists of sounds, in real time. The first sound of each is bold."""
     drawn = panels[:_MOST_DRAWN]
@@ -71,7 +74,7 @@ def overlay_figure(
     for spare in grid[len(drawn) :]:
         spare.remove()
     _name_lines(figure, "The motif", "Where else it is sung")
-    add_caption(figure, f"{REAL_TIME}.", _MOVED * moved, only_some(len(drawn), len(panels), things))
+    add_caption(figure, f"{REAL_TIME}.", _MOVED * moved, only_some(len(drawn), len(panels), things), basis)
     return figure
 
 
@@ -184,11 +187,10 @@ def linking_report(
         "by_chance is the part of the links as close that chance would give."
     )
     table = Table("Shared motifs", header, rows, note, sounds)
-    plots = [Plot("Shapes", partial(overlay_figure, panels, things="families"))] if panels else []
+    findings = _linking_findings(families, performances)
+    plots = [Plot("Shapes", partial(overlay_figure, panels, things="families", basis=findings[0]))] if panels else []
     settings = {"link cents": link_cents, "version": linking.VERSION}
-    return Report(
-        "Motifs across recordings", [table, *plots], _linking_findings(families, performances), settings=settings
-    )
+    return Report("Motifs across recordings", [table, *plots], findings, settings=settings)
 
 
 def _linking_findings(families: Sequence[Sequence[FamilyMember]], performances: Sequence[Performance]) -> list[str]:

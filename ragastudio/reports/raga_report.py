@@ -224,7 +224,7 @@ def leaning_report(leaning: Leaning, script: Script = Script.LATIN) -> Report:
     return Report(
         f"{performance.name}: {leaning.own} or {leaning.allied}",
         [
-            Plot("Along the recording", partial(leaning_figure, leaning, script)),
+            Plot("Along the recording", partial(leaning_figure, leaning, script, _leaning_basis(leaning))),
             Table("Stretches that lean", ("start", "end", "strength", "why", "unusual"), rows, sounds=sounds),
         ],
         [finding, _leaning_basis(leaning)],

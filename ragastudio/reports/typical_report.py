@@ -33,18 +33,19 @@ def typical_report(
     typical: dict[str, RagaMotif] = {}
     unproven: dict[str, RagaMotif] = {}
     plots, findings = [], []
+    basis = f"This rests on {basis_of(performances)}, in {counted(len(sizes), 'raga')}."
     for raga in sorted(raga for raga, size in sizes.items() if size > 1):
         common = [motif for motif in motifs if motif.raga == raga]
         own = {f"{raga} {number}": one for number, one in enumerate((one for one in common if one.typical), 1)}
         rest = [motif for motif in common if not motif.typical][:_MOST_UNPROVEN]
         typical |= own
         unproven |= {f"{raga}, unproven {number}": motif for number, motif in enumerate(rest, 1)}
-        if panels := [(name, _sounds(motif)) for name, motif in own.items()]:
-            plots.append(Plot(raga, partial(overlay_figure, panels)))
         findings.append(f"{raga} ({sizes[raga]} compositions): {_verdict(common)}")
+        if panels := [(name, _sounds(motif)) for name, motif in own.items()]:
+            plots.append(Plot(raga, partial(overlay_figure, panels, basis=f"{findings[-1]} {basis}")))
     if lone := sorted(raga for raga, size in sizes.items() if size == 1):
         findings.append(f"{listed(lone)}: no motif can be sought in one composition, which serves only for comparison.")
-    findings.append(f"This rests on {basis_of(performances)}, in {counted(len(sizes), 'raga')}.")
+    findings.append(basis)
 
     places = [
         (name, instance.score, sound)

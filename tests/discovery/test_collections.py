@@ -7,9 +7,11 @@ from ragastudio.discovery.one_liners import one_liners
 from ragastudio.discovery.settings import TypicalSettings
 from ragastudio.discovery.typical import typical_motifs
 from ragastudio.errors import RagaStudioError
-from ragastudio.model import SECTION_TIER, Mark
+from ragastudio.model import SECTION_TIER, Mark, Performance
 from ragastudio.model.performance import Rendition
+from ragastudio.reports.motif_report import linking_report
 from ragastudio.reports.typical_report import typical_report
+from tests.reports.captions import said_under
 from tests.singer.scenes import MAJOR, paced, tune, with_refrain
 from tests.singer.voice import line, perform
 
@@ -66,6 +68,8 @@ def test_a_long_motif_beats_shuffled_ragas_until_they_are_shuffled():
     assert (best.raga, best.typical, len(best.instances)) == ("A", True, 3)
     assert best.p < 0.05 and best.strength > 1.5 * best.tested.by_chance
     assert best.instances[0].window.span.duration_s > 4.3
+    [shapes] = typical_report([best], recordings, TypicalSettings()).plots
+    assert "shuffled ragas give" in said_under(shapes) and "9 recordings" in said_under(shapes)
     false = [Rendition(one.melody, raga, "", one.marks) for one, raga in zip(recordings, "ABCAABDEF", strict=True)]
     assert not any(motif.typical for motif in typical_motifs(false))
 
@@ -73,8 +77,11 @@ def test_a_long_motif_beats_shuffled_ragas_until_they_are_shuffled():
 def test_links_between_unrelated_recordings_are_put_down_to_chance():
     melodies = [perform([stroll(seed, 3), stroll(seed + 50, 40), stroll(seed, 3)])[0] for seed in range(4)]
     groups = {melody: discover(melody).groups() for melody in melodies}
-    links = [link for family in link_groups(groups, link_cents=100) for link in family[1:]]
+    families = link_groups(groups, link_cents=100)
+    links = [link for family in families for link in family[1:]]
     assert links and all(link.by_chance > 0.05 for link in links)
+    [shapes] = linking_report(families, [Performance(melody) for melody in melodies]).plots
+    assert "chance would give about" in said_under(shapes)
 
 
 def test_two_recordings_of_one_composition_are_not_enough():

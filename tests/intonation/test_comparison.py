@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from ragastudio import show
 from ragastudio.errors import RagaStudioError
 from ragastudio.intonation.compare import (
     CompareSettings,
@@ -18,6 +19,7 @@ from ragastudio.intonation.experiment import BASELINE, ExperimentSettings, Shape
 from ragastudio.intonation.information import purity, rank_features
 from ragastudio.model.performance import raga_labels
 from ragastudio.theory.svara import Tradition
+from tests.reports.captions import said_under
 from tests.singer.scenes import STEPWISE, descents, wander
 from tests.singer.voice import performance
 
@@ -116,6 +118,14 @@ def test_normalised_durations_are_shares_of_the_phrase():
 def test_phrases_that_do_not_differ_give_no_difference(seed):
     sets = (phrase_set(name, 20, seed + shift, r_s=0.5, g_cents=400) for name, shift in (("A", 0), ("B", 2)))
     assert contrast_phrases(*sets).finding.startswith("Nothing separates")
+
+
+def test_figures_of_phrases_say_what_they_rest_on_and_what_chance_gives():
+    sets = phrase_set("A", 8, 0, r_s=0.15, g_cents=420), phrase_set("B", 10, 2, r_s=1, g_cents=400)
+    boxes, clusters, phrases = show(contrast_phrases(*sets)).plots
+    assert all("B: 10 phrases from 2 recordings" in said_under(plot) for plot in (boxes, clusters))
+    assert "p = " in boxes.draw().axes[0].get_title() and "shuffled labels give" in said_under(clusters)
+    assert "18 instances in 4 recordings" in said_under(phrases)
 
 
 def test_too_few_phrases_give_a_warning_and_no_finding():

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from ragastudio import show
 from ragastudio.contour.sung import sung_cents
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import Mark, Span
@@ -14,6 +15,7 @@ from ragastudio.ragas.naming import suggest_ragas
 from ragastudio.theory.catalogue import find_ragas, make_raga, save_raga
 from ragastudio.theory.sargam import scale_semitones
 from ragastudio.theory.svara import Tradition
+from tests.reports.captions import said_under
 from tests.singer.scenes import LEAPING, PENTATONIC, STEPWISE, descents, same_scale_library, wander
 from tests.singer.voice import line, melody_of, performance
 
@@ -79,6 +81,7 @@ def test_a_spliced_stretch_leans_and_its_phrase_is_named(known):
     assert lean.span.overlap(Span(40, 60)) > 0.85
     assert lean.phrases == ("borrowed",)
     assert "the voice moves" in leaning.reason(lean)
+    assert said_under(show(leaning).plots[0]).endswith(show(leaning).findings[1])
     assert not find_leaning(performance(own), known[:3], known[3:]).leans
 
 
