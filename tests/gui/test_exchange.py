@@ -5,7 +5,6 @@ import pytest
 import soundfile
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QRadioButton
 
 from ragastudio.formats import read_marks, read_pitch
 from ragastudio.gui.features.files.exchange import Exchange
@@ -171,7 +170,7 @@ def test_pitch_given_as_marks_is_offered_as_the_melody(singing, drop):
 def test_what_a_command_would_guess_is_asked(singing, drop):
     dialog = drop("time,phrase\n0.01-0.02,ga\n0.03-0.04,ri\n")
     assert singing.session.marks == []
-    dialog.questions[0].findChildren(QRadioButton)[1].click()
+    QTest.keyClick(dialog.focusWidget(), Qt.Key.Key_Down)
     singing.settle()
     dialog.import_button.click()
     singing.settle()

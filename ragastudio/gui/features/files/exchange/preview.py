@@ -116,6 +116,8 @@ class PreviewDialog(Dialog):
         layout.setRowStretch(2, 1)
         self.import_button.setDefault(True)
         self._ask(asked)
+        if answer := self.findChild(QRadioButton):
+            answer.setFocus()
 
     def _ask(self, asked: Ambiguous) -> None:
         question = Question(asked, self._studio.loader.tonic_hz)
