@@ -1,0 +1,186 @@
+"""Search of an archive through its index, beside our own full scan: `python -m benchmarks.archive [--hours N]`.
+
+A thousand hours take about an hour, most of it in making the archive and scanning it, and 5 GB of disk.
+"""
+
+import argparse
+import json
+import os
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import archive_data
+from benchmarks.harness import run_measured
+from ragastudio.model import Span
+from ragastudio.phrases.example import Example, example_at
+from ragastudio.phrases.index.kinds import SHAPES, SVARAS
+from ragastudio.phrases.written import example_from_sargam
+from ragastudio.project.locating import register_file
+from ragastudio.project.store import Store
+from ragastudio.theory.catalogue import find_ragas
+from ragastudio.theory.svara import Tradition
+from ragastudio.work.collection_search import search_members
+from ragastudio.work.indexing import project_members, update_index
+
+TOP = 20
+HINDUSTANI = (("Malkauns", "g M d M g"), ("Shree", "r P M G r"), ("Yaman", "N R G R S"), ("Yaman", "M D N D P"))
+CARNATIC = (
+    ("Kalyani", "G M P D N D P"),
+    ("Abhogi", "R G M D M G R"),
+    ("Sahana", "R G M P M G M R"),
+    ("Bhairavi", "P D N D P M"),
+)
+
+
+def write_project(path, data, hours):
+    path.with_suffix(".part").unlink(missing_ok=True)
+    for number, each in enumerate(archive_data.archive(data, hours)):
+        (file := path.with_name(f"{number}.txt")).write_text(str(number))
+        with Store(path.with_suffix(".part"), create=True) as project:
+            file_id = register_file(project, file)
+            with project.edit("Add") as edit:
+                recording_id = edit.add_recording(file_id, each.melody.name, is_audio=False)
+                edit.set_tonic(recording_id, each.melody.tonic_hz)
+                edit.set_raga(recording_id, each.melody.raga)
+                edit.import_contour(recording_id, each.melody.contour)
+    path.with_suffix(".part").rename(path)
+
+
+def make_queries(data):
+    """By kind: each example, with the place of its recording and its own span if it was sung."""
+    recordings, sung = archive_data.undisturbed(data), []
+    for number, (place, mark) in enumerate(archive_data.queries(data)):
+        example = example_at(recordings[place].melody, replace(mark, label=f"query {number}"))
+        sung.append([example.to_json(), place, mark.span])
+
+    def typed(tradition, phrases):
+        return [
+            [example_from_sargam(text, find_ragas(raga, tradition)[0]).to_json(), -1, None] for raga, text in phrases
+        ]
+
+    return {
+        "by example": sung,
+        "by Hindustani sargam": typed(Tradition.HINDUSTANI, HINDUSTANI),
+        "by Carnatic sargam": typed(Tradition.CARNATIC, CARNATIC),
+    }
+
+
+def searched(project, queries, *, full_scan=False, recordings=None):
+    """For each query its hits, as rows of recording, start, end and confidence."""
+    from ragastudio.model import Mark
+
+    examples, known = [Example.from_json(record) for record, _, _ in queries], {}
+    for example, (_, place, span) in zip(examples, queries, strict=True):
+        known.setdefault(place, []).extend([Mark(*span, example.label)] if span else [])
+    members = list(project_members(project).values())[:recordings]
+    hits = search_members(project.path, members, examples, known=known, top=TOP, full_scan=full_scan).hits
+    return [
+        [[hit.recording, *hit.mark.span, hit.mark.confidence] for hit in hits if hit.mark.label == example.label]
+        for example in examples
+    ]
+
+
+def timed(project, query, **options):
+    began_s, began_cpu_s = time.perf_counter(), time.process_time()
+    [hits] = searched(project, [query], **options)
+    return {"hits": hits, "wall_s": time.perf_counter() - began_s, "cpu_s": time.process_time() - began_cpu_s}
+
+
+def recall(queries, scanned, indexed, undisturbed):
+    rows = [
+        (
+            any(other[0] == recording and Span(*other[1:3]).overlap(Span(*span)) >= 0.5 for other in ours),
+            recording,
+            origin,
+            rank,
+            chance,
+        )
+        for (_, origin, _), theirs, ours in zip(queries, scanned, indexed, strict=True)
+        for rank, (recording, *span, chance) in enumerate(theirs)
+    ]
+    found, recording, origin, rank, chance = np.array(rows).T
+    groups = {
+        "all": rank >= 0,
+        "in undisturbed recordings": recording < undisturbed,
+        "in those other than the query's": (recording < undisturbed) & (recording != origin),
+        "in copies": recording >= undisturbed,
+        "the first five": rank < 5,
+        "over 20% likely": chance > 0.2,
+    }
+    return "; ".join(f"{name} {found[own].mean():.3f} of {own.sum()}" for name, own in groups.items() if own.any())
+
+
+def kept(path, make):
+    if not path.exists():
+        path.write_text(json.dumps(make()))
+    return json.loads(path.read_text())
+
+
+def measure_in(folder, options):
+    path, data = folder / "archive.ragastudio", options.data
+    if not path.exists():
+        write_project(path, data, options.hours)
+    every = kept(folder / "queries.json", lambda: make_queries(data))
+    undisturbed = kept(folder / "undisturbed.json", cache(lambda: len(archive_data.undisturbed(data))))
+    with Store(path) as project:
+        for name, queries in every.items():
+            if options.only.lower() not in name.lower():
+                continue
+            kind, began_cpu_s = SVARAS if "Carnatic" in name else SHAPES, time.process_time()
+            state = update_index(path, list(project_members(project).values()), kinds=[kind])
+            print(
+                f"Indexing {kind.name}: {time.process_time() - began_cpu_s:.0f} s of processor time, {state.size_mb:.0f} MB in all"
+            )
+            # The full scan listens again to each recording that lacks one of a query's svaras, which takes hours.
+            among = undisturbed + options.listened_hours * 2 if kind is SVARAS else None
+            scanned = kept(
+                folder / f"{name}.json", lambda: searched(project, queries, full_scan=True, recordings=among)
+            )  # noqa: B023
+            _, peak_mb = run_measured([sys.executable, "-m", "benchmarks.archive", "--keep", folder, "--child", name])
+            runs = json.loads((folder / "runs.json").read_text())
+            walls_s, cpus_s = ([run[key] for run in runs] for key in ("wall_s", "cpu_s"))
+            print(
+                f"{len(runs)} queries {name}: median {np.median(walls_s):.2f} s, worst {max(walls_s):.2f} s,", end=" "
+            )
+            print(f"median processor time {np.median(cpus_s):.2f} s, peak {peak_mb:.0f} MB")
+            if among:
+                runs = [timed(project, query, recordings=among) for query in queries]
+            print(
+                f"  Of the full scan's first {TOP}:",
+                recall(queries, scanned, [run["hits"] for run in runs], undisturbed),
+                flush=True,
+            )
+            if options.peer:
+                whole_s = timed(project, queries[0], full_scan=True, recordings=among)["wall_s"]
+                print(f"  One full scan of {among or 'all'} recordings: {whole_s:.0f} s", flush=True)
+
+
+def run_queries(folder, name):
+    """In a process of its own, whose memory is measured. The first run, which imports, is left out."""
+    queries = json.loads((folder / "queries.json").read_text())[name]
+    with Store(folder / "archive.ragastudio") as project:
+        runs = [timed(project, query) for query in [queries[0], *queries]]
+    (folder / "runs.json").write_text(json.dumps(runs[1:]))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, default=Path(__file__).resolve().parents[2] / "shared" / "data")
+    parser.add_argument("--hours", type=int, default=1000)
+    parser.add_argument("--listened-hours", type=int, default=50, help="those in which Carnatic sargam is scanned for")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keeps the archive, its index and the full scans")
+    parser.add_argument("--only", default="", metavar="WORD", help="example, Hindustani or Carnatic")
+    parser.add_argument("--no-peer", dest="peer", action="store_false", help="does not time a full scan")
+    parser.add_argument("--child", help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as temporary:
+        place = (arguments.keep or Path(temporary)).resolve()
+        place.mkdir(parents=True, exist_ok=True)
+        os.environ["RAGASTUDIO_HOME"] = str(place)
+        run_queries(place, arguments.child) if arguments.child else measure_in(place, arguments)
