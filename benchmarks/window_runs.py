@@ -200,6 +200,30 @@ def import_stalls(recording, marks):
     return {"longest": longest, "counts": counts, "times_s": times_s}
 
 
+def first_search(recording):
+    """A user drops a recording on the new window, and presses Ctrl+F on a stretch as soon as its melody is drawn."""
+    from ragastudio.model import Span
+    from tests.gui.driver import Driver
+
+    began, found = time.perf_counter(), {}
+    user = Driver(_start()[1], SIZE)
+
+    def search():
+        user.studio.window.dropped.emit([recording])
+        user.wait(lambda: user.session.melody)
+        user.session.select_span(Span(15.4, 20.4))
+        found["said"] = [job.title for job in user.studio.jobs.running if job.title]
+        pressed = time.perf_counter()
+        user.studio.actions.trigger("find")
+        user.wait(lambda: user.studio.features["matches"].review.cards)
+        user.pause(0)
+        found.update(pressed_at_s=pressed - began, search_s=time.perf_counter() - pressed)
+
+    found["longest"] = _longest_stalls(user, {"opening and searching": search})
+    user.close()
+    return found
+
+
 def browse_archive(project):
     """Each frame while the list of recordings is scrolled, and while a filter is typed and rubbed out."""
     from PySide6.QtWidgets import QApplication

@@ -65,6 +65,8 @@ def install(extra=""):
     project = f"{ROOT}[{extra}]" if extra else str(ROOT)
     if subprocess.run([str(python), "-m", "pip", "install", *options, "--editable", project]).returncode:
         sys.exit("Raga Studio could not be installed, for the reason above. Is the internet reachable?")
+    print("Compiling its analysis code.", file=sys.stderr)
+    subprocess.run([str(python), "-m", "ragastudio", "prepare"], cwd=VENV)  # Failing this, the window does it.
     stamp.write_text(wanted, encoding="utf-8")
 
 

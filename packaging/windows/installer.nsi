@@ -75,6 +75,10 @@ Section
     File /r "${FILES}/*"
     WriteUninstaller "$INSTDIR\uninstall.exe"
 
+    ; Failing this, the window does it on its first start.
+    DetailPrint "Compiling the analysis code"
+    ExecWait '"${WINDOW}" -I -m ragastudio prepare'
+
     ; This is also the folder that the shortcuts start in.
     SetOutPath "$DOCUMENTS"
     CreateShortcut "$SMPROGRAMS\Raga Studio.lnk" "${WINDOW}" "-I -m ragastudio" "${ICON}"

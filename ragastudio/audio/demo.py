@@ -55,9 +55,13 @@ def write_demo(folder: Path | str, *, seed: int = 0) -> DemoConcert:
     return DemoConcert(path, TONIC_HZ, "Mohanam", Tradition.CARNATIC, marks, svaras, contour)
 
 
-@lru_cache(maxsize=1)
-def _perform(seed: int) -> tuple[np.ndarray, Contour, tuple[Mark, ...], tuple[Mark, ...]]:
-    random = np.random.default_rng(seed)
+def demo_pitch() -> tuple[Contour, tuple[Mark, ...]]:
+    """Its true pitch and its phrases, without the work of making its sound."""
+    _, contour, marks, _ = _compose(np.random.default_rng(0))
+    return contour, marks
+
+
+def _compose(random: np.random.Generator) -> tuple[np.ndarray, Contour, tuple[Mark, ...], tuple[Mark, ...]]:
     parts, marks, svaras = [_rest(1.5)], [], []
     for item in _ORDER:
         start = sum(map(len, parts))
@@ -69,11 +73,16 @@ def _perform(seed: int) -> tuple[np.ndarray, Contour, tuple[Mark, ...], tuple[Ma
             svaras.append(Mark(*span, _NAMES[semitone % 12], tier=SVARA_TIER))
         parts += [line, _rest(random.uniform(0.35, 0.8))]
     frames = np.concatenate([*parts, _rest(1.0)])
-    contour = Contour(TONIC_HZ * 2 ** (frames[:, 0] / 1200))
+    return frames, Contour(TONIC_HZ * 2 ** (frames[:, 0] / 1200)), tuple(marks), tuple(svaras)
+
+
+@lru_cache(maxsize=1)
+def _perform(seed: int) -> tuple[np.ndarray, Contour, tuple[Mark, ...], tuple[Mark, ...]]:
+    frames, contour, marks, svaras = _compose(random := np.random.default_rng(seed))
     samples = sing(contour, RATE_HZ, loudness=frames[:, 1], formants_hz=frames[:, 2:])
     samples += Tanpura(TONIC_HZ, volume=0.3).samples(len(samples), RATE_HZ) + _drum(len(samples), random)
     samples[-RATE_HZ:] *= np.linspace(1, 0, RATE_HZ)
-    return samples, contour, tuple(marks), tuple(svaras)
+    return samples, contour, marks, svaras
 
 
 def _rest(duration_s: float) -> np.ndarray:

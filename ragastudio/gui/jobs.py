@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 import time
 from collections.abc import Callable, Collection
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -59,6 +60,7 @@ class Jobs(QObject):
         self._pool = ThreadPoolExecutor(_THREADS, thread_name_prefix="job", initializer=_yield_to_window)
         self._turns: dict[str, object] = {}
         self._closed = False
+        self._on_this_thread = threading.local()
         self._alone: Job | None = None
         self._held: list[Callable[[], object]] = []
         self._delivered.connect(self._receive, Qt.ConnectionType.QueuedConnection)
@@ -122,6 +124,11 @@ class Jobs(QObject):
         """True while a job runs `alone`."""
         return self._alone is not None
 
+    def stop_if_cancelled(self) -> None:
+        """For code on a job's thread that was not handed its `progress`."""
+        if job := getattr(self._on_this_thread, "job", None):
+            job.report(job.share)
+
     def is_running(self, key: str) -> bool:
         return any(job.key == key for job in self.running)
 
@@ -148,6 +155,7 @@ class Jobs(QObject):
         self._pool.shutdown()
 
     def _run(self, job: Job, work: Callable[[Progress], Any]) -> None:
+        self._on_this_thread.job = job
         try:
             job.report(0)
             result = work(job.report)

@@ -14,10 +14,11 @@ from ragastudio.files import data_folder
 from ragastudio.gui.application import Application
 from ragastudio.gui.faults import FaultReporter
 from ragastudio.gui.features.files.opening import Opening
+from ragastudio.gui.first_use import FirstUse
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.project.database import SUFFIX
 from ragastudio.project.store import Store, default_project_path
-from ragastudio.work import compiling as kernels
+from ragastudio.work.compiling import are_compiled
 
 _SWITCH_INTERVAL_S = 0.0001
 _COLLECT_EVERY_MS = 100
@@ -31,8 +32,6 @@ def run_window(paths: Sequence[Path] = (), *, demo: bool = False) -> int:
         application.files_handed.connect(studio.actions.guarded(studio.feature(Opening).open))
     if demo:
         studio.actions.trigger("demo")
-    if not kernels.are_compiled():
-        studio.jobs.start("Getting ready for first use", kernels.compile_in_another_process, whole_project=True)
     FaultReporter(studio).install()
     return application.exec()
 
@@ -54,6 +53,8 @@ def start_studio(paths: Sequence[Path]) -> Studio:
     studio = Studio(project)
     _GarbageCollector(studio)
     studio.window.show()
+    if not are_compiled():
+        FirstUse(studio)
     if problem is not None:
         studio.report(problem)
     opening = studio.feature(Opening)

@@ -3,8 +3,9 @@
 import numba
 import numpy as np
 
+Array = np.ndarray
 
-@numba.njit(nogil=True, cache=True)
+
 def best_paths(
     totals: np.ndarray,
     entering: np.ndarray,
@@ -31,7 +32,21 @@ def best_paths(
     # Each start is written twice, so that the latest ones always lie side by side, newest first.
     starts = np.full((count, 2 * longest), -np.inf)
     ends, tails, tails_began = np.full(count, -np.inf), np.full(count, -np.inf), np.zeros(count, np.int32)
-    for step in range(steps):
+    given = totals, entering, leaving, states, limits, first_links, links, link_scores, lengths, paces, openings
+    _walk(*given, closed, closers, began, came_from, starts, ends, tails, tails_began)
+    return closed, closers, began, came_from
+
+
+@numba.njit(nogil=True, cache=True)
+def _walk(
+    totals: Array, entering: Array, leaving: Array, states: Array, limits: Array, first_links: Array, links: Array,
+    link_scores: Array, lengths: Array, paces: Array, openings: Array,
+    closed: Array, closers: Array, began: Array, came_from: Array, starts: Array, ends: Array, tails: Array,
+    tails_began: Array,
+) -> None:  # fmt: skip
+    """It is handed its tables, since making each kind of array in a kernel adds a fifth of a second to compiling."""
+    count, longest = len(states), lengths.shape[2] - 1
+    for step in range(len(paces)):
         slot = longest - 1 - step % longest
         for state in range(count):
             column = states[state, 0]
@@ -55,18 +70,13 @@ def best_paths(
             ends[state], began[step + 1, state] = best + totals[step + 1, states[state, 0]], start
             if ends[state] + limits[state, 1] > closed[step + 1]:
                 closed[step + 1], closers[step + 1] = ends[state] + limits[state, 1], state
-    return closed, closers, began, came_from
 
 
-@numba.njit(nogil=True, cache=True)
 def traced(began: np.ndarray, came_from: np.ndarray, state: int, stop: int) -> np.ndarray:
     """Rows of state, first step and the step after the last, for the path that closes so."""
     rows = []
     while state >= 0:
-        start = np.int64(began[stop, state])
+        start = began.item(stop, state)
         rows.append((state, start, stop))
-        state, stop = int(came_from[start, state]), int(start)
-    path = np.empty((len(rows), 3), np.int64)
-    for index, row in enumerate(rows[::-1]):
-        path[index, 0], path[index, 1], path[index, 2] = row
-    return path
+        state, stop = came_from.item(start, state), start
+    return np.array(rows[::-1], np.int64).reshape(-1, 3)

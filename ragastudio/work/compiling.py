@@ -1,58 +1,90 @@
 """Compiles the numba kernels once after installing, so that the first search does not wait for them."""
 
 import hashlib
+import json
+import os
 import subprocess
 import sys
-import time
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from enum import StrEnum
 from pathlib import Path
 
-from ragastudio.files import cache_folder
-from ragastudio.model import Melody
-from ragastudio.progress import Progress
+from ragastudio.files import cache_folder, write_file
+from ragastudio.model import Mark, Melody
 from ragastudio.version import __version__
 
-_USUAL_S = 10.0
+
+class Kernels(StrEnum):
+    """A first search needs the first two, which share few kernels and so can be compiled side by side."""
+
+    SVARAS = "svaras"
+    SEARCH = "search"
+    OTHERS = "others"
 
 
-def are_compiled() -> bool:
-    return _stamp().exists()
+def are_compiled(kernels: Iterable[Kernels] = Kernels) -> bool:
+    """False again once numba, or a file that holds kernels, has changed."""
+    with suppress(OSError, ValueError):
+        stamps = [json.loads(_stamp(each).read_bytes()) for each in kernels]
+        return all(Path(source).stat().st_mtime == changed for stamp in stamps for source, changed in stamp)
+    return False
 
 
-def compile_kernels() -> None:
-    """Runs each analysis on the generated concert. numba keeps on disk what that compiles."""
-    from ragastudio.discovery.discover import discover
+def compile_kernels(kernels: Iterable[Kernels] = Kernels) -> None:
+    """Runs each analysis on the pitch of the generated concert. numba keeps on disk what that compiles."""
+    from ragastudio.audio.demo import TONIC_HZ, demo_pitch
+
+    contour, marks = demo_pitch()
+    for each in kernels:
+        {Kernels.SVARAS: _spell, Kernels.SEARCH: _search, Kernels.OTHERS: _do_the_rest}[each](
+            Melody(contour, TONIC_HZ), marks
+        )
+        write_file(_stamp(each), json.dumps([(source, Path(source).stat().st_mtime) for source in _sources()]))
+
+
+def start_compiling(kernels: Sequence[Kernels]) -> "subprocess.Popen[bytes]":
+    """In another process. It is Python's work, which on a thread would take the interpreter from the window."""
+    python = [] if getattr(sys, "frozen", False) else ["-I"] * sys.flags.isolated + ["-m", "ragastudio"]
+    command = [sys.executable, *python, "prepare", *(f"--only={each}" for each in kernels)]
+    return subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+
+def _spell(melody: Melody, marks: Sequence[Mark]) -> None:
+    from ragastudio.svaras.transcription import sargam_of
+
+    sargam_of(melody, *marks[0].span)
+
+
+def _search(melody: Melody, marks: Sequence[Mark]) -> None:
     from ragastudio.melody.edges import refine_marks
-    from ragastudio.phrases.classify import classify, train
     from ragastudio.phrases.search import search
-    from ragastudio.svaras.transcription import transcribe
-    from ragastudio.work.demo import demo_concert
 
-    concert = demo_concert()
-    melody, marks = Melody(concert.contour, concert.tonic_hz), concert.marks
-    refine_marks(melody, [replace(mark, start_s=mark.start_s + 0.1) for mark in marks])
     search(melody, marks[:1])
+    refine_marks(melody, [replace(marks[0], start_s=marks[0].start_s + 0.1)], context=marks[1:])
+
+
+def _do_the_rest(melody: Melody, marks: Sequence[Mark]) -> None:
+    from ragastudio.contour.warping import dtw_distance
+    from ragastudio.discovery.discover import discover
+    from ragastudio.phrases.classify import classify, train
+    from ragastudio.svaras.transcription import transcribe
+
+    dtw_distance(melody.between(*marks[0].span), melody.between(*marks[1].span))
     classify(train([(melody, marks)]), melody, marks[:1])
     transcribe(melody)
     discover(melody)
-    _stamp().touch()
 
 
-def compile_in_another_process(progress: Progress) -> None:
-    """Compiling is Python work, which on a thread would take the interpreter from the window."""
-    program = [sys.executable] if getattr(sys, "frozen", False) else [sys.executable, "-m", "ragastudio"]
-    began = time.monotonic()
-    with subprocess.Popen([*program, "prepare"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        try:
-            while process.poll() is None:
-                progress(1 - 0.5 ** ((time.monotonic() - began) / _USUAL_S * 2))
-                with suppress(subprocess.TimeoutExpired):
-                    process.wait(0.1)
-        finally:
-            process.kill()
+def _sources() -> list[str]:
+    modules = [module for name, module in list(sys.modules.items()) if name.startswith("ragastudio.")]
+    with_kernels = [sys.modules["numba"], *(module for module in modules if "numba" in vars(module))]
+    return [module.__file__ for module in with_kernels if module.__file__ and Path(module.__file__).exists()]
 
 
-def _stamp() -> Path:
-    installation = hashlib.sha256(f"{__file__} {Path(sys.executable).stat().st_mtime}".encode()).hexdigest()[:12]
-    return cache_folder() / f"kernels-{__version__}-{installation}"
+def _stamp(kernels: Kernels) -> Path:
+    installation = f"{__file__} {Path(sys.executable).stat().st_mtime} {os.environ.get('NUMBA_CACHE_DIR')}"
+    return (
+        cache_folder() / f"kernels-{__version__}-{hashlib.sha256(os.fsencode(installation)).hexdigest()[:12]}-{kernels}"
+    )

@@ -1,19 +1,13 @@
 """The generated concert, as a recording to add to a project."""
 
-from ragastudio.audio.demo import DemoConcert, write_demo
+from ragastudio.audio.demo import write_demo
 from ragastudio.files import data_folder
 from ragastudio.model import Source
 
 DEMO_NAME = "Demo concert (generated)"
 
 
-def demo_concert() -> DemoConcert:
-    folder = data_folder() / "demo"
-    folder.mkdir(exist_ok=True)
-    return write_demo(folder)
-
-
 def demo_source() -> Source:
     """Only its raga is given. Pitch, Sa and phrases are found by the same code as for any recording."""
-    concert = demo_concert()
+    concert = write_demo(data_folder() / "demo")
     return Source(concert.path, name=DEMO_NAME, raga=concert.raga, tradition=concert.tradition)
