@@ -78,7 +78,7 @@ def test_a_file_handed_over_as_a_mac_does_opens_in_the_window(tmp_path):
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QFileOpenEvent
 from ragastudio.gui import application, launch
-launch.kernels.are_compiled = lambda: True
+launch.are_compiled = lambda: True
 app = application.Application()
 def hand_over():
     [window] = [each for each in app.topLevelWidgets() if each.isVisible()]

@@ -34,6 +34,7 @@ class FirstUse(WindowFeature):
         self._stop_holding: Callable[[], None] | None = None
         self._processes: dict[Kernels, Popen[bytes]] = {}  # By what each compiles first.
         self._ready = False
+        self._warming: threading.Thread | None = None
         studio.closing.connect(self._close)
         self._session.project_changed.connect(self._show)  # Opening a project ends every job.
         self._show()
@@ -54,12 +55,24 @@ class FirstUse(WindowFeature):
                 # From a job's thread, so that they too yield to the window.
                 self._processes = {turns[0]: compiling.start_compiling(turns) for turns in _TURNS}
                 self._stop_holding = _before_kernels_load(self._wait)
+        self._warm_up()
         while not self._is_ready():
             progress(1 - 0.2 ** ((time.monotonic() - self._began) / _USUAL_S))
             time.sleep(_LOOK_EVERY_S)
 
+    def _warm_up(self) -> None:
+        """Meanwhile, loads what this process will need to use them."""
+        import numba
+
+        self._warming = threading.current_thread()
+        try:
+            numba.njit(lambda: None)()
+        finally:
+            self._warming = None
+        importlib.import_module("ragastudio.work.finding")
+
     def _wait(self) -> None:
-        if threading.current_thread() is threading.main_thread():
+        if threading.current_thread() in (threading.main_thread(), self._warming):
             return
         while not self._is_ready():
             self._studio.jobs.stop_if_cancelled()

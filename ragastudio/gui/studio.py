@@ -236,6 +236,8 @@ class Studio(QObject):
 
     def _close(self) -> None:
         self.window.closing.disconnect(self._close)
+        if self.jobs.holding:  # It has the project locked, which the last backup would wait for.
+            self.jobs.cancel_and_join()
         self.closing.emit()
         self.actions.close()
         for window in self.window.findChildren(QWidget):

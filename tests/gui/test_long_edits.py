@@ -84,6 +84,13 @@ def test_other_jobs_results_wait_for_a_long_edit_and_a_late_cancel_hides_nothing
     assert seen == [COUNT] and "Imported" in singing.studio.status.said.text()
 
 
+def test_closing_the_window_cancels_a_long_edit(singing, many, stop_at):
+    go_on = stop_at(10, lambda: singing.studio.window.dropped.emit([str(many)]))
+    threading.Timer(0.2, go_on.set).start()
+    singing.close()
+    assert work_in(singing.session.project.path)["marks"] == []
+
+
 def test_the_marks_shown_are_those_stored_after_edits_small_and_large(singing):
     session, chance = singing.session, random.Random(1)
 
