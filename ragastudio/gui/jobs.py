@@ -35,6 +35,8 @@ class Job:
     on_stop: Callable[[], object] | None
     share: float = 0.0
     cancelled: bool = False
+    dismissed: bool = False  # It was the person who cancelled it.
+    failed: bool = False
     began: float = field(default_factory=time.monotonic)
 
     def report(self, share: float) -> None:
@@ -136,6 +138,10 @@ class Jobs(QObject):
         job.cancelled = True
         self._finish(job, job.on_stop)
 
+    def dismiss(self, job: Job) -> None:
+        job.dismissed = True
+        self.cancel(job)
+
     def cancel_key(self, key: str) -> None:
         for job in [job for job in self.running if job.key == key]:
             self.cancel(job)
@@ -175,6 +181,7 @@ class Jobs(QObject):
 
     def _fail(self, job: Job, error: Exception) -> None:
         if job in self.running:
+            job.failed = True
             self.failed.emit(error)
         self._finish(job, job.on_stop)
 

@@ -33,7 +33,7 @@ class _JobRow(QWidget):
         self._bar.setFixedSize(90, 10)
         self._bar.setAccessibleName(job.title)
         self._label.setMaximumWidth(300)
-        hbox(self._label, self._bar, close_button("Cancel", lambda: jobs.cancel(job)), on=self, margins=(6, 0, 0, 0))
+        hbox(self._label, self._bar, close_button("Cancel", lambda: jobs.dismiss(job)), on=self, margins=(6, 0, 0, 0))
 
     def refresh(self) -> None:
         left_s = self._job.seconds_left

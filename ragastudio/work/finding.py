@@ -1,5 +1,6 @@
 """Searching a project for one phrase, or a recording for them all. Slow to import: the window does so in a job."""
 
+import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -12,14 +13,14 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.model import Contour, Mark, Melody, Part, Status, frame_at
 from ragastudio.model.marks import phrase_marks
 from ragastudio.phrases import search
-from ragastudio.phrases.collection import Found
+from ragastudio.phrases.collection import Found, Hit
 from ragastudio.phrases.example import Example, example_at
 from ragastudio.progress import Progress, in_turn, part
 from ragastudio.project.store import Store
 from ragastudio.svaras.transcription import sargams_of
 from ragastudio.work.collection_search import by_place, search_members
 from ragastudio.work.indexing import Member, project_members
-from ragastudio.work.matches import MatchCard, MatchList, SearchedRecording
+from ragastudio.work.matches import Closeness, MatchCard, MatchList, SearchedRecording
 from ragastudio.work.melodies import recording_melody
 from ragastudio.work.phrasebook import (
     Instance,
@@ -35,7 +36,9 @@ from ragastudio.work.pieces import has_melody
 
 MOST_HITS, LEAST_HITS, LEAST_CHANCE = 100, 30, 0.02
 MOST_EXAMPLES, MOST_UNWANTED = 6, 20
-_CARD_POINTS = 150
+MOST_OWN = 5
+EARLY_EVERY_S = 0.7
+_CARD_POINTS, _EARLY_HITS = 150, 20
 
 
 def find_phrase(
@@ -73,35 +76,98 @@ def find_phrase(
     )
     if not blank.wanted:
         raise RagaStudioError(f"No mark of “{label}” has a melody to search with.")
+    results, faults = _search(
+        project, ready, recording_ids, blank, [*own, *known], on_results, part(progress, 0.05, 1),
+        within=within, full_scan=full_scan,
+    )  # fmt: skip
+    return _finished(results, on_results), faults
+
+
+def find_singers(
+    project: Store,
+    melody: Melody,
+    query: Placed,
+    on_results: Callable[[MatchList], None],
+    progress: Progress,
+    *,
+    full_scan: bool = False,
+) -> tuple[MatchList, list[str]]:
+    """Where else the stretch `query` of `melody` is sung, whether or not it is marked there.
+
+    Its own recording is searched apart, and gives only a few, so that its repeats cannot crowd out other singers.
+    """
+    here, mark = query
+    blank = MatchList(
+        mark.label,
+        references={mark.label: (here, mark.span)},
+        wanted=[example_at(melody, mark)],
+        unmarked=query if mark.id is None else None,
+        version=search.VERSION,
+        asked_in=here,
+    )
+    others = [each for each in project.recording_ids() if each != here]
+    results, faults = _search(project, {}, others, blank, [], on_results, part(progress, 0, 0.95), full_scan=full_scan)
+    own, _ = _search(project, {here: melody}, [here], blank, [query], on_results, part(progress, 0.95, 1), MOST_OWN)
+    results.cards += [card for card in own.cards if card.closeness is not Closeness.DISTANT]
+    results.places |= own.places
+    return _finished(results, on_results), faults
+
+
+def _search(
+    project: Store,
+    ready: Mapping[int, Melody],
+    recording_ids: Sequence[int],
+    blank: MatchList,
+    known: Sequence[Placed],
+    on_results: Callable[[MatchList], None],
+    progress: Progress,
+    top: int = MOST_HITS,
+    *,
+    within: Part | None = None,
+    full_scan: bool = False,
+) -> tuple[MatchList, list[str]]:
+    """`blank` with its cards, which are not all spelt yet. A long search gives its best few now and then."""
     places: dict[int, SearchedRecording] = {}
     cards: dict[Example, MatchCard] = {}
+    due_s = time.monotonic() + EARLY_EVERY_S
 
     def load(recording_id: int, progress: Progress) -> Melody:
         melody = ready.get(recording_id) or recording_melody(project, recording_id, progress)
         places[recording_id] = SearchedRecording.of(melody)
         return melody.only(within) if within else melody
 
-    def results_of(found: Found) -> MatchList:
-        likely = sum((hit.mark.confidence or 0) >= LEAST_CHANCE for hit in found.hits)
-        hits = found.hits[: max(likely, LEAST_HITS)]
+    def results_of(hits: Sequence[Hit]) -> MatchList:
         for index, mark, example in hits:
             if example not in cards:
-                owner = recording_ids[index]
-                cards[example] = card_of(owner, places[owner], mark, example, blank.wanted[0])
+                cards[example] = _unspelt_card(recording_ids[index], mark, example, blank.wanted[0])
             cards[example].mark = mark
         return replace(blank, cards=[cards[hit.example] for hit in hits], places=dict(places))
+
+    def show_early(found: Found) -> None:
+        nonlocal due_s
+        if time.monotonic() >= due_s:
+            results = results_of(found.hits[:_EARLY_HITS])
+            _spell_alike([card for card in results.cards if not card.sargam], results.places)
+            on_results(results)
+            due_s = time.monotonic() + EARLY_EVERY_S
 
     several = len(recording_ids) > 1
     stamps = {each: member.stamp for each, member in project_members(project).items()} if several else {}
     members = [Member(str(each), stamps.get(each, ""), partial(load, each)) for each in recording_ids]
     found = search_members(
-        project.path, members, blank.wanted, unwanted=blank.unwanted, known=by_place([*own, *known], recording_ids),
-        top=MOST_HITS, full_scan=full_scan or not several,
-        on_found=(lambda found: on_results(results_of(found))) if several else None, progress=part(progress, 0.05, 1),
+        project.path, members, blank.wanted, unwanted=blank.unwanted, known=by_place(known, recording_ids),
+        top=top, full_scan=full_scan or not several, on_found=show_early if several else None, progress=progress,
     )  # fmt: skip
-    results = results_of(found)
-    _spell_alike(results.cards, places)
-    return results, found.faults
+    likely = sum((hit.mark.confidence or 0) >= LEAST_CHANCE for hit in found.hits)
+    return results_of(found.hits[: max(likely, LEAST_HITS)]), found.faults
+
+
+def _finished(results: MatchList, on_results: Callable[[MatchList], None]) -> MatchList:
+    """The matches of several recordings can be played while they are being spelt."""
+    if len(results.places) > 1:
+        on_results(replace(results, cards=list(results.cards)))
+    _spell_alike(results.cards, results.places)
+    return results
 
 
 def label_recording(project: Store, recording_id: int, melody: Melody, progress: Progress) -> MatchList:
@@ -151,17 +217,22 @@ def proposals_of(
     cards = []
     for mark in marks:
         example, first = example_at(melody, mark), firsts.get(mark.label)
-        cards.append(card_of(recording_id, place, mark, example, first.example if first else example))
+        cards.append(_unspelt_card(recording_id, mark, example, first.example if first else example))
     _spell_alike(cards, {recording_id: place})
     references = {label: (each.recording_id, each.mark.span) for label, each in firsts.items()}
     return MatchList(title, cards, {recording_id: place}, references, version=search.VERSION)
 
 
 def card_of(recording_id: int, place: SearchedRecording, mark: Mark, example: Example, phrase: Example) -> MatchCard:
+    card = _unspelt_card(recording_id, mark, example, phrase)
+    _spell_alike([card], {recording_id: place})
+    return card
+
+
+def _unspelt_card(recording_id: int, mark: Mark, example: Example, phrase: Example) -> MatchCard:
     model = singable(phrase.cents)
     curves = resampled(model, _CARD_POINTS), resampled(laid_over(model, singable(example.cents)), _CARD_POINTS)
-    [sargam] = sargams_of([(example.cents, place.at(mark).raga)])
-    return MatchCard(recording_id, mark, example, sargam, curves)
+    return MatchCard(recording_id, mark, example, "", curves)
 
 
 def _spell_alike(cards: Sequence[MatchCard], places: Mapping[int, SearchedRecording]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from enum import StrEnum
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,13 @@ from ragastudio.work.verdicts import EARLIER_NAME
 KIND, FORMAT = "matches", "1"
 
 
+class Closeness(StrEnum):
+    VERY_CLOSE, CLOSE, SIMILAR, DISTANT = "very close", "close", "similar", "distant"
+
+
+_LEAST_CHANCES = {Closeness.VERY_CLOSE: 0.8, Closeness.CLOSE: 0.4, Closeness.SIMILAR: 0.08}
+
+
 @dataclass(eq=False)
 class MatchCard(Shown):
     """One hit. `curves` are the phrase and the hit laid over it. `verdict` follows the project's marks."""
@@ -31,6 +39,11 @@ class MatchCard(Shown):
     sargam: str
     curves: tuple[np.ndarray, np.ndarray]
     verdict: Status = Status.PROPOSED
+
+    @property
+    def closeness(self) -> Closeness:
+        chance = self.mark.confidence or 0
+        return next((word for word, least in _LEAST_CHANCES.items() if chance >= least), Closeness.DISTANT)
 
 
 @dataclass(frozen=True)
@@ -66,6 +79,7 @@ class MatchList(Shown):
     Proposals have no examples.
 
     `references` says where each phrase can be heard. `unmarked` is a selection that was searched for as it stood.
+    An answer to "Who else sings this?" has the recording that it was `asked_in`, and is grouped rather than ranked.
     """
 
     title: str
@@ -76,6 +90,10 @@ class MatchList(Shown):
     unwanted: list[Example] = field(default_factory=list)
     unmarked: Placed | None = None
     version: int = 0
+    asked_in: int | None = None
+
+    def place_of(self, card: MatchCard) -> SearchedRecording:
+        return self.places[card.recording_id].at(card.mark)
 
     @property
     def labels(self) -> set[str]:
@@ -133,6 +151,7 @@ def _to_json(results: MatchList) -> dict[str, Any]:
         "unwanted": [example.to_json() for example in results.unwanted],
         "unmarked": results.unmarked and [results.unmarked.recording_id, mark_to_row(results.unmarked.mark)],
         "version": results.version,
+        "asked_in": results.asked_in,
     }
 
 
@@ -160,4 +179,5 @@ def _from_json(body: dict[str, Any]) -> MatchList:
         [Example.from_json(record) for record in body["unwanted"]],
         body["unmarked"] and Placed(body["unmarked"][0], mark_of(body["unmarked"][1])),
         body["version"],
+        body.get("asked_in"),
     )

@@ -43,7 +43,7 @@ def shown(user):
 
 def test_a_recording_is_divided_described_and_joined_by_hand(undivided):
     user, session, concert = undivided, undivided.session, undivided.studio.feature(Concert)
-    assert not concert.row.isVisible() and user.studio.feature(Finder).panel.scope.count() == 2
+    assert not concert.row.isVisible() and user.studio.feature(Finder).panel.scope.count() == 3
     user.studio.playback.seek(PIECES[1].start_s)
     user.press("Ctrl+Shift+P")
     user.studio.feature(SaBox).box.typed.emit("165")

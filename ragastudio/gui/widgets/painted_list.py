@@ -51,6 +51,10 @@ class PaintedList(QListView):
     def item_size(self, line_height: int) -> QSize:
         raise NotImplementedError
 
+    def room_above(self, item: Any) -> int:
+        """Pixels added to an item's height, as for a heading. It needs `uniformItemSizes` off."""
+        return 0
+
     def paint_item(self, painter: QPainter, whole: QRect, item: Any) -> None:
         raise NotImplementedError
 
@@ -94,7 +98,8 @@ class _ItemPainter(QStyledItemDelegate):
         self._view = view
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        return self._view.item_size(option.fontMetrics.height())
+        above = self._view.room_above(self._view.items[index.row()])
+        return self._view.item_size(option.fontMetrics.height()) + QSize(0, above)
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         theme, whole = colours(), option.rect

@@ -13,9 +13,9 @@ from ragastudio.model import Status
 from ragastudio.theory.raga import Raga
 from ragastudio.wording import clock
 from ragastudio.work.matches import MatchCard
+from ragastudio.work.singers import Heading
 
 _BUTTONS = {"play": None, "accept": Status.ACCEPTED, "close": Status.REJECTED}
-_CLOSENESS = ((0.8, "very close"), (0.4, "close"), (0.08, "similar"), (0, "distant"))
 _MARGIN, _SHAPE_SHARE = 6, 0.42
 
 
@@ -25,12 +25,19 @@ class CardList(PaintedList):
         self._studio, self._review = studio, review
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._following: MatchCard | None = None
+        self.headings: dict[MatchCard, list[Heading]] = {}  # Each is painted over the first of its cards.
+        self.setUniformItemSizes(False)
         self.activated.connect(studio.actions.guarded(review.go_to, takes=0))
 
     def refresh(self) -> None:
         current, cards = self._review.current, self._review.cards
-        if cards != self.items:
+        singers, before = self._review.singers, [self.room_above(card) for card in cards]
+        self.headings = {}
+        for heading in singers.headings(self._review.grouping) if singers else ():
+            self.headings.setdefault(heading.cards[0], []).append(heading)
+        if cards != self.items or before != [self.room_above(card) for card in cards]:
             self.show_items(cards)
+            self._following = None if singers else self._following
         if current in cards:
             row = cards.index(current)
             self.setAutoScroll(False)
@@ -50,7 +57,7 @@ class CardList(PaintedList):
         point = event.position().toPoint()
         if not (index := self.indexAt(point)).isValid():
             return
-        card, areas = self.items[index.row()], button_areas(self.visualRect(index))
+        card, areas = self.items[index.row()], self._buttons_at(index)
         verdict = next((_BUTTONS[name] for name, area in areas.items() if area.contains(point)), None)
         if verdict is None or event.button() != Qt.MouseButton.LeftButton:
             self._studio.actions.guarded(self._review.choose)(card)
@@ -62,19 +69,24 @@ class CardList(PaintedList):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         point = event.position().toPoint()
-        if not any(area.contains(point) for area in button_areas(self.visualRect(self.indexAt(point))).values()):
+        index = self.indexAt(point)
+        if index.isValid() and not any(area.contains(point) for area in self._buttons_at(index).values()):
             self._studio.actions.guarded(self._review.go_to)()
+
+    def _buttons_at(self, index: Index) -> dict[str, QRect]:
+        return button_areas(self.visualRect(index).adjusted(0, self.room_above(self.items[index.row()]), 0, 0))
 
     def takes_keys(self) -> bool:
         return True
 
     def words(self, item: MatchCard) -> str:
         odds = f"{item.mark.confidence or 0:.0%} likely, distance {item.mark.distance or 0:.0f}"
-        return "\n".join([*self._lines(item), odds])
+        credit = self._review.singers.credits.get(item, ()) if self._review.singers else ()
+        return "\n".join(filter(None, [*credit, *self._lines(item), odds]))
 
     def _raga(self, card: MatchCard) -> Raga:
         results = self._review.results
-        return results.places[card.recording_id].at(card.mark).raga if results else self._studio.timeline.scene.raga
+        return results.place_of(card).raga if results else self._studio.timeline.scene.raga
 
     def _lines(self, card: MatchCard) -> tuple[str, str, str]:
         """Its time with its phrase or recording where they vary, its sargam, and its standing."""
@@ -83,21 +95,37 @@ class CardList(PaintedList):
         if results and not results.wanted:
             heading.append(card.mark.label)
         if results and not (recording and recording.id == card.recording_id):
-            heading.append(results.places[card.recording_id].at(card.mark).name)
+            heading.append(results.place_of(card).name)
         elif (melody := self._studio.session.melody) and (piece := melody.part_at(*card.mark.span).title):
             heading.append(piece)
         names = svara_names(self._raga(card), self._studio.preferences.script)
         sargam = " ".join(names.get(svara, svara) for svara in card.sargam.split())
-        chance = card.mark.confidence or 0
-        closeness = next(word for least, word in _CLOSENESS if chance >= least)
-        standing = closeness if results and results.wanted else f"{chance:.0%} sure"
+        standing = str(card.closeness) if results and results.wanted else f"{card.mark.confidence or 0:.0%} sure"
         return " · ".join(heading), sargam, standing if card.verdict is Status.PROPOSED else str(card.verdict)
 
     def item_size(self, line_height: int) -> QSize:
         return QSize(0, max(72, 4 * line_height + 12))
 
+    def room_above(self, item: MatchCard) -> int:
+        return len(self.headings.get(item, ())) * self._heading_height()
+
+    def _heading_height(self) -> int:
+        return self.fontMetrics().height() + 8
+
+    def _paint_heading(self, painter: QPainter, band: QRectF, heading: Heading) -> None:
+        colours = theme.colours()
+        painter.fillRect(band, self.palette().base())
+        painter.fillRect(band, theme.tint(colours.muted, 0.08 if heading.inner else 0.25))
+        words = band.adjusted(_MARGIN + 2 + 10 * heading.inner, 0, -_MARGIN, 0)
+        write_line(painter, words, heading.tally, colours.muted, Qt.AlignmentFlag.AlignRight)
+        words.setWidth(words.width() - painter.fontMetrics().horizontalAdvance(heading.tally) - _MARGIN)
+        write_line(painter, words, heading.title, colours.text, bold=not heading.inner)
+
     def paint_item(self, painter: QPainter, whole: QRect, item: MatchCard) -> None:
-        card, colours = item, theme.colours()
+        card, colours, height = item, theme.colours(), self._heading_height()
+        for heading in self.headings.get(card, ()):
+            self._paint_heading(painter, QRectF(whole.left(), whole.top(), whole.width(), height), heading)
+            whole = whole.adjusted(0, height, 0, 0)
         painter.setOpacity(0.55 if card.verdict is Status.REJECTED else 1)
         colour = {Status.ACCEPTED: colours.mark, Status.REJECTED: colours.muted}.get(card.verdict, colours.proposal)
         inner = QRectF(whole).adjusted(_MARGIN + 2, _MARGIN - 2, -_MARGIN, 2 - _MARGIN)
@@ -116,7 +144,7 @@ class CardList(PaintedList):
         last = QRectF(area.left(), first_button.top() - 2, first_button.left() - area.left() - 2, first_button.height())
         heading, sargam, standing = self._lines(card)
         first = QRectF(area.left(), area.top(), area.width(), height)
-        write_line(painter, first, heading, colours.text, bold=True)
+        write_line(painter, first, heading, colours.text, bold=not self.headings)
         write_line(painter, first.translated(0, height), sargam, colours.text)
         write_line(painter, last, standing, colours.muted)
         if card.verdict is Status.PROPOSED:

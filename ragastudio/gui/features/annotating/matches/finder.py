@@ -1,6 +1,6 @@
 """Starts searches: by a selection, by a phrase of the phrasebook, by typed sargam, or for every phrase at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -32,6 +32,7 @@ class Finder(WindowFeature):
         self.review, self.panel = review, panel
         add = partial(studio.actions.add, menu="Phrase", group=20, enabled=lambda: self._session.recording)
         add("find", "&Find phrases like this one", self.find_selection, keys="Ctrl+F", icon="search", context=True)
+        add("who-else", "&Who else sings this?", self.find_singers, keys="W", context=True)
         add("find-sargam", "Find by s&vara names…", self._ask_sargam, keys="Ctrl+Shift+F")
         add("label-recording", "&Label this recording", self.label_recording, keys="Ctrl+L")
         panel.sargam.returnPressed.connect(studio.actions.guarded(self._find_typed))
@@ -50,11 +51,7 @@ class Finder(WindowFeature):
             )
             self._ask_sargam()
             return
-        melody, mark = self._melody(), session.current_mark
-        if mark is None or not phrase_marks([mark]) or mark.status is Status.REJECTED:
-            mark = Mark(*session.selection)
-        if fault := fault_of(melody, mark):
-            raise RagaStudioError(fault)
+        melody, mark = self._selected_phrase()
         if mark.label:
             self.find_phrase(mark.label, Placed(session.recording_id, mark))
             return
@@ -62,7 +59,7 @@ class Finder(WindowFeature):
         self._begin()
         self._studio.jobs.start(
             "Finding the phrase",
-            lambda _: sargam_of(melody, *mark.span) or "Unnamed phrase",
+            lambda _: _name_of(melody, mark),
             partial(self._find_nameless, mark),
             on_stop=self._stopped,
             key=SEARCHING,
@@ -76,28 +73,71 @@ class Finder(WindowFeature):
         label = (now and now.label) or sargam
         self.find_phrase(label, Placed(self._session.recording_id, replace(mark, label=label)))
 
+    def find_singers(self) -> None:
+        session, project = self._session, self._session.project
+        if session.selection is None:
+            self._studio.say(self._studio.actions.hint("Drag over a phrase or click a mark, then press {who-else}."))
+            return
+        if len(project.recording_ids()) < 2:
+            raise RagaStudioError("This needs two or more recordings. Open another, and it joins this project.")
+        (melody, mark), recording_id = self._selected_phrase(), session.recording_id
+        on_results, full_scan = self._early_results(), self.panel.full_scan
+
+        def work(progress: Progress) -> tuple[MatchList, list[str]]:
+            from ragastudio.work.finding import find_singers
+
+            query = Placed(recording_id, replace(mark, label=_name_of(melody, mark)))
+            return find_singers(project, melody, query, on_results, progress, full_scan=full_scan)
+
+        self._search("Finding who else sings it", work, None, everywhere=True)
+
+    def _selected_phrase(self) -> tuple[Melody, Mark]:
+        session = self._session
+        assert session.selection is not None
+        melody, mark = self._melody(), session.current_mark
+        if mark is None or not phrase_marks([mark]) or mark.status is Status.REJECTED:
+            mark = Mark(*session.selection)
+        if fault := fault_of(melody, mark):
+            raise RagaStudioError(fault)
+        return melody, mark
+
     def find_phrase(self, label: str, query: Placed | None = None, written: Sequence[Example] = ()) -> None:
         """With the phrasebook's examples of `label`, and the `query` or `written` sargam if there is one."""
-        session, jobs, project = self._session, self._studio.jobs, self._session.project
+        session, project = self._session, self._session.project
         everywhere = self.panel.whole_project or session.recording is None
         ready = session.loaded_melodies
         if everywhere:
-            ids = list(dict.fromkeys([*ready, *(recording.id for recording in project.recordings())]))
+            ids = list(dict.fromkeys([*ready, *project.recording_ids()]))
         else:
             ready = {session.recording_id: self._melody()}
             ids = list(ready)
         within = session.part if self.panel.one_piece else None
-        on_results = jobs.relay(partial(self.review.show, growing=True), key=SEARCHING)
+        on_results, full_scan = self._early_results(), self.panel.full_scan
 
         def work(progress: Progress) -> tuple[MatchList, list[str]]:
             from ragastudio.work.finding import find_phrase
 
-            return find_phrase(project, ready, ids, label, query, written, on_results, progress, within)
+            return find_phrase(
+                project, ready, ids, label, query, written, on_results, progress, within, full_scan=full_scan
+            )
 
+        self._search("Finding the phrase", work, query, everywhere=everywhere)
+
+    def _early_results(self) -> Callable[[MatchList], None]:
+        return self._studio.jobs.relay(partial(self.review.show, growing=True), key=SEARCHING)
+
+    def _search(
+        self,
+        title: str,
+        work: Callable[[Progress], tuple[MatchList, list[str]]],
+        query: Placed | None,
+        *,
+        everywhere: bool,
+    ) -> None:
         def finish(outcome: tuple[MatchList, list[str]]) -> None:
             results, faults = outcome
-            if query and (now := session.mark(query.mark.id)) and now.label:
-                results.rename(label, now.label)  # Settling its edges may have named it meanwhile.
+            if query and (now := self._session.mark(query.mark.id)) and now.label:
+                results.rename(query.mark.label, now.label)  # Settling its edges may have named it meanwhile.
             self.panel.set_searching(False)
             self.review.show(results, growing=True)
             if results.cards:
@@ -107,7 +147,7 @@ class Finder(WindowFeature):
                 self._studio.warn(f"Not searched: {faults[0]}{more}")
 
         self._begin()
-        jobs.start("Finding the phrase", work, finish, on_stop=self._stopped, key=SEARCHING, whole_project=everywhere)
+        self._studio.jobs.start(title, work, finish, on_stop=self._stopped, key=SEARCHING, whole_project=everywhere)
 
     def label_recording(self) -> None:
         melody, recording_id, project = self._melody(), self._session.recording_id, self._session.project
@@ -182,3 +222,7 @@ class Finder(WindowFeature):
                 self.panel.point_at(str(error), error.position)
             else:
                 self.find_phrase(text.strip(), written=[written])
+
+
+def _name_of(melody: Melody, mark: Mark) -> str:
+    return mark.label or sargam_of(melody, *mark.span) or "Unnamed phrase"

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
 
 from ragastudio.gui.features.annotating.matches.cards import CardList
 from ragastudio.gui.features.annotating.matches.review import Hearing, Review
+from ragastudio.gui.features.annotating.matches.singers_bar import SingersBar
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.layouts import Grow, flush_column, hbox, vbox
 from ragastudio.gui.widgets.prompts import control, drop_down, fill_choices
@@ -16,7 +17,8 @@ from ragastudio.model import Status
 from ragastudio.wording import counted
 
 _INVITATION = (
-    "Select a phrase and press {find} to find where else it is sung, or type its svaras above.\n\n"
+    "Select a phrase and press {find} to find where else it is sung, or type its svaras above. "
+    "{who-else} asks who else sings it.\n\n"
     "{next-match} and {previous-match} play the matches. {accept} accepts one and {reject} rejects it, "
     "and the rest are ranked again."
 )
@@ -27,8 +29,15 @@ _HEARINGS = {
     Hearing.CONTEXT: "With a second around it ({hear-context})",
     Hearing.AFTER_PHRASE: "In turn with the phrase ({hear-in-turn})",
 }
-_SCOPES = {"recording": "This recording", "project": "Whole project"}
-_CONCERT_SCOPES = {"piece": "This piece", "recording": "This concert", "project": "Whole project"}
+_NOBODY = "Nobody else in this project sings this. Try a shorter part of the phrase."
+_PROJECT_SCOPES = {"project": "Whole project", "scan": "Project, full scan"}
+_SCOPES = {"recording": "This recording"} | _PROJECT_SCOPES
+_CONCERT_SCOPES = {"piece": "This piece", "recording": "This concert"} | _PROJECT_SCOPES
+_SCOPE_TIP = (
+    "Where to search. In a large project, “Whole project” uses the search index.\n"
+    "A full scan reads every second instead: it is slower, and may find a few more."
+)
+_CARD_MENU = ("go-to-match", "accept", "reject", "match-artist", "export-singers")
 _MARGINS = (6, 6, 6, 4)
 _STALE = "Sa or the pitch has changed since this search. Search again for fresh matches."
 
@@ -42,13 +51,15 @@ class MatchesPanel(QWidget):
         studio.actions.keep_hint(self.sargam.setToolTip, "Type a phrase in sargam and press Enter ({find-sargam})")
         self.scope = control(drop_down(_SCOPES, "recording"), "Where to search")
         self.hearing = control(drop_down(_HEARINGS, review.hearing), "How a match is played")
-        for box in (self.scope, self.hearing):
-            box.setToolTip(box.accessibleName())
+        self.scope.setToolTip(_SCOPE_TIP)
+        self.hearing.setToolTip(self.hearing.accessibleName())
         self.hearing.activated.connect(studio.actions.guarded(lambda row: review.set_hearing(list(_HEARINGS)[row])))
         self.title, self.tally = ElidedLabel(), ElidedLabel(muted=True)
         self.title.setFont(restyled(self.title.font(), bold=True))
         self.problem = plain_label(wrap=True)
         self.hint, self.cards = empty_hint(""), CardList(studio, review)
+        self.singers = SingersBar(studio, review)
+        studio.actions.offer_menu(self.cards, _CARD_MENU)
         self._pages, self._footer = QStackedWidget(), QWidget()
         self._lay_out()
         self.sargam.textEdited.connect(self._refresh)
@@ -75,12 +86,16 @@ class MatchesPanel(QWidget):
         legend = plain_label("Grey: the phrase. Colour: the match, time warped.", muted=True, wrap=True)
         vbox(legend, keys, self.hearing, on=self._footer, margins=_MARGINS, spacing=3)
         asking = hbox(Grow(self.sargam), self.scope)
-        top = vbox(asking, self.problem, self.title, self.tally, margins=_MARGINS, spacing=3)
+        top = vbox(asking, self.problem, self.title, self.tally, self.singers, margins=_MARGINS, spacing=3)
         flush_column(self, top, Grow(self._pages), self._footer)
 
     @property
     def whole_project(self) -> bool:
-        return self.scope.currentData() == "project"
+        return self.scope.currentData() in _PROJECT_SCOPES
+
+    @property
+    def full_scan(self) -> bool:
+        return self.scope.currentData() == "scan"
 
     @property
     def one_piece(self) -> bool:
@@ -89,7 +104,7 @@ class MatchesPanel(QWidget):
     def _list_scopes(self) -> None:
         scopes = _CONCERT_SCOPES if self._studio.session.pieces else _SCOPES
         if len(scopes) != self.scope.count():
-            fill_choices(self.scope, scopes, "project" if self.whole_project else None)
+            fill_choices(self.scope, scopes, self.scope.currentData() if self.whole_project else None)
 
     def set_searching(self, searching: bool) -> None:
         self._searching = searching
@@ -112,13 +127,16 @@ class MatchesPanel(QWidget):
         verdicts = Counter(card.verdict for card in cards)
         tally = [counted(len(cards), "match" if results and results.wanted else "proposal")]
         tally += [f"{verdicts[status]} {status}" for status in (Status.ACCEPTED, Status.REJECTED) if verdicts[status]]
-        self.title.setText(results.title if results else "")
+        singers = self._review.singers
+        self.title.setText("" if not results else f"Who else sings {results.title}?" if singers else results.title)
         self.tally.setText(" · ".join([*tally, "searching…"] if self._searching else tally))
-        nothing = _NO_MATCH if results and results.wanted else _NO_PROPOSAL
+        nothing = _NOBODY if singers else _NO_MATCH if results and results.wanted else _NO_PROPOSAL
         invitation = self._studio.actions.hint(_INVITATION)
         self.hint.setText("Searching…" if self._searching else nothing if results else invitation)
-        for widget in (self.title, self.tally, self._footer):
+        for widget in (self.title, self._footer):
             widget.setVisible(bool(cards))
+        self.tally.setVisible(bool(cards) and not singers)
+        self.singers.refresh(self._searching)
         self._pages.setCurrentWidget(self.cards if cards else self.hint)
         self.hearing.setCurrentIndex(list(_HEARINGS).index(self._review.hearing))
         self.cards.refresh()

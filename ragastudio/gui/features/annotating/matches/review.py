@@ -20,6 +20,7 @@ from ragastudio.project.journal import Change
 from ragastudio.svaras.keys import DEPARTS
 from ragastudio.work.matches import MatchCard, MatchList
 from ragastudio.work.phrasebook import Placed
+from ragastudio.work.singers import Grouping, Singers, singers_of
 from ragastudio.work.verdicts import Verdicts, judge_marks, judge_match, renamings, withdraws_verdict
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 
 CONTEXT_S = 1.0
 LEAST_SHOWN_CHANCE = 0.1
-_PREPARING = "matches-preparing"
+_PREPARING, _GROUPING = "matches-preparing", "singers_first_by"
 
 
 class Hearing(StrEnum):
@@ -44,6 +45,8 @@ class Review(WindowFeature):
         self.results: MatchList | None = None
         self.current: MatchCard | None = None
         self.hearing = Hearing.ALONE
+        self.singers: Singers | None = None  # Whose the matches are, if that is what was asked.
+        self.grouping = Grouping.ARTIST if studio.preferences.get(_GROUPING) == Grouping.ARTIST else Grouping.RAGA
         self._begun = False
         self._keeper = MatchListKeeper(studio)
         self._verdicts = Verdicts(self._session.project, ())
@@ -141,6 +144,19 @@ class Review(WindowFeature):
         if self.current is not None:
             self.choose(self.current)
 
+    def set_grouping(self, grouping: Grouping) -> None:
+        self.grouping = grouping
+        self._studio.preferences.set(_GROUPING, str(grouping))
+        self._group()
+        self.current = self.current if self._begun else next(iter(self.cards), None)
+        self._announce()
+
+    def _group(self) -> None:
+        self.singers = None
+        if self.results is not None and self.results.asked_in is not None:
+            self.singers = singers_of(self._session.project, self.cards, self.results.asked_in)
+            self.results.cards = self.singers.in_order(self.grouping)
+
     def _toggle(self, hearing: Hearing) -> None:
         self.set_hearing(Hearing.ALONE if self.hearing is hearing else hearing)
 
@@ -195,6 +211,7 @@ class Review(WindowFeature):
         if self.results is not None:
             present = self._recordings()
             self.results.cards = [card for card in self.cards if card.recording_id in present]
+        self._group()
         self._verdicts = Verdicts(self._session.project, self.results.labels if self.results else ())
         self._read_verdicts()
 
@@ -216,7 +233,8 @@ class Review(WindowFeature):
         for label, new_label in renamed.items():
             self.results.rename(label, new_label)
             self._keeper.keep(self.results)
-        if renamed or change.touches("recordings"):
+        regrouped = self.singers and change.touches("marks", kind=TierKind.PIECES)
+        if renamed or regrouped or change.touches("recordings"):
             self._reread()
             self.current = self.current if self.current in self.cards else next(iter(self.cards), None)
         else:
@@ -232,7 +250,7 @@ class Review(WindowFeature):
 
     def _prepare_ranking(self) -> None:
         results, jobs = self.results, self._studio.jobs
-        if results is None or not results.wanted or self._ranking or jobs.is_running(_PREPARING):
+        if results is None or not results.wanted or self.singers or self._ranking or jobs.is_running(_PREPARING):
             return
         cards, (wanted, unwanted) = list(results.cards), self._examples()
 
@@ -289,7 +307,8 @@ class Review(WindowFeature):
     def _restore(self) -> None:
         def finish(results: MatchList | None) -> None:
             self._take(results)
-            self.cards.sort(key=lambda card: card.verdict is Status.PROPOSED)
+            if not self.singers:
+                self.cards.sort(key=lambda card: card.verdict is Status.PROPOSED)
             self._announce()
 
         self._take(None)
