@@ -4,7 +4,6 @@ import json
 import sys
 import tempfile
 import time
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -42,23 +41,37 @@ def measure(data: Path):
 
 
 def _hour_rows(hz):
-    """Both start from a new melody each time, so nothing is remembered, and both use one core."""
-    ours_s, peer_s = (
-        best_time_s(lambda find=find: find(Melody(Contour(hz), TONIC_HZ)), repeats=7)
-        for find in (partial(search, queries=[QUERY], top=TOP), _peer)
-    )
+    ours_s, peer_s = _both_s(hz, QUERY, repeats=7)
     work = "A 3 s query in an hour of pitch, 20 hits with refined edges"
     yield Row(work, f"{ours_s:.3f} s", target="under 0.3 s", met=ours_s < 0.3)
     peer = f"dtaidistance's C code: {peer_s:.2f} s"
     work = "The same, beside subsequence search at 30 ms frames"
     yield Row(work, f"{peer_s / ours_s:.1f}× as fast", peer, "6×", peer_s >= 6 * ours_s)
+    # The peer's time depends much on the query, so one ratio does not tell all.
+    sung_s = [at_s for at_s in range(0, 3600, 3) if np.mean(hz[frame_at(at_s) : frame_at(at_s + 3)] > 0) > 0.8]
+    queries = [Mark(at_s, at_s + 3, "query") for at_s in sung_s[:: len(sung_s) // 15][:15]]
+    ours, peers = np.array([_both_s(hz, query, repeats=3) for query in queries]).T
+    least, median, most = np.percentile(peers / ours, [0, 50, 100])
+    yield Row(
+        f"The same, for {len(queries)} queries spread through the hour",
+        f"median {median:.1f}× as fast, from {least:.1f} to {most:.1f}",
+        f"{peers.min():.2f} to {peers.max():.2f} s",
+    )
 
 
-def _peer(melody, stride=3):
+def _both_s(hz, query, repeats):
+    """Our time and the peer's. Each starts from a new melody, so nothing is remembered, and uses one core."""
+    return (
+        best_time_s(lambda: search(Melody(Contour(hz), TONIC_HZ), [query], top=TOP), repeats),
+        best_time_s(lambda: _peer(Melody(Contour(hz), TONIC_HZ), query), repeats),
+    )
+
+
+def _peer(melody, mark, stride=3):
     from dtaidistance.subsequence.dtw import subsequence_alignment
 
     series = np.nan_to_num(melody.cents[::stride]).astype(np.float64)
-    query = series[round(QUERY.start_s / HOP_S / stride) : round(QUERY.end_s / HOP_S / stride)]
+    query = series[round(mark.start_s / HOP_S / stride) : round(mark.end_s / HOP_S / stride)]
     return [match.segment for match in subsequence_alignment(query, series, use_c=True).kbest_matches(TOP)]
 
 

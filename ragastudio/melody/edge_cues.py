@@ -6,7 +6,7 @@ are reversed. A cue's score for a frame is the logarithm of how much likelier it
 
 from collections.abc import Sequence
 from enum import Enum, auto
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import numpy as np
 
@@ -66,7 +66,8 @@ def pause_strength(pause_frames: np.ndarray, voice_frames: np.ndarray) -> np.nda
 def score_cues(cents: np.ndarray, is_end: np.ndarray, named: Named) -> tuple[dict[Cue, np.ndarray], np.ndarray]:
     """Each cue's weighted sum of `measure_cues`, and how slow the singing is."""
     (cues, slowness), weights = measure_cues(cents, is_end, named), fitted("edges")
-    return {cue: sum(weights[name] * curves for name, curves in own.items()) for cue, own in cues.items()}, slowness
+    scores = {cue: reduce(np.add, (weights[name] * own[name] for name in own)) for cue, own in cues.items()}
+    return scores, slowness
 
 
 def measure_cues(
