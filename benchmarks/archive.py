@@ -10,14 +10,14 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
-from functools import cache
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks import archive_data
 from benchmarks.harness import run_measured
-from ragastudio.model import Span
+from ragastudio.model import Mark, Span
 from ragastudio.phrases.example import Example, example_at
 from ragastudio.phrases.index.kinds import SHAPES, SVARAS
 from ragastudio.phrases.written import example_from_sargam
@@ -73,8 +73,6 @@ def make_queries(data):
 
 def searched(project, queries, *, full_scan=False, recordings=None):
     """For each query its hits, as rows of recording, start, end and confidence."""
-    from ragastudio.model import Mark
-
     examples, known = [Example.from_json(record) for record, _, _ in queries], {}
     for example, (_, place, span) in zip(examples, queries, strict=True):
         known.setdefault(place, []).extend([Mark(*span, example.label)] if span else [])
@@ -127,21 +125,19 @@ def measure_in(folder, options):
     if not path.exists():
         write_project(path, data, options.hours)
     every = kept(folder / "queries.json", lambda: make_queries(data))
-    undisturbed = kept(folder / "undisturbed.json", cache(lambda: len(archive_data.undisturbed(data))))
+    undisturbed = kept(folder / "undisturbed.json", lambda: len(archive_data.undisturbed(data)))
     with Store(path) as project:
         for name, queries in every.items():
             if options.only.lower() not in name.lower():
                 continue
             kind, began_cpu_s = SVARAS if "Carnatic" in name else SHAPES, time.process_time()
             state = update_index(path, list(project_members(project).values()), kinds=[kind])
-            print(
-                f"Indexing {kind.name}: {time.process_time() - began_cpu_s:.0f} s of processor time, {state.size_mb:.0f} MB in all"
-            )
+            print(f"Indexing {kind.name}: {time.process_time() - began_cpu_s:.0f} processor s, {state.size_mb:.0f} MB")
             # The full scan listens again to each recording that lacks one of a query's svaras, which takes hours.
             among = undisturbed + options.listened_hours * 2 if kind is SVARAS else None
             scanned = kept(
-                folder / f"{name}.json", lambda: searched(project, queries, full_scan=True, recordings=among)
-            )  # noqa: B023
+                folder / f"{name}.json", partial(searched, project, queries, full_scan=True, recordings=among)
+            )
             _, peak_mb = run_measured([sys.executable, "-m", "benchmarks.archive", "--keep", folder, "--child", name])
             runs = json.loads((folder / "runs.json").read_text())
             walls_s, cpus_s = ([run[key] for run in runs] for key in ("wall_s", "cpu_s"))

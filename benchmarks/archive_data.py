@@ -20,7 +20,7 @@ from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Tradition
 from ragastudio.work.melodies import ragas_named
 
-RECORDING_S = 1800
+RECORDING_S, QUERIES_A_RECORDING = 1800, 2
 # Half of the labelled Hindustani recordings are copied instead, or the archive would have almost no khayal.
 COPIED = ("bhimpalasi_deshpande", "kalyan_deshpande", "todi_chakrabarty")
 TEMPO_DOUBLINGS, RUBATO_DOUBLINGS = 0.4, 0.15
@@ -51,9 +51,11 @@ def undisturbed(data) -> list[Archived]:
     return [Archived(replace(each.melody(), raga=each.raga), "", True, each.marks) for each in kept]
 
 
-def queries(data, each_recording):
-    """A recording's place in the archive and a mark in it: of its repeated phrases, some of every length."""
+def queries(data):
+    """A recording's place in the archive and a mark in it: a short and a long phrase, or one for three varnams."""
+    varnams = {folder.name for folder in (data / "varnams").iterdir()}
     for place, each in enumerate(undisturbed(data)):
+        each_recording = int(place % 3 == 0) if each.melody.name in varnams else QUERIES_A_RECORDING
         marks = sorted({mark.label: mark for mark in repeated(each.marks, 2)}.values(), key=lambda one: one.duration_s)
         for at in sorted({int((step + 0.5) * len(marks) / each_recording) for step in range(each_recording)}):
             yield from [(place, marks[at])] if marks else []

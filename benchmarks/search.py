@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.harness import Row, best_time_s, run_measured
 from ragastudio.model import HOP_S, Contour, Mark, Melody, frame_at
-from ragastudio.phrases.collection import search_collection
+from ragastudio.phrases.collection import search_recordings
 from ragastudio.phrases.example import examples_of
 from ragastudio.phrases.search import search
 from ragastudio.project.store import Store
@@ -95,7 +95,7 @@ def _timed(project, hours):
     ids = [recording.id for recording in project.recordings()]
     examples = examples_of([(recording_melody(project, ids[0]), [QUERY])])
     began, began_cpu, arrivals = time.perf_counter(), time.process_time(), []
-    search_collection(
+    search_recordings(
         hours, lambda index, progress: (recording_melody(project, ids[index], progress), []), examples, top=TOP,
         on_found=lambda _: arrivals.append(time.perf_counter()),
     )  # fmt: skip

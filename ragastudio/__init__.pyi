@@ -74,6 +74,9 @@ from .theory.catalogue import save_raga as save_raga
 from .theory.svara import Script as Script
 from .theory.svara import Tradition as Tradition
 from .version import __version__ as __version__
+from .work.archive import delete_index as delete_index
+from .work.archive import index_collection as index_collection
+from .work.archive import search_collection as search_collection
 from .work.loading import load_audio as load_audio
 from .work.loading import load_collection as load_collection
 from .work.loading import load_marks as load_marks

@@ -16,20 +16,15 @@ from ragastudio.theory.shruti import parse_tonic
 from ragastudio.theory.svara import Tradition
 from ragastudio.work.loading import (
     as_source,
+    is_collection,
     load_collection,
     load_marks,
     load_performance,
-    split_reference,
 )
 from ragastudio.work.performances import Loaded, load_each
 
 PAGE_SUFFIXES = (".html", ".htm")
 RESULT_SUFFIXES = (".csv", ".tsv", ".xlsx", *FIGURE_SUFFIXES, *PAGE_SUFFIXES)
-
-
-def is_collection(path: Path) -> bool:
-    file, name = split_reference(path)
-    return name is None and formats.identify(file) in (formats.Kind.COLLECTION, formats.Kind.PROJECT)
 
 
 def read_sources(paths: Sequence[Path], output: Path | None, *, is_report: bool = True) -> list[Source]:

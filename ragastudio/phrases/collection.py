@@ -39,7 +39,7 @@ class Found:
     faults: list[str]
 
 
-def search_collection(
+def search_recordings(
     count: int,
     load: Loader,
     examples: Sequence[Example],

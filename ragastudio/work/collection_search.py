@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ragastudio.model import Mark, Melody
-from ragastudio.phrases.collection import Found, search_collection
+from ragastudio.phrases.collection import Found, search_recordings
 from ragastudio.phrases.confidence import BACKGROUND_RANK
 from ragastudio.phrases.example import Example, by_label
 from ragastudio.phrases.index.kinds import SHAPES, IndexKind, kind_for
@@ -25,13 +25,18 @@ def search_members(
     unwanted: Sequence[Example] = (),
     known: Mapping[int, Sequence[Mark]] | None = None,
     known_in: Callable[[Melody], Sequence[Mark]] = lambda melody: (),
+    spare: int = 0,
     top: int = 20,
     full_scan: bool = False,
     on_found: Callable[[Found], None] | None = None,
     progress: Progress = silent,
 ) -> Found:
-    """As `search_collection`. Marks are `known` by a member's place, or by `known_in` once its melody is loaded."""
+    """As `search_recordings`. Marks are `known` by a member's place, or by `known_in` once its melody is loaded.
+
+    The index gives so many `spare` hits, for those that may turn out to lie on the latter.
+    """
     known, refused = known or {}, by_label(unwanted)
+    depth = max(top, BACKGROUND_RANK) + spare
     leads: dict[str, dict[int, list[Mark]]] = {}
     with IndexFile(collection) as index:
         indexed = not full_scan and index.path.exists()
@@ -39,13 +44,13 @@ def search_members(
             by_label(examples).items() if indexed else (), part(progress, 0, 0.6 * indexed)
         ):
             taken = {place: [mark for mark in marks if mark.label == label] for place, marks in known.items()}
-            leads[label] = _searched(collection, index, members, own, refused.get(label, []), taken, top, step)
+            leads[label] = _searched(collection, index, members, own, refused.get(label, []), taken, depth, step)
 
     def load(place: int, progress: Progress) -> tuple[Melody, list[Mark]]:
         melody = members[place].load(progress)
         return melody, [*known.get(place, ()), *known_in(melody)]
 
-    return search_collection(
+    return search_recordings(
         len(members), load, examples, unwanted=unwanted, top=top, leads=leads, on_found=on_found,
         progress=part(progress, 0.6 * indexed, 1),
     )  # fmt: skip
@@ -67,11 +72,11 @@ def _searched(
     examples: Sequence[Example],
     unwanted: Sequence[Example],
     known: Mapping[int, Sequence[Mark]],
-    top: int,
+    depth: int,
     progress: Progress,
 ) -> dict[int, list[Mark]]:
     """The recordings that need no scan, each with its hits."""
-    kind, depth = kind_for(examples), max(top, BACKGROUND_RANK) + len(examples)
+    kind = kind_for(examples)
     wanted = {place: (member.key, member.stamp_for(kind)) for place, member in enumerate(members)}
     # A failure drops the entry at fault, which the next try goes without.
     for _ in range(_TRIES):
@@ -79,7 +84,7 @@ def _searched(
             shelf = index.shelf(kind.name, wanted)
             if sum(map(shelf.duration_s, shelf.recordings)) <= kind.scanned_s:
                 return {}
-            options = {"unwanted": unwanted} if kind is SHAPES else {}
+            options = {"unwanted": unwanted} if kind.name == SHAPES.name else {}
             leads = kind.module.closest(shelf, examples, known, depth, progress, **options)
             return _apart_from_the_best(shelf, kind, leads, examples)
     index.close()

@@ -96,6 +96,11 @@ def index_state(collection: Path, members: Sequence[Member], faults: Sequence[st
     return IndexState(len(members), sum(member.key not in stale for member in members), size_mb, tuple(faults))
 
 
+def unindexed(collection: Path, members: Sequence[Member], kind: IndexKind) -> int:
+    with IndexFile(collection) as index:
+        return len(_stale(index, kind, members))
+
+
 def update_index(
     collection: Path,
     members: Sequence[Member],

@@ -118,6 +118,11 @@ def opened(reference: Reference) -> Iterator[tuple[Store, Recording]]:
         yield project, project.recording(source.recording_id)
 
 
+def is_collection(path: Path) -> bool:
+    file, name = split_reference(path)
+    return name is None and formats.identify(file) in (Kind.COLLECTION, Kind.PROJECT)
+
+
 def load_collection(path: str | Path) -> list[Source]:
     """The recordings of a project, a folder, or a CSV of `file,tonic_hz,raga,artist`. A concert gives its pieces."""
     path = Path(path)
@@ -234,6 +239,12 @@ def load_melody(
         tonic_hz = _taken(estimate, name, remark)
     melody = _told(melodies.build_melody(contour, tonic_hz, ragas, name), remark)
     return _noted(melodies.with_pieces(melody, pieces), source)
+
+
+def load_melody_in(project: Store, source: Source, progress: Progress, remark: Callable[[str], None]) -> Melody:
+    """As `load_melody`, for a whole recording of a project that is open."""
+    recording = project.recording(source.recording_id or 0)
+    return _noted(project_melody(project, recording, progress=progress, remark=remark), source)
 
 
 def load_performance(

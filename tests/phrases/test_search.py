@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from ragastudio.errors import Cancelled, RagaStudioError
 from ragastudio.model import HOP_S, Mark, Status
-from ragastudio.phrases.collection import search_collection
+from ragastudio.phrases.collection import search_recordings
 from ragastudio.phrases.example import Example, examples_of
 from ragastudio.phrases.feedback import Ranking
 from ragastudio.phrases.likeness import cues
@@ -168,7 +168,7 @@ def test_a_collection_is_searched_past_an_unreadable_recording():
             raise RagaStudioError("b.mp3: cannot be read.")
         return concerts[index][0], []
 
-    found = search_collection(3, load, [example("dip")], top=4, on_found=early.append)
+    found = search_recordings(3, load, [example("dip")], top=4, on_found=early.append)
     assert found.faults == ["b.mp3: cannot be read."]
     for index in (0, 2):
         assert are_at([hit.mark for hit in found.hits if hit.recording == index], concerts[index][1][2::3])
@@ -183,7 +183,7 @@ def test_cancelling_stops_a_collection():
             raise Cancelled
 
     with pytest.raises(Cancelled):
-        search_collection(500, lambda index, _: loaded.append(index) or (melody, []), [example("dip")], progress=cancel)
+        search_recordings(500, lambda index, _: loaded.append(index) or (melody, []), [example("dip")], progress=cancel)
     assert len(loaded) < 50
 
 

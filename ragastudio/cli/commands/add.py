@@ -21,8 +21,10 @@ def command(
     from ragastudio.errors import RagaStudioError
     from ragastudio.formats.side_files import SideFile, account_lines
     from ragastudio.project.backups import back_up
+    from ragastudio.project.index_file import UnusableIndexError
     from ragastudio.project.store import Store, default_project_path
     from ragastudio.work.adding import add_incoming, analyse_recordings, find_conflicts, read_incoming
+    from ragastudio.work.indexing import LEAST_RECORDINGS, project_members, update_index
 
     account: list[SideFile] = []
     with Store(project or default_project_path(), create=True) as opened:
@@ -35,6 +37,12 @@ def command(
         with progress_bar("Analysing") as progress:
             failed = analyse_recordings(opened, ids, progress)
         back_up(opened.path)
+        if len(members := list(project_members(opened).values())) >= LEAST_RECORDINGS:
+            try:
+                with progress_bar("Indexing") as progress:
+                    update_index(opened.path, members, analyse=False, progress=progress)
+            except UnusableIndexError as error:
+                remark(error)
     if not ids and len(unread) == 1:
         raise unread[0]
     remark(*unread, *failed)

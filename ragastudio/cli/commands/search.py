@@ -37,6 +37,9 @@ def command(
     label: Annotated[
         bool, typer.Option("--label", help="Label REC: give the likely hits in order of time, one phrase a stretch.")
     ] = False,
+    full_scan: Annotated[
+        bool, typer.Option("--full-scan", help="With --in, read all the pitch, even if there is an index.")
+    ] = False,
     tier: options.TierOption = None,
     tonic: options.TonicOption = None,
     raga: options.RagaOption = None,
@@ -65,7 +68,7 @@ def command(
         examples.append(example_from_sargam(text, melody.raga if melody else _named_raga(raga, tradition)))
     examples += wanted
     if collection is not None:
-        _search_in(collection, examples, unwanted, melody, known, top, output)
+        _search_in(collection, examples, unwanted, [(melody, known)] if melody else [], top, full_scan, output)
     elif melody is not None:
         with console.progress_bar("Searching") as progress:
             if label:
@@ -91,38 +94,20 @@ def _search_in(
     collection: Path,
     examples: "list[Example]",
     unwanted: "list[Example]",
-    origin: "Melody | None",
-    known: "list[Mark]",
+    leave_out: "list[tuple[Melody, list[Mark]]]",
     top: int,
+    full_scan: bool,
     output: Path | None,
 ) -> None:
-    from dataclasses import replace
-
-    import numpy as np
-
     from ragastudio.cli import console, reporting
     from ragastudio.formats import marks_table
-    from ragastudio.formats.limits import MAX_TIME_S
-    from ragastudio.phrases.collection import search_collection
-    from ragastudio.progress import Progress
-    from ragastudio.work.loading import load_melody
+    from ragastudio.work.archive import search_collection
 
-    sources = reporting.read_sources([collection], output)
-
-    def load(index: int, progress: Progress) -> "tuple[Melody, list[Mark]]":
-        melody = load_melody(sources[index], progress=progress, remark=console.remark)
-        span = piece.span if (piece := sources[index].piece) else (0, MAX_TIME_S)
-        own_hz = melody.contour.cut(*span).hz
-        is_origin = origin is not None and np.array_equal(own_hz, origin.contour.cut(*span).hz, equal_nan=True)
-        return melody, known if is_origin else []
-
-    with console.progress_bar(f"Searching {len(sources)} recordings") as progress:
-        found = search_collection(len(sources), load, examples, unwanted=unwanted, top=top, progress=progress)
-    console.remark(*(f"Not searched: {fault}" for fault in found.faults))
-    if len(found.faults) == len(sources):
-        raise RagaStudioError(f"{collection}: none of its recordings could be searched.")
-    marks = [
-        replace(hit.mark, extra={"recording": sources[hit.recording].title, "file": str(sources[hit.recording].path)})
-        for hit in found.hits
-    ]
+    if output is not None:
+        reporting.read_sources([collection], output)
+    with console.progress_bar("Searching") as progress:
+        marks = search_collection(
+            collection, examples, unwanted=unwanted, leave_out=leave_out, top=top, full_scan=full_scan,
+            progress=progress, remark=console.remark,
+        )  # fmt: skip
     console.show_table(*marks_table(marks), output)

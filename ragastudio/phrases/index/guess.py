@@ -136,7 +136,8 @@ def _nearness(levels: np.ndarray) -> np.ndarray:
     sung = levels != SILENT
     apart = within_octave((np.arange(LEVELS) - levels.astype(float)) * CENTS_A_LEVEL)
     near = np.exp(-0.5 * (apart / _NEAR_CENTS) ** 2) * sung
-    near, heard = (np.apply_along_axis(blurred, 0, each, _NEAR_SAMPLES) for each in (near, 1.0 * sung))
+    around = np.array([blurred(row, _NEAR_SAMPLES) for row in np.eye(len(levels))]).T
+    near, heard = around @ near, around @ sung
     table = np.sqrt((near + 0.03) / (heard + 0.2)).astype(np.float32)
     table[:, SILENT] = 0
     return table
