@@ -15,8 +15,8 @@ from ragastudio.progress import Progress, part
 from ragastudio.svaras.hearing import hear
 from ragastudio.svaras.listening import as_a_whole
 from ragastudio.svaras.model import shipped_model
-from ragastudio.svaras.spotting import CUES, Spotter
-from ragastudio.theory.raga import Raga, all_svaras
+from ragastudio.svaras.spotting import Spotter, hit_scores
+from ragastudio.theory.raga import all_svaras
 from ragastudio.theory.svara import Tradition
 
 MOST_SHARED = 0.3
@@ -35,7 +35,7 @@ def listen_ahead(melody: Melody, progress: Progress) -> None:
     """Does the slow part of a first query, in each Carnatic piece."""
     for piece in melody.throughout:
         if piece.raga.name and piece.raga.tradition is Tradition.CARNATIC:
-            _spotter(melody, piece, piece.raga, (), part(progress, *(at_s / melody.duration_s for at_s in piece.span)))
+            _spotter(melody, piece, (), part(progress, *(at_s / melody.duration_s for at_s in piece.span)))
 
 
 def spelt_hits(
@@ -47,16 +47,19 @@ def spelt_hits(
         step = part(progress, *(time_s / melody.duration_s for time_s in piece.span))
         for example in examples:
             positions = [semitone % 12 for semitone in example.semitones]
-            raga = piece.raga if piece.raga.name or not example.written else all_svaras(example.written)
-            spotter = _spotter(melody, piece, raga, positions, step)
+            spotter = _spotter(melody, piece, positions, step)
             found.append(spotter.spot(positions, max(top, _LEAST_HITS) + len(known)))
     frames, cues = map(np.concatenate, zip(*found, strict=True))
-    scores = cues @ [shipped_model().ranking[name] for name in CUES]
+    return ranked_marks(frames, hit_scores(cues), examples[0].label, known, top)
+
+
+def ranked_marks(frames: np.ndarray, scores: np.ndarray, label: str, known: Sequence[Mark], top: int) -> list[Mark]:
+    """The best of the places that were spotted in one recording."""
     kept = separate_hits(frames, scores, top, known)
     frames, chances = frames[kept], shipped_model().chance("hit", scores[kept])
     rows = np.column_stack([(frames * HOP_S).round(2), written_distances(chances), chances])
     return [
-        Mark(start_s, end_s, examples[0].label, status=Status.PROPOSED, distance=distance, confidence=chance)
+        Mark(start_s, end_s, label, status=Status.PROPOSED, distance=distance, confidence=chance)
         for start_s, end_s, distance, chance in rows.tolist()
     ]
 
@@ -73,15 +76,17 @@ def separate_hits(frames: np.ndarray, scores: np.ndarray, top: int, known: Seque
     return apart(starts, stops, order[free[order]], top, MOST_SHARED)
 
 
-def _spotter(melody: Melody, piece: Part, raga: Raga, positions: Sequence[int], progress: Progress) -> Spotter:
+def spotter_of(melody: Melody, piece: Part, positions: Sequence[int], progress: Progress) -> Spotter:
+    """Listens for the svaras of the piece's raga, or for all twelve if it has none, and for these `positions`."""
+    raga = piece.raga if piece.raga.name else all_svaras(Tradition.CARNATIC)
+    hearing = hear(melody.cents, raga, *map(frame_at, piece.span), foreign=positions, progress=progress)
+    return Spotter(as_a_whole(hearing))
+
+
+def _spotter(melody: Melody, piece: Part, positions: Sequence[int], progress: Progress) -> Spotter:
     lock, own = _spotters.setdefault(melody, (Lock(), {}))
     with lock:
         spotter = own.get(piece)
-        if (
-            spotter is None
-            or spotter.hearing.raga != raga
-            or set(spotter.hearing.positions) != {*raga.semitones, *positions}
-        ):
-            hearing = hear(melody.cents, raga, *map(frame_at, piece.span), foreign=positions, progress=progress)
-            spotter = own[piece] = Spotter(as_a_whole(hearing))
+        if spotter is None or set(spotter.hearing.positions) != {*spotter.hearing.raga.semitones, *positions}:
+            spotter = own[piece] = spotter_of(melody, piece, positions, progress)
     return spotter

@@ -16,7 +16,7 @@ from ragastudio.svaras.network import CAME, GOES, ONSET, SUNG
 from ragastudio.svaras.scale import LEAP_DOWN, LEAP_UP, REPEAT, letter_at, moves_of, usual_moves
 from ragastudio.theory.raga import Raga
 
-_LEAST_LOG_CHANCE = -7.0  # A tracker's slip must not rule a svara out.
+LEAST_LOG_CHANCE = -7.0  # A tracker's slip must not rule a svara out.
 _EARLY_STEPS = 3  # A svara may start twice this long before its pitch does, with a consonant.
 _EVEN_ONSET = -1.5  # The log odds of an onset at a step about which nothing is known.
 
@@ -77,9 +77,8 @@ class WeighedCues:
         cues = hearing.cues
         if others := [_column(hearing, positions)[:, None] for positions in self._columns[len(plain) :]]:
             cues = np.concatenate([cues, *others], axis=1)
-        self.log_chances = np.maximum(cues[..., SUNG], _LEAST_LOG_CHANCE) * hearing.sounding_steps[:, None]
-        self._totals = np.zeros((len(cues) + 1, cues.shape[1]))
-        np.cumsum(balance.sung * self.log_chances, axis=0, dtype=np.float64, out=self._totals[1:])
+        self.log_chances = np.maximum(cues[..., SUNG], LEAST_LOG_CHANCE) * hearing.sounding_steps[:, None]
+        self._totals = running_sums(balance.sung * self.log_chances)
         # The move into a svara is heard best just inside it, and so is the move out.
         steps = np.arange(len(cues))
         self._entering = balance.moves * cues[np.minimum(steps + 1, len(cues) - 1), :, CAME]
@@ -118,6 +117,34 @@ class WeighedCues:
 
     def free_paths(self) -> Paths:
         return self.paths(any_svaras(self.hearing.positions))
+
+    def joins(self, steps: slice) -> np.ndarray:
+        """What a path scores for passing from one of the hearing's svaras to another: by the two, and by step."""
+        raga, pairs = self.hearing.raga, np.ix_(self.hearing.positions, self.hearing.positions)
+        before, after = np.indices((len(self.hearing.positions),) * 2)
+        entering, leaving = (cues[steps].transpose(1, 2, 0).copy() for cues in (self._entering, self._leaving))
+        moves, scores = moves_of(raga)[pairs], _move_scores(raga, self._balance)[pairs].astype(np.float32)
+        return entering[after, moves] + leaving[before, moves] + scores[..., None]
+
+
+def chain_paths(totals: np.ndarray, joins: np.ndarray, paces: np.ndarray, openings: np.ndarray) -> Paths:
+    """Through svaras that are weighed already. Each has a column of running sums, and one of scores for entering it."""
+    from ragastudio.svaras.viterbi import best_paths
+
+    svaras, entering = np.arange(totals.shape[1]), np.ascontiguousarray(joins[..., None], np.float32)
+    limits, firsts = np.full((len(svaras), 2), -np.inf), np.column_stack([svaras, 0 * svaras])
+    limits[0, 0] = limits[-1, 1] = 0
+    return Paths(*best_paths(
+        totals, entering, np.zeros_like(entering), firsts, limits, np.r_[0, svaras], firsts[:-1], np.zeros(len(svaras)),
+        lengths.unwritten_lengths()[:, None].copy(), paces.astype(np.int64), openings,
+    ))  # fmt: skip
+
+
+def running_sums(values: np.ndarray) -> np.ndarray:
+    """Down the first axis, from a row of zeros."""
+    sums = np.zeros((len(values) + 1, *values.shape[1:]))
+    np.cumsum(values, axis=0, dtype=np.float64, out=sums[1:])
+    return sums
 
 
 def letter_positions(raga: Raga, position: int) -> tuple[int, ...]:
