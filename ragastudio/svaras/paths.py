@@ -13,10 +13,10 @@ from ragastudio.svaras import lengths
 from ragastudio.svaras.hearing import SvaraHearing
 from ragastudio.svaras.model import Balance
 from ragastudio.svaras.network import CAME, GOES, ONSET, SUNG
+from ragastudio.svaras.rounding import LEAST_LOG_CHANCE, LOG_CHANCES, chance_codes, round_joins
 from ragastudio.svaras.scale import LEAP_DOWN, LEAP_UP, REPEAT, letter_at, moves_of, usual_moves
 from ragastudio.theory.raga import Raga
 
-LEAST_LOG_CHANCE = -7.0  # A tracker's slip must not rule a svara out.
 _EARLY_STEPS = 3  # A svara may start twice this long before its pitch does, with a consonant.
 _EVEN_ONSET = -1.5  # The log odds of an onset at a step about which nothing is known.
 
@@ -70,15 +70,16 @@ class Paths(NamedTuple):
 class WeighedCues:
     """A hearing weighed by one balance, ready for any graph of these svaras."""
 
-    def __init__(self, hearing: SvaraHearing, balance: Balance, svaras: Sequence[Wanted] = ()) -> None:
-        self.hearing, self._balance = hearing, balance
+    def __init__(
+        self, hearing: SvaraHearing, balance: Balance, svaras: Sequence[Wanted] = (), *, rounded: bool = False
+    ) -> None:
+        self.hearing = hearing
         plain = [(position,) for position in hearing.positions]
         self._columns = list(dict.fromkeys([*plain, *(svara.positions for svara in svaras)]))
         cues = hearing.cues
         if others := [_column(hearing, positions)[:, None] for positions in self._columns[len(plain) :]]:
             cues = np.concatenate([cues, *others], axis=1)
         self.log_chances = np.maximum(cues[..., SUNG], LEAST_LOG_CHANCE) * hearing.sounding_steps[:, None]
-        self._totals = running_sums(balance.sung * self.log_chances)
         # The move into a svara is heard best just inside it, and so is the move out.
         steps = np.arange(len(cues))
         self._entering = balance.moves * cues[np.minimum(steps + 1, len(cues) - 1), :, CAME]
@@ -87,6 +88,12 @@ class WeighedCues:
         unsung = moving_sum(hearing.sounding_steps, _EARLY_STEPS)[np.minimum(steps + _EARLY_STEPS, len(cues) - 1)] == 0
         self._entering += balance.unsung * unsung[:, None, None]
         self._leaving = balance.moves * cues[np.maximum(steps - 2, 0), :, GOES]
+        self._moves = _move_scores(hearing.raga, balance).copy()
+        if rounded:
+            self.log_chances = LOG_CHANCES[chance_codes(self.log_chances)]
+            for scores in (self._entering, self._leaving, self._moves):
+                round_joins(scores)
+        self._totals = balance.sung * running_sums(self.log_chances)
 
     def column(self, svara: Wanted) -> int:
         return self._columns.index(svara.positions)
@@ -110,7 +117,7 @@ class WeighedCues:
         return Paths(*best_paths(
             self._totals, self._entering, self._leaving, states, limits,
             np.searchsorted(after, np.arange(len(states) + 1)), np.column_stack([before, moves_of(raga)[made]]),
-            table[:, 2] + _move_scores(raga, self._balance)[made],
+            table[:, 2] + self._moves[made],
             np.stack(list(map(lengths.length_scores, kinds)), axis=1),
             self.hearing.pulse.paces if pace is None else np.full(steps, pace, np.int64), openings,
         ))  # fmt: skip
@@ -123,7 +130,7 @@ class WeighedCues:
         raga, pairs = self.hearing.raga, np.ix_(self.hearing.positions, self.hearing.positions)
         before, after = np.indices((len(self.hearing.positions),) * 2)
         entering, leaving = (cues[steps].transpose(1, 2, 0).copy() for cues in (self._entering, self._leaving))
-        moves, scores = moves_of(raga)[pairs], _move_scores(raga, self._balance)[pairs].astype(np.float32)
+        moves, scores = moves_of(raga)[pairs], self._moves[pairs].astype(np.float32)
         return entering[after, moves] + leaving[before, moves] + scores[..., None]
 
 

@@ -32,7 +32,7 @@ class Spotter:
 
     def __init__(self, hearing: SvaraHearing) -> None:
         self.hearing = hearing
-        self.weighed = WeighedCues(hearing, hearing.model.balances["searching"])
+        self.weighed = WeighedCues(hearing, hearing.model.balances["searching"], rounded=True)
         self.free_paths = self.weighed.free_paths()
         logs, free = self.weighed.log_chances, np.nan_to_num(self.free_paths.scores, neginf=0)
         self.tallies = Tallies(logs, logs.max(axis=1), hearing.sounding_steps, np.isfinite(hearing.cents), free)

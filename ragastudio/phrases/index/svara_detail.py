@@ -11,15 +11,13 @@ import numpy as np
 
 from ragastudio.svaras.model import shipped_model
 from ragastudio.svaras.network import STEP_FRAMES
-from ragastudio.svaras.paths import LEAST_LOG_CHANCE, chain_paths, running_sums
+from ragastudio.svaras.paths import chain_paths
+from ragastudio.svaras.rounding import JOIN_UNIT, LOG_CHANCES, chance_codes
 from ragastudio.svaras.spotting import Spotted, Spotter, Tallies
 
 BLOCK_STEPS = 128
-_CHANCE_LEVELS = 63
-# Chances are kept most finely near 1, where good hits are.
-LOG_CHANCES = (LEAST_LOG_CHANCE * (1 - np.arange(_CHANCE_LEVELS + 1) / _CHANCE_LEVELS) ** 2).astype(np.float32)
-_LEAST_JOIN, _JOIN_UNIT, _FREE_UNIT = -8.0, 1 / 20, 1 / 1024
-_LEAST_MERIT, _SIDE_STEPS, _SIDE_WEIGHT = -6.0, 3, 0.27
+_LEAST_JOIN, _FREE_UNIT = -10.0, 1 / 1024
+_LEAST_MERIT, _SIDE_STEPS = -6.0, 3
 _BATCH_STEPS = 32 * BLOCK_STEPS
 _BARRED = -1e4
 
@@ -41,7 +39,9 @@ class Joins(NamedTuple):
 def plausible_joins(spotter: Spotter) -> Joins:
     tallies, count = spotter.tallies, len(spotter.hearing)
     totals = np.pad((tallies.totals - tallies.best[:, None]).T, ((0, 0), (_SIDE_STEPS, _SIDE_STEPS)), "edge")
-    sides = _SIDE_WEIGHT * (totals[:, _SIDE_STEPS:] - totals[:, :-_SIDE_STEPS]).astype(np.float32)
+    sides = spotter.hearing.model.balances["searching"].sung * (
+        totals[:, _SIDE_STEPS:] - totals[:, :-_SIDE_STEPS]
+    ).astype(np.float32)
     earlier, later, found = sides[:, :count], sides[:, _SIDE_STEPS:][:, :count], []
     for first in range(0, count, _BATCH_STEPS):
         batch = slice(first, first + _BATCH_STEPS)
@@ -53,27 +53,17 @@ def plausible_joins(spotter: Spotter) -> Joins:
     return Joins(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def chance_codes(logs: np.ndarray) -> np.ndarray:
-    """Indices into `LOG_CHANCES`."""
-    return np.round(_CHANCE_LEVELS * (1 - np.sqrt((logs / LEAST_LOG_CHANCE).clip(0, 1)))).astype(np.uint8)
-
-
 def packed_blocks(spotter: Spotter, joins: Joins) -> Iterator[bytes]:
     hearing, count = spotter.hearing, len(spotter.hearing)
     positions, rows = np.array(hearing.positions, np.uint8), np.zeros((_ROWS, count + -count % BLOCK_STEPS), np.uint8)
-    codes = chance_codes(spotter.weighed.log_chances)
-    rows[positions, :count] = codes.T * hearing.sounding_steps
+    rows[positions, :count] = chance_codes(spotter.weighed.log_chances).T * hearing.sounding_steps
     voiced = np.pad(np.isfinite(hearing.cents), (0, STEP_FRAMES * count - len(hearing.cents))).reshape(count, -1)
     rows[_FLAGS, :count] = np.column_stack([voiced, hearing.sounding_steps]) @ (1 << np.arange(_SOUNDING_BIT + 1))
     rows[_PACE, :count], rows[_JOINS] = hearing.pulse.paces, np.bincount(joins.steps, minlength=rows.shape[1])
-    # The best reading is given the rounding of its own svaras, so that a path which follows it loses nothing by that.
-    read = np.arange(count), spotter.free_paths.closers[1:]
-    rounding = LOG_CHANCES[codes[read]] - spotter.weighed.log_chances[read]
-    free = spotter.tallies.free + hearing.model.balances["searching"].sung * running_sums(rounding)
-    gains = np.diff(np.round(free / _FREE_UNIT)).astype("<i2")
+    gains = np.diff(np.round(spotter.tallies.free / _FREE_UNIT)).astype("<i2")
     rows[[_FREE_LOW, _FREE_HIGH], :count] = gains[:, None].view(np.uint8).T
     pairs = 12 * positions[joins.before] + positions[joins.after]
-    scores = np.round((joins.scores - _LEAST_JOIN) / _JOIN_UNIT).clip(0, 255).astype(np.uint8)
+    scores = np.round((joins.scores - _LEAST_JOIN) / JOIN_UNIT).clip(0, 255).astype(np.uint8)
     for first in range(0, count, BLOCK_STEPS):
         own = slice(*np.searchsorted(joins.steps, [first, first + BLOCK_STEPS]))
         yield zlib.compress(
@@ -101,7 +91,7 @@ def spotted_in(blocks: Sequence[bytes], stretches: np.ndarray, positions: Sequen
     free, best = np.r_[0, gains.cumsum() * _FREE_UNIT], LOG_CHANCES[rows[:12].max(axis=0)] * sounding
     tallies = Tallies(logs, best, sounding, flags[:, :STEP_FRAMES].ravel(), free)
     weighed = shipped_model().balances["searching"].sung * tallies.totals
-    paths = chain_paths(weighed, _LEAST_JOIN + np.float32(_JOIN_UNIT) * joins, rows[_PACE], free[:-1])
+    paths = chain_paths(weighed, _LEAST_JOIN + np.float32(JOIN_UNIT) * joins, rows[_PACE], free[:-1])
     paths.scores[paths.scores - free < _BARRED / 10] = -np.inf
     frames, cues = tallies.spotted(paths, range(len(positions)), count)
     shifts = STEP_FRAMES * (steps - np.arange(len(steps)))[frames[:, :1] // STEP_FRAMES]

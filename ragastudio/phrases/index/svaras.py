@@ -1,6 +1,6 @@
 """The index for typed Carnatic sargam. Each piece is listened to once, for the svaras of its raga.
 
-A search passes quickly over the outlines of all the pieces that have its svaras, and spots them in the likeliest places.
+A search passes quickly over the outlines of the pieces that have its svaras, and spots them in the likeliest places.
 """
 
 from collections import defaultdict
