@@ -3,7 +3,7 @@
 import numpy as np
 
 LEAST_LOG_CHANCE = -7.0  # A tracker's slip must not rule a svara out.
-JOIN_UNIT = 0.1
+JOIN_UNIT = 0.05
 _LEVELS = 31
 # Chances are kept most finely near 1, where good hits are.
 LOG_CHANCES = (LEAST_LOG_CHANCE * (1 - np.arange(_LEVELS + 1) / _LEVELS) ** 2).astype(np.float32)

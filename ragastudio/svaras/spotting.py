@@ -15,6 +15,7 @@ CUES = ("loss", "chance", "least_log_chance", "unsung", "uneven", "clarity", "br
 
 _ENDS_FOR_A_HIT = 10
 _LEVEL = 0.003  # The loss is often level through a last svara, and rounding must not choose the end.
+_FOR_A_STEP = 0.0005  # Of two equal paths, the shorter wins.
 _UNSUNG_LOG_CHANCE = -2.0
 _LONG_STEPS = 14
 _BREATH_FRAMES = 40
@@ -35,6 +36,7 @@ class Spotter:
         self.weighed = WeighedCues(hearing, hearing.model.balances["searching"], rounded=True)
         self.free_paths = self.weighed.free_paths()
         logs, free = self.weighed.log_chances, np.nan_to_num(self.free_paths.scores, neginf=0)
+        free += _FOR_A_STEP * np.arange(len(free))
         self.tallies = Tallies(logs, logs.max(axis=1), hearing.sounding_steps, np.isfinite(hearing.cents), free)
 
     def spot(self, positions: Sequence[int], count: int) -> Spotted:

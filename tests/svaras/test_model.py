@@ -40,6 +40,13 @@ def test_hearing_in_blocks_changes_nothing(monkeypatch):
     assert hearing.hear(cents, KHARAHARAPRIYA).cues == pytest.approx(whole, abs=1e-3)
 
 
+def test_passing_over_silence_changes_nothing(monkeypatch):
+    cents = line([rest(2), swing(2, 5, 2), rest(1.3), steady(7, 1), rest(4), steady(0, 1), rest(2)])
+    quick = hearing.hear(cents, KHARAHARAPRIYA).cues
+    monkeypatch.setattr(hearing.Steps, "telling", lambda steps: steps.bins >= 0)
+    assert hearing.hear(cents, KHARAHARAPRIYA).cues == pytest.approx(quick, abs=1e-4)
+
+
 def test_the_pulse_is_found_where_there_is_one():
     rng, semitones = np.random.default_rng(0), np.resize([0, 2, 5, 7, 9, 7, 2], 50)
     even, uneven = (

@@ -16,7 +16,7 @@ from ragastudio.svaras.rounding import JOIN_UNIT, LOG_CHANCES, chance_codes
 from ragastudio.svaras.spotting import Spotted, Spotter, Tallies
 
 BLOCK_STEPS = 128
-_LEAST_JOIN, _FREE_UNIT = -10.0, 1 / 1024
+_LEAST_JOIN, _FREE_UNIT = -9.0, 1 / 1024
 _LEAST_MERIT, _SIDE_STEPS = -6.0, 3
 _BATCH_STEPS = 32 * BLOCK_STEPS
 _BARRED = -1e4

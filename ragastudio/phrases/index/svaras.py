@@ -25,7 +25,7 @@ VERSION = 1
 PLACES = 2000
 _PLACES_FOR_A_HIT = 10
 _LEAST_IN_A_PIECE = 100
-_MARGIN_STEPS = 20
+_STEPS_BEFORE, _STEPS_AFTER = 25, 50
 # A piece's positions as bits, its first frame, and how many steps, blocks and segments it has.
 _HEADER = Struct("<5I")
 
@@ -121,8 +121,8 @@ def _likeliest(
     for owner, start, stop in sorted(np.column_stack([owners, spans])[best].tolist()):
         own, start, stop = (
             stretches[owner],
-            max(0, start - _MARGIN_STEPS),
-            min(pieces[owner].steps, stop + _MARGIN_STEPS),
+            max(0, start - _STEPS_BEFORE),
+            min(pieces[owner].steps, stop + _STEPS_AFTER),
         )
         if own and start <= own[-1][1]:
             own[-1][1] = max(own[-1][1], stop)
