@@ -17,6 +17,7 @@ from ragastudio.formats.reading import Contents, Kind, Reading, clean_text
 from ragastudio.formats.side_files import MarksOnce, SideFile
 from ragastudio.model import Source, TierKind
 from ragastudio.progress import Progress, part, tracked
+from ragastudio.shown import Shown
 
 _ONE_MICROPHONE = re.compile(r"(.*)\.multitrack-[\w-]+|stem-[\w-]+")
 _MAX_FILES = 10 * MAX_RECORDINGS
@@ -26,7 +27,7 @@ _KEEPS = {".eaf": 0, ".jams": 1, ".textgrid": 2}  # From the format that keeps t
 
 
 @dataclass(frozen=True)
-class Survey:
+class Survey(Shown):
     """A folder's recordings, and what became of every other file in it."""
 
     recordings: list[Source]

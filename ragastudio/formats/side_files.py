@@ -9,13 +9,14 @@ from pathlib import Path
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats.reading import Ambiguous
 from ragastudio.model import Mark
+from ragastudio.shown import Shown
 from ragastudio.wording import counted, listed
 
 _SAME_S = 0.002
 
 
 @dataclass(frozen=True)
-class SideFile:
+class SideFile(Shown):
     """What became of a file in a folder. `recording` is the path of the one that it belongs to, if any.
 
     `holds` is pitch, marks, tonic, details, pieces or audio, or is empty. `remarks` say why it was passed over, or what

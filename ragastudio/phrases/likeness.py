@@ -8,7 +8,7 @@ import numpy as np
 
 from ragastudio.contour.quick_warping import batch_costs
 from ragastudio.contour.warping import GAP_CENTS
-from ragastudio.phrases.outline import FLOOR_CENTS, Outline, outline_cues, outline_of
+from ragastudio.phrases.outline import FLOOR_CENTS, Outlines, outline_cues, outline_of
 from ragastudio.phrases.settings import CONTEXT_LENGTHS
 from ragastudio.phrases.track import BREATH_FRAMES, EVEN, EVENTS, MIXED, OCTAVE_CENTS, Pace, Track
 from ragastudio.resources import fitted
@@ -61,12 +61,12 @@ class Features(Shown):
     into_breath: np.ndarray
     style: np.ndarray
     source: np.ndarray
-    outline: Outline
+    outline: Outlines
 
 
 def together(parts: Sequence[Features]) -> Features:
     names = [field.name for field in fields(Features) if field.name != "outline"]
-    outline = Outline(*(np.concatenate(each, axis=-1) for each in zip(*(one.outline for one in parts), strict=True)))
+    outline = Outlines(*(np.concatenate(each, axis=-1) for each in zip(*(one.outline for one in parts), strict=True)))
     arrays = {name: np.concatenate([getattr(one, name) for one in parts], axis=-1) for name in names}
     return Features(**arrays, outline=outline)
 

@@ -28,7 +28,7 @@ IN_STEP_DOUBLINGS = 0.36
 ABSENT_SHARE = 0.01
 
 
-class Outline(NamedTuple):
+class Outlines(NamedTuple):
     """Pitch classes with `SILENCE` for none, the `swing` about the mean in cents, and pitch-class histograms.
 
     The last axis of every array runs over the stretches.
@@ -44,7 +44,7 @@ class Outline(NamedTuple):
     pitches_after: np.ndarray
 
 
-def outline_of(track: Track, starts: np.ndarray, stops: np.ndarray) -> Outline:
+def outline_of(track: Track, starts: np.ndarray, stops: np.ndarray) -> Outlines:
     def sampled(edges: np.ndarray, lengths: int, count: int) -> tuple[np.ndarray, np.ndarray]:
         frames = (edges + lengths * (stops - starts) * (np.arange(count)[:, None] + 0.5) / count).astype(int)
         inside = np.clip(frames, 0, len(track) - 1)
@@ -55,13 +55,13 @@ def outline_of(track: Track, starts: np.ndarray, stops: np.ndarray) -> Outline:
     plain = _classes(pitch, sung)
     before = _classes(*sampled(starts, -CONTEXT_LENGTHS, SIDE_SAMPLES))
     after = _classes(*sampled(stops, CONTEXT_LENGTHS, SIDE_SAMPLES))
-    return Outline(
+    return Outlines(
         plain, _classes(blurred, sung), before, after, blurred - blurred.mean(axis=0),
         _histograms(plain, 1)[0], _histograms(before, SIDE_SLOTS), _histograms(after, SIDE_SLOTS),
     )  # fmt: skip
 
 
-def outline_cues(query: Outline, others: Outline, doublings: np.ndarray) -> dict[str, Callable[[], np.ndarray]]:
+def outline_cues(query: Outlines, others: Outlines, doublings: np.ndarray) -> dict[str, Callable[[], np.ndarray]]:
     """What makes each cue between one stretch and many, which are `doublings` longer than it."""
 
     @cache
@@ -78,7 +78,7 @@ def outline_cues(query: Outline, others: Outline, doublings: np.ndarray) -> dict
         before = _unlikeness(query.pitches_before, others.pitches_before)
         return np.minimum((before + _unlikeness(query.pitches_after, others.pitches_after)) / 2, OTHER_PITCHES)
 
-    def spread(outline: Outline) -> np.ndarray:
+    def spread(outline: Outlines) -> np.ndarray:
         return outline.swing.std(axis=0) + 2 * FLOOR_CENTS
 
     return {

@@ -16,6 +16,7 @@ from ragastudio.progress import Progress, in_turn, part, silent
 from ragastudio.project.index_file import IndexFile, UnusableIndexError, delete_orphans
 from ragastudio.project.records import IMPORTED_PITCH
 from ragastudio.project.store import Store
+from ragastudio.shown import Shown
 from ragastudio.work import loading
 from ragastudio.work.melodies import CONTOUR, recording_melody
 
@@ -52,7 +53,7 @@ class Member(NamedTuple):
 
 
 @dataclass(frozen=True)
-class IndexState:
+class IndexState(Shown):
     """Of so many `recordings`, those that are `indexed` for every kind of search, and a line for each that failed."""
 
     recordings: int
