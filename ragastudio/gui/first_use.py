@@ -28,7 +28,6 @@ class FirstUse(WindowFeature):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        importlib.import_module("scipy")  # numba does, and two threads that import it at once may leave it half made.
         self._began, self._closed = time.monotonic(), False
         self._starting = threading.Lock()
         self._stop_holding: Callable[[], None] | None = None

@@ -1,9 +1,11 @@
 """Starts the application and runs it until the window closes."""
 
 import gc
+import importlib
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
@@ -16,8 +18,10 @@ from ragastudio.gui.faults import FaultReporter
 from ragastudio.gui.features.files.opening import Opening
 from ragastudio.gui.first_use import FirstUse
 from ragastudio.gui.studio import Studio, WindowFeature
+from ragastudio.progress import Progress
 from ragastudio.project.database import SUFFIX
 from ragastudio.project.store import Store, default_project_path
+from ragastudio.theory.catalogue import find_ragas
 from ragastudio.work.compiling import are_compiled
 
 _SWITCH_INTERVAL_S = 0.0001
@@ -53,14 +57,26 @@ def start_studio(paths: Sequence[Path]) -> Studio:
     studio = Studio(project)
     _GarbageCollector(studio)
     studio.window.show()
-    if not are_compiled():
-        FirstUse(studio)
+    QTimer.singleShot(0, studio, lambda: _get_ready(studio))
     if problem is not None:
         studio.report(problem)
     opening = studio.feature(Opening)
     QTimer.singleShot(0, studio, studio.actions.guarded(lambda: opening.open(paths) if paths else opening.resume()))
     QTimer.singleShot(300, studio, studio.playback.player.prepare)
     return studio
+
+
+def _get_ready(studio: Studio) -> None:
+    """Once the window is up, loads what would otherwise hold up the opening of the first recording."""
+
+    def read_catalogue(progress: Progress) -> None:
+        with suppress(RagaStudioError):  # Whoever first needs it is told.
+            find_ragas("Kalyani")
+
+    importlib.import_module("scipy")  # On this thread: two that import it at once may leave it half made.
+    studio.jobs.start("", read_catalogue, whole_project=True)
+    if not are_compiled():
+        FirstUse(studio)
 
 
 class _GarbageCollector(WindowFeature):

@@ -43,6 +43,7 @@ class Session(QObject):
         super().__init__(parent)
         self.project = project
         self.last_change: Change | None = None  # The latest edit, undo or redo.
+        self.changes_seen = 0
         self._made_by_jobs: list[tuple[Change, _Arranged | None]] = []
         project.on_change = self._notice
         self._clear()
@@ -144,13 +145,14 @@ class Session(QObject):
         project.on_change = self._notice
         self.project_changed.emit()
 
-    def open_recording(self, recording_id: int | None) -> None:
+    def open_recording(self, recording_id: int | None, index: MarkIndex | None = None) -> None:
+        """`index` is its marks, if they have been read already."""
         recording = None if recording_id is None else self.project.recording(recording_id)
         self.dropping.emit(self.marks)
         self._clear()
         self.recording = recording
         if recording is not None:
-            self._take_marks(MarkIndex.read(self.project, recording.id))
+            self._take_marks(index or MarkIndex.read(self.project, recording.id))
         for signal in (
             self.recording_changed,
             self.audio_changed,
@@ -222,6 +224,7 @@ class Session(QObject):
         self._made_by_jobs.append((change, arranged))
 
     def _absorb(self, change: Change, arranged: _Arranged | None = None) -> None:
+        self.changes_seen += 1
         if change.rows is not None:
             self.dropping.emit(self.last_change.rows if self.last_change else ())
             self.last_change = change

@@ -1,5 +1,6 @@
 """Notices the second copy that a syncing program leaves when two computers have changed one project."""
 
+import os
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -20,7 +21,7 @@ def conflicted_copies(project: Path) -> list[Path]:
     endings = [_SURE, *(ending for name, ending in _IN_FOLDER.items() if re.search(name, str(folder), re.IGNORECASE))]
     copy = re.compile(f"{re.escape(project.stem)}({'|'.join(endings)}){re.escape(project.suffix)}", re.IGNORECASE)
     with suppress(OSError):
-        return sorted(path for path in folder.iterdir() if copy.fullmatch(path.name))
+        return sorted(folder / name for name in os.listdir(folder) if copy.fullmatch(name))  # noqa: PTH208  Quicker.
     return []
 
 

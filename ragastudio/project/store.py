@@ -101,6 +101,9 @@ class Store:
         rows = self.query(sql, recording_id, tier)
         return [records.row_to_mark(row) for row in rows]
 
+    def mark_count(self, recording_id: int) -> int:
+        return int(self.query("SELECT count(*) FROM marks WHERE recording_id = ?", recording_id)[0][0])
+
     def pieces(self, recording_id: int) -> list[Piece]:
         """In order of time. A recording that has not been divided has none."""
         rows = self.query("SELECT * FROM marks WHERE recording_id = ? AND kind = ?", recording_id, str(TierKind.PIECES))

@@ -1,5 +1,6 @@
 import random
 import threading
+import time
 from dataclasses import replace
 
 import pytest
@@ -89,6 +90,21 @@ def test_closing_the_window_cancels_a_long_edit(singing, many, stop_at):
     threading.Timer(0.2, go_on.set).start()
     singing.close()
     assert work_in(singing.session.project.path)["marks"] == []
+
+
+@pytest.mark.parametrize("edited", [False, True])
+def test_a_recording_with_many_marks_opens_whole_even_if_edited_while_it_is_read(singing, edited):
+    session, recording_id = singing.session, singing.session.recording_id
+    with session.edit("Add") as edit:
+        edit.add_marks(recording_id, [Mark(1, 2)] * COUNT)
+    session.open_recording(None)
+    singing.studio.features["opening"].show_soon(recording_id)
+    assert session.recording is None
+    time.sleep(0.2 * edited)
+    with session.edit("Add") as edit:
+        edit.add_marks(recording_id, [Mark(3, 4)] * edited)
+    singing.settle()
+    assert len(session.marks) == COUNT + edited
 
 
 def test_the_marks_shown_are_those_stored_after_edits_small_and_large(singing):

@@ -83,7 +83,8 @@ class Overview(QWidget):
         low, high = scene.pitch.columns(self._whole, width)
         with QPainter(picture) as painter:
             if (voiced := np.isfinite(low)).any():
-                floor, ceiling = np.percentile(low[voiced], 2) - 100, np.percentile(high[voiced], 98) + 100
+                stray = int(voiced.sum()) // 50
+                floor, ceiling = np.sort(low[voiced])[stray] - 100, np.sort(high[voiced])[-1 - stray] + 100
                 top, bottom = ((ceiling - each) / (ceiling - floor) * (height - 14) for each in (high, low))
                 paint_columns(painter, QRectF(0, 7, width, height - 14), top, bottom, tint(theme.contour, 0.45))
             for spans_s, index in scene.highlights.values():

@@ -34,6 +34,8 @@ def paint_coverage(painter: QPainter, area: QRectF, shown: Span, spans_s: np.nda
 
     A notch before each that is wide enough keeps neighbours from fusing.
     """
+    if not len(spans_s):
+        return
     width = max(1, int(area.width()))
     left, right = ((times_s - shown.start_s) * (width / shown.duration_s) for times_s in spans_s.T)
     seen = (right >= 0) & (left < width)

@@ -11,10 +11,12 @@ from ragastudio.formats.side_files import SideFile
 from ragastudio.gui.features.annotating.pieces.concert import Concert
 from ragastudio.gui.features.files.exchange import Exchange
 from ragastudio.gui.features.teaching.classroom import Teaching
+from ragastudio.gui.mark_index import MarkIndex
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.gui.widgets.conflict_list import offer_new_values
 from ragastudio.gui.widgets.text import menu_text
 from ragastudio.model import Source
+from ragastudio.progress import Progress
 from ragastudio.project.database import SUFFIX
 from ragastudio.project.store import Store, default_project_path
 from ragastudio.wording import counted
@@ -29,6 +31,7 @@ _RECORDING_FILTER = (
     f" *.avi *.txt *.csv *.tsv *.PitchTier *{SUFFIX} *{sharing.SUFFIX});;All files (*)"
 )
 _MOST_RECENT = 8
+_READING, _MARKS_READ_AT_ONCE = "reading-marks", 1000
 
 
 class Opening(WindowFeature):
@@ -78,12 +81,31 @@ class Opening(WindowFeature):
             self._studio.jobs.cancel_and_join()
             self._session.set_project(project)
         ids = self._session.project.recording_ids()
-        self.show_recording(recording_id if recording_id in ids else next(iter(ids), None))
+        self.show_soon(recording_id if recording_id in ids else next(iter(ids), None))
 
-    def show_recording(self, recording_id: int | None) -> None:
+    def show_soon(self, recording_id: int | None) -> None:
+        """As `show_recording`, but one with many marks is read by a job, and shown when that is done."""
+        session, project, seen = self._session, self._session.project, self._session.changes_seen
+        is_open = session.recording and session.recording.id == recording_id
+        if recording_id is None or is_open or project.mark_count(recording_id) < _MARKS_READ_AT_ONCE:
+            self.show_recording(recording_id)
+            return
+
+        def work(progress: Progress) -> MarkIndex:
+            index = MarkIndex.read(project, recording_id)
+            index.lanes()
+            return index
+
+        def finish(index: MarkIndex) -> None:
+            self.show_recording(recording_id, index if session.changes_seen == seen else None)
+
+        self._studio.jobs.start("Reading the marks", work, finish, key=_READING, alone=True)
+
+    def show_recording(self, recording_id: int | None, index: MarkIndex | None = None) -> None:
+        self._studio.jobs.cancel_key(_READING)
         if recording_id != (self._session.recording and self._session.recording.id):
             self._remember_view()
-            self._session.open_recording(recording_id)
+            self._session.open_recording(recording_id, index)
             self._studio.timeline.setFocus()
 
     def resume(self) -> None:

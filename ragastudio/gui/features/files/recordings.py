@@ -81,7 +81,7 @@ class RecordingsPanel(QWidget):
         add("analyse-all", "&Analyse every recording", lambda: self._studio.feature(Opening).analyse([*self._items]))
 
     def _open(self, index: QModelIndex) -> None:
-        self._studio.feature(Opening).show_recording(self.list.recordings[index.row()].id)
+        self._studio.feature(Opening).show_soon(self.list.recordings[index.row()].id)
 
     def _follow_edit(self, change: Change) -> None:
         rows = [row for row in change.summary.others if row.table == "recordings"]
@@ -101,7 +101,7 @@ class RecordingsPanel(QWidget):
 
     def _open_any(self) -> None:
         if self._session.recording is None and self._items and self.window().isVisible():
-            self._session.open_recording(max(self._items))
+            self._studio.feature(Opening).show_soon(max(self._items))
 
     def _fill(self) -> None:
         self._items = {recording.id: _item(recording) for recording in self._session.project.recordings()}
