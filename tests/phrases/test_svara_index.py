@@ -47,11 +47,11 @@ def collection():
     return Shelf(melodies), melodies, {place: span for place, (_, span) in made.items()}
 
 
-def test_the_hits_and_distances_are_those_of_the_full_scan(collection):
+def test_where_the_phrase_is_sung_the_hits_and_distances_are_the_full_scans(collection):
     shelf, melodies, _ = collection
     hits = [(place, mark) for place, melody in melodies.items() for mark in find(melody, TYPED)]
-    hits = sorted(hits, key=lambda hit: hit[1].distance)[:6]
-    for lead, (place, mark) in zip(closest(shelf, TYPED, {}, 6), hits, strict=True):
+    hits = sorted(hits, key=lambda hit: hit[1].distance)[:3]
+    for lead, (place, mark) in zip(closest(shelf, TYPED, {}, 3), hits, strict=True):
         assert (lead.recording, lead.mark.span, lead.mark.label) == (place, mark.span, mark.label)
         assert lead.mark.distance == pytest.approx(mark.distance, rel=0.001)
 

@@ -119,11 +119,8 @@ def _likeliest(
     best = np.argsort(-scores, kind="stable")[:count]
     stretches: dict[int, list[list[int]]] = defaultdict(list)
     for owner, start, stop in sorted(np.column_stack([owners, spans])[best].tolist()):
-        own, start, stop = (
-            stretches[owner],
-            max(0, start - _STEPS_BEFORE),
-            min(pieces[owner].steps, stop + _STEPS_AFTER),
-        )
+        start, stop = max(0, start - _STEPS_BEFORE), min(pieces[owner].steps, stop + _STEPS_AFTER)
+        own = stretches[owner]
         if own and start <= own[-1][1]:
             own[-1][1] = max(own[-1][1], stop)
         else:
