@@ -36,7 +36,7 @@ from ragastudio.work.pieces import has_melody
 
 MOST_HITS, LEAST_HITS, LEAST_CHANCE = 100, 30, 0.02
 MOST_EXAMPLES, MOST_UNWANTED = 6, 20
-MOST_OWN = 5
+MOST_OWN, MOST_DISTANT = 5, 15
 EARLY_EVERY_S = 0.7
 _CARD_POINTS, _EARLY_HITS = 150, 20
 
@@ -108,6 +108,8 @@ def find_singers(
     others = [each for each in project.recording_ids() if each != here]
     results, faults = _search(project, {}, others, blank, [], on_results, part(progress, 0, 0.95), full_scan=full_scan)
     own, _ = _search(project, {here: melody}, [here], blank, [query], on_results, part(progress, 0.95, 1), MOST_OWN)
+    near = sum(card.closeness is not Closeness.DISTANT for card in results.cards)
+    del results.cards[near + MOST_DISTANT :]
     results.cards += [card for card in own.cards if card.closeness is not Closeness.DISTANT]
     results.places |= own.places
     return _finished(results, on_results), faults

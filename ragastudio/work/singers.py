@@ -1,5 +1,6 @@
 """Who else sings a phrase: its matches, grouped by raga and artist, with an answer in words and as a table."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum, auto
@@ -38,10 +39,8 @@ class Heading(NamedTuple):
     @property
     def tally(self) -> str:
         standing = _unrejected(self.cards)
-        close = sum(map(_is_close, standing))
-        if close in (0, len(standing)):
-            return f"{close} close" if close else counted(len(standing), "match")
-        return f"{close} close of {len(standing)}"
+        counts = Counter(Closeness.CLOSE if _is_close(card) else card.closeness for card in standing)
+        return ", ".join(f"{counts[word]} {word}" for word in Closeness if counts[word]) or "rejected"
 
 
 @dataclass(frozen=True)
@@ -82,15 +81,18 @@ class Singers:
             if similar := sum(card.closeness is Closeness.SIMILAR for card in others):
                 return f"Nobody else clearly sings this. Other recordings have {counted(similar, 'similar passage')}."
             return "Nobody else in this project sings this." + " Other recordings match only distantly." * bool(others)
-        recordings = counted(len({card.recording_id for card in close}), "other recording")
+        sung_in = {card.recording_id for card in close}
+        recordings = counted(len(sung_in), "other recording")
+        alike_in = {card.recording_id for card in others if card.closeness is Closeness.SIMILAR} - sung_in
+        more = f" Something similar is in {len(alike_in)} more." if alike_in else ""
         artists = {self.credits[card].artist for card in close}
         if self.asked_of and artists == {self.asked_of}:
-            return f"Nobody else sings this, but {self.asked_of} does in {recordings}."
+            return f"Nobody else clearly sings this, but {self.asked_of} does in {recordings}.{more}"
         ragas = sorted({self.credits[card].raga for card in close} - {""})
         where = f", in {listed(ragas) if len(ragas) < 3 else counted(len(ragas), 'raga')}" if ragas else ""
         named = len(artists - {""})
         who = f", by {'at least ' * ('' in artists)}{counted(named, 'artist')}" if named else ""
-        return f"Sung in {recordings}{who}{where}."
+        return f"Sung in {recordings}{who}{where}.{more}"
 
     def rows(self, first: Grouping, name_of: Callable[[MatchCard], str]) -> list[tuple[object, ...]]:
         """Under `COLUMNS`, in the order shown."""

@@ -36,7 +36,7 @@ def test_groups_come_closest_first_with_the_unknown_the_same_recording_and_the_d
         *own, ("  Bala · Yaman", 1),
     ]  # fmt: skip
     assert [card.mark.start_s for card in found.in_order(Grouping.RAGA)] == [3, 4, 5, 2, 1, 0, 6]
-    assert found.headings(Grouping.RAGA)[2].tally == "2 close of 3"
+    assert found.headings(Grouping.RAGA)[2].tally == "2 close, 1 similar"
     assert found.answer() == "Sung in 4 other recordings, by at least 2 artists, in Bihag and Yaman."
 
 
@@ -46,12 +46,17 @@ def test_groups_come_closest_first_with_the_unknown_the_same_recording_and_the_d
         ((1, "Yaman", "Asha", 0.9), "Nobody else in this project sings this."),
         ((2, "Yaman", "Bala", 0.01), "Nobody else in this project sings this. Other recordings match only distantly."),
         ((2, "Yaman", "Bala", 0.2), "Nobody else clearly sings this. Other recordings have 1 similar passage."),
-        ((2, "Yaman", "Asha", 0.9), "Nobody else sings this, but Asha does in 1 other recording."),
+        ((2, "Yaman", "Asha", 0.9), "Nobody else clearly sings this, but Asha does in 1 other recording."),
         ((2, "", "", 0.9), "Sung in 1 other recording."),
     ],
 )
 def test_the_answer_claims_no_more_than_was_found(hit, answer):
     assert singers(hit).answer() == answer
+
+
+def test_recordings_with_only_similar_passages_are_counted_apart():
+    found = singers((2, "", "", 0.9), (2, "", "", 0.2), (3, "", "", 0.2))
+    assert found.answer() == "Sung in 1 other recording. Something similar is in 1 more."
 
 
 def test_a_verdict_outweighs_the_machine():

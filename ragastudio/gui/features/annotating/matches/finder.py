@@ -141,7 +141,8 @@ class Finder(WindowFeature):
             self.panel.set_searching(False)
             self.review.show(results, growing=True)
             if results.cards:
-                self._studio.say(counted(len(results.cards), "match") + self._studio.actions.hint(_REVIEW_KEYS))
+                found = "The matches are listed" if self.review.singers else counted(len(results.cards), "match")
+                self._studio.say(found + self._studio.actions.hint(_REVIEW_KEYS))
             if faults:
                 more = f" {counted(len(faults) - 1, 'other recording')} failed too." if len(faults) > 1 else ""
                 self._studio.warn(f"Not searched: {faults[0]}{more}")

@@ -79,6 +79,7 @@ class Review(WindowFeature):
     def show(self, results: MatchList | None, *, growing: bool = False) -> None:
         """While one search is `growing`, the cards that the person has passed stay where they are."""
         passed = self.cards[: self._row() + 1] if growing and self._begun else []
+        passed = passed[-1:] if self.singers else passed  # Groups are made anew, so only the one being heard stays.
         if results is not None:
             results.cards = [*passed, *(card for card in results.cards if card not in passed)]
         self._take(results, keep_place=bool(passed))
@@ -183,7 +184,7 @@ class Review(WindowFeature):
         return bool(self.current and recording and recording.id == self.current.recording_id)
 
     def _recordings(self) -> set[int]:
-        return {recording.id for recording in self._session.project.recordings()}
+        return set(self._session.project.recording_ids())
 
     def _lacks(self, query: Placed) -> bool:
         marked = self._verdicts.mark_at(query.recording_id, query.mark.label, query.mark.span)
