@@ -30,6 +30,13 @@ def catalogue(data):
 
 
 @cache
+def collection(data, name):
+    with (data / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):
+            folder = data / name / row["id"]
+            yield Melody(read_pitch(folder / "pitch.txt"), float(row["tonic_hz"])), folder
+
+
 def melody_of(data, name):
     contour = read_pitch(data / "recordings" / name / "pitch.txt")
     return Melody(contour, float(catalogue(data)[name]["tonic_hz"]), name=name)

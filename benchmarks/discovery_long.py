@@ -3,7 +3,6 @@
 Each figure stands beside that of a plain search: phrases of 3.2 s, and no test against chance.
 """
 
-import csv
 from collections import Counter, defaultdict
 from dataclasses import replace
 from difflib import SequenceMatcher
@@ -17,6 +16,7 @@ from benchmarks.discovery_data import (
     agreement,
     at_pace,
     catalogue,
+    collection,
     f_scores,
     melody_of,
     parser_for,
@@ -30,7 +30,7 @@ from ragastudio.discovery.from_pitch import phrases_from_echoes
 from ragastudio.discovery.groups import Discovery
 from ragastudio.discovery.outline import outline_of
 from ragastudio.discovery.settings import USUAL_PHRASE_S, PitchRepeatSettings
-from ragastudio.formats import read_marks, read_pitch
+from ragastudio.formats import read_marks
 from ragastudio.model import Contour, Melody, frame_at
 from ragastudio.progress import silent
 from tests.singer.scenes import aimless
@@ -109,7 +109,7 @@ def no_repeats(data):
 def varnams(data):
     """Of the pairs in a group that both lie in notated lines, the share whose svaras mostly agree."""
     scores = defaultdict(list)
-    for melody, folder in _collection(data, "varnams"):
+    for melody, folder in collection(data, "varnams"):
         svaras = read_marks(folder / "svaras.txt")
         for way, groups in both_ways(melody).items():
             agreeing = [_same_svaras(own, svaras) for own in (groups[:10], groups)]
@@ -121,7 +121,7 @@ def varnams(data):
 def cycles(data):
     """A composition's line returns at its own place in the tala, and a likeness by chance falls anywhere."""
     scores = defaultdict(list)
-    for melody, folder in _collection(data, "pieces"):
+    for melody, folder in collection(data, "pieces"):
         if not (folder / "beats.txt").exists():
             continue
         times_s, beats = np.loadtxt(folder / "beats.txt", delimiter=",").T
@@ -150,13 +150,6 @@ def _same_svaras(groups, svaras):
 
     pairs = (pair for group in groups for pair in combinations(filter(None, map(spelled, group.members)), 2))
     return [SequenceMatcher(None, *pair).ratio() >= 0.75 for pair in pairs]
-
-
-def _collection(data, name):
-    with (data / f"{name}.csv").open(encoding="utf-8", newline="") as file:
-        for row in csv.DictReader(file):
-            folder = data / name / row["id"]
-            yield Melody(read_pitch(folder / "pitch.txt"), float(row["tonic_hz"])), folder
 
 
 CHECKS = {check.__name__: check for check in (paces, saraga, no_repeats, varnams, cycles)}

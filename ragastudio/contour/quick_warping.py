@@ -146,6 +146,18 @@ def match_costs(seed: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 @numba.njit(nogil=True, cache=True, fastmath=True)
+def best_matches(seed: np.ndarray, other: np.ndarray, stretches: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The least of `match_costs` inside each row of first step and stop, and the step after that match."""
+    least, stops = np.full(len(stretches), float32(NEVER)), np.zeros(len(stretches), np.int64)
+    for k in range(len(stretches)):
+        costs = match_costs(seed, other[stretches[k, 0] : stretches[k, 1]])
+        for j in range(len(costs)):
+            if costs[j] < least[k]:
+                least[k], stops[k] = costs[j], stretches[k, 0] + j + 1
+    return least, stops
+
+
+@numba.njit(nogil=True, cache=True, fastmath=True)
 def opening_costs(seed: np.ndarray, other: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     """The least of `match_costs` for each opening of the seed, in one pass. `lengths` rise to the seed's own."""
     cap, warp = np.float32(CAP_CENTS), np.float32(WARP_CENTS)

@@ -9,6 +9,7 @@ from ragastudio.errors import RagaStudioError
 PHRASE_RANGE_S = (1.0, 10.0)
 USUAL_PHRASE_S = 3.2
 LINK_CENTS = 55.0
+FULL_SCAN_HOURS = 8
 LONGEST_MOTIF_S = 13.0
 
 

@@ -14,7 +14,7 @@ from ragastudio.contour.quick_warping import opening_costs
 from ragastudio.discovery.outline import STEP_S
 from ragastudio.discovery.passages import Window
 from ragastudio.evaluation.chance import SIGNIFICANCE, holm, p_values, shuffled
-from ragastudio.progress import Progress, tracked
+from ragastudio.progress import Progress, on_every_core
 
 _SHUFFLES = 9999
 _HOP_STEPS = round(1.0 / STEP_S)
@@ -62,11 +62,12 @@ def closest_cents(
     openings: Sequence[Sequence[Window]], compositions: Sequence[np.ndarray], progress: Progress
 ) -> np.ndarray:
     """A row for each passage, with the cents a step by which each composition's closest match differs from it."""
-    rows = [np.empty((0, len(compositions)))]
-    for passages in tracked(openings, progress):
+
+    def rows_of(passages: Sequence[Window]) -> np.ndarray:
         longest, lengths = passages[-1].cents.astype(np.float32), np.array([len(one.cents) for one in passages])
-        rows.append(np.column_stack([opening_costs(longest, cents, lengths) for cents in compositions]))
-    return np.vstack(rows)
+        return np.column_stack([opening_costs(longest, cents, lengths) for cents in compositions])
+
+    return np.vstack([np.empty((0, len(compositions))), *on_every_core(rows_of, openings, progress)])
 
 
 def strengths_of(cents: np.ndarray, lengths_s: np.ndarray, owners: np.ndarray, ragas: np.ndarray) -> list[Strength]:

@@ -210,7 +210,8 @@ def _linking_findings(families: Sequence[Sequence[FamilyMember]], performances: 
     if pairs and len(set(ragas) - {""}) > 1:
         labels = numbered(ragas)
         every = np.vstack([labels, shuffled(labels, together=works, within=[bool(raga) for raga in ragas])])
-        within = np.equal(*(every[:, side] for side in np.transpose(pairs))).mean(axis=1)
+        distinct, counts = np.unique(pairs, axis=0, return_counts=True)
+        within = np.array([np.equal(*own[distinct.T]) @ counts for own in every]) / len(pairs)
         findings.append(
             f"Of {counted(len(pairs), 'link')} between compositions, {within[0]:.0%} stay within a raga; "
             f"{chance_of(within[0], within[1:]).in_words('.0%')}."

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
+from ragastudio.discovery import linking
 from ragastudio.discovery.discover import discover
+from ragastudio.discovery.groups import MotifGroup
 from ragastudio.discovery.linking import link_groups
 from ragastudio.discovery.one_liners import one_liners
 from ragastudio.discovery.settings import TypicalSettings
@@ -9,8 +11,11 @@ from ragastudio.discovery.typical import typical_motifs
 from ragastudio.errors import RagaStudioError
 from ragastudio.model import SECTION_TIER, Mark, Performance
 from ragastudio.model.performance import Rendition
+from ragastudio.progress import silent
 from ragastudio.reports.motif_report import linking_report
 from ragastudio.reports.typical_report import typical_report
+from ragastudio.work.motif_collection import report_links
+from ragastudio.work.performances import Loaded
 from tests.reports.captions import said_under
 from tests.singer.scenes import MAJOR, paced, tune, with_refrain
 from tests.singer.voice import line, perform
@@ -74,10 +79,11 @@ def test_a_long_motif_beats_shuffled_ragas_until_they_are_shuffled():
     assert not any(motif.typical for motif in typical_motifs(false))
 
 
-def test_links_between_unrelated_recordings_are_put_down_to_chance():
+@pytest.mark.parametrize("full_scan", [True, False])
+def test_links_between_unrelated_recordings_are_put_down_to_chance(full_scan):
     melodies = [perform([stroll(seed, 3), stroll(seed + 50, 40), stroll(seed, 3)])[0] for seed in range(4)]
     groups = {melody: discover(melody).groups() for melody in melodies}
-    families = link_groups(groups, link_cents=100)
+    families = link_groups(groups, link_cents=100, full_scan=full_scan)
     links = [link for family in families for link in family[1:]]
     assert links and all(link.by_chance > 0.05 for link in links)
     [shapes] = linking_report(families, [Performance(melody) for melody in melodies]).plots
@@ -128,3 +134,40 @@ def test_a_motif_is_linked_to_those_who_sing_it_even_slower_or_only_once():
     family = link_groups({melody: discover(melody).groups() for melody, _ in sung})[0]
     assert {link.melody.name: bool(link.group) for link in family} == {"first": True, "slower": True, "once": False}
     assert all(max(map(link.span.overlap, dict(sung)[link.melody])) > 0.85 for link in family)
+
+
+@pytest.fixture(scope="module")
+def sharing():
+    """Five recordings of one motif, of which two have it at their very edges, and two with nothing to link."""
+    melodies = [with_refrain(paced(OWN, pace), seed=seed)[0] for seed, pace in enumerate((1, 1.35, 0.75))]
+    melodies += [perform(parts, pause_s=0)[0] for parts in ([stroll(7, 20), OWN], [OWN, stroll(8, 20)])]
+    melodies += [perform([np.full(500, np.nan)])[0], with_refrain(EVERYONES, seed=4)[0]]
+    return {melody: discover(melody).groups() for melody in melodies}
+
+
+def test_nearest_neighbours_give_the_links_of_a_full_scan(sharing):
+    full, quick = (link_groups(sharing, full_scan=each)[0] for each in (True, False))
+    assert {link.melody for link in quick} == set(list(sharing)[:5])
+    assert [link[:4] for link in quick] == [link[:4] for link in full]
+
+
+def test_a_recordings_own_repeats_do_not_crowd_out_another_singers():
+    often, spans = perform([paced(OWN, 1 + count / 300) for count in range(30)])
+    once, _ = with_refrain(OWN + 20, seed=3, stretches=[1.1])
+    [family] = link_groups({often: [MotifGroup("Refrain", tuple(spans))], once: []}, full_scan=False)
+    assert [link.melody for link in family] == [often, once]
+
+
+@pytest.mark.parametrize("full_scan", [True, False])
+def test_nothing_is_linked_in_no_recordings_or_in_one(sharing, full_scan):
+    for count in (0, 1):
+        assert link_groups(dict(list(sharing.items())[:count]), full_scan=full_scan) == []
+
+
+def test_a_report_says_when_a_collection_was_too_large_for_a_full_scan(sharing, monkeypatch):
+    loaded = Loaded([Rendition(melody, "A") for melody in list(sharing)[:2]])
+    assert report_links(loaded, silent).settings["full scan"]
+    monkeypatch.setattr(linking, "FULL_SCAN_HOURS", 0)
+    for asked in (False, True):
+        report = report_links(loaded, silent, full_scan=asked)
+        assert (report.settings["full scan"], "may lack" in report.findings[-1]) == (asked, not asked)

@@ -4,12 +4,15 @@ from typing import Annotated
 import typer
 
 from ragastudio.cli import options
-from ragastudio.discovery.settings import LINK_CENTS
+from ragastudio.discovery.settings import FULL_SCAN_HOURS, LINK_CENTS
 
 
 def command(
     collection: options.CollectionArgument,
     cents: Annotated[float, typer.Option(min=0, help="How far apart two linked motifs may lie.")] = LINK_CENTS,
+    full_scan: Annotated[
+        bool, typer.Option("--full-scan", help=f"Miss no link, even in over {FULL_SCAN_HOURS} hours. Far slower.")
+    ] = False,
     output: options.ResultOption = None,
     export: options.ExportOption = None,
 ) -> None:
@@ -23,5 +26,5 @@ def command(
         raise RagaStudioError(f"{collection}: linking needs two or more recordings.")
     loaded = reporting.read_performances(sources)
     with console.progress_bar("Linking motifs") as progress:
-        report = report_links(loaded, progress, cents)
+        report = report_links(loaded, progress, cents, full_scan)
     reporting.show_report(replace(report, warnings=loaded.problems), loaded, output, export)

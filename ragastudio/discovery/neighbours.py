@@ -1,0 +1,45 @@
+"""Where a phrase may be in a long curve, in a time that hardly grows with the curve.
+
+A vector is the mean pitch in each of eight equal parts of a stretch. So few numbers suit a k-d tree.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+_PARTS = 8
+# A phrase is looked up by the longest vectors that fit into it, which are the most telling.
+_PART_STEPS = (3, 5)
+_SEEDS, _NEIGHBOURS = 4, 100
+# A neighbour may be up to three times as far as the true one of its rank. Few are, and the search is much quicker.
+_SLACK = 2.0
+_LEAF_VECTORS = 64
+_MARGIN = 0.25
+
+
+class Neighbours:
+    def __init__(self, cents: np.ndarray) -> None:
+        from scipy.spatial import KDTree
+
+        self._trees = {
+            steps: KDTree(_vectors(cents, steps), _LEAF_VECTORS, balanced_tree=False)
+            for steps in _PART_STEPS
+            if len(cents) >= steps * _PARTS
+        }
+
+    def stretches_like(self, phrase: np.ndarray) -> np.ndarray:
+        """Rows of first step and stop, the likeliest first. They leave room to warp, so may overrun the curve."""
+        steps = max((steps for steps in self._trees if steps * _PARTS <= len(phrase)), default=0)
+        if not steps:
+            return np.empty((0, 2), np.int64)
+        tree, width = self._trees[steps], steps * _PARTS
+        offsets = np.unique(np.linspace(0, len(phrase) - width, _SEEDS).round().astype(int))
+        seeds = sliding_window_view(phrase, width)[offsets].reshape(-1, _PARTS, steps).mean(axis=2)
+        _, found = tree.query(seeds, min(_SEEDS * _NEIGHBOURS // len(seeds), tree.n), _SLACK)
+        starts = (found.reshape(len(seeds), -1) * steps - offsets[:, None]).T.ravel()
+        margin = round(_MARGIN * len(phrase))
+        places, ranks = np.unique(starts // margin, return_index=True)
+        return places[ranks.argsort(), None] * margin + np.array([-margin, len(phrase) + 2 * margin])
+
+
+def _vectors(cents: np.ndarray, steps: int) -> np.ndarray:
+    return sliding_window_view(cents[: len(cents) // steps * steps].reshape(-1, steps).mean(axis=1), _PARTS)
