@@ -218,7 +218,7 @@ class Session(QObject):
             return
         # All that takes time in proportion to the change is done here, before the window hears of it.
         recording, before, arranged = self.recording, self.index, None
-        if _touches_marks(change, recording and recording.id) and recording:
+        if _touches_marks(change, recording.id if recording else None) and recording:
             arranged = _Arranged(before, before.after(change, self.project, recording.id))
             arranged.after.lanes()
         self._made_by_jobs.append((change, arranged))
