@@ -103,6 +103,15 @@ class Track:
         """The time at one of the `PACES` at the start of each frame, and at the end of the last."""
         return self._clocks[PACES.index(pace)]
 
+    def set_clock(self, pace: Pace, pauses: np.ndarray, frames: np.ndarray, phases: np.ndarray, period: float) -> None:
+        """Makes a clock gain in the silence at each of `pauses`, so that at the next of `frames` it shows that phase."""
+        clock = self.clock(pace)
+        gains = np.diff(phases - clock[frames], prepend=0) % period
+        clock += np.repeat(np.r_[0, np.cumsum(gains)], np.diff(np.r_[0, pauses + 1, len(clock)]))
+        # It is spread out, since a clock may gain no more than 1 a frame.
+        steps = np.arange(1, BRIDGED_GAP_FRAMES)
+        clock[pauses[:, None] + steps] -= gains[:, None] * (1 - steps / BRIDGED_GAP_FRAMES)
+
     def frames_at(self, pace: Pace, times: np.ndarray) -> np.ndarray:
         """Quickest if the times rise along the first axis."""
         frames = np.empty(times.T.shape, np.int64)

@@ -21,7 +21,7 @@ from ragastudio.work import collection_search, indexing
 from tests.singer.scenes import MAJOR, PHRASES, paced, sung, tune
 from tests.singer.voice import TONIC_HZ, carnatic, hindustani, perform, performance, write_collection
 
-REFRAIN = tune(7, 2.7)
+REFRAIN = tune(77, 2.7)
 # Each recording's refrain: how much longer it is than the first, and the cents by which it is moved.
 RENDERINGS = {0: (1.0, 0), 2: (1.2, 0), 3: (0.55, 0), 5: (1.9, 0), 6: (1.0, -1200)}
 

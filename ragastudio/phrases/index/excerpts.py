@@ -9,18 +9,25 @@ from ragastudio.model import HOP_S
 from ragastudio.phrases import search
 from ragastudio.phrases.example import Example
 from ragastudio.phrases.index.shelf import Lead, Shelf
-from ragastudio.phrases.scan import candidates
+from ragastudio.phrases.scan import PASSES, candidates
 from ragastudio.phrases.settings import CONTEXT_LENGTHS
-from ragastudio.phrases.track import FULL_PAUSE_FRAMES, Track
+from ragastudio.phrases.track import Track
 
-_STORED, _UNVOICED, _STEPS_A_CENT = np.dtype("<i2"), -(2**15), 4
+_STORED, _UNVOICED, _STEPS_A_CENT = np.dtype("<i2"), -(2**15), 8
+# A distance moves by a few percent with where the scan's samples fall, so an excerpt's fall as its recording's do.
+_PACES, _PERIOD = sorted({pace for pace, _, _ in PASSES}), max(step for _, _, step in PASSES)
+_BLOCK_FRAMES, _STEPS_A_FRAME = 50, 4096
 # A place's edges may move by this share of its length, and its surroundings grow with it.
 _PLAY = 0.15
 _REACH = CONTEXT_LENGTHS * (1 + _PLAY) + _PLAY
 
 
 def stored_pitch(track: Track) -> bytes:
-    return np.nan_to_num((track.cents * _STEPS_A_CENT).round(), nan=_UNVOICED).astype(_STORED).tobytes()
+    """Blocks of pitch, each with where the scan's clocks stand at its start."""
+    cents = np.pad(track.cents, (0, -len(track) % _BLOCK_FRAMES), constant_values=np.nan).reshape(-1, _BLOCK_FRAMES)
+    phases = [track.clock(pace)[:-1:_BLOCK_FRAMES] % _PERIOD * _STEPS_A_FRAME for pace in _PACES]
+    blocks = np.column_stack([np.nan_to_num(cents * _STEPS_A_CENT, nan=_UNVOICED), *phases])
+    return blocks.round().astype(_STORED).tobytes()
 
 
 def ranked_places(
@@ -48,19 +55,24 @@ def _joined(shelf: Shelf, places: np.ndarray) -> tuple[Track, np.ndarray, np.nda
     excerpts: list[list[int]] = []
     numbers = []
     for number, (recording, start, stop) in enumerate(places.tolist()):
-        reach = round(_REACH * (stop - start)) + FULL_PAUSE_FRAMES
-        if excerpts and excerpts[-1][1] == recording and start - reach <= excerpts[-1][3]:
-            excerpts[-1][2:] = min(excerpts[-1][2], start - reach), max(excerpts[-1][3], stop + reach)
+        reach = round(_REACH * (stop - start)) + _BLOCK_FRAMES // 2
+        # A block more before it, for a pause in which the clocks are set.
+        first, last = (start - reach) // _BLOCK_FRAMES - 1, (stop + reach) // _BLOCK_FRAMES + 1
+        if excerpts and excerpts[-1][1] == recording and first <= excerpts[-1][3]:
+            excerpts[-1][2:] = min(excerpts[-1][2], first), max(excerpts[-1][3], last)
         else:
-            excerpts.append([number, recording, start - reach, stop + reach])
+            excerpts.append([number, recording, first, last])
         numbers.append(len(excerpts) - 1)
     owners, _, starts, stops = np.array(excerpts).T
     firsts = np.cumsum(stops - starts) - (stops - starts)
-    stored = np.full((stops - starts).sum(), _UNVOICED, _STORED)
+    blocks = np.full(((stops - starts).sum(), _BLOCK_FRAMES + len(_PACES)), _UNVOICED, _STORED)
     for (_, recording, start, stop), first in zip(excerpts, firsts.tolist(), strict=True):
-        detail = shelf.detail(recording, _STORED.itemsize * max(start, 0), _STORED.itemsize * stop)
-        own, at = np.frombuffer(detail, _STORED), first + max(-start, 0)
-        stored[at : at + len(own)] = own
-    cents = stored * np.float32(1 / _STEPS_A_CENT)
-    cents[stored == _UNVOICED] = np.nan
-    return Track(cents), (firsts - starts)[numbers], owners, firsts
+        detail = shelf.detail(recording, blocks[0].nbytes * max(start + 1, 0), blocks[0].nbytes * stop)
+        own, at = np.frombuffer(detail, _STORED).reshape(-1, blocks.shape[1]), first + max(-start, 1)
+        blocks[at : at + len(own)] = own
+    cents = blocks[:, :_BLOCK_FRAMES] * np.float32(1 / _STEPS_A_CENT)
+    cents[blocks[:, :_BLOCK_FRAMES] == _UNVOICED] = np.nan
+    track, anchors = Track(cents.ravel()), firsts - starts + places[owners, 1] // _BLOCK_FRAMES
+    for pace, phases in zip(_PACES, blocks[anchors, _BLOCK_FRAMES:].T / _STEPS_A_FRAME, strict=True):
+        track.set_clock(pace, firsts * _BLOCK_FRAMES, anchors * _BLOCK_FRAMES, phases, _PERIOD)
+    return track, (firsts - starts)[numbers] * _BLOCK_FRAMES, owners, firsts * _BLOCK_FRAMES
