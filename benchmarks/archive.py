@@ -39,10 +39,11 @@ CARNATIC = (
 
 
 def write_project(path, data, hours):
-    path.with_suffix(".part").unlink(missing_ok=True)
-    for number, each in enumerate(archive_data.archive(data, hours)):
-        (file := path.with_name(f"{number}.txt")).write_text(str(number))
-        with Store(path.with_suffix(".part"), create=True) as project:
+    """After an interruption it goes on."""
+    with Store(path.with_suffix(".part"), create=True) as project:
+        written = len(project.recordings())
+        for number, each in enumerate(archive_data.archive(data, hours, written), written):
+            (file := path.with_name(f"{number}.txt")).write_text(str(number))
             file_id = register_file(project, file)
             with project.edit("Add") as edit:
                 recording_id = edit.add_recording(file_id, each.melody.name, is_audio=False)
@@ -126,7 +127,7 @@ def measure_in(folder, options):
         write_project(path, data, options.hours)
     every = kept(folder / "queries.json", lambda: make_queries(data))
     undisturbed = kept(folder / "undisturbed.json", lambda: len(archive_data.undisturbed(data)))
-    with Store(path) as project:
+    with Store(path, check_later=True) as project:
         for name, queries in every.items():
             if options.only.lower() not in name.lower():
                 continue
@@ -160,7 +161,7 @@ def measure_in(folder, options):
 def run_queries(folder, name):
     """In a process of its own, whose memory is measured. The first run, which imports, is left out."""
     queries = json.loads((folder / "queries.json").read_text())[name]
-    with Store(folder / "archive.ragastudio") as project:
+    with Store(folder / "archive.ragastudio", check_later=True) as project:
         runs = [timed(project, query) for query in [queries[0], *queries]]
     (folder / "runs.json").write_text(json.dumps(runs[1:]))
 

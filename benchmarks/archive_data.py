@@ -37,11 +37,11 @@ class Archived(NamedTuple):
     marks: tuple[Mark, ...] = ()
 
 
-def archive(data, hours) -> Iterator[Archived]:
+def archive(data, hours, skipped=0) -> Iterator[Archived]:
     """The undisturbed recordings, then copies of half an hour each. A smaller archive is the start of a larger."""
-    yield from undisturbed(data)
+    yield from undisturbed(data)[skipped:]
     left_s = 3600 * hours - sum(each.melody.duration_s for each in undisturbed(data))
-    for number in range(round(left_s / RECORDING_S)):
+    for number in range(max(0, skipped - len(undisturbed(data))), round(left_s / RECORDING_S)):
         yield copy(data, number)
 
 

@@ -83,7 +83,7 @@ def _opened(path: Path, remark: Callable[[str], None]) -> Iterator[tuple[list[Me
         sources = loading.load_collection(path) if several else [loading.as_source(path)]
         yield _some(indexing.file_members(sources, remark), path), lambda place, _: sources[place]
         return
-    with Store(path) as project:
+    with Store(path, check_later=True) as project:
         by_id = indexing.project_members(project)
         wholes = [replace(loading.project_source(project, each), path=path) for each in project.recordings()]
         wholes = [source for source in wholes if source.recording_id in by_id]

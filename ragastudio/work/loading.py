@@ -53,7 +53,7 @@ def as_source(reference: Reference) -> Source:
     path, name = split_reference(reference)
     if formats.identify(path) is not Kind.PROJECT:
         return Source(path) if name is None else piece_source(Source(path), name)
-    with Store(path) as project:
+    with Store(path, check_later=True) as project:
         wanted = None
         if name is not None and all(recording.name != name for recording in project.recordings()):
             name, wanted = _recording_and_piece(project, name)
@@ -114,7 +114,7 @@ def opened(reference: Reference) -> Iterator[tuple[Store, Recording]]:
     source = as_source(reference)
     if source.recording_id is None:
         raise RagaStudioError(f"{source.path}: this is not a project. Name a project's recording, as PROJECT#NAME.")
-    with Store(source.path) as project:
+    with Store(source.path, check_later=True) as project:
         yield project, project.recording(source.recording_id)
 
 
@@ -128,7 +128,7 @@ def load_collection(path: str | Path) -> list[Source]:
     path = Path(path)
     if formats.identify(path) is not Kind.PROJECT:
         return [each for source in formats.read_collection(path) for each in _divided(source, _readable_pieces(source))]
-    with Store(path) as project:
+    with Store(path, check_later=True) as project:
         return [replace(source, path=path) for source in project_sources(project)]
 
 

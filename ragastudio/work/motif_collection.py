@@ -64,7 +64,7 @@ def _groups(loaded: Loaded, progress: Progress) -> dict[Melody, list[MotifGroup]
         if one.source is None or one.source.recording_id is None:
             groups[one.melody] = discover(one.melody, progress=step).groups()
         else:
-            with Store(one.source.path) as project:
+            with Store(one.source.path, check_later=True) as project:
                 whole = recording_melody(project, one.source.recording_id) if one.source.piece else one.melody
                 found = recording_groups(project, one.source.recording_id, whole, step)
             piece = one.source.piece
