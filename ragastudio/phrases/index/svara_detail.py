@@ -101,8 +101,8 @@ def spotted_in(blocks: Sequence[bytes], stretches: np.ndarray, positions: Sequen
 def _unpacked(blocks: Sequence[bytes], positions: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
     """The rows, and for each step and svara the code of the score for entering it from the svara before."""
     opened, size = list(map(zlib.decompress, blocks)), _ROWS * BLOCK_STEPS
-    rows = np.frombuffer(b"".join(block[:size] for block in opened), np.uint8).reshape(-1, _ROWS, BLOCK_STEPS)
-    rows = rows.transpose(1, 0, 2).reshape(_ROWS, -1)
+    fixed = np.frombuffer(b"".join(block[:size] for block in opened), np.uint8).reshape(-1, _ROWS, BLOCK_STEPS)
+    rows = fixed.transpose(1, 0, 2).reshape(_ROWS, -1)
     pairs = np.frombuffer(b"".join(block[size : (size + len(block)) // 2] for block in opened), np.uint8)
     scores = np.frombuffer(b"".join(block[(size + len(block)) // 2 :] for block in opened), np.uint8)
     steps = np.repeat(np.arange(rows.shape[1], dtype=np.int32), rows[_JOINS])

@@ -104,7 +104,8 @@ def _read_as(
     ends = np.flatnonzero(scores > least)
     ends = ends[np.argsort(-scores[ends])[:most]]
     spans, sums = np.empty((len(ends), 2), np.int64), np.zeros((4, len(ends), svaras))
-    for place, stop in enumerate(ends):
+    for place in range(len(ends)):
+        stop = int(ends[place])
         spans[place, 1] = edges[stop]
         for svara in range(svaras - 1, -1, -1):
             column = CHANCES + columns[svara]

@@ -5,6 +5,7 @@ A search passes quickly over the outlines of the pieces that have its svaras, an
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from struct import Struct
 from typing import NamedTuple
@@ -21,8 +22,8 @@ from ragastudio.progress import Progress, part, silent
 from ragastudio.svaras.network import STEP_FRAMES
 from ragastudio.svaras.spotting import hit_scores
 
-VERSION = 1
-PLACES = 2000
+PLACES = 4000
+_WORKERS = 2
 _PLACES_FOR_A_HIT = 10
 _LEAST_IN_A_PIECE = 100
 _STEPS_BEFORE, _STEPS_AFTER = 25, 50
@@ -104,21 +105,30 @@ def _likeliest(
     shelf: Shelf, positions: list[int], count: int, progress: Progress
 ) -> list[tuple[_Piece, list[list[int]]]]:
     """Pieces, with the stretches of steps in each that are worth a closer look: in order, and apart."""
-    recordings, pieces, found = shelf.recordings, [], []
+    recordings = shelf.recordings
     most = max(_LEAST_IN_A_PIECE, 10 * count // max(len(recordings), 1))
-    for done, recording in enumerate(recordings):
-        progress(done / len(recordings))
-        for piece, heard, outline in _pieces(recording, shelf.summary(recording)):
-            if set(positions) <= set(heard):
-                spans, scores = likely_places(outline, [heard.index(position) for position in positions], most)
-                found.append((np.full(len(spans), len(pieces)), spans, scores))
-                pieces.append(piece)
+
+    def pass_over(recording: int) -> list[tuple[_Piece, np.ndarray, np.ndarray]]:
+        return [
+            (piece, *likely_places(outline, [heard.index(position) for position in positions], most))
+            for piece, heard, outline in _pieces(recording, shelf.summary(recording))
+            if set(positions) <= set(heard)
+        ]
+
+    found, pool = [], ThreadPoolExecutor(_WORKERS, "sargam")
+    try:
+        for done, passed in enumerate(pool.map(pass_over, recordings)):
+            progress(done / len(recordings))
+            found += passed
+    finally:
+        pool.shutdown(cancel_futures=True)
     if not found:
         return []
-    owners, spans, scores = map(np.concatenate, zip(*found, strict=True))
-    best = np.argsort(-scores, kind="stable")[:count]
+    pieces, spans, scores = zip(*found, strict=True)
+    owners = np.repeat(np.arange(len(pieces)), list(map(len, spans)))
+    best = np.argsort(-np.concatenate(scores), kind="stable")[:count]
     stretches: dict[int, list[list[int]]] = defaultdict(list)
-    for owner, start, stop in sorted(np.column_stack([owners, spans])[best].tolist()):
+    for owner, start, stop in sorted(np.column_stack([owners, np.concatenate(spans)])[best].tolist()):
         start, stop = max(0, start - _STEPS_BEFORE), min(pieces[owner].steps, stop + _STEPS_AFTER)
         own = stretches[owner]
         if own and start <= own[-1][1]:
