@@ -89,7 +89,6 @@ def _scan(
         above, here = here, above
 
 
-@numba.njit(nogil=True, cache=True, fastmath=True)
 def batch_costs(
     query: np.ndarray,
     others: np.ndarray,
@@ -106,10 +105,18 @@ def batch_costs(
     sample `open_from`. Silence against pitch costs `gap`.
     """
     _, length, count = others.shape
-    above, here = np.full((length + 1, count), float32(NEVER)), np.full((length + 1, count), float32(NEVER))
-    best = np.full(count, float32(NEVER))
-    for other in range(count):
-        above[0, other] = 0
+    (above, here), best = np.full((2, length + 1, count), NEVER, float32), np.full(count, NEVER, float32)
+    above[0] = 0
+    _batch(query, others, slope_weight, cap, penalty, gap, band, open_from, above, here, best)
+    return best
+
+
+@numba.njit(nogil=True, cache=True, fastmath=True)
+def _batch(
+    query: np.ndarray, others: np.ndarray, slope_weight: float32, cap: float32, penalty: float32, gap: float32,
+    band: int, open_from: int, above: np.ndarray, here: np.ndarray, best: np.ndarray,
+) -> None:  # fmt: skip
+    _, length, count = others.shape
     for row in range(length):
         own_pitch, own_slope, first = query[0, row, 0], query[1, row, 0], max(0, row - band)
         for other in range(count):
@@ -124,7 +131,6 @@ def batch_costs(
                 for other in range(count):
                     best[other] = min(best[other], costs[other] / float32(row + column + 2))
         above, here = here, above
-    return best
 
 
 @numba.njit(nogil=True, cache=True, fastmath=True)

@@ -74,7 +74,7 @@ def dotted_unit(cells: Sequence[str], unit: str | None, intake: Intake) -> str |
     """People write a minute and a half as 1.30. `cells` are all the starts and ends, and `unit` is the header's."""
     if intake.reading.time_unit or unit not in (None, "min", "clock"):
         return unit
-    if any(map(_DOTTED_HOURS.fullmatch, cells)) and all(
+    if any(_DOTTED_HOURS.fullmatch(cell) for cell in cells) and all(
         _DOTTED_HOURS.fullmatch(cell) or _MIN_SEC.fullmatch(cell.strip()) for cell in cells
     ):
         intake.note("Times such as 1.02.30 were read as hours, minutes and seconds.")

@@ -90,7 +90,11 @@ def unknown(incoming: Iterable[Mark], known: Iterable[Mark]) -> list[Mark]:
     authors: dict[tuple[Identity, bool], set[str]] = defaultdict(set)
     for mark in known:
         authors[identity(mark), mark.status is Status.REJECTED] |= {mark.author, ""}
-    return [mark for mark in incoming if mark.author not in authors[identity(mark), mark.status is Status.REJECTED]]
+    return [
+        mark
+        for mark in incoming
+        if mark.author not in authors.get((identity(mark), mark.status is Status.REJECTED), ())
+    ]
 
 
 def sort_incoming(present: Sequence[Mark], versions: Versions, incoming: Sequence[Mark], origin: str) -> Arrival:
