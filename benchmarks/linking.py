@@ -29,11 +29,11 @@ def measure(data, sizes=HOURS):
         motifs = sum(map(len, groups.values()))
         row = Row(
             f"Link {motifs:,} motifs across {hours:g} hours",
-            f"{wall_s:.0f} s ({processor_s:.0f} s of processor time), {memory_mb:.0f} MB beyond the pitch",
+            f"{wall_s:.0f} s ({processor_s:.0f} s of processor time), {memory_mb:.0f} MB with the pitch",
             f"about {_full_scan_s(groups):.0f} s of processor time (full scan, from a sample)",
         )
         yield replace(row, target=f"{TARGET_S} s", met=wall_s < TARGET_S) if hours == TARGET_HOURS else row
-        report_s = _measured(linking_report, families, [Performance(one, one.raga.name) for one in groups])[1]
+        report_s = _measured(linking_report, families, [Performance(one) for one in groups])[1]
         yield Row(f"The report on their {sum(map(len, families)):,} places", f"{report_s:.0f} s")
         yield Row(f"Discovery in each recording of those {hours:g} hours, beforehand", f"{discovery_s:.0f} s")
 
@@ -78,7 +78,7 @@ def _full_scan_s(groups):
 
 
 def _measured(work, *arguments, **options):
-    """The result, wall time, processor time, and the most MB by which the process grew."""
+    """The result, wall time, processor time, and the most MB that the process held."""
     process, done = psutil.Process(), Event()
     sizes = [process.memory_info().rss]
 
@@ -90,7 +90,7 @@ def _measured(work, *arguments, **options):
     wall_s, processor_s = time.perf_counter(), time.process_time()
     result = work(*arguments, **options)
     done.set()
-    return result, time.perf_counter() - wall_s, time.process_time() - processor_s, (max(sizes) - sizes[0]) / 1e6
+    return result, time.perf_counter() - wall_s, time.process_time() - processor_s, max(sizes) / 1e6
 
 
 if __name__ == "__main__":

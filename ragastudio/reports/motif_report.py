@@ -27,7 +27,7 @@ from ragastudio.files import safe_file_name, write_file
 from ragastudio.formats import write_table
 from ragastudio.model import HOP_S, Melody, Performance
 from ragastudio.model.performance import raga_labels
-from ragastudio.progress import Progress, silent
+from ragastudio.progress import Progress, silent, tracked
 from ragastudio.provenance import PROGRAM
 from ragastudio.reports.document import Plot, Report, Sound, Table
 from ragastudio.reports.figure import (
@@ -49,6 +49,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_DRAWN, _COLUMNS = 6, 3
+# Transcribing a place takes longer than finding it.
+MOST_SPELT_ROWS = 3000
 _MOVED = "Those sung in another octave are moved into this one."
 # The others are drawn over the first, so that it cannot hide them.
 _FIRST_LINE: dict[str, Any] = {"color": colour(0), "linewidth": 2.4}
@@ -157,14 +159,18 @@ def export_group(
 
 
 def linking_report(
-    families: Sequence[Sequence[FamilyMember]], performances: Sequence[Performance], link_cents: float = LINK_CENTS
+    families: Sequence[Sequence[FamilyMember]],
+    performances: Sequence[Performance],
+    link_cents: float = LINK_CENTS,
+    progress: Progress = silent,
 ) -> Report:
     """In each family the first is the one that the others were compared with."""
     rows, sounds, panels = [], [], []
     sung_by = {
         one.melody: (raga, one.artist) for one, raga in zip(performances, raga_labels(performances), strict=True)
     }
-    for number, family in enumerate(families, 1):
+    spell_all = sum(map(len, families)) <= MOST_SPELT_ROWS
+    for number, family in enumerate(tracked(families, progress), 1):
         own = [Sound(link.melody, link.span) for link in family]
         for (melody, _, cents, group, by_chance), sound in zip(family, own, strict=True):
             name, times = (group.name, len(group.members)) if group else ("", 1)
@@ -172,7 +178,7 @@ def linking_report(
                 (
                     number,
                     *sung_by[melody],
-                    *sung_cells(sound),
+                    *(sung_cells(sound) if spell_all or sound is own[0] else ("", melody.name, *sound.span)),
                     name,
                     times,
                     round(cents),
@@ -185,7 +191,7 @@ def linking_report(
     note = (
         "A family's first row is a motif, and the rest are where others sing it. "
         "by_chance is the part of the links as close that chance would give."
-    )
+    ) + ("" if spell_all else " In so long a table, only a family's first row has its sargam.")
     table = Table("Shared motifs", header, rows, note, sounds)
     findings = _linking_findings(families, performances)
     plots = [Plot("Shapes", partial(overlay_figure, panels, things="families", basis=findings[0]))] if panels else []

@@ -27,8 +27,8 @@ _NEAREST_ONLY = (
 def report_links(loaded: Loaded, progress: Progress, link_cents: float = LINK_CENTS, full_scan: bool = False) -> Report:
     groups = _groups(loaded, progress)
     full_scan = full_scan or is_small(groups)
-    families = link_groups(groups, link_cents=link_cents, full_scan=full_scan, progress=part(progress, 0.8, 1))
-    report = linking_report(families, loaded.performances, link_cents)
+    families = link_groups(groups, link_cents=link_cents, full_scan=full_scan, progress=part(progress, 0.8, 0.95))
+    report = linking_report(families, loaded.performances, link_cents, part(progress, 0.95, 1))
     findings = [*report.findings, *([] if full_scan else [_NEAREST_ONLY])]
     return replace(report, findings=findings, settings={**report.settings, "full scan": full_scan})
 

@@ -12,6 +12,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.model import SECTION_TIER, Mark, Performance
 from ragastudio.model.performance import Rendition
 from ragastudio.progress import silent
+from ragastudio.reports import motif_report
 from ragastudio.reports.motif_report import linking_report
 from ragastudio.reports.typical_report import typical_report
 from ragastudio.work.motif_collection import report_links
@@ -171,3 +172,13 @@ def test_a_report_says_when_a_collection_was_too_large_for_a_full_scan(sharing, 
     for asked in (False, True):
         report = report_links(loaded, silent, full_scan=asked)
         assert (report.settings["full scan"], "may lack" in report.findings[-1]) == (asked, not asked)
+
+
+def test_a_long_table_of_links_spells_each_family_once_and_says_so(sharing, monkeypatch):
+    family, performances = link_groups(sharing)[0], [Performance(melody) for melody in sharing]
+    whole = linking_report([family], performances).tables[0]
+    monkeypatch.setattr(motif_report, "MOST_SPELT_ROWS", 4)
+    brief = linking_report([family], performances).tables[0]
+    assert all(row[3] for row in whole.rows)
+    assert list(brief.rows) == [whole.rows[0], *((*row[:3], "", *row[4:]) for row in whole.rows[1:])]
+    assert "only a family's first row" in brief.note and "only" not in whole.note
