@@ -1,4 +1,4 @@
-"""A project of 2,000 recordings in the window: opening it, its list, and an edit."""
+"""A project of 2,000 recordings in the window: opening it, its list, and an edit, while it is being indexed."""
 
 import tempfile
 from pathlib import Path

@@ -24,6 +24,8 @@ def _driven(*paths):
 
     _, studio = _start(*paths)
     user = Driver(studio, SIZE)
+    # A large project is indexed for many minutes, and is used meanwhile.
+    user.settle = lambda: user.wait(lambda: all(job.title.startswith("Indexing") for job in studio.jobs.running))
     user.pause(0.5)
     user.settle()
     return user
