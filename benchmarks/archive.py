@@ -1,6 +1,6 @@
 """Search of an archive through its index, beside our own full scan: `python -m benchmarks.archive [--hours N]`.
 
-A thousand hours take about an hour, most of it in making the archive and scanning it, and 5 GB of disk.
+A thousand hours take about an hour, most of it in making the archive and scanning it, and 6 GB of disk.
 """
 
 import argparse
@@ -20,7 +20,10 @@ from benchmarks.harness import run_measured
 from ragastudio.model import Mark, Span
 from ragastudio.phrases.example import Example, example_at
 from ragastudio.phrases.index.kinds import SHAPES, SVARAS
+from ragastudio.phrases.index.shelf import Entry
 from ragastudio.phrases.written import example_from_sargam
+from ragastudio.progress import silent
+from ragastudio.project.index_file import IndexFile
 from ragastudio.project.locating import register_file
 from ragastudio.project.store import Store
 from ragastudio.theory.catalogue import find_ragas
@@ -121,6 +124,21 @@ def kept(path, make):
     return json.loads(path.read_text())
 
 
+def index(project, kind, among, undisturbed):
+    """Listening is slow, so only the first `among` are heard. For timing, their entries stand in for the rest."""
+    members, began_cpu_s = list(project_members(project).values()), time.process_time()
+    own = members[:among]
+    update_index(project.path, members, kinds=[kind], passing_over={member.key for member in members[len(own) :]})
+    print(f"Indexing {kind.name} of {len(own)} recordings: {time.process_time() - began_cpu_s:.0f} processor s")
+    with IndexFile(project.path) as file:
+        shelf = file.shelf(kind.name, {at: (member.key, member.stamp_for(kind)) for at, member in enumerate(members)})
+        for at in sorted(set(range(len(members))) - set(shelf.recordings)):
+            model = undisturbed + (at - undisturbed) % (len(own) - undisturbed)
+            entry = Entry(shelf.summary(model), shelf.detail(model, 0, sys.maxsize))
+            file.put(kind.name, members[at].key, members[at].stamp_for(kind), members[at].load(silent), entry)
+        print(f"The index has {file.path.stat().st_size / 1e6:.0f} MB", flush=True)
+
+
 def measure_in(folder, options):
     path, data = folder / "archive.ragastudio", options.data
     if not path.exists():
@@ -128,31 +146,19 @@ def measure_in(folder, options):
     every = kept(folder / "queries.json", lambda: make_queries(data))
     undisturbed = kept(folder / "undisturbed.json", lambda: len(archive_data.undisturbed(data)))
     with Store(path, check_later=True) as project:
-        for name, queries in every.items():
-            if options.only.lower() not in name.lower():
-                continue
-            kind, began_cpu_s = SVARAS if "Carnatic" in name else SHAPES, time.process_time()
-            state = update_index(path, list(project_members(project).values()), kinds=[kind])
-            print(f"Indexing {kind.name}: {time.process_time() - began_cpu_s:.0f} processor s, {state.size_mb:.0f} MB")
-            # The full scan listens again to each recording that lacks one of a query's svaras, which takes hours.
+        for name, queries in ((name, own) for name, own in every.items() if options.only.lower() in name.lower()):
+            kind = SVARAS if "Carnatic" in name else SHAPES
             among = undisturbed + options.listened_hours * 2 if kind is SVARAS else None
-            scanned = kept(
-                folder / f"{name}.json", partial(searched, project, queries, full_scan=True, recordings=among)
-            )
+            index(project, kind, among, undisturbed)
             _, peak_mb = run_measured([sys.executable, "-m", "benchmarks.archive", "--keep", folder, "--child", name])
             runs = json.loads((folder / "runs.json").read_text())
             walls_s, cpus_s = ([run[key] for run in runs] for key in ("wall_s", "cpu_s"))
-            print(
-                f"{len(runs)} queries {name}: median {np.median(walls_s):.2f} s, worst {max(walls_s):.2f} s,", end=" "
-            )
-            print(f"median processor time {np.median(cpus_s):.2f} s, peak {peak_mb:.0f} MB")
-            if among:
-                runs = [timed(project, query, recordings=among) for query in queries]
-            print(
-                f"  Of the full scan's first {TOP}:",
-                recall(queries, scanned, [run["hits"] for run in runs], undisturbed),
-                flush=True,
-            )
+            print(f"{len(runs)} queries {name}: median {np.median(walls_s):.2f} s, worst {max(walls_s):.2f} s")
+            print(f"  Median processor time {np.median(cpus_s):.2f} s, peak {peak_mb:.0f} MB", flush=True)
+            scan = partial(searched, project, queries, full_scan=True, recordings=among)
+            runs = [timed(project, query, recordings=among) for query in queries] if among else runs
+            shares = recall(queries, kept(folder / f"{name}.json", scan), [run["hits"] for run in runs], undisturbed)
+            print(f"  Of the full scan's first {TOP}: {shares}", flush=True)
             if options.peer:
                 whole_s = timed(project, queries[0], full_scan=True, recordings=among)["wall_s"]
                 print(f"  One full scan of {among or 'all'} recordings: {whole_s:.0f} s", flush=True)
@@ -170,7 +176,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=Path(__file__).resolve().parents[2] / "shared" / "data")
     parser.add_argument("--hours", type=int, default=1000)
-    parser.add_argument("--listened-hours", type=int, default=50, help="those in which Carnatic sargam is scanned for")
+    parser.add_argument("--listened-hours", type=int, default=25, help="of copies, for Carnatic sargam")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keeps the archive, its index and the full scans")
     parser.add_argument("--only", default="", metavar="WORD", help="example, Hindustani or Carnatic")
     parser.add_argument("--no-peer", dest="peer", action="store_false", help="does not time a full scan")

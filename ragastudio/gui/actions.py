@@ -18,7 +18,7 @@ _CLEAR_OF_POINTER = 8
 
 
 @dataclass
-class Entry:
+class MenuEntry:
     action: QAction
     menu: str
     group: int
@@ -59,7 +59,7 @@ class Actions(QObject):
 
     def __init__(self, window: QMainWindow) -> None:
         super().__init__(window)
-        self.entries: dict[str, Entry] = {}
+        self.entries: dict[str, MenuEntry] = {}
         self._claimed: set[str] = set()
         self._window, self._closed = window, False
         self._menus = {title.replace("&", ""): window.menuBar().addMenu(title) for title in MENUS}
@@ -100,7 +100,7 @@ class Actions(QObject):
             action.setCheckable(True)
             action.setChecked(checked)
             action.triggered.connect(self.guarded(lambda: run(action.isChecked()), takes=0))
-        entry = self.entries[name] = Entry(action, menu, group, enabled, context, on_release, action.shortcuts())
+        entry = self.entries[name] = MenuEntry(action, menu, group, enabled, context, on_release, action.shortcuts())
         entry.set_keys(entry.usual_keys)
         self._window.addAction(action)
         return action
@@ -234,7 +234,7 @@ class Actions(QObject):
             submenus.get(inner, menu).addAction(entry.action)
         return menu
 
-    def in_menu_order(self) -> list[Entry]:
+    def in_menu_order(self) -> list[MenuEntry]:
         order = [title.replace("&", "") for title in MENUS]
         return sorted(self.entries.values(), key=lambda entry: (order.index(entry.menu.split("/")[0]), entry.group))
 

@@ -31,6 +31,16 @@ class Hit(NamedTuple):
         return self.mark.distance or 0.0
 
 
+class Indexed(NamedTuple):
+    """The recordings that an index has searched for a phrase, each with its hits, whose edges are still rough.
+
+    It has found enough hits within `farthest` to fill the list.
+    """
+
+    hits: Mapping[int, Sequence[Mark]] = {}
+    farthest: float = np.inf
+
+
 @dataclass(frozen=True)
 class Found:
     """Each phrase's hits, closest first, and a line for each recording that could not be searched."""
@@ -46,30 +56,30 @@ def search_recordings(
     *,
     unwanted: Sequence[Example] = (),
     top: int = 20,
-    leads: Mapping[str, Mapping[int, Sequence[Mark]]] | None = None,
+    indexed: Mapping[str, Indexed] | None = None,
     on_found: Callable[[Found], None] | None = None,
     progress: Progress = silent,
 ) -> Found:
     """The `top` hits of each phrase in `count` recordings. `on_found` is given the best so far whenever they change.
 
     `load(index, progress)` gives a recording's melody, and marks on which no hit of their label may lie. It runs on
-    other threads; the two callbacks run on the caller's. Where `leads` has a recording under a phrase's label, an
-    index has searched it, and gives its hits with rough edges.
+    other threads; the two callbacks run on the caller's. What is `indexed` for a label is not scanned for it.
     """
     if not examples:
         raise RagaStudioError("There is nothing to search for: give at least one mark or some sargam.")
     phrases, depth = by_label(examples), max(top, BACKGROUND_RANK)
     best: dict[str, list[Hit]] = {label: [] for label in phrases}
     faults: list[str] = []
-    led = {label: (leads or {}).get(label, {}) for label in phrases}
-    to_load = [index for index in range(count) if any(own.get(index, True) for own in led.values())]
+    led = {label: (indexed or {}).get(label, Indexed()) for label in phrases}
+    to_load = [index for index in range(count) if any(own.hits.get(index, True) for own in led.values())]
     shares, stopped = np.ones(count), Event()
     shares[to_load] = 0
 
     def makes_the_list(mark: Mark) -> bool:
         """Other hits are not worth refining. Ties pass, so that the order of the recordings does not matter."""
         hits = best[mark.label]
-        return len(hits) < depth or (mark.distance or 0) <= hits[-1].distance
+        farthest = min(led[mark.label].farthest, hits[-1].distance if len(hits) >= depth else np.inf)
+        return (mark.distance or 0) <= farthest
 
     def search_one(index: int) -> list[Hit]:
         def report(share: float) -> None:
@@ -79,7 +89,7 @@ def search_recordings(
 
         melody, known = load(index, part(report, 0, 0.5))
         marks: list[Mark] = []
-        if unsearched := [example for example in examples if index not in led[example.label]]:
+        if unsearched := [example for example in examples if index not in led[example.label].hits]:
             marks += find(
                 melody, unsearched, unwanted=unwanted, known=known, top=depth, keep=makes_the_list,
                 progress=part(report, 0.5, 1),
@@ -87,7 +97,9 @@ def search_recordings(
         for label, own in led.items():
             taken = [mark for mark in known if mark.label == label]
             rough = [
-                hit for hit in clear_of(own.get(index, ()), taken) if makes_the_list(hit) and not fault_of(melody, hit)
+                hit
+                for hit in clear_of(own.hits.get(index, ()), taken)
+                if makes_the_list(hit) and not fault_of(melody, hit)
             ]
             marks += settled(melody, rough, taken, silent) if rough and not are_spelt(phrases[label]) else rough
         return [Hit(index, mark, example_at(melody, mark)) for mark in marks]

@@ -179,7 +179,7 @@ def settled(melody: Melody, hits: list[Mark], known: list[Mark], progress: Progr
 def clear_of(hits: Sequence[Mark], marks: Sequence[Mark]) -> list[Mark]:
     """The hits that lie on none of the marks."""
     spans, others = (np.array([mark.span for mark in each]).reshape(-1, 2) for each in (hits, marks))
-    return [hit for hit, crowds in zip(hits, _crowding(spans, others).any(axis=1), strict=True) if not crowds]
+    return [hit for hit, crowded in zip(hits, _crowding(spans, others), strict=True) if not crowded.any()]
 
 
 def _crowding(spans: np.ndarray, others: np.ndarray, most_shared: float = MOST_SHARED) -> np.ndarray:

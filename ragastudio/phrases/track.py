@@ -104,7 +104,7 @@ class Track:
         return self._clocks[PACES.index(pace)]
 
     def set_clock(self, pace: Pace, pauses: np.ndarray, frames: np.ndarray, phases: np.ndarray, period: float) -> None:
-        """Makes a clock gain in the silence at each of `pauses`, so that at the next of `frames` it shows that phase."""
+        """Makes a clock gain in the silence at each of `pauses`, to show that phase at the next of `frames`."""
         clock = self.clock(pace)
         gains = np.diff(phases - clock[frames], prepend=0) % period
         clock += np.repeat(np.r_[0, np.cumsum(gains)], np.diff(np.r_[0, pauses + 1, len(clock)]))

@@ -1,11 +1,12 @@
 """Searches a collection through its index. Whatever the index lacks is scanned, so no recording is missed."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from ragastudio.model import Mark, Melody
-from ragastudio.phrases.collection import Found, search_recordings
+from ragastudio.phrases.collection import Found, Indexed, search_recordings
 from ragastudio.phrases.confidence import BACKGROUND_RANK
 from ragastudio.phrases.example import Example, by_label
 from ragastudio.phrases.index.kinds import SHAPES, IndexKind, kind_for
@@ -15,6 +16,10 @@ from ragastudio.project.index_file import IndexFile, UnusableIndexError, delete_
 from ragastudio.work.indexing import Member
 
 _TRIES = 3
+# Ranking a recording's candidates takes as long as scanning this much pitch.
+_RANKING_S = 900
+# A scan may put a hit a little further off than the index did.
+_LEEWAY = 1.05
 
 
 def search_members(
@@ -37,7 +42,7 @@ def search_members(
     """
     known, refused = known or {}, by_label(unwanted)
     depth = max(top, BACKGROUND_RANK) + spare
-    leads: dict[str, dict[int, list[Mark]]] = {}
+    leads: dict[str, Indexed] = {}
     with IndexFile(collection) as index:
         indexed = not full_scan and index.path.exists()
         for (label, own), step in in_turn(
@@ -51,7 +56,7 @@ def search_members(
         return melody, [*known.get(place, ()), *known_in(melody)]
 
     return search_recordings(
-        len(members), load, examples, unwanted=unwanted, top=top, leads=leads, on_found=on_found,
+        len(members), load, examples, unwanted=unwanted, top=top, indexed=leads, on_found=on_found,
         progress=part(progress, 0.6 * indexed, 1),
     )  # fmt: skip
 
@@ -74,23 +79,23 @@ def _searched(
     known: Mapping[int, Sequence[Mark]],
     depth: int,
     progress: Progress,
-) -> dict[int, list[Mark]]:
-    """The recordings that need no scan, each with its hits."""
+) -> Indexed:
     kind = kind_for(examples)
     wanted = {place: (member.key, member.stamp_for(kind)) for place, member in enumerate(members)}
     # A failure drops the entry at fault, which the next try goes without.
     for _ in range(_TRIES):
         with suppress(UnusableIndexError):
             shelf = index.shelf(kind.name, wanted)
-            if sum(map(shelf.duration_s, shelf.recordings)) <= kind.scanned_s:
-                return {}
+            if sum(_scan_cost_s(shelf, each) for each in shelf.recordings) <= kind.scanned_s:
+                return Indexed()
             options = {"unwanted": unwanted} if kind.name == SHAPES.name else {}
             leads = kind.module.closest(shelf, examples, known, depth, progress, **options)
-            return _apart_from_the_best(shelf, kind, leads, examples)
+            farthest = _LEEWAY * (leads[-1].mark.distance or 0) if len(leads) == depth else math.inf
+            return Indexed(_apart_from_the_best(shelf, kind, leads, examples), farthest)
     index.close()
     with suppress(UnusableIndexError):
         delete_index(collection)
-    return {}
+    return Indexed()
 
 
 def _apart_from_the_best(
@@ -103,7 +108,11 @@ def _apart_from_the_best(
     sources, left_s = {example.source for example in examples}, kind.scanned_s
     origins = [recording for recording in hits if shelf.source(recording) in sources]
     for recording in dict.fromkeys([*origins, *(lead.recording for lead in leads)]):
-        if shelf.duration_s(recording) <= left_s:
-            left_s -= shelf.duration_s(recording)
+        if (cost_s := _scan_cost_s(shelf, recording)) <= left_s:
+            left_s -= cost_s
             del hits[recording]
     return hits
+
+
+def _scan_cost_s(shelf: Shelf, recording: int) -> float:
+    return shelf.duration_s(recording) + _RANKING_S

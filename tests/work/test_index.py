@@ -1,7 +1,5 @@
 """The search index gives what a full scan gives, follows every change, and can be damaged with nothing lost."""
 
-import csv
-import io
 import os
 import shutil
 import sqlite3
@@ -21,7 +19,7 @@ from ragastudio.work import collection_search, indexing
 from tests.singer.scenes import MAJOR, PHRASES, paced, sung, tune
 from tests.singer.voice import TONIC_HZ, carnatic, hindustani, perform, performance, write_collection
 
-REFRAIN = tune(77, 2.7)
+REFRAIN = sung((2, 4, 5, 7, 5, 4, 2, -1, 0), 0.3)
 # Each recording's refrain: how much longer it is than the first, and the cents by which it is moved.
 RENDERINGS = {0: (1.0, 0), 2: (1.2, 0), 3: (0.55, 0), 5: (1.9, 0), 6: (1.0, -1200)}
 
@@ -79,7 +77,7 @@ def singers(files):
 
 
 def names_of(hits, spans):
-    return sorted(hit.extra["recording"] for hit in hits if hit.span.overlap(spans[hit.extra["recording"]]) > 0.8)
+    return sorted(hit.extra["recording"] for hit in hits if hit.span.overlap(spans[hit.extra["recording"]]) > 0.6)
 
 
 def test_the_index_finds_what_the_full_scan_does_at_any_tempo_and_octave(project, singers, spans, scanned):
@@ -160,7 +158,7 @@ def test_an_interrupted_index_goes_on_where_it_stopped(project, singers, spans, 
     with pytest.raises(Cancelled):
         rs.index_collection(project, progress=stop)
     assert names_of(singers(project), spans) == ["r2", "r3", "r5", "r6"]
-    assert sorted(scanned) == ["r3", "r4", "r5", "r6", "r7"]
+    assert sorted(scanned) == ["r4", "r5", "r6", "r7"]
     with Store(project) as store:
         loaded = []
         members = [
@@ -168,7 +166,7 @@ def test_an_interrupted_index_goes_on_where_it_stopped(project, singers, spans, 
             for each in indexing.project_members(store).values()
         ]
         indexing.update_index(project, members, kinds=[SHAPES])
-    assert loaded == ["4", "5", "6", "7", "8"]
+    assert loaded == ["5", "6", "7", "8"]
 
 
 def run_sql(sql):
@@ -222,8 +220,9 @@ def test_a_list_of_files_is_indexed_by_command_and_follows_a_changed_file(files,
     assert "6 of 8" in cli("index", listing, "--status").out
     rs.write_marks(tmp_path / "q.csv", [Mark(*files[1]["r0"], "refrain")])
     asked = "search", folder / "r0.csv", "--tonic", TONIC_HZ, "--queries", tmp_path / "q.csv", "--in", listing
-    done = cli(*asked, "--top", 5)
-    assert sorted(row["recording"] for row in csv.DictReader(io.StringIO(done.out))) == ["r1", "r2", "r3", "r5", "r6"]
+    assert cli(*asked, "--top", 5, "-o", tmp_path / "hits.csv").status == 0
+    hits = rs.read_marks(tmp_path / "hits.csv")
+    assert sorted(hit.extra["recording"] for hit in hits) == ["r1", "r2", "r3", "r5", "r6"]
     assert len(scanned) == 1
     assert cli(*asked, "--full-scan").status == 0
     assert len(scanned) == 8

@@ -62,7 +62,7 @@ class Guesser:
         own = self._own
 
         def aligned(name: str, **settings: float) -> np.ndarray:
-            return outline.aligned(*(_CLASSES.take(getattr(each, name)) for each in (own, others)), **settings)
+            return outline.aligned(_CLASSES.take(getattr(own, name)), _CLASSES.take(getattr(others, name)), **settings)
 
         sides = np.array(
             [aligned(name, cap=300, gap=90, penalty=30, band=0.12, open_from=0.88) for name in ("before", "after")]

@@ -22,6 +22,7 @@ _MOST_AN_HOUR, _LEAST_AN_HOUR = 600, 100
 _BATCH_S, _PAUSE_SAMPLES = 25 * 3600, 64
 # The pitch that is ranked grows with the phrase, so a longer one than this gets fewer places. It has fewer rivals too.
 _USUAL_S = 3.0
+_SAME_LENGTH_DOUBLINGS = 0.8
 _PLACES_FOR_A_HIT, _BATCH_FRAMES = 5, 60_000
 
 
@@ -84,7 +85,10 @@ def _likeliest(shelf: Shelf, examples: Sequence[Example], count: int, progress: 
             guesses = guesser.guesses(sketch, places)
             # Good places cluster, so a batch may give many times its share.
             most = min(count, max(100, round(10 * count * hours * 3600 / total_s)))
-            kept = apart(places.starts, places.stops, np.argsort(guesses), most, search.SAME_READING)
+            # Places of quite different lengths are not readings of one another, so they are moved apart.
+            doublings = np.log2((places.stops - places.starts) * STEP_FRAMES / len(example.cents))
+            away = np.round(doublings / _SAME_LENGTH_DOUBLINGS).astype(int) * len(sketch)
+            kept = apart(places.starts + away, places.stops + away, np.argsort(guesses), most, search.SAME_READING)
             rows = in_recordings(places.starts[kept], places.stops[kept], recordings, firsts)
             found.append(np.column_stack([rows, guesses[kept]]))
         return found

@@ -95,8 +95,8 @@ class Sketch:
         )
         levels = self._halved[halvings]
         totals = match_totals(levels_of(pitch, silent > 0.5), levels)
-        # Inverted, the least is the greatest.
-        ends = np.flatnonzero((~totals == greatest(~totals, rows // 2 | 1)) & (levels != SILENT))
+        closeness = ~totals
+        ends = np.flatnonzero((closeness == greatest(closeness, rows // 2 | 1)) & (levels != SILENT))
         if len(ends) > count:
             ends = ends[np.argpartition(totals[ends], count)[:count]]
             ends.sort()
