@@ -85,13 +85,13 @@ class MotifIndex:
         if len(phrase) < _LEAST_STEPS:
             return
         limit = min(link_cents, _SHARE_OF_SPREAD * float(np.abs(phrase - np.median(phrase)).mean()))
-        close = []
+        close: list[tuple[float, int, int, np.ndarray]] = []
         for stretch in _STRETCHES:
             query = resampled(phrase, round(stretch * len(phrase))).astype(np.float32)
             numbers, stretches = self._places_for(query, own)
             costs, stops = best_matches(query, self._cents, stretches)
             found = (each[costs <= limit].tolist() for each in (costs, numbers, stops - self._edges[numbers]))
-            close += [(*match, query) for match in zip(*found, strict=True)]
+            close += [(cents, number, stop, query) for cents, number, stop in zip(*found, strict=True)]
         best = {match[1]: match for match in sorted(close, key=lambda match: -match[0])}
         for cents, number, stop, query in map(best.__getitem__, sorted(best)):
             outline = self._outlines[number]

@@ -38,7 +38,7 @@ def lucky_phrases(
     """
     decoy = scrambled(outline.cents)
     telling = _too_long_for_chance(outline, echoes, decoy, part(progress, 0, 0.6))
-    proven = np.array([(echoes.repeating(*phrase, telling)[1] < _REPEAT_CENTS).any() for phrase in phrases])
+    proven = np.array([(echoes.repeating(start, stop, telling)[1] < _REPEAT_CENTS).any() for start, stop in phrases])
     # Backwards, the melody keeps longer gestures than the scraps do, and the scraps keep their direction.
     decoys = np.concatenate([decoy, outline.cents[::-1]])
     for group in tracked(groups, part(progress, 0.6, 1)):
