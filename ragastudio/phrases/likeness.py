@@ -122,9 +122,8 @@ def cues(query: Features, others: Features, names: Sequence[str]) -> dict[str, n
         own = getattr(query, form)
         length = own.shape[1]
         limits = round(band * length), round(open_from * (length - 1))
-        costs = batch_costs(
-            own, getattr(others, form), *np.array([slope, cap, penalty, GAP_CENTS], np.float32), *limits
-        )
+        weights = np.float32(slope), np.float32(cap), np.float32(penalty), np.float32(GAP_CENTS)
+        costs = batch_costs(own, getattr(others, form), *weights, *limits)
         return np.log(costs + FLOOR_CENTS)
 
     def side(form: str) -> np.ndarray:
