@@ -105,7 +105,9 @@ def aligned(
     own, length = np.where(query == SILENCE, -query, query), len(query)
     curves = (np.array([pitch, np.zeros_like(pitch)]) for pitch in (own, others))
     limits = round(band * length), round(open_from * (length - 1))
-    return batch_costs(*curves, *np.array([0, cap, penalty, gap], np.float32), *limits) + FLOOR_CENTS
+    own, theirs = curves
+    weights = np.float32(0), np.float32(cap), np.float32(penalty), np.float32(gap)
+    return batch_costs(own, theirs, *weights, *limits) + FLOOR_CENTS
 
 
 def _histograms(classes: np.ndarray, slots: int) -> np.ndarray:
