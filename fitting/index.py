@@ -19,6 +19,7 @@ from ragastudio.phrases.example import example_at, fault_of
 from ragastudio.phrases.index import shapes
 from ragastudio.phrases.index.excerpts import ranked_places
 from ragastudio.phrases.index.guess import Guesser, kind_of
+from ragastudio.phrases.index.shelf import HeldShelf
 from ragastudio.phrases.index.sketch import STEP_FRAMES, Places
 from ragastudio.phrases.written import example_from_sargam
 from ragastudio.theory.svara import Tradition
@@ -35,26 +36,6 @@ class Trial(NamedTuple):
     kinds: dict[str, float]
     cues: dict[str, np.ndarray]
     logs: np.ndarray
-
-
-class HeldShelf:
-    """Entries that are kept in memory."""
-
-    def __init__(self, melodies):
-        self._melodies, self._entries = melodies, [shapes.entry_of(melody) for melody in melodies]
-        self.recordings = range(len(melodies))
-
-    def duration_s(self, recording):
-        return self._melodies[recording].duration_s
-
-    def source(self, recording):
-        return 1
-
-    def summary(self, recording):
-        return self._entries[recording].summary
-
-    def detail(self, recording, start, stop):
-        return self._entries[recording].detail[start:stop]
 
 
 def read(data):
@@ -77,7 +58,7 @@ def queries(recording):
 
 def trials(sources):
     items = [each for each in sources if hasattr(each, "hz")]
-    shelf = HeldShelf([Melody(Contour(item.hz), item.tonic_hz) for item in items])
+    shelf = HeldShelf(dict(enumerate(Melody(Contour(item.hz), item.tonic_hz) for item in items)), shapes.entry_of)
     found = []
     for recording in (each for each in sources if hasattr(each, "marks")):
         others = [place for place, item in enumerate(items) if item.folder != recording.folder]

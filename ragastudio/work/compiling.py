@@ -75,6 +75,17 @@ def _do_the_rest(melody: Melody, marks: Sequence[Mark]) -> None:
     classify(train([(melody, marks)]), melody, marks[:1])
     transcribe(melody)
     discover(melody)
+    _search_indexes(melody, marks)
+
+
+def _search_indexes(melody: Melody, marks: Sequence[Mark]) -> None:
+    from ragastudio.phrases.example import example_at
+    from ragastudio.phrases.index import shapes, svaras
+    from ragastudio.phrases.index.shelf import HeldShelf
+
+    example = example_at(melody, marks[0])
+    shapes.closest(HeldShelf({0: melody}, shapes.entry_of), [example], {}, 1)
+    svaras.closest(HeldShelf({0: melody}, svaras.entry_of), [replace(example, semitones=(0, 2, 4))], {}, 1)
 
 
 def _sources() -> list[str]:

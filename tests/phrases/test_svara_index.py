@@ -3,6 +3,7 @@ import pytest
 
 from ragastudio.errors import Cancelled
 from ragastudio.model import Piece
+from ragastudio.phrases.index.shelf import HeldShelf
 from ragastudio.phrases.index.svaras import closest, entry_of
 from ragastudio.phrases.search import find
 from ragastudio.phrases.written import example_from_sargam
@@ -14,17 +15,14 @@ PHRASE = (0, 2, 4, 7, 4, 9)
 TYPED = [example_from_sargam("S R G P G D", MOHANAM)]
 
 
-class Shelf:
+class Shelf(HeldShelf):
     def __init__(self, melodies):
-        self.entries = {place: entry_of(melody) for place, melody in melodies.items()}
-        self.recordings, self.bytes_read = list(melodies), 0
-
-    def summary(self, recording):
-        return self.entries[recording].summary
+        super().__init__(melodies, entry_of)
+        self.bytes_read = 0
 
     def detail(self, recording, start, stop):
         self.bytes_read += stop - start
-        return self.entries[recording].detail[start:stop]
+        return super().detail(recording, start, stop)
 
 
 def sung(semitones, seed=0):

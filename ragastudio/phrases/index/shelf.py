@@ -1,9 +1,9 @@
 """What an index keeps of each recording, and how a search reads it back."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
-from ragastudio.model import Mark
+from ragastudio.model import Mark, Melody
 
 
 class Entry(NamedTuple):
@@ -29,6 +29,26 @@ class Shelf(Protocol):
 
     def detail(self, recording: int, start: int, stop: int) -> bytes:
         """As slicing the entry's `detail` would give."""
+
+
+class HeldShelf:
+    """A shelf in memory."""
+
+    def __init__(self, melodies: Mapping[int, Melody], entry_of: Callable[[Melody], Entry]) -> None:
+        self._melodies, self.recordings = melodies, list(melodies)
+        self.entries = {place: entry_of(melody) for place, melody in melodies.items()}
+
+    def duration_s(self, recording: int) -> float:
+        return self._melodies[recording].duration_s
+
+    def source(self, recording: int) -> int:
+        return self._melodies[recording].source
+
+    def summary(self, recording: int) -> bytes:
+        return self.entries[recording].summary
+
+    def detail(self, recording: int, start: int, stop: int) -> bytes:
+        return self.entries[recording].detail[start:stop]
 
 
 class Lead(NamedTuple):
