@@ -16,6 +16,7 @@ from ragastudio.files import data_folder
 from ragastudio.gui.application import Application
 from ragastudio.gui.faults import FaultReporter
 from ragastudio.gui.features.files.opening import Opening
+from ragastudio.gui.features.files.safekeeping import Safekeeping
 from ragastudio.gui.first_use import FirstUse
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.progress import Progress
@@ -37,7 +38,9 @@ def run_window(paths: Sequence[Path] = (), *, demo: bool = False) -> int:
     if demo:
         studio.actions.trigger("demo")
     FaultReporter(studio).install()
-    return application.exec()
+    status = application.exec()
+    studio.feature(Safekeeping).back_up_after_closing()
+    return status
 
 
 def start_studio(paths: Sequence[Path]) -> Studio:

@@ -236,7 +236,7 @@ class Studio(QObject):
 
     def _close(self) -> None:
         self.window.closing.disconnect(self._close)
-        if self.jobs.holding:  # It has the project locked, which the last backup would wait for.
+        if self.jobs.holding:  # It has the project locked, which the last writes would wait for.
             self.jobs.cancel_and_join()
         self.closing.emit()
         self.actions.close()
@@ -244,6 +244,7 @@ class Studio(QObject):
             if window.isWindow():
                 window.close()
         self.playback.close()
+        self.window.hide()  # Some jobs take a while to stop.
         self.jobs.close()
         self.preferences.save()
         self.session.project.close()

@@ -4,8 +4,9 @@ import hashlib
 import shutil
 import sqlite3
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from datetime import UTC, datetime
+from itertools import accumulate, chain, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +16,8 @@ from ragastudio.project import database
 from ragastudio.project.store import Store
 
 KEPT_LATEST, KEPT_DAYS = 10, 30
+KEPT_AT_LEAST, KEPT_BYTES = 3, 2_000_000_000
+_ABANDONED_AFTER_S = 3600
 _STAMP = "%Y%m%d-%H%M%S-%f"
 _STEPS_BETWEEN_LOOKS = 100  # Of SQLite's: about ten rows.
 
@@ -40,15 +43,28 @@ def back_up(project_path: Path, give_way: Callable[[], bool] = lambda: False) ->
         return
     folder = _folder(project_path)
     folder.mkdir(parents=True, exist_ok=True)
+    _clear_out(project_path)
+    if shutil.disk_usage(folder).free < 2 * (needed := _bytes_of_work(project_path)):
+        raise RagaStudioError(f"{folder}: too little of the disk is free for a backup of {needed / 1e6:,.1f} MB.")
     _copy_work(project_path, folder / f"{now.strftime(_STAMP)}{database.SUFFIX}", give_way)
-    for backup in expired(list_backups(project_path)):
-        backup.path.unlink(missing_ok=True)
+    _clear_out(project_path)
+
+
+def back_up_unless_written(project_path: Path) -> None:
+    """For a project that this process has closed. It raises `Cancelled` rather than keep another's edit waiting."""
+    back_up(project_path, give_way=project_path.with_name(f"{project_path.name}-journal").exists)
 
 
 def expired(backups: list[Backup]) -> list[Backup]:
-    """All but the latest few and the last of each recent day of work. `backups` are newest first."""
+    """All but the latest few and the last of each recent day of work. `backups` are newest first.
+
+    Large ones are kept from those two series in turn, for as long as they fit in `KEPT_BYTES`.
+    """
     last_of_day = {backup.made.date(): backup for backup in reversed(backups)}
-    kept = {*backups[:KEPT_LATEST], *list(last_of_day.values())[-KEPT_DAYS:]}
+    days = list(last_of_day.values())[::-1][:KEPT_DAYS]
+    wanted = [backup for backup in dict.fromkeys(chain(*zip_longest(days, backups[:KEPT_LATEST]))) if backup]
+    fitting = sum(total <= KEPT_BYTES for total in accumulate(map(_size, wanted)))
+    kept = wanted[: max(fitting, KEPT_AT_LEAST)]
     return [backup for backup in backups if backup not in kept]
 
 
@@ -70,6 +86,31 @@ def copy_project(project: Store, target: Path) -> None:
         raise RagaStudioError(f"{target}: this file already exists. A project never replaces another file.")
     with replacing(target) as temporary, database.explaining_faults(target):
         project.copy_into(temporary)
+
+
+def _clear_out(project_path: Path) -> None:
+    """Also deletes the half-written copies of a process that was killed."""
+    for backup in expired(list_backups(project_path)):
+        backup.path.unlink(missing_ok=True)
+    for path in _folder(project_path).glob(".*.part*"):
+        with suppress(OSError):
+            if path.stat().st_mtime < datetime.now(UTC).timestamp() - _ABANDONED_AFTER_S:
+                path.unlink()
+
+
+def _size(backup: Backup) -> int:
+    try:
+        return backup.path.stat().st_size
+    except FileNotFoundError:  # Another window has cleared it out.
+        return 0
+
+
+def _bytes_of_work(project_path: Path) -> int:
+    size = project_path.stat().st_size
+    if database.is_older(project_path):
+        return size
+    with database.explaining_faults(project_path), closing(database.connect(project_path, checked=False)) as source:
+        return size - int(source.execute("SELECT total(length(blob)) FROM results").fetchone()[0])
 
 
 def _copy_work(source: Path, target: Path, give_way: Callable[[], bool]) -> None:

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QPlainTextEdit
 
 from docs import reference
 from ragastudio.errors import RagaStudioError
+from ragastudio.gui import launch
 from ragastudio.gui.faults import FaultReporter
 from ragastudio.model import Mark, Span
 from ragastudio.project import backups
@@ -155,6 +156,19 @@ def test_a_damaged_project_offers_its_backup(singing, tmp_path):
     singing.answer()
     singing.settle()
     assert "restored" in singing.session.project.path.name and len(singing.session.marks) == 1
+
+
+def test_the_last_backup_is_made_once_the_window_has_gone(singing, monkeypatch):
+    singing.studio.features["marking"].mark(Span(2, 4))
+    singing.settle()
+    studio, recording_id, real, shown = singing.studio, singing.session.recording_id, backups.back_up, []
+    monkeypatch.setattr(backups, "back_up", lambda *a, **k: (shown.append(studio.window.isVisible()), real(*a, **k)))
+    monkeypatch.setattr(launch, "start_studio", lambda _: studio)
+    monkeypatch.setattr(FaultReporter, "install", lambda _: None)
+    monkeypatch.setattr(QApplication, "exec", lambda *_: studio.window.close())
+    launch.run_window()
+    with Store(backups.list_backups(studio.session.project.path)[0].path) as backup:
+        assert shown == [False] and backup.mark_count(recording_id) == 1
 
 
 def test_an_export_cannot_replace_the_recording(singing, concert, monkeypatch):

@@ -1,3 +1,5 @@
+import os
+import shutil
 import sqlite3
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
@@ -95,6 +97,41 @@ def test_rotation_keeps_the_latest_and_the_last_of_each_day():
     made = [backups.Backup(Path(str(hours)), latest - timedelta(hours=hours)) for hours in range(24 * 40)]
     kept = sorted({int(backup.path.name) for backup in set(made) - set(backups.expired(made))})
     assert kept == [*range(10), *range(24, 24 * 30, 24)]
+
+
+@pytest.mark.parametrize(("size", "hours_kept"), [(15, [0, 1, 24]), (4, [0, 1, 2, 24, 48])])
+def test_fewer_large_backups_are_kept_but_some_of_earlier_days(tmp_path, monkeypatch, size, hours_kept):
+    monkeypatch.setattr(backups, "KEPT_BYTES", 20)
+    latest = datetime(2026, 6, 1, 23, tzinfo=UTC)
+    made = [backups.Backup(tmp_path / str(hours), latest - timedelta(hours=hours)) for hours in range(100)]
+    for backup in made:
+        backup.path.write_bytes(bytes(size))
+    assert sorted(int(backup.path.name) for backup in set(made) - set(backups.expired(made))) == hours_kept
+
+
+def test_a_backup_leaves_room_on_the_disk_and_clears_out_abandoned_copies(project, recording_id, monkeypatch):
+    backups.back_up(project.path)
+    [first] = backups.list_backups(project.path)
+    abandoned, begun = (first.path.with_name(f".{name}.part.ragastudio") for name in "ab")
+    abandoned.touch(), begun.touch()
+    os.utime(abandoned, (0, 0))
+    with project.edit("Import") as edit:
+        edit.add_marks(recording_id, MANY)
+    usage = shutil.disk_usage(project.path)._replace(free=project.path.stat().st_size * 1.5)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
+    with pytest.raises(RagaStudioError, match="too little of the disk"):
+        backups.back_up(project.path)
+    assert set(first.path.parent.iterdir()) == {first.path, begun}
+
+
+def test_the_backup_after_closing_gives_way_to_another_writer(project, recording_id):
+    with project.edit("Import") as edit:
+        edit.add_marks(recording_id, MANY)
+    with closing(sqlite3.connect(project.path)) as other, pytest.raises(Cancelled):
+        other.execute("UPDATE recordings SET artist = 'Asha'")
+        backups.back_up_unless_written(project.path)
+    backups.back_up_unless_written(project.path)
+    assert len(backups.list_backups(project.path)) == 1
 
 
 def test_another_kind_of_file_is_not_called_a_damaged_project(cli, tmp_path):

@@ -43,7 +43,6 @@ class Safekeeping(WindowFeature):
         self._session.project_changed.connect(self._check)
         studio.ready.connect(self._check)
         self._session.edited.connect(self._wait_for_a_lull)
-        studio.closing.connect(self._close)
         self._copies_told: set[Path] = set()
         studio.timer(self, _COPIES_EVERY_MS, self.look_for_copies, repeats=True).start()
         self._session.project_changed.connect(studio.timer(self, _LOOK_EVERY_MS, self.look_for_copies).start)
@@ -99,10 +98,11 @@ class Safekeeping(WindowFeature):
         with suppress(RagaStudioError):
             self._session.project.notice_outside_changes()
 
-    def _close(self) -> None:
-        with suppress(RagaStudioError, OSError):
+    def back_up_after_closing(self) -> None:
+        """A large project takes many seconds. If this fails, the next opening makes the backup or says why not."""
+        with suppress(Cancelled, RagaStudioError, OSError):
             if self._session.project.checked:
-                backups.back_up(self._session.project.path)
+                backups.back_up_unless_written(self._session.project.path)
 
     def _save_elsewhere(self) -> None:
         source, recording = self._session.project.path, self._session.recording
