@@ -20,7 +20,7 @@ from ragastudio.project.store import Store
 from ragastudio.svaras.transcription import sargams_of
 from ragastudio.work.collection_search import by_place, search_members
 from ragastudio.work.indexing import Member, project_members
-from ragastudio.work.matches import Closeness, MatchCard, MatchList, SearchedRecording
+from ragastudio.work.matches import MOST_HITS, Closeness, MatchCard, MatchList, SearchedRecording
 from ragastudio.work.melodies import recording_melody
 from ragastudio.work.phrasebook import (
     Instance,
@@ -34,7 +34,7 @@ from ragastudio.work.phrasebook import (
 )
 from ragastudio.work.pieces import has_melody
 
-MOST_HITS, LEAST_HITS, LEAST_CHANCE = 100, 30, 0.02
+LEAST_HITS, LEAST_CHANCE = 30, 0.02
 MOST_EXAMPLES, MOST_UNWANTED = 6, 20
 MOST_OWN, MOST_DISTANT = 5, 15
 EARLY_EVERY_S = 0.7

@@ -5,23 +5,27 @@ from collections import defaultdict
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.formats.track_lists import pieces_file
 from ragastudio.model import Melody, Source, TierKind
-from ragastudio.phrases.index.kinds import KINDS, IndexKind
-from ragastudio.progress import Progress, in_turn, part, silent
+from ragastudio.phrases.index.kinds import KINDS, SHAPES, IndexKind
+from ragastudio.progress import Progress, part, silent
 from ragastudio.project.index_file import IndexFile, UnusableIndexError, delete_orphans
 from ragastudio.project.records import IMPORTED_PITCH
 from ragastudio.project.store import Store
 from ragastudio.shown import Shown
+from ragastudio.wording import counted
 from ragastudio.work import loading
 from ragastudio.work.melodies import CONTOUR, recording_melody
 
 # A smaller collection is indexed only when the user asks.
 LEAST_RECORDINGS = 8
+# Roughly how many times longer than an entry for search by example each takes, so that progress is even.
+_LISTENING_COST, _ANALYSING_COST = 10, 200
 # A project's rows that a recording's melody is made from, each led by the recording's id.
 _MELODY_ROWS = (
     "SELECT recordings.id, content_hash, pitch_settings, tonic_hz, raga, tradition, raga_svaras"
@@ -54,12 +58,24 @@ class Member(NamedTuple):
 
 @dataclass(frozen=True)
 class IndexState(Shown):
-    """Of so many `recordings`, those that are `indexed` for every kind of search, and a line for each that failed."""
+    """Of so many `recordings`, those that are `indexed` for every kind of search, and a line for each that failed.
+
+    Search `by_example` is ready first.
+    """
 
     recordings: int
     indexed: int
     size_mb: float
     faults: tuple[str, ...] = ()
+    by_example: int = 0
+
+    @property
+    def head_start(self) -> str:
+        """Blank unless search by example is ahead."""
+        if self.by_example <= self.indexed:
+            return ""
+        ready = f"{'all ' * (self.by_example == self.recordings)}{counted(self.by_example, 'recording')}"
+        return f"Search by example is ready in {ready}; typed sargam takes longer to index."
 
 
 def project_members(project: Store) -> dict[int, Member]:
@@ -92,9 +108,11 @@ def file_members(sources: Sequence[Source], remark: Callable[[str], None]) -> li
 
 def index_state(collection: Path, members: Sequence[Member], faults: Sequence[str] = ()) -> IndexState:
     with IndexFile(collection) as index:
-        stale = {member.key for kind in KINDS for member in _stale(index, kind, members)}
+        stale = {kind: {member.key for member in _stale(index, kind, members)} for kind in KINDS}
         size_mb = index.path.stat().st_size / 1e6 if index.path.exists() else 0.0
-    return IndexState(len(members), sum(member.key not in stale for member in members), size_mb, tuple(faults))
+    indexed = sum(all(member.key not in keys for keys in stale.values()) for member in members)
+    by_example = sum(member.key not in stale[SHAPES] for member in members)
+    return IndexState(len(members), indexed, size_mb, tuple(faults), by_example)
 
 
 def unindexed(collection: Path, members: Sequence[Member], kind: IndexKind) -> int:
@@ -125,14 +143,20 @@ def update_index(
         work = [(kind, member) for kind in kinds for member in _stale(index, kind, ready)]
         slow = {member.key: place for place, member in enumerate(ready, 1) if not member.analysed}
         work.sort(key=lambda each: slow.get(each[1].key, 0))
-        for (kind, member), step in in_turn(work, progress):
-            if (
-                member.key not in faults
-                and member.key not in passing_over
-                and (fault := _enter(index, kind, member, step))
-            ):
+        work = [(kind, member) for kind, member in work if member.key not in passing_over]
+        done = [0, *accumulate(_cost(*each) for each in work)]
+        for (kind, member), (start, end) in zip(work, pairwise(done), strict=True):
+            step = part(progress, start / done[-1], end / done[-1])
+            if member.key not in faults and (fault := _enter(index, kind, member, step)):
                 faults[member.key] = fault
+    progress(1)
     return index_state(collection, members, list(faults.values()))
+
+
+def _cost(kind: IndexKind, member: Member) -> int:
+    if kind != SHAPES:
+        return _LISTENING_COST
+    return 1 if member.analysed else _ANALYSING_COST
 
 
 def _enter(index: IndexFile, kind: IndexKind, member: Member, progress: Progress) -> str:

@@ -20,6 +20,7 @@ from ragastudio.work.phrasebook import Placed
 from ragastudio.work.verdicts import EARLIER_NAME
 
 KIND, FORMAT = "matches", "1"
+MOST_HITS = 100
 
 
 class Closeness(StrEnum):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ragastudio.model import Status
 from ragastudio.project.store import Store
 from ragastudio.wording import counted, listed
-from ragastudio.work.matches import Closeness, MatchCard
+from ragastudio.work.matches import MOST_HITS, Closeness, MatchCard
 from ragastudio.work.performances import Listed, by_artist, by_raga
 
 NO_RAGA, NO_ARTIST = "Raga not known", "Artist not known"
@@ -39,8 +39,9 @@ class Heading(NamedTuple):
     @property
     def tally(self) -> str:
         standing = _unrejected(self.cards)
-        counts = Counter(Closeness.CLOSE if _is_close(card) else card.closeness for card in standing)
-        return ", ".join(f"{counts[word]} {word}" for word in Closeness if counts[word]) or "rejected"
+        counts = Counter(map(_word_for, standing))
+        words = (Status.ACCEPTED, *Closeness)
+        return ", ".join(f"{counts[word]} {word}" for word in words if counts[word]) or "rejected"
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,8 @@ class Singers:
         close = [card for card in others if _is_close(card)]
         if not close:
             if similar := sum(card.closeness is Closeness.SIMILAR for card in others):
-                return f"Nobody else clearly sings this. Other recordings have {counted(similar, 'similar passage')}."
+                passages = "at least " * self._is_cut_short() + counted(similar, "similar passage")
+                return f"Nobody else clearly sings this. Other recordings have {passages}."
             return "Nobody else in this project sings this." + " Other recordings match only distantly." * bool(others)
         sung_in = {card.recording_id for card in close}
         recordings = counted(len(sung_in), "other recording")
@@ -104,6 +106,10 @@ class Singers:
             )
             for card in self.in_order(first)
         ]
+
+    def _is_cut_short(self) -> bool:
+        near = (card for card in self.credits if card.closeness is not Closeness.DISTANT)
+        return sum(card.recording_id != self.asked_in for card in near) >= MOST_HITS
 
     def _raga(self, card: MatchCard) -> str:
         return self.credits[card].raga or NO_RAGA
@@ -143,6 +149,12 @@ def _grouped(cards: Iterable[MatchCard], title_of: Callable[[MatchCard], str]) -
 
 def _unrejected(cards: Iterable[MatchCard]) -> list[MatchCard]:
     return [card for card in cards if card.verdict is not Status.REJECTED]
+
+
+def _word_for(card: MatchCard) -> Status | Closeness:
+    if card.verdict is Status.ACCEPTED:
+        return Status.ACCEPTED
+    return Closeness.CLOSE if _is_close(card) else card.closeness
 
 
 def _is_close(card: MatchCard) -> bool:

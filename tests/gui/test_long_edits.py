@@ -133,6 +133,9 @@ def test_the_list_of_recordings_follows_edits_and_its_filter(singing):
     for words, names in (("take 1", ["Take 1", "Take 10", "Take 11"]), ("someone", ["Alap"])):
         panel.filter.setText(words)
         assert panel.list.model().stringList() == names
+    panel.list.choose(ids[3])
+    panel.list.choose(ids[4])
+    assert not panel.list.selectedIndexes()
     session.project.undo()
     assert panel.list.model().stringList() == []
     panel.filter.clear()

@@ -6,7 +6,7 @@ import pytest
 from ragastudio.gui.features.files.search_index import indexer
 from ragastudio.gui.features.files.search_index.dialog import IndexDialog
 from ragastudio.model import Source
-from ragastudio.phrases.index.kinds import SHAPES
+from ragastudio.phrases.index.kinds import KINDS, SHAPES
 from ragastudio.project.index_file import index_path
 from ragastudio.work import indexing
 from ragastudio.work.adding import add_incoming, read_incoming
@@ -171,4 +171,19 @@ def test_the_dialog_updates_and_deletes_with_background_indexing_off(start, tmp_
     dialog.deleting.click()
     rest(user)
     assert dialog.state.text() == "0 of 3 recordings indexed" and not index_path(user.session.project.path).exists()
+    dialog.reject()
+
+
+def test_the_dialog_counts_the_first_pass_and_stops_it(start, held, tmp_path, monkeypatch):
+    monkeypatch.setattr(indexing, "KINDS", KINDS)
+    user = start()
+    held.ids.add(3)
+    add(user, tmp_path, 0, 1, 2)
+    user.wait(held.reached.is_set, 60)
+    dialog = IndexDialog(user.studio, user.indexer)
+    user.wait(dialog.stopping.isEnabled)
+    assert dialog.state.text().startswith("2 of 3 recordings indexed for search by example\n0 of them also")
+    dialog.stopping.click()
+    rest(user)
+    assert "off until" in dialog.doing.text() and not dialog.stopping.isEnabled() and dialog.updating.isEnabled()
     dialog.reject()

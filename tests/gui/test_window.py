@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QApplication, QFileDialog, QPlainTextEdit
 
 from docs import reference
@@ -227,3 +228,9 @@ def test_quitting_by_its_key_closes_every_window(singing):
     singing.activate()
     singing.press("Ctrl+Q")
     assert not [window for window in QApplication.topLevelWidgets() if window.isVisible()]
+
+
+def test_only_one_action_asks_who_else_sings(start_window):
+    user = start_window(("matches", "motifs"))
+    titles = [action.text().replace("&", "") for action in user.studio.window.findChildren(QAction)]
+    assert titles.count("Who else sings this?") == 1

@@ -151,7 +151,7 @@ def test_marks_and_names_leave_the_index_fresh_and_a_removed_recording_leaves_it
 
 def test_an_interrupted_index_goes_on_where_it_stopped(project, singers, spans, scanned):
     def stop(share):
-        if share > 0.2:
+        if share > 0.036:  # Half way through the first pass.
             raise Cancelled
 
     rs.delete_index(project)
@@ -254,3 +254,19 @@ def test_only_the_old_index_of_a_collection_that_has_gone_is_cleared_away(projec
     os.utime(path, (0, 0))
     delete_orphans()
     assert not path.exists()
+
+
+def test_the_quick_first_pass_is_counted_and_is_a_small_part_of_the_progress(project, cli):
+    rs.delete_index(project)
+    with Store(project) as store:
+        members = list(indexing.project_members(store).values())
+
+        def stop_at_a_quarter(share):
+            if share > 0.25:
+                raise Cancelled
+
+        with pytest.raises(Cancelled):
+            indexing.update_index(project, members, progress=stop_at_a_quarter)
+        state = indexing.index_state(project, members)
+    assert state.by_example == 8 and state.indexed < 4
+    assert "by example is ready in all 8 recordings" in cli("index", project, "--status").out

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ragastudio.model import Mark, Status
-from ragastudio.work.matches import MatchCard
+from ragastudio.work.matches import MOST_HITS, MatchCard
 from ragastudio.work.singers import DISTANT, NO_ARTIST, NO_RAGA, OWN_RECORDING, Credit, Grouping, Singers
 
 ASKED_IN = 1
@@ -57,6 +57,13 @@ def test_the_answer_claims_no_more_than_was_found(hit, answer):
 def test_recordings_with_only_similar_passages_are_counted_apart():
     found = singers((2, "", "", 0.9), (2, "", "", 0.2), (3, "", "", 0.2))
     assert found.answer() == "Sung in 1 other recording. Something similar is in 1 more."
+
+
+def test_a_full_list_is_not_given_as_a_count_and_what_is_accepted_is_not_called_close():
+    found = singers(*[(2, "", "", 0.2)] * MOST_HITS)
+    assert f"have at least {MOST_HITS} similar passages" in found.answer()
+    next(iter(found.credits)).verdict = Status.ACCEPTED
+    assert found.headings(Grouping.RAGA)[0].tally == f"1 accepted, {MOST_HITS - 1} similar"
 
 
 def test_a_verdict_outweighs_the_machine():

@@ -36,3 +36,5 @@ def command(
         raise RagaStudioError(f"{collection}: none of its recordings could be indexed.")
     where = f" ({state.size_mb:.1f} MB in {index_path(collection)})" * (state.size_mb > 0)
     typer.echo(f"{collection}: {state.indexed} of {state.recordings} recordings are indexed{where}.")
+    if state.head_start:
+        typer.echo(state.head_start)

@@ -39,8 +39,9 @@ class RecordingList(QListView):
             self._names.setStringList(names)
 
     def choose(self, recording_id: int) -> None:
-        for row in (row for row, recording in enumerate(self.recordings) if recording.id == recording_id):
-            self.setCurrentIndex(self._names.index(row))
+        """No row is chosen if the filter hides it."""
+        row = next((row for row, recording in enumerate(self.recordings) if recording.id == recording_id), -1)
+        self.setCurrentIndex(self._names.index(row))
 
     def viewportEvent(self, event: QEvent) -> bool:
         if not (isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip):

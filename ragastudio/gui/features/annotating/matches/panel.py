@@ -35,7 +35,8 @@ _SCOPES = {"recording": "This recording"} | _PROJECT_SCOPES
 _CONCERT_SCOPES = {"piece": "This piece", "recording": "This concert"} | _PROJECT_SCOPES
 _SCOPE_TIP = (
     "Where to search. In a large project, “Whole project” uses the search index.\n"
-    "A full scan reads every second instead: it is slower, and may find a few more."
+    "A full scan reads every second instead: it is slower, and may find a few more.\n"
+    "Asking who else sings a phrase always searches the whole project."
 )
 _CARD_MENU = ("go-to-match", "accept", "reject", "match-artist", "export-singers")
 _MARGINS = (6, 6, 6, 4)

@@ -33,7 +33,8 @@ class IndexDialog(Dialog):
         self.automatic.toggled.connect(indexer.set_automatic)
         button = studio.actions.push_button
         self.updating, self.deleting = button("Update", indexer.update), button("Delete", indexer.delete)
-        buttons = hbox(self.updating, self.deleting, Grow(), closing := button("Close", self.reject))
+        self.stopping = configured(button("Stop", indexer.stop), enabled=False)
+        buttons = hbox(self.updating, self.stopping, self.deleting, Grow(), closing := button("Close", self.reject))
         about = plain_label(_ABOUT, muted=True, wrap=True)
         vbox(self.state, self.doing, about, Grow(), self.automatic, buttons, on=self, spacing=10)
         self.setMinimumWidth(460)
@@ -61,13 +62,17 @@ class IndexDialog(Dialog):
     def _show(self, state: "IndexState", least: int) -> None:
         indexer, needed = self._indexer, state.recordings >= least
         size = f" · {state.size_mb:,.1f} MB" if state.size_mb else ""
-        self.state.setText(f"{state.indexed:,} of {counted(state.recordings, 'recording')} indexed{size}")
+        count = f"{state.by_example:,} of {counted(state.recordings, 'recording')} indexed"
+        if state.head_start:
+            count += f" for search by example\n{state.indexed:,} of them also for typed sargam"
+        self.state.setText(count + size)
         faults = list(indexer.faults.values())
         lines = [self._activity(state) if needed else f"A project of fewer than {least} recordings needs no index."]
         lines += [f"Not indexed: {fault}" for fault in faults[:_MOST_FAULTS]]
         lines += [f"…and {len(faults) - _MOST_FAULTS} more."] * (len(faults) > _MOST_FAULTS)
         self.doing.setText("\n".join(lines))
         self.updating.setEnabled(needed and not indexer.job and state.indexed < state.recordings)
+        self.stopping.setEnabled(indexer.job is not None or indexer.waiting)
         self.deleting.setEnabled(state.size_mb > 0)
         self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
         if indexer.job:

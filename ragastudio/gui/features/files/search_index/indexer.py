@@ -72,10 +72,14 @@ class Indexer(WindowFeature):
         self._check()
         self.changed.emit()
 
-    def delete(self) -> None:
-        path = self._session.project.path
+    def stop(self) -> None:
         self._set_stopped(True)
         self._halt()
+        self.changed.emit()
+
+    def delete(self) -> None:
+        path = self._session.project.path
+        self.stop()
 
         def work(progress: Progress) -> None:
             from ragastudio.project.index_file import delete_index

@@ -48,7 +48,7 @@ def install(studio: Studio) -> MotifPanel:
         ("remove", "Remove", "Del", editor.remove, 30),
         ("promote", "Add to the phrasebook…", "B", editor.promote, 30),
         ("export", "Export table, figure and clips…", "E", editor.export, 40),
-        ("kin", "Who else sings this?", "W", lambda: searching.find_kin(studio, panel.group), 40),
+        ("kin", "Motifs like it in other recordings", "W", lambda: searching.find_kin(studio, panel.group), 40),
     ):
         add(name, title, run, group, lambda: session.melody and panel.isVisible() and panel.chosen_groups)
         panel.add_command(f"motifs.{name}", key, group)
