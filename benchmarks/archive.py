@@ -76,14 +76,18 @@ def make_queries(data):
 
 
 def searched(project, queries, *, full_scan=False, recordings=None):
-    """For each query its hits, as rows of recording, start, end and confidence."""
+    """For each query its hits, as rows of recording, start, end, confidence and distance."""
     examples, known = [Example.from_json(record) for record, _, _ in queries], {}
     for example, (_, place, span) in zip(examples, queries, strict=True):
         known.setdefault(place, []).extend([Mark(*span, example.label)] if span else [])
     members = list(project_members(project).values())[:recordings]
     hits = search_members(project.path, members, examples, known=known, top=TOP, full_scan=full_scan).hits
     return [
-        [[hit.recording, *hit.mark.span, hit.mark.confidence] for hit in hits if hit.mark.label == example.label]
+        [
+            [hit.recording, *hit.mark.span, hit.mark.confidence, hit.distance]
+            for hit in hits
+            if hit.mark.label == example.label
+        ]
         for example in examples
     ]
 
@@ -104,7 +108,7 @@ def recall(queries, scanned, indexed, undisturbed):
             chance,
         )
         for (_, origin, _), theirs, ours in zip(queries, scanned, indexed, strict=True)
-        for rank, (recording, *span, chance) in enumerate(theirs)
+        for rank, (recording, *span, chance, _) in enumerate(theirs)
     ]
     found, recording, origin, rank, chance = np.array(rows).T
     groups = {
@@ -115,7 +119,10 @@ def recall(queries, scanned, indexed, undisturbed):
         "the first five": rank < 5,
         "over 20% likely": chance > 0.2,
     }
-    return "; ".join(f"{name} {found[own].mean():.3f} of {own.sum()}" for name, own in groups.items() if own.any())
+    # The index also ranks places that the full scan's first pass leaves out, and some of those are closer.
+    as_close = [hit[-1] <= theirs[-1][-1] for theirs, ours in zip(scanned, indexed, strict=True) for hit in ours]
+    shares = [f"{name} {found[own].mean():.3f} of {own.sum()}" for name, own in groups.items() if own.any()]
+    return f"{'; '.join(shares)}. Of the index's, {np.mean(as_close):.3f} are as close as the last of those"
 
 
 def kept(path, make):

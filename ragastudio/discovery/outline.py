@@ -1,10 +1,10 @@
 """The melody as the search for repeats sees it: coarse steps, no gaps, and long rests and holds cut short."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from ragastudio.caching import cached_property
 from ragastudio.contour.frames import blurred, runs, singable, within_octave
 from ragastudio.contour.held import held_frames
 from ragastudio.model import HOP_S, Melody, Span

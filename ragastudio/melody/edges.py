@@ -146,7 +146,9 @@ def _rough(melody: Melody, mark: Mark, settings: EdgeSettings, *, movable: bool)
         else mark
     )
     raga = melody.raga_at(*mark.span)
-    named = named_svaras(mark.label, raga) if movable and not _names_itself(melody, mark) else ((), ())
+    named = named_svaras(mark.label, raga) if movable else ((), ())
+    if any(named) and _names_itself(melody, mark):
+        named = (), ()
     return [RoughEdge(heard, end, heard.span[end], mark.span[end], free[end], named[end]) for end in (False, True)]
 
 

@@ -2,12 +2,12 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 from zlib import crc32
 
 import numpy as np
 
+from ragastudio.caching import cached_property
 from ragastudio.errors import RagaStudioError
 from ragastudio.model.marks import Span
 from ragastudio.shown import Shown

@@ -1,12 +1,12 @@
 """A contour made ready for matching: cleaned, and with clocks that hurry over held svaras and silence."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numba
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from ragastudio.caching import cached_property
 from ragastudio.contour.frames import OCTAVE_SLIP_CENTS, bell, greatest, runs, singable
 from ragastudio.contour.held import steady_frames
 from ragastudio.contour.quick_warping import SILENCE

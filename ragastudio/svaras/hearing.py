@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
+from ragastudio.caching import cached_property
 from ragastudio.contour.frames import bridged, singable
 from ragastudio.progress import Progress, silent
 from ragastudio.svaras import network

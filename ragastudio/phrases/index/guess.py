@@ -1,9 +1,8 @@
 """Guesses from a sketch how search would rank a place, at a fiftieth of the cost of ranking it."""
 
-from functools import cached_property
-
 import numpy as np
 
+from ragastudio.caching import cached_property
 from ragastudio.contour.coarse_warping import CENTS_A_LEVEL, LEVELS, SILENT
 from ragastudio.contour.frames import blurred, greatest, within_octave
 from ragastudio.contour.quick_warping import SILENCE
@@ -16,7 +15,7 @@ from ragastudio.phrases.track import FULL_PAUSE_FRAMES
 from ragastudio.resources import fitted
 
 SAMPLES, SIDE_SAMPLES, ENDING_SAMPLES = 24, 32, 6
-_BATCH = 1024
+_BATCH = 2048
 # Coarse curves differ more than fine ones do, so these lie above the outline's.
 _OTHER_LINE_CENTS, _OTHER_SIDE_CENTS = 115.0, 95.0
 _NEAR_CENTS, _NEAR_SAMPLES, _BINS = 45.0, 2.0, 16

@@ -1,11 +1,11 @@
 """A recording in two bytes for each tenth of a second, and the places where a phrase may lie in it."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from ragastudio.caching import cached_property
 from ragastudio.contour.coarse_warping import (
     CENTS_A_UNIT,
     LENGTH_BITS,
@@ -25,6 +25,7 @@ STEP_FRAMES = 10
 # How much longer than the example a match is taken to be, and the share of the places that each gets.
 SUNG_STRETCHES = {1.0: 0.6, 0.5: 0.2, 2.0: 0.2}
 WRITTEN_STRETCHES = {0.25: 0.25, 0.5: 0.25, 1.0: 0.25, 2.0: 0.25}
+_SAMPLED_ONE_IN, _SAMPLES_A_PLACE, _LEAST_SAMPLE = 101, 25, 50
 _GAP_BITS, _LOWEST_OCTAVE, _LEAST_ROWS = 6, -2, 4
 
 
@@ -96,7 +97,11 @@ class Sketch:
         levels = self._halved[halvings]
         totals = match_totals(levels_of(pitch, silent > 0.5), levels)
         closeness = ~totals
-        ends = np.flatnonzero((closeness == greatest(closeness, rows // 2 | 1)) & (levels != SILENT))
+        # Few samples are close enough to matter, and finding only those is much quicker.
+        sample = closeness[::_SAMPLED_ONE_IN]
+        least = np.sort(sample)[-min(len(sample), max(_LEAST_SAMPLE, _SAMPLES_A_PLACE * count // _SAMPLED_ONE_IN))]
+        best = np.maximum(greatest(closeness, rows // 2 | 1), least)
+        ends = np.flatnonzero((closeness == best) & (levels != SILENT))
         if len(ends) > count:
             ends = ends[np.argpartition(totals[ends], count)[:count]]
             ends.sort()
