@@ -32,6 +32,8 @@ from ragastudio.work.collection_search import search_members
 from ragastudio.work.indexing import project_members, update_index
 
 TOP = 20
+# A full scan for sargam is slow, so what the index keeps of it is measured among only so many hours of the copies.
+SCANNED_HOURS = {"by Hindustani sargam": 95, "by Carnatic sargam": 15}
 HINDUSTANI = (("Malkauns", "g M d M g"), ("Shree", "r P M G r"), ("Yaman", "N R G R S"), ("Yaman", "M D N D P"))
 CARNATIC = (
     ("Kalyani", "G M P D N D P"),
@@ -155,8 +157,8 @@ def measure_in(folder, options):
     with Store(path, check_later=True) as project:
         for name, queries in ((name, own) for name, own in every.items() if options.only.lower() in name.lower()):
             kind = SVARAS if "Carnatic" in name else SHAPES
-            among = undisturbed + options.listened_hours * 2 if kind is SVARAS else None
-            index(project, kind, among, undisturbed)
+            among = undisturbed + 2 * SCANNED_HOURS[name] if name in SCANNED_HOURS else None
+            index(project, kind, among if kind is SVARAS else None, undisturbed)
             _, peak_mb = run_measured([sys.executable, "-m", "benchmarks.archive", "--keep", folder, "--child", name])
             runs = json.loads((folder / "runs.json").read_text())
             walls_s, cpus_s = ([run[key] for run in runs] for key in ("wall_s", "cpu_s"))
@@ -183,7 +185,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=Path(__file__).resolve().parents[2] / "shared" / "data")
     parser.add_argument("--hours", type=int, default=1000)
-    parser.add_argument("--listened-hours", type=int, default=25, help="of copies, for Carnatic sargam")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keeps the archive, its index and the full scans")
     parser.add_argument("--only", default="", metavar="WORD", help="example, Hindustani or Carnatic")
     parser.add_argument("--no-peer", dest="peer", action="store_false", help="does not time a full scan")

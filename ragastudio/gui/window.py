@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QByteArray, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QTabWidget, QToolBar, QWidget
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QTabWidget, QToolBar, QToolButton, QWidget
 
 from ragastudio.gui.preferences import Preferences
 from ragastudio.gui.status import Notice
@@ -22,6 +22,7 @@ class MainWindow(QMainWindow):
         self._preferences = preferences
         self.setWindowIcon(application_icon())
         self.setAcceptDrops(True)
+        self.setAnimated(False)  # The toolbar must unfold at once.
         self.toolbar = QToolBar("Toolbar", movable=False)
         self.toolbar.toggleViewAction().setVisible(False)
         self.addToolBar(self.toolbar)
@@ -40,6 +41,12 @@ class MainWindow(QMainWindow):
         self.pages.addWidget(self.workspace)
         self.setCentralWidget(central := QWidget())
         flush_column(central, self.notice, Grow(self.pages))
+
+    def focus_in_toolbar(self, widget: QWidget) -> None:
+        """In a narrow window it may be folded away, and what the user types would then run commands."""
+        if not widget.isVisible() and (more := self.toolbar.findChild(QToolButton, "qt_toolbar_ext_button")):
+            more.click()
+        widget.setFocus()
 
     def add_left_panel(self, title: str, panel: QWidget) -> None:
         frame = QTabWidget(documentMode=True)

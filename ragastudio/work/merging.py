@@ -190,7 +190,9 @@ def _merge_recording(project: Store, edit: Edit, recording_id: int, theirs: _The
     unmerged += _merge_patches(project, edit, recording_id, theirs.patches)
     for kind, document in theirs.documents:
         own = project.document(kind, document.key, recording_id=recording_id)
-        if kind in _OF_THE_MACHINE or (own and (own.body, own.blob) == (document.body, document.blob)):
+        # Only format 2 has a checksum in the body of imported pitch.
+        same = own and own.blob == document.blob and (own.body == document.body or kind == IMPORTED_PITCH)
+        if kind in _OF_THE_MACHINE or same:
             continue
         if own is None and kind != IMPORTED_PITCH:
             edit.put_document(kind, document.key, document.body, recording_id=recording_id, blob=document.blob)

@@ -93,6 +93,16 @@ def test_a_suggested_raga_is_listed_once_and_whole(scale):
     assert box.completer().popup().minimumWidth() > box.fontMetrics().horizontalAdvance(text)
 
 
+def test_the_raga_can_be_typed_when_the_toolbar_has_no_room_for_its_box(scale):
+    box = scale.studio.features["raga_box"].box
+    box.setMinimumWidth(1100)
+    scale.wait(lambda: not box.isVisible(), 10)
+    scale.press("Ctrl+R")
+    scale.type("Hindolam")
+    scale.press("Return")
+    assert scale.session.recording.raga == "Hindolam"
+
+
 def test_an_export_shows_what_it_leaves_out_and_starts_beside_the_recording(scale, tmp_path):
     add(scale, Mark(1, 1, tier="sama"), Mark(3, 3, tier="sama", status=Status.PROPOSED))
     scale.studio.actions.trigger("export-marks")

@@ -64,6 +64,7 @@ def test_holding_m_marks_what_was_heard(listener):
     listener.wait(lambda: scene.cursor_s > pressed_s + 1, 30)
     released_s = listener.studio.playback.heard_s()
     QTest.keyRelease(plot, Qt.Key.Key_M)
+    listener.wait(lambda: listener.session.marks, 30)
     assert listener.session.marks[0].span == pytest.approx((pressed_s, released_s), abs=0.15)
     listener.settle()
     assert listener.session.marks[0].start_s < pressed_s

@@ -42,8 +42,8 @@ class RagaBox(WindowFeature):
             studio.window.toolbar.addWidget(widget)
         studio.actions.keys_changed.connect(self._show)
         studio.actions.add(
-            "choose-raga", "Choose the &raga", self.box.setFocus, menu="Melody", group=0, keys="Ctrl+R",
-            enabled=lambda: self._session.recording,
+            "choose-raga", "Choose the &raga", partial(studio.window.focus_in_toolbar, self.box), menu="Melody",
+            group=0, keys="Ctrl+R", enabled=lambda: self._session.recording,
         )  # fmt: skip
         studio.loader.state_changed.connect(self._show)
         self._session.recording_changed.connect(self._withdraw_near)
