@@ -293,13 +293,18 @@ def _write_clips(melody: Melody, sound: bytes | None, target: Path, phrasebook: 
         write_pitch(target, melody.contour)
         return
     write_file(target, sound)
-    # Sound that swells is stopped just past the length of its pitch, which has been checked.
+    if not _lasts(target, melody.duration_s):
+        raise RagaStudioError(f"{phrasebook}: the sound of {melody.name} is damaged.")
+
+
+def _lasts(sound: Path, duration_s: float) -> bool:
+    """The file is closed when this returns, as it must be for Windows to delete it."""
     with suppress(RagaStudioError):
-        audio = open_audio(target)
-        audio.decode_all(until_s=melody.duration_s + 2)
-        if abs(audio.decoded_s - melody.duration_s) < 1:
-            return
-    raise RagaStudioError(f"{phrasebook}: the sound of {melody.name} is damaged.")
+        audio = open_audio(sound)
+        # Sound that swells is stopped just past the length of its pitch, which has been checked.
+        audio.decode_all(until_s=duration_s + 2)
+        return abs(audio.decoded_s - duration_s) < 1
+    return False
 
 
 def _check_limits(path: Path, recordings: int, duration_s: float, size_bytes: int) -> None:

@@ -1,5 +1,6 @@
 import errno
 import shutil
+import sys
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
@@ -191,6 +192,7 @@ def test_a_copy_is_not_decoded_again_unless_the_cache_was_cut(tmp_path, private_
     np.testing.assert_array_equal(open_audio(path).read(*EVERYTHING), samples)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows lets no open file be deleted")
 def test_threads_read_while_the_cache_is_deleted(tmp_path, private_home):
     samples = noise(20)
     audio = open_audio(written(tmp_path / "a.wav", samples))

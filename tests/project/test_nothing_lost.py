@@ -1,6 +1,7 @@
 import os
 import shutil
 import sqlite3
+import sys
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -37,6 +38,7 @@ def test_a_disk_that_refuses_keeps_the_last_state_which_can_be_saved_elsewhere(p
     assert work_in(project.path) == work_in(elsewhere) == before
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows lets no open file be deleted")
 def test_a_project_deleted_while_open_can_still_be_saved_elsewhere(project, recording_id, tmp_path):
     before = work_in(project.path)
     project.path.unlink()

@@ -65,6 +65,13 @@ def attributes(kind):
     return {*fields, *dir(kind)}
 
 
+def _choices_of(parameter):
+    """Windows gets an older typer, which keeps them in click's type."""
+    if hasattr(parameter, "type_descriptor"):
+        return choices(parameter.type_descriptor.annotation)
+    return [str(getattr(each, "value", each)) for each in getattr(parameter.type, "choices", ())]
+
+
 def command_words(command):
     """The arguments in order, then `*`, then each spelling of each flag."""
     arguments, flags = [], []
@@ -72,7 +79,7 @@ def command_words(command):
         is_flag = each.param_type_name == "option"
         marks = "!" * each.required + "..." * (each.multiple or each.nargs == -1)
         if not (is_flag and each.is_flag):
-            marks += "=" + "|".join(choices(each.type_descriptor.annotation))
+            marks += "=" + "|".join(_choices_of(each))
         if is_flag:
             flags += [spelling + marks for spelling in (*each.opts, *each.secondary_opts)]
         else:

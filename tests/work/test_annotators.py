@@ -196,7 +196,7 @@ def test_the_table_and_exports_count_beats_by_the_pieces_tala(ours, tmp_path, cl
 
 def test_a_corrected_collection_reports_each_conflict_and_is_taken_when_asked(tmp_path, cli):
     def add(row, *flags):
-        (tmp_path / "all.csv").write_text(f"file,tonic_hz,raga,artist\nscale.csv,{row}\n")
+        (tmp_path / "all.csv").write_text(f"file,tonic_hz,raga,artist\nscale.csv,{row}\n", encoding="utf-8")
         result = cli("add", tmp_path / "all.csv", "--project", tmp_path / "p.ragastudio", *flags)
         with Store(tmp_path / "p.ragastudio") as project:
             [now] = project.recordings()

@@ -25,4 +25,7 @@ KINDS = SHAPES, SVARAS = IndexKind("shapes", 1, 4 * 3600), IndexKind("svaras", 1
 
 
 def kind_for(examples: Sequence[Example]) -> IndexKind:
-    return SVARAS if all(example.semitones for example in examples) else SHAPES
+    if all(example.semitones for example in examples):
+        return SVARAS
+    # Drawn sargam is slower to scan for, as it has no tempo.
+    return SHAPES._replace(scanned_s=SHAPES.scanned_s / 3) if all(each.written for each in examples) else SHAPES

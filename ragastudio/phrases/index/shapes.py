@@ -12,7 +12,7 @@ from ragastudio.phrases.index.excerpts import ranked_places, stored_pitch
 from ragastudio.phrases.index.guess import Guesser
 from ragastudio.phrases.index.shelf import Entry, Lead, Shelf
 from ragastudio.phrases.index.sketch import STEP_FRAMES, Sketch
-from ragastudio.phrases.scan import apart
+from ragastudio.phrases.scan import WRITTEN_TEMPOS, apart
 from ragastudio.phrases.track import Track
 from ragastudio.progress import Progress, on_every_core, part, silent
 
@@ -45,6 +45,7 @@ def closest(
     sung = [example for example in examples if not example.written] or examples
     taken = sum(map(len, known.values()))
     longer = max(1, float(np.mean([example.duration_s for example in sung])) / _USUAL_S)
+    longer *= len(WRITTEN_TEMPOS) if sung[0].written else 1
     count = max(round(places / longer / len(sung) ** 0.5), _PLACES_FOR_A_HIT * top) + taken
     likeliest = _likeliest(shelf, sung, count, part(progress, 0, 0.5))
     batches = np.flatnonzero(np.diff(np.cumsum(np.diff(likeliest[:, 1:])) // _BATCH_FRAMES)) + 1
