@@ -28,6 +28,8 @@ def test_every_command_explains_itself(cli, name):
         ("from ragastudio.cli.app import run; run(['--help'])", {"PySide6", "numba", "scipy"}),
         ("import ragastudio", {"PySide6", "numpy"}),
         (
+            # Before the kernels are compiled, a job loads their libraries in the background.
+            "from ragastudio.work import compiling; compiling.are_compiled = lambda *kernels: True;"
             "from PySide6.QtWidgets import QApplication; from ragastudio.gui.launch import start_studio;"
             "a = QApplication(['', '-platform', 'offscreen']); start_studio([]).window.close()",
             {"librosa", "matplotlib", "numba", "onnxruntime", "scipy", "sklearn"},
