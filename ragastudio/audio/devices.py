@@ -3,6 +3,8 @@
 Streams run rtmixer's callback, which is C and only copies, so nothing that holds the GIL can interrupt them.
 """
 
+import atexit
+import sys
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,7 +15,7 @@ from ragastudio.errors import RagaStudioError
 Direction = Literal["input", "output"]
 
 _NOUNS = {"input": "microphone", "output": "sound device"}
-_RELEASE_S = 0.6
+_RELEASE_S, _CLOSING_S = 0.6, 5.0
 _portaudio = threading.Condition()
 _open_streams: list[Any] = []
 _in_the_way: list[Any] = []
@@ -61,9 +63,18 @@ def open_stream(direction: Direction, name: str | None, latency_s: float) -> Any
 
 
 def close_stream(stream: Any) -> None:
+    """PortAudio can wait for ever on a device that has gone, so it is waited for only a while.
+
+    A stream that does not close still counts as open, since restarting PortAudio under it would crash.
+    """
     with _portaudio:
-        stream.close(ignore_errors=True)
-        _open_streams.remove(stream)
+        closing = threading.Thread(target=stream.close, kwargs={"ignore_errors": True}, daemon=True)
+        closing.start()
+        closing.join(_CLOSING_S)
+        if not closing.is_alive():
+            _open_streams.remove(stream)
+        elif sounddevice := sys.modules.get("sounddevice"):
+            atexit.unregister(sounddevice._exit_handler)
         _in_the_way[:] = [other for other in _in_the_way if other is not stream]
         _portaudio.notify_all()
 

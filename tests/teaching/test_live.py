@@ -1,3 +1,4 @@
+import subprocess
 import sys
 from contextlib import closing
 
@@ -7,8 +8,6 @@ import pytest
 from ragastudio.audio.decode import Audio
 from ragastudio.audio.hum import sing
 from ragastudio.audio.player import Clip, Player
-from ragastudio.audio.recorder import Recorder
-from ragastudio.errors import RagaStudioError
 from ragastudio.melody.pitch import extract_pitch
 from ragastudio.model import Melody
 from ragastudio.teaching.assessment import assess
@@ -83,13 +82,32 @@ def test_a_perfect_student_with_an_accompanist_passes_through_record_as_from_a_f
     assert {verdict.words for each in (live, *files) for verdict in assess(model, each).verdicts} == {"good"}
 
 
-def test_a_microphone_that_is_unplugged(sink, monkeypatch):
-    monkeypatch.setattr("ragastudio.audio.recorder._STALLED_S", 0.5)
-    with closing(Recorder(DEVICE)) as recorder:
+LISTENER = f"""
+import time
+from ragastudio import RagaStudioError
+from ragastudio.audio.recorder import Recorder
+
+recorder = Recorder({DEVICE!r})
+print("listening", flush=True)
+try:
+    while recorder.read() is not None:
+        time.sleep(0.01)
+except RagaStudioError as error:
+    recorder.close()
+    print(error, flush=True)
+"""
+
+
+def test_a_microphone_that_is_unplugged(sink):
+    """In a process of its own, since PortAudio's thread may then spin for ever."""
+    listener = subprocess.Popen([sys.executable, "-c", LISTENER], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    try:
+        assert listener.stdout.readline().strip() == b"listening"
         sink.unplug()
-        with pytest.raises(RagaStudioError, match="microphone has stopped"):
-            wait_until(lambda: recorder.read() is None)
-    sink.plug_in()
+        assert b"microphone has stopped" in listener.communicate(timeout=60)[0]
+    finally:
+        listener.kill()
+        sink.plug_in()
 
 
 def test_no_microphone_offers_a_file(cli, tmp_path, monkeypatch):
