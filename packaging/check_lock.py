@@ -23,7 +23,7 @@ def pip_for(name, python, *arguments):
     machine, tags = PLATFORMS[name]
     needed = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
     # pip judges markers by the machine that it runs on, so it would miss what only Windows needs.
-    needed += ["colorama"] * (machine[0] == "win32")
+    needed += ["colorama", "pyreadline3"] * (machine[0] == "win32")
     with tempfile.TemporaryDirectory() as folder:
         versions = Path(folder) / "versions.txt"
         versions.write_text(locked_versions(*machine), encoding="utf-8")
