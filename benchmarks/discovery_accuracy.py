@@ -11,8 +11,8 @@ from benchmarks.discovery_data import (
     catalogue,
     f_scores,
     melody_of,
-    parser_for,
     repeated,
+    run_checks,
     sancaras,
 )
 from ragastudio.audio.decode import open_audio
@@ -130,9 +130,4 @@ def linking(data):
 CHECKS = {check.__name__: check for check in (left_out, planted, audio, linking)}
 
 if __name__ == "__main__":
-    parser = parser_for(__doc__)
-    parser.add_argument("checks", nargs="*", metavar="CHECK", help=", ".join(CHECKS))
-    arguments = parser.parse_args()
-    for check in arguments.checks or CHECKS:
-        print(f"== {check}")
-        CHECKS[check](arguments.data)
+    run_checks(__doc__, CHECKS)

@@ -23,6 +23,15 @@ def parser_for(description):
     return parser
 
 
+def run_checks(description, checks):
+    parser = parser_for(description)
+    parser.add_argument("checks", nargs="*", metavar="CHECK", help=", ".join(checks))
+    arguments = parser.parse_args()
+    for check in arguments.checks or checks:
+        print(f"== {check}")
+        checks[check](arguments.data)
+
+
 @cache
 def catalogue(data):
     with (data / "recordings.csv").open(encoding="utf-8", newline="") as file:

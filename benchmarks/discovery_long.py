@@ -19,8 +19,8 @@ from benchmarks.discovery_data import (
     collection,
     f_scores,
     melody_of,
-    parser_for,
     repeated,
+    run_checks,
     sancaras,
     spliced,
 )
@@ -155,9 +155,4 @@ def _same_svaras(groups, svaras):
 CHECKS = {check.__name__: check for check in (paces, saraga, no_repeats, varnams, cycles)}
 
 if __name__ == "__main__":
-    parser = parser_for(__doc__)
-    parser.add_argument("checks", nargs="*", metavar="CHECK", help=", ".join(CHECKS))
-    arguments = parser.parse_args()
-    for check in arguments.checks or CHECKS:
-        print(f"== {check}")
-        CHECKS[check](arguments.data)
+    run_checks(__doc__, CHECKS)

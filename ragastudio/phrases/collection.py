@@ -11,9 +11,8 @@ import numpy as np
 from ragastudio.errors import Cancelled, RagaStudioError
 from ragastudio.model import Mark, Melody
 from ragastudio.phrases.confidence import BACKGROUND_RANK, chances
-from ragastudio.phrases.example import Example, by_label, example_at, fault_of
+from ragastudio.phrases.example import Example, are_spelt, by_label, example_at, fault_of
 from ragastudio.phrases.search import clear_of, find, settled
-from ragastudio.phrases.spelt import are_spelt
 from ragastudio.progress import Progress, part, silent, worker_count
 
 Loader = Callable[[int, Progress], tuple[Melody, Sequence[Mark]]]

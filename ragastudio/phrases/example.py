@@ -150,6 +150,10 @@ def example_at(melody: Melody, mark: Mark) -> Example:
     )
 
 
+def are_spelt(examples: Sequence[Example]) -> bool:
+    return all(example.semitones for example in examples)
+
+
 def by_label(examples: Iterable[Example]) -> dict[str, list[Example]]:
     phrases: dict[str, list[Example]] = {}
     for example in examples:

@@ -12,10 +12,10 @@ from ragastudio.melody.edges import refine_each
 from ragastudio.model import HOP_S, Mark, Melody, Status, frame_at
 from ragastudio.phrases import likeness
 from ragastudio.phrases.confidence import BACKGROUND_RANK, chances
-from ragastudio.phrases.example import SAME_OCCURRENCE, Example, by_label, fault_of, wanted_and_unwanted
+from ragastudio.phrases.example import SAME_OCCURRENCE, Example, are_spelt, by_label, fault_of, wanted_and_unwanted
 from ragastudio.phrases.feedback import Ranking
 from ragastudio.phrases.scan import apart, candidates
-from ragastudio.phrases.spelt import are_spelt, spelt_hits
+from ragastudio.phrases.spelt import spelt_hits
 from ragastudio.phrases.track import Track
 from ragastudio.progress import Progress, part, silent
 

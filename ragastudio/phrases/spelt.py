@@ -27,10 +27,6 @@ _LEAST_HITS = 40
 _spotters: WeakKeyDictionary[Melody, tuple[Lock, dict[Part, Spotter]]] = WeakKeyDictionary()
 
 
-def are_spelt(examples: Sequence[Example]) -> bool:
-    return all(example.semitones for example in examples)
-
-
 def listen_ahead(melody: Melody, progress: Progress) -> None:
     """Does the slow part of a first query, in each Carnatic piece."""
     for piece in melody.throughout:

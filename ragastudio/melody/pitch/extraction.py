@@ -1,6 +1,5 @@
 """Runs a pitch method over a recording, block by block, so that memory does not grow with its length."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -12,10 +11,10 @@ from ragastudio.melody.pitch.blocks import SURROUNDINGS_FRAMES, BlockReader, fra
 from ragastudio.melody.pitch.settings import PitchSettings
 from ragastudio.melody.pitch.trackers import TRACKERS, Tracker
 from ragastudio.model import HOP_S, Contour
-from ragastudio.progress import Progress, silent
+from ragastudio.progress import Progress, silent, worker_count
 
 VERSION = 5
-_WORKERS = min(4, os.cpu_count() or 1)
+_WORKERS = worker_count()
 _PATIENCE_S = 0.2
 
 

@@ -5,7 +5,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import NamedTuple
 
-from ragastudio.phrases.example import Example
+from ragastudio.phrases.example import Example, are_spelt
 
 
 class IndexKind(NamedTuple):
@@ -25,7 +25,7 @@ KINDS = SHAPES, SVARAS = IndexKind("shapes", 1, 4 * 3600), IndexKind("svaras", 1
 
 
 def kind_for(examples: Sequence[Example]) -> IndexKind:
-    if all(example.semitones for example in examples):
+    if are_spelt(examples):
         return SVARAS
     # Drawn sargam is slower to scan for, as it has no tempo.
     return SHAPES._replace(scanned_s=SHAPES.scanned_s / 3) if all(each.written for each in examples) else SHAPES

@@ -5,7 +5,6 @@ A search passes quickly over the outlines of the pieces that have its svaras, an
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from struct import Struct
 from typing import NamedTuple
@@ -18,12 +17,11 @@ from ragastudio.phrases.index.shelf import Entry, Lead, Shelf
 from ragastudio.phrases.index.svara_detail import BLOCK_STEPS, packed_blocks, plausible_joins, spotted_in
 from ragastudio.phrases.index.svara_outline import CHANCES, likely_places, outline_of
 from ragastudio.phrases.spelt import ranked_marks, spotter_of
-from ragastudio.progress import Progress, part, silent
+from ragastudio.progress import Progress, on_every_core, part, silent
 from ragastudio.svaras.network import STEP_FRAMES
 from ragastudio.svaras.spotting import hit_scores
 
 PLACES = 4000
-_WORKERS = 2
 _PLACES_FOR_A_HIT = 10
 _LEAST_IN_A_PIECE = 100
 _STEPS_BEFORE, _STEPS_AFTER = 25, 50
@@ -115,13 +113,7 @@ def _likeliest(
             if set(positions) <= set(heard)
         ]
 
-    found, pool = [], ThreadPoolExecutor(_WORKERS, "sargam")
-    try:
-        for done, passed in enumerate(pool.map(pass_over, recordings)):
-            progress(done / len(recordings))
-            found += passed
-    finally:
-        pool.shutdown(cancel_futures=True)
+    found = [each for passed in on_every_core(pass_over, recordings, progress) for each in passed]
     if not found:
         return []
     pieces, spans, scores = zip(*found, strict=True)
