@@ -4,6 +4,7 @@ import json
 import tomllib
 import unicodedata
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cache, lru_cache
 from itertools import pairwise, product
@@ -26,13 +27,26 @@ _LONGEST_NAME = 80
 
 def all_ragas() -> list[Raga]:
     """Every raga, by name. One of the user's replaces the shipped raga of the same name and tradition."""
-    ragas = {_key(raga): raga for raga in (*shipped_ragas(), *own_ragas())}
+    return _with_shipped(own_ragas())
+
+
+def _with_shipped(own: Sequence[Raga]) -> list[Raga]:
+    ragas = {_key(raga): raga for raga in (*shipped_ragas(), *own)}
     return [ragas[key] for key in sorted(ragas)]
 
 
 def find_ragas(name: str, tradition: Tradition | None = None) -> list[Raga]:
     """The raga so named, or one for each tradition that has the name. Any usual spelling will do."""
-    ragas = all_ragas()
+    found = _look_up(own_ragas(), name, tradition)
+    if isinstance(found, RagaStudioError):
+        raise copy(found)
+    return list(found)
+
+
+@lru_cache(maxsize=1024)
+def _look_up(own: tuple[Raga, ...], name: str, tradition: Tradition | None) -> list[Raga] | RagaStudioError:
+    """Remembered, faults too: one look takes milliseconds, and a project asks for each recording's raga often."""
+    ragas = _with_shipped(own)
     # An ending is overlooked only as a last resort, or Lalit would also name Lalita.
     for forms in ((plain_name, name_sound), (name_stem,)):
         matches = (_best_match(name, [raga for raga in ragas if raga.tradition is each], forms) for each in Tradition)
@@ -41,9 +55,9 @@ def find_ragas(name: str, tradition: Tradition | None = None) -> list[Raga]:
             return [raga for raga in wanted if raga.name not in _borrowed()[raga.tradition]] or wanted
     kind = f"{tradition.title()} raga" if tradition else "raga"
     if found:
-        raise RagaStudioError(f"There is no {kind} {name!r}: {found[0].name} is {found[0].tradition.title()}.")
+        return RagaStudioError(f"There is no {kind} {name!r}: {found[0].name} is {found[0].tradition.title()}.")
     spellings = [(one, raga.name) for raga in ragas if tradition in (None, raga.tradition) for one in _names(raga)]
-    raise UnknownNameError(
+    return UnknownNameError(
         f"There is no {kind} {name[:_LONGEST_NAME]!r} in the catalogue.", nearest_names(name, spellings)
     )
 
