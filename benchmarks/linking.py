@@ -1,10 +1,12 @@
-"""Linking motifs across an archive. Run `python -m benchmarks.linking [--hours H...] [--recall]`.
+"""Linking motifs across an archive. Run `python -m benchmarks.linking [--hours H...] [--keep FOLDER] [--recall]`.
 
 The archive is `archive_data`'s. Finding each recording's own motifs is timed apart, since a project does it only once.
 """
 
+import json
 import time
 from dataclasses import replace
+from pathlib import Path
 from threading import Event, Thread
 
 import numpy as np
@@ -14,6 +16,7 @@ from benchmarks.archive_data import archive
 from benchmarks.discovery_data import collection, parser_for
 from benchmarks.harness import Row
 from ragastudio.discovery.discover import discover
+from ragastudio.discovery.groups import Discovery
 from ragastudio.discovery.linking import MotifIndex, link_groups
 from ragastudio.model import Performance
 from ragastudio.reports.motif_report import linking_report
@@ -22,8 +25,8 @@ HOURS, TARGET_HOURS, TARGET_S = (25, 50, 100), 100, 300
 SAMPLED_MOTIFS, CLOSE_CENTS = 300, 40
 
 
-def measure(data, sizes=HOURS):
-    for hours, groups, discovery_s in _growing(data, sizes):
+def measure(data, sizes=HOURS, keep=None):
+    for hours, groups, discovery_s in _growing(data, sizes, keep):
         link_groups(dict(list(groups.items())[:2]), full_scan=False)
         families, wall_s, processor_s, memory_mb = _measured(link_groups, groups, full_scan=False)
         motifs = sum(map(len, groups.values()))
@@ -35,7 +38,7 @@ def measure(data, sizes=HOURS):
         yield replace(row, target=f"{TARGET_S} s", met=wall_s < TARGET_S) if hours == TARGET_HOURS else row
         report_s = _measured(linking_report, families, [Performance(one) for one in groups])[1]
         yield Row(f"The report on their {sum(map(len, families)):,} places", f"{report_s:.0f} s")
-        yield Row(f"Discovery in each recording of those {hours:g} hours, beforehand", f"{discovery_s:.0f} s")
+        yield Row(f"Discovery in each recording of those {hours:g} hours, beforehand", f"{discovery_s:.0f} s of CPU")
 
 
 def recall(title, groups, most=None):
@@ -54,17 +57,28 @@ def recall(title, groups, most=None):
     print(f"Backwards over forwards: full scan {counts[1] / counts[0]:.2f}, neighbours {counts[3] / counts[2]:.2f}")
 
 
-def _growing(data, sizes):
-    """At each size, the recordings so far with their groups, and the time that discovering those took."""
+def _growing(data, sizes, keep):
+    """At each size, the recordings so far with their groups, and the processor time that discovering those took."""
     groups, discovery_s, heard_s, waiting = {}, 0.0, 0.0, sorted(sizes)
-    for recording in archive(data, max(sizes)):
-        began = time.perf_counter()
-        groups[recording.melody] = discover(recording.melody).groups()
-        discovery_s += time.perf_counter() - began
+    for number, recording in enumerate(archive(data, max(sizes))):
+        found = _discovered(recording.melody, keep and keep / f"{number}.json")
+        groups[recording.melody] = Discovery.from_json(found).groups()
+        discovery_s += found["processor_s"]
         heard_s += recording.melody.duration_s
         if len(waiting) > 1 and heard_s >= 3600 * (waiting[0] - 0.25):
             yield waiting.pop(0), groups, discovery_s
     yield waiting[-1], groups, discovery_s
+
+
+def _discovered(melody, kept):
+    if kept and kept.exists():
+        return json.loads(kept.read_text())
+    began_s = time.process_time()
+    found = discover(melody).to_json() | {"processor_s": time.process_time() - began_s}
+    if kept:
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        kept.write_text(json.dumps(found))
+    return found
 
 
 def _sample(groups, most):
@@ -96,12 +110,13 @@ def _measured(work, *arguments, **options):
 if __name__ == "__main__":
     parser = parser_for(__doc__)
     parser.add_argument("--hours", type=float, nargs="+", default=HOURS)
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keeps each recording's own motifs")
     parser.add_argument("--recall", action="store_true", help="on the real pieces, and on the least of the hours")
     arguments = parser.parse_args()
     if arguments.recall:
         recall("Real pieces", {melody: discover(melody).groups() for melody, _ in collection(arguments.data, "pieces")})
-        hours, groups, _ = next(_growing(arguments.data, [min(arguments.hours)]))
+        hours, groups, _ = next(_growing(arguments.data, [min(arguments.hours)], arguments.keep))
         recall(f"{hours:g} hours", groups, SAMPLED_MOTIFS)
     else:
-        for row in measure(arguments.data, arguments.hours):
+        for row in measure(arguments.data, arguments.hours, arguments.keep):
             print(row.work, row.ours, row.peer, sep=" | ", flush=True)
