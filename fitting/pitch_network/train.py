@@ -1,6 +1,6 @@
-"""Makes resources/pitch.onnx again, from generated concerts alone: `python fitting/pitch_network/train.py`.
+"""Makes trained.onnx again, from generated concerts alone: `python fitting/pitch_network/train.py`.
 
-`--start FILE` goes on from a trained network, in smaller steps.
+`--start FILE` goes on from a trained network, in smaller steps. `quantise.py` then makes the one that is shipped.
 Needs `torch` and `onnx`, which the studio itself does not.
 """
 
@@ -123,7 +123,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scenes", type=int, default=2400)
     parser.add_argument("--steps", type=int, default=12000)
-    parser.add_argument("--output", type=Path, default=Path(__file__).resolve().parents[2] / "resources" / "pitch.onnx")
+    parser.add_argument("--output", type=Path, default=Path(__file__).with_name("trained.onnx"))
     parser.add_argument("--start", type=Path, metavar="FILE", help="a trained network to go on from")
     parser.add_argument("--cache", type=Path, metavar="FOLDER", help="keeps the scenes; empty it when they change")
     arguments = parser.parse_args()

@@ -1,8 +1,10 @@
 import itertools
 import json
 from dataclasses import asdict
+from pathlib import Path
 
 import numpy as np
+import onnxruntime
 import pytest
 import soundfile
 import soxr
@@ -15,7 +17,9 @@ from ragastudio.errors import Cancelled, RagaStudioError
 from ragastudio.formats import read_pitch
 from ragastudio.melody.pitch import PitchMethod, PitchSettings, extract_pitch, pitch_candidates
 from ragastudio.melody.pitch.blocks import BlockReader
+from ragastudio.melody.pitch.network import listen
 from ragastudio.melody.pitch.path import Peaks, best_path
+from ragastudio.melody.pitch.spectra import Spectra
 from ragastudio.model import Contour, Span
 from tests.melody.ensemble import RATE_HZ, cents_between, drone, melody, mixed, performance, played, share_found
 
@@ -33,6 +37,17 @@ def solo(contour):
 def test_the_lead_is_followed_under_accompaniment(tonic_hz, lead):
     audio, truth = performance(tonic_hz, lead)
     assert share_found(extract_pitch(audio).hz, truth.hz) > 0.95
+
+
+def test_the_shipped_network_hears_what_the_trained_one_does():
+    block = BlockReader(performance(139)[0]).read(0, 400, 0)
+    spectra = Spectra.of(block.samples)
+    layers, background = spectra.network_input(block.surroundings)
+    trained = onnxruntime.InferenceSession(Path(__file__).parents[2] / "fitting" / "pitch_network" / "trained.onnx")
+    [logits], [sounding] = trained.run(["pitch", "sounding"], {"layers": layers[None], "background": background[None]})
+    heard_logits, heard_sounding = listen(spectra, block.surroundings)
+    assert np.abs(heard_logits - logits)[logits > logits.max(axis=1, keepdims=True) - 5].mean() < 0.25
+    assert np.abs(heard_sounding - sounding).mean() < 0.25
 
 
 def test_a_fast_gamaka_keeps_its_depth_and_its_timing():

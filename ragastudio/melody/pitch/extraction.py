@@ -13,7 +13,7 @@ from ragastudio.melody.pitch.trackers import TRACKERS, Tracker
 from ragastudio.model import HOP_S, Contour
 from ragastudio.progress import Progress, silent, worker_count
 
-VERSION = 5
+VERSION = 6
 _WORKERS = worker_count()
 _PATIENCE_S = 0.2
 
