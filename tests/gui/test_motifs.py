@@ -147,7 +147,9 @@ def test_other_settings_are_used_and_exported(browsing, tmp_path, monkeypatch):
     assert '"tonic_hz"' in (tmp_path / "Motif 1" / "folder.about.json").read_text()
 
 
-def test_questions_across_the_project(browsing, tmp_path):
+def test_questions_across_the_project(browsing, tmp_path, monkeypatch):
+    monkeypatch.setattr("ragastudio.work.motif_collection.is_small", lambda groups: False)
+    shown = {}
     browsing.press("W")
     assert "two or more recordings" in browsing.notice
     here = browsing.session.recording_id
@@ -157,10 +159,17 @@ def test_questions_across_the_project(browsing, tmp_path):
     browsing.settle()
     for action, words in (("kin", "also in: same · Bilahari."), ("link", "share: 1"), ("typical", "1 typical motif")):
         browsing.studio.actions.trigger(f"motifs.{action}")
-        if isinstance(QApplication.activeModalWidget(), QDialog):
+        if isinstance(dialog := QApplication.activeModalWidget(), QDialog):
+            for box in dialog.findChildren(QCheckBox):
+                box.setChecked(box.isChecked() or box.text().startswith("Full scan"))
             answer(browsing)
         browsing.settle()
-        assert words in browsing.studio.window.findChildren(ReportWindow)[-1].words.text()
+        shown[action] = window = browsing.studio.window.findChildren(ReportWindow)[-1]
+        assert words in window.words.text()
+    assert shown["link"].report.settings["full scan"]
+    grid = shown["link"].table_view.grid
+    headings = [grid.model().headerData(at, Qt.Orientation.Horizontal).strip() for at in range(len(grid.table.header))]
+    assert headings[-3:] == ["Times sung", "Cents apart", "By chance"] and grid.table.header[-1] == "by_chance"
 
 
 def test_a_click_plays_a_card_or_one_of_its_occurrences(browsing):

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QListWidget, QPushButton, QStackedWidget
 from ragastudio.files import safe_file_name
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.figure_view import FigureView
+from ragastudio.gui.widgets.headings import with_headings
 from ragastudio.gui.widgets.layouts import Grow, hbox, vbox
 from ragastudio.gui.widgets.prompts import Dialog
 from ragastudio.gui.widgets.table_view import TableView
@@ -75,7 +76,8 @@ class ReportWindow(Dialog):
         else:
             self._stack.setCurrentWidget(self.table_view)
             self.table_view.show_table(part)
-            self._note.setText(f"{part.note} Click a row to hear it.".strip() if any(part.sounds) else part.note)
+            note = with_headings(part.note, part.header)
+            self._note.setText(f"{note} Click a row to hear it.".strip() if any(part.sounds) else note)
         self._note.setVisible(bool(self._note.text()))
 
     def _choose_row(self, row: int) -> None:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QHeaderView, QTableView, QWidget
 from ragastudio.files import safe_file_name
 from ragastudio.formats import write_table
 from ragastudio.gui.studio import Studio
+from ragastudio.gui.widgets.headings import heading
 from ragastudio.gui.widgets.layouts import FLUSH, Grow, hbox, vbox
 from ragastudio.gui.widgets.painted_list import Index
 from ragastudio.gui.widgets.text import plain_tooltip
@@ -113,7 +114,7 @@ class _TableModel(QAbstractTableModel):
 
     def show(self, table: Table, headings: Sequence[str] = ()) -> None:
         self.beginResetModel()
-        self._headings = headings or table.header
+        self._headings = [heading(name) for name in headings or table.header]
         self.table, self.order = table, list(range(len(table.rows)))
         self._sorted_by: int | None = None
         self.endResetModel()

@@ -98,7 +98,7 @@ class DifferencesWindow(Dialog):
         header, rows = annotators.difference_table(self.differences, first or "first", second or "second")
         # With each name three times over, the second person's times would be out of sight.
         headings = [name.partition(" by ")[0] if name.startswith(("start", "end")) else name for name in header]
-        grid.show_table(Table("Differences", header, rows), headings)
+        grid.show_table(Table("Differences", header, rows), [name[0].upper() + name[1:] for name in headings])
         if row >= 0 and rows:
             grid.selectRow(min(row, len(rows) - 1))
         self.count.setText(f"{counted(len(rows), 'difference')} to settle")

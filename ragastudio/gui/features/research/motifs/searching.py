@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDoubleSpinBox
 
 from ragastudio.discovery.groups import MotifGroup
 from ragastudio.discovery.settings import (
+    FULL_SCAN_HOURS,
     LONGEST_MOTIF_S,
     PHRASE_RANGE_S,
     USUAL_PHRASE_S,
@@ -79,19 +80,22 @@ def find_kin(studio: Studio, group: MotifGroup) -> None:
 def ask_linking(studio: Studio) -> QDialog:
     _several_recordings(studio)
     chooser = RecordingChooser(listed(studio.session.project))
-
-    def work(loaded: Loaded, progress: Progress) -> Report:
-        from ragastudio.work.motif_collection import report_links
-
-        return report_links(loaded, progress)
+    full_scan = QCheckBox(f"Full scan: miss no link, even in over {FULL_SCAN_HOURS} hours. Far slower")
 
     def run() -> None:
+        thorough = full_scan.isChecked()
+
+        def work(loaded: Loaded, progress: Progress) -> Report:
+            from ragastudio.work.motif_collection import report_links
+
+            return report_links(loaded, progress, full_scan=thorough)
+
         analyse(studio, "Linking motifs", chooser.chosen(), work, lambda report: report)
 
     about = plain_label(
         "Finds the motifs that these recordings share, with who sings each, and in which ragas.", wrap=True
     )
-    return studio.ask_form("Motifs across recordings", {"": about, " ": chooser}, run, "Link")
+    return studio.ask_form("Motifs across recordings", {"": about, " ": chooser, "  ": full_scan}, run, "Link")
 
 
 def ask_typical(studio: Studio) -> QDialog:
