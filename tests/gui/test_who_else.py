@@ -46,7 +46,9 @@ def test_matches_are_grouped_and_played_in_the_order_shown_and_no_mark_changes(u
         [unnamed] = edit.add_marks(3, [Mark(*user.truth[3][0].span)])
     user.session.select_marks([unnamed])
     change = user.session.last_change
+    assert user.panel.scope.currentText() == "This recording"
     ask(user)
+    assert user.panel.scope.currentText() == "Whole project"
     assert titles(user)[:5] == ["Bilawal", "Bala", NO_RAGA, NO_ARTIST, OWN_RECORDING]
     assert user.panel.singers.answer.text() == "Sung in 2 other recordings, by at least 1 artist, in Bilawal."
     assert are_at(sorted((card.mark for card in user.review.cards[:2]), key=lambda mark: mark.span), user.truth[1])

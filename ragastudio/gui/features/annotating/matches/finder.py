@@ -89,6 +89,7 @@ class Finder(WindowFeature):
             query = Placed(recording_id, replace(mark, label=_name_of(melody, mark)))
             return find_singers(project, melody, query, on_results, progress, full_scan=full_scan)
 
+        self.panel.widen_scope()
         self._search("Finding who else sings it", work, None, everywhere=True)
 
     def _selected_phrase(self) -> tuple[Melody, Mark]:

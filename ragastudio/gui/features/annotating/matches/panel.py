@@ -36,7 +36,7 @@ _CONCERT_SCOPES = {"piece": "This piece", "recording": "This concert"} | _PROJEC
 _SCOPE_TIP = (
     "Where to search. In a large project, “Whole project” uses the search index.\n"
     "A full scan reads every second instead: it is slower, and may find a few more.\n"
-    "Asking who else sings a phrase always searches the whole project."
+    "Asking who else sings a phrase sets this to the whole project."
 )
 _CARD_MENU = ("go-to-match", "accept", "reject", "match-artist", "export-singers")
 _MARGINS = (6, 6, 6, 4)
@@ -47,7 +47,7 @@ class MatchesPanel(QWidget):
     def __init__(self, studio: Studio, review: Review) -> None:
         super().__init__()
         self._studio, self._review = studio, review
-        self._searching = False
+        self._searching = self._showing_singers = False
         self.sargam = configured(QLineEdit(placeholderText="Svaras, such as G M P"), accessibleName="Svaras to find")
         studio.actions.keep_hint(self.sargam.setToolTip, "Type a phrase in sargam and press Enter ({find-sargam})")
         self.scope = control(drop_down(_SCOPES, "recording"), "Where to search")
@@ -102,6 +102,10 @@ class MatchesPanel(QWidget):
     def one_piece(self) -> bool:
         return self.scope.currentData() == "piece"
 
+    def widen_scope(self) -> None:
+        if not self.whole_project:
+            self.scope.setCurrentIndex(self.scope.findData("project"))
+
     def _list_scopes(self) -> None:
         scopes = _CONCERT_SCOPES if self._studio.session.pieces else _SCOPES
         if len(scopes) != self.scope.count():
@@ -129,6 +133,9 @@ class MatchesPanel(QWidget):
         tally = [counted(len(cards), "match" if results and results.wanted else "proposal")]
         tally += [f"{verdicts[status]} {status}" for status in (Status.ACCEPTED, Status.REJECTED) if verdicts[status]]
         singers = self._review.singers
+        if singers and not self._showing_singers:  # Also those that come back with the project.
+            self.widen_scope()
+        self._showing_singers = bool(singers)
         self.title.setText("" if not results else f"Who else sings {results.title}?" if singers else results.title)
         self.tally.setText(" · ".join([*tally, "searching…"] if self._searching else tally))
         nothing = _NOBODY if singers else _NO_MATCH if results and results.wanted else _NO_PROPOSAL
