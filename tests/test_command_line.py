@@ -32,7 +32,8 @@ def test_every_command_explains_itself(cli, name):
             "from ragastudio.work import compiling; compiling.are_compiled = lambda *kernels: True;"
             "from PySide6.QtWidgets import QApplication; from ragastudio.gui.launch import start_studio;"
             "a = QApplication(['', '-platform', 'offscreen']); start_studio([]).window.close()",
-            {"librosa", "matplotlib", "numba", "onnxruntime", "scipy", "sklearn"},
+            # ONNX Runtime is loaded on purpose: later, its one long call would hold up the window.
+            {"librosa", "matplotlib", "numba", "scipy", "sklearn"},
         ),
     ],
 )

@@ -14,6 +14,7 @@ from ragastudio.formats.limits import MAX_MARKS, Unreadable, quoted
 from ragastudio.formats.reading import Intake, clean_text, kind_named
 from ragastudio.formats.time_units import dotted_unit, to_seconds
 from ragastudio.formats.typed_ranges import split_range
+from ragastudio.freeing import empty
 from ragastudio.model import Mark, Status
 from ragastudio.model.tiers import usual_kind
 
@@ -84,6 +85,7 @@ def read_named_marks(grid: Grid, header: Header, intake: Intake) -> None:
     for row, start_s, end_s in spans:
         extra = {name: value for column, name in names.items() if (value := clean_text(_text(row, column)))}
         intake.add(start_s, end_s, _text(row, label), _text(row, tier), row.line, extra=extra, **_details(row, further))
+    empty(rows)
 
 
 def _text(row: Row, column: int | None) -> str:

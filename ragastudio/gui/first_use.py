@@ -8,6 +8,7 @@ from subprocess import Popen
 from typing import Any
 
 from ragastudio.errors import Cancelled
+from ragastudio.gui.priority import put_behind
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.progress import Progress
 from ragastudio.work import compiling
@@ -20,23 +21,31 @@ _TURNS = ((Kernels.SEARCH, Kernels.OTHERS), (Kernels.SVARAS,))  # A process for 
 _USUAL_S, _LOOK_EVERY_S = 5.0, 0.05
 
 
+def start_compilers() -> dict[Kernels, Popen[bytes]]:
+    """By what each compiles first."""
+    processes = {turns[0]: compiling.start_compiling(turns) for turns in _TURNS}
+    for process in processes.values():
+        put_behind(process)
+    return processes
+
+
 class FirstUse(WindowFeature):
     """A job that comes to a kernel meanwhile waits for them, and does not compile it a second time.
 
     Should they fail, it compiles what it needs itself.
     """
 
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, studio: Studio, compilers: dict[Kernels, Popen[bytes]]) -> None:
         super().__init__(studio)
         self._began, self._closed = time.monotonic(), False
         self._starting = threading.Lock()
         self._stop_holding: Callable[[], None] | None = None
-        self._processes: dict[Kernels, Popen[bytes]] = {}  # By what each compiles first.
+        self._processes, self._awaited = compilers, set(compilers)
         self._ready = False
         self._warming: threading.Thread | None = None
         studio.closing.connect(self._close)
         self._session.project_changed.connect(self._show)  # Opening a project ends every job.
-        self._show()
+        studio.jobs.soon(self._show)
         studio.say(_REMARK)
 
     @property
@@ -50,9 +59,7 @@ class FirstUse(WindowFeature):
 
     def _work(self, progress: Progress) -> None:
         with self._starting:
-            if not (self._processes or self._closed):
-                # From a job's thread, so that they too yield to the window.
-                self._processes = {turns[0]: compiling.start_compiling(turns) for turns in _TURNS}
+            if not (self._stop_holding or self._closed):
                 self._stop_holding = _before_kernels_load(self._wait)
         self._warm_up()
         while not self._is_ready():
@@ -81,10 +88,11 @@ class FirstUse(WindowFeature):
 
     def _is_ready(self) -> bool:
         if not (self._ready or self._closed):
-            self._ready = all(
-                process.poll() is not None or compiling.are_compiled([kernels])
-                for kernels, process in self._processes.items()
-            )
+            for kernels, process in self._processes.items():
+                if kernels in self._awaited and (process.poll() is not None or compiling.are_compiled([kernels])):
+                    self._awaited.discard(kernels)
+                    put_behind(process, last=True)  # Nobody waits for the rest.
+            self._ready = not self._awaited
         return self._ready or self._closed
 
     def _close(self) -> None:

@@ -1,29 +1,25 @@
 """Background work. One owner starts, cancels and joins it, and drops results that come too late."""
 
-import os
-import sys
 import threading
 import time
 from collections.abc import Callable, Collection
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
 from ragastudio.errors import Cancelled
+from ragastudio.freeing import empty
+from ragastudio.gui.priority import yield_to_window
+from ragastudio.gui.turns import Turns
 from ragastudio.progress import Progress
 
 T = TypeVar("T")
 # More than there are cores, so that a quick job never waits behind long ones.
 _THREADS = 8
 _FREED_AT_ONCE = 10_000
-
-
-def _yield_to_window() -> None:
-    """Lets drawing and sound have a core first. Only on Linux does this apply to one thread, and those it starts."""
-    if sys.platform == "linux":
-        os.nice(5)
 
 
 @dataclass(eq=False)
@@ -59,13 +55,15 @@ class Jobs(QObject):
         super().__init__(parent)
         self.running: list[Job] = []
         self._futures: set[Future[Any]] = set()
-        self._pool = ThreadPoolExecutor(_THREADS, thread_name_prefix="job", initializer=_yield_to_window)
-        self._turns: dict[str, object] = {}
+        self._pool = ThreadPoolExecutor(_THREADS, thread_name_prefix="job", initializer=yield_to_window)
+        self._relays: dict[str, object] = {}
+        self._turns = Turns(self)
         self._closed = False
         self._on_this_thread = threading.local()
         self._alone: Job | None = None
+        self._wanted: set[Callable[[], object]] = set()
         self._held: list[Callable[[], object]] = []
-        self._delivered.connect(self._receive, Qt.ConnectionType.QueuedConnection)
+        self._delivered.connect(self._queue, Qt.ConnectionType.QueuedConnection)
 
     def start(
         self,
@@ -101,25 +99,30 @@ class Jobs(QObject):
         It runs on the window's thread, and not at all once that job is cancelled.
         """
         self.cancel_key(key)
-        self._turns[key] = turn = object()
+        self._relays[key] = latest = object()
 
         def receive(*values: object) -> None:
-            if self._turns[key] is turn and self.is_running(key):
+            if self._relays[key] is latest and self.is_running(key):
                 self._guarded(lambda: receiver(*values))
 
         return lambda *values: self._delivered.emit(None, lambda: receive(*values))
+
+    def soon(self, call: Callable[[], object]) -> None:
+        """Runs it on a turn of the window's thread of its own: once, however often it is asked for meanwhile."""
+        if call not in self._wanted:
+            self._wanted.add(call)
+            self._queue(None, partial(self._call_wanted, call))
+
+    @property
+    def idle(self) -> bool:
+        return not (self.running or self._wanted)
 
     def let_go(self, things: Collection[object]) -> None:
         """For many things that are about to be dropped. They are freed a few at a time: all at once is a stall."""
         if len(things) < _FREED_AT_ONCE:
             return
         kept = list(things)
-
-        def work(progress: Progress) -> None:
-            while kept:
-                del kept[-_FREED_AT_ONCE // 10 :]
-
-        self._delivered.emit(None, lambda: self.start("", work, whole_project=True))
+        self._queue(None, lambda: self.start("", lambda _: empty(kept), whole_project=True))
 
     @property
     def holding(self) -> bool:
@@ -172,6 +175,16 @@ class Jobs(QObject):
             self._delivered.emit(job, lambda: self._fail(job, failure))
         else:
             self._delivered.emit(job, lambda: self._finish(job, lambda: job.on_done and job.on_done(result)))
+        finally:
+            self._on_this_thread.job = None  # Or the next job would free, all at once, whatever this one held.
+
+    def _call_wanted(self, call: Callable[[], object]) -> None:
+        self._wanted.remove(call)
+        if not self._closed:
+            self._guarded(call)
+
+    def _queue(self, job: Job | None, call: Callable[[], object]) -> None:
+        self._turns.add(partial(self._receive, job, call))
 
     def _receive(self, job: Job | None, call: Callable[[], object]) -> None:
         if self._alone in (None, job):
@@ -194,7 +207,7 @@ class Jobs(QObject):
             self.changed.emit()
             held, self._held = ([], self._held) if self.holding else (self._held, [])
             for call in held:
-                self._delivered.emit(None, call)
+                self._queue(None, call)
 
     def _guarded(self, call: Callable[[], object]) -> None:
         try:

@@ -17,7 +17,8 @@ from ragastudio.gui.application import Application
 from ragastudio.gui.faults import FaultReporter
 from ragastudio.gui.features.files.opening import Opening
 from ragastudio.gui.features.files.safekeeping import Safekeeping
-from ragastudio.gui.first_use import FirstUse
+from ragastudio.gui.first_use import FirstUse, start_compilers
+from ragastudio.gui.priority import wake_promptly
 from ragastudio.gui.studio import Studio, WindowFeature
 from ragastudio.progress import Progress
 from ragastudio.project.database import SUFFIX
@@ -45,12 +46,14 @@ def run_window(paths: Sequence[Path] = (), *, demo: bool = False) -> int:
 
 def start_studio(paths: Sequence[Path]) -> Studio:
     """Shows the window on the files named, or else as it was left."""
+    compilers = None if are_compiled() else start_compilers()  # First, while a core is free.
     QApplication.setApplicationName("Raga Studio")
     QApplication.setDesktopFileName("ragastudio")
     # Qt gives up the interpreter lock on many calls, and waits this long to get it back from a busy job each time.
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     # Qt would share large fills among threads, and then wait for them whenever jobs have the cores.
     os.environ.setdefault("QT_NO_GUI_THREADPOOL", "1")
+    wake_promptly()
     gc.disable()
     try:
         project, problem = Store(default_project_path(), create=True, check_later=True), None
@@ -59,14 +62,25 @@ def start_studio(paths: Sequence[Path]) -> Studio:
         project, problem = Store(data_folder() / f"Spare project{SUFFIX}", create=True), error
     studio = Studio(project)
     _GarbageCollector(studio)
+    _rehearse(studio)
     studio.window.show()
     QTimer.singleShot(0, studio, lambda: _get_ready(studio))
+    if compilers:
+        FirstUse(studio, compilers)
     if problem is not None:
         studio.report(problem)
     opening = studio.feature(Opening)
     QTimer.singleShot(0, studio, studio.actions.guarded(lambda: opening.open(paths) if paths else opening.resume()))
     QTimer.singleShot(300, studio, studio.playback.player.prepare)
     return studio
+
+
+def _rehearse(studio: Studio) -> None:
+    """Before the window is up, does what cannot be cut into pieces, and would hold it up on the first recording."""
+    with suppress(ImportError):  # Whoever first needs it is told.
+        importlib.import_module("onnxruntime")  # One call, which keeps the interpreter for 30 ms on any thread.
+    for hidden in (studio.window.toolbar, studio.window.workspace):
+        hidden.grab()  # Styles its widgets, and loads their fonts.
 
 
 def _get_ready(studio: Studio) -> None:
@@ -78,8 +92,6 @@ def _get_ready(studio: Studio) -> None:
 
     importlib.import_module("scipy")  # On this thread: two that import it at once may leave it half made.
     studio.jobs.start("", read_catalogue, whole_project=True)
-    if not are_compiled():
-        FirstUse(studio)
 
 
 class _GarbageCollector(WindowFeature):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -10,17 +11,32 @@ from ragastudio.audio.decode import Audio, open_audio
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.jobs import Jobs
 from ragastudio.gui.session import Session
+from ragastudio.gui.timeline.pyramid import Pyramid
 from ragastudio.melody.tonic import TonicEstimate, estimate_tonic
 from ragastudio.model import HOP_S, Contour, Melody, frame_at
 from ragastudio.progress import Progress
 from ragastudio.project.journal import Change
 from ragastudio.project.locating import locate, take_news_of_change
-from ragastudio.project.records import IMPORTED_PITCH
+from ragastudio.project.records import IMPORTED_PITCH, Recording
+from ragastudio.project.store import Store
 from ragastudio.work import melodies
 
 _OPENING, _EXTRACTING, _FINDING_SA = "opening", "extracting", "finding-sa"
 # Seconds of contour after which Sa is guessed, and guessed again, so that the grid need not wait for the whole.
 _EARLY_GUESSES_S = (3.0, 60.0)
+
+
+class _Pitch(NamedTuple):
+    """All that takes time in proportion to a contour's length, so that a job can do it."""
+
+    extracted: Contour
+    corrected: Contour
+    outline: Pyramid
+
+    @staticmethod
+    def of(project: Store, recording: Recording, extracted: Contour) -> "_Pitch":
+        corrected = melodies.corrected(project, recording, extracted)
+        return _Pitch(extracted, corrected, Pyramid.of_pitch(corrected.hz))
 
 
 class Loader(QObject):
@@ -41,10 +57,12 @@ class Loader(QObject):
 
     def _reset(self) -> None:
         self.contour: Contour | None = None  # Whole and corrected. It may be here with no Sa, and so no melody.
+        self.outline = Pyramid()  # Of `contour`, for drawing.
         self.early_tonic_hz: float | None = None
         self._extracted: Contour | None = None
         self._partial_hz = np.zeros(0, np.float32)
         self._filled_s = 0.0
+        self._patched_meanwhile = False
         self._settings = self._session.recording.pitch_settings if self._session.recording else {}
 
     @property
@@ -79,7 +97,7 @@ class Loader(QObject):
             session.set_melody(None)
         project, recording = session.project, session.recording
 
-        def work(progress: Progress) -> tuple[Audio | None, bool, Contour | None, RagaStudioError | None]:
+        def work(progress: Progress) -> tuple[Audio | None, bool, _Pitch | None, RagaStudioError | None]:
             assert recording is not None
             audio, changed, problem = None, False, None
             try:
@@ -88,7 +106,8 @@ class Loader(QObject):
                     audio, changed = open_audio(location.path), location.changed
             except RagaStudioError as error:
                 problem = error
-            return audio, changed, melodies.stored_contour(project, recording), problem
+            contour = melodies.stored_contour(project, recording)
+            return audio, changed, None if contour is None else _Pitch.of(project, recording, contour), problem
 
         if recording is not None:
             self._jobs.start("", work, lambda found: self._opened(*found), key=_OPENING, on_stop=self._announce)
@@ -112,7 +131,7 @@ class Loader(QObject):
         self.state_changed.emit()
 
     def _opened(
-        self, audio: Audio | None, changed: bool, contour: Contour | None, problem: RagaStudioError | None
+        self, audio: Audio | None, changed: bool, pitch: _Pitch | None, problem: RagaStudioError | None
     ) -> None:
         self._session.set_audio(audio)
         recording = self._session.recording
@@ -121,8 +140,8 @@ class Loader(QObject):
             self.content_changed.emit()
         if problem is not None:
             self.failed.emit(problem)
-        if contour is not None:
-            self._take(contour)
+        if pitch is not None:
+            self._take(pitch)
         elif problem is None:
             self._extract()
         self._announce()
@@ -132,13 +151,12 @@ class Loader(QObject):
         assert recording is not None
         self._partial_hz = np.full(frame_at(self._session.duration_s) + 1, np.nan, np.float32)
         on_block = self._jobs.relay(self._fill, key=_EXTRACTING)
-        self._jobs.start(
-            "Finding the melody",
-            lambda progress: melodies.ensure_contour(project, recording, progress, on_block=on_block, focus=self.focus),
-            self._take,
-            key=_EXTRACTING,
-            on_stop=self._announce,
-        )
+
+        def work(progress: Progress) -> _Pitch:
+            contour = melodies.ensure_contour(project, recording, progress, on_block=on_block, focus=self.focus)
+            return _Pitch.of(project, recording, contour)
+
+        self._jobs.start("Finding the melody", work, self._take, key=_EXTRACTING, on_stop=self._announce)
 
     def _fill(self, first_frame: int, hz: np.ndarray) -> None:
         stretch = self._partial_hz[first_frame : first_frame + len(hz)]
@@ -167,10 +185,12 @@ class Loader(QObject):
 
         self._jobs.start("", work, take, key=_FINDING_SA)
 
-    def _take(self, contour: Contour) -> None:
+    def _take(self, pitch: _Pitch) -> None:
         project, recording = self._session.project, self._session.recording
         assert recording is not None
-        self._extracted, self.contour = contour, melodies.corrected(project, recording, contour)
+        contour = pitch.extracted
+        pitch = _Pitch.of(project, recording, contour) if self._patched_meanwhile else pitch
+        self._extracted, self.contour, self.outline = pitch
         self._jobs.start(
             "Finding Sa",
             lambda progress: melodies.ensure_tonic(project, recording, contour, progress),
@@ -194,10 +214,12 @@ class Loader(QObject):
         if recording.pitch_settings != self._settings or self._import_differs(change):
             self.reload()
             return
-        if change.touches("pitch_patches", recording.id) and self._extracted is not None:
+        patched = change.touches("pitch_patches", recording.id)
+        self._patched_meanwhile |= patched
+        if patched and self._extracted is not None:
             contour = melodies.corrected(project, recording, self._extracted)
             if not _same(contour, self.contour):
-                self.contour = contour
+                self.contour, self.outline = contour, Pyramid.of_pitch(contour.hz)
         elif not change.touches("recordings", recording.id):
             return
         self.rebuild_melody()

@@ -138,7 +138,8 @@ class Session(QObject):
         return self.project.edit(title, joining=self.project.undo_title if joins else None)
 
     def set_project(self, project: Store) -> None:
-        self.open_recording(None)
+        if self.recording is not None:
+            self.open_recording(None)
         self.project.close()
         self.project = project
         self._made_by_jobs.clear()

@@ -76,6 +76,10 @@ class Studio(QObject):
             raise LookupError(f"The feature {kind.__name__} is not installed")
         return feature
 
+    def refresh_actions_soon(self) -> None:
+        """For buttons. Keys and menus look afresh at what is enabled."""
+        self.jobs.soon(self.actions.refresh)
+
     def say(self, text: str) -> None:
         """A passing remark on the status line."""
         self.status.say(text)
@@ -100,7 +104,12 @@ class Studio(QObject):
         """
         if rows < LONG_FROM_ROWS:
             on_done(work(silent))
-        elif not self.jobs.holding:  # Else it is a key that came before the bar could stop it.
+        else:
+            self.hold_for(title, work, on_done)
+
+    def hold_for(self, title: str, work: Callable[[Progress], T], on_done: Callable[[T], object]) -> None:
+        """Runs `work` on another thread, behind a bar that can cancel it. Nothing else edits the project meanwhile."""
+        if not self.jobs.holding:  # Else it is a key that came before the bar could stop it.
             cancelled = partial(self.say, "Cancelled. Nothing was changed.")
             LongEdit(self.window, title).run(self.session, self.jobs, work, on_done, cancelled)
 
@@ -229,8 +238,8 @@ class Studio(QObject):
         for source in (self.jobs, self.actions, self.loader):
             source.failed.connect(self.report)
         for signal in (session.edited, session.melody_changed, session.selection_changed, session.audio_changed):
-            signal.connect(self.actions.refresh)
-        self.jobs.changed.connect(self.actions.refresh)
+            signal.connect(self.refresh_actions_soon)
+        self.jobs.changed.connect(self.refresh_actions_soon)
         session.dropping.connect(self.jobs.let_go)
         self.window.closing.connect(self._close)
 

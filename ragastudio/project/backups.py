@@ -12,12 +12,14 @@ from typing import NamedTuple
 
 from ragastudio.errors import Cancelled, RagaStudioError
 from ragastudio.files import data_folder, replacing
+from ragastudio.progress import Progress, silent
 from ragastudio.project import database
 from ragastudio.project.store import Store
 
 KEPT_LATEST, KEPT_DAYS = 10, 30
 KEPT_AT_LEAST, KEPT_BYTES = 3, 2_000_000_000
 _ABANDONED_AFTER_S = 3600
+_BYTES_A_STEP = 4_000_000
 _STAMP = "%Y%m%d-%H%M%S-%f"
 _STEPS_BETWEEN_LOOKS = 100  # Of SQLite's: about ten rows.
 
@@ -68,24 +70,27 @@ def expired(backups: list[Backup]) -> list[Backup]:
     return [backup for backup in backups if backup not in kept]
 
 
-def restore(backup: Backup, project_path: Path) -> Path:
+def restore(backup: Backup, project_path: Path, progress: Progress = silent) -> Path:
     """Writes the backup as a new project beside the old one, which is left as it is."""
     stem = f"{project_path.stem} (restored from {backup.made.astimezone():%Y-%m-%d %H.%M})"
     target, number = project_path.with_name(stem + database.SUFFIX), 1
     while target.exists():
         number += 1
         target = project_path.with_name(f"{stem} {number}{database.SUFFIX}")
-    with replacing(target) as temporary:
-        shutil.copyfile(backup.path, temporary)
+    with replacing(target) as temporary, backup.path.open("rb") as source, temporary.open("wb") as copy:
+        size = backup.path.stat().st_size
+        while piece := source.read(_BYTES_A_STEP):
+            copy.write(piece)
+            progress(copy.tell() / size)
     return target
 
 
-def copy_project(project: Store, target: Path) -> None:
+def copy_project(project: Store, target: Path, progress: Progress = silent) -> None:
     """Through the open connection, so that it works even after the project's own file was moved or deleted."""
     if target.exists():
         raise RagaStudioError(f"{target}: this file already exists. A project never replaces another file.")
     with replacing(target) as temporary, database.explaining_faults(target):
-        project.copy_into(temporary)
+        project.copy_into(temporary, progress)
 
 
 def _clear_out(project_path: Path) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import data_folder
+from ragastudio.freeing import empty
 from ragastudio.model import Mark, Piece, Status, TierKind, pieces_in
 from ragastudio.model.marks import AUTOMATIC_NAME
 from ragastudio.progress import Progress, silent
@@ -25,6 +26,7 @@ from ragastudio.project.records import Document, Recording, Tier
 _CONFIRMED_PHRASE = "label != '' AND status IN (?, ?) AND kind = ?"
 _CONFIRMED = (str(Status.MANUAL), str(Status.ACCEPTED))
 _CONFIRMED_PHRASE_VALUES = (*_CONFIRMED, str(TierKind.PHRASES))
+_PAGES_A_STEP = 1000
 _ROWS_A_TURN = 2000  # A long read lets go of the lock this often, so that the window need not wait for it.
 
 
@@ -70,9 +72,11 @@ class Store:
                 database.check(self.path)
                 self.checked = True
 
-    def copy_into(self, path: Path) -> None:
+    def copy_into(self, path: Path, progress: Progress = silent) -> None:
         with self._lock, closing(sqlite3.connect(path)) as copy:
-            self._connection.backup(copy)
+            self._connection.backup(
+                copy, pages=_PAGES_A_STEP, progress=lambda _, left, pages: progress(1 - left / max(pages, 1))
+            )
 
     def query(self, sql: str, *values: object) -> list[sqlite3.Row]:
         if not sql.startswith(("SELECT", "PRAGMA")):
@@ -281,10 +285,12 @@ class Store:
     def _transaction(self, progress: Progress, rows: int) -> Iterator[Journal]:
         with self._lock, database.explaining_faults(self.path):
             self._connection.execute("BEGIN IMMEDIATE")
+            journal = Journal(self._connection, progress, rows)
             try:
-                yield (journal := Journal(self._connection, progress, rows))
+                yield journal
                 self._connection.execute("COMMIT")
                 self._count_phrases(journal)
             finally:
                 if self._connection.in_transaction:
                     self._connection.execute("ROLLBACK")
+                    empty(journal.changes)

@@ -17,7 +17,7 @@ from ragastudio.version import __version__
 
 
 class Kernels(StrEnum):
-    """A first search needs the first two, which share few kernels and so can be compiled side by side."""
+    """A first search needs the first two, which take about as long, and are compiled side by side."""
 
     SVARAS = "svaras"
     SEARCH = "search"
@@ -52,8 +52,16 @@ def start_compiling(kernels: Sequence[Kernels]) -> "subprocess.Popen[bytes]":
 
 
 def _spell(melody: Melody, marks: Sequence[Mark]) -> None:
+    """Begins with what a search comes to last, which the process that compiles the search then finds on disk."""
+    import numpy as np
+
+    from ragastudio.contour.overlay import laid_over
+    from ragastudio.contour.quick_warping import batch_costs
     from ragastudio.svaras.transcription import sargam_of
 
+    stretches, weight = np.zeros((2, 4, 2), np.float32), np.float32(1)
+    batch_costs(stretches, stretches, weight, weight, weight, weight, 1, 3)
+    laid_over(melody.between(*marks[0].span), melody.between(*marks[1].span))
     sargam_of(melody, *marks[0].span)
 
 

@@ -15,8 +15,15 @@ def concert(tmp_path_factory):
     return write_demo(tmp_path_factory.mktemp("concert"))
 
 
+@pytest.fixture(scope="module")
+def _no_window_left():
+    """pytest holds each test's window a little longer than the test, and no other thread may be the one to free it."""
+    yield
+    gc.collect()
+
+
 @pytest.fixture
-def start_window(qapp, tmp_path):
+def start_window(qapp, tmp_path, _no_window_left):
     """Shows real windows on one project, and fails the test if a thread outlives them."""
     drivers, threads_before = [], set(threading.enumerate())
     # As in the application, garbage is collected on this thread alone.
@@ -30,7 +37,7 @@ def start_window(qapp, tmp_path):
     for driver in drivers:
         driver.close()
     drivers.clear()
-    gc.collect()
+    gc.collect(1)  # All that the test made. A pass over the libraries too takes longer than many a test.
     gc.enable()
     assert (
         not {thread for thread in threading.enumerate() if thread.name.startswith(("job", "player"))} - threads_before

@@ -45,8 +45,8 @@ class Driver:
         self.wait(lambda: time.monotonic() > until)
 
     def settle(self):
-        """Waits until no job is running."""
-        self.wait(lambda: not self.studio.jobs.running)
+        """Waits until no job is running, and nothing waits for its turn."""
+        self.wait(lambda: self.studio.jobs.idle)
 
     def open(self, *paths):
         self.studio.window.dropped.emit([str(path) for path in paths])

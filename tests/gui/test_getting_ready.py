@@ -7,7 +7,7 @@ from unittest.mock import patch
 import numba
 import pytest
 
-from ragastudio.gui.first_use import TITLE, FirstUse
+from ragastudio.gui.first_use import TITLE, FirstUse, start_compilers
 from ragastudio.model import Mark, Span
 from ragastudio.svaras import viterbi
 from ragastudio.work import compiling
@@ -32,7 +32,7 @@ def compilers(monkeypatch):
 def test_a_job_waits_for_the_compiling_which_outlasts_opening_a_project(start_window, compilers, tmp_path):
     user, found = start_window(only=["opening"]), []
     jobs, kernel = user.studio.jobs, numba.njit(lambda: 7)
-    first_use = FirstUse(user.studio)
+    first_use = FirstUse(user.studio, start_compilers())
     user.wait(lambda: first_use.holds_kernels)
     jobs.start("", lambda _: kernel(), found.append)
     user.studio.features["opening"].open_project(tmp_path / "other.ragastudio", create=True)
@@ -48,7 +48,7 @@ def test_a_job_waits_for_the_compiling_which_outlasts_opening_a_project(start_wi
 
 def test_closing_ends_the_compiling_and_those_who_wait(start_window, compilers):
     user, kernel = start_window(only=[]), numba.njit(lambda: 7)
-    first_use = FirstUse(user.studio)
+    first_use = FirstUse(user.studio, start_compilers())
     user.wait(lambda: first_use.holds_kernels)
     user.studio.jobs.start("", lambda _: kernel())
     user.close()

@@ -140,6 +140,7 @@ def test_a_refused_edit_offers_another_place_and_works_there(singing, tmp_path, 
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *asked: (str(tmp_path / "other"), asked[3]))
     singing.studio.window.notice.button.click()
     singing.settle()
+    singing.activate()
     singing.drag(2, 4)
     singing.press("Return")
     assert singing.session.project.path.name == "other.ragastudio" and len(singing.session.marks) == 1

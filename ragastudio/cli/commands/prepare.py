@@ -5,7 +5,13 @@ import typer
 
 def command(only: Annotated[list[str] | None, typer.Option("--only", hidden=True)] = None) -> None:
     """Compile the analysis code now, once, so that its first use is prompt."""
+    import gc
+
     from ragastudio.choices import choice
     from ragastudio.work.compiling import Kernels, compile_kernels
 
-    compile_kernels([choice(Kernels, name) for name in only or Kernels])
+    gc.disable()  # Compiling makes millions of objects, and looking them over is a tenth of its time.
+    try:
+        compile_kernels([choice(Kernels, name) for name in only or Kernels])
+    finally:
+        gc.enable()

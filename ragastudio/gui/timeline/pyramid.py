@@ -10,6 +10,10 @@ from ragastudio.model import HOP_S, Span
 _FACTOR, _SAMPLES = 8, 24
 
 
+def cents_above_1_hz(hz: np.ndarray) -> np.ndarray:
+    return 1200 * np.log2(np.where(hz > 0, hz, np.float32(np.nan)))
+
+
 class Pyramid:
     def __init__(self, frames: int = 0) -> None:
         self._levels: list[np.ndarray] = []
@@ -22,6 +26,11 @@ class Pyramid:
         pyramid = Pyramid(len(low))
         pyramid.fill(0, low, high)
         return pyramid
+
+    @staticmethod
+    def of_pitch(hz: np.ndarray) -> "Pyramid":
+        cents = cents_above_1_hz(hz)
+        return Pyramid.of(cents, cents)
 
     @property
     def values(self) -> np.ndarray:

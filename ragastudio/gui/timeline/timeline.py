@@ -12,7 +12,7 @@ from ragastudio.gui.session import Session
 from ragastudio.gui.timeline.gestures import Gestures
 from ragastudio.gui.timeline.overview import Overview
 from ragastudio.gui.timeline.plot import ContourPlot, SvaraAxis
-from ragastudio.gui.timeline.pyramid import Pyramid
+from ragastudio.gui.timeline.pyramid import Pyramid, cents_above_1_hz
 from ragastudio.gui.timeline.scene import Scene
 from ragastudio.gui.timeline.strips import Ruler, Waveform
 from ragastudio.gui.timeline.tiers import Tiers
@@ -141,9 +141,7 @@ class Timeline(QWidget):
     def _follow_loader(self) -> None:
         session, loader, scene = self._session, self._loader, self.scene
         if loader.contour is not self._drawn:
-            self._drawn = loader.contour
-            cents = _cents_above_1_hz(self._drawn.hz if self._drawn else np.zeros(0, np.float32))
-            scene.pitch = Pyramid.of(cents, cents)
+            self._drawn, scene.pitch = loader.contour, loader.outline if loader.contour else Pyramid()
         scene.tonic_hz = loader.tonic_hz
         if session.recording is not None:
             scene.raga = session.part.raga if session.part else raga_choices(session.recording)[0]
@@ -167,7 +165,7 @@ class Timeline(QWidget):
     def _fill_pitch(self, first_frame: int, hz: np.ndarray) -> None:
         if is_first := not len(self.scene.pitch.values):
             self.scene.pitch, self.scene.message = Pyramid(frame_at(self._session.duration_s) + 1), ""
-        cents = _cents_above_1_hz(hz)
+        cents = cents_above_1_hz(hz)
         self.scene.pitch.fill(first_frame, cents, cents)
         if is_first:
             self.fit_height()
@@ -200,7 +198,3 @@ class Timeline(QWidget):
     def _fill_waveform(self, first_frame: int, peaks: np.ndarray) -> None:
         self.scene.waveform.fill(first_frame, *peaks.T)
         self._waveform.update()
-
-
-def _cents_above_1_hz(hz: np.ndarray) -> np.ndarray:
-    return 1200 * np.log2(np.where(hz > 0, hz, np.float32(np.nan)))

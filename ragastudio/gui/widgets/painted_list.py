@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from ragastudio.gui.theme import colours, tint
+from ragastudio.gui.widgets.shape_pictures import ShapePictures
 from ragastudio.gui.widgets.text import plain_tooltip, restyled
 
 Index = QModelIndex | QPersistentModelIndex
@@ -19,6 +20,7 @@ class PaintedList(QListView):
     def __init__(self, name: str) -> None:
         super().__init__(uniformItemSizes=True)
         self.items: list[Any] = []
+        self.pictures = ShapePictures(self.viewport())
         self._model = _ItemsModel(self)
         self.setModel(self._model)
         self.setItemDelegate(_ItemPainter(self))
@@ -34,6 +36,10 @@ class PaintedList(QListView):
         self._model.endResetModel()
         self.doItemsLayout()
         self.verticalScrollBar().setValue(scrolled)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        self.pictures.begin_turn()
+        super().paintEvent(event)
 
     def index_of(self, row: int) -> QModelIndex:
         return self._model.index(row)

@@ -32,7 +32,8 @@ class Welcome(QWidget):
         heading, recent = (logo, _sized("Raga Studio", 2.0), motto), (self._recent_title, *self._recent)
         _centre(self, Grow(share=2), *heading, 16, self._drop_zone(), 12, *recent, Grow(share=3))
         studio.window.pages.addWidget(self)
-        studio.session.recording_changed.connect(self._choose_page)
+        for signal in (studio.session.recording_changed, studio.session.project_changed):
+            signal.connect(partial(studio.jobs.soon, self._follow))
         studio.preferences.changed.connect(self._list_recent)
         self._choose_page()
 
@@ -48,6 +49,12 @@ class Welcome(QWidget):
         _centre(zone, Grow(), _sized("Drop a recording here", 1.35), kinds, 10, hbox(Grow(), *buttons, Grow()), Grow())
         return zone
 
+    def _follow(self) -> None:
+        """A project that has recordings is about to show one."""
+        session = self._studio.session
+        if session.recording or not session.project.recording_ids():
+            self._choose_page()
+
     def _choose_page(self) -> None:
         window, empty = self._studio.window, self._studio.session.recording is None
         page = self if empty else window.workspace
@@ -58,6 +65,8 @@ class Welcome(QWidget):
         self._list_recent()
 
     def _list_recent(self) -> None:
+        if self._studio.session.recording is not None:
+            return
         entries = self._studio.feature(Opening).recent()[:_MOST_RECENT]
         self._recent_title.setVisible(bool(entries))
         for index, button in enumerate(self._recent):

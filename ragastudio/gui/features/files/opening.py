@@ -49,7 +49,7 @@ class Opening(WindowFeature):
         self._session.recording_changed.connect(self._remember)
         for signal in (self._session.recording_changed, self._session.project_changed, self._session.edited):
             signal.connect(self._retitle)
-        studio.preferences.changed.connect(self._list_recent)
+        studio.preferences.changed.connect(lambda key: studio.jobs.soon(self._list_recent) if key == "recent" else None)
         studio.closing.connect(self._remember_view)
         studio.ready.connect(self._list_recent)
         self._retitle()
@@ -68,18 +68,31 @@ class Opening(WindowFeature):
         def act(kinds: list[formats.Kind | None]) -> None:
             projects = [path for path, kind in zip(paths, kinds, strict=True) if kind is formats.Kind.PROJECT]
             annotations = [path for path, kind in zip(paths, kinds, strict=True) if kind is formats.Kind.MARKS]
+            add = partial(self._add, [path for path in paths if path not in (*projects, *annotations)], annotations)
             if projects:
                 self.open_project(projects[0])
-            self._add([path for path in paths if path not in (*projects, *annotations)], annotations)
+                self._studio.jobs.soon(add)  # Once its recording is open, for the annotations.
+            else:
+                add()
 
         self._studio.jobs.start("", lambda _: [_kind(path) for path in paths], act, whole_project=True)
 
     def open_project(self, path: Path, recording_id: int | None = None, *, create: bool = False) -> None:
-        if path.resolve() != self._session.project.path:
-            project = Store(path, create=create, check_later=True)
-            self._remember_view()
-            self._studio.jobs.cancel_and_join()
-            self._session.set_project(project)
+        if path.resolve() == self._session.project.path:
+            self._show_or_first(recording_id)
+            return
+        project = Store(path, create=create, check_later=True)
+        self._remember_view()
+        self._studio.jobs.cancel_and_join()
+        self._session.set_project(project)
+
+        def show() -> None:
+            if self._session.project is project and self._session.recording is None:
+                self._show_or_first(recording_id)
+
+        self._studio.jobs.soon(show)
+
+    def _show_or_first(self, recording_id: int | None) -> None:
         ids = self._session.project.recording_ids()
         self.show_soon(recording_id if recording_id in ids else next(iter(ids), None))
 
@@ -191,8 +204,9 @@ class Opening(WindowFeature):
         if recording is None:
             return None, self.recent()
         identity = {"project": str(self._session.project.path), "recording_id": recording.id}
-        own = [entry for entry in self.recent() if identity.items() <= entry.items()]
-        others = [entry for entry in self.recent() if entry not in own]
+        recent = self.recent()
+        own = [entry for entry in recent if identity.items() <= entry.items()]
+        others = [entry for entry in recent if entry not in own]
         return (own[0] if own else identity) | {"name": recording.name}, others
 
     def _remember(self) -> None:
@@ -211,9 +225,7 @@ class Opening(WindowFeature):
     def _clear_recent(self) -> None:
         self._studio.preferences.set("recent", [])
 
-    def _list_recent(self, key: str = "recent") -> None:
-        if key != "recent":
-            return
+    def _list_recent(self) -> None:
         menu, clear = self._studio.actions.menu("File/Open &recent"), self._studio.actions["clear-recent"]
         for action in [action for action in menu.actions() if action is not clear]:
             menu.removeAction(action)

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QEvent, QModelIndex, QStringListModel, Qt, QTimer
+from PySide6.QtCore import QEvent, QModelIndex, QStringListModel, Qt
 from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QLineEdit, QListView, QToolTip, QWidget
 
@@ -16,7 +16,8 @@ from ragastudio.project.locating import MissingFileError, point_to
 from ragastudio.project.records import Recording, row_to_recording
 
 ORDER = 20
-_FILTER_FROM = 8
+_FILTER_FROM, _READ_BY_A_JOB_FROM = 8, 200
+_LISTING = "listing-recordings"
 _NAMES = ("describe-recording", "locate-recording", "remove-recording", "analyse-all", "open", "add-folder")
 
 
@@ -67,7 +68,7 @@ class RecordingsPanel(QWidget):
             signal.connect(studio.actions.guarded(self._open))
         studio.actions.offer_menu(self.list, _NAMES)
         self._session.edited.connect(self._follow_edit)
-        self._session.project_changed.connect(self._fill)
+        self._session.project_changed.connect(self._start_over)
         self._session.recording_changed.connect(self._show_current)
         studio.remedies[MissingFileError] = lambda error: ("Find the file…", self._locate)
         studio.loader.content_changed.connect(self._warn_of_change)
@@ -79,7 +80,10 @@ class RecordingsPanel(QWidget):
         add("describe-recording", "This recording's de&tails…", self._describe)
         add("locate-recording", "Find this recording's fi&le…", self._locate)
         add("remove-recording", "Re&move this recording from the project", self._remove)
-        add("analyse-all", "&Analyse every recording", lambda: self._studio.feature(Opening).analyse([*self._items]))
+        add("analyse-all", "&Analyse every recording", self._analyse_all)
+
+    def _analyse_all(self) -> None:
+        self._studio.feature(Opening).analyse(self._session.project.recording_ids())
 
     def _open(self, index: QModelIndex) -> None:
         self._studio.feature(Opening).show_soon(self.list.recordings[index.row()].id)
@@ -98,15 +102,34 @@ class RecordingsPanel(QWidget):
             self._apply_filter()
         if change.rows is None or not all(row.before and row.after for row in rows):
             # Later, so that whoever added recordings can choose which to show.
-            QTimer.singleShot(0, self, self._open_any)
+            self._studio.jobs.soon(self._open_any)
 
     def _open_any(self) -> None:
-        if self._session.recording is None and self._items and self.window().isVisible():
-            self._studio.feature(Opening).show_soon(max(self._items))
+        if self._session.recording is None and self.window().isVisible():
+            self._studio.feature(Opening).show_soon(max(self._session.project.recording_ids(), default=None))
 
     def _fill(self) -> None:
-        self._items = {recording.id: _item(recording) for recording in self._session.project.recordings()}
+        project, seen = self._session.project, self._session.changes_seen
+
+        def read() -> dict[int, tuple[Recording, str]]:
+            return {recording.id: _item(recording) for recording in project.recordings()}
+
+        def take(items: dict[int, tuple[Recording, str]]) -> None:
+            self._items = items
+            self._apply_filter()
+            if self._session.changes_seen != seen:
+                self._fill()
+
+        if len(project.recording_ids()) < _READ_BY_A_JOB_FROM:
+            self._studio.jobs.cancel_key(_LISTING)
+            take(read())
+        else:
+            self._studio.jobs.start("", lambda _: read(), take, key=_LISTING, whole_project=True)
+
+    def _start_over(self) -> None:
+        self._items = {}
         self._apply_filter()
+        self._fill()
 
     def _apply_filter(self) -> None:
         wanted = self.filter.text().casefold()

@@ -105,13 +105,19 @@ class Safekeeping(WindowFeature):
                 backups.back_up_unless_written(self._session.project.path)
 
     def _save_elsewhere(self) -> None:
-        source, recording = self._session.project.path, self._session.recording
-        target = self._studio.ask_save_path("Save the project elsewhere", source.name, PROJECT_FILTER)
-        if target is not None:
-            # Not a job: an edit made while it ran would be left behind in the old file.
-            backups.copy_project(self._session.project, target)
-            self._studio.feature(Opening).open_project(target, recording.id if recording else None)
-            self._studio.say(f"Your work is now saved in {target}")
+        studio, project, recording = self._studio, self._session.project, self._session.recording
+        target = studio.ask_save_path("Save the project elsewhere", project.path.name, PROJECT_FILTER)
+        if target is None:
+            return
+
+        def move_there(_: None) -> None:
+            studio.feature(Opening).open_project(target, recording.id if recording else None)
+            studio.say(f"Your work is now saved in {target}")
+
+        # Held, since an edit made meanwhile would be left behind in the old file.
+        studio.hold_for(
+            f"Saving the project as {target.name}", partial(backups.copy_project, project, target), move_there
+        )
 
     def _offer_backups(self, path: Path) -> None:
         found = backups.list_backups(path)
@@ -122,7 +128,8 @@ class Safekeeping(WindowFeature):
         choices.setCurrentRow(0)
 
         def restore() -> None:
-            self._studio.feature(Opening).open_project(backups.restore(found[choices.currentRow()], path))
+            work = partial(backups.restore, found[choices.currentRow()], path)
+            self._studio.hold_for("Restoring the backup", work, self._studio.feature(Opening).open_project)
 
         note = plain_label("The backup opens as a new project beside this one, which is left as it is.", wrap=True)
         self._studio.ask_form("Restore a backup", {"": note, " ": choices}, restore, "Restore")

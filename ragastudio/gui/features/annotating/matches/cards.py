@@ -7,7 +7,6 @@ from ragastudio.gui import theme
 from ragastudio.gui.features.annotating.matches.review import Review
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.painted_list import Index, PaintedList, write_line
-from ragastudio.gui.widgets.shape import paint_shapes
 from ragastudio.gui.widgets.text import svara_names
 from ragastudio.model import Status
 from ragastudio.theory.raga import Raga
@@ -46,7 +45,7 @@ class CardList(PaintedList):
                 self.scrollTo(self.index_of(min(row + 1, len(cards) - 1)))
                 self.scrollTo(self.currentIndex())
         self._following = current
-        self.viewport().update()
+        self._studio.jobs.soon(self.viewport().update)  # The timeline is drawn first.
 
     def currentChanged(self, current: Index, previous: Index) -> None:
         super().currentChanged(current, previous)
@@ -131,7 +130,7 @@ class CardList(PaintedList):
         inner = QRectF(whole).adjusted(_MARGIN + 2, _MARGIN - 2, -_MARGIN, 2 - _MARGIN)
         shape = QRectF(inner.topLeft(), inner.size()).adjusted(0, 0, -inner.width() * (1 - _SHAPE_SHARE), 0)
         curves = [(card.curves[0], colours.muted, False), (card.curves[1], colour, True)]
-        paint_shapes(painter, shape, curves, self._raga(card))
+        self.pictures.paint(painter, shape, curves, self._raga(card))
         areas, words = button_areas(whole), inner.adjusted(shape.width() + 8, 0, 0, 0)
         self._paint_words(painter, card, words, areas["play"], colour)
         for name, area in areas.items():

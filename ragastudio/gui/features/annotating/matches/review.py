@@ -302,7 +302,7 @@ class Review(WindowFeature):
             if row <= max(self._row(), 4) or (card.mark.confidence or 0) >= LEAST_SHOWN_CHANCE
         ]
         self._studio.timeline.scene.highlight("matches", shown, Shade.MATCHES)
-        self._studio.actions.refresh()
+        self._studio.refresh_actions_soon()
         self.changed.emit()
 
     def _restore(self) -> None:

@@ -9,7 +9,6 @@ from PySide6.QtGui import QPainter
 from ragastudio.gui import theme
 from ragastudio.gui.timeline.scene import Scene
 from ragastudio.gui.widgets.painted_list import PaintedList, write_line
-from ragastudio.gui.widgets.shape import paint_shapes
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Tradition
 from ragastudio.wording import counted
@@ -76,7 +75,7 @@ class PhraseList(PaintedList):
         colours, metrics, phrase = theme.colours(), painter.fontMetrics(), self.phrases[item]
         count = f"{'★ ' if phrase.model else ''}{phrase.count}×"
         for variant, area in self.shapes(whole, item):
-            paint_shapes(painter, area, [(variant.cents, colours.mark, True)], self._grid(phrase))
+            self.pictures.paint(painter, area, [(variant.cents, colours.mark, True)], self._grid(phrase))
         line = QRectF(whole.left() + _MARGIN, whole.top() + 3, whole.width() - 2 * _MARGIN, metrics.height() + 2)
         write_line(painter, line, count, colours.muted, Qt.AlignmentFlag.AlignRight)
         about = " · ".join(filter(None, (_ragas(phrase), " ".join(phrase.notes[:200].split()))))

@@ -58,7 +58,7 @@ class PhrasebookPanel(QWidget):
         self.list.clicked.connect(studio.actions.guarded(self._play_clicked))
         self.list.activated.connect(lambda: studio.actions.trigger("find-phrase"))
         studio.actions.offer_menu(self.list, _ACTIONS)
-        self.list.selectionModel().selectionChanged.connect(lambda: studio.actions.refresh())
+        self.list.selectionModel().selectionChanged.connect(lambda: studio.refresh_actions_soon())
         self.filters.changed.connect(self._narrow)
         self.filters.left.connect(studio.timeline.setFocus)
         self._session.edited.connect(self._follow)
@@ -167,7 +167,7 @@ class PhrasebookPanel(QWidget):
     def _show(self, chosen: list[str]) -> None:
         self.list.show_phrases(self.filters.narrowed(self.phrases), chosen)
         self._pages.setCurrentIndex(1 if self.list.items else 2 if self.phrases else 0)
-        self._studio.actions.refresh()
+        self._studio.refresh_actions_soon()
         self._shape()
 
     def _instance(self) -> Mark | None:

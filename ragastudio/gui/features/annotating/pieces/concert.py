@@ -43,7 +43,7 @@ class Concert(WindowFeature):
         self._scene.cursor_moved.connect(lambda: self._session.attend_to(self._scene.cursor_s))
         self._view.changed.connect(self._follow_view)
         self._session.selection_changed.connect(self._follow_selection)
-        self._session.part_changed.connect(studio.actions.refresh)
+        self._session.part_changed.connect(studio.refresh_actions_soon)
         self._session.pieces_changed.connect(lambda: studio.status.unsay(self._described))
         self._session.melody_changed.connect(self._tell_faults)
 
@@ -96,7 +96,7 @@ class Concert(WindowFeature):
         self.listing = None
 
     def _pop_up(self, at: QPoint) -> None:
-        self._studio.actions.refresh()
+        self._studio.refresh_actions_soon()
         pop_up(self._menu, at)
 
     def _follow_selection(self) -> None:

@@ -11,7 +11,6 @@ from ragastudio.gui import theme
 from ragastudio.gui.features.research.motifs.board import OpenMotifs
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.painted_list import PaintedList, write_line
-from ragastudio.gui.widgets.shape import paint_shapes
 from ragastudio.gui.widgets.text import restyled
 from ragastudio.model import Span
 from ragastudio.wording import clock, counted
@@ -81,7 +80,9 @@ class Gallery(KeyedList):
         second_line = QRectF(area.left(), area.top() + line, area.width(), line)
         write_line(painter, second_line, key, colours.muted, Qt.AlignmentFlag.AlignRight)
         shapes = area.adjusted(0, 2 * line + 2, 0, -_STRIP - 3)
-        paint_shapes(painter, shapes, curves, melody.raga_at(*description.typical), self._studio.preferences.script)
+        self.pictures.paint(
+            painter, shapes, curves, melody.raga_at(*description.typical), self._studio.preferences.script
+        )
         strip = QRectF(area.left(), area.bottom() - _STRIP, area.width(), _STRIP)
         painter.fillRect(strip, theme.tint(colours.muted, 0.18))
         scale = strip.width() / max(melody.duration_s, item.members[-1].end_s)
@@ -116,7 +117,7 @@ class Occurrences(KeyedList):
         write_line(painter, QRectF(area.left(), area.top() - 2, area.width(), line), text, colours.text)
         if melody is not None:
             curve = (melody.between(*item), colours.contour, False)
-            paint_shapes(painter, area.adjusted(0, line - 1, 0, 1), [curve], melody.raga_at(*item))
+            self.pictures.paint(painter, area.adjusted(0, line - 1, 0, 1), [curve], melody.raga_at(*item))
 
 
 def _inside(whole: QRect) -> QRectF:

@@ -211,7 +211,7 @@ class MotifPanel(QWidget):
             self._caption.setText(f"{self._group.name}: where it is sung")
         self._chosen.setVisible(bool(chosen))
         self.occurrences.setVisible(bool(chosen))
-        self._studio.actions.refresh()
+        self._studio.refresh_actions_soon()
 
     def _highlight(self) -> None:
         members = self._group.members if self._group and self.isVisible() else ()
