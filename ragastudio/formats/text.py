@@ -89,7 +89,8 @@ def chunks(text: str, start: int = 0) -> Iterator[str]:
 
 
 def _unify(text: str) -> str:
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    runs = chunks(text.lstrip("\ufeff").rstrip("\x1a"))  # One pass over a large file would hold up other threads.
+    return "".join(run.replace("\r\n", "\n").replace("\r", "\n") for run in runs)
 
 
 def _known(encoding: str) -> str:

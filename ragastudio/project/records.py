@@ -17,6 +17,7 @@ from ragastudio.theory.svara import Tradition
 
 IMPORTED_PITCH, IMPORTED_FILE = "imported_pitch", "imported_file"
 PHRASE = "phrase"  # The kind of document that holds a phrase's notes and model, under its name.
+_ITEMS_AT_ONCE = 8
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,20 @@ class Document(NamedTuple):
 
 def to_json(value: object) -> str:
     return json.dumps(value, separators=(",", ":"), default=lambda number: number.tolist())
+
+
+def long_to_json(value: object) -> str:
+    """As `to_json`, but a dictionary's lists are written a few items at a time, and other threads run between."""
+    if not (isinstance(value, dict) and all(isinstance(key, str) for key in value)):
+        return to_json(value)
+
+    def written(part: object) -> str:
+        if not isinstance(part, list):
+            return to_json(part)
+        pieces = (to_json(part[at : at + _ITEMS_AT_ONCE])[1:-1] for at in range(0, len(part), _ITEMS_AT_ONCE))
+        return f"[{','.join(pieces)}]"
+
+    return "{" + ",".join(f"{to_json(key)}:{written(part)}" for key, part in value.items()) + "}"
 
 
 def imported_key(path: Path) -> str:

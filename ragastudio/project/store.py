@@ -27,12 +27,18 @@ _CONFIRMED_PHRASE = "label != '' AND status IN (?, ?) AND kind = ?"
 _CONFIRMED = (str(Status.MANUAL), str(Status.ACCEPTED))
 _CONFIRMED_PHRASE_VALUES = (*_CONFIRMED, str(TierKind.PHRASES))
 _PAGES_A_STEP = 1000
+_BYTES_AS_A_ROW = 1500  # So many of a blob take about as long to write as one mark.
 _ROWS_A_TURN = 2000  # A long read lets go of the lock this often, so that the window need not wait for it.
 
 
 def default_project_path() -> Path:
     """Where recordings go that are opened with no project named."""
     return data_folder() / f"My recordings{database.SUFFIX}"
+
+
+def _worth_in_rows(change: Change) -> int:
+    blobs = (each.row["blob"] or b"" for each in change.summary.others if each.table == "documents")
+    return len(change.rows or ()) + sum(map(len, blobs)) // _BYTES_AS_A_ROW
 
 
 class Store:
@@ -108,6 +114,12 @@ class Store:
     def mark_count(self, recording_id: int) -> int:
         return int(self.query("SELECT count(*) FROM marks WHERE recording_id = ?", recording_id)[0][0])
 
+    def worth_in_rows(self, recording_id: int) -> int:
+        """How much work it is to remove it, where a mark is 1. Imported pitch may be most of it."""
+        sql = "SELECT total(length(blob)) FROM documents WHERE kind = ? AND ifnull(recording_id, 0) = ?"
+        pitch_bytes = int(self.query(sql, records.IMPORTED_PITCH, recording_id)[0][0])
+        return self.mark_count(recording_id) + pitch_bytes // _BYTES_AS_A_ROW
+
     def pieces(self, recording_id: int) -> list[Piece]:
         """In order of time. A recording that has not been divided has none."""
         rows = self.query("SELECT * FROM marks WHERE recording_id = ? AND kind = ?", recording_id, str(TierKind.PIECES))
@@ -170,7 +182,7 @@ class Store:
         self, recording_id: int | None, kind: str, key: str, body: object, blob: bytes | None = None
     ) -> None:
         """Results can be computed again, so they are outside undo, and one that cannot be stored is still used."""
-        values = (recording_id or 0, kind, key, records.to_json(body), blob)
+        values = (recording_id or 0, kind, key, records.long_to_json(body), blob)
         with suppress(database.StorageError, database.DamagedProjectError):
             self.query("INSERT OR REPLACE INTO results VALUES (?, ?, ?, ?, ?)", *values)
 
@@ -206,11 +218,11 @@ class Store:
 
     @property
     def undo_rows(self) -> int:
-        return len(self._undo[-1].rows or ()) if self._undo else 0
+        return _worth_in_rows(self._undo[-1]) if self._undo else 0
 
     @property
     def redo_rows(self) -> int:
-        return len(self._redo[-1].rows or ()) if self._redo else 0
+        return _worth_in_rows(self._redo[-1]) if self._redo else 0
 
     def undo(self, progress: Progress = silent) -> None:
         """If it is cancelled, nothing is undone and the step stays."""

@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 
 from ragastudio.gui.widgets import shape_pictures
 from ragastudio.gui.widgets.painted_list import PaintedList
-from ragastudio.project import backups
+from ragastudio.model import Contour
+from ragastudio.project import backups, records
 from ragastudio.project.store import Store
 from ragastudio.theory.raga import all_svaras
 
@@ -99,3 +100,20 @@ def test_a_long_list_of_recordings_has_an_edit_that_was_made_while_it_was_read(s
         edit.describe_recording(1, name="New", artist="", composition="")
     user.settle()
     assert [recording.name for recording in user.studio.features["recordings"].list.recordings] == ["New"]
+
+
+def test_long_imported_pitch_is_removed_and_brought_back_by_a_job(start_window, concert):
+    user = start_window(only=["opening", "history", "recordings"])
+    user.open_analysed(concert.path, Contour(np.resize(concert.contour.hz, 180_000)), concert.tonic_hz)
+    for action, left in (("remove-recording", 0), ("undo", 1)):
+        user.studio.actions.trigger(action)
+        assert user.studio.jobs.holding
+        user.settle()
+        assert len(user.session.project.recordings()) == left
+
+
+@pytest.mark.parametrize(
+    "body", [None, [1], {}, {1: [2]}, {"ரி": [], "b": [[at, "]"] for at in range(17)], "c": np.ones(2)}]
+)
+def test_a_result_is_the_same_when_written_in_pieces(body):
+    assert records.long_to_json(body) == records.to_json(body)

@@ -170,15 +170,11 @@ class RecordingsPanel(QWidget):
         )
 
     def _remove(self) -> None:
-        recording_id, rows, undo = (
-            self._session.recording_id,
-            len(self._session.marks),
-            self._studio.actions.key("undo"),
-        )
+        recording_id, undo = self._session.recording_id, self._studio.actions.key("undo")
         words = f"Removed from the project; its file is untouched. {undo} brings it back with its marks."
         self._studio.edit_rows(
             "Remove the recording",
-            rows,
+            self._session.project.worth_in_rows(recording_id),
             lambda edit: edit.remove_recording(recording_id),
             partial(self._studio.say, words),
         )
