@@ -104,7 +104,7 @@ class Driver:
         return self.studio.window.notice.text
 
     def screenshot(self, path):
-        QApplication.processEvents()
+        self.pause(0.1)  # A list draws its new shapes over several turns.
         self.studio.window.grab().save(str(path))
 
     def close(self):
