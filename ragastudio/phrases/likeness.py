@@ -91,7 +91,7 @@ def features_of(track: Track, starts: np.ndarray, stops: np.ndarray, source: np.
 
     even, breaths = paced(EVEN, SAMPLES), track.breaths[0]
     sung_before = starts - breaths[np.searchsorted(breaths, starts + BREATH_FRAMES, side="right") - 1]
-    voiced, cents, travel = track.totals[:, stops] - track.totals[:, starts]
+    voiced, cents, travel = track.sums(starts, stops)
     return Features(
         even=even,
         blurred=paced(EVEN, SAMPLES, BLUR_SAMPLES),

@@ -6,9 +6,8 @@ import numpy as np
 from ragastudio.contour.quick_warping import SILENCE, subsequence_costs
 from ragastudio.phrases.example import Example
 from ragastudio.phrases.likeness import ORNAMENTED_ABOVE
-from ragastudio.phrases.track import EVENTS, MIXED, Pace, Series, Track
+from ragastudio.phrases.track import EVENTS, MIXED, STEP_FRAMES, Pace, Series, Track
 
-STEP_FRAMES = 2.5
 # Each pass is a clock, and the steps at which the example and the recording are sampled on it. The unequal steps
 # find the phrase at double and half speed; the last clock finds it with its svaras held for any time.
 PASSES = (
@@ -49,8 +48,7 @@ def candidates(track: Track, example: Example, count: int, places: np.ndarray | 
             found.append(_at_breaths(track, np.concatenate([passes[0], passes[-1]])))
     spans = _trimmed(track, np.concatenate(found))
     spans = spans[spans[:, 1] - spans[:, 0] >= LEAST_FRAMES]
-    voiced = track.totals[0, spans[:, 1]] - track.totals[0, spans[:, 0]]
-    return np.unique(spans[voiced >= LEAST_FRAMES], axis=0)
+    return np.unique(spans[track.sums(*spans.T)[0] >= LEAST_FRAMES], axis=0)
 
 
 def _pass(
@@ -77,7 +75,7 @@ def _matches_near(
     for first, stop in np.array([firsts - margins, stops + margins]).T.clip(0).astype(int).tolist():
         near[first:stop] = True
     ticks = np.flatnonzero(near)
-    return _matches(track.series_at(pace, ticks * step), query, example, count, ticks)
+    return _matches(track.series_at(track.ticks(pace, step)[ticks]), query, example, count, ticks)
 
 
 def _query(example: Example, pace: Pace, step_frames: float) -> np.ndarray:

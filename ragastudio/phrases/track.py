@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numba
 import numpy as np
+from numpy import float32
 from scipy.ndimage import uniform_filter1d
 
 from ragastudio.caching import cached_property
@@ -17,6 +18,8 @@ BREATH_FRAMES = 20
 FULL_PAUSE_FRAMES = 60
 MOVING_CENTS_PER_S = 500.0
 HELD_FRAMES, HELD_CENTS = 15, 50.0
+STEP_FRAMES = 2.5
+_FASTEST_CENTS = 50.0  # A frame that moves further is a leap of the tracker.
 _BLOCK_FRAMES = 2048
 
 
@@ -49,6 +52,7 @@ class Track:
         _mend(self.cents.astype(np.float32, copy=False), whole, self.gap_frames)
         self.silent = self.gap_frames > BRIDGED_GAP_FRAMES
         self.pitch = _blurred(whole, bell(1.5))
+        self._ticks: dict[Pace, np.ndarray] = {}
         self._series: dict[tuple[Pace, float], Series] = {}
 
     def __len__(self) -> int:
@@ -79,24 +83,17 @@ class Track:
         starts, stops = runs(steady_frames(without_vibrato, HELD_FRAMES, HELD_CENTS))
         return starts - HELD_FRAMES // 2, stops + HELD_FRAMES // 2
 
-    @cached_property
-    def totals(self) -> np.ndarray:
-        """Running sums of voiced frames, their cents, and the distance that the pitch has travelled."""
-        totals, voiced, travel = np.empty((3, len(self) + 1)), self.gap_frames == 0, np.zeros_like(self.pitch)
-        np.subtract(self.pitch[1:], self.pitch[:-1], out=travel[1:])
-        np.abs(travel, out=travel).clip(0, 50, out=travel)
-        for total, values in zip(totals, (voiced, np.where(voiced, self.cents, 0), travel), strict=True):
-            _add_up(values.astype(np.float32, copy=False), total)
-        return totals
+    def sums(self, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+        """Rows of each stretch's voiced frames, their cents, and the distance that its pitch travels."""
+        sums, cents = np.empty((3, len(starts))), self.cents.astype(np.float32, copy=False)
+        _sum_up(cents, self.pitch, np.column_stack([starts, stops]), sums)
+        return sums
 
     @cached_property
     def _clocks(self) -> np.ndarray:
-        clocks, speed = np.empty((len(PACES), len(self) + 1)), np.empty_like(self.movement)
+        clocks = np.empty((len(PACES), len(self) + 1))
         for pace, clock in zip(PACES, clocks, strict=True):
-            np.multiply(self.movement, 1 - pace.held, out=speed)
-            speed += pace.held
-            speed[self.silent] = pace.silent
-            _add_up(speed, clock)
+            _run_clock(self.movement, self.silent, np.float32(pace.held), np.float32(pace.silent), clock)
         return clocks
 
     def clock(self, pace: Pace) -> np.ndarray:
@@ -130,14 +127,22 @@ class Track:
         pitch[silent], slope[silent] = SILENCE, 0
         return sampled
 
+    def ticks(self, pace: Pace, step_frames: float) -> np.ndarray:
+        """The frames at even steps of one clock. The step is a multiple of `STEP_FRAMES`."""
+        if pace not in self._ticks:
+            clock = self.clock(pace)
+            frames = np.empty(int(np.ceil(clock[-1] / STEP_FRAMES)) + 2, np.int64)
+            _tick(clock, frames)
+            self._ticks[pace] = frames[:-2]
+        return self._ticks[pace][:: round(step_frames / STEP_FRAMES)]
+
     def series(self, pace: Pace, step_frames: float) -> Series:
-        """The whole track, sampled at even steps of one clock."""
+        """The whole track, sampled at its `ticks`."""
         if (pace, step_frames) not in self._series:
-            self._series[pace, step_frames] = self.series_at(pace, np.arange(0, self.clock(pace)[-1], step_frames))
+            self._series[pace, step_frames] = self.series_at(self.ticks(pace, step_frames).copy())
         return self._series[pace, step_frames]
 
-    def series_at(self, pace: Pace, times: np.ndarray) -> Series:
-        frames = self.frames_at(pace, times)
+    def series_at(self, frames: np.ndarray) -> Series:
         pitch, slope = self.sample(frames)
         return Series(frames, pitch, slope, self.near_pause.take(frames))
 
@@ -194,11 +199,29 @@ def _weigh(padded: np.ndarray, taps: np.ndarray, sums: np.ndarray) -> None:
 
 
 @numba.njit(nogil=True, cache=True)
-def _add_up(values: np.ndarray, totals: np.ndarray) -> None:
-    totals[0] = total = 0.0
-    for at in range(len(values)):
-        total += values[at]
-        totals[at + 1] = total
+def _sum_up(cents: np.ndarray, pitch: np.ndarray, spans: np.ndarray, sums: np.ndarray) -> None:
+    for span in range(len(spans)):
+        voiced = height = travel = 0.0
+        for at in range(spans[span, 0], spans[span, 1]):
+            if cents[at] == cents[at]:
+                voiced, height = voiced + 1, height + cents[at]
+            travel += min(abs(pitch[at] - pitch[max(at - 1, 0)]), _FASTEST_CENTS)
+        sums[0, span], sums[1, span], sums[2, span] = voiced, height, travel
+
+
+@numba.njit(nogil=True, cache=True)
+def _run_clock(movement: np.ndarray, silent: np.ndarray, held: float32, paused: float32, clock: np.ndarray) -> None:
+    clock[0] = time = 0.0
+    for at in range(len(movement)):
+        time += paused if silent[at] else movement[at] * (float32(1) - held) + held
+        clock[at + 1] = time
+
+
+@numba.njit(nogil=True, cache=True)
+def _tick(clock: np.ndarray, frames: np.ndarray) -> None:
+    """Every frame is written at the next tick, so the last one before it stays. Unlike `_reach`, it never branches."""
+    for at in range(len(clock) - 1):
+        frames[np.uint64(np.int64(np.ceil(clock[at] * (1 / STEP_FRAMES))))] = at
 
 
 @numba.njit(nogil=True, cache=True)

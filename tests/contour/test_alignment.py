@@ -136,6 +136,14 @@ def test_a_track_is_what_the_plain_operations_on_frames_give(steps):
         assert np.array_equal(
             track.frames_at(pace, times), (clock.searchsorted(times, "right") - 1).clip(0, len(cents) - 1)
         )
+        ticks, times = track.ticks(pace, 5), np.arange(0, clock[-1], 5)
+        assert (track.frames_at(pace, times - 1e-9) <= ticks).all()
+        assert (ticks <= track.frames_at(pace, times + 1e-9)).all()
+    start = len(cents) // 3
+    travel = np.abs(np.diff(track.pitch, prepend=track.pitch[0])).clip(0, 50)
+    assert track.sums(np.array([start]), np.array([len(cents)]))[:, 0] == pytest.approx(
+        [(sung >= start).sum(), np.nansum(singable(cents)[start:]), travel[start:].sum()], abs=0.1
+    )
 
 
 @given(curves(0, 30), st.sampled_from([1, 3, 15, 41]))
