@@ -29,7 +29,7 @@ from ragastudio.project.store import Store
 from ragastudio.theory.catalogue import find_ragas
 from ragastudio.theory.svara import Tradition
 from ragastudio.work.collection_search import search_members
-from ragastudio.work.indexing import project_members, update_index
+from ragastudio.work.indexing import project_members, shelf_of, update_index
 
 TOP = 20
 # A full scan for sargam is slow, so what the index keeps of it is measured among only so many hours of the copies.
@@ -140,7 +140,7 @@ def index(project, kind, among, undisturbed):
     update_index(project.path, members, kinds=[kind], passing_over={member.key for member in members[len(own) :]})
     print(f"Indexing {kind.name} of {len(own)} recordings: {time.process_time() - began_cpu_s:.0f} processor s")
     with IndexFile(project.path) as file:
-        shelf = file.shelf(kind.name, {at: (member.key, member.stamp_for(kind)) for at, member in enumerate(members)})
+        shelf = shelf_of(file, kind, members)
         for at in sorted(set(range(len(members))) - set(shelf.recordings)):
             model = undisturbed + (at - undisturbed) % (len(own) - undisturbed)
             entry = Entry(shelf.summary(model), shelf.detail(model, 0, sys.maxsize))

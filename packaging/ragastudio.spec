@@ -26,6 +26,7 @@ analysis = Analysis(
         *(f"matplotlib.backends.backend_{name}" for name in ("agg", "pdf", "svg")),
         "_cffi_backend",
         "_rtmixer",
+        "numkong._numkong",
     ],
     excludes=["essentia", "hypothesis", "mypy", "pandas", "pytest", "stumpy", "tkinter", "torch"],
     hooksconfig={"matplotlib": {"backends": "Agg"}},

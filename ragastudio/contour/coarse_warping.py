@@ -24,9 +24,11 @@ def levels_of(cents: np.ndarray, silent: np.ndarray) -> np.ndarray:
 
 def halved(levels: np.ndarray) -> np.ndarray:
     """The mean of each two samples, or the one that is sung."""
-    first, second = levels[:-1:2].copy(), levels[1::2].copy()
+    pairs = np.ascontiguousarray(levels[: len(levels) // 2 * 2]).view("<u2")
+    first, second = pairs.astype(uint8), (pairs >> 8).astype(uint8)
     means = np.maximum(first + ((second - first).view(np.int8) >> 1).view(uint8), 1)
-    return np.where((first == SILENT) | (second == SILENT), first | second, means)
+    both = (first != SILENT) & (second != SILENT)
+    return means * both + (first | second) * ~both
 
 
 def match_totals(query: np.ndarray, levels: np.ndarray) -> np.ndarray:
@@ -38,6 +40,21 @@ def match_totals(query: np.ndarray, levels: np.ndarray) -> np.ndarray:
     padded = np.concatenate([np.full(lead, SILENT, uint8), levels])
     _match(query, padded, totals, *np.empty((4, _BLOCK + lead + 2), uint16))
     return totals
+
+
+def best_ends(totals: np.ndarray, levels: np.ndarray, most: int, reach: int) -> np.ndarray:
+    """The sung samples whose total is no more than `most`, nor than any other within `reach` of them."""
+    lowest = totals <= most
+    lowest &= levels != SILENT
+    if reach:
+        lowest[1:] &= totals[1:] <= totals[:-1]
+        lowest[:-1] &= totals[:-1] <= totals[1:]
+    ends = np.flatnonzero(lowest)
+    own = totals[ends]
+    for step in (*range(2, reach + 1), *range(-reach, -1)):
+        kept = own <= totals.take(ends + step, mode="clip")
+        ends, own = ends[kept], own[kept]
+    return ends
 
 
 @numba.njit(nogil=True, cache=True)

@@ -110,7 +110,7 @@ def features_of(track: Track, starts: np.ndarray, stops: np.ndarray, source: np.
         into_breath=np.minimum(np.log1p(np.maximum(sung_before, 0) / 30), 3),
         style=_style(track, starts, stops),
         source=np.full(len(starts), source),
-        outline=outline_of(track, starts, stops),
+        outline=outline_of(track.trusted_pitch, starts, stops),
     )
 
 
@@ -186,6 +186,13 @@ def distances(query: Features, others: Features, *, written: Tradition | None = 
     for kind, weights in tables.items():
         logs[kinds == kind] = np.sum([weight * values[name] for name, weight in weights.items()], axis=0)[kinds == kind]
     return np.exp(logs)
+
+
+def outline_share(query: Features, others: Outlines, frames: np.ndarray) -> np.ndarray:
+    """What their outlines add to the logarithms of `distances`, for stretches of other recordings."""
+    weights = _weights("elsewhere", ornamentation(query, None, elsewhere=True), cut=False)
+    makers = outline_cues(query.outline, others, np.log2(frames / query.frames))
+    return sum((weights[name] * make() for name, make in makers.items() if name in weights), np.zeros(len(frames)))
 
 
 def _weights(kind: str, share: float, cut: bool) -> dict[str, float]:

@@ -8,17 +8,17 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
+import numba
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from ragastudio.contour.quick_warping import SILENCE, batch_costs
 from ragastudio.phrases.settings import CONTEXT_LENGTHS
-from ragastudio.phrases.track import OCTAVE_CENTS, Track
+from ragastudio.phrases.track import OCTAVE_CENTS
 
 SAMPLES, BLUR_SAMPLES = 48, 5
 SIDE_SAMPLES, SIDE_SLOTS = 64, 8
 BINS = 24
-TRUSTED_GAP_FRAMES = 15
 # Added to each cost, since differences below it are tracking noise.
 FLOOR_CENTS = 10.0
 # Surroundings that differ by this much are another line, and it does not matter how much more they differ.
@@ -44,11 +44,13 @@ class Outlines(NamedTuple):
     pitches_after: np.ndarray
 
 
-def outline_of(track: Track, starts: np.ndarray, stops: np.ndarray) -> Outlines:
+def outline_of(
+    pitch_at: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]], starts: np.ndarray, stops: np.ndarray
+) -> Outlines:
+    """`pitch_at` gives the pitch at frames that run along the first axis, and whether it is sung."""
+
     def sampled(edges: np.ndarray, lengths: int, count: int) -> tuple[np.ndarray, np.ndarray]:
-        frames = (edges + lengths * (stops - starts) * (np.arange(count)[:, None] + 0.5) / count).astype(int)
-        inside = np.clip(frames, 0, len(track) - 1)
-        return track.pitch[inside], (inside == frames) & (track.gap_frames[inside] <= TRUSTED_GAP_FRAMES)
+        return pitch_at((edges + lengths * (stops - starts) * (np.arange(count)[:, None] + 0.5) / count).astype(int))
 
     pitch, sung = sampled(starts, 1, SAMPLES)
     blurred = uniform_filter1d(pitch, BLUR_SAMPLES, axis=0)
@@ -112,16 +114,26 @@ def aligned(
 
 def _histograms(classes: np.ndarray, slots: int) -> np.ndarray:
     """`[slot, bin, stretch]`: the share of each equal slot of time that is sung near each pitch."""
-    length, count = classes.shape
-    sung, places = classes != SILENCE, (classes * (BINS / OCTAVE_CENTS)).clip(0, BINS)
-    lower = places.clip(0, BINS - 1).astype(int)
-    cells = (np.arange(length)[:, None] * slots // length * BINS + lower) * count + np.arange(count)
-    whole, upper = (
-        np.bincount(cells.ravel(), shares.ravel(), slots * BINS * count).astype(np.float32).reshape(slots, BINS, count)
-        for shares in (sung, (places - lower.astype(np.float32)) * sung)
-    )
-    counts = whole - upper + np.roll(upper, 1, axis=1)
-    return (np.roll(counts, 1, axis=1) + 2 * counts + np.roll(counts, -1, axis=1)) * (slots / length / 4)
+    counts = np.zeros((slots, BINS, classes.shape[1]), np.float32)
+    _count(classes, counts)
+    return counts
+
+
+@numba.njit(nogil=True, cache=True)
+def _count(classes: np.ndarray, counts: np.ndarray) -> None:
+    """Each sample is shared between the two nearest bins, and each of those gives half to its neighbours."""
+    slots, length = len(counts), len(classes)
+    for row in range(length):
+        own, weight = counts[row * slots // length], slots / length / 4
+        for stretch in range(classes.shape[1]):
+            if classes[row, stretch] != SILENCE:
+                place = max(classes[row, stretch] * (BINS / OCTAVE_CENTS), 0.0)
+                lower = min(int(place), BINS - 1)
+                upper = min(place - lower, 1.0)
+                own[lower - 1, stretch] += weight * (1 - upper)
+                own[lower, stretch] += weight * (2 - upper)
+                own[lower + 1 - BINS, stretch] += weight * (1 + upper)
+                own[lower + 2 - BINS, stretch] += weight * upper
 
 
 def _unlikeness(query: np.ndarray, others: np.ndarray) -> np.ndarray:

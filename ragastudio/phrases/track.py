@@ -14,6 +14,7 @@ from ragastudio.contour.quick_warping import SILENCE
 from ragastudio.model import HOP_S, OCTAVE_CENTS
 
 BRIDGED_GAP_FRAMES = 40
+TRUSTED_GAP_FRAMES = 15
 BREATH_FRAMES = 20
 FULL_PAUSE_FRAMES = 60
 MOVING_CENTS_PER_S = 500.0
@@ -126,6 +127,11 @@ class Track:
         np.subtract(sung, OCTAVE_CENTS * np.floor(sung / OCTAVE_CENTS), out=pitch)
         pitch[silent], slope[silent] = SILENCE, 0
         return sampled
+
+    def trusted_pitch(self, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The pitch at these frames, and whether each lies in the track and in no more than a short gap."""
+        inside = np.clip(frames, 0, len(self) - 1)
+        return self.pitch.take(inside), (inside == frames) & (self.gap_frames.take(inside) <= TRUSTED_GAP_FRAMES)
 
     def ticks(self, pace: Pace, step_frames: float) -> np.ndarray:
         """The frames at even steps of one clock. The step is a multiple of `STEP_FRAMES`."""

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import sqlite3
 import threading
 import time
@@ -14,7 +15,7 @@ from zlib import crc32
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import cache_folder
 from ragastudio.model import Melody
-from ragastudio.phrases.index.shelf import Entry
+from ragastudio.phrases.index.shelf import Entry, Graph
 
 _CHUNK_BYTES, _CHUNK_BITS = 4000, 24
 _SUMMARY = 0  # A summary is stored as the chunk before its detail.
@@ -29,6 +30,9 @@ _SCHEMA = """
         detail_bytes INTEGER NOT NULL, duration_s REAL NOT NULL, source INTEGER NOT NULL, UNIQUE (kind, key)
     );
     CREATE TABLE IF NOT EXISTS chunks (place INTEGER PRIMARY KEY, checksum INTEGER NOT NULL, content BLOB NOT NULL);
+    CREATE TABLE IF NOT EXISTS graphs (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, entries TEXT NOT NULL, checksum INTEGER NOT NULL, content BLOB NOT NULL
+    );
 """
 
 
@@ -111,7 +115,23 @@ class IndexFile:
         with self._using() as connection:
             sql = "SELECT key, stamp, id, detail_bytes, duration_s, source FROM entries WHERE kind = ?"
             stored = {(key, stamp): _Stored(*rest) for key, stamp, *rest in connection.execute(sql, (kind,))}
-        return StoredShelf(self, {place: stored[each] for place, each in wanted.items() if each in stored})
+            graphs = {number: _ids_in(ids) for number, ids in connection.execute("SELECT id, entries FROM graphs")}
+        return StoredShelf(self, {place: stored[each] for place, each in wanted.items() if each in stored}, graphs)
+
+    def graph(self, number: int) -> bytes:
+        with self._using() as connection:
+            row = connection.execute("SELECT entries, checksum, content FROM graphs WHERE id = ?", (number,)).fetchone()
+        if row and row[1] == _checksum(row[0], row[2]):
+            return row[2]
+        self.replace_graphs([number])
+        raise UnusableIndexError(f"{self.path}: part of the search index has changed or is damaged.")
+
+    def replace_graphs(self, old: Sequence[int], entry_ids: Sequence[int] = (), content: bytes = b"") -> None:
+        with self._using() as connection, connection:
+            connection.executemany("DELETE FROM graphs WHERE id = ?", [(number,) for number in old])
+            if entry_ids:
+                ids = " ".join(map(str, entry_ids))
+                connection.execute("INSERT INTO graphs VALUES (NULL, ?, ?, ?)", (ids, _checksum(ids, content), content))
 
     def chunks(self, entry_id: int, first: int, last: int) -> bytes:
         places = [(entry_id << _CHUNK_BITS) + each for each in (first, last)]
@@ -146,7 +166,7 @@ class IndexFile:
         self.path.parent.mkdir(exist_ok=True)
         self._connection = connection = sqlite3.connect(self.path, timeout=_BUSY_TIMEOUT_S, check_same_thread=False)
         connection.execute("PRAGMA synchronous = NORMAL")
-        if not connection.execute("SELECT 1 FROM sqlite_master WHERE name = 'chunks'").fetchall():
+        if not connection.execute("SELECT 1 FROM sqlite_master WHERE name = 'graphs'").fetchall():
             connection.executescript(_SCHEMA)
             with connection:
                 connection.execute("INSERT OR IGNORE INTO collection VALUES (?)", (self._collection,))
@@ -161,9 +181,23 @@ class _Stored(NamedTuple):
 
 
 class StoredShelf:
-    def __init__(self, index: IndexFile, entries: dict[int, _Stored]) -> None:
+    """Its `graphs` give the recordings of each, by its number."""
+
+    def __init__(self, index: IndexFile, entries: dict[int, _Stored], graphs: dict[int, list[int]]) -> None:
         self._index, self._entries = index, entries
-        self.recordings = sorted(entries)
+        self.recordings, places = sorted(entries), {entry.id: place for place, entry in entries.items()}
+        self.graphs = {number: [places.get(each, -1) for each in ids] for number, ids in graphs.items()}
+
+    @property
+    def in_no_graph(self) -> list[int]:
+        return sorted(set(self.recordings).difference(*self.graphs.values()))
+
+    def graph(self, number: int) -> Graph:
+        return Graph(self.graphs[number], self._index.graph(number))
+
+    def put_graph(self, graph: Graph, instead_of: Sequence[int]) -> None:
+        ids = [self._entries[place].id if place >= 0 else -1 for place in graph.recordings]
+        self._index.replace_graphs(instead_of, ids, graph.content)
 
     def duration_s(self, recording: int) -> float:
         return self._entries[recording].duration_s
@@ -183,8 +217,13 @@ class StoredShelf:
         return self._index.chunks(entry_id, first + 1, (stop - 1) // _CHUNK_BYTES + 1)[skipped : skipped + stop - start]
 
 
-def _checksum(place: int, chunk: object) -> int | None:
-    return crc32(chunk, crc32(str(place).encode())) if isinstance(chunk, bytes) else None
+def _checksum(name: object, chunk: object) -> int | None:
+    return crc32(chunk, crc32(str(name).encode())) if isinstance(chunk, bytes) else None
+
+
+def _ids_in(text: object) -> list[int]:
+    """Damage gives wrong ones at worst, which the graph's checksum then shows."""
+    return [int(each) for each in re.findall(r"-?[0-9]+", str(text))]
 
 
 def _is_passing(error: Exception) -> bool:

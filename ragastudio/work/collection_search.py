@@ -9,11 +9,11 @@ from ragastudio.model import Mark, Melody
 from ragastudio.phrases.collection import Found, Indexed, search_recordings
 from ragastudio.phrases.confidence import BACKGROUND_RANK
 from ragastudio.phrases.example import Example, by_label
-from ragastudio.phrases.index.kinds import SHAPES, IndexKind, kind_for
+from ragastudio.phrases.index.kinds import IndexKind, kind_for
 from ragastudio.phrases.index.shelf import Lead, Shelf
 from ragastudio.progress import Progress, in_turn, part, silent
 from ragastudio.project.index_file import IndexFile, UnusableIndexError, delete_index
-from ragastudio.work.indexing import Member
+from ragastudio.work.indexing import Member, shelf_of
 
 _TRIES = 3
 # Ranking a recording's candidates takes as long as scanning this much pitch.
@@ -81,15 +81,13 @@ def _searched(
     progress: Progress,
 ) -> Indexed:
     kind = kind_for(examples)
-    wanted = {place: (member.key, member.stamp_for(kind)) for place, member in enumerate(members)}
     # A failure drops the entry at fault, which the next try goes without.
     for _ in range(_TRIES):
         with suppress(UnusableIndexError):
-            shelf = index.shelf(kind.name, wanted)
+            shelf = shelf_of(index, kind, members)
             if sum(_scan_cost_s(shelf, each) for each in shelf.recordings) <= kind.scanned_s:
                 return Indexed()
-            options = {"unwanted": unwanted} if kind.name == SHAPES.name else {}
-            leads = kind.module.closest(shelf, examples, known, depth, progress, **options)
+            leads = kind.module.closest(shelf, examples, known, depth, progress, unwanted=unwanted)
             farthest = _LEEWAY * (leads[-1].mark.distance or 0) if len(leads) == depth else math.inf
             return Indexed(_apart_from_the_best(shelf, kind, leads, examples), farthest)
     index.close()

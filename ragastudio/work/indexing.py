@@ -3,6 +3,7 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Callable, Container, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate, pairwise
@@ -13,8 +14,8 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.formats.track_lists import pieces_file
 from ragastudio.model import Melody, Source, TierKind
 from ragastudio.phrases.index.kinds import KINDS, SHAPES, IndexKind
-from ragastudio.progress import Progress, part, silent
-from ragastudio.project.index_file import IndexFile, UnusableIndexError, delete_orphans
+from ragastudio.progress import Progress, part, silent, tracked
+from ragastudio.project.index_file import IndexFile, StoredShelf, UnusableIndexError, delete_orphans
 from ragastudio.project.records import IMPORTED_PITCH
 from ragastudio.project.store import Store
 from ragastudio.shown import Shown
@@ -25,7 +26,9 @@ from ragastudio.work.melodies import CONTOUR, recording_melody
 # A smaller collection is indexed only when the user asks.
 LEAST_RECORDINGS = 8
 # Roughly how many times longer than an entry for search by example each takes, so that progress is even.
-_LISTENING_COST, _ANALYSING_COST = 10, 200
+_GRAPH_COST, _LISTENING_COST, _ANALYSING_COST = 2, 20, 200
+# A graph is stored anew whenever a recording joins it, so there are several.
+GRAPH_S = 100 * 3600
 # A project's rows that a recording's melody is made from, each led by the recording's id.
 _MELODY_ROWS = (
     "SELECT recordings.id, content_hash, pitch_settings, tonic_hz, raga, tradition, raga_svaras"
@@ -109,6 +112,9 @@ def file_members(sources: Sequence[Source], remark: Callable[[str], None]) -> li
 def index_state(collection: Path, members: Sequence[Member], faults: Sequence[str] = ()) -> IndexState:
     with IndexFile(collection) as index:
         stale = {kind: {member.key for member in _stale(index, kind, members)} for kind in KINDS}
+        with suppress(UnusableIndexError):
+            if index.path.exists():
+                stale[SHAPES] |= {members[place].key for place in shelf_of(index, SHAPES, members).in_no_graph}
         size_mb = index.path.stat().st_size / 1e6 if index.path.exists() else 0.0
     indexed = sum(all(member.key not in keys for keys in stale.values()) for member in members)
     by_example = sum(member.key not in stale[SHAPES] for member in members)
@@ -144,13 +150,50 @@ def update_index(
         slow = {member.key: place for place, member in enumerate(ready, 1) if not member.analysed}
         work.sort(key=lambda each: slow.get(each[1].key, 0))
         work = [(kind, member) for kind, member in work if member.key not in passing_over]
-        done = [0, *accumulate(_cost(*each) for each in work)]
-        for (kind, member), (start, end) in zip(work, pairwise(done), strict=True):
-            step = part(progress, start / done[-1], end / done[-1])
+        quick = sum(kind == SHAPES and member.analysed for kind, member in work)
+
+        def enter(kind: IndexKind, member: Member, step: Progress) -> None:
             if member.key not in faults and (fault := _enter(index, kind, member, step)):
                 faults[member.key] = fault
+            elif kind == SHAPES and not member.analysed:
+                _update_graphs(index, members, part(step, 1, 1))
+
+        tasks = [(_cost(*each), partial(enter, *each)) for each in work]
+        if SHAPES in kinds:
+            tasks.insert(quick, (_GRAPH_COST * max(quick, 1), partial(_update_graphs, index, members)))
+        done = [0, *accumulate(cost for cost, _ in tasks)]
+        for (_, task), (start, end) in zip(tasks, pairwise(done), strict=True):
+            task(part(progress, start / done[-1], end / done[-1]))
     progress(1)
     return index_state(collection, members, list(faults.values()))
+
+
+def shelf_of(index: IndexFile, kind: IndexKind, members: Sequence[Member]) -> StoredShelf:
+    return index.shelf(kind.name, {place: (each.key, each.stamp_for(kind)) for place, each in enumerate(members)})
+
+
+def _update_graphs(index: IndexFile, members: Sequence[Member], progress: Progress) -> None:
+    """Adds the entries that are in none. One that half of its recordings have left is made again."""
+    from ragastudio.phrases.index.shapes import sketch_of
+    from ragastudio.phrases.index.stretches import GraphMaker
+
+    # What is damaged has been dropped, so the state that is given says that work is left.
+    with suppress(UnusableIndexError):
+        graphs = shelf_of(index, SHAPES, members).graphs
+        index.replace_graphs([number for number, own in graphs.items() if 2 * own.count(-1) >= len(own)])
+        shelf = shelf_of(index, SHAPES, members)
+        left = shelf.in_no_graph
+
+        def full(recordings: Sequence[int]) -> bool:
+            return sum(shelf.duration_s(each) for each in recordings if each >= 0) >= GRAPH_S
+
+        grown = [number for number, own in shelf.graphs.items() if left and not full(own)][-1:]
+        maker = GraphMaker(*map(shelf.graph, grown))
+        for recording in tracked(left, progress):
+            maker.add(recording, sketch_of(shelf, recording))
+            if recording == left[-1] or full(maker.recordings):
+                shelf.put_graph(maker.graph(), instead_of=grown)
+                maker, grown = GraphMaker(), []
 
 
 def _cost(kind: IndexKind, member: Member) -> int:

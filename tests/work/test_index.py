@@ -151,7 +151,7 @@ def test_marks_and_names_leave_the_index_fresh_and_a_removed_recording_leaves_it
 
 def test_an_interrupted_index_goes_on_where_it_stopped(project, singers, spans, scanned):
     def stop(share):
-        if share > 0.036:  # Half way through the first pass.
+        if share > 0.019:  # Half way through the first pass.
             raise Cancelled
 
     rs.delete_index(project)

@@ -16,6 +16,7 @@ from ragastudio.resources import fitted
 
 SAMPLES, SIDE_SAMPLES, ENDING_SAMPLES = 24, 32, 6
 _BATCH = 2048
+_OUTLINE_WEIGHT = 1.0
 # Coarse curves differ more than fine ones do, so these lie above the outline's.
 _OTHER_LINE_CENTS, _OTHER_SIDE_CENTS = 115.0, 95.0
 _NEAR_CENTS, _NEAR_SAMPLES, _BINS = 45.0, 2.0, 16
@@ -32,7 +33,7 @@ def kind_of(example: Example) -> dict[str, float]:
 
 class Guesser:
     def __init__(self, example: Example) -> None:
-        self._kinds = kind_of(example)
+        self._example, self._kinds = example, kind_of(example)
         own, [first] = Sketch.joined([Sketch.of(example.track).planes], 1)
         self._own = _Stretches(own, *(first + np.array(example.sung_frames)[:, None] / STEP_FRAMES))
         self._near_before, self._near_after = _nearness(self._own.before), _nearness(self._own.after)
@@ -44,6 +45,14 @@ class Guesser:
         return np.sum(
             [share * weights[kind][name] * cues[name] for kind, share in self._kinds.items() for name in cues], axis=0
         )
+
+    def second_guesses(self, sketch: Sketch, places: Places, guesses: np.ndarray) -> np.ndarray:
+        """Better, and four times as slow. The outline counts only in ornamented singing."""
+        if not self._kinds.get("ornamented") or not len(guesses):
+            return guesses
+        starts, stops = places.starts * STEP_FRAMES, places.stops * STEP_FRAMES
+        outlines = outline.outline_of(sketch.trusted_pitch, starts, stops)
+        return guesses + _OUTLINE_WEIGHT * likeness.outline_share(self._example.features, outlines, stops - starts)
 
     def cues(self, sketch: Sketch, places: Places) -> dict[str, np.ndarray]:
         pauses = greatest(sketch.gap_frames, 5) if len(sketch) else sketch.gap_frames

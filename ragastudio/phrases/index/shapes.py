@@ -11,19 +11,22 @@ from ragastudio.phrases.example import Example
 from ragastudio.phrases.index.excerpts import ranked_places, stored_pitch
 from ragastudio.phrases.index.guess import Guesser
 from ragastudio.phrases.index.shelf import Entry, Lead, Shelf
-from ragastudio.phrases.index.sketch import STEP_FRAMES, Sketch
+from ragastudio.phrases.index.sketch import STEP_FRAMES, Places, Sketch
+from ragastudio.phrases.index.stretches import Neighbours, Query
 from ragastudio.phrases.scan import WRITTEN_TEMPOS, apart
 from ragastudio.phrases.track import Track
 from ragastudio.progress import Progress, on_every_core, part, silent
 
 # The places that are guessed at, and those of them that are ranked.
 GUESSED, PLACES = 200_000, 3000
+# The places that graphs add to those, as a share of them.
+_VOTED_SHARE = 0.2
 _MOST_AN_HOUR, _LEAST_AN_HOUR = 600, 100
 _BATCH_S, _PAUSE_SAMPLES = 25 * 3600, 64
 # The pitch that is ranked grows with the phrase, so a longer one than this gets fewer places. It has fewer rivals too.
 _USUAL_S = 3.0
 _SAME_LENGTH_DOUBLINGS = 0.8
-_PLACES_FOR_A_HIT, _BATCH_FRAMES = 5, 60_000
+_PLACES_FOR_A_HIT, _SHARES, _BATCH_FRAMES = 5, 10, 60_000
 
 
 def entry_of(melody: Melody, progress: Progress = silent) -> Entry:
@@ -47,7 +50,8 @@ def closest(
     longer = max(1, float(np.mean([example.duration_s for example in sung])) / _USUAL_S)
     longer *= len(WRITTEN_TEMPOS) if sung[0].written else 1
     count = max(round(places / longer / len(sung) ** 0.5), _PLACES_FOR_A_HIT * top) + taken
-    likeliest = _likeliest(shelf, sung, count, part(progress, 0, 0.5))
+    voted = _voted(shelf, sung, round(_VOTED_SHARE * count), part(progress, 0, 0.1))
+    likeliest = np.unique(np.concatenate([voted, _likeliest(shelf, sung, count, part(progress, 0.1, 0.5))]), axis=0)
     batches = np.flatnonzero(np.diff(np.cumsum(np.diff(likeliest[:, 1:])) // _BATCH_FRAMES)) + 1
     rank = partial(ranked_places, shelf, examples=sung, unwanted=unwanted, top=top + taken)
     ranked = on_every_core(rank, np.split(likeliest, batches) if len(likeliest) else [], part(progress, 0.5, 1))
@@ -60,9 +64,12 @@ def closest(
     return leads
 
 
+def sketch_of(shelf: Shelf, recording: int) -> Sketch:
+    return Sketch(np.frombuffer(shelf.summary(recording), np.uint8).reshape(2, -1))
+
+
 def sketches_of(shelf: Shelf, recordings: Sequence[int]) -> tuple[Sketch, np.ndarray]:
-    planes = [np.frombuffer(shelf.summary(recording), np.uint8).reshape(2, -1) for recording in recordings]
-    return Sketch.joined(planes, _PAUSE_SAMPLES)
+    return Sketch.joined([sketch_of(shelf, recording).planes for recording in recordings], _PAUSE_SAMPLES)
 
 
 def in_recordings(starts: np.ndarray, stops: np.ndarray, recordings: Sequence[int], firsts: np.ndarray) -> np.ndarray:
@@ -70,6 +77,19 @@ def in_recordings(starts: np.ndarray, stops: np.ndarray, recordings: Sequence[in
     owners = (np.searchsorted(firsts, stops) - 1).clip(0)
     spans = (np.array([starts, stops]) - firsts[owners]).clip(0) * STEP_FRAMES
     return np.column_stack([np.take(recordings, owners), *spans])
+
+
+def _voted(shelf: Shelf, examples: Sequence[Example], count: int, progress: Progress) -> np.ndarray:
+    """Rows as `_likeliest` gives. Sargam has no rhythm, and nothing round it, so it gets none."""
+    queries = [Query(example) for example in examples if not example.written]
+
+    def neighbours_in(number: int) -> list[Neighbours | None]:
+        graph = shelf.graph(number)
+        return [query.neighbours_in(graph, len(shelf.graphs)) for query in queries]
+
+    found = on_every_core(neighbours_in, list(shelf.graphs) if queries else [], progress)
+    places = [query.places([own[at] for own in found], count // len(queries)) for at, query in enumerate(queries)]
+    return np.concatenate([np.empty((0, 3), np.int64), *places])
 
 
 def _likeliest(shelf: Shelf, examples: Sequence[Example], count: int, progress: Progress) -> np.ndarray:
@@ -83,15 +103,12 @@ def _likeliest(shelf: Shelf, examples: Sequence[Example], count: int, progress: 
         hours, found = len(sketch) * STEP_FRAMES * HOP_S / 3600, []
         for example, guesser in zip(examples, guessers, strict=True):
             places = sketch.places(example, max(round(an_hour * hours), 20))
-            guesses = guesser.guesses(sketch, places)
             # Good places cluster, so a batch may give many times its share.
-            most = min(count, max(100, round(10 * count * hours * 3600 / total_s)))
-            # Places of quite different lengths are not readings of one another, so they are moved apart.
-            doublings = np.log2((places.stops - places.starts) * STEP_FRAMES / len(example.cents))
-            away = np.round(doublings / _SAME_LENGTH_DOUBLINGS).astype(int) * len(sketch)
-            kept = apart(places.starts + away, places.stops + away, np.argsort(guesses), most, search.SAME_READING)
-            rows = in_recordings(places.starts[kept], places.stops[kept], recordings, firsts)
-            found.append(np.column_stack([rows, guesses[kept]]))
+            most = min(count, max(100, round(_SHARES * count / len(examples) * hours * 3600 / total_s)))
+            places, guesses = _best_of(places, guesser.guesses(sketch, places), most, example, len(sketch))
+            guesses = guesser.second_guesses(sketch, places, guesses)
+            rows = in_recordings(places.starts, places.stops, recordings, firsts)
+            found.append(np.column_stack([rows, guesses]))
         return found
 
     found = on_every_core(likeliest_in, list(_batches(shelf)), progress)
@@ -100,6 +117,16 @@ def _likeliest(shelf: Shelf, examples: Sequence[Example], count: int, progress: 
         best.append(own[np.argsort(own[:, 3], kind="stable")[: -(-count // len(examples))]])
     places = np.unique(np.concatenate(best)[:, :3].astype(np.int64), axis=0)
     return places[places[:, 1] < places[:, 2]]
+
+
+def _best_of(
+    places: Places, guesses: np.ndarray, most: int, example: Example, samples: int
+) -> tuple[Places, np.ndarray]:
+    """One reading of each. Places of quite different lengths are not readings of one another, so they are moved apart."""
+    doublings = np.log2((places.stops - places.starts) * STEP_FRAMES / len(example.cents))
+    away = np.round(doublings / _SAME_LENGTH_DOUBLINGS).astype(int) * samples
+    kept = apart(places.starts + away, places.stops + away, np.argsort(guesses), most, search.SAME_READING)
+    return Places(*(each[kept] for each in places)), guesses[kept]
 
 
 def _batches(shelf: Shelf) -> Iterator[list[int]]:

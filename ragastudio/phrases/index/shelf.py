@@ -1,6 +1,6 @@
 """What an index keeps of each recording, and how a search reads it back."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from ragastudio.model import Mark, Melody
@@ -11,6 +11,13 @@ class Entry(NamedTuple):
 
     summary: bytes
     detail: bytes
+
+
+class Graph(NamedTuple):
+    """Links the like stretches of many `recordings`. One that has since changed or gone is -1."""
+
+    recordings: Sequence[int]
+    content: bytes
 
 
 class Shelf(Protocol):
@@ -30,6 +37,12 @@ class Shelf(Protocol):
     def detail(self, recording: int, start: int, stop: int) -> bytes:
         """As slicing the entry's `detail` would give."""
 
+    @property
+    def graphs(self) -> Collection[int]:
+        """Their numbers. A recording is in one at most."""
+
+    def graph(self, number: int) -> Graph: ...
+
 
 class HeldShelf:
     """A shelf in memory."""
@@ -37,6 +50,7 @@ class HeldShelf:
     def __init__(self, melodies: Mapping[int, Melody], entry_of: Callable[[Melody], Entry]) -> None:
         self._melodies, self.recordings = melodies, list(melodies)
         self.entries = {place: entry_of(melody) for place, melody in melodies.items()}
+        self.graphs: dict[int, Graph] = {}
 
     def duration_s(self, recording: int) -> float:
         return self._melodies[recording].duration_s
@@ -49,6 +63,9 @@ class HeldShelf:
 
     def detail(self, recording: int, start: int, stop: int) -> bytes:
         return self.entries[recording].detail[start:stop]
+
+    def graph(self, number: int) -> Graph:
+        return self.graphs[number]
 
 
 class Lead(NamedTuple):

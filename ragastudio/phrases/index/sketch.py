@@ -3,23 +3,25 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numba
 import numpy as np
 
 from ragastudio.caching import cached_property
 from ragastudio.contour.coarse_warping import (
+    CENTS_A_LEVEL,
     CENTS_A_UNIT,
     LENGTH_BITS,
     MOST_ROWS,
     SILENT,
+    best_ends,
     halved,
     levels_of,
     match_totals,
 )
-from ragastudio.contour.frames import greatest, resampled
+from ragastudio.contour.frames import resampled
 from ragastudio.model import OCTAVE_CENTS
 from ragastudio.phrases.example import Example
-from ragastudio.phrases.outline import TRUSTED_GAP_FRAMES
-from ragastudio.phrases.track import FULL_PAUSE_FRAMES, Track
+from ragastudio.phrases.track import FULL_PAUSE_FRAMES, TRUSTED_GAP_FRAMES, Track
 
 STEP_FRAMES = 10
 # How much longer than the example a match is taken to be, and the share of the places that each gets.
@@ -77,6 +79,12 @@ class Sketch:
         """The levels, silent too where they only bridge a gap."""
         return self.levels * (self.gap_frames <= TRUSTED_GAP_FRAMES)
 
+    def trusted_pitch(self, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """As a track's, drawn straight between the samples."""
+        pitch, sung = np.empty(frames.shape, np.float32), np.empty(frames.shape, bool)
+        _draw(self.trusted, frames, pitch, sung)
+        return pitch, sung
+
     def places(self, example: Example, count: int) -> Places:
         """About `count` in all. Those of different tempos may overlap."""
         stretches = WRITTEN_STRETCHES if example.written else SUNG_STRETCHES
@@ -96,14 +104,30 @@ class Sketch:
         )
         levels = self._halved[halvings]
         totals = match_totals(levels_of(pitch, silent > 0.5), levels)
-        closeness = ~totals
         # Few samples are close enough to matter, and finding only those is much quicker.
-        sample = closeness[::_SAMPLED_ONE_IN]
-        least = np.sort(sample)[-min(len(sample), max(_LEAST_SAMPLE, _SAMPLES_A_PLACE * count // _SAMPLED_ONE_IN))]
-        best = np.maximum(greatest(closeness, rows // 2 | 1), least)
-        ends = np.flatnonzero((closeness == best) & (levels != SILENT))
+        sample = np.sort(totals[::_SAMPLED_ONE_IN])
+        most = sample[: max(_LEAST_SAMPLE, _SAMPLES_A_PLACE * count // _SAMPLED_ONE_IN)][-1]
+        ends = best_ends(totals, levels, most, (rows // 2 | 1) // 2)
         if len(ends) > count:
             ends = ends[np.argpartition(totals[ends], count)[:count]]
             ends.sort()
         units, lengths = np.divmod(totals[ends].astype(np.int64), 1 << LENGTH_BITS)
         return Places((ends + 1 - lengths).clip(0) << halvings, (ends + 1) << halvings, units * CENTS_A_UNIT / rows)
+
+
+@numba.njit(nogil=True, cache=True)
+def _draw(levels: np.ndarray, frames: np.ndarray, pitch: np.ndarray, sung: np.ndarray) -> None:
+    """Each step, between samples and along the first axis, goes the short way round the octave."""
+    for column in range(frames.shape[1]):
+        height = 0
+        for row in range(len(frames)):
+            place = min(max(frames[row, column] - STEP_FRAMES // 2, 0), (len(levels) - 1) * STEP_FRAMES - 1)
+            at, share = place // STEP_FRAMES, place % STEP_FRAMES
+            first, second = np.int64(levels[at]), np.int64(levels[at + 1])
+            level = first if 2 * share < STEP_FRAMES else second
+            sung[row, column] = level != SILENT
+            if first != SILENT and second != SILENT:
+                level = first + np.int8(second - first) * share // STEP_FRAMES
+            if sung[row, column]:
+                height += np.int8(level - height)
+            pitch[row, column] = height * CENTS_A_LEVEL

@@ -60,11 +60,13 @@ def closest(
     top: int,
     progress: Progress = silent,
     *,
+    unwanted: Sequence[Example] = (),
     places: int = PLACES,
 ) -> list[Lead]:
     """The best hits for one phrase, written in one or more ways, that do not lie on a `known` mark of their recording.
 
-    Pieces whose raga lacks one of its svaras are left out. So many `places` are looked at closely.
+    Pieces whose raga lacks one of its svaras are left out. So many `places` are looked at closely. As in a full
+    scan for typed svaras, `unwanted` examples do not count.
     """
     places = max(places, _PLACES_FOR_A_HIT * top) + sum(map(len, known.values()))
     found = []
