@@ -58,12 +58,17 @@ def write_project(path, data, hours):
     path.with_suffix(".part").rename(path)
 
 
+def sung_queries(data, marks):
+    """Each example, with the place of its recording and its own span."""
+    melodies = [each.melody for each in archive_data.undisturbed(data)]
+    return [
+        [example_at(melodies[place], replace(mark, label=f"query {number}")).to_json(), place, mark.span]
+        for number, (place, mark) in enumerate(marks)
+    ]
+
+
 def make_queries(data):
-    """By kind: each example, with the place of its recording and its own span if it was sung."""
-    recordings, sung = archive_data.undisturbed(data), []
-    for number, (place, mark) in enumerate(archive_data.queries(data)):
-        example = example_at(recordings[place].melody, replace(mark, label=f"query {number}"))
-        sung.append([example.to_json(), place, mark.span])
+    """By kind. Sargam has no recording and no span."""
 
     def typed(tradition, phrases):
         return [
@@ -71,7 +76,7 @@ def make_queries(data):
         ]
 
     return {
-        "by example": sung,
+        "by example": sung_queries(data, archive_data.queries(data)),
         "by Hindustani sargam": typed(Tradition.HINDUSTANI, HINDUSTANI),
         "by Carnatic sargam": typed(Tradition.CARNATIC, CARNATIC),
     }
@@ -100,17 +105,15 @@ def timed(project, query, **options):
     return {"hits": hits, "wall_s": time.perf_counter() - began_s, "cpu_s": time.process_time() - began_cpu_s}
 
 
+def is_among(hits, hit):
+    return any(other[0] == hit[0] and Span(*other[1:3]).overlap(Span(*hit[1:3])) >= 0.5 for other in hits)
+
+
 def recall(queries, scanned, indexed, undisturbed):
     rows = [
-        (
-            any(other[0] == recording and Span(*other[1:3]).overlap(Span(*span)) >= 0.5 for other in ours),
-            recording,
-            origin,
-            rank,
-            chance,
-        )
+        (is_among(ours, hit), hit[0], origin, rank, hit[3])
         for (_, origin, _), theirs, ours in zip(queries, scanned, indexed, strict=True)
-        for rank, (recording, *span, chance, _) in enumerate(theirs)
+        for rank, hit in enumerate(theirs)
     ]
     found, recording, origin, rank, chance = np.array(rows).T
     groups = {
@@ -125,6 +128,17 @@ def recall(queries, scanned, indexed, undisturbed):
     as_close = [hit[-1] <= theirs[-1][-1] for theirs, ours in zip(scanned, indexed, strict=True) for hit in ours]
     shares = [f"{name} {found[own].mean():.3f} of {own.sum()}" for name, own in groups.items() if own.any()]
     return f"{'; '.join(shares)}. Of the index's, {np.mean(as_close):.3f} are as close as the last of those"
+
+
+def other_singers(project, queries, undisturbed):
+    """Only the undisturbed recordings are scanned. Their hits count if they are as close as the index's last."""
+    found = []
+    for query, scanned in zip(queries, searched(project, queries, full_scan=True, recordings=undisturbed), strict=True):
+        [ours] = searched(project, [query])
+        found += [is_among(ours, hit) for hit in scanned if hit[0] != query[1] and hit[-1] <= ours[-1][-1]]
+    return (
+        f"{len(queries)} queries from varnams: {np.mean(found):.3f} of {len(found)} hits in other singers' recordings"
+    )
 
 
 def kept(path, make):
@@ -168,6 +182,8 @@ def measure_in(folder, options):
             runs = [timed(project, query, recordings=among) for query in queries] if among else runs
             shares = recall(queries, kept(folder / f"{name}.json", scan), [run["hits"] for run in runs], undisturbed)
             print(f"  Of the full scan's first {TOP}: {shares}", flush=True)
+            if not among:
+                print(f"  {other_singers(project, sung_queries(data, archive_data.varnam_queries(data)), undisturbed)}")
             if options.peer:
                 whole_s = timed(project, queries[0], full_scan=True, recordings=among)["wall_s"]
                 print(f"  One full scan of {among or 'all'} recordings: {whole_s:.0f} s", flush=True)

@@ -61,6 +61,15 @@ def queries(data):
             yield from [(place, marks[at])] if marks else []
 
 
+def varnam_queries(data):
+    """As `queries`, two from every varnam. Other singers sing the same lines, so most have many true repeats."""
+    varnams = {folder.name for folder in (data / "varnams").iterdir()}
+    for place, each in enumerate(undisturbed(data)):
+        if each.melody.name in varnams:
+            marks = sorted(each.marks, key=lambda one: one.span)
+            yield from ((place, marks[len(marks) * fifths // 5]) for fifths in (1, 3))
+
+
 def copy(data, number) -> Archived:
     originals, random = _originals(data), np.random.default_rng(number)
     lengths = np.array([len(cents) for cents, _, _ in originals], float)

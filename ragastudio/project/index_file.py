@@ -119,10 +119,16 @@ class IndexFile:
         return StoredShelf(self, {place: stored[each] for place, each in wanted.items() if each in stored}, graphs)
 
     def graph(self, number: int) -> bytes:
-        with self._using() as connection:
-            row = connection.execute("SELECT entries, checksum, content FROM graphs WHERE id = ?", (number,)).fetchone()
-        if row and row[1] == _checksum(row[0], row[2]):
-            return row[2]
+        content = None
+        with self._using() as connection, connection:
+            connection.execute("BEGIN")
+            sql = "SELECT entries, checksum FROM graphs WHERE id = ? AND typeof(content) = 'blob'"
+            if row := connection.execute(sql, (number,)).fetchone():
+                # A SELECT would copy it twice.
+                with connection.blobopen("graphs", "content", number, readonly=True) as blob:
+                    content = blob.read()
+        if content and row[1] == _checksum(row[0], content):
+            return content
         self.replace_graphs([number])
         raise UnusableIndexError(f"{self.path}: part of the search index has changed or is damaged.")
 

@@ -16,7 +16,6 @@ from ragastudio.resources import fitted
 
 SAMPLES, SIDE_SAMPLES, ENDING_SAMPLES = 24, 32, 6
 _BATCH = 2048
-_OUTLINE_WEIGHT = 1.0
 # Coarse curves differ more than fine ones do, so these lie above the outline's.
 _OTHER_LINE_CENTS, _OTHER_SIDE_CENTS = 115.0, 95.0
 _NEAR_CENTS, _NEAR_SAMPLES, _BINS = 45.0, 2.0, 16
@@ -52,7 +51,7 @@ class Guesser:
             return guesses
         starts, stops = places.starts * STEP_FRAMES, places.stops * STEP_FRAMES
         outlines = outline.outline_of(sketch.trusted_pitch, starts, stops)
-        return guesses + _OUTLINE_WEIGHT * likeness.outline_share(self._example.features, outlines, stops - starts)
+        return guesses + likeness.outline_share(self._example.features, outlines, stops - starts)
 
     def cues(self, sketch: Sketch, places: Places) -> dict[str, np.ndarray]:
         pauses = greatest(sketch.gap_frames, 5) if len(sketch) else sketch.gap_frames

@@ -18,7 +18,7 @@ from ragastudio.phrases.track import Track
 from ragastudio.progress import Progress, on_every_core, part, silent
 
 # The places that are guessed at, and those of them that are ranked.
-GUESSED, PLACES = 200_000, 3000
+GUESSED, PLACES = 160_000, 2200
 # The places that graphs add to those, as a share of them.
 _VOTED_SHARE = 0.2
 _MOST_AN_HOUR, _LEAST_AN_HOUR = 600, 100
@@ -122,7 +122,8 @@ def _likeliest(shelf: Shelf, examples: Sequence[Example], count: int, progress: 
 def _best_of(
     places: Places, guesses: np.ndarray, most: int, example: Example, samples: int
 ) -> tuple[Places, np.ndarray]:
-    """One reading of each. Places of quite different lengths are not readings of one another, so they are moved apart."""
+    """Those with the least guesses, in one reading each."""
+    # Places of quite different lengths are not readings of one another, so they are moved apart.
     doublings = np.log2((places.stops - places.starts) * STEP_FRAMES / len(example.cents))
     away = np.round(doublings / _SAME_LENGTH_DOUBLINGS).astype(int) * samples
     kept = apart(places.starts + away, places.stops + away, np.argsort(guesses), most, search.SAME_READING)

@@ -24,9 +24,10 @@ from ragastudio.phrases.example import Example
 from ragastudio.phrases.track import FULL_PAUSE_FRAMES, TRUSTED_GAP_FRAMES, Track
 
 STEP_FRAMES = 10
-# How much longer than the example a match is taken to be, and the share of the places that each gets.
-SUNG_STRETCHES = {1.0: 0.6, 0.5: 0.2, 2.0: 0.2}
-WRITTEN_STRETCHES = {0.25: 0.25, 0.5: 0.25, 1.0: 0.25, 2.0: 0.25}
+# How much longer than the example a match is taken to be, the share of the places that it gets, and the most samples
+# that the example then has.
+SUNG_PASSES = (1.0, 0.7, MOST_ROWS), (0.5, 0.1, 12), (2.0, 0.2, 16)
+WRITTEN_PASSES = tuple((stretch, 0.25, 20) for stretch in (0.25, 0.5, 1.0, 2.0))
 _SAMPLED_ONE_IN, _SAMPLES_A_PLACE, _LEAST_SAMPLE = 101, 25, 50
 _GAP_BITS, _LOWEST_OCTAVE, _LEAST_ROWS = 6, -2, 4
 
@@ -87,14 +88,14 @@ class Sketch:
 
     def places(self, example: Example, count: int) -> Places:
         """About `count` in all. Those of different tempos may overlap."""
-        stretches = WRITTEN_STRETCHES if example.written else SUNG_STRETCHES
-        found = [self._places(example, stretch, round(share * count)) for stretch, share in stretches.items()]
+        passes = WRITTEN_PASSES if example.written else SUNG_PASSES
+        found = [self._places(example, stretch, round(share * count), rows) for stretch, share, rows in passes]
         return Places(*map(np.concatenate, zip(*found, strict=True)))
 
-    def _places(self, example: Example, stretch: float, count: int) -> Places:
+    def _places(self, example: Example, stretch: float, count: int, most_rows: int) -> Places:
         own, halvings = slice(*example.sung_frames), 0
         samples = max(_LEAST_ROWS, stretch * (own.stop - own.start) / STEP_FRAMES)
-        while (rows := round(samples / 2**halvings)) > MOST_ROWS:
+        while (rows := round(samples / 2**halvings)) > most_rows:
             halvings += 1
         while len(self._halved) <= halvings:
             self._halved.append(halved(self._halved[-1]))
