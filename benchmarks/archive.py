@@ -12,6 +12,7 @@ import time
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from benchmarks import archive_data
 from benchmarks.harness import run_measured
 from ragastudio.model import Mark, Span
 from ragastudio.phrases.example import Example, example_at
+from ragastudio.phrases.index import shapes
 from ragastudio.phrases.index.kinds import SHAPES, SVARAS
 from ragastudio.phrases.index.shelf import Entry
 from ragastudio.phrases.written import example_from_sargam
@@ -28,7 +30,7 @@ from ragastudio.project.locating import register_file
 from ragastudio.project.store import Store
 from ragastudio.theory.catalogue import find_ragas
 from ragastudio.theory.svara import Tradition
-from ragastudio.work.collection_search import search_members
+from ragastudio.work import collection_search
 from ragastudio.work.indexing import project_members, shelf_of, update_index
 
 TOP = 20
@@ -88,7 +90,9 @@ def searched(project, queries, *, full_scan=False, recordings=None):
     for example, (_, place, span) in zip(examples, queries, strict=True):
         known.setdefault(place, []).extend([Mark(*span, example.label)] if span else [])
     members = list(project_members(project).values())[:recordings]
-    hits = search_members(project.path, members, examples, known=known, top=TOP, full_scan=full_scan).hits
+    hits = collection_search.search_members(
+        project.path, members, examples, known=known, top=TOP, full_scan=full_scan
+    ).hits
     return [
         [
             [hit.recording, *hit.mark.span, hit.mark.confidence, hit.distance]
@@ -131,14 +135,25 @@ def recall(queries, scanned, indexed, undisturbed):
 
 
 def other_singers(project, queries, undisturbed):
-    """Only the undisturbed recordings are scanned. Their hits count if they are as close as the index's last."""
-    found = []
-    for query, scanned in zip(queries, searched(project, queries, full_scan=True, recordings=undisturbed), strict=True):
-        [ours] = searched(project, [query])
-        found += [is_among(ours, hit) for hit in scanned if hit[0] != query[1] and hit[-1] <= ours[-1][-1]]
-    return (
-        f"{len(queries)} queries from varnams: {np.mean(found):.3f} of {len(found)} hits in other singers' recordings"
-    )
+    """Only the undisturbed recordings are scanned. Their hits count if they are as close as the index's last.
+
+    A search ends by scanning its best recordings, which would not cover a composition that scores of them have.
+    So it is also measured without that, and then without the graphs too.
+    """
+    scanned = searched(project, queries, full_scan=True, recordings=undisturbed)
+
+    def share(name):
+        found = []
+        for query, theirs in zip(queries, scanned, strict=True):
+            [ours] = searched(project, [query])
+            found += [is_among(ours, hit) for hit in theirs if hit[0] != query[1] and hit[-1] <= ours[-1][-1]]
+        print(f"  {len(queries)} varnam queries, in other recordings, {name}: {np.mean(found):.3f} of {len(found)}")
+
+    share("as searched")
+    with patch.object(collection_search, "kind_for", lambda _: SHAPES._replace(scanned_s=0)):
+        share("with none scanned")
+        with patch.object(shapes, "_voted", lambda *_: np.empty((0, 3), int)):
+            share("nor any graph")
 
 
 def kept(path, make):
@@ -182,8 +197,8 @@ def measure_in(folder, options):
             runs = [timed(project, query, recordings=among) for query in queries] if among else runs
             shares = recall(queries, kept(folder / f"{name}.json", scan), [run["hits"] for run in runs], undisturbed)
             print(f"  Of the full scan's first {TOP}: {shares}", flush=True)
-            if not among:
-                print(f"  {other_singers(project, sung_queries(data, archive_data.varnam_queries(data)), undisturbed)}")
+            if options.singers and not among:
+                other_singers(project, sung_queries(data, archive_data.varnam_queries(data)), undisturbed)
             if options.peer:
                 whole_s = timed(project, queries[0], full_scan=True, recordings=among)["wall_s"]
                 print(f"  One full scan of {among or 'all'} recordings: {whole_s:.0f} s", flush=True)
@@ -204,6 +219,7 @@ if __name__ == "__main__":
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keeps the archive, its index and the full scans")
     parser.add_argument("--only", default="", metavar="WORD", help="example, Hindustani or Carnatic")
     parser.add_argument("--no-peer", dest="peer", action="store_false", help="does not time a full scan")
+    parser.add_argument("--no-singers", dest="singers", action="store_false", help="leaves out the varnam queries")
     parser.add_argument("--child", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:

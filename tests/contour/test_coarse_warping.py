@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ragastudio.contour.coarse_warping import LENGTH_BITS, MOST_ROWS, SILENT, halved, levels_of, match_totals
+from ragastudio.contour.coarse_warping import LENGTH_BITS, MOST_ROWS, SILENT, best_ends, halved, levels_of, match_totals
 
 
 def cost_and_length(total):
@@ -26,6 +26,15 @@ def test_totals_do_not_depend_on_where_blocks_begin(seed, skipped):
     assert np.array_equal(
         match_totals(query, levels)[skipped + settled :], match_totals(query, levels[skipped:])[settled:]
     )
+
+
+@given(st.integers(0, 1000), st.integers(0, 9), st.integers(0, 50))
+def test_the_best_ends_are_the_low_sung_samples_with_none_lower_near_them(seed, reach, most):
+    random = np.random.default_rng(seed)
+    totals, levels = random.integers(0, 50, 200).astype(np.uint16), random.integers(0, 4, 200).astype(np.uint8)
+    assert best_ends(totals, levels, most, reach).tolist() == [
+        at for at in range(200) if levels[at] and totals[at] <= min(most, *totals[max(0, at - reach) : at + reach + 1])
+    ]
 
 
 def test_half_and_double_tempo_match_and_the_worst_match_does_not_overflow():

@@ -12,6 +12,7 @@ import ragastudio as rs
 from ragastudio.errors import Cancelled
 from ragastudio.model import Contour, Mark, Piece, frame_at
 from ragastudio.phrases import collection
+from ragastudio.phrases.index import shapes
 from ragastudio.phrases.index.kinds import KINDS, SHAPES
 from ragastudio.project.index_file import IndexFile, delete_orphans, index_path
 from ragastudio.project.store import Store
@@ -169,6 +170,31 @@ def test_an_interrupted_index_goes_on_where_it_stopped(project, singers, spans, 
     assert loaded == ["5", "6", "7", "8"]
 
 
+def test_graphs_follow_the_recordings_and_find_hits_by_themselves(project, singers, spans, monkeypatch):
+    def graphs_after_updating():
+        members = list(indexing.project_members(store).values())
+        assert indexing.update_index(project, members, kinds=[SHAPES]).by_example == 8
+        with IndexFile(project) as index:
+            return list(indexing.shelf_of(index, SHAPES, members).graphs.values())
+
+    def change(*recording_ids):
+        with store.edit("Change") as edit:
+            for each in recording_ids:
+                edit.set_tonic(each, TONIC_HZ * 1.001)
+
+    monkeypatch.setattr(indexing, "GRAPH_S", 75)
+    run_sql("DELETE FROM graphs")(index_path(project))
+    with Store(project) as store:
+        assert indexing.index_state(project, list(indexing.project_members(store).values())).indexed == 0
+        assert graphs_after_updating() == [[0, 1, 2], [3, 4, 5], [6, 7]]
+        change(1)
+        assert graphs_after_updating() == [[-1, 1, 2], [3, 4, 5], [6, 7, 0]]
+        change(4, 5)
+        assert graphs_after_updating() == [[6, 7, 0], [-1, 1, 2, 3], [4, 5]]
+    monkeypatch.setattr(shapes, "_likeliest", lambda *_: np.empty((0, 3), int))
+    assert {"r2", "r6"} <= set(names_of(singers(project), spans))
+
+
 def run_sql(sql):
     def damage(path):
         with closing(sqlite3.connect(path)) as connection, connection:
@@ -192,6 +218,9 @@ DAMAGES = {
     "scribbled on": scribble,
     "a chunk lost": run_sql("DELETE FROM chunks WHERE place = 3 << 24"),
     "a chunk changed": run_sql("UPDATE chunks SET content = zeroblob(length(content)) WHERE place = (3 << 24) + 1"),
+    "a graph changed": run_sql("UPDATE graphs SET content = zeroblob(length(content))"),
+    "a graph made text": run_sql("UPDATE graphs SET content = 'text'"),
+    "a graph's list changed": run_sql("UPDATE graphs SET entries = '2 1 3 4 5 6 7 8'"),
     "a table lost": run_sql("DROP TABLE entries"),
 }
 

@@ -22,10 +22,11 @@ class IndexKind(NamedTuple):
 
 
 KINDS = SHAPES, SVARAS = IndexKind("shapes", 1, 4 * 3600), IndexKind("svaras", 1, 0)
+# Drawn sargam has no tempo, which makes it slower to scan for.
+_DRAWN = SHAPES._replace(scanned_s=80 * 60)
 
 
 def kind_for(examples: Sequence[Example]) -> IndexKind:
     if are_spelt(examples):
         return SVARAS
-    # Drawn sargam is slower to scan for, as it has no tempo.
-    return SHAPES._replace(scanned_s=SHAPES.scanned_s / 3) if all(each.written for each in examples) else SHAPES
+    return _DRAWN if all(each.written for each in examples) else SHAPES
