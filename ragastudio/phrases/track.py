@@ -219,7 +219,7 @@ def _sum_up(cents: np.ndarray, pitch: np.ndarray, spans: np.ndarray, sums: np.nd
 def _run_clock(movement: np.ndarray, silent: np.ndarray, held: float32, paused: float32, clock: np.ndarray) -> None:
     clock[0] = time = 0.0
     for at in range(len(movement)):
-        time += paused if silent[at] else movement[at] * (float32(1) - held) + held
+        time += float(paused if silent[at] else movement[at] * (float32(1) - held) + held)
         clock[at + 1] = time
 
 

@@ -130,5 +130,5 @@ def _draw(levels: np.ndarray, frames: np.ndarray, pitch: np.ndarray, sung: np.nd
             if first != SILENT and second != SILENT:
                 level = first + np.int8(second - first) * share // STEP_FRAMES
             if sung[row, column]:
-                height += np.int8(level - height)
+                height += int(np.int8(level - height))
             pitch[row, column] = height * CENTS_A_LEVEL

@@ -5,10 +5,10 @@ stretches, at the recordings' own tempos; a query asks with many, at every shift
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
-from usearch.index import Index
+from usearch.index import BatchMatches, Index
 
 from ragastudio.contour.coarse_warping import CENTS_A_LEVEL, LEVELS, SILENT
 from ragastudio.contour.frames import within_octave
@@ -81,7 +81,7 @@ class GraphMaker:
         self.recordings.append(recording)
 
     def graph(self) -> Graph:
-        return Graph(self.recordings, bytes(self._index.save()))
+        return Graph(self.recordings, bytes(cast(bytes, self._index.save())))
 
 
 class Neighbours(NamedTuple):
@@ -115,7 +115,7 @@ class Query:
         count = min(max(_NEIGHBOURS // graphs, _LEAST_NEIGHBOURS), len(index))
         if not count or len(self._vectors) < 2:  # One vector alone gets another kind of answer.
             return None
-        found = index.search(self._vectors, count, threads=1)
+        found = cast(BatchMatches, index.search(self._vectors, count, threads=1))
         filled = np.arange(count) < found.counts[:, None]
         members, starts = np.divmod(np.where(filled, found.keys, 0).astype(np.int64), 1 << _START_BITS)
         recordings = np.where(filled, np.take(graph.recordings, members), -1)
@@ -128,13 +128,13 @@ class Query:
         # A vote is worth as much as a neighbour is closer than those that only fill a list.
         usual = np.median([each.distances[:, -1] for each in tables], axis=0)
         recordings, starts, distances = (np.hstack(each) for each in zip(*tables, strict=True))
-        rows, columns = np.nonzero((distances < usual[:, None]) & (recordings >= 0))
+        slots = np.round((starts + self._leads[:, None]) / SLOT_SAMPLES).astype(np.int64)
+        rows, columns = np.nonzero((distances < usual[:, None]) & (recordings >= 0) & (slots >= 0))
         tempos = self._tempos[rows]
         votes = (usual[rows] - distances[rows, columns]) * np.exp(-np.abs(_TEMPO_DOUBLINGS[tempos]))
-        slots = np.round((starts[rows, columns] + self._leads[rows]) / SLOT_SAMPLES).astype(np.int64)
         # The slots on either side get half a vote.
-        slots = (slots + np.array([[0], [-1], [1]])).clip(0) * (SLOT_SAMPLES * STEP_FRAMES)
-        cells = (recordings[rows, columns] << _START_BITS | slots) * len(_TEMPO_DOUBLINGS) + tempos
+        firsts = (slots[rows, columns] + np.array([[0], [-1], [1]])).clip(0) * (SLOT_SAMPLES * STEP_FRAMES)
+        cells = (recordings[rows, columns] << _START_BITS | firsts) * len(_TEMPO_DOUBLINGS) + tempos
         cells, own = np.unique(cells.ravel(), return_inverse=True)
         totals = np.bincount(own, np.outer([1, 0.5, 0.5], votes).ravel())
         firsts, tempos = np.divmod(cells, len(_TEMPO_DOUBLINGS))
