@@ -37,7 +37,7 @@ def measure(data, sizes=HOURS, keep=None):
         )
         yield replace(row, target=f"{TARGET_S} s", met=wall_s < TARGET_S) if hours == TARGET_HOURS else row
         report_s = _measured(linking_report, families, [Performance(one) for one in groups])[1]
-        yield Row(f"The report on their {sum(map(len, families)):,} places", f"{report_s:.0f} s")
+        yield Row(f"The report on their {len(families):,} families", f"{report_s:.0f} s")
         yield Row(f"Discovery in each recording of those {hours:g} hours, beforehand", f"{discovery_s:.0f} s of CPU")
 
 

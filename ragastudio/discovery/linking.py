@@ -74,24 +74,26 @@ class MotifIndex:
         typical, own = typical_member(melody, group.members), self._numbers[melody]
         phrase = self._outlines[own].cents[slice(*self._outlines[own].steps_at(np.array(typical)))]
         family = [FamilyMember(melody, typical, 0.0, group)]
-        for number, start, stop, cents in self._matches(phrase, own, link_cents):
+        if len(phrase) < _LEAST_STEPS:
+            return Sought(family, np.empty(0))
+        limit = min(link_cents, _SHARE_OF_SPREAD * float(np.abs(phrase - np.median(phrase)).mean()))
+        queries = [resampled(phrase, round(stretch * len(phrase))).astype(np.float32) for stretch in _STRETCHES]
+        for number, start, stop, cents in self._matches(queries, own, limit):
             span = self._outlines[number].span(start, stop)
             family.append(FamilyMember(self._melodies[number], span, cents, self._group_at(number, span)))
-        false_cents = np.array([cents for *_, cents in self._matches(phrase[::-1], own, link_cents)])
+        backwards = [query[::-1].copy() for query in queries]
+        false_cents = np.array([cents for *_, cents in self._matches(backwards, own, limit)])
         return Sought(sorted(family, key=lambda member: member.cents), false_cents)
 
-    def _matches(self, phrase: np.ndarray, own: int, link_cents: float) -> Iterator[tuple[int, int, int, float]]:
-        """The recording, first step, stop and cents of each other recording's best match, if that is good enough."""
-        if len(phrase) < _LEAST_STEPS:
-            return
-        limit = min(link_cents, _SHARE_OF_SPREAD * float(np.abs(phrase - np.median(phrase)).mean()))
+    def _matches(self, queries: list[np.ndarray], own: int, limit: float) -> Iterator[tuple[int, int, int, float]]:
+        """The recording, first step, stop and cents of each other recording's best match, if within `limit` cents."""
         close: list[tuple[float, int, int, np.ndarray]] = []
-        for stretch in _STRETCHES:
-            query = resampled(phrase, round(stretch * len(phrase))).astype(np.float32)
+        for query in queries:
             numbers, stretches = self._places_for(query, own)
             costs, stops = best_matches(query, self._cents, stretches)
-            found = (each[costs <= limit].tolist() for each in (costs, numbers, stops - self._edges[numbers]))
-            close += [(cents, number, stop, query) for cents, number, stop in zip(*found, strict=True)]
+            if len(near := (costs <= limit).nonzero()[0]):
+                found = (each[near].tolist() for each in (costs, numbers, stops - self._edges[numbers]))
+                close += [(cents, number, stop, query) for cents, number, stop in zip(*found, strict=True)]
         best = {match[1]: match for match in sorted(close, key=lambda match: -match[0])}
         for cents, number, stop, query in map(best.__getitem__, sorted(best)):
             outline = self._outlines[number]
@@ -106,10 +108,10 @@ class MotifIndex:
             numbers = np.delete(np.arange(len(self._outlines)), own)
             return numbers, self._edges[numbers[:, None] + (0, 1)]
         stretches = self._neighbours.stretches_like(query)
-        numbers = np.searchsorted(self._edges[1:-1], stretches.sum(axis=1) // 2, "right")
-        kept = np.flatnonzero(numbers != own)[: max(_LEAST_PLACES, _ALIGNED_CELLS // len(query) ** 2)]
-        edges = self._edges[numbers[kept, None] + (0, 1)]
-        return numbers[kept], stretches[kept].clip(edges[:, :1], edges[:, 1:])
+        numbers = self._edges[1:-1].searchsorted((stretches[:, 0] + stretches[:, 1]) // 2, "right")
+        kept = (numbers != own).nonzero()[0][: max(_LEAST_PLACES, _ALIGNED_CELLS // len(query) ** 2)]
+        numbers = numbers[kept, None]
+        return numbers[:, 0], stretches[kept].clip(self._edges[numbers], self._edges[numbers + 1])
 
     def _group_at(self, number: int, span: Span) -> MotifGroup | None:
         shared = overlaps(self._members[number], *span)[0]

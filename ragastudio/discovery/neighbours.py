@@ -3,6 +3,8 @@
 A vector is the mean pitch in each of eight equal parts of a stretch. So few numbers suit a k-d tree.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -18,10 +20,10 @@ _MARGIN = 0.25
 
 class Neighbours:
     def __init__(self, cents: np.ndarray) -> None:
-        from scipy.spatial import KDTree
+        from scipy.spatial import cKDTree
 
         self._trees = {
-            steps: KDTree(_vectors(cents, steps), _LEAF_VECTORS, balanced_tree=False)
+            steps: cKDTree(_vectors(cents, steps), _LEAF_VECTORS, balanced_tree=False)
             for steps in _PART_STEPS
             if len(cents) >= steps * _PARTS
         }
@@ -31,14 +33,20 @@ class Neighbours:
         steps = max((steps for steps in self._trees if steps * _PARTS <= len(phrase)), default=0)
         if not steps:
             return np.empty((0, 2), np.int64)
-        tree, width = self._trees[steps], steps * _PARTS
-        offsets = np.unique(np.linspace(0, len(phrase) - width, _SEEDS).round().astype(int))
-        seeds = sliding_window_view(phrase, width)[offsets].reshape(-1, _PARTS, steps).mean(axis=2)
+        tree, where = self._trees[steps], _seed_steps(len(phrase), steps)
+        seeds = phrase[where].sum(axis=2) / steps
         _, found = tree.query(seeds, min(_SEEDS * _NEIGHBOURS // len(seeds), tree.n), _SLACK)
-        starts = (found.reshape(len(seeds), -1) * steps - offsets[:, None]).T.ravel()
+        starts = (found.reshape(len(seeds), -1) * steps - where[:, :1, 0]).T.ravel()
         margin = round(_MARGIN * len(phrase))
         places, ranks = np.unique(starts // margin, return_index=True)
         return places[ranks.argsort(), None] * margin + np.array([-margin, len(phrase) + 2 * margin])
+
+
+@lru_cache(1024)
+def _seed_steps(length: int, steps: int) -> np.ndarray:
+    """Seeds × parts × steps of a phrase. The seeds are spread evenly over it."""
+    firsts = np.unique(np.linspace(0, length - steps * _PARTS, _SEEDS).round().astype(int))
+    return firsts[:, None, None] + np.arange(steps * _PARTS).reshape(_PARTS, steps)
 
 
 def _vectors(cents: np.ndarray, steps: int) -> np.ndarray:

@@ -17,7 +17,9 @@ def typical_member(melody: Melody, members: Sequence[Span]) -> Span:
     """The one that is nearest to the others. Gaps in the pitch count against a member."""
     sample = members[:: 1 + len(members) // _MOST_COMPARED]
     silence = [np.isnan(cents).sum() / max(1, len(cents)) for cents in (melody.between(*span) for span in sample)]
-    return sample[int((_distances(melody, sample).mean(axis=1) + _SILENCE_CENTS * np.array(silence)).argmin())]
+    # Each of two is as near as the other.
+    apart = _distances(melody, sample).mean(axis=1) if len(sample) > 2 else 0
+    return sample[int((apart + _SILENCE_CENTS * np.array(silence)).argmin())]
 
 
 def odd_ones(melody: Melody, members: Sequence[Span]) -> list[Span]:
@@ -36,6 +38,7 @@ def _distances(melody: Melody, members: Sequence[Span]) -> np.ndarray:
 
 def _shape(cents: np.ndarray) -> np.ndarray:
     """The mean in each of 32 equal parts, with gaps bridged. Silence comes out as Sa."""
-    if not len(cents):
+    silent = np.isnan(cents)
+    if silent.all():
         return np.zeros(_POINTS)
-    return resampled(np.nan_to_num(bridged(cents)), _POINTS, averaged=True)
+    return resampled(bridged(cents) if silent.any() else cents.astype(float), _POINTS, averaged=True)

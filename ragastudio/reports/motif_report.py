@@ -173,12 +173,13 @@ def linking_report(
     for number, family in enumerate(tracked(families, progress), 1):
         own = [Sound(link.melody, link.span) for link in family]
         for (melody, _, cents, group, by_chance), sound in zip(family, own, strict=True):
+            spelt = spell_all or (sound is own[0] and number <= MOST_SPELT_ROWS)
             name, times = (group.name, len(group.members)) if group else ("", 1)
             rows.append(
                 (
                     number,
                     *sung_by[melody],
-                    *(sung_cells(sound) if spell_all or sound is own[0] else ("", melody.name, *sound.span)),
+                    *(sung_cells(sound) if spelt else ("", melody.name, *sound.span)),
                     name,
                     times,
                     round(cents),
@@ -191,7 +192,10 @@ def linking_report(
     note = (
         "A family's first row is a motif, and the rest are where others sing it. "
         "by_chance is the part of the links as close that chance would give."
-    ) + ("" if spell_all else " In so long a table, only a family's first row has its sargam.")
+    )
+    if not spell_all:
+        note += " In so long a table, only a family's first row has its sargam"
+        note += f", up to family {MOST_SPELT_ROWS}." if len(families) > MOST_SPELT_ROWS else "."
     table = Table("Shared motifs", header, rows, note, sounds)
     findings = _linking_findings(families, performances)
     plots = [Plot("Shapes", partial(overlay_figure, panels, things="families", basis=findings[0]))] if panels else []

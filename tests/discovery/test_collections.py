@@ -182,3 +182,7 @@ def test_a_long_table_of_links_spells_each_family_once_and_says_so(sharing, monk
     assert all(row[3] for row in whole.rows)
     assert list(brief.rows) == [whole.rows[0], *((*row[:3], "", *row[4:]) for row in whole.rows[1:])]
     assert "only a family's first row" in brief.note and "only" not in whole.note
+
+    monkeypatch.setattr(motif_report, "MOST_SPELT_ROWS", 2)
+    many = linking_report([family] * 3, performances).tables[0]
+    assert [row[0] for row in many.rows if row[3]] == [1, 2] and "up to family 2" in many.note
