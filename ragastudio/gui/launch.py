@@ -27,7 +27,7 @@ from ragastudio.theory.catalogue import find_ragas
 from ragastudio.work.compiling import are_compiled
 
 _SWITCH_INTERVAL_S = 0.0001
-_COLLECT_EVERY_MS = 100
+_COLLECT_EVERY_MS, _MOST_LOOKED_AT = 100, 10_000
 _ROUNDS_BEFORE_FULL_PASS, _ROUNDS_LEFT_ALONE = 1000, 100
 
 
@@ -98,12 +98,14 @@ class _GarbageCollector(WindowFeature):
     """Collects garbage on the window's thread: a Qt object that a job's thread happened to collect would crash.
 
     It looks only at recent objects, as a full pass over the scientific libraries stalls for a tenth of a second.
-    The full pass waits until the window has been in the background for a while.
+    The full pass waits until the window has been in the background for a while. What a job makes in bulk, such as
+    imported marks, is left for that pass too.
     """
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self._rounds = self._rounds_alone = 0
+        self._was_holding = False
         gc.freeze()
         studio.timer(self, _COLLECT_EVERY_MS, self._collect, repeats=True).start()
 
@@ -113,6 +115,10 @@ class _GarbageCollector(WindowFeature):
         self._rounds_alone = self._rounds_alone + 1 if idle and QApplication.activeWindow() is None else 0
         if self._rounds > _ROUNDS_BEFORE_FULL_PASS and self._rounds_alone > _ROUNDS_LEFT_ALONE:
             self._rounds = 0
+            gc.unfreeze()
             gc.collect()
+        elif self._was_holding or self._studio.jobs.holding or gc.get_count()[0] > _MOST_LOOKED_AT:
+            gc.freeze()
         else:
             gc.collect(1)
+        self._was_holding = self._studio.jobs.holding

@@ -122,6 +122,8 @@ class Store:
 
     def pieces(self, recording_id: int) -> list[Piece]:
         """In order of time. A recording that has not been divided has none."""
+        if all(tier.kind is not TierKind.PIECES for tier in self.tiers(recording_id)):
+            return []  # Looking through a great many marks would keep the lock from the window.
         rows = self.query("SELECT * FROM marks WHERE recording_id = ? AND kind = ?", recording_id, str(TierKind.PIECES))
         return pieces_in(map(records.row_to_mark, rows))
 

@@ -189,16 +189,19 @@ class SvaraAxis(QWidget):
     def __init__(self, scene: Scene) -> None:
         super().__init__()
         self._scene, self._view = scene, scene.view
-        self._held_cents, self._shown = 0.0, (0.0, 0.0)
+        self._held_cents = 0.0
+        self._shown: object = None
         self.setFixedWidth(GUTTER)
         self.setCursor(Qt.CursorShape.SizeVerCursor)
         self.setAccessibleName("Svara names")
         self.setToolTip("Drag to move up or down; turn the wheel to stretch")
-        scene.changed.connect(self.update)
-        self._view.changed.connect(self._follow_view)
+        scene.changed.connect(self._follow)
+        self._view.changed.connect(self._follow)
 
-    def _follow_view(self) -> None:
-        if self._shown != (shown := (self._view.low_cents, self._view.high_cents)):
+    def _follow(self) -> None:
+        """Most changes leave the names as they are, and writing them takes milliseconds."""
+        scene, view = self._scene, self._view
+        if self._shown != (shown := (view.low_cents, view.high_cents, scene.grid(), scene.raga, scene.script)):
             self._shown = shown
             self.update()
 

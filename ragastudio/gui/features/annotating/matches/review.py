@@ -242,8 +242,8 @@ class Review(WindowFeature):
             self._verdicts.absorb(change)
             changed = self._read_verdicts()
             # Deleting an accepted mark touches the same rows as undoing its verdict, but leaves nothing to redo.
-            undone = withdraws_verdict(change) and self._session.project.redo_title is not None
-            if undone and len(changed) == 1 and changed[0].verdict is Status.PROPOSED:
+            waits_again = len(changed) == 1 and changed[0].verdict is Status.PROPOSED
+            if waits_again and self._session.project.redo_title is not None and withdraws_verdict(change):
                 self.choose(changed[0], play=False)  # An undone verdict waits to be given again.
             if changed:
                 self._rank()
