@@ -176,11 +176,16 @@ def _scores(
     tables = shapes.unguided if settings.strict else shapes.guided(labels)
     rankings = {method: rank_features(table, labels) for method, table in tables.items()}
     scores: dict[ShapeMethod, dict[str, list[float]]] = {method: {} for method in ShapeMethod}
+    tried: dict[object, list[tuple[str, float]]] = {}
     for train, test in tracked(splits, progress):
         for method, table in tables.items():
-            ranking = rank_features(table[train], labels[train]) if settings.strict else rankings[method]
-            best = table[:, [column for column, _ in ranking[: settings.features]]]
-            for name, score in _f_measures(best, numbered(labels), train, test):
+            # With few recordings the same trial is drawn many times.
+            trial = method, frozenset(train), frozenset(test)
+            if trial not in tried:
+                ranking = rank_features(table[train], labels[train]) if settings.strict else rankings[method]
+                best = table[:, [column for column, _ in ranking[: settings.features]]]
+                tried[trial] = list(_f_measures(best, numbered(labels), train, test))
+            for name, score in tried[trial]:
                 scores[method].setdefault(name, []).append(score)
     return scores, rankings
 
@@ -215,10 +220,13 @@ def _splits(labels: np.ndarray, per_raga: int, subsamples: int, each: int, seed:
 def _f_measures(
     table: np.ndarray, labels: np.ndarray, train: np.ndarray, test: np.ndarray
 ) -> Iterator[tuple[str, float]]:
+    from sklearn import config_context
+
     lowest, spread = table[train].min(axis=0), np.ptp(table[train], axis=0)
     scaled = (table - lowest) / np.where(spread > 0, spread, 1)
     for name, classifier in _classifiers(table.shape[1], len(set(labels))).items():
-        with warnings.catch_warnings(action="ignore"):  # the perceptron stops at its last epoch by design
+        # The perceptron stops at its last epoch by design. Checking the fixed settings takes longer than some fits.
+        with warnings.catch_warnings(action="ignore"), config_context(skip_parameter_validation=True):
             named = classifier.fit(scaled[train], labels[train]).predict(scaled[test])
         true, given, right = (
             np.bincount(each, minlength=labels.max() + 1)

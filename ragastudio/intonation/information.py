@@ -38,7 +38,8 @@ def _gains(values: np.ndarray, members: np.ndarray) -> list[tuple[float, float]]
     totals = np.where(gains[best] > np.maximum(np.log2(size - 1) + cost, 0) / size, gains[best], 0)
     for row in np.flatnonzero(totals):
         for side in np.split(np.arange(size), [cuts[best[1][row]]]):
-            totals[row] += len(side) / size * _gains(values[None, row, side], members[None, row, side])[0][0]
+            if not members[row, side].all(axis=0).any():  # A side of one class has nothing to gain.
+                totals[row] += len(side) / size * _gains(values[None, row, side], members[None, row, side])[0][0]
     return list(zip(totals.tolist(), gains[best].tolist(), strict=True))
 
 
