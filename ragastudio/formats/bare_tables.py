@@ -41,9 +41,10 @@ _ROUNDING_S = 0.0025
 def number_columns(rows: list[Row]) -> range:
     """The longest run of columns that hold numbers in most rows."""
     rows = [row for row in rows if row.cells[0] != "\\"]
+    widest = max((len(row.cells) for row in rows), default=0)
     numeric = [
-        sum(is_numeric(row.cell(column)) for row in rows) >= (len(rows) or 1) / 2
-        for column in range(_MAX_COLUMNS_SEARCHED)
+        sum(is_numeric(row.cell(column)) for row in rows) >= len(rows) / 2
+        for column in range(min(widest, _MAX_COLUMNS_SEARCHED))
     ]
     runs = re.finditer("1+", "".join("01"[flag] for flag in numeric))
     return max((range(*run.span()) for run in runs), key=len, default=range(0))

@@ -43,7 +43,7 @@ def to_number(cell: str) -> float:
 
 def is_timecode(cell: str) -> bool:
     """Hours, minutes, seconds and video frames, which say nothing of the frame rate."""
-    return _TIMECODE.fullmatch(cell.strip()) is not None
+    return ":" in cell and _TIMECODE.fullmatch(cell.strip()) is not None
 
 
 def is_numeric(cell: str) -> bool:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import islice, takewhile
 from typing import NamedTuple
 
@@ -144,6 +145,12 @@ def _separator(head: str, intake: Intake) -> str:
             return " "
         choices = {"spaces": "A decimal comma: one number a line", "comma": "It separates two numbers"}
         return SEPARATORS[intake.ask("Is the comma on each line a decimal comma?", "separator", choices)]
+    return _fittest_separator(head)
+
+
+@lru_cache(maxsize=4)
+def _fittest_separator(head: str) -> str:
+    """A file is asked what it holds before it is read, and this is most of the work of answering."""
     fitness = {}
     for separator in SEPARATORS.values():
         if separator in head or separator in " \t":

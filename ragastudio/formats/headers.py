@@ -65,6 +65,7 @@ _KEY_WORDS = {
     "duration": {"duration", "dur", "length"},
     "pitch": {"f0", "pitch", "frequency", "freq", "hz", "khz", "cents", "semitones", "midi"},
 }
+_NO_WORDS = re.compile(r"[\d\s.,;+-]*")
 _NOT_PITCH = re.compile(r"conf|prob|salien|strength|voic|centroid|rolloff|bandwidth|tonic|class|file|low|high", re.I)
 _ELAN_TIME = re.compile(r"(.+) - (hh:mm:ss\.ms|ss\.msec|msec|hh:mm:ss:ff|PAL.*|NTSC.*)")
 _ELAN_FORMATS = ("ss.msec", "hh:mm:ss.ms", "msec")
@@ -191,8 +192,7 @@ def find_header(rows: Sequence[Sequence[str]]) -> tuple[int, Header] | None:
     """The row that names the most known columns, which may lie under a title."""
     best, best_count = None, 1
     for place, row in enumerate(rows):
-        numeric = sum(map(is_numeric, row))
-        if numeric > 1:
+        if _NO_WORDS.fullmatch("".join(row)) or (numeric := sum(map(is_numeric, row))) > 1:
             continue
         header = read_header(row)
         count = len(header.columns)
