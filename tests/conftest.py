@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import subprocess
@@ -18,6 +19,19 @@ settings.register_profile(
 settings.load_profile("quick")
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+def pytest_collection_finish():
+    """What is imported stays to the end, so the collector need not go through it again and again."""
+    gc.freeze()
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _later_imports_frozen(request):
+    """Most libraries are imported by the first test that needs them. A window's tests mind their own garbage."""
+    if request.path.parent.name != "gui":
+        gc.collect()
+        gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -4,6 +4,7 @@ import inspect
 import re
 import shlex
 import shutil
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ import ragastudio
 from docs.reference import commands_page
 from ragastudio.audio.demo import write_demo
 from ragastudio.cli.app import build_app, command_names
+from ragastudio.files import cache_folder
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md")])
@@ -43,9 +45,18 @@ def example_files(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def contours(tmp_path_factory):
+    """Passes the cached pitch of the one concert from page to page. All else in a home is a page's own."""
+    return tmp_path_factory.mktemp("contours")
+
+
 @pytest.fixture
-def among_example_files(example_files, tmp_path, monkeypatch):
+def among_example_files(example_files, contours, tmp_path, monkeypatch):
+    cached = shutil.copytree(contours, cache_folder() / "contours")
     monkeypatch.chdir(shutil.copytree(example_files, tmp_path / "work"))
+    yield
+    shutil.copytree(cached, contours, dirs_exist_ok=True)
 
 
 @pytest.mark.parametrize("page", pages_with("python"))
@@ -95,17 +106,21 @@ def test_only_the_contributors_page_speaks_of_the_reference_folder(page):
     assert bool(re.search(r"\.\./shared|shared/data|[Rr]eferee", prose(page))) == (page.name == "contributing.md")
 
 
+@cache
+def private_names():
+    source = "\n".join(path.read_text(encoding="utf-8") for path in (ROOT / "ragastudio").rglob("*.py"))
+    private = set(re.findall(r"^(?:def ([a-z]+_\w+)|class (\w+))", source, re.MULTILINE))
+    tables = " ".join(re.findall(r"CREATE TABLE.*?\);", source, re.DOTALL))  # a column may share a function's name
+    return {function or kind for function, kind in private} - set(re.findall(r"\w+", API + tables))
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if page.name not in FOR_DEVELOPERS], ids=lambda page: page.name
 )
 def test_no_page_sends_a_user_to_a_private_module_or_function(page):
     text = prose(page)
     assert set(re.findall(r"(?<![\w./])(?:ragastudio|rs)\.([A-Za-z_]\w*)", text)) <= {*ragastudio.__all__, "exe"}
-    source = "\n".join(path.read_text(encoding="utf-8") for path in (ROOT / "ragastudio").rglob("*.py"))
-    private = set(re.findall(r"^(?:def ([a-z]+_\w+)|class (\w+))", source, re.MULTILINE))
-    tables = " ".join(re.findall(r"CREATE TABLE.*?\);", source, re.DOTALL))  # a column may share a function's name
-    private = {function or kind for function, kind in private} - set(re.findall(r"\w+", API + tables))
-    assert set(re.findall(r"`(\w+)[`(.]", text)) & private == set()
+    assert set(re.findall(r"`(\w+)[`(.]", text)) & private_names() == set()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

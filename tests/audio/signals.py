@@ -2,6 +2,7 @@
 
 import av
 import numpy as np
+from scipy.fft import next_fast_len
 
 
 def tone(hz, duration_s, rate_hz=44100):
@@ -13,7 +14,7 @@ def noise(duration_s, rate_hz=44100, seed=0):
 
 
 def strongest_hz(samples, rate_hz=44100):
-    size = 16 * len(samples)
+    size = next_fast_len(16 * len(samples), real=True)
     return np.abs(np.fft.rfft(samples * np.hanning(len(samples)), size)).argmax() * rate_hz / size
 
 

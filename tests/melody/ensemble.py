@@ -30,7 +30,8 @@ def played(contour, rolloff):
     at = np.arange(round(contour.duration_s * RATE_HZ)) / (RATE_HZ * HOP_S)
     voiced = np.flatnonzero(np.isfinite(contour.hz))
     hz = np.interp(at, voiced, contour.hz[voiced])
-    phase = 2 * np.pi * np.cumsum(hz) / RATE_HZ
+    # Single precision is enough within one cycle, and its sine is many times quicker.
+    phase = np.float32(2 * np.pi * (np.cumsum(hz) / RATE_HZ % 1))
     tone = sum(np.sin(number * phase) / number**rolloff * (number * hz < 9000) for number in range(1, 16))
     return tone * np.interp(at, np.arange(len(contour.hz)), np.isfinite(contour.hz))
 

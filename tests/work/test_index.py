@@ -42,17 +42,32 @@ def spans(files):
     return files[1]
 
 
+@pytest.fixture(scope="module")
+def indexed(files, tmp_path_factory):
+    """A project's file and its index's, for tests to copy."""
+    home = tmp_path_factory.mktemp("indexed")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RAGASTUDIO_HOME", str(home))
+        with rs.Project(home / "a.ragastudio", create=True) as made:
+            made.add_recordings(files[0])
+        assert rs.index_collection(made.path).indexed == 8
+        return made.path, index_path(made.path)
+
+
 @pytest.fixture
-def project(files, tmp_path, monkeypatch):
+def project(indexed, tmp_path, monkeypatch):
     """Indexed. Nothing is scanned as well, as the best few hours of a real archive would be."""
     unscanned = SHAPES._replace(scanned_s=0)
     monkeypatch.setattr(
         collection_search, "kind_for", lambda examples: KINDS[1] if examples[0].semitones else unscanned
     )
-    with rs.Project(tmp_path / "a.ragastudio", create=True) as made:
-        made.add_recordings(files[0])
-    assert rs.index_collection(made.path).indexed == 8
-    return made.path
+    path = shutil.copy(indexed[0], tmp_path / "a.ragastudio")
+    index_path(path).parent.mkdir()
+    shutil.copy(indexed[1], index_path(path))
+    with closing(sqlite3.connect(index_path(path))) as connection, connection:
+        connection.execute("UPDATE collection SET path = ?", (os.fsencode(path.resolve()),))
+    assert rs.index_collection(path).indexed == 8
+    return path
 
 
 @pytest.fixture
