@@ -134,26 +134,34 @@ def recall(queries, scanned, indexed, undisturbed):
     return f"{'; '.join(shares)}. Of the index's, {np.mean(as_close):.3f} are as close as the last of those"
 
 
-def other_singers(project, queries, undisturbed):
-    """Only the undisturbed recordings are scanned. Their hits count if they are as close as the index's last.
+def further_queries(data, name):
+    if name == "by example":
+        return sung_queries(data, archive_data.varnam_queries(data))
+    texts = archive_data.sargam_queries(data, Tradition.CARNATIC if "Carnatic" in name else Tradition.HINDUSTANI)
+    return [[example_from_sargam(text, raga, str(at)).to_json(), -1, None] for at, (raga, text) in enumerate(texts)]
+
+
+def in_undisturbed(project, queries, undisturbed):
+    """Only those are scanned. A hit there, outside the query's own, counts if it is as close as the index's last.
 
     A search ends by scanning its best recordings, which would not cover a composition that scores of them have.
-    So it is also measured without that, and then without the graphs too.
+    So examples are also measured without that, and then without the graphs too.
     """
     scanned = searched(project, queries, full_scan=True, recordings=undisturbed)
 
-    def share(name):
+    def share(how):
         found = []
         for query, theirs in zip(queries, scanned, strict=True):
             [ours] = searched(project, [query])
             found += [is_among(ours, hit) for hit in theirs if hit[0] != query[1] and hit[-1] <= ours[-1][-1]]
-        print(f"  {len(queries)} varnam queries, in other recordings, {name}: {np.mean(found):.3f} of {len(found)}")
+        print(f"  {len(queries)} more queries, {how}: {np.mean(found):.3f} of {len(found)} hits", flush=True)
 
-    share("as searched")
-    with patch.object(collection_search, "kind_for", lambda _: SHAPES._replace(scanned_s=0)):
-        share("with none scanned")
-        with patch.object(shapes, "_voted", lambda *_: np.empty((0, 3), int)):
-            share("nor any graph")
+    share("in undisturbed recordings")
+    if queries[0][1] >= 0:
+        with patch.object(collection_search, "kind_for", lambda _: SHAPES._replace(scanned_s=0)):
+            share("with none scanned")
+            with patch.object(shapes, "_voted", lambda *_: np.empty((0, 3), int)):
+                share("nor any graph")
 
 
 def kept(path, make):
@@ -197,8 +205,8 @@ def measure_in(folder, options):
             runs = [timed(project, query, recordings=among) for query in queries] if among else runs
             shares = recall(queries, kept(folder / f"{name}.json", scan), [run["hits"] for run in runs], undisturbed)
             print(f"  Of the full scan's first {TOP}: {shares}", flush=True)
-            if options.singers and not among:
-                other_singers(project, sung_queries(data, archive_data.varnam_queries(data)), undisturbed)
+            if options.further:
+                in_undisturbed(project, further_queries(data, name), undisturbed)
             if options.peer:
                 whole_s = timed(project, queries[0], full_scan=True, recordings=among)["wall_s"]
                 print(f"  One full scan of {among or 'all'} recordings: {whole_s:.0f} s", flush=True)
@@ -219,7 +227,7 @@ if __name__ == "__main__":
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keeps the archive, its index and the full scans")
     parser.add_argument("--only", default="", metavar="WORD", help="example, Hindustani or Carnatic")
     parser.add_argument("--no-peer", dest="peer", action="store_false", help="does not time a full scan")
-    parser.add_argument("--no-singers", dest="singers", action="store_false", help="leaves out the varnam queries")
+    parser.add_argument("--no-further", dest="further", action="store_false", help="asks only the timed queries")
     parser.add_argument("--child", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:

@@ -70,6 +70,15 @@ def varnam_queries(data):
             yield from ((place, marks[len(marks) * fifths // 5]) for fifths in (1, 3))
 
 
+def sargam_queries(data, tradition):
+    """A raga and a text: each label that repeats in the Hindustani recordings, or one from each varnam."""
+    recordings = undisturbed(data)
+    if tradition is Tradition.CARNATIC:
+        return [(recordings[place].melody.raga, mark.label) for place, mark in list(varnam_queries(data))[::2]]
+    own = [each for each in recordings if each.melody.raga.tradition is tradition]
+    return list({(each.melody.raga, mark.label): None for each in own for mark in repeated(each.marks, 2)})
+
+
 def copy(data, number) -> Archived:
     originals, random = _originals(data), np.random.default_rng(number)
     lengths = np.array([len(cents) for cents, _, _ in originals], float)

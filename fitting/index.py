@@ -1,10 +1,9 @@
-"""The weights with which the search index guesses a place's distance from a sketch. Repeated marks are queries, and
-Hindustani labels in sargam; their places are taken in the other recordings. The weights are a ridge regression of the
-logarithm of each place's true distance, among the places that the first guess puts near the top. The figure is the
-share of each query's 10 closest places that the guess puts in its first 100, with the query's raga left out.
+"""The weights with which the search index first guesses a place's distance from a sketch. Repeated marks are queries,
+and their places are taken in the other recordings. The weights are a ridge regression of the logarithm of each place's
+true distance, among the places that the first guess puts near the top. The figure is the share of each query's 10
+closest places that the guess puts in its first 100, with the query's raga left out.
 """
 
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,6 @@ from sklearn.linear_model import Ridge
 from fitting import script
 from fitting.concerts import CREDIT, read_items
 from fitting.recordings import read_recordings, repeated
-from ragastudio.errors import RagaStudioError
 from ragastudio.model import Contour, Melody, frame_at
 from ragastudio.phrases.example import example_at, fault_of
 from ragastudio.phrases.index import shapes
@@ -21,11 +19,9 @@ from ragastudio.phrases.index.excerpts import ranked_places
 from ragastudio.phrases.index.guess import Guesser, kind_of
 from ragastudio.phrases.index.shelf import HeldShelf
 from ragastudio.phrases.index.sketch import STEP_FRAMES, Places
-from ragastudio.phrases.written import example_from_sargam
-from ragastudio.theory.svara import Tradition
 
-KINDS = ("held", "ornamented", "written")
-QUERIES_A_RECORDING, WRITTEN_A_RECORDING = 6, 3
+KINDS = ("held", "ornamented")
+QUERIES_A_RECORDING = 6
 PLACES, RANKED, NEAR_THE_TOP, CLOSEST, KEPT = 4000, 800, 300, 10, 100
 # What picks the places to be ranked, before anything is fitted.
 FIRST_GUESS = {"match": 2, "shape": 1, "before": 0.7, "after": 0.7, "other_length": 0.3, "ending": -0.5, "unsung": 1}
@@ -51,9 +47,6 @@ def queries(recording):
     yield from (
         example_at(melody, firsts[at]) for at in chosen[:QUERIES_A_RECORDING] if not fault_of(melody, firsts[at])
     )
-    for at in chosen[-WRITTEN_A_RECORDING:] if recording.tradition is Tradition.HINDUSTANI else ():
-        with suppress(RagaStudioError):
-            yield example_from_sargam(firsts[at].label, recording.raga)
 
 
 def trials(sources):
@@ -66,9 +59,7 @@ def trials(sources):
         for example in queries(recording):
             places, guesser = sketch.places(example, PLACES), Guesser(example)
             cues = guesser.cues(sketch, places)
-            guesses = sum(
-                weight * cues[name] for name, weight in FIRST_GUESS.items() if not example.written or name == "match"
-            )
+            guesses = sum(weight * cues[name] for name, weight in FIRST_GUESS.items())
             places = Places(*(each[np.sort(np.argsort(guesses)[:RANKED])] for each in places))
             logs = _true_logs(shelf, example, shapes.in_recordings(places.starts, places.stops, others, firsts))
             cues, known = guesser.cues(sketch, places), np.isfinite(logs)

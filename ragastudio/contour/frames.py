@@ -111,6 +111,11 @@ def resampled(values: np.ndarray, points: int, *, averaged: bool = False) -> np.
     return np.diff(np.interp(edges, np.arange(len(sums)), sums)) / edges[1]
 
 
+def nearest_among(rising: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """For each of `values`, the index of the nearest of those that are `rising`."""
+    return np.searchsorted((rising[1:] + rising[:-1]) / 2, values)
+
+
 def within_octave(cents: Cents) -> Cents:
     """An interval less its whole octaves: from -600 to 600 cents."""
     return (cents + 600) % 1200 - 600

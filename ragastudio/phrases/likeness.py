@@ -38,6 +38,8 @@ CUT_CUES = (
     "one_side_differs", "tempo", "briefer", "too_short", "inner_pause", "no_pause_before", "no_pause_after",
     "other_length", "in_step", "short", "into_breath",
 )  # fmt: skip
+_SHAPES = "pitch", "pitch_and_slope", "glides", "slope", "strict_pitch", "blurred_pitch"
+_PLAIN_CUES = "ending", "briefer", "too_short", "inner_pause", "no_pause_before", "no_pause_after"
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,12 +101,12 @@ def features_of(track: Track, starts: np.ndarray, stops: np.ndarray, source: np.
         events=paced(EVENTS, SAMPLES * 2 // 3),
         before=context(starts, -1),
         after=context(stops, 1),
-        ending=_pitch_profile(even[0, -SAMPLES // 4 :]),
+        ending=ending_of(even[0]),
         frames=frames,
         mean_cents=cents / np.maximum(voiced, 1),
         travel_cents=travel,
         moving_share=(track.clock(EVENTS)[stops] - track.clock(EVENTS)[starts]) / frames,
-        inner_pause=np.log(np.maximum(_longest_inner_gap(track, starts, stops) / 30, 1)),
+        inner_pause=inner_pause_of(_longest_inner_gap(track, starts, stops)),
         no_pause_before=1 - track.near_pause[starts],
         no_pause_after=1 - track.near_pause[np.minimum(stops, last)],
         into_breath=np.minimum(np.log1p(np.maximum(sung_before, 0) / 30), 3),
@@ -195,6 +197,14 @@ def outline_share(query: Features, others: Outlines, frames: np.ndarray) -> np.n
     return sum((weights[name] * make() for name, make in makers.items() if name in weights), np.zeros(len(frames)))
 
 
+def plain_share(query: Features, others: Features, written: Tradition | None) -> np.ndarray:
+    """The same for the cues that need only `even`, `ending`, `frames` and the pauses. One shape stands for all."""
+    weights = _weights("written" if written else "elsewhere", ornamentation(query, written, elsewhere=True), cut=False)
+    plain = {name: weights[name] for name in _PLAIN_CUES if name in weights}
+    plain["strict_pitch" if written else "pitch"] = sum(weights.get(name, 0) for name in _SHAPES)
+    return np.sum([plain[name] * cue for name, cue in cues(query, others, list(plain)).items()], axis=0)
+
+
 def _weights(kind: str, share: float, cut: bool) -> dict[str, float]:
     """Those of the alignments add up to 1."""
     table = fitted("search")[kind]
@@ -218,9 +228,14 @@ def _style(track: Track, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
     return np.interp(moving, [HELD_STYLE_BELOW, ORNAMENTED_STYLE_ABOVE], [0, 1])
 
 
-def _pitch_profile(pitch: np.ndarray) -> np.ndarray:
-    """The square root of each stretch's smoothed pitch-class histogram, so that a dot product compares two."""
-    apart = np.abs(pitch - np.arange(0, OCTAVE_CENTS, 50, dtype=np.float32)[:, None, None])
+def inner_pause_of(longest_gap_frames: np.ndarray) -> np.ndarray:
+    return np.log(np.maximum(longest_gap_frames / 30, 1))
+
+
+def ending_of(pitch: np.ndarray) -> np.ndarray:
+    """The square root of each last quarter's smoothed pitch-class histogram, so that a dot product compares two."""
+    last = pitch[-len(pitch) // 4 :]
+    apart = np.abs(last - np.arange(0, OCTAVE_CENTS, 50, dtype=np.float32)[:, None, None])
     counts = np.maximum(1 - np.minimum(apart, np.abs(OCTAVE_CENTS - apart)) / 75, 0).sum(axis=1) + 1e-6
     return np.sqrt(counts / counts.sum(axis=0))
 

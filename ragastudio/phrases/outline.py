@@ -54,11 +54,11 @@ def outline_of(
 
     pitch, sung = sampled(starts, 1, SAMPLES)
     blurred = uniform_filter1d(pitch, BLUR_SAMPLES, axis=0)
-    plain = _classes(pitch, sung)
-    before = _classes(*sampled(starts, -CONTEXT_LENGTHS, SIDE_SAMPLES))
-    after = _classes(*sampled(stops, CONTEXT_LENGTHS, SIDE_SAMPLES))
+    plain = classes_of(pitch, sung)
+    before = classes_of(*sampled(starts, -CONTEXT_LENGTHS, SIDE_SAMPLES))
+    after = classes_of(*sampled(stops, CONTEXT_LENGTHS, SIDE_SAMPLES))
     return Outlines(
-        plain, _classes(blurred, sung), before, after, blurred - blurred.mean(axis=0),
+        plain, classes_of(blurred, sung), before, after, blurred - blurred.mean(axis=0),
         _histograms(plain, 1)[0], _histograms(before, SIDE_SLOTS), _histograms(after, SIDE_SLOTS),
     )  # fmt: skip
 
@@ -96,7 +96,7 @@ def outline_cues(query: Outlines, others: Outlines, doublings: np.ndarray) -> di
     }
 
 
-def _classes(pitch: np.ndarray, sung: np.ndarray) -> np.ndarray:
+def classes_of(pitch: np.ndarray, sung: np.ndarray) -> np.ndarray:
     return np.where(sung, pitch - OCTAVE_CENTS * np.floor(pitch / OCTAVE_CENTS), SILENCE).astype(np.float32)
 
 

@@ -3,6 +3,7 @@
 import numba
 import numpy as np
 
+from ragastudio.contour.frames import nearest_among
 from ragastudio.contour.quick_warping import SILENCE, subsequence_costs
 from ragastudio.phrases.example import Example
 from ragastudio.phrases.likeness import ORNAMENTED_ABOVE
@@ -31,8 +32,8 @@ SKIMMED_PLACES = 3
 SKIMMED_MARGIN = 0.2
 # An example that has fewer samples than this does not show in a skim.
 LEAST_SKIMMED_SAMPLES = 24
-# A match is at a given place if the two share this part of the longer.
-AT_A_PLACE = 0.6
+# That margin round places that are given, and the part of the longer that a match at one shares with it.
+AT_A_PLACE, AT_A_HELD_PLACE = (SKIMMED_MARGIN, 0.6), (0.5, 0.4)
 
 
 def candidates(track: Track, example: Example, count: int, places: np.ndarray | None = None) -> np.ndarray:
@@ -44,11 +45,15 @@ def candidates(track: Track, example: Example, count: int, places: np.ndarray | 
     for tempo in WRITTEN_TEMPOS if example.written else (1.0,):
         passes = [_pass(track, example, pace, tempo * own, step, count, places) for pace, own, step in PASSES]
         found += passes
-        if example.features.moving_share[0] < ORNAMENTED_ABOVE:
+        if _holds_svaras(example):
             found.append(_at_breaths(track, np.concatenate([passes[0], passes[-1]])))
     spans = _trimmed(track, np.concatenate(found))
     spans = spans[spans[:, 1] - spans[:, 0] >= LEAST_FRAMES]
     return np.unique(spans[track.sums(*spans.T)[0] >= LEAST_FRAMES], axis=0)
+
+
+def _holds_svaras(example: Example) -> bool:
+    return bool(example.features.moving_share[0] < ORNAMENTED_ABOVE)
 
 
 def _pass(
@@ -56,22 +61,24 @@ def _pass(
 ) -> np.ndarray:
     query = _query(example, pace, own_step)
     if places is not None:
-        spans = _matches_near(track, example, query, pace, step, count, places)
+        margin, least = AT_A_HELD_PLACE if _holds_svaras(example) else AT_A_PLACE
+        spans = _matches_near(track, example, query, pace, step, count, places, margin)
         shared = np.minimum(spans[:, 1:], places[:, 1]) - np.maximum(spans[:, :1], places[:, 0])
-        return spans[(shared > AT_A_PLACE * np.maximum(np.diff(spans), np.diff(places).T)).any(axis=1)]
+        return spans[(shared > least * np.maximum(np.diff(spans), np.diff(places).T)).any(axis=1)]
     samples, wanted = query.shape[1], SKIMMED_PLACES * count
     if samples < 2 * LEAST_SKIMMED_SAMPLES or track.clock(pace)[-1] / step < 2 * wanted * samples:
         return _matches(track.series(pace, step), query, example, count)
     skimmed = _matches(track.series(pace, 2 * step), _query(example, pace, 2 * own_step), example, wanted)
-    return _matches_near(track, example, query, pace, step, count, skimmed)
+    return _matches_near(track, example, query, pace, step, count, skimmed, SKIMMED_MARGIN)
 
 
 def _matches_near(
-    track: Track, example: Example, query: np.ndarray, pace: Pace, step: float, count: int, places: np.ndarray
-) -> np.ndarray:
+    track: Track, example: Example, query: np.ndarray, pace: Pace, step: float, count: int, places: np.ndarray,
+    margin: float,
+) -> np.ndarray:  # fmt: skip
     clock = track.clock(pace)
     firsts, stops = clock[places.T] / step
-    margins, near = SKIMMED_MARGIN * (stops - firsts), np.zeros(int(clock[-1] / step), bool)
+    margins, near = margin * (stops - firsts), np.zeros(int(clock[-1] / step), bool)
     for first, stop in np.array([firsts - margins, stops + margins]).T.clip(0).astype(int).tolist():
         near[first:stop] = True
     ticks = np.flatnonzero(near)
@@ -121,8 +128,7 @@ def _at_breaths(track: Track, spans: np.ndarray) -> np.ndarray:
     reach = BREATH_REACH * (clock[spans[:, 1]] - clock[spans[:, 0]])
 
     def snapped(edges: np.ndarray, breaths: np.ndarray) -> np.ndarray:
-        times = clock[breaths]
-        closest = breaths[np.searchsorted((times[1:] + times[:-1]) / 2, clock[edges])]
+        closest = breaths[nearest_among(clock[breaths], clock[edges])]
         return np.where(np.abs(clock[closest] - clock[edges]) < reach, closest, edges)
 
     starts, stops = (snapped(edges, breaths) for edges, breaths in zip(spans.T, track.breaths, strict=True))

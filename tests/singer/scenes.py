@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ragastudio.model import Contour, Mark, Performance, Piece, Span, frame_at
+from ragastudio.model import HOP_S, Contour, Mark, Performance, Piece, Span, frame_at
 from ragastudio.phrases.example import Example
 from ragastudio.theory.raga import Raga
 from ragastudio.theory.svara import Tradition
@@ -53,6 +53,10 @@ def tune(seed, duration_s, scale=MAJOR, svara_s=0.3):
 
 def paced(cents, stretch):
     return np.interp(np.linspace(0, len(cents) - 1, round(len(cents) * stretch)), np.arange(len(cents)), cents)
+
+
+def shaken(cents, rate_hz, depth_cents=70):
+    return cents + depth_cents * np.sin(2 * np.pi * rate_hz * HOP_S * np.arange(len(cents)))
 
 
 def with_refrain(refrain, seed=0, stretches=(1.0, 1.05, 0.96), pause_s=0.6, name="", scale=MAJOR):

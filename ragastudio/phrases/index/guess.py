@@ -4,7 +4,7 @@ import numpy as np
 
 from ragastudio.caching import cached_property
 from ragastudio.contour.coarse_warping import CENTS_A_LEVEL, LEVELS, SILENT
-from ragastudio.contour.frames import blurred, greatest, within_octave
+from ragastudio.contour.frames import blurred, within_octave
 from ragastudio.contour.quick_warping import SILENCE
 from ragastudio.phrases import likeness, outline
 from ragastudio.phrases.example import Example
@@ -24,15 +24,13 @@ _CLASSES = np.where(np.arange(LEVELS) == SILENT, SILENCE, np.arange(LEVELS) * CE
 
 def kind_of(example: Example) -> dict[str, float]:
     """How far each set of weights holds for it."""
-    if example.written:
-        return {"written": 1.0}
     share = likeness.ornamentation(example.features, None, elsewhere=True)
     return {"held": 1 - share, "ornamented": share}
 
 
 class Guesser:
     def __init__(self, example: Example) -> None:
-        self._example, self._kinds = example, kind_of(example)
+        self._kinds = kind_of(example)
         own, [first] = Sketch.joined([Sketch.of(example.track).planes], 1)
         self._own = _Stretches(own, *(first + np.array(example.sung_frames)[:, None] / STEP_FRAMES))
         self._near_before, self._near_after = _nearness(self._own.before), _nearness(self._own.after)
@@ -45,24 +43,15 @@ class Guesser:
             [share * weights[kind][name] * cues[name] for kind, share in self._kinds.items() for name in cues], axis=0
         )
 
-    def second_guesses(self, sketch: Sketch, places: Places, guesses: np.ndarray) -> np.ndarray:
-        """Better, and four times as slow. The outline counts only in ornamented singing."""
-        if not self._kinds.get("ornamented") or not len(guesses):
-            return guesses
-        starts, stops = places.starts * STEP_FRAMES, places.stops * STEP_FRAMES
-        outlines = outline.outline_of(sketch.trusted_pitch, starts, stops)
-        return guesses + likeness.outline_share(self._example.features, outlines, stops - starts)
-
     def cues(self, sketch: Sketch, places: Places) -> dict[str, np.ndarray]:
-        pauses = greatest(sketch.gap_frames, 5) if len(sketch) else sketch.gap_frames
         batches = [
             self._compared(_Stretches(sketch, places.starts[at : at + _BATCH], places.stops[at : at + _BATCH]))
             for at in range(0, max(len(places.starts), 1), _BATCH)
         ]
         return {name: np.concatenate([batch[name] for batch in batches]) for name in batches[0]} | {
             "match": np.log(places.costs + FLOOR_CENTS),
-            "pause_before": pauses.take(places.starts, mode="clip") / FULL_PAUSE_FRAMES,
-            "pause_after": pauses.take(places.stops, mode="clip") / FULL_PAUSE_FRAMES,
+            "pause_before": sketch.near_pause.take(places.starts, mode="clip") / FULL_PAUSE_FRAMES,
+            "pause_after": sketch.near_pause.take(places.stops, mode="clip") / FULL_PAUSE_FRAMES,
         }
 
     def _compared(self, others: "_Stretches") -> dict[str, np.ndarray]:

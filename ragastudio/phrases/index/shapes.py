@@ -10,10 +10,11 @@ from ragastudio.phrases import search
 from ragastudio.phrases.example import Example
 from ragastudio.phrases.index.excerpts import ranked_places, stored_pitch
 from ragastudio.phrases.index.guess import Guesser
+from ragastudio.phrases.index.second_guess import plain_guesses, second_guesses
 from ragastudio.phrases.index.shelf import Entry, Lead, Shelf
 from ragastudio.phrases.index.sketch import STEP_FRAMES, Places, Sketch
 from ragastudio.phrases.index.stretches import Neighbours, Query
-from ragastudio.phrases.scan import WRITTEN_TEMPOS, apart
+from ragastudio.phrases.scan import apart
 from ragastudio.phrases.track import Track
 from ragastudio.progress import Progress, on_every_core, part, silent
 
@@ -25,6 +26,8 @@ _MOST_AN_HOUR, _LEAST_AN_HOUR = 600, 100
 _BATCH_S, _PAUSE_SAMPLES = 25 * 3600, 64
 # The pitch that is ranked grows with the phrase, so a longer one than this gets fewer places. It has fewer rivals too.
 _USUAL_S = 3.0
+# Sargam is scanned at several tempos, so it gets fewer too.
+_WRITTEN_COST = 1.5
 _SAME_LENGTH_DOUBLINGS = 0.8
 _PLACES_FOR_A_HIT, _SHARES, _BATCH_FRAMES = 5, 10, 60_000
 
@@ -48,7 +51,7 @@ def closest(
     sung = [example for example in examples if not example.written] or examples
     taken = sum(map(len, known.values()))
     longer = max(1, float(np.mean([example.duration_s for example in sung])) / _USUAL_S)
-    longer *= len(WRITTEN_TEMPOS) if sung[0].written else 1
+    longer *= _WRITTEN_COST if sung[0].written else 1
     count = max(round(places / longer / len(sung) ** 0.5), _PLACES_FOR_A_HIT * top) + taken
     voted = _voted(shelf, sung, round(_VOTED_SHARE * count), part(progress, 0, 0.1))
     likeliest = np.unique(np.concatenate([voted, _likeliest(shelf, sung, count, part(progress, 0.1, 0.5))]), axis=0)
@@ -96,7 +99,7 @@ def _likeliest(shelf: Shelf, examples: Sequence[Example], count: int, progress: 
     """Rows of recording, first frame and frame after the last, in order."""
     total_s = max(sum(map(shelf.duration_s, shelf.recordings)), HOP_S)
     an_hour = np.clip(GUESSED / len(examples) * 3600 / total_s, _LEAST_AN_HOUR / len(examples), _MOST_AN_HOUR)
-    guessers = [Guesser(example) for example in examples]
+    guessers = [None if example.written else Guesser(example) for example in examples]
 
     def likeliest_in(recordings: list[int]) -> list[np.ndarray]:
         sketch, firsts = sketches_of(shelf, recordings)
@@ -105,8 +108,9 @@ def _likeliest(shelf: Shelf, examples: Sequence[Example], count: int, progress: 
             places = sketch.places(example, max(round(an_hour * hours), 20))
             # Good places cluster, so a batch may give many times its share.
             most = min(count, max(100, round(_SHARES * count / len(examples) * hours * 3600 / total_s)))
-            places, guesses = _best_of(places, guesser.guesses(sketch, places), most, example, len(sketch))
-            guesses = guesser.second_guesses(sketch, places, guesses)
+            guesses = guesser.guesses(sketch, places) if guesser else plain_guesses(example, sketch, *places[:2])
+            places, guesses = _best_of(places, guesses, most, example, len(sketch))
+            guesses = second_guesses(example, sketch, places, guesses)
             rows = in_recordings(places.starts, places.stops, recordings, firsts)
             found.append(np.column_stack([rows, guesses]))
         return found

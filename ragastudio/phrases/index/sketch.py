@@ -18,16 +18,16 @@ from ragastudio.contour.coarse_warping import (
     levels_of,
     match_totals,
 )
-from ragastudio.contour.frames import resampled
+from ragastudio.contour.frames import greatest, resampled, runs
 from ragastudio.model import OCTAVE_CENTS
 from ragastudio.phrases.example import Example
-from ragastudio.phrases.track import FULL_PAUSE_FRAMES, TRUSTED_GAP_FRAMES, Track
+from ragastudio.phrases.track import BREATH_FRAMES, FULL_PAUSE_FRAMES, TRUSTED_GAP_FRAMES, Track
 
 STEP_FRAMES = 10
 # How much longer than the example a match is taken to be, the share of the places that it gets, and the most samples
 # that the example then has.
 SUNG_PASSES = (1.0, 0.7, MOST_ROWS), (0.5, 0.1, 12), (2.0, 0.2, 16)
-WRITTEN_PASSES = tuple((stretch, 0.25, 20) for stretch in (0.25, 0.5, 1.0, 2.0))
+WRITTEN_PASSES = (0.5, 0.1, 12), (0.8, 0.2, 14), (1.3, 0.3, 14), (2.0, 0.3, 14), (3.0, 0.1, 14)
 _SAMPLED_ONE_IN, _SAMPLES_A_PLACE, _LEAST_SAMPLE = 101, 25, 50
 _GAP_BITS, _LOWEST_OCTAVE, _LEAST_ROWS = 6, -2, 4
 
@@ -79,6 +79,17 @@ class Sketch:
     def trusted(self) -> np.ndarray:
         """The levels, silent too where they only bridge a gap."""
         return self.levels * (self.gap_frames <= TRUSTED_GAP_FRAMES)
+
+    @cached_property
+    def near_pause(self) -> np.ndarray:
+        """The longest gap that lies within two samples."""
+        return greatest(self.gap_frames, 5)
+
+    @cached_property
+    def breaths(self) -> tuple[np.ndarray, np.ndarray]:
+        """As a track's."""
+        starts, stops = runs(self.gap_frames >= BREATH_FRAMES)
+        return np.r_[0, stops], np.r_[starts, len(self)]
 
     def trusted_pitch(self, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """As a track's, drawn straight between the samples."""
