@@ -9,7 +9,7 @@ from ragastudio.contour.frames import resampled
 from ragastudio.contour.quick_warping import best_matches, match_costs
 from ragastudio.discovery.cutting import overlaps
 from ragastudio.discovery.groups import MotifGroup
-from ragastudio.discovery.neighbours import Neighbours
+from ragastudio.discovery.neighbours import StretchTrees
 from ragastudio.discovery.outline import outline_of
 from ragastudio.discovery.settings import FULL_SCAN_HOURS, LINK_CENTS
 from ragastudio.discovery.shapes import typical_member
@@ -65,7 +65,7 @@ class MotifIndex:
         self._outlines = [outline_of(melody, step) for melody, step in in_turn(groups, progress)]
         self._edges = np.cumsum([0, *map(len, self._outlines)])
         self._cents = np.concatenate([np.empty(0, np.float32), *(outline.cents for outline in self._outlines)])
-        self._neighbours = None if full_scan else Neighbours(self._cents)
+        self._neighbours = None if full_scan else StretchTrees(self._cents)
         self._owners = [[group for group in own for _ in group.members] for own in groups.values()]
         self._members = [_rows([span for group in own for span in group.members]) for own in groups.values()]
 

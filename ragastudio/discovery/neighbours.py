@@ -18,7 +18,7 @@ _LEAF_VECTORS = 64
 _MARGIN = 0.25
 
 
-class Neighbours:
+class StretchTrees:
     def __init__(self, cents: np.ndarray) -> None:
         from scipy.spatial import cKDTree
 
