@@ -29,7 +29,7 @@ def sing(
     contour: Contour, rate_hz: int, *, loudness: np.ndarray | None = None, formants_hz: np.ndarray | None = None
 ) -> np.ndarray:
     """A generated voice. `loudness` (0 to 1) and `formants_hz` (three) are given for each frame; else it sings "aa"."""
-    pitch = _Pitch(contour)
+    pitch = _SungPitch(contour)
     frames = len(contour.hz)
     parts = [np.zeros(0, np.float32)]
     for first in range(0, frames, _VOICE_BLOCK_FRAMES):
@@ -48,7 +48,7 @@ def sing(
     return np.concatenate(parts)
 
 
-class _Pitch:
+class _SungPitch:
     """A contour with its gaps bridged, and the phase of a tone that follows it."""
 
     def __init__(self, contour: Contour) -> None:
@@ -69,8 +69,8 @@ class _Hum(Audio):
         self._tables = wavetables(np.outer([0, 1], _HUM_HARMONICS))
 
     @cached_property
-    def _pitch(self) -> _Pitch:
-        return _Pitch(self._contour)
+    def _pitch(self) -> _SungPitch:
+        return _SungPitch(self._contour)
 
     @property
     def duration_s(self) -> float:
