@@ -15,7 +15,7 @@ from zlib import crc32
 from ragastudio.errors import RagaStudioError
 from ragastudio.files import cache_folder
 from ragastudio.model import Melody
-from ragastudio.phrases.index.shelf import Entry, Graph
+from ragastudio.phrases.index.shelf import Entry, StretchGraph
 
 _CHUNK_BYTES, _CHUNK_BITS = 4000, 24
 _SUMMARY = 0  # A summary is stored as the chunk before its detail.
@@ -198,10 +198,10 @@ class StoredShelf:
     def in_no_graph(self) -> list[int]:
         return sorted(set(self.recordings).difference(*self.graphs.values()))
 
-    def graph(self, number: int) -> Graph:
-        return Graph(self.graphs[number], self._index.graph(number))
+    def graph(self, number: int) -> StretchGraph:
+        return StretchGraph(self.graphs[number], self._index.graph(number))
 
-    def put_graph(self, graph: Graph, instead_of: Sequence[int]) -> None:
+    def put_graph(self, graph: StretchGraph, instead_of: Sequence[int]) -> None:
         ids = [self._entries[place].id if place >= 0 else -1 for place in graph.recordings]
         self._index.replace_graphs(instead_of, ids, graph.content)
 

@@ -13,7 +13,7 @@ class Entry(NamedTuple):
     detail: bytes
 
 
-class Graph(NamedTuple):
+class StretchGraph(NamedTuple):
     """Links the like stretches of many `recordings`. One that has since changed or gone is -1."""
 
     recordings: Sequence[int]
@@ -41,7 +41,7 @@ class Shelf(Protocol):
     def graphs(self) -> Collection[int]:
         """Their numbers. A recording is in one at most."""
 
-    def graph(self, number: int) -> Graph: ...
+    def graph(self, number: int) -> StretchGraph: ...
 
 
 class HeldShelf:
@@ -50,7 +50,7 @@ class HeldShelf:
     def __init__(self, melodies: Mapping[int, Melody], entry_of: Callable[[Melody], Entry]) -> None:
         self._melodies, self.recordings = melodies, list(melodies)
         self.entries = {place: entry_of(melody) for place, melody in melodies.items()}
-        self.graphs: dict[int, Graph] = {}
+        self.graphs: dict[int, StretchGraph] = {}
 
     def duration_s(self, recording: int) -> float:
         return self._melodies[recording].duration_s
@@ -64,7 +64,7 @@ class HeldShelf:
     def detail(self, recording: int, start: int, stop: int) -> bytes:
         return self.entries[recording].detail[start:stop]
 
-    def graph(self, number: int) -> Graph:
+    def graph(self, number: int) -> StretchGraph:
         return self.graphs[number]
 
 

@@ -14,7 +14,7 @@ from ragastudio.contour.coarse_warping import CENTS_A_LEVEL, LEVELS, SILENT
 from ragastudio.contour.frames import within_octave
 from ragastudio.model import OCTAVE_CENTS
 from ragastudio.phrases.example import Example
-from ragastudio.phrases.index.shelf import Graph
+from ragastudio.phrases.index.shelf import StretchGraph
 from ragastudio.phrases.index.sketch import STEP_FRAMES, Sketch
 from ragastudio.phrases.scan import apart
 from ragastudio.phrases.search import SAME_READING
@@ -67,7 +67,7 @@ def vectors_at(sketch: Sketch, starts: np.ndarray, lengths: np.ndarray | float) 
 class GraphMaker:
     """Begins a graph, or goes on with one. Its keys are a member's number and a stretch's start."""
 
-    def __init__(self, graph: Graph | None = None) -> None:
+    def __init__(self, graph: StretchGraph | None = None) -> None:
         self.recordings = list(graph.recordings) if graph else []
         self._index = _empty_index()
         if graph:
@@ -80,8 +80,8 @@ class GraphMaker:
             self._index.add(len(self.recordings) << _START_BITS | starts[sung] + HOP_SAMPLES, vectors, threads=1)
         self.recordings.append(recording)
 
-    def graph(self) -> Graph:
-        return Graph(self.recordings, bytes(cast(bytes, self._index.save())))
+    def graph(self) -> StretchGraph:
+        return StretchGraph(self.recordings, bytes(cast(bytes, self._index.save())))
 
 
 class Neighbours(NamedTuple):
@@ -108,7 +108,7 @@ class Query:
         sung, self._vectors = vectors_at(Sketch.of(example.track), firsts, lengths)
         self._tempos, self._leads = tempos[sung].astype(int), leads[sung]
 
-    def neighbours_in(self, graph: Graph, graphs: int) -> Neighbours | None:
+    def neighbours_in(self, graph: StretchGraph, graphs: int) -> Neighbours | None:
         """`graphs` is how many there are in all."""
         index = _empty_index()
         index.view(graph.content)
