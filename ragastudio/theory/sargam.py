@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ragastudio.errors import RagaStudioError
 from ragastudio.theory.notation import SargamError, Written, read_notation
-from ragastudio.theory.raga import Raga
+from ragastudio.theory.raga import Raga, all_svaras
 from ragastudio.theory.svara import CARNATIC_SEMITONES, HINDUSTANI_SEMITONES, LETTERS, Tradition
 
 _SHUDDHA = dict(zip(LETTERS, (0, 2, 4, 5, 7, 9, 11), strict=True))
@@ -44,6 +44,22 @@ def parse_sargam(text: str, raga: Raga) -> list[SargamSvara]:
     return [SargamSvara(semitone, svara.beats) for semitone, svara in zip(semitones, written, strict=True)]
 
 
+def raga_for_a_collection(text: str, raga: Raga) -> Raga:
+    """What to read sargam in when it is meant for many ragas: this one, unless the spelling needs none.
+
+    Numbers on every svara that has varieties are Carnatic. Mixed case that this raga cannot read is Hindustani.
+    """
+    varied = [svara for svara in read_notation(text) if svara.letter not in "SP"]
+    if len(varied) > 1 and all(svara.variety for svara in varied):
+        return all_svaras(Tradition.CARNATIC)
+    try:
+        parse_sargam(text, raga)
+    except SargamError:
+        if {svara.lower_case for svara in varied} >= {True, False}:
+            return all_svaras(Tradition.HINDUSTANI)
+    return raga
+
+
 def _spelt_out(text: str, svara: Written) -> int:
     if svara.variety:
         if (name := svara.letter + svara.variety) not in CARNATIC_SEMITONES:
@@ -69,7 +85,8 @@ def _in_raga(text: str, svara: Written, raga: Raga, rises: bool, case_counts: bo
     if (meant and literal in own) or not raga.name:
         return literal
     if not own:
-        spelt = "P♮" if svara.letter == "P" else f"{svara.letter}1 or {svara.letter}2"
+        *others, last = ["P♮"] if svara.letter == "P" else sorted(n for n in CARNATIC_SEMITONES if n[0] == svara.letter)
+        spelt = f"{', '.join(others)} or {last}" if others else last
         problem = f"{raga.name} has no {_FULL_NAMES[svara.letter]}. To mean it all the same, write {spelt}."
         raise SargamError(text, svara.position, problem)
     return own[0] if len(own) == 1 else _by_direction(own, raga, rises)

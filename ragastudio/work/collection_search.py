@@ -88,6 +88,8 @@ def _searched(
             if sum(_scan_cost_s(shelf, each) for each in shelf.recordings) <= kind.scanned_s:
                 return Indexed()
             leads = kind.module.closest(shelf, examples, known, depth, progress, unwanted=unwanted)
+            if not leads:  # No raga has the typed svaras, say.
+                return Indexed()
             farthest = _LEEWAY * (leads[-1].mark.distance or 0) if len(leads) == depth else math.inf
             return Indexed(_apart_from_the_best(shelf, kind, leads, examples), farthest)
     index.close()

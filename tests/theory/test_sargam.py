@@ -6,7 +6,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.theory.catalogue import shipped_ragas
 from ragastudio.theory.notation import SargamError
 from ragastudio.theory.raga import all_svaras
-from ragastudio.theory.sargam import parse_sargam
+from ragastudio.theory.sargam import parse_sargam, raga_for_a_collection
 from ragastudio.theory.shruti import describe_tonic, parse_tonic
 from ragastudio.theory.svara import Script
 from tests.singer.voice import carnatic, hindustani
@@ -85,3 +85,26 @@ def test_other_pitches_for_sa():
 def test_what_is_no_sa(text):
     with pytest.raises(RagaStudioError):
         parse_tonic(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "open_raga", "tradition", "semitones"),
+    [
+        ("G3 M1 P M1 R2", hindustani("Todi"), "carnatic", [4, 5, 7, 5, 2]),
+        ("G3 M1 P M1 R2", carnatic("Abhogi"), "carnatic", [4, 5, 7, 5, 2]),
+        ("N, r g r S", carnatic("Abhogi"), "hindustani", [-1, 1, 3, 1, 0]),
+        ("R G M D", carnatic("Abhogi"), "carnatic", [2, 3, 5, 9]),
+        ("S R G N2", hindustani("Bhupali"), "hindustani", [0, 2, 4, -2]),
+    ],
+)
+def test_sargam_for_a_collection_is_not_bound_to_the_open_raga_if_its_spelling_is_plain(
+    text, open_raga, tradition, semitones
+):
+    raga = raga_for_a_collection(text, open_raga)
+    assert raga.tradition == tradition
+    assert [svara.semitone % 12 for svara in parse_sargam(text, raga)] == [each % 12 for each in semitones]
+
+
+def test_a_svara_that_the_raga_lacks_is_refused_with_all_its_varieties():
+    with pytest.raises(SargamError, match="N1, N2 or N3"):
+        parse_sargam("D N S", raga_for_a_collection("D N S", carnatic("Abhogi")))

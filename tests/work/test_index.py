@@ -118,6 +118,16 @@ def test_sargam_is_found_through_the_index(project, spans, scanned, raga):
     ]
 
 
+def test_svaras_that_no_raga_of_the_collection_has_are_scanned_for(project, scanned):
+    assert rs.search_collection(project, [rs.example_from_sargam("S R G M P", carnatic("Kalyani"))], top=3)
+    assert len(scanned) == 8
+
+
+def test_numbered_sargam_is_carnatic_in_a_collection_without_being_told(project, cli):
+    asked = "search", "--sargam", "S R2 G3 P D2 S'", "--in", project, "--top", 3
+    assert cli(*asked).out == cli(*asked, "--tradition", "carnatic").out != cli(*asked, "--tradition", "hindustani").out
+
+
 def silence(edit, melody, span):
     edit.patch_pitch(3, frame_at(span.start_s), np.full(frame_at(span.duration_s), np.nan))
 

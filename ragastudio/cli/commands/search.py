@@ -58,6 +58,7 @@ def command(
     from ragastudio.phrases.example import wanted_and_unwanted
     from ragastudio.phrases.model_file import read_model
     from ragastudio.phrases.written import example_from_sargam
+    from ragastudio.theory.sargam import raga_for_a_collection
 
     console.protect_inputs(output, recording, queries, model, collection, holding=None if collection else "marks")
     known = read_phrase_marks(queries, tier, rejected=True) if queries else []
@@ -65,7 +66,10 @@ def command(
     melody = console.read_melody(recording, tonic, raga, tradition) if recording else None
     wanted, unwanted = wanted_and_unwanted(melody, known, console.remark) if melody else ([], [])
     for text in sargam or ():
-        examples.append(example_from_sargam(text, melody.raga if melody else _named_raga(raga, tradition)))
+        own = melody.raga if melody else _named_raga(raga, tradition)
+        if collection is not None and raga is None and tradition is None:
+            own = raga_for_a_collection(text, own)
+        examples.append(example_from_sargam(text, own))
     examples += wanted
     if collection is not None:
         _search_in(collection, examples, unwanted, [(melody, known)] if melody else [], top, full_scan, output)

@@ -17,6 +17,7 @@ from ragastudio.phrases.written import example_from_sargam
 from ragastudio.progress import Progress
 from ragastudio.svaras.transcription import sargam_of
 from ragastudio.theory.notation import SargamError
+from ragastudio.theory.sargam import raga_for_a_collection
 from ragastudio.wording import counted
 from ragastudio.work.matches import MatchList, store_proposals
 from ragastudio.work.phrasebook import Placed
@@ -105,7 +106,7 @@ class Finder(WindowFeature):
     def find_phrase(self, label: str, query: Placed | None = None, written: Sequence[Example] = ()) -> None:
         """With the phrasebook's examples of `label`, and the `query` or `written` sargam if there is one."""
         session, project = self._session, self._session.project
-        everywhere = self.panel.whole_project or session.recording is None
+        everywhere = self._everywhere
         ready = session.loaded_melodies
         if everywhere:
             ids = list(dict.fromkeys([*ready, *project.recording_ids()]))
@@ -196,6 +197,10 @@ class Finder(WindowFeature):
         self.panel.sargam.setFocus()
         self.panel.sargam.selectAll()
 
+    @property
+    def _everywhere(self) -> bool:
+        return self.panel.whole_project or self._session.recording is None
+
     def _listen_ahead(self) -> None:
         """While the sargam is being typed."""
         melody, jobs = self._session.melody, self._studio.jobs
@@ -219,7 +224,8 @@ class Finder(WindowFeature):
             self.find_phrase(text.strip())
         else:
             try:
-                written = example_from_sargam(text, self._studio.timeline.scene.raga)
+                raga = self._studio.timeline.scene.raga
+                written = example_from_sargam(text, raga_for_a_collection(text, raga) if self._everywhere else raga)
             except SargamError as error:
                 self.panel.point_at(str(error), error.position)
             else:
