@@ -135,18 +135,25 @@ def _at_breaths(track: Track, spans: np.ndarray) -> np.ndarray:
     return np.concatenate([np.column_stack([starts, stops]), np.column_stack([spans[:, 0], stops])])
 
 
-@numba.njit(nogil=True, cache=True)
 def apart(starts: np.ndarray, stops: np.ndarray, order: np.ndarray, most: int, shared: float) -> np.ndarray:
     """Up to `most` stretches, taken in `order`, of which no two share more than `shared` of the shorter."""
-    kept, count = np.empty(most, np.int64), 0
-    for index in order:
-        if count == most:
+    kept = np.empty(min(most, len(order)), np.int64)
+    return kept[: _keep_apart(starts, stops, order, shared, kept)]
+
+
+@numba.njit(nogil=True, cache=True)
+def _keep_apart(starts: np.ndarray, stops: np.ndarray, order: np.ndarray, shared: float, kept: np.ndarray) -> int:
+    count = 0
+    for at in range(len(order)):
+        if count == len(kept):
             break
-        for other in kept[:count]:
-            shorter = min(stops[index] - starts[index], stops[other] - starts[other])
-            if min(stops[index], stops[other]) - max(starts[index], starts[other]) > shared * shorter:
+        start, stop, free = starts[order[at]], stops[order[at]], True
+        for earlier in range(count):
+            first, last = starts[kept[earlier]], stops[kept[earlier]]
+            if min(stop, last) - max(start, first) > shared * min(stop - start, last - first):
+                free = False
                 break
-        else:
-            kept[count] = index
+        if free:
+            kept[count] = order[at]
             count += 1
-    return kept[:count]
+    return count
