@@ -2,15 +2,12 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDialog,
     QDoubleSpinBox,
     QSpinBox,
-    QTreeWidget,
-    QTreeWidgetItem,
     QWidget,
 )
 
@@ -19,13 +16,14 @@ from ragastudio.gui.analysing import analyse
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.layouts import FLUSH, form, vbox
 from ragastudio.gui.widgets.properties import configured
+from ragastudio.gui.widgets.recording_chooser import RecordingChooser
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.intonation.compare import CompareSettings, Distance, GroupBy, compare_performances
 from ragastudio.intonation.experiment import FEWEST_RECORDINGS, ExperimentSettings, run_experiment
 from ragastudio.progress import unheard
 from ragastudio.reports.comparison_report import comparison_report
 from ragastudio.reports.intonation_report import experiment_report
-from ragastudio.work.performances import Listed, Place, by_raga, listed
+from ragastudio.work.performances import listed
 
 _DISTANCES = {
     Distance.CORRELATION: "Correlation",
@@ -33,28 +31,6 @@ _DISTANCES = {
     Distance.CITYBLOCK: "City block",
     Distance.KL: "Kullback–Leibler",
 }
-
-
-class RecordingChooser(QTreeWidget):
-    """Recordings and pieces under their ragas, so that one tick takes or leaves a whole raga."""
-
-    def __init__(self, recordings: list[Listed]) -> None:
-        super().__init__()
-        self.setHeaderLabels(["Recording", "Artist"])
-        self.setAccessibleName("Recordings")
-        self.setMinimumSize(480, 260)
-        self.setColumnWidth(0, 280)
-        self._items: dict[Place, QTreeWidgetItem] = {}
-        for raga, group in by_raga(recordings).items():
-            parent = QTreeWidgetItem(self, [raga or "No raga given"])
-            parent.setFlags(parent.flags() | Qt.ItemFlag.ItemIsAutoTristate)
-            parent.setExpanded(True)
-            for recording in sorted(group, key=lambda one: one.name):
-                self._items[recording.id] = QTreeWidgetItem(parent, [recording.name, recording.artist])
-                self._items[recording.id].setCheckState(0, Qt.CheckState.Checked)
-
-    def chosen(self) -> list[Place]:
-        return [key for key, item in self._items.items() if item.checkState(0) == Qt.CheckState.Checked]
 
 
 def advanced(fields: dict[str, QWidget]) -> QWidget:

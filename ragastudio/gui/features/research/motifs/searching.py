@@ -16,10 +16,11 @@ from ragastudio.discovery.settings import (
 )
 from ragastudio.errors import RagaStudioError
 from ragastudio.gui.analysing import analyse
-from ragastudio.gui.features.research.compare.recordings import RecordingChooser, advanced
+from ragastudio.gui.features.research.compare.recordings import advanced
 from ragastudio.gui.features.research.motifs.board import SEARCHING, OpenMotifs
 from ragastudio.gui.studio import Studio
 from ragastudio.gui.widgets.properties import configured
+from ragastudio.gui.widgets.recording_chooser import RecordingChooser
 from ragastudio.gui.widgets.text import plain_label
 from ragastudio.progress import Progress, part
 from ragastudio.reports.document import Report
