@@ -38,7 +38,10 @@ class Sound(NamedTuple):
 
 @dataclass(frozen=True)
 class Table(Shown):
-    """`sounds`, if any, has something to hear, or None, for each row. A page embeds `most_clips` different ones."""
+    """`sounds`, if any, has something to hear, or None, for each row. A page embeds `most_clips` different ones.
+
+    The window shows the columns named in `shown_first` at the left, where they need no scrolling to.
+    """
 
     title: str
     header: Sequence[str]
@@ -46,6 +49,7 @@ class Table(Shown):
     note: str = ""
     sounds: Sequence[Sound | None] = ()
     most_clips: int = 40
+    shown_first: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         rows = [_measured_cells(row) for row in self.rows]

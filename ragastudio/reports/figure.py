@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import json
 import math
-import textwrap
 import threading
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -61,9 +60,12 @@ def new_plots(
 
 def add_caption(figure: Figure, *sentences: str) -> None:
     """Words under the figure, so that they go wherever it does. They follow a shared label of the axes."""
+    from ragastudio.reports.lettering import PlainTextFigure
+
+    assert isinstance(figure, PlainTextFigure)
     words = " ".join(filter(None, sentences)).replace("p = ", "p\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
-    if text := textwrap.fill(words, int(14 * figure.get_figwidth())):
-        figure.supxlabel("\n".join(filter(None, (figure.get_supxlabel(), text))), fontsize=9)
+    if words:
+        figure.add_caption(words)
 
 
 def only_some(drawn: int, total: int, things: str, verb: str = "drawn") -> str:

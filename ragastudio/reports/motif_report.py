@@ -191,27 +191,37 @@ def linking_report(
     header = ("family", "raga", "artist", *SUNG_HEADER, "motif", "times_sung", "cents_apart", "by_chance")
     note = (
         "A family's first row is a motif, and the rest are where others sing it. "
-        "by_chance is the part of the links as close that chance would give."
+        "Of the links as close as a row's, by_chance is the part that chance would give: lower is surer."
     )
     if not spell_all:
         note += " In so long a table, only a family's first row has its sargam"
         note += f", up to family {MOST_SPELT_ROWS}." if len(families) > MOST_SPELT_ROWS else "."
-    table = Table("Shared motifs", header, rows, note, sounds)
+    table = Table("Shared motifs", header, rows, note, sounds, shown_first=("family", "by_chance"))
     findings = _linking_findings(families, performances)
     plots = [Plot("Shapes", partial(overlay_figure, panels, things="families", basis=findings[0]))] if panels else []
     settings = {"link cents": link_cents, "version": linking.VERSION}
     return Report("Motifs across recordings", [table, *plots], findings, settings=settings)
 
 
+def links_against_chance(shares: Sequence[float]) -> str:
+    """From each link's `by_chance`. That of the loosest speaks for them all."""
+    whole = (
+        f"Going by the same motifs played backwards, chance would give about {max(shares):.0%} of their "
+        f"{counted(len(shares), 'link')}{', so most are more than chance' * (max(shares) < 0.5)}."
+    )
+    sure = sum(share <= SIGNIFICANCE for share in shares)
+    if sure == len(shares):
+        return whole
+    if sure:
+        return f"{whole} Of the closest {sure:,}, it would give {SIGNIFICANCE:.0%} or less."
+    return f"{whole} Even of the closest it would give about {min(shares):.0%}, so listen before relying on any one."
+
+
 def _linking_findings(families: Sequence[Sequence[FamilyMember]], performances: Sequence[Performance]) -> list[str]:
     shared = f"Motifs that two or more of the {basis_of(performances)} share: {len(families) or 'none'}."
     if not (shares := [link.by_chance for family in families for link in family if link.by_chance is not None]):
         return [shared]
-    sure = sum(share <= SIGNIFICANCE for share in shares)
-    findings = [
-        f"{shared} Going by the same motifs played backwards, chance would give about {max(shares):.0%} of their "
-        f"{counted(len(shares), 'link')}. Links too close for chance: {sure or 'none'}."
-    ]
+    findings = [f"{shared} {links_against_chance(shares)}"]
     ragas = raga_labels(performances)
     place = {one.melody: index for index, one in enumerate(performances) if ragas[index]}
     works = work_numbers(performances)

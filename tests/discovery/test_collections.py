@@ -13,7 +13,7 @@ from ragastudio.model import SECTION_TIER, Mark, Performance
 from ragastudio.model.performance import Rendition
 from ragastudio.progress import silent
 from ragastudio.reports import motif_report
-from ragastudio.reports.motif_report import linking_report
+from ragastudio.reports.motif_report import linking_report, links_against_chance
 from ragastudio.reports.typical_report import typical_report
 from ragastudio.work.motif_collection import report_links
 from ragastudio.work.performances import Loaded
@@ -89,6 +89,17 @@ def test_links_between_unrelated_recordings_are_put_down_to_chance(full_scan):
     assert links and all(link.by_chance > 0.05 for link in links)
     [shapes] = linking_report(families, [Performance(melody) for melody in melodies]).plots
     assert "chance would give about" in said_under(shapes)
+
+
+@pytest.mark.parametrize(
+    ("shares", "words"),
+    [
+        ([0.07, 0.18], "2 links, so most are more than chance. Even of the closest it would give about 7%"),
+        ([0.02, 0.05, 0.6], "60% of their 3 links. Of the closest 2, it would give 5% or less."),
+    ],
+)
+def test_the_summary_of_links_tells_all_from_the_closest(shares, words):
+    assert words in links_against_chance(shares)
 
 
 def test_two_recordings_of_one_composition_are_not_enough():

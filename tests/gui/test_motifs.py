@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
@@ -170,6 +172,9 @@ def test_questions_across_the_project(browsing, tmp_path, monkeypatch):
     grid = shown["link"].table_view.grid
     headings = [grid.model().headerData(at, Qt.Orientation.Horizontal).strip() for at in range(len(grid.table.header))]
     assert headings[-3:] == ["Times sung", "Cents apart", "By chance"] and grid.table.header[-1] == "by_chance"
+    assert headings[grid.horizontalHeader().logicalIndex(1)] == "By chance"
+    grid.show_table(replace(grid.table, shown_first=()))
+    assert headings[grid.horizontalHeader().logicalIndex(1)] == "Raga"
 
 
 def test_a_click_plays_a_card_or_one_of_its_occurrences(browsing):

@@ -5,7 +5,7 @@ from matplotlib import font_manager
 from matplotlib.image import imread
 
 from ragastudio.errors import RagaStudioError
-from ragastudio.reports.figure import add_axes, figure_bytes, new_figure, save_figure, svara_axis
+from ragastudio.reports.figure import add_axes, add_caption, figure_bytes, new_figure, save_figure, svara_axis
 from ragastudio.theory.raga import all_svaras
 
 
@@ -45,3 +45,14 @@ def test_crowded_svara_names_give_way_to_sa_and_pa():
         names.append([label.get_text() for label in axes.get_yticklabels() if label.get_text()])
     assert {"S", "P", "Ṡ"} <= set(names[0])
     assert len(names[0]) < 10 < len(names[1]) == 25
+
+
+@pytest.mark.parametrize("words", ["Sung by so many. " * 12, "W" * 120, r"$\no_such^$ and more " * 9])
+def test_a_caption_wraps_to_the_width_that_the_figure_is_drawn_at(words):
+    figure = new_figure(9, 3)
+    add_caption(figure, words)
+    for width_in in (4, 7):
+        figure.set_figwidth(width_in)
+        inked = (imread(io.BytesIO(figure_bytes(figure, ".png", dpi=60)))[..., 0] < 0.9).any(axis=0).nonzero()[0]
+        assert 0 < inked[0] < 10 * width_in and 50 * width_in < inked[-1] < 60 * width_in - 1
+        assert "".join(figure.get_supxlabel().split()) == "".join(words.split())

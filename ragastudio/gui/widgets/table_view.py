@@ -62,6 +62,7 @@ class TableGrid(RowsView):
         """`headings` stand for the table's header on screen only."""
         self._model.show(table, headings)
         self.setAccessibleName(table.title)
+        self._order_columns(table)
         self.resizeColumnsToContents()
         for column in range(len(table.header) if self._roomy else 0):
             self.setColumnWidth(column, self.columnWidth(column) + _PADDING)
@@ -74,6 +75,12 @@ class TableGrid(RowsView):
         self.horizontalHeader().setStretchLastSection(ends_in_text)
         self.setWordWrap(wraps)
         self.verticalHeader().setSectionResizeMode(_Sizing.ResizeToContents if wraps else _Sizing.Fixed)
+
+    def _order_columns(self, table: Table) -> None:
+        header = self.horizontalHeader()
+        columns = sorted(range(len(table.header)), key=lambda column: table.header[column] not in table.shown_first)
+        for place, column in enumerate(columns):
+            header.moveSection(header.visualIndex(column), place)
 
     def row_at(self, index: Index) -> int:
         return self._model.order[index.row()]
