@@ -81,6 +81,7 @@ class MatchList(Shown):
 
     `references` says where each phrase can be heard. `unmarked` is a selection that was searched for as it stood.
     An answer to "Who else sings this?" has the recording that it was `asked_in`, and is grouped rather than ranked.
+    `outdated` are the recordings whose pitch or Sa, when last seen, was no longer what was searched.
     """
 
     title: str
@@ -92,6 +93,16 @@ class MatchList(Shown):
     unmarked: Placed | None = None
     version: int = 0
     asked_in: int | None = None
+    outdated: frozenset[int] = frozenset()
+
+    def check_against(self, recording_id: int, melody: Melody) -> bool:
+        """Notes whether a recording is still as it was searched. True if that is news."""
+        heard = [Mark(*span) for owner, span in self.references.values() if owner == recording_id]
+        heard += [card.mark for card in self.cards if card.recording_id == recording_id]
+        changed = recording_id in self.places and self.places[recording_id].has_changed(melody, heard)
+        if news := changed != (recording_id in self.outdated):
+            self.outdated ^= {recording_id}
+        return news
 
     def place_of(self, card: MatchCard) -> SearchedRecording:
         return self.places[card.recording_id].at(card.mark)
@@ -153,6 +164,7 @@ def _to_json(results: MatchList) -> dict[str, Any]:
         "unmarked": results.unmarked and [results.unmarked.recording_id, mark_to_row(results.unmarked.mark)],
         "version": results.version,
         "asked_in": results.asked_in,
+        "outdated": sorted(results.outdated),
     }
 
 
@@ -181,4 +193,5 @@ def _from_json(body: dict[str, Any]) -> MatchList:
         body["unmarked"] and Placed(body["unmarked"][0], mark_of(body["unmarked"][1])),
         body["version"],
         body.get("asked_in"),
+        frozenset(body.get("outdated", ())),
     )

@@ -123,10 +123,8 @@ class MatchesPanel(QWidget):
         self.sargam.setSelection(position, 1)
 
     def _refresh(self) -> None:
-        results, cards, session = self._review.results, self._review.cards, self._studio.session
-        place = results and session.recording and results.places.get(session.recording.id)
-        here = (card.mark for card in cards if card.recording_id == session.recording_id)
-        stale = bool(place and session.melody and place.has_changed(session.melody, here))
+        results, cards = self._review.results, self._review.cards
+        stale = bool(results and results.outdated)
         self.problem.setText(_STALE if stale else "")
         self.problem.setVisible(stale)
         verdicts = Counter(card.verdict for card in cards)

@@ -54,6 +54,7 @@ class Review(WindowFeature):
         self._add_actions()
         self._session.edited.connect(self._follow)
         self._session.recording_changed.connect(self._announce)
+        self._session.melody_changed.connect(self._check_freshness)
         self._session.project_changed.connect(self._restore)
         studio.ready.connect(self._restore)
         studio.closing.connect(self._keeper.finish)
@@ -206,7 +207,15 @@ class Review(WindowFeature):
         if not keep_place:
             self.current = next((card for card in self.cards if card.verdict is Status.PROPOSED), None)
             self.current = self.current or next(iter(self.cards), None)
+        self._check_freshness()
         self._announce()
+
+    def _check_freshness(self) -> None:
+        """Only the open recording's melody is at hand, so the list remembers what was seen of the others."""
+        results, melody = self.results, self._session.melody
+        if results and melody and results.check_against(self._session.recording_id, melody):
+            self._keeper.keep(results)
+            self.changed.emit()
 
     def _reread(self) -> None:
         if self.results is not None:
