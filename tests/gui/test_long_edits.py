@@ -140,3 +140,15 @@ def test_the_list_of_recordings_follows_edits_and_its_filter(singing):
     assert panel.list.model().stringList() == []
     panel.filter.clear()
     assert panel.list.currentIndex().data() == session.recording.name
+
+
+def test_filtered_recordings_are_shown_from_the_first(singing):
+    panel, session = singing.studio.features["recordings"], singing.session
+    with session.edit("Add") as edit:
+        ids = [edit.add_recording(session.recording.file_id, f"Take {at}", is_audio=True) for at in range(60)]
+    session.open_recording(ids[-1])
+    QApplication.processEvents()
+    assert panel.list.verticalScrollBar().value() > 0
+    panel.filter.setText("take")
+    QApplication.processEvents()
+    assert panel.list.verticalScrollBar().value() == 0

@@ -63,7 +63,7 @@ class RecordingsPanel(QWidget):
         self.list = RecordingList()
         flush_column(self, self.filter, self.list)
         self._add_actions()
-        self.filter.textChanged.connect(self._apply_filter)
+        self.filter.textChanged.connect(self._follow_filter)
         for signal in (self.list.pressed, self.list.activated):
             signal.connect(studio.actions.guarded(self._open))
         studio.actions.offer_menu(self.list, _NAMES)
@@ -130,6 +130,12 @@ class RecordingsPanel(QWidget):
         self._items = {}
         self._apply_filter()
         self._fill()
+
+    def _follow_filter(self) -> None:
+        """What is found is read from the top. With the filter cleared, the open recording is in sight instead."""
+        self._apply_filter()
+        if self.filter.text():
+            self.list.scrollToTop()
 
     def _apply_filter(self) -> None:
         wanted = self.filter.text().casefold()
