@@ -62,6 +62,17 @@ def test_matches_are_grouped_and_played_in_the_order_shown_and_no_mark_changes(u
     assert titles(user)[:4] == ["Bala", "Bilawal", NO_ARTIST, NO_RAGA]
 
 
+def test_a_card_with_no_heading_over_it_says_its_raga_and_artist(user, monkeypatch):
+    ask(user)
+    cards, written = user.panel.cards, []
+    monkeypatch.setattr(
+        f"{button_areas.__module__}.write_line", lambda _, box, text, *rest, **more: written.append(text)
+    )
+    cards.grab(cards.visualRect(cards.index_of(1)))
+    assert cards.items[1] not in cards.headings and "Bilawal · Bala" in written
+    assert "Bilawal · Bala" in cards.index_of(1).data(Qt.ItemDataRole.ToolTipRole)
+
+
 def test_what_is_marked_already_is_among_the_answers(user):
     with user.session.edit("Mark") as edit:
         edit.add_marks(1, user.truth[1])

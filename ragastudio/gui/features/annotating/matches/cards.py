@@ -80,8 +80,12 @@ class CardList(PaintedList):
 
     def words(self, item: MatchCard) -> str:
         odds = f"{item.mark.confidence or 0:.0%} likely, distance {item.mark.distance or 0:.0f}"
-        credit = self._review.singers.credits.get(item, ()) if self._review.singers else ()
-        return "\n".join(filter(None, [*credit, *self._lines(item), odds]))
+        return "\n".join(filter(None, [self._credit(item), *self._lines(item), odds]))
+
+    def _credit(self, card: MatchCard) -> str:
+        """Its raga and artist, if they were asked for. The headings that say them scroll out of sight."""
+        singers = self._review.singers
+        return " · ".join(filter(None, singers.credits.get(card, ()))) if singers else ""
 
     def _raga(self, card: MatchCard) -> Raga:
         results = self._review.results
@@ -139,12 +143,15 @@ class CardList(PaintedList):
             theme.icon(name).paint(painter, area.adjusted(4, 4, -4, -4))
 
     def _paint_words(self, painter: QPainter, card: MatchCard, area: QRectF, first_button: QRect, colour: str) -> None:
-        colours, height = theme.colours(), painter.fontMetrics().height() + 3
+        colours, credit = theme.colours(), self._credit(card)
+        height = painter.fontMetrics().height() + (0 if credit else 3)
         last = QRectF(area.left(), first_button.top() - 2, first_button.left() - area.left() - 2, first_button.height())
         heading, sargam, standing = self._lines(card)
         first = QRectF(area.left(), area.top(), area.width(), height)
         write_line(painter, first, heading, colours.text, bold=not self.headings)
-        write_line(painter, first.translated(0, height), sargam, colours.text)
+        if credit:
+            write_line(painter, first.translated(0, height), credit, colours.muted)
+        write_line(painter, first.translated(0, height * (2 if credit else 1)), sargam, colours.text)
         write_line(painter, last, standing, colours.muted)
         if card.verdict is Status.PROPOSED:
             bar = QRectF(last.left(), last.bottom() - 3, last.width() - 8, 3)
