@@ -78,7 +78,7 @@ class IndexState(Shown):
         if self.by_example <= self.indexed:
             return ""
         ready = f"{'all ' * (self.by_example == self.recordings)}{counted(self.by_example, 'recording')}"
-        return f"Search by example is ready in {ready}; typed sargam takes longer to index."
+        return f"Search by example is ready in {ready}, and typed sargam, which is slower to index, in {self.indexed}."
 
 
 def project_members(project: Store) -> dict[int, Member]:

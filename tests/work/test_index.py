@@ -323,4 +323,5 @@ def test_the_quick_first_pass_is_counted_and_is_a_small_part_of_the_progress(pro
             indexing.update_index(project, members, progress=stop_at_a_quarter)
         state = indexing.index_state(project, members)
     assert state.by_example == 8 and state.indexed < 4
-    assert "by example is ready in all 8 recordings" in cli("index", project, "--status").out
+    said = cli("index", project, "--status").out
+    assert "by example is ready in all 8 recordings" in said and said.endswith(f"to index, in {state.indexed}.\n")
