@@ -1,5 +1,4 @@
 import csv
-from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
@@ -7,7 +6,6 @@ from PySide6.QtTest import QTest
 
 from ragastudio.gui.features.annotating.matches.cards import button_areas
 from ragastudio.model import Mark, Piece, Status
-from ragastudio.work.melodies import recording_melody
 from ragastudio.work.pieces import put_pieces
 from ragastudio.work.singers import NO_ARTIST, NO_RAGA, OWN_RECORDING, Grouping
 from tests.gui.test_matches import add_concert
@@ -123,24 +121,27 @@ def test_the_groups_follow_artists_and_pieces_and_are_saved_and_reopened(user, s
 
 
 def test_a_changed_sa_is_warned_of_in_every_recording_until_the_search_is_made_again(user, start_window):
-    def show(user, recording_id, tonic_hz):
+    def warns_in(user, recording_id):
         user.session.open_recording(recording_id)
-        user.session.set_melody(replace(melodies[recording_id], tonic_hz=tonic_hz))
         user.settle()
         return "has changed" in user.studio.features["matches"].panel.problem.text()
 
-    melodies = {each: recording_melody(user.session.project, each) for each in (1, 3)}
-    sa = {each: melody.tonic_hz for each, melody in melodies.items()}
     ask(user)
-    assert show(user, 1, sa[1] + 20) and not show(user, 1, sa[1])
-    assert show(user, 1, sa[1] + 20) and show(user, 3, sa[3])
+    assert not warns_in(user, 1)
+    with user.session.edit("Sa") as edit:
+        edit.set_tonic(1, user.session.melody.tonic_hz + 20)
+    assert warns_in(user, 1)
+    user.session.project.undo()
+    assert not warns_in(user, 1)
+    user.session.project.redo()
+    assert warns_in(user, 1) and warns_in(user, 3)
     user.close()
     again = start_window(FEATURES)
     again.settle()
-    assert show(again, 3, sa[3])
+    assert warns_in(again, 3)
     again.session.select_span(user.truth[3][0].span)
     ask(again)
-    assert not show(again, 3, sa[3])
+    assert not warns_in(again, 3) and not warns_in(again, 1)
 
 
 def test_with_no_selection_it_says_what_to_do(user):
