@@ -206,15 +206,15 @@ def linking_report(
 def links_against_chance(shares: Sequence[float]) -> str:
     """From each link's `by_chance`. That of the loosest speaks for them all."""
     whole = (
-        f"Going by the same motifs played backwards, chance would give about {max(shares):.0%} of their "
-        f"{counted(len(shares), 'link')}{', so most are more than chance' * (max(shares) < 0.5)}."
+        f"Going by the same motifs played backwards, chance would give about {max(shares) * len(shares):,.0f} of their "
+        f"{counted(len(shares), 'link')} ({max(shares):.0%})."
     )
     sure = sum(share <= SIGNIFICANCE for share in shares)
     if sure == len(shares):
         return whole
     if sure:
         return f"{whole} Of the closest {sure:,}, it would give {SIGNIFICANCE:.0%} or less."
-    return f"{whole} Even of the closest it would give about {min(shares):.0%}, so listen before relying on any one."
+    return f"{whole} Of the closest, it would give about {min(shares):.0%}, so listen before relying on any one."
 
 
 def _linking_findings(families: Sequence[Sequence[FamilyMember]], performances: Sequence[Performance]) -> list[str]:

@@ -94,8 +94,8 @@ def test_links_between_unrelated_recordings_are_put_down_to_chance(full_scan):
 @pytest.mark.parametrize(
     ("shares", "words"),
     [
-        ([0.07, 0.18], "2 links, so most are more than chance. Even of the closest it would give about 7%"),
-        ([0.02, 0.05, 0.6], "60% of their 3 links. Of the closest 2, it would give 5% or less."),
+        ([0.07, 0.18] * 50, "18 of their 100 links (18%). Of the closest, it would give about 7%, so listen"),
+        ([0.02, 0.05, 0.6], "2 of their 3 links (60%). Of the closest 2, it would give 5% or less."),
     ],
 )
 def test_the_summary_of_links_tells_all_from_the_closest(shares, words):
