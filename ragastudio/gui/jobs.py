@@ -20,6 +20,7 @@ T = TypeVar("T")
 # More than there are cores, so that a quick job never waits behind long ones.
 _THREADS = 8
 _FREED_AT_ONCE = 10_000
+_DRAWING_S = 0.03
 
 
 @dataclass(eq=False)
@@ -89,7 +90,8 @@ class Jobs(QObject):
             self.running.append(job)
             self._alone = job if alone else self._alone
             self._futures = {future for future in self._futures if not future.done()}
-            self._futures.add(self._pool.submit(self._run, job, work))
+            self._turns.add((drawn := threading.Event()).set)
+            self._futures.add(self._pool.submit(self._run, job, work, drawn))
             self.changed.emit()
         return job
 
@@ -163,7 +165,9 @@ class Jobs(QObject):
         self.cancel_and_join()
         self._pool.shutdown()
 
-    def _run(self, job: Job, work: Callable[[Progress], Any]) -> None:
+    def _run(self, job: Job, work: Callable[[Progress], Any], drawn: threading.Event) -> None:
+        # What starts a job mostly redraws the window too, which takes half as long again beside one.
+        drawn.wait(_DRAWING_S)
         self._on_this_thread.job = job
         try:
             job.report(0)
