@@ -1,5 +1,6 @@
 """A project of 2,000 recordings in the window: opening it, its list, and an edit, while it is being indexed."""
 
+import os
 import tempfile
 from pathlib import Path
 
@@ -39,6 +40,7 @@ def measure(data: Path):
     compile_kernels()
     with screen(), tempfile.TemporaryDirectory() as folder:
         write_archive(path := Path(folder) / "archive.ragastudio", data / "recordings" / "sri_raghuvara" / "pitch.txt")
+        os.sync()  # Or every edit waits behind the writing of the archive.
         open_s = quickest_s("reopen", path)
         work = f"2,000 recordings, 1,000 hours and 100,000 marks, in {path.stat().st_size / 1e9:.1f} GB: start and open"
         yield Row(work, f"{open_s:.2f} s", "", "2 s", open_s < 2)

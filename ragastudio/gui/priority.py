@@ -18,6 +18,9 @@ def yield_to_window() -> None:
     """For this thread, and the threads and processes that it starts."""
     if sys.platform == "linux":
         os.nice(_JOBS_NICENESS)
+        # Or each time that the window let go of the interpreter, the job that this woke could take its core.
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
 
 def put_behind(process: Popen[bytes], *, last: bool = False) -> None:

@@ -89,6 +89,22 @@ def test_it_is_built_once_there_are_enough_and_follows_sa(start, held, tmp_path)
     assert indexed(user) == 3 and set(held.loaded) == {2}
 
 
+def test_it_rests_after_an_edit_and_then_goes_on(start, held, tmp_path, monkeypatch):
+    user = start()
+    held.ids.add(2)
+    add(user, tmp_path, 0, 1, 2)
+    user.wait(held.reached.is_set, 60)
+    monkeypatch.setattr(indexer, "REST_S", 1000)
+    with user.session.edit("Mark") as edit:
+        edit.add_marks(1, [Mark(1, 2, "a")])
+    held.ids.clear()
+    user.pause(0.4)
+    assert user.indexer.job and 3 not in held.loaded
+    monkeypatch.setattr(indexer, "REST_S", 0)
+    rest(user)
+    assert indexed(user) == 3
+
+
 def test_closing_stops_it_and_the_next_launch_goes_on(start, held, tmp_path):
     user = start()
     held.ids.add(3)

@@ -1,5 +1,7 @@
 """Decides when the search index is brought up to date: after a change, and while nothing else is being done."""
 
+import math
+import time
 from functools import partial
 from pathlib import Path
 from threading import Lock
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
     from ragastudio.work.indexing import Member
 
 QUIET_MS = 3000
+# An edit takes twice as long beside indexing, and more often follow one, so it rests for this long after each.
+REST_S, _LOOK_EVERY_S = 0.5, 0.05
 _INDEXING, _ANALYSING = "Indexing for search", "Finding melodies to index"
 _UPDATING, _CHECKING = "index-updating", "index-checking"
 _AUTOMATIC, _STOPPED = "index_in_background", "index_stopped"
@@ -33,6 +37,7 @@ class Indexer(WindowFeature):
         self.faults: dict[tuple[str, str], str] = {}  # By key and stamp, so that one is tried again once it changes.
         self._asked = self._others_working = self._closing = False
         self._open_key: str | None = None
+        self._edited_at = -math.inf
         self._writing = Lock()  # A cancelled job may still be storing its last entry.
         self._soon = studio.timer(self, QUIET_MS, self._check)
         self._session.edited.connect(self._follow_edit)
@@ -111,6 +116,8 @@ class Indexer(WindowFeature):
             self._soon.start()
 
     def _follow_edit(self, change: Change) -> None:
+        if self.job:
+            self._edited_at = time.monotonic()
         sources = (
             ("recordings", None),
             ("pitch_patches", None),
@@ -173,9 +180,15 @@ class Indexer(WindowFeature):
         """On the job's thread."""
         from ragastudio.work.indexing import update_index
 
+        def report(share: float) -> None:
+            progress(share)
+            while time.monotonic() < self._edited_at + REST_S:
+                time.sleep(_LOOK_EVERY_S)
+                progress(share)
+
         members = [one._replace(load=partial(self._load, one)) for one in members]
         with self._writing:
-            update_index(path, members, passing_over=left, progress=progress)
+            update_index(path, members, passing_over=left, progress=report)
 
     def _load(self, member: "Member", progress: Progress) -> Melody:
         """On the job's thread. It gives way to other work between recordings, and at once to the loader."""

@@ -205,7 +205,7 @@ class MotifPanel(QWidget):
             self.occurrences.show_items(self._group.members if self._group else ())
             if self._group and row >= 0 and self.occurrences.hasFocus():
                 self.occurrences.choose_row(min(row, len(self._group.members) - 1))
-            self._highlight()
+            self._studio.jobs.soon(self._highlight)
         if self._group:
             self.occurrences.typical = self.board.description(self._group).typical
             self._caption.setText(f"{self._group.name}: where it is sung")
