@@ -9,6 +9,7 @@ from ragastudio.errors import RagaStudioError
 from ragastudio.formats.reading import clean_text
 from ragastudio.model import Mark, Span, Status
 from ragastudio.model.marks import AUTOMATIC_NAME
+from ragastudio.progress import Progress, in_turn, silent
 from ragastudio.project.edit import Edit
 from ragastudio.project.records import PHRASE
 from ragastudio.project.store import Store
@@ -44,13 +45,14 @@ def place_words(recording: str, mark: Mark) -> str:
     return f"{recording}, {clock(mark.start_s)}"
 
 
-def list_phrases(project: Store) -> list[Phrase]:
+def list_phrases(project: Store, progress: Progress = silent) -> list[Phrase]:
     """By name."""
     counts, recordings = project.phrase_counts(), {each.id: each for each in project.recordings()}
     ragas = defaultdict[str, Counter[str]](Counter)
-    for recording in recordings.values():
+    for recording, step in in_turn(recordings.values(), progress):
         places = project.phrase_places(recording.id)
         while some := list(islice(places, _PLACES_AT_ONCE)):
+            step(0)
             sung_in = ragas_at(project, recording, [Span(place["start_s"], place["end_s"]) for place in some])
             for place, raga in zip(some, sung_in, strict=True):
                 ragas[place["label"]][raga] += 1

@@ -2,8 +2,10 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
+from ragastudio.errors import Cancelled
 from ragastudio.gui.features.teaching.classroom import Teaching
 from ragastudio.model import Mark, Piece
+from ragastudio.work.phrase_entries import list_phrases
 
 
 @pytest.fixture
@@ -21,6 +23,14 @@ def book(singing):
 def click(book, row, modifier=Qt.KeyboardModifier.NoModifier):
     corner = book.list.visualRect(book.list.index_of(row)).topLeft() + QPoint(3, 3)
     QTest.mouseClick(book.list.viewport(), Qt.MouseButton.LeftButton, modifier, corner)
+
+
+def test_a_listing_that_is_overtaken_stops_and_frees_its_thread(singing, book):
+    def overtaken(share):
+        raise Cancelled
+
+    with pytest.raises(Cancelled):
+        list_phrases(singing.session.project, overtaken)
 
 
 def test_the_list_is_narrowed_and_its_phrases_merged_and_deleted(singing, book):

@@ -5,7 +5,7 @@ import pytest
 
 from ragastudio.gui.features.files.search_index import indexer
 from ragastudio.gui.features.files.search_index.dialog import IndexDialog
-from ragastudio.model import Source
+from ragastudio.model import Mark, Source
 from ragastudio.phrases.index.kinds import KINDS, SHAPES
 from ragastudio.project.index_file import index_path
 from ragastudio.work import indexing

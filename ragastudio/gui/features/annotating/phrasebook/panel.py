@@ -24,6 +24,7 @@ from ragastudio.wording import name_order
 from ragastudio.work.phrase_entries import Phrase, list_phrases, set_model
 from ragastudio.work.phrase_shapes import Variant, variants_in
 
+_RECORDINGS_A_MS = 4
 _LISTING, _SHAPING = "phrasebook-list", "phrasebook-shapes"
 _SETTLE_MS = 150
 _ROWS_AHEAD = 16
@@ -136,7 +137,9 @@ class PhrasebookPanel(QWidget):
         self._wanted = choose or self._wanted
         if self.isVisible():
             project = self._session.project
-            self._studio.jobs.start("", lambda _: list_phrases(project), self._take, key=_LISTING, whole_project=True)
+            # Listing a large project slows the next edit, so there it waits for a longer pause.
+            self._refresh_soon.setInterval(_SETTLE_MS + len(project.recording_ids()) // _RECORDINGS_A_MS)
+            self._studio.jobs.start("", partial(list_phrases, project), self._take, key=_LISTING, whole_project=True)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh_soon.start()
