@@ -112,12 +112,12 @@ def file_members(sources: Sequence[Source], remark: Callable[[str], None]) -> li
 def index_state(collection: Path, members: Sequence[Member], faults: Sequence[str] = ()) -> IndexState:
     with IndexFile(collection) as index:
         stale = {kind: {member.key for member in _stale(index, kind, members)} for kind in KINDS}
+        by_example = sum(member.key not in stale[SHAPES] for member in members)
         with suppress(UnusableIndexError):
             if index.path.exists():
                 stale[SHAPES] |= {members[place].key for place in shelf_of(index, SHAPES, members).in_no_graph}
         size_mb = index.path.stat().st_size / 1e6 if index.path.exists() else 0.0
     indexed = sum(all(member.key not in keys for keys in stale.values()) for member in members)
-    by_example = sum(member.key not in stale[SHAPES] for member in members)
     return IndexState(len(members), indexed, size_mb, tuple(faults), by_example)
 
 
