@@ -137,11 +137,14 @@ def breaks(promised, present, *, of_command=False):
 
 def _documented_calls(page):
     """Each callable's words, with the arguments that the page names or shows in place."""
-    calls = {}
+    calls, heading = {}, ""
     for line in re.sub(r"```.*?```", "", page, flags=re.DOTALL).splitlines():
+        heading = line if line.startswith("#") else heading
         owner = re.search(r"`([A-Z]\w+)\(", line)
         for name, inside in re.findall(r"(?=\b(\w+)\(([^`]*)\)`|$)", line) + re.findall(r"\[(\w+)\((.*?)\)", line):
-            if owner and name and not found(name):
+            if heading == "## Projects" and line.startswith("|"):
+                name = f"Project.{name}"
+            elif owner and name and not found(name):
                 name = f"{owner[1]}.{name}"
             if not name or not callable(found(name)):
                 continue
@@ -161,6 +164,7 @@ def _documented_attributes(page):
     return {
         name: re.findall(r"\w+", arguments) * has.startswith("those") + re.findall(r"`(\w+)[`(]", has)
         for name, arguments, has in rows
+        if has.startswith("those") or "`" in has
     }
 
 
