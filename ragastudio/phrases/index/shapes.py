@@ -19,11 +19,11 @@ from ragastudio.phrases.track import Track
 from ragastudio.progress import Progress, on_every_core, part, silent
 
 # The places that are guessed at, and those of them that are ranked.
-GUESSED, PLACES = 160_000, 2200
+GUESSED, PLACES = 140_000, 2000
 # The places that graphs add to those, as a share of them.
 _VOTED_SHARE = 0.2
 _MOST_AN_HOUR, _LEAST_AN_HOUR = 600, 100
-_BATCH_S, _PAUSE_SAMPLES = 25 * 3600, 64
+_BATCH_S, _PAUSE_SAMPLES = 40 * 3600, 64
 # The pitch that is ranked grows with the phrase, so a longer one than this gets fewer places. It has fewer rivals too.
 _USUAL_S = 3.0
 # Sargam is scanned at several tempos, so it gets fewer too.
