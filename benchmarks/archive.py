@@ -1,6 +1,6 @@
 """Search of an archive through its index, beside our own full scan: `python -m benchmarks.archive [--hours N]`.
 
-A thousand hours take about an hour, most of it in making the archive and scanning it, and 6 GB of disk.
+A thousand hours take about an hour, most of it in scanning them, and 6 GB of disk.
 """
 
 import argparse

@@ -27,7 +27,7 @@ _BATCH_S, _PAUSE_SAMPLES = 40 * 3600, 64
 # The pitch that is ranked grows with the phrase, so a longer one than this gets fewer places. It has fewer rivals too.
 _USUAL_S = 3.0
 # Sargam is scanned at several tempos, so it gets fewer too.
-_WRITTEN_COST = 1.5
+_WRITTEN_COST = 2
 _SAME_LENGTH_DOUBLINGS = 0.8
 _PLACES_FOR_A_HIT, _SHARES, _BATCH_FRAMES = 5, 10, 60_000
 
