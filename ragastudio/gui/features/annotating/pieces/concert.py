@@ -96,7 +96,7 @@ class Concert(WindowFeature):
         self.listing = None
 
     def _pop_up(self, at: QPoint) -> None:
-        self._studio.refresh_actions_soon()
+        self._studio.actions.refresh()
         pop_up(self._menu, at)
 
     def _follow_selection(self) -> None:
