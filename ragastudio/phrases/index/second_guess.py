@@ -21,22 +21,32 @@ def second_guesses(example: Example, sketch: Sketch, places: Places, guesses: np
 
     For sargam, the first are `plain_guesses`.
     """
-    ornamented = likeness.ornamentation(example.features, example.written, elsewhere=True)
     starts, stops, _ = places
-    if ornamented > 0 and not example.written and len(starts):
+    if example.written:
+        return _best_reading(example, sketch, starts, stops, guesses)
+    ornamented = likeness.ornamentation(example.features, None, elsewhere=True)
+    if ornamented > 0 and len(starts):
         outlines = outline_of(sketch.trusted_pitch, starts * STEP_FRAMES, stops * STEP_FRAMES)
         guesses = guesses + likeness.outline_share(example.features, outlines, (stops - starts) * STEP_FRAMES)
-    if ornamented < 1 or example.written:
-        onsets, pauses = sketch.breaths
-        firsts, lasts = onsets[nearest_among(onsets, starts)], pauses[nearest_among(pauses, stops)]
-        firsts = np.where(np.abs(firsts - starts) < _START_REACH * (stops - starts), firsts, starts)
-        moves = (lasts - stops) / (stops - starts)
-        lasts = np.where((_END_REACH[0] < moves) & (moves < _END_REACH[1]), lasts, stops)
-        least = guesses.copy() if example.written else plain_guesses(example, sketch, starts, stops)
-        for own_starts, new in ((starts, lasts != stops), (firsts, firsts != starts)):
-            least[new] = np.minimum(least[new], plain_guesses(example, sketch, own_starts[new], lasts[new]))
-        guesses = least if example.written else guesses + (1 - ornamented) * least
+    if ornamented < 1:
+        as_found = plain_guesses(example, sketch, starts, stops)
+        guesses = guesses + (1 - ornamented) * _best_reading(example, sketch, starts, stops, as_found)
     return guesses
+
+
+def _best_reading(
+    example: Example, sketch: Sketch, starts: np.ndarray, stops: np.ndarray, as_found: np.ndarray
+) -> np.ndarray:
+    """The least `plain_guesses` of each place: `as_found`, with its end at a breath, or with both edges at breaths."""
+    onsets, pauses = sketch.breaths
+    firsts, lasts = onsets[nearest_among(onsets, starts)], pauses[nearest_among(pauses, stops)]
+    firsts = np.where(np.abs(firsts - starts) < _START_REACH * (stops - starts), firsts, starts)
+    moves = (lasts - stops) / (stops - starts)
+    lasts = np.where((_END_REACH[0] < moves) & (moves < _END_REACH[1]), lasts, stops)
+    least = as_found.copy()
+    for own_starts, new in ((starts, lasts != stops), (firsts, firsts != starts)):
+        least[new] = np.minimum(least[new], plain_guesses(example, sketch, own_starts[new], lasts[new]))
+    return least
 
 
 def plain_guesses(example: Example, sketch: Sketch, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:

@@ -119,7 +119,7 @@ class Sketch:
         # Few samples are close enough to matter, and finding only those is much quicker.
         sample = np.sort(totals[::_SAMPLED_ONE_IN])
         most = sample[: max(_LEAST_SAMPLE, _SAMPLES_A_PLACE * count // _SAMPLED_ONE_IN)][-1]
-        ends = best_ends(totals, levels, most, (rows // 2 | 1) // 2)
+        ends = best_ends(totals, levels, most, rows // 4)
         if len(ends) > count:
             ends = ends[np.argpartition(totals[ends], count)[:count]]
             ends.sort()
